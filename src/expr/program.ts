@@ -1,0 +1,65 @@
+// An expression graph as straight-line code. A program is plain data and holds only numbers and known operators,
+// so no name or text of a user's can reach the code that is printed from it.
+
+import { type Expr, fold } from './graph.ts';
+import type { Operator } from './operators.ts';
+
+/** The operands of an operator are the positions of earlier instructions. */
+export type Instruction =
+  readonly ['constant', number] | readonly ['input', group: number, index: number] | readonly [Operator, ...number[]];
+
+export interface Program {
+  readonly code: readonly Instruction[];
+  readonly outputs: readonly number[];
+}
+
+/** The program for `outputs`, with equal subexpressions merged. `inputs` lists the variables, in groups. */
+export function linearise(outputs: readonly Expr[], inputs: readonly (readonly string[])[]): Program {
+  const slots = new Map<string, Instruction>(
+    inputs.flatMap((names, group) => names.map((name, index) => [name, ['input', group, index]] as const)),
+  );
+  const code: Instruction[] = [];
+  const positions = new Map<string, number>();
+  const instructionFor = (node: Expr, operands: number[]): Instruction => {
+    if (node.op === 'constant') return ['constant', node.value];
+    if (node.op === 'add' || node.op === 'mul') return [node.op, ...operands.toSorted((a, b) => a - b)];
+    if (node.op !== 'variable') return [node.op, ...operands];
+    const slot = slots.get(node.name);
+    if (!slot) throw new Error(`The variable ${node.name} is not among the program's inputs.`);
+    return slot;
+  };
+  const results = fold<number>(outputs, (node, operands) => {
+    const instruction = instructionFor(node, operands);
+    const key = instruction.join();
+    if (!positions.has(key)) positions.set(key, code.push(instruction) - 1);
+    return positions.get(key) as number;
+  });
+  return { code, outputs: results };
+}
+
+/** How one language writes a program. */
+export interface Dialect {
+  readonly declare: string;
+  number(value: number): string;
+  operator(op: Operator, args: readonly string[]): string;
+}
+
+export interface Printed {
+  /** One declaration for each instruction. */
+  readonly statements: string;
+  /** The names that hold the outputs. */
+  readonly outputs: readonly string[];
+}
+
+/** Prints a program. `read` gives the source text of an input. */
+export function print(program: Program, dialect: Dialect, read: (group: number, index: number) => string): Printed {
+  const name = (position: number): string => `v${position}`;
+  const lines = program.code.map(([op, ...rest], position) => {
+    let value: string;
+    if (op === 'constant') value = dialect.number(rest[0]);
+    else if (op === 'input') value = read(rest[0], rest[1] as number);
+    else value = dialect.operator(op, rest.map(name));
+    return `${dialect.declare} ${name(position)} = ${value};`;
+  });
+  return { statements: lines.join('\n'), outputs: program.outputs.map(name) };
+}

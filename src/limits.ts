@@ -1,0 +1,14 @@
+// The largest inputs that Kalmont accepts. Each is far above real use, and is checked before any work is done.
+
+export const limits = {
+  /** Characters in a formula or an expression. */
+  expressionLength: 10_000,
+  /** Brackets and calls inside one another. */
+  expressionDepth: 100,
+  /** Rows of data, future ones included. */
+  rows: 10_000_000,
+  /** Elements of the state vector. */
+  states: 2_000,
+  /** Simulated paths in one call. */
+  draws: 4_000_000_000,
+} as const;

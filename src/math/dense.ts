@@ -1,0 +1,159 @@
+// Dense algebra on row-major Float64Arrays. Eigenvalues, the SVD and QR are left to ml-matrix.
+
+import { maxAbs, tabulate, type Vector } from './vector.ts';
+
+export interface Dense {
+  readonly rows: number;
+  readonly cols: number;
+  readonly data: Float64Array;
+}
+
+/** A pivot this small beside its diagonal entry is rounding error. */
+const ZERO_PIVOT = 1e-13;
+
+export const zeros = (rows: number, cols = rows): Dense => ({ rows, cols, data: new Float64Array(rows * cols) });
+
+/** The matrix whose entries are `entry(i, j)`. */
+export function dense(rows: number, cols: number, entry: (i: number, j: number) => number): Dense {
+  const result = zeros(rows, cols);
+  for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) result.data[i * cols + j] = entry(i, j);
+  return result;
+}
+
+export const identity = (size: number): Dense => dense(size, size, (i, j) => (i === j ? 1 : 0));
+
+export const fromRows = (rows: readonly Vector[]): Dense =>
+  dense(rows.length, rows[0]?.length ?? 0, (i, j) => rows[i][j]);
+
+export const rowOf = (A: Dense, i: number): Float64Array => A.data.subarray(i * A.cols, (i + 1) * A.cols);
+
+export const columnOf = (A: Dense, j: number): Float64Array => tabulate(A.rows, (i) => A.data[i * A.cols + j]);
+
+export const toRows = (A: Dense): number[][] => Array.from({ length: A.rows }, (_, i) => [...rowOf(A, i)]);
+
+export const diagonalOf = (A: Dense): Float64Array => tabulate(A.rows, (i) => A.data[i * A.cols + i]);
+
+export const submatrix = (A: Dense, rows: readonly number[], cols = rows): Dense =>
+  dense(rows.length, cols.length, (i, j) => A.data[rows[i] * A.cols + cols[j]]);
+
+export const transpose = (A: Dense): Dense => dense(A.cols, A.rows, (i, j) => A.data[j * A.cols + i]);
+
+export const scaled = (A: Dense, factor: number): Dense => ({ ...A, data: A.data.map((a) => factor * a) });
+
+/** A + scale · B. */
+export const plus = (A: Dense, B: Dense, scale = 1): Dense => ({
+  ...A,
+  data: A.data.map((a, i) => a + scale * B.data[i]),
+});
+
+export const symmetrised = (A: Dense): Dense => scaled(plus(A, transpose(A)), 0.5);
+
+/** A B, written into `into` if that is given. */
+export function times(A: Dense, B: Dense, into: Dense = zeros(A.rows, B.cols)): Dense {
+  const { rows, cols: inner, data: a } = A;
+  const { cols, data: b } = B;
+  const out = into.data.fill(0);
+  for (let i = 0; i < rows; i++) {
+    for (let k = 0; k < inner; k++) {
+      const factor = a[i * inner + k];
+      if (factor !== 0) for (let j = 0; j < cols; j++) out[i * cols + j] += factor * b[k * cols + j];
+    }
+  }
+  return into;
+}
+
+/** A S A'. */
+export const sandwich = (A: Dense, S: Dense): Dense => symmetrised(times(times(A, S), transpose(A)));
+
+/** A A'. */
+export const gram = (A: Dense): Dense => times(A, transpose(A));
+
+/** A x. */
+export function apply(A: Dense, x: Vector): Float64Array {
+  const result = new Float64Array(A.rows);
+  for (let i = 0; i < A.rows; i++) for (let j = 0; j < A.cols; j++) result[i] += A.data[i * A.cols + j] * x[j];
+  return result;
+}
+
+/** X with A X = B, by elimination with partial pivoting; undefined if A is singular. */
+export function solve(A: Dense, B: Dense): Dense | undefined {
+  const { rows: n } = A;
+  const rows = Array.from({ length: n }, (_, i) => Float64Array.of(...rowOf(A, i), ...rowOf(B, i)));
+  for (let k = 0; k < n; k++) {
+    let best = k;
+    for (let i = k + 1; i < n; i++) if (Math.abs(rows[i][k]) > Math.abs(rows[best][k])) best = i;
+    [rows[k], rows[best]] = [rows[best], rows[k]];
+    const pivot = rows[k];
+    if (!(Math.abs(pivot[k]) > 0)) return undefined;
+    for (const row of rows) {
+      const factor = row[k] / pivot[k];
+      if (row !== pivot && factor !== 0) for (let j = k; j < row.length; j++) row[j] -= factor * pivot[j];
+    }
+  }
+  return dense(n, B.cols, (i, j) => rows[i][n + j] / rows[i][i]);
+}
+
+/**
+ * A = L diag(D) L' with L unit lower triangular. A may be singular or indefinite, but is not pivoted: the result is
+ * undefined if a zero pivot has something below it, which cannot happen to a covariance.
+ */
+export function ldl(A: Dense): { L: Dense; D: Float64Array } | undefined {
+  const { rows: n, data: a } = A;
+  const L = identity(n);
+  const l = L.data;
+  const D = new Float64Array(n);
+  for (let j = 0; j < n; j++) {
+    for (let i = j; i < n; i++) {
+      let rest = a[i * n + j];
+      for (let k = 0; k < j; k++) rest -= l[i * n + k] * l[j * n + k] * D[k];
+      const size = Math.sqrt(Math.abs(a[i * n + i])) * Math.sqrt(Math.abs(a[j * n + j]));
+      if (i === j) D[j] = Math.abs(rest) <= ZERO_PIVOT * size ? 0 : rest;
+      else if (D[j] !== 0) l[i * n + j] = rest / D[j];
+      else if (!(Math.abs(rest) <= Math.sqrt(ZERO_PIVOT) * size)) return undefined;
+    }
+  }
+  return { L, D };
+}
+
+/** Lower triangular L with L L' = A; undefined unless A is positive semi-definite. */
+export function root(A: Dense): Dense | undefined {
+  const factors = ldl(A);
+  // Earlier small pivots magnify rounding, so a singular covariance can end on a pivot just below zero.
+  if (!factors?.D.every((d, j) => d >= -1e-9 * A.data[j * A.rows + j])) return undefined;
+  return dense(A.rows, A.rows, (i, j) => factors.L.data[i * A.rows + j] * Math.sqrt(Math.max(factors.D[j], 0)));
+}
+
+/** Lower triangular L with L L' = A; undefined unless A is positive definite. */
+export function cholesky(A: Dense): Dense | undefined {
+  const L = root(A);
+  return L && diagonalOf(L).every((d) => d > 0) ? L : undefined;
+}
+
+/** L⁻¹, for a lower triangular L. */
+export function invertLower(L: Dense): Dense {
+  const { rows: n, data: l } = L;
+  const inverse = zeros(n);
+  const x = inverse.data;
+  for (let i = 0; i < n; i++) {
+    x[i * n + i] = 1;
+    for (let k = 0; k < i; k++) for (let j = 0; j <= k; j++) x[i * n + j] -= l[i * n + k] * x[k * n + j];
+    for (let j = 0; j <= i; j++) x[i * n + j] /= l[i * n + i];
+  }
+  return inverse;
+}
+
+/** A⁻¹; undefined unless A is positive definite. */
+export function invertPositive(A: Dense): Dense | undefined {
+  const L = cholesky(A);
+  return L && gram(transpose(invertLower(L)));
+}
+
+/** P = T P T' + V, by doubling the series Σ Tᵏ V Tᵏ'; undefined unless T is stable. */
+export function lyapunov(T: Dense, V: Dense): Dense | undefined {
+  let P = V;
+  for (let power = T, doublings = 0; doublings < 44; power = times(power, power), doublings++) {
+    if (maxAbs(power.data) < 1e-30) return P;
+    P = plus(P, sandwich(power, P));
+  }
+  return undefined;
+}
