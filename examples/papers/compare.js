@@ -1,0 +1,30 @@
+// What the examples share: their data, and the comparison of a published figure with ours.
+
+import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { readTable } from 'kalmont/node';
+
+/** A table from the package's data, or else from the reference folder. Without that, the example ends as skipped. */
+export function data(file) {
+  const places = [`../../data/${file}`, `../../../shared/data/${file}`];
+  const path = places.map((place) => fileURLToPath(new URL(place, import.meta.url))).find(existsSync);
+  if (path) return readTable(path);
+  console.log(`Skipped: the rest of this example needs ../shared/data/${file}.`);
+  process.exit();
+}
+
+const shown = (value) => String(typeof value === 'number' ? Number(value.toPrecision(8)) : value).padStart(14);
+
+let headed = false;
+
+/** Prints one line, and makes the example fail unless the claim `holds`. */
+export function check(label, wanted, ours, holds) {
+  if (!headed) console.log(`${''.padEnd(52)}${shown('expected')}${shown('ours')}`);
+  headed = true;
+  console.log(`${label.padEnd(52)}${shown(wanted)}${shown(ours)}  ${holds ? 'ok' : 'MISMATCH'}`);
+  if (!holds) process.exitCode = 1;
+}
+
+/** Ours must be within `tolerance` of the published figure. */
+export const compare = (label, published, ours, tolerance) =>
+  check(label, published, ours, typeof ours === 'number' && Math.abs(ours - published) <= tolerance);

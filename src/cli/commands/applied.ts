@@ -1,0 +1,5 @@
+// Applied methods.
+
+import type { Command } from '../command.ts';
+
+export const applied: readonly Command[] = [];

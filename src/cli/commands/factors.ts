@@ -1,0 +1,5 @@
+// Factor models.
+
+import type { Command } from '../command.ts';
+
+export const factors: readonly Command[] = [];

@@ -1,0 +1,20 @@
+// kalmont loglik
+
+import type { ModelRunOptions } from '../../verbs/estimate.ts';
+import type { LoglikResult } from '../../verbs/loglik.ts';
+import type { Command } from '../command.ts';
+import { MODEL_FLAGS } from '../flags.ts';
+import { likelihoodLine } from '../text.ts';
+
+export const loglik: Command<ModelRunOptions, LoglikResult> = {
+  usage: 'loglik <file> [formula]',
+  summary: 'the log-likelihood, with its Monte Carlo error',
+  example: 'loglik data/nile.csv "flow ~ level" --params level.sd=38,noise.sd=123',
+  flags: MODEL_FLAGS,
+  run: async ({ model, options }) => (await import('../../verbs/loglik.ts')).loglik(await model(), options),
+  print: (result) => [likelihoodLine(result)],
+  rows: ({ loglik, mcse, draws, ess, paretoK }) => [
+    ['loglik', 'mcse', 'draws', 'ess', 'paretoK'],
+    [loglik, mcse, draws, ess, paretoK],
+  ],
+};

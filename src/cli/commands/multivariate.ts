@@ -1,0 +1,5 @@
+// Methods for several series.
+
+import type { Command } from '../command.ts';
+
+export const multivariate: readonly Command[] = [];

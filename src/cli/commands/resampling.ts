@@ -1,0 +1,5 @@
+// The bootstrap and studies.
+
+import type { Command } from '../command.ts';
+
+export const resampling: readonly Command[] = [];

@@ -1,0 +1,5 @@
+// Simulation.
+
+import type { Command } from '../command.ts';
+
+export const simulation: readonly Command[] = [];

@@ -1,0 +1,5 @@
+// Forecasts.
+
+import type { Command } from '../command.ts';
+
+export const toolkit: readonly Command[] = [];

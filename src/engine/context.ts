@@ -1,0 +1,87 @@
+// What one call carries through its work: the seed, the device, warnings, progress and cancellation.
+
+import { InputError, oneOf, wholeNumber } from '../errors.ts';
+import { findGpu } from './adapters.ts';
+import type { Device, Gpu } from './gpu.ts';
+
+export interface Progress {
+  readonly stage: string;
+  readonly done: number;
+  readonly total: number;
+}
+
+const DEVICES = ['auto', 'gpu', 'cpu', 'llvmpipe', 'swiftshader'] as const;
+
+export interface RunOptions {
+  readonly seed?: number;
+  /** `auto` picks the fastest for the job. `gpu` is any WebGPU adapter, hardware first. */
+  readonly device?: (typeof DEVICES)[number];
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+export const CPU: Device = { backend: 'cpu', name: 'CPU', software: false };
+
+/** Opening an adapter and compiling a shader take about this long. */
+const GPU_START_SECONDS = 0.4;
+
+/** A long computation gives way to the event loop this often, in milliseconds. */
+const BREATH = 40;
+
+export class Context {
+  readonly seed: number;
+  readonly warnings: string[] = [];
+  /** Where the call's random draws were made. */
+  device: Device = CPU;
+  private readonly wanted: (typeof DEVICES)[number];
+  private chosen?: Promise<Gpu | undefined>;
+  private losses = 0;
+  private lastBreath = performance.now();
+
+  constructor(readonly options: RunOptions = {}) {
+    this.seed = wholeNumber('The seed', options.seed ?? 1, 0, 2 ** 32 - 1);
+    this.wanted = oneOf('device', options.device ?? 'auto', DEVICES);
+  }
+
+  warn(message: string): void {
+    if (!this.warnings.includes(message)) this.warnings.push(message);
+  }
+
+  progress(stage: string, done: number, total: number): void {
+    this.options.onProgress?.({ stage, done, total });
+  }
+
+  /** Await this often in long work. It throws once the call is cancelled. */
+  readonly pause = async (): Promise<void> => {
+    if (performance.now() - this.lastBreath > BREATH) {
+      await new Promise((resume) => setTimeout(resume));
+      this.lastBreath = performance.now();
+    }
+    this.options.signal?.throwIfAborted();
+  };
+
+  /** The adapter that was asked for, if one was. It is an error if there is none. */
+  async demanded(): Promise<Gpu | undefined> {
+    const { wanted } = this;
+    if (wanted === 'auto' || wanted === 'cpu') return undefined;
+    const gpu = await findGpu(wanted === 'gpu' ? undefined : wanted);
+    if (gpu) return gpu;
+    throw new InputError(
+      `There is no WebGPU adapter for device "${wanted}". Use device "cpu", or install a GPU driver or llvmpipe (on Debian: libegl1 libgles2 libegl-mesa0 libgl1-mesa-dri).`,
+    );
+  }
+
+  /** The call's adapter, or undefined for the CPU. The first caller decides, by the seconds that the CPU would need. */
+  gpu(cpuSeconds: number): Promise<Gpu | undefined> {
+    this.chosen ??= this.wanted === 'auto' && cpuSeconds > GPU_START_SECONDS ? findGpu() : this.demanded();
+    return this.chosen;
+  }
+
+  /** Moves the call from a lost device to a new one, or after repeated losses to the CPU. */
+  async replace(lost: Gpu): Promise<void> {
+    const named = this.wanted === 'llvmpipe' || this.wanted === 'swiftshader' ? this.wanted : undefined;
+    const next = ++this.losses <= 2 ? await findGpu(named).catch(() => undefined) : undefined;
+    this.chosen = Promise.resolve(next);
+    this.warn(`${lost.info.name} was lost (${lost.lost}). The job went on with ${next ? 'a new device' : 'the CPU'}.`);
+  }
+}

@@ -1,0 +1,50 @@
+// Under Node, adapters come from Dawn. It is large and has no build for some systems, so it is loaded on first use.
+
+import type { AdapterSource } from '../adapters.ts';
+import { loadLibrary, quietly, withVariables } from './native.ts';
+import { unpackSwiftShader } from './swiftshader.ts';
+
+/** Node crashes if the object that an adapter came from is collected. */
+const instances: GPU[] = [];
+
+async function ask(
+  flags: string[],
+  options: GPURequestAdapterOptions,
+  variables: Record<string, string> = {},
+): Promise<GPUAdapter | null> {
+  const dawn = await import('webgpu').catch(() => undefined);
+  if (!dawn) return null;
+  // Dawn looks for adapters within the call, before it returns its promise.
+  return withVariables(variables, () =>
+    quietly(() => {
+      instances.push(dawn.create(flags));
+      return instances[instances.length - 1].requestAdapter(options);
+    }),
+  );
+}
+
+const onLinux = process.platform === 'linux';
+
+export const adapterSources: readonly AdapterSource[] = [
+  {
+    name: 'hardware',
+    request: async () =>
+      onLinux && !loadLibrary('libvulkan.so.1') ? null : ask([], { powerPreference: 'high-performance' }),
+  },
+  {
+    name: 'llvmpipe',
+    request: async () =>
+      onLinux && loadLibrary('libEGL.so.1')
+        ? ask(['backend=opengles'], { featureLevel: 'compatibility' }, { EGL_PLATFORM: 'surfaceless' })
+        : null,
+  },
+  {
+    name: 'swiftshader',
+    async request() {
+      const folder = onLinux && process.arch === 'x64' && (await unpackSwiftShader());
+      if (!folder || !(loadLibrary('libvulkan.so.1') || loadLibrary(`${folder}/libvulkan.so.1`))) return null;
+      const driver = `${folder}/vk_swiftshader_icd.json`;
+      return ask(['backend=vulkan'], {}, { VK_ICD_FILENAMES: driver, VK_DRIVER_FILES: driver });
+    },
+  },
+];

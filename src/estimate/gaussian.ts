@@ -1,0 +1,67 @@
+// Maximum likelihood for Gaussian models.
+
+import type { Context } from '../engine/context.ts';
+import { ComputationError, InputError, quoted } from '../errors.ts';
+import { filterAll } from '../kalman/filter.ts';
+import { score } from '../kalman/score.ts';
+import { columnOf } from '../math/dense.ts';
+import { driveWithPauses } from '../math/optimise.ts';
+import { present } from '../math/vector.ts';
+import { bind } from '../model/bind.ts';
+import type { Params } from '../model/parameters.ts';
+import { type Model, observationsOf } from '../model/structure.ts';
+import type { Coordinates } from './coordinates.ts';
+import { type Estimate, estimateAt, maximise, type Summit, startsOf } from './maximise.ts';
+
+/** The number of states that start diffuse whatever the parameters are. */
+export const diffuseStates = ({ structure }: Model): number =>
+  structure.states.filter(({ start }) => start === 'diffuse').length;
+
+/** Throws if the data are too few, or too plain, for any estimate. */
+export function checkEstimable(model: Model, coordinates: Coordinates): void {
+  if (coordinates.size === 0) return;
+  const [have, need] = [observationsOf(model), coordinates.size + diffuseStates(model)];
+  if (have <= need) {
+    throw new InputError(
+      `${have} observations are too few for ${coordinates.size} parameters and ${diffuseStates(model)} diffuse states in "${model.title}". Give more than ${need} rows, or fewer terms.`,
+    );
+  }
+  const constant = model.series.filter((_, i) => {
+    const values = present(columnOf(model.y, i));
+    return (
+      values.length > 1 && model.structure.densities[i]?.support !== 'count' && values.every((y) => y === values[0])
+    );
+  });
+  if (constant.length > 0) {
+    throw new InputError(
+      `${quoted(constant)} is constant, so "${model.title}" has no variance to fit. Choose another column.`,
+    );
+  }
+}
+
+/** The highest summit, with a warning if other starts ended on lower ones. */
+export function highest(summits: readonly Summit[], context: Context): Summit {
+  const [best] = summits;
+  if (!best) throw new ComputationError('The likelihood has no finite slope at the start. Give other starting values.');
+  const lower = summits.find(({ value, converged }) => converged && value < best.value - 0.01);
+  if (lower) {
+    context.warn(
+      `The likelihood has more than one peak. The highest found is reported; the next is ${(best.value - lower.value).toFixed(2)} lower.`,
+    );
+  }
+  return best;
+}
+
+export async function fitGaussian(
+  model: Model,
+  coordinates: Coordinates,
+  context: Context,
+  start?: Params,
+): Promise<Estimate> {
+  const starts = startsOf(coordinates, start);
+  const objective = coordinates.objective((theta) => score(model, theta));
+  const summits = await driveWithPauses(maximise(coordinates, starts), objective, context.pause);
+  // With no summit, the model at the first start says what is wrong.
+  if (summits.length === 0) filterAll(bind(model, coordinates.natural(starts[0])), model.y);
+  return driveWithPauses(estimateAt(coordinates, highest(summits, context)), objective, context.pause);
+}

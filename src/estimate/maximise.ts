@@ -1,0 +1,149 @@
+// The search for a likelihood's highest point: several starts, edges that are reached exactly, and the curvature there.
+
+import { type Dense, dense, invertPositive, sandwich, submatrix, zeros } from '../math/dense.ts';
+import { type ClimbOptions, climb, curvature, type Peak, type Search } from '../math/optimise.ts';
+import { range } from '../math/vector.ts';
+import { checkValues, type Params } from '../model/parameters.ts';
+import type { Likelihood } from '../sampling/likelihood.ts';
+import type { Coordinates } from './coordinates.ts';
+
+/** Log-likelihoods this close are the same. */
+const TIE = 1e-7;
+
+/** How far from an edge a search starts. On the edge itself the slope is zero whatever the data say. */
+const OFF_EDGE = 0.05;
+
+export interface Summit extends Peak {
+  /** The coordinates that ended on an edge of their range, or ran towards one. */
+  readonly boundary: readonly number[];
+}
+
+/** The point, with each coordinate that is on an edge moved off it. */
+export function offEdges({ axes }: Coordinates, u: Float64Array): Float64Array {
+  return u.map((x, j) => {
+    const edge = axes[j].constraint.edge?.(x);
+    return edge !== undefined && Math.abs(x - edge) < 1e-6 ? edge + OFF_EDGE : x;
+  });
+}
+
+/** The first start has the values given. Each further one changes one of the others to one of its alternatives. */
+export function startsOf(coordinates: Coordinates, given: Params = {}): Float64Array[] {
+  const { structure, fixed } = coordinates;
+  checkValues(structure, given);
+  const chosen = new Map(Object.entries({ ...given, ...fixed }));
+  const first = Float64Array.from(structure.parameters, ({ name, start }) => chosen.get(name) ?? start);
+  const others = structure.parameters.flatMap(({ name, alternatives = [] }, i) =>
+    chosen.has(name) ? [] : alternatives.map((value) => first.with(i, value)),
+  );
+  const allowed = (theta: Float64Array): boolean =>
+    coordinates.axes.every(({ constraint: { names, free } }) =>
+      free(names.map((name) => theta[structure.parameters.findIndex((one) => one.name === name)])),
+    );
+  return [first, ...others.filter(allowed)].map((theta) => offEdges(coordinates, coordinates.free(theta)));
+}
+
+/** Puts each coordinate on its edge if nothing is lost there. */
+function* settle({ axes }: Coordinates, peak: Peak): Search<Summit> {
+  let summit = peak;
+  const boundary: number[] = [];
+  for (const [j, { constraint }] of axes.entries()) {
+    const here = summit.x[j];
+    const edge = constraint.edge?.(here);
+    // An open end is never reached. A coordinate is running towards one if going much further costs nothing.
+    const x = summit.x.with(j, edge ?? here + 3 * Math.sign(here));
+    if (edge === undefined ? Math.abs(here) < 4 : Math.abs(here - edge) > 0.3) continue;
+    const there = yield x;
+    if (!there || !(there.value >= summit.value - (edge === undefined ? 1e-4 : TIE))) continue;
+    if (edge !== undefined) summit = { ...summit, ...there, x };
+    boundary.push(j);
+  }
+  return { ...summit, boundary };
+}
+
+/** Climbs from one start. An edge is accepted only if the likelihood does not rise on leaving it. */
+export function* ascend(
+  coordinates: Coordinates,
+  start: Float64Array,
+  options?: ClimbOptions,
+): Search<Summit | undefined> {
+  const peak = yield* climb(start, options);
+  if (!peak) return undefined;
+  const summit = yield* settle(coordinates, peak);
+  for (const j of summit.boundary) {
+    if (!coordinates.axes[j].constraint.edge) continue;
+    for (const step of [1e-3, OFF_EDGE]) {
+      const x = summit.x.with(j, summit.x[j] + step);
+      if (((yield x)?.value ?? -Infinity) > summit.value + 10 * TIE) return yield* ascend(coordinates, x);
+    }
+  }
+  return summit;
+}
+
+/** The summits reached from each start, the highest first. */
+export function* maximise(
+  coordinates: Coordinates,
+  starts: readonly Float64Array[],
+  options?: ClimbOptions,
+): Search<Summit[]> {
+  const summits: Summit[] = [];
+  for (const start of starts) {
+    const summit = yield* ascend(coordinates, start, options);
+    if (summit) summits.push(summit);
+  }
+  const merit = ({ value, converged }: Summit): number => value + (converged ? 1e-4 : 0);
+  return summits.sort((a, b) => merit(b) - merit(a));
+}
+
+/** The inverse of the information in the coordinates off the boundary, and zero in the rest; undefined if singular. */
+export function inverseWithin(information: Dense, boundary: readonly number[]): Dense | undefined {
+  const inside = range(information.rows).filter((j) => !boundary.includes(j));
+  const inverse = invertPositive(submatrix(information, inside));
+  if (!inverse) return undefined;
+  // A direction in which the curvature all but cancels is flat: what is left is the error of the differences.
+  if (
+    inside.some((j, a) => inverse.data[a * (inside.length + 1)] * information.data[j * (information.rows + 1)] > 1e8)
+  ) {
+    return undefined;
+  }
+  const place = range(information.rows).map((j) => inside.indexOf(j));
+  return dense(place.length, place.length, (i, j) =>
+    place[i] < 0 || place[j] < 0 ? 0 : inverse.data[place[i] * inside.length + place[j]],
+  );
+}
+
+export interface Simulated extends Likelihood {
+  readonly coefficients: Record<string, { estimate: number; se: number }>;
+  /** The Monte Carlo standard error of each estimate. */
+  readonly paramsMcse: Record<string, number>;
+}
+
+/** An estimate of the parameters, in the model's order. */
+export interface Estimate {
+  readonly theta: Float64Array;
+  readonly loglik: number;
+  readonly converged: boolean;
+  /** The parameters that are on a boundary. */
+  readonly boundary: readonly number[];
+  /** Zero for those and for fixed ones; undefined if the likelihood is flat in some direction. */
+  readonly covariance?: Dense;
+  /** The log-likelihood at each step of EM. */
+  readonly history?: number[];
+  /** What a simulated fit adds to the result. */
+  readonly simulated?: Simulated;
+}
+
+/** A summit as an estimate, given minus the Hessian there. */
+export function estimateFrom(coordinates: Coordinates, summit: Summit, information: Dense): Estimate {
+  const inverse = coordinates.size > 0 ? inverseWithin(information, summit.boundary) : zeros(0);
+  return {
+    theta: coordinates.natural(summit.x),
+    loglik: summit.value,
+    converged: summit.converged,
+    boundary: summit.boundary.map((j) => coordinates.axes[j].parameter),
+    covariance: inverse && sandwich(coordinates.jacobian(summit.x), inverse),
+  };
+}
+
+export function* estimateAt(coordinates: Coordinates, summit: Summit): Search<Estimate> {
+  return estimateFrom(coordinates, summit, yield* curvature(summit));
+}

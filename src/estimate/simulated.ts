@@ -1,0 +1,1 @@
+export { simulatedLikelihood as fitSimulated } from '../sampling/likelihood.ts';

@@ -1,0 +1,3 @@
+// The public surface of `kalmont/node`.
+
+export { readTable } from './files.ts';

@@ -1,0 +1,172 @@
+// The exact diffuse start, in de Jong's augmented form.
+//
+// The first state is a1 + A δ + noise, where δ has a flat prior. The filter runs as if δ were 0 and carries A along,
+// so that an innovation is v − w'δ. That is a regression for δ, solved here by Givens rotations. Once δ is well
+// determined its posterior joins the state's, and the plain filter goes on alone. No variance is ever set "large".
+
+import { type Dense, dense, invertLower, transpose, zeros } from '../math/dense.ts';
+import { cellsOf, multiply, type Sparse } from '../math/sparse.ts';
+import { dot, present } from '../math/vector.ts';
+import { type System, startingAs } from '../model/system.ts';
+
+/** δ is scaled so that no element of w / √F exceeds 1. Below this, one is rounding error. */
+const NEGLIGIBLE = 1e-9;
+
+/** δ joins the state when its variances are below this, so that at most five digits cancel afterwards. */
+const WELL_DETERMINED = 1e5;
+
+function meanSquare(value: number | Float64Array): number {
+  if (typeof value === 'number') return value * value;
+  const seen = present(value);
+  return dot(seen, seen) / seen.length || 0;
+}
+
+/** For each state, a variance that would move the observations about as much as their own noise does. */
+export function naturalVariances({ T, V, Z, H, P1, states }: System): Float64Array {
+  const m = states.length;
+  const sizeOn = (A: Sparse): Float64Array => {
+    const sizes = new Float64Array(A.rows);
+    for (const { row, col, value } of cellsOf(A)) if (row === col) sizes[row] = Math.sqrt(meanSquare(value));
+    return sizes;
+  };
+  const [shocks, noise] = [sizeOn(V), sizeOn(H)];
+  const [loadings, links] = [Z, T].map((A) =>
+    cellsOf(A).map(({ row, col, value }) => ({ row, col, size: meanSquare(value) })),
+  );
+  for (const { row, col, size } of loadings) noise[row] += size * (shocks[col] + P1.data[col * m + col]);
+  const fallback = Math.max(0, ...shocks) || 1;
+  const variances = new Float64Array(m).fill(Infinity);
+  for (const { row, col, size } of loadings) variances[col] = Math.min(variances[col], (noise[row] || fallback) / size);
+  // A state that no series loads on takes after one that it feeds.
+  for (let spreading = true; spreading; ) {
+    spreading = false;
+    for (const { row, col, size } of links) {
+      if (variances[col] < Infinity || variances[row] === Infinity || size < 1e-12) continue;
+      variances[col] = variances[row] / size;
+      spreading = true;
+    }
+  }
+  return variances.map((variance) => (variance < Infinity ? variance : fallback));
+}
+
+/** The posterior of δ is N(mean, root root'). */
+export interface Resolved {
+  readonly A: Dense;
+  readonly mean: Float64Array;
+  readonly root: Dense;
+}
+
+export class DiffuseStart {
+  readonly states: readonly number[];
+  /** The standard deviation of each diffuse state per unit of δ. */
+  readonly units: readonly number[];
+  /** The slope of the state's mean in δ. */
+  A: Dense;
+  /** The slope of the last prediction in δ. */
+  readonly w: Float64Array;
+  /** The last observation's standardised innovation, and the factor by which doubt about δ widens its sd. */
+  residual = 0;
+  widening = 1;
+  private rank = 0;
+  /** [U | u], upper triangular, with U'U the information on δ and U δ̂ = u. */
+  private readonly U: Dense;
+  private readonly row: Float64Array;
+  private spare: Dense;
+
+  constructor(system: System) {
+    this.states = startingAs(system, 'diffuse');
+    const q = this.states.length;
+    const variances = naturalVariances(system);
+    this.units = this.states.map((i) => Math.sqrt(variances[i]));
+    this.A = zeros(system.states.length, q);
+    this.spare = zeros(system.states.length, q);
+    for (let j = 0; j < q; j++) this.A.data[this.states[j] * q + j] = this.units[j];
+    this.U = zeros(q, q + 1);
+    this.w = new Float64Array(q);
+    this.row = new Float64Array(q + 1);
+  }
+
+  /** Takes in the innovation v − w'δ. If it tells of a new direction of δ, `widening` is infinite. */
+  observe(K: Float64Array, v: number, F: number): void {
+    const { w, row } = this;
+    const [A, U, q] = [this.A.data, this.U.data, w.length];
+    for (let i = 0; i < K.length; i++) if (K[i] !== 0) for (let j = 0; j < q; j++) A[i * q + j] -= K[i] * w[j];
+    const sd = Math.sqrt(F);
+    for (let j = 0; j < q; j++) row[j] = w[j] / sd;
+    row[q] = v / sd;
+    this.widening = 1;
+    for (let j = 0; j < q; j++) {
+      const from = j * (q + 1);
+      const pivot = U[from + j];
+      if (row[j] === 0 || (pivot === 0 && Math.abs(row[j]) < NEGLIGIBLE)) continue;
+      const length = Math.sqrt(pivot * pivot + row[j] * row[j]);
+      const cos = pivot / length;
+      const sin = row[j] / length;
+      for (let k = j; k <= q; k++) {
+        const above = U[from + k];
+        U[from + k] = cos * above + sin * row[k];
+        row[k] = cos * row[k] - sin * above;
+      }
+      this.widening /= cos;
+      if (pivot === 0) this.rank++;
+    }
+    this.residual = row[q];
+  }
+
+  advance(T: Sparse): void {
+    multiply(T, this.A.data, this.A.cols, this.spare.data);
+    [this.A, this.spare] = [this.spare, this.A];
+  }
+
+  /** x with x'U = g', so that g'δ has mean x'u and variance x'x; undefined while the data leave g'δ open. */
+  whitened(g: Float64Array): Float64Array | undefined {
+    const q = g.length;
+    const x = g.slice();
+    const size = Math.sqrt(dot(g, g));
+    for (let j = 0; j < q; j++) {
+      const pivot = this.U.data[j * (q + 2)];
+      if (pivot === 0 && Math.abs(x[j]) > 1e-7 * size + NEGLIGIBLE * Math.min(...this.units)) return undefined;
+      x[j] = pivot === 0 ? 0 : x[j] / pivot;
+      for (let k = j + 1; k < q; k++) x[k] -= x[j] * this.U.data[j * (q + 1) + k];
+    }
+    return x;
+  }
+
+  /** The mean of v − w'δ, given the data before it. */
+  expected(v: number): number {
+    return v - dot(this.whitened(this.w) ?? this.w, this.rotated);
+  }
+
+  /** The vector u. */
+  get rotated(): Float64Array {
+    return this.w.map((_, j) => this.U.data[(j + 1) * this.U.cols - 1]);
+  }
+
+  /** What integrating δ out adds to the log-likelihood, beside ½ log 2π for each element. */
+  get logVolume(): number {
+    return this.units.reduce((total, unit, j) => total + Math.log(unit / this.U.data[j * (this.U.cols + 1)]), 0);
+  }
+
+  /** The posterior of δ, if it is proper and, unless this is the `last` chance, well determined. */
+  resolve(last: boolean): Resolved | undefined {
+    const q = this.w.length;
+    if (this.rank < q) return undefined;
+    const root = transpose(invertLower(dense(q, q, (i, j) => this.U.data[j * (q + 1) + i])));
+    if (!last && root.data.some((x) => x * x > WELL_DETERMINED)) return undefined;
+    const u = this.rotated;
+    return { A: this.A, root, mean: u.map((_, j) => dot(root.data.subarray(j * q, (j + 1) * q), u)) };
+  }
+
+  /** The states along one direction of δ of which the data say nothing. */
+  undetermined(): number[] {
+    const q = this.w.length;
+    const entry = (i: number, j: number): number => this.U.data[i * (q + 1) + j];
+    const open = this.w.findIndex((_, j) => entry(j, j) === 0);
+    const direction = new Float64Array(q);
+    direction[open] = 1;
+    for (let i = open - 1; i >= 0; i--) {
+      for (let j = i + 1; j <= open; j++) direction[i] -= (entry(i, j) * direction[j]) / entry(i, i);
+    }
+    return this.states.filter((_, j) => Math.abs(direction[j]) > 1e-6);
+  }
+}

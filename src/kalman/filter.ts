@@ -1,0 +1,196 @@
+// The Kalman filter. It takes the elements of an observation one at a time, so it inverts no matrix, and any pattern
+// of gaps costs nothing. A variance in H may be negative (Jungbacker and Koopman's Theorem 1) if no state is diffuse.
+
+import { InfeasibleError, InputError, quoted } from '../errors.ts';
+import { apply, type Dense, gram, rowOf, times, zeros } from '../math/dense.ts';
+import { addTo, at, multiply, rowDot, rowTimes, type Sparse, sandwicher } from '../math/sparse.ts';
+import { LOG_2PI } from '../math/special.ts';
+import { dot } from '../math/vector.ts';
+import type { System } from '../model/system.ts';
+import { DiffuseStart, type Resolved } from './diffuse.ts';
+import { Observations } from './observations.ts';
+
+/** A variance this small beside the terms that it was summed from is zero. */
+const CANCELLED = 1e-13;
+
+export interface Moments {
+  readonly mean: Float64Array;
+  readonly covariance: Dense;
+}
+
+export class Filter {
+  t = 0;
+  /** The state's mean and covariance. While `diffuse` is set they are those given δ = 0: use `moments`. */
+  a: Float64Array;
+  P: Float64Array;
+  diffuse?: DiffuseStart;
+  /** The posterior of δ, and the time of the state that it joined. */
+  resolved?: Resolved & { readonly t: number };
+  /** Of the last scalar, given δ = 0: the innovation, its variance (0 if it told nothing), and the gain P z / F. */
+  v = 0;
+  F = 0;
+  readonly K: Float64Array;
+  /** Its true innovation and variance. They are NaN and infinite for a scalar that was spent on the diffuse start. */
+  innovation = 0;
+  variance = 0;
+  /** The likelihood is made of these: the number of scalars less diffuse states, Σ log F, and Σ v² / F. */
+  count = 0;
+  logDeterminant = 0;
+  squares = 0;
+  readonly observations: Observations;
+  private spareMean: Float64Array;
+  private spareCovariance: Float64Array;
+  private readonly Pz: Float64Array;
+  /** The variances before this time's observations: the scale against which cancellation is judged. */
+  private readonly prior: Float64Array;
+  private readonly propagate: ReturnType<typeof sandwicher>;
+
+  constructor(readonly system: System) {
+    const m = system.states.length;
+    this.a = system.a1.slice();
+    this.P = system.P1.data.slice();
+    [this.K, this.Pz, this.prior, this.spareMean] = [m, m, m, m].map((length) => new Float64Array(length));
+    this.spareCovariance = new Float64Array(m * m);
+    this.observations = new Observations(system);
+    this.propagate = sandwicher(system.T);
+    if (!system.states.some(({ start }) => start === 'diffuse')) return;
+    this.diffuse = new DiffuseStart(system);
+    // A flat prior is still flat with a variance added. With one, F is positive wherever δ matters, even if H is 0.
+    for (const [j, i] of this.diffuse.states.entries()) this.P[i * m + i] += this.diffuse.units[j] ** 2;
+  }
+
+  /** Conditions on the observations of the present time, which start at `y[offset]`. `each` follows every scalar. */
+  update(y: ArrayLike<number>, offset = 0, each?: (k: number) => void): void {
+    const { observations, prior, P } = this;
+    for (let i = 0; i < prior.length; i++) prior[i] = P[i * prior.length + i];
+    observations.load(this.t, y, offset);
+    for (let k = 0; k < observations.count; k++) {
+      this.observe(observations.Z, observations.rows[k], observations.values[k], observations.variances[k]);
+      each?.(k);
+    }
+  }
+
+  private observe(Z: Sparse, row: number, value: number, noise: number): void {
+    const { a, P, K, Pz, diffuse } = this;
+    const m = a.length;
+    rowTimes(Z, row, P, m, Pz);
+    const F = rowDot(Z, row, Pz) + noise;
+    const v = value - rowDot(Z, row, a);
+    this.v = this.innovation = v;
+    this.F = this.variance = F;
+    if (diffuse) rowTimes(Z, row, diffuse.A.data, diffuse.w.length, diffuse.w);
+    if (!(noise > 0 && F > 0) && this.isDetermined(Z, row, value, noise)) return;
+    for (let i = 0; i < m; i++) {
+      const gain = Pz[i] / F;
+      K[i] = gain;
+      a[i] += gain * v;
+      for (let j = 0; j <= i; j++) P[j * m + i] = P[i * m + j] -= gain * Pz[j];
+    }
+    this.count++;
+    this.logDeterminant += Math.log(Math.abs(F));
+    if (!diffuse) {
+      this.squares += (v * v) / F;
+      return;
+    }
+    diffuse.observe(K, v, F);
+    this.squares += diffuse.residual ** 2;
+    this.variance = F * diffuse.widening ** 2;
+    this.innovation = diffuse.residual * Math.sqrt(this.variance);
+  }
+
+  /** Whether the model leaves no doubt about a scalar. It must then be what the model says. */
+  private isDetermined(Z: Sparse, row: number, value: number, noise: number): boolean {
+    let [spread, size] = [Math.abs(noise), Math.abs(value)];
+    for (let e = Z.start[row]; e < Z.start[row + 1]; e++) {
+      spread += Z.values[e] ** 2 * Math.abs(this.prior[Z.col[e]]);
+      size += Math.abs(Z.values[e] * this.a[Z.col[e]]);
+    }
+    if (this.F > CANCELLED * spread || (this.F < 0 && this.system.H.values.some((h) => h < 0))) return false;
+    const allowed = 1e-9 * size + Math.sqrt(100 * CANCELLED * spread);
+    if (noise !== 0 || !(Math.abs(this.diffuse?.expected(this.v) ?? this.v) <= allowed)) {
+      throw new InfeasibleError(
+        `At step ${this.t + 1} the model leaves no room for the value observed: its variance is ${this.F}. Give the noise or a term a positive sd.`,
+      );
+    }
+    this.F = this.variance = 0;
+    return true;
+  }
+
+  /** Moves on to the next time. */
+  advance(): void {
+    const { T, V, d } = this.system;
+    const { a, P, t } = this;
+    this.a = multiply(at(T, t), a, 1, this.spareMean);
+    addTo(at(d, t), this.a);
+    this.P = this.spareCovariance;
+    this.propagate(P, this.P);
+    addTo(at(V, t), this.P);
+    this.spareMean = a;
+    this.spareCovariance = P;
+    this.t++;
+    if (!this.diffuse) return;
+    this.diffuse.advance(T);
+    this.absorb(this.diffuse, this.diffuse.resolve(false));
+  }
+
+  private absorb(diffuse: DiffuseStart, resolved: Resolved | undefined): void {
+    if (!resolved) return;
+    const [shift, doubt] = [apply(resolved.A, resolved.mean), gram(times(resolved.A, resolved.root)).data];
+    for (let i = 0; i < shift.length; i++) this.a[i] += shift[i];
+    for (let i = 0; i < doubt.length; i++) this.P[i] += doubt[i];
+    this.count -= resolved.mean.length;
+    this.logDeterminant -= 2 * diffuse.logVolume;
+    this.resolved = { ...resolved, t: this.t };
+    this.diffuse = undefined;
+  }
+
+  /** Ends the diffuse phase after the last `advance`, or throws if the data cannot end it. */
+  finish(): this {
+    if (this.diffuse) this.absorb(this.diffuse, this.diffuse.resolve(true));
+    if (!this.diffuse) return this;
+    const names = this.diffuse.undetermined().map((i) => this.system.states[i].name);
+    const needed = this.diffuse.states.length;
+    throw new InputError(
+      this.count < needed
+        ? `The model has ${needed} diffuse states and only ${this.count} observations, which leaves ${quoted(names)} open. Give more rows, or fewer terms.`
+        : `The data cannot determine ${quoted(names)}: ${names.length > 1 ? 'they are collinear' : 'no observation depends on it'}, so the diffuse phase never ends. Remove a term.`,
+    );
+  }
+
+  /** The log-likelihood so far. It exists once the diffuse phase is over. */
+  get loglik(): number {
+    return this.diffuse ? Number.NaN : -(this.count * LOG_2PI + this.logDeterminant + this.squares) / 2;
+  }
+
+  /** The moments of W α given all so far. What the diffuse start still leaves open has mean NaN and variance ∞. */
+  moments(W: Sparse): Moments {
+    const { diffuse, a } = this;
+    const [k, m] = [W.rows, a.length];
+    const mean = multiply(W, a, 1, new Float64Array(k));
+    const WP = multiply(W, this.P, m, new Float64Array(k * m));
+    const covariance = zeros(k);
+    for (let i = 0; i < k; i++) for (let j = 0; j < k; j++) covariance.data[i * k + j] = rowDot(W, j, WP, i * m);
+    if (!diffuse) return { mean, covariance };
+    const WA = zeros(k, diffuse.w.length);
+    multiply(W, diffuse.A.data, WA.cols, WA.data);
+    const slopes = Array.from(mean, (_, i) => diffuse.whitened(rowOf(WA, i)));
+    const u = diffuse.rotated;
+    slopes.forEach((x, i) => {
+      mean[i] += x ? dot(x, u) : Number.NaN;
+      slopes.forEach((other, j) => {
+        covariance.data[i * k + j] += x && other ? dot(x, other) : i === j ? Infinity : Number.NaN;
+      });
+    });
+    return { mean, covariance };
+  }
+}
+
+/** Runs the filter over all of y and stores nothing. */
+export function filterAll(system: System, y: Dense): Filter {
+  const filter = new Filter(system);
+  for (let t = 0; t < y.rows; t++) {
+    filter.update(y.data, t * y.cols);
+    filter.advance();
+  }
+  return filter.finish();
+}

@@ -1,0 +1,32 @@
+// Smoothed means and variances of combinations of the state.
+
+import { type Dense, diagonalOf, zeros } from '../math/dense.ts';
+import { at, type Sparse } from '../math/sparse.ts';
+import { element, type System } from '../model/system.ts';
+import { Smoother } from './smoother.ts';
+import { traceOf } from './trace.ts';
+
+/** One row for each time. */
+export interface Marginals {
+  readonly mean: Dense;
+  readonly variance: Dense;
+}
+
+/** The moments of each element of w + W α, given all of y. By default those are the model's components. */
+export function smoothedMarginals(system: System, y: Dense, W: Sparse = system.W, w?: Sparse): Marginals {
+  const offsets = W === system.W ? system.w : w;
+  const [mean, variance] = [zeros(y.rows, W.rows), zeros(y.rows, W.rows)];
+  const smoother = new Smoother(traceOf(system, y, W));
+  smoother.run({
+    state(t) {
+      mean.data.set(smoother.mean(), t * W.rows);
+      // The variance of something known exactly comes out as rounding error of either sign.
+      variance.data.set(
+        diagonalOf(smoother.covariance()).map((v) => Math.max(v, 0)),
+        t * W.rows,
+      );
+      if (offsets) for (let i = 0; i < W.rows; i++) mean.data[t * W.rows + i] += element(at(offsets, t), i);
+    },
+  });
+  return { mean, variance };
+}

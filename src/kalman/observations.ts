@@ -1,0 +1,74 @@
+// The observations of one time, as scalars with independent errors: what a sequential filter takes.
+
+import { InfeasibleError } from '../errors.ts';
+import { type Dense, invertLower, ldl, submatrix, times } from '../math/dense.ts';
+import { at, fromDense, type Sparse, toDense } from '../math/sparse.ts';
+import { range } from '../math/vector.ts';
+import { element, type System } from '../model/system.ts';
+
+/**
+ * After `load`, scalar k is `values[k]` = (row `rows[k]` of `Z`) α + an error of variance `variances[k]`.
+ * Where H = L D L' is not diagonal, the scalars are L⁻¹ times the series that were seen, which keeps the likelihood.
+ */
+export class Observations {
+  count = 0;
+  Z: Sparse;
+  rows: Int32Array;
+  /** The series that are present. */
+  readonly seen: Int32Array;
+  readonly values: Float64Array;
+  readonly variances: Float64Array;
+  /** L⁻¹, if H is not diagonal. */
+  whitener?: Dense;
+  readonly correlated: boolean;
+  private readonly inOrder: Int32Array;
+  private pattern?: string;
+
+  constructor(private readonly system: Pick<System, 'Z' | 'c' | 'H'>) {
+    const { Z, H } = system;
+    this.Z = Z;
+    this.seen = this.rows = new Int32Array(Z.rows);
+    this.inOrder = Int32Array.from(range(Z.rows));
+    this.values = new Float64Array(Z.rows);
+    this.variances = new Float64Array(Z.rows);
+    this.correlated = this.inOrder.some((i) => H.start[i + 1] - H.start[i] > Number(H.col[H.start[i]] === i));
+  }
+
+  /** Loads time t, whose observations start at `y[offset]`. */
+  load(t: number, y: ArrayLike<number>, offset: number): void {
+    const { Z, c, H } = this.system;
+    at(Z, t);
+    at(c, t);
+    at(H, t);
+    let count = 0;
+    for (let i = 0; i < Z.rows; i++) {
+      const value = y[offset + i];
+      if (Number.isNaN(value)) continue;
+      this.seen[count] = i;
+      this.values[count] = value - element(c, i);
+      if (!this.correlated) this.variances[count] = element(H, i);
+      count++;
+    }
+    this.count = count;
+    if (this.correlated) this.whiten(t);
+  }
+
+  private whiten(t: number): void {
+    const { Z, H } = this.system;
+    const { count, values } = this;
+    const seen = [...this.seen.subarray(0, count)];
+    const pattern = seen.join();
+    if (pattern !== this.pattern || Z.varying.length + H.varying.length > 0) {
+      const factors = ldl(submatrix(toDense(H), seen));
+      if (!factors)
+        throw new InfeasibleError(`observationCovariance is not a covariance at step ${t + 1}. Correct it.`);
+      this.pattern = pattern;
+      this.whitener = invertLower(factors.L);
+      this.variances.set(factors.D);
+      this.rows = this.inOrder;
+      this.Z = fromDense(times(this.whitener, submatrix(toDense(Z), seen, range(Z.cols))));
+    }
+    const { data } = this.whitener as Dense;
+    for (let i = count - 1; i > 0; i--) for (let j = 0; j < i; j++) values[i] += data[i * count + j] * values[j];
+  }
+}

@@ -1,0 +1,133 @@
+// The log-likelihood's derivatives, from one pass of the smoother. In each matrix they are
+//
+//   V: ½ (r r' − N)      d: r      T: r α̂' − N T P      H: ½ (u u' − D)      c: u      Z: u α̂' − Y
+//
+// None needs an inverse, so they hold where a variance is zero. The chain rule then leads to the parameters.
+
+import {
+  type Dense,
+  dense,
+  identity,
+  lyapunov,
+  plus,
+  scaled,
+  solve,
+  submatrix,
+  times,
+  transpose,
+} from '../math/dense.ts';
+import type { Evaluation } from '../math/optimise.ts';
+import { at, type Sparse, selection, toDense } from '../math/sparse.ts';
+import { type Adjoints, type Binders, bind, bindersOf, pullBack } from '../model/bind.ts';
+import type { Adjoint, Binder } from '../model/binder.ts';
+import type { Model } from '../model/structure.ts';
+import { type System, startingAs } from '../model/system.ts';
+import { Smoother } from './smoother.ts';
+import { traceOf } from './trace.ts';
+
+/** Gathers the derivatives in those entries of a matrix that depend on parameters. */
+class Gatherer implements Adjoint {
+  readonly values: Float64Array;
+  readonly track: Float64Array;
+  readonly cells: { e: number; row: number; col: number; slot: number }[];
+  private readonly width: number;
+
+  constructor({ entries, free }: Binder, { varying, track }: Sparse) {
+    const slots = new Map(Array.from(varying, (e, slot) => [e, slot]));
+    this.cells = entries
+      .map(({ row, col }, e) => ({ e, row, col, slot: slots.get(e) ?? -1 }))
+      .filter(({ e }) => free[e]);
+    this.values = new Float64Array(entries.length);
+    this.track = new Float64Array(this.cells.length > 0 ? track.length : 0);
+    this.width = varying.length;
+  }
+
+  add(t: number, derivative: (row: number, col: number) => number): void {
+    for (const { e, row, col, slot } of this.cells) {
+      if (slot < 0) this.values[e] += derivative(row, col);
+      else this.track[t * this.width + slot] += derivative(row, col);
+    }
+  }
+}
+
+type Gatherers = Record<'T' | 'V' | 'd' | 'Z' | 'c' | 'H' | 'a1' | 'P1', Gatherer>;
+
+/** Passes the derivatives in the first state's moments on to T, V and d, where that state is stationary. */
+function gatherStart(system: System, r: Float64Array, N: Dense, { T, V, d, a1, P1 }: Gatherers): void {
+  const m = r.length;
+  const slope = dense(m, m, (i, j) => (r[i] * r[j] - N.data[i * m + j]) / 2);
+  const own = startingAs(system, 'stationary');
+  const place = system.states.map((_, i) => own.indexOf(i));
+  a1.add(0, (i) => (place[i] < 0 ? r[i] : 0));
+  P1.add(0, (i, j) => (place[i] < 0 || place[j] < 0 ? slope.data[i * m + j] : 0));
+  if (own.length === 0) return;
+  const transition = submatrix(toDense(at(system.T, 0)), own);
+  const back = transpose(transition);
+  const X = lyapunov(back, submatrix(slope, own)) as Dense;
+  const inCovariance = scaled(times(times(X, transition), submatrix(system.P1, own)), 2);
+  const inMean = dense(own.length, 1, (i) => r[own[i]]);
+  const lambda = system.d.values.length > 0 ? (solve(plus(identity(own.length), back, -1), inMean) as Dense) : inMean;
+  const within = (A: Dense, i: number, j: number): number =>
+    place[i] < 0 || place[j] < 0 ? 0 : A.data[place[i] * A.cols + place[j]];
+  const drift = (i: number): number => (place[i] < 0 ? 0 : lambda.data[place[i]]);
+  V.add(0, (i, j) => within(X, i, j));
+  d.add(0, drift);
+  T.add(0, (i, j) => within(inCovariance, i, j) + (place[j] < 0 ? 0 : drift(i) * system.a1[j]));
+}
+
+/** The log-likelihood of y, and its derivatives in the system's entries that `binders` marks as free. */
+export function adjointsOf(
+  system: System,
+  y: Dense,
+  binders: Binders,
+  theta: Float64Array,
+): { value: number; adjoints: Adjoints } {
+  const gatherer = (name: keyof Gatherers): [string, Gatherer] => [
+    name,
+    new Gatherer(binders[name], name === 'a1' || name === 'P1' ? binders[name].bind(theta) : system[name]),
+  ];
+  const gatherers = Object.fromEntries(
+    (['T', 'V', 'd', 'Z', 'c', 'H', 'a1', 'P1'] as const).map(gatherer),
+  ) as Gatherers;
+  const { T, V, d, Z, c, H } = gatherers;
+  const m = system.states.length;
+  const watched = [...new Set([...T.cells, ...Z.cells].map(({ col }) => col))];
+  const place = system.states.map((_, j) => watched.indexOf(j));
+  const trace = traceOf(system, y, selection(watched, m));
+  const smoother = new Smoother(trace, { errorsWithState: Z.cells.length > 0 });
+  const { errors } = smoother;
+  const { seen } = errors.observations;
+  const order = new Int32Array(y.cols);
+  let state: Float64Array;
+  smoother.run({
+    state(t) {
+      if (watched.length > 0) state = smoother.mean();
+      if (t === y.rows - 1) return;
+      const { r, N } = smoother;
+      V.add(t, (i, j) => (r[i] * r[j] - N.data[i * m + j]) / 2);
+      d.add(t, (i) => r[i]);
+      if (T.cells.length === 0) return;
+      const cross = smoother.cross().data;
+      T.add(t, (i, j) => r[i] * state[place[j]] - cross[i * watched.length + place[j]]);
+    },
+    observations(t) {
+      const { u, diagonal, D, Y } = errors;
+      order.fill(-1);
+      for (let k = 0; k < errors.observations.count; k++) order[seen[k]] = k;
+      c.add(t, (i) => (order[i] < 0 ? 0 : u[order[i]]));
+      Z.add(t, (i, j) => (order[i] < 0 ? 0 : u[order[i]] * state[place[j]] - Y.data[order[i] * Y.cols + place[j]]));
+      H.add(t, (row, col) => {
+        const [i, j] = [order[row], order[col]];
+        return i < 0 || j < 0 ? 0 : (u[i] * u[j] - (D ? D.data[i * D.cols + j] : diagonal[i])) / 2;
+      });
+    },
+  });
+  gatherStart(system, smoother.r, smoother.N, gatherers);
+  return { value: trace.filter.loglik, adjoints: gatherers };
+}
+
+/** A Gaussian model's log-likelihood and its gradient in the parameters. */
+export function score(model: Model, theta: Float64Array): Evaluation {
+  const { value, adjoints } = adjointsOf(bind(model, theta), model.y, bindersOf(model), theta);
+  return { value, gradient: pullBack(model, theta, adjoints) };
+}

@@ -1,0 +1,30 @@
+// The density of one series, given the signals.
+
+import type { Expr } from '../expr/graph.ts';
+
+/** The variable that stands for the observation. */
+export const OBSERVED = 'observed y';
+
+/** The variable that stands for a density's k-th signal. */
+export const signal = (k: number): string => `signal ${k}`;
+
+export type Support = 'real' | 'positive' | 'count';
+
+/** A named distribution, from which values can be drawn. Its arguments are expressions in the signals. */
+export interface Law {
+  /** The arguments: mean and sd; mean, sd and df; mean; mean and size; trials and probability; mean and shape. */
+  readonly kind: 'normal' | 'student' | 'poisson' | 'negbin' | 'binomial' | 'gamma';
+  readonly args: readonly Expr[];
+}
+
+/** A model that is not Gaussian has one density for each series, in their order. */
+export interface Density {
+  /** How errors name it. */
+  readonly name: string;
+  /** The rows of Z that `signal(0)`, `signal(1)`, … stand for. */
+  readonly signals: readonly number[];
+  /** In `OBSERVED`, the signals, parameters and columns, with every constant. */
+  readonly logDensity: Expr;
+  readonly support: Support;
+  readonly law?: Law;
+}

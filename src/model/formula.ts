@@ -1,0 +1,48 @@
+// A model from a formula: series ~ term + term + …
+
+import { InputError, oneOf } from '../errors.ts';
+import { parseSyntax, type Syntax, summands } from '../expr/syntax.ts';
+import { type Block, renamed, stackOf } from './block.ts';
+import { familyNames } from './families.ts';
+import type { Frame } from './frame.ts';
+import { type Sample, sampleOf } from './sample.ts';
+import { gaussianSeries, isVolatility, observedSeries } from './series.ts';
+
+export interface FamilyOptions {
+  /** One family for all series, or one for each, in an array or between commas. */
+  readonly family?: string | readonly string[];
+  /** The column that holds the binomial family's numbers of trials; likewise one or several. */
+  readonly trials?: string | readonly string[];
+}
+
+function perSeries(what: string, given: string | readonly string[], count: number): string[] {
+  const values = typeof given === 'string' ? given.split(',').map((value) => value.trim()) : [...given];
+  if (values.length === count) return values;
+  if (values.length === 1) return Array.from({ length: count }, () => values[0]);
+  throw new InputError(`There are ${count} series and ${values.length} values of ${what}. Give one, or one for each.`);
+}
+
+export function readFormula(formula: string, frame: Frame, options: FamilyOptions): { part: Block; sample: Sample } {
+  const syntax = parseSyntax(formula);
+  if (syntax.kind !== 'binary' || syntax.operator !== '~') {
+    throw new InputError(`"${formula}" is not a formula. Write the series, a ~ and the terms: "flow ~ level".`);
+  }
+  const left = syntax.left.kind === 'list' ? syntax.left.items : [syntax.left];
+  if (left.length === 0) throw new InputError('The formula names no series. Put one or more between [ and ].');
+  const terms = summands(syntax.right);
+  const sample = sampleOf(frame, left, terms);
+  const names = perSeries('family', options.family ?? 'gaussian', left.length);
+  const family = names.map((name) => oneOf('family', name, familyNames));
+  if (options.trials !== undefined && !family.includes('binomial')) {
+    throw new InputError('Only the binomial family has trials. Choose that family, or leave the trials out.');
+  }
+  const trials = perSeries('trials', options.trials ?? '', left.length).map((name, i): Syntax | undefined =>
+    name && family[i] === 'binomial' ? { kind: 'name', name, text: name } : undefined,
+  );
+  const gaussian = family.every((name) => name === 'gaussian') && !terms.some(isVolatility);
+  const parts = left.map((_, i) =>
+    gaussian ? gaussianSeries(terms, sample, i) : observedSeries(terms, sample, i, family[i], trials[i]),
+  );
+  if (parts.length === 1) return { part: parts[0], sample };
+  return { part: stackOf(parts.map((part, i) => renamed(part, (name) => `${name}[${sample.series[i]}]`))), sample };
+}

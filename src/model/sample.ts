@@ -1,0 +1,129 @@
+// The rows that a model uses, and arithmetic on the columns in them.
+
+import { InputError, wholeNumber } from '../errors.ts';
+import { type Expr, variable, variablesOf } from '../expr/graph.ts';
+import { compile } from '../expr/javascript.ts';
+import { toExpr } from '../expr/parse.ts';
+import type { Syntax } from '../expr/syntax.ts';
+import { type Dense, dense } from '../math/dense.ts';
+import { range, tabulate } from '../math/vector.ts';
+import type { Label } from './calendar.ts';
+import type { Frame } from './frame.ts';
+
+type Call = Syntax & { kind: 'call' };
+
+/** A column's name, or else the text of an expression. */
+export const nameOf = (syntax: Syntax): string => (syntax.kind === 'name' ? syntax.name : syntax.text);
+
+function childrenOf(syntax: Syntax): Syntax[] {
+  if (syntax.kind === 'call') return [...syntax.args, ...syntax.named.values()];
+  if (syntax.kind === 'binary') return [syntax.left, syntax.right];
+  return syntax.kind === 'list' ? syntax.items : syntax.kind === 'negative' ? [syntax.operand] : [];
+}
+
+const isCall = (syntax: Syntax, ...names: string[]): syntax is Call =>
+  syntax.kind === 'call' && names.includes(syntax.name);
+
+const usesReturns = (syntax: Syntax): boolean => isCall(syntax, 'returns') || childrenOf(syntax).some(usesReturns);
+
+function lagOf({ args: [, lag], text }: Call): number {
+  return lag ? wholeNumber(`The lag in ${text}`, lag.kind === 'number' ? lag.value : lag.text, 1, 1e6) : 1;
+}
+
+/** The number of first rows in which an expression has no value. */
+function rowsLost(syntax: Syntax): number {
+  return Math.max(0, ...childrenOf(syntax).map(rowsLost)) + (isCall(syntax, 'diff', 'lag') ? lagOf(syntax) : 0);
+}
+
+/** 100 × the log ratio of each price to the one before it. */
+function returnsOf(prices: Float64Array, call: Call, frame: Frame): Float64Array {
+  let previous = Number.NaN;
+  return prices.map((price, t) => {
+    if (price <= 0) {
+      throw new InputError(
+        `${call.text}, ${frame.place(t)}: ${price} is not a price. If the column holds returns, drop returns( ).`,
+      );
+    }
+    const change = 100 * Math.log(price / previous);
+    if (price > 0) previous = price;
+    return change;
+  });
+}
+
+function acrossRows(call: Call, frame: Frame): Float64Array {
+  if (call.args.length === 0 || call.args.length > (call.name === 'returns' ? 1 : 2) || call.named.size > 0) {
+    throw new InputError(`Cannot read ${call.text}. Write returns(x), diff(x), diff(x, 12) or lag(x, 2).`);
+  }
+  const x = valuesOf(call.args[0], frame);
+  if (call.name === 'returns') return returnsOf(x, call, frame);
+  const lag = lagOf(call);
+  return x.map((now, t) => (t < lag ? Number.NaN : call.name === 'lag' ? x[t - lag] : now - x[t - lag]));
+}
+
+/** An expression in every row of the frame. It has a gap where any column in it has one. */
+function valuesOf(syntax: Syntax, frame: Frame): Float64Array {
+  const inputs = new Map<string, Float64Array>();
+  const input = (name: string, values: Float64Array): Expr => {
+    inputs.set(name, values);
+    return variable(name);
+  };
+  const expr = toExpr(syntax, {
+    name: (name) => input(name, frame.column(name)),
+    call: (call) => (isCall(call, 'returns', 'diff', 'lag') ? input(call.text, acrossRows(call, frame)) : undefined),
+  });
+  const names = variablesOf([expr]);
+  const columns = names.map((name) => inputs.get(name) as Float64Array);
+  if (expr.op === 'variable') return columns[0];
+  const [run, row, out] = [compile([expr], [names]), new Float64Array(names.length), new Float64Array(1)];
+  return tabulate(frame.time.length, (t) => {
+    for (let j = 0; j < row.length; j++) row[j] = columns[j][t];
+    if (row.some(Number.isNaN)) return Number.NaN;
+    if (Number.isFinite(run(out, row)[0])) return out[0];
+    const at = names.map((name, j) => `${name} = ${row[j]}`).join(', ');
+    throw new InputError(
+      `${syntax.text} has no finite value in ${frame.place(t)}, where ${at}. Correct the cell, or leave it empty.`,
+    );
+  });
+}
+
+export interface Sample {
+  readonly time: readonly Label[];
+  /** How many of the last rows lie in the future. */
+  readonly future: number;
+  /** The table's columns. */
+  readonly names: readonly string[];
+  readonly notes: readonly string[];
+  readonly series: readonly string[];
+  /** One row for each time and one column for each series, with NaN in the gaps. */
+  readonly y: Dense;
+  values(syntax: Syntax): Float64Array;
+  place(t: number): string;
+}
+
+/** The sample for these series. It leaves out rows with no price, and first rows that a lag in `others` empties. */
+export function sampleOf(frame: Frame, series: readonly Syntax[], others: readonly Syntax[] = []): Sample {
+  const columns = series.map((syntax) => valuesOf(syntax, frame));
+  const past = frame.time.length - frame.future;
+  const lost = Math.max(...[...series, ...others].map(rowsLost));
+  const needsPrice = series.every(usesReturns);
+  const kept = range(frame.time.length).filter(
+    (t) => t >= past || (t >= lost && !(needsPrice && columns.every((column) => Number.isNaN(column[t])))),
+  );
+  columns.forEach((column, i) => {
+    if (kept.some((t) => t < past && !Number.isNaN(column[t]))) return;
+    throw new InputError(`The series "${nameOf(series[i])}" has no observations. Give more rows, or another column.`);
+  });
+  return {
+    time: kept.map((t) => frame.time[t]),
+    future: frame.future,
+    names: frame.names,
+    notes: frame.notes,
+    series: series.map(nameOf),
+    y: dense(kept.length, series.length, (t, i) => (kept[t] < past ? columns[i][kept[t]] : Number.NaN)),
+    values(syntax) {
+      const all = valuesOf(syntax, frame);
+      return tabulate(kept.length, (t) => all[kept[t]]);
+    },
+    place: (t) => frame.place(kept[t]),
+  };
+}

@@ -1,0 +1,77 @@
+// A model: a checked block, and the data that it explains.
+
+import { InputError, quoted, wholeNumber } from '../errors.ts';
+import { limits } from '../limits.ts';
+import type { Dense } from '../math/dense.ts';
+import { type Block, entry } from './block.ts';
+import type { Label } from './calendar.ts';
+import type { Future } from './frame.ts';
+import type { Sample } from './sample.ts';
+
+export interface Model {
+  /** The formula, or a short title. */
+  readonly title: string;
+  /** Compiled code is cached against this object, so `{ ...model, y }` is a cheap model of other data. */
+  readonly structure: Block;
+  readonly series: readonly string[];
+  readonly time: readonly Label[];
+  /** One row for each time and one column for each series, with NaN in the gaps. */
+  readonly y: Dense;
+  /** What the user should know about how the data was read. */
+  readonly notes: readonly string[];
+  /** A time, as an error should name it. */
+  place(t: number): string;
+  /** The same model with rows for the future. Call it through `extended`. */
+  rebuild(future: Future): Model;
+}
+
+export const isGaussian = (model: Model): boolean => model.structure.densities.length === 0;
+
+export function observationsOf({ y }: Model): number {
+  let count = 0;
+  for (let i = 0; i < y.data.length; i++) if (!Number.isNaN(y.data[i])) count++;
+  return count;
+}
+
+/** The model of the same observations, followed by gaps in the future. */
+export function extended(model: Model, future: Future): Model {
+  const longer = model.rebuild(future);
+  longer.y.data.set(model.y.data);
+  return longer;
+}
+
+function checkDistinct(kind: string, names: readonly string[]): void {
+  const seen = new Set<string>();
+  for (const name of names) {
+    if (seen.has(name)) {
+      throw new InputError(`Two ${kind} are named "${name}". Remove one term, or give it another name with name=.`);
+    }
+    seen.add(name);
+  }
+}
+
+/** The block with each state added to the one that it drives. */
+function linked(part: Block): Block {
+  const links = part.states.flatMap(({ name, drives }, col) => {
+    if (drives === undefined) return [];
+    const row = part.states.findIndex((state) => state.name === drives);
+    if (row >= 0) return [entry(row, col, 1)];
+    throw new InputError(`"${name}" is the slope of "${drives}", which the model lacks. Add level, or use trend(2).`);
+  });
+  return { ...part, T: [...part.T, ...links], states: part.states.map((state) => ({ ...state, drives: undefined })) };
+}
+
+export function modelOf(title: string, part: Block, sample: Sample, rebuild: Model['rebuild']): Model {
+  const { series, time, y, notes, place } = sample;
+  const named = (things: readonly { name: string }[]): string[] => things.map(({ name }) => name);
+  wholeNumber('The number of states', part.states.length, 0, limits.states);
+  checkDistinct('series', series);
+  checkDistinct('parameters', named(part.parameters));
+  checkDistinct('components', part.components);
+  checkDistinct('states', named(part.states));
+  const explained = part.densities.length || part.signals;
+  if (explained !== series.length) {
+    throw new InputError(`The model explains ${explained} series, but is given ${quoted(series)}. Make them agree.`);
+  }
+  return { title, structure: linked(part), series, time, y, notes, place, rebuild };
+}

@@ -1,0 +1,41 @@
+// The terms that a formula may name.
+
+import { unknownName } from '../../errors.ts';
+import { functionNames } from '../../expr/parse.ts';
+import type { Syntax } from '../../expr/syntax.ts';
+import type { Block } from '../block.ts';
+import { applied } from './applied.ts';
+import { ar, arima } from './arima.ts';
+import { extraction } from './extraction.ts';
+import { further } from './further.ts';
+import { coef, offset, plainRegressor, pulse, ramp, regressor, step, tvp } from './regression.ts';
+import { cycle, level, seasonal, slope } from './structural.ts';
+import { Arguments, type Setting, type Term } from './term.ts';
+
+const BASIC = { ar, arima, coef, cycle, level, offset, pulse, ramp, regressor, seasonal, slope, step, tvp };
+
+const TERMS = new Map<string, Term>(Object.entries({ ...BASIC, ...further, ...extraction, ...applied }));
+
+/** The name of the term that `syntax` calls, if it is a call or a bare word. */
+export const headOf = (syntax: Syntax): string | undefined =>
+  syntax.kind === 'call' || (syntax.kind === 'name' && syntax.text === syntax.name) ? syntax.name : undefined;
+
+export const bringsNoise = (syntax: Syntax): boolean => TERMS.get(headOf(syntax) ?? '')?.bringsNoise === true;
+
+/** The block for one term. What is not a known term is a regressor; so is a column's bare name, but for `level` and `slope`. */
+export function termBlock(syntax: Syntax, setting: Setting): Block {
+  const head = headOf(syntax);
+  const isColumn = syntax.kind === 'name' && setting.sample.names.includes(syntax.name);
+  const term = isColumn && head !== 'level' && head !== 'slope' ? undefined : TERMS.get(head ?? '');
+  if (term) {
+    const args = new Arguments(syntax);
+    const built = term(args, setting);
+    args.finish();
+    return built;
+  }
+  const others = syntax.kind === 'call' ? ['sv', 'returns', 'diff', 'lag', ...functionNames] : setting.sample.names;
+  if (head !== undefined && !others.some((name) => name.toLowerCase() === head.toLowerCase())) {
+    throw unknownName(syntax.kind === 'call' ? 'term' : 'term or column', head, [...TERMS.keys(), ...others]);
+  }
+  return plainRegressor(syntax, setting);
+}

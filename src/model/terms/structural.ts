@@ -1,0 +1,103 @@
+// Level, slope, seasonal and cycle.
+
+import { InputError, wholeNumber } from '../../errors.ts';
+import { call, div, mul, neg, type Operand, select, variable } from '../../expr/graph.ts';
+import { limits } from '../../limits.ts';
+import { range } from '../../math/vector.ts';
+import { type Block, block, diagonal, type Entry, entry, matrix, sumOf, withComponent } from '../block.ts';
+import { between, parameter } from '../parameters.ts';
+import { shock, type Term, wordOf } from './term.ts';
+
+/** A diffuse random walk, which is its own component. */
+export function randomWalk(name: string, start: number, alternatives?: readonly number[]): Block {
+  const { sd, variance } = shock(name, start, { alternatives });
+  const one = diagonal([1]);
+  return block({
+    parameters: [sd],
+    states: [{ name, start: 'diffuse' }],
+    shocks: [name],
+    components: [name],
+    T: one,
+    R: one,
+    Q: diagonal([variance]),
+    Z: one,
+    W: one,
+  });
+}
+
+export const level: Term = (args, { guess }) => randomWalk(args.name() ?? 'level', guess.shock / 2);
+
+export const slope: Term = (args, { guess }) => {
+  const walk = randomWalk(args.name() ?? 'slope', guess.shock / 20);
+  const of = args.option('of');
+  return { ...walk, Z: [], states: [{ ...walk.states[0], drives: of ? wordOf(of) : 'level' }] };
+};
+
+function rotation(angle: Operand, damping: Operand = 1): Entry[] {
+  const [cos, sin] = [mul(damping, call('cos', angle)), mul(damping, call('sin', angle))];
+  return matrix([
+    [cos, sin],
+    [neg(sin), cos],
+  ]);
+}
+
+/** Diffuse states of which the first is the signal, and of which the first `shocks` each have a shock. */
+function wave(names: readonly string[], T: Entry[], shocks: number, variance: Operand): Block {
+  return block({
+    states: names.map((name) => ({ name, start: 'diffuse' })),
+    shocks: names.slice(0, shocks),
+    T,
+    R: diagonal(range(shocks).fill(1)),
+    Q: diagonal(range(shocks).map(() => variance)),
+    Z: diagonal([1]),
+  });
+}
+
+/** The j-th harmonic of a period. At half the period it needs one state, which changes sign. */
+export function harmonic(name: string, period: number, j: number, variance: Operand): Block {
+  if (2 * j === period) return wave([`${name}.cos${j}`], diagonal([-1]), 1, variance);
+  return wave([`${name}.cos${j}`, `${name}.sin${j}`], rotation((2 * Math.PI * j) / period), 2, variance);
+}
+
+/** Effects that add up to a shock over any one period. */
+function dummies(name: string, period: number, variance: Operand): Block {
+  const lags = range(period - 1);
+  const T = [...lags.map((j) => entry(0, j, -1)), ...lags.slice(1).map((j) => entry(j, j - 1, 1))];
+  const names = lags.map((j) => (j === 0 ? name : `${name}.lag${j}`));
+  return wave(names, T, 1, variance);
+}
+
+export const seasonal: Term = (args, { guess }) => {
+  const name = args.name() ?? 'seasonal';
+  const trig = args.flag('trig');
+  args.flag('dummy');
+  const harmonics = args.option('harmonics');
+  const period = args.number('period');
+  if (!(period >= 2) || !(trig || harmonics || Number.isInteger(period))) {
+    throw new InputError(`The period in ${args.text} must be 2 or more, and whole unless harmonics= is given.`);
+  }
+  const most = Math.floor(period / 2);
+  const count = harmonics ? args.constant('harmonics', harmonics) : most;
+  wholeNumber(`The number of harmonics in ${args.text}`, count, 1, Math.min(most, limits.states / 2));
+  const { sd, variance } = shock(name, guess.shock / (trig || harmonics ? 10 * count : 10));
+  const waves =
+    trig || harmonics
+      ? sumOf(range(count).map((j) => harmonic(name, period, j + 1, variance)))
+      : dummies(name, period, variance);
+  return withComponent({ ...waves, parameters: [sd] }, name);
+};
+
+export const cycle: Term = (args, { guess, sample }) => {
+  const name = args.name() ?? 'cycle';
+  const n = sample.time.length - sample.future;
+  const given = args.number('period', 0);
+  const alternatives = given ? undefined : [3, 5, 8, 20, 32, 50, 80].filter((period) => period < n / 2);
+  const period = parameter(`${name}.period`, between(2, Infinity), given || 12, { alternatives });
+  const damping = parameter(`${name}.damping`, between(0, 1, 'given'), 0.9);
+  const { sd, variance } = shock(name, guess.shock / 2);
+  const T = rotation(div(2 * Math.PI, variable(period.name)), variable(damping.name));
+  const waves = wave([name, `${name}.sin`], T, 2, variance);
+  const diffuseIf = select(call('less', variable(damping.name), 1), 0, 1);
+  const states = waves.states.map((state) => ({ ...state, start: 'stationary' as const, diffuseIf }));
+  return withComponent({ ...waves, parameters: [period, damping, sd], states }, name);
+};

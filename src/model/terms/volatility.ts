@@ -1,0 +1,89 @@
+// Stochastic volatility: y = mean + scale · exp(h / 2) · ε, with h' = phi · h + sd · η.
+//
+// With leverage, ε = rho · η + √(1 − rho²) · e. The state then holds η beside h, so that y has a density given the
+// state at one time, and a step takes one normal.
+
+import { InputError } from '../../errors.ts';
+import { type Expr, neg, variable } from '../../expr/graph.ts';
+import { expression } from '../../expr/parse.ts';
+import { type Syntax, summands } from '../../expr/syntax.ts';
+import { dot, present, quantile } from '../../math/vector.ts';
+import { type Block, block, diagonal, entry, matrix, stackOf, sumOf, withComponent } from '../block.ts';
+import { type Density, OBSERVED, signal } from '../density.ts';
+import { unitStudent } from '../families.ts';
+import { between, type Parameter, POSITIVE, parameter } from '../parameters.ts';
+import { arimaBlock } from './arima.ts';
+import { termBlock } from './index.ts';
+import { Arguments, type Setting, shock } from './term.ts';
+
+/** The signals are the mean, the log-variance h, and η. */
+function densityOf(name: string, leverage: boolean, student: boolean): Density {
+  const own = (key: string): Expr => variable(`${name}.${key}`);
+  const [mean, h, eta] = [0, 1, 2].map((k) => variable(signal(k)));
+  const values = {
+    y: variable(OBSERVED),
+    mean,
+    h,
+    eta,
+    scale: own('scale'),
+    rho: leverage ? own('rho') : 0,
+    df: own('df'),
+  };
+  const read = (source: string): Expr => expression(source, values);
+  const e = '(y - mean) / (scale * sqrt(1 - rho^2)) * exp(-h / 2) - rho / sqrt(1 - rho^2) * eta';
+  const normal = leverage ? `(${e})^2 / 2` : '((y - mean) / scale)^2 / 2 * exp(-h)';
+  const kernel = student ? unitStudent(e) : `-log(2 * pi) / 2 - ${normal}`;
+  const args = ['mean + scale * rho * eta * exp(h / 2)', 'scale * sqrt(1 - rho^2) * exp(h / 2)', 'df'].map(read);
+  return {
+    name: `${name}()`,
+    signals: leverage ? [0, 1, 2] : [0, 1],
+    logDensity: read(`${kernel} - log(scale * sqrt(1 - rho^2)) - h / 2`),
+    support: 'real',
+    law: student ? { kind: 'student', args } : { kind: 'normal', args: args.slice(0, 2) },
+  };
+}
+
+function checkReturns(returns: Float64Array, series: string): void {
+  const lagged = dot(returns.subarray(1), returns) / dot(returns, returns);
+  if (Number.isNaN(lagged)) throw new InputError(`"${series}" is zero throughout, so it has no volatility to model.`);
+  if (returns.length < 10 || lagged < 0.9 || returns.some((value) => value <= 0)) return;
+  throw new InputError(`"${series}" looks like prices, and sv() models returns. Write returns(${series}) ~ sv().`);
+}
+
+/** The model of one series whose mean is the signal of `mean`. `plus=` adds further terms to h. */
+export function volatility(syntax: Syntax, mean: Block, setting: Setting, series: string): Block {
+  const args = new Arguments(syntax);
+  const name = args.name() ?? 'sv';
+  const [leverage, student] = [args.flag('leverage'), args.flag('student')];
+  const plus = args.option('plus');
+  args.finish();
+
+  const hasMean = mean.Z.length + mean.c.length > 0;
+  const returns = present(setting.guess.values).map((y) => (hasMean ? y - setting.guess.mean : y));
+  if (!hasMean) checkReturns(returns, series);
+  const sizes = returns.map(Math.abs).filter(Boolean).sort();
+  const { sd, variance } = shock(name, 0.2);
+  const parameters: Parameter[] = [
+    parameter(`${name}.phi`, between(-1, 1), 0.95),
+    sd,
+    parameter(`${name}.scale`, POSITIVE, quantile(sizes, 0.68) || 1),
+    ...(leverage ? [parameter(`${name}.rho`, between(-1, 1), -0.3)] : []),
+    ...(student ? [parameter(`${name}.df`, between(2, Infinity), 10)] : []),
+  ];
+  const phi = variable(`${name}.phi`);
+  const own = leverage
+    ? block({
+        states: [name, `${name}.eta`].map((state) => ({ name: state, start: 'stationary' })),
+        shocks: [name],
+        signals: 2,
+        T: matrix([[phi, variable(sd.name)]]),
+        R: [entry(1, 0, 1)],
+        Q: diagonal([1]),
+        Z: diagonal([1, 1]),
+      })
+    : arimaBlock(name, { ar: [1, neg(phi)] }, variance);
+  const guess = { values: setting.guess.values.map(() => 0), mean: 0, shock: 0.2 };
+  const further = plus ? summands(plus).map((term) => termBlock(term, { ...setting, guess })) : [];
+  const logVariance = withComponent(sumOf([{ ...own, parameters }, ...further]), name);
+  return { ...stackOf([mean, logVariance]), densities: [densityOf(name, leverage, student)] };
+}

@@ -1,0 +1,18 @@
+// The devices that a job can run on.
+
+import { allGpus } from '../engine/adapters.ts';
+import { CPU } from '../engine/context.ts';
+import type { Device } from '../engine/gpu.ts';
+
+export interface DevicesResult {
+  /** In order of preference. `option` is the value of the `device` option that picks each. */
+  readonly devices: (Device & { readonly option: string })[];
+}
+
+export async function devices(): Promise<DevicesResult> {
+  const adapters = (await allGpus()).map(({ source, gpu }) => ({
+    ...gpu.info,
+    option: source === 'hardware' ? 'gpu' : source,
+  }));
+  return { devices: [...adapters, { ...CPU, option: 'cpu' }] };
+}

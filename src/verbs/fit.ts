@@ -1,0 +1,79 @@
+// Maximum likelihood estimates, with their standard errors.
+
+import { diffuseStates } from '../estimate/gaussian.ts';
+import type { Estimate } from '../estimate/maximise.ts';
+import { filterAll } from '../kalman/filter.ts';
+import { selection } from '../math/sparse.ts';
+import { range } from '../math/vector.ts';
+import { bind } from '../model/bind.ts';
+import { byName } from '../model/parameters.ts';
+import { type Model, observationsOf } from '../model/structure.ts';
+import type { Likelihood } from '../sampling/likelihood.ts';
+import { estimate, type ModelRunOptions } from './estimate.ts';
+import { type Result, run } from './run.ts';
+
+export interface Coefficient {
+  readonly estimate: number;
+  readonly se: number;
+}
+
+export interface FitResult extends Result, Likelihood {
+  readonly params: Record<string, number>;
+  /** Null for a parameter that is fixed or on a boundary. */
+  readonly se: Record<string, number | null>;
+  readonly boundary: string[];
+  readonly coefficients: Record<string, Coefficient>;
+  readonly converged: boolean;
+  readonly aic: number;
+  readonly bic: number;
+  readonly diagnostics: Record<string, unknown>;
+}
+
+/** A constant state is the same at all times, so the filter's last word on it is the smoother's. */
+function gaussianCoefficients(model: Model, theta: Float64Array): Record<string, Coefficient> {
+  const { states } = model.structure;
+  const held = range(states.length).filter((i) => states[i].coefficient);
+  if (held.length === 0) return {};
+  const { mean, covariance } = filterAll(bind(model, theta), model.y).moments(selection(held, states.length));
+  const entries = held.map((i, k) => [
+    states[i].name,
+    { estimate: mean[k], se: Math.sqrt(covariance.data[k * (held.length + 1)]) },
+  ]);
+  return Object.fromEntries(entries);
+}
+
+function standardErrors({ theta, covariance, boundary }: Estimate): (number | null)[] {
+  return Array.from(theta, (_, i) => {
+    const variance = covariance?.data[i * (theta.length + 1)];
+    return variance && !boundary.includes(i) ? Math.sqrt(variance) : null;
+  });
+}
+
+export function fit(model: Model, options: ModelRunOptions = {}): Promise<FitResult> {
+  return run(model, options, async (context) => {
+    const found = await estimate(model, options, context);
+    const { structure } = model;
+    const { theta, loglik, converged } = found;
+    if (!converged) context.warn('The fit did not converge. Try other starting values, or fix a parameter.');
+    if (!found.covariance) {
+      context.warn(
+        'The likelihood is flat in some direction, so there are no standard errors. Fix a parameter, or drop a term.',
+      );
+    }
+    const size = structure.parameters.length - Object.keys(options.fix ?? {}).length + diffuseStates(model);
+    return {
+      loglik,
+      mcse: 0,
+      params: byName(structure, theta),
+      se: byName(structure, standardErrors(found)),
+      boundary: found.boundary.map((i) => structure.parameters[i].name),
+      coefficients: found.simulated?.coefficients ?? gaussianCoefficients(model, theta),
+      converged,
+      aic: 2 * size - 2 * loglik,
+      bic: size * Math.log(observationsOf(model)) - 2 * loglik,
+      diagnostics: {},
+      ...found.simulated,
+      ...(found.history && { history: found.history }),
+    };
+  });
+}

@@ -1,0 +1,48 @@
+// What all verbs share: their common options, and the common keys of their results.
+
+import { Context, type RunOptions } from '../engine/context.ts';
+import type { Device } from '../engine/gpu.ts';
+import { InputError } from '../errors.ts';
+import { type Model, observationsOf } from '../model/structure.ts';
+
+export interface Result {
+  /** The values that are present. */
+  readonly observations: number;
+  /** Where the random draws were made. Exact work is always the CPU's. */
+  readonly device: Device;
+  readonly seconds: number;
+  readonly warnings: string[];
+}
+
+/** Numbers as JSON holds them: null stands for one that does not exist. */
+export function plain(values: ArrayLike<number>): (number | null)[] {
+  return Array.from(values, (value) => (Number.isFinite(value) ? value : null));
+}
+
+/** Runs a call that has no model, only so many observations. */
+export async function timed<Own>(
+  observations: number,
+  options: RunOptions,
+  body: (context: Context) => Own | Promise<Own>,
+): Promise<Own & Result> {
+  const started = performance.now();
+  const context = new Context(options);
+  options.signal?.throwIfAborted();
+  await context.demanded();
+  const own = await body(context);
+  const { device, warnings } = context;
+  return { ...own, observations, device, seconds: (performance.now() - started) / 1000, warnings };
+}
+
+export async function run<Own>(
+  model: Model,
+  options: RunOptions,
+  body: (context: Context) => Own | Promise<Own>,
+): Promise<Own & Result> {
+  if (!model?.structure)
+    throw new InputError('The first argument must be a model. Make one with model(formula, data).');
+  return timed(observationsOf(model), options, (context) => {
+    for (const note of model.notes) context.warn(note);
+    return body(context);
+  });
+}

@@ -1,0 +1,1 @@
+export { simulatedLikelihood as smoothBySampling } from '../sampling/likelihood.ts';
