@@ -1,0 +1,61 @@
+// Eigenvalues and eigenvectors of dense matrices, by way of ml-matrix.
+
+import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { ComputationError } from '../errors.ts';
+import { columnOf, type Dense, dense, symmetrised, times, transpose, zeros } from './dense.ts';
+import { maxAbs, range, tabulate } from './vector.ts';
+
+export interface Eigensystem {
+  /** In descending order. */
+  readonly values: Float64Array;
+  /** Orthonormal columns, one per value. The largest element of each is positive. */
+  readonly vectors: Dense;
+}
+
+export interface Complex {
+  readonly re: number;
+  readonly im: number;
+}
+
+function decompose(A: Dense, assumeSymmetric: boolean): EigenvalueDecomposition {
+  // The QR iteration never ends on a NaN.
+  if (!Number.isFinite(maxAbs(A.data))) {
+    throw new ComputationError('A matrix overflowed before its eigenvalues were found. Rescale the data.');
+  }
+  return new EigenvalueDecomposition(Matrix.from1DArray(A.rows, A.cols, A.data), { assumeSymmetric });
+}
+
+/** A = V diag(values) V', for a symmetric A. */
+export function symmetricEigen(A: Dense): Eigensystem {
+  const { rows: n } = A;
+  if (n === 0) return { values: new Float64Array(0), vectors: zeros(0) };
+  const { realEigenvalues, eigenvectorMatrix } = decompose(symmetrised(A), true);
+  const order = range(n).sort((a, b) => realEigenvalues[b] - realEigenvalues[a]);
+  const unsigned = dense(n, n, (i, j) => eigenvectorMatrix.get(i, order[j]));
+  const signs = range(n).map((j) => Math.sign(columnOf(unsigned, j).reduce((a, b) => (b * b > a * a ? b : a))));
+  return {
+    values: tabulate(n, (j) => realEigenvalues[order[j]]),
+    vectors: dense(n, n, (i, j) => signs[j] * unsigned.data[i * n + j]),
+  };
+}
+
+/** The symmetric S with S S = A, for a covariance A. An eigenvalue that rounding has left below zero counts as zero. */
+export function symmetricRoot(A: Dense): Dense {
+  const { rows: n } = A;
+  const { values, vectors } = symmetricEigen(A);
+  const stretched = dense(n, n, (i, j) => vectors.data[i * n + j] * Math.sqrt(Math.max(values[j], 0)));
+  return symmetrised(times(stretched, transpose(vectors)));
+}
+
+/** The eigenvalues of a square matrix, the largest modulus first. */
+export function eigenvalues(A: Dense): Complex[] {
+  if (A.rows === 0) return [];
+  const { realEigenvalues, imaginaryEigenvalues } = decompose(A, false);
+  return realEigenvalues
+    .map((re, i) => ({ re, im: imaginaryEigenvalues[i] }))
+    .sort((a, b) => Math.hypot(b.re, b.im) - Math.hypot(a.re, a.im) || b.im - a.im);
+}
+
+/** The largest modulus of an eigenvalue. */
+export const spectralRadius = (A: Dense): number =>
+  eigenvalues(A).reduce((largest, { re, im }) => Math.max(largest, Math.hypot(re, im)), 0);
