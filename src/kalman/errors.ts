@@ -3,6 +3,7 @@
 import { apply, type Dense, gram, plus, rowOf, sandwich, times, transpose, zeros } from '../math/dense.ts';
 import { at, rowDot, type Sparse } from '../math/sparse.ts';
 import { dot } from '../math/vector.ts';
+import type { Filter } from './filter.ts';
 import type { Observations } from './observations.ts';
 
 /**
@@ -12,6 +13,7 @@ import type { Observations } from './observations.ts';
  */
 export class ErrorSmoother {
   readonly u: Float64Array;
+  readonly observations: Observations;
   /** The diagonal of D. */
   readonly diagonal: Float64Array;
   /** All of D, if H is not diagonal. */
@@ -26,23 +28,26 @@ export class ErrorSmoother {
   private stateSlope?: Dense;
 
   constructor(
-    readonly observations: Observations,
+    private readonly filter: Filter,
     readonly W?: Sparse,
   ) {
+    const { observations } = filter;
+    this.observations = observations;
     this.u = new Float64Array(observations.seen.length);
     this.diagonal = new Float64Array(observations.seen.length);
   }
 
   begin(diffuseStates: number): void {
-    const { count, correlated, Z } = this.observations;
+    const { count, Z } = this.filter.scalars;
     if (diffuseStates > 0) this.slopes = zeros(count, diffuseStates);
-    if (correlated) [this.D, this.links] = [zeros(count), zeros(count, Z.cols)];
+    if (this.observations.correlated || this.filter.collapse)
+      [this.D, this.links] = [zeros(count), zeros(count, Z.cols)];
   }
 
   watch(t: number, WP: Dense, stateSlope: Dense | undefined): void {
     this.WP = { ...WP, data: WP.data.slice() };
     this.stateSlope = stateSlope;
-    this.Y = zeros(this.observations.count, at(this.W as Sparse, t).rows);
+    this.Y = zeros(this.filter.scalars.count, at(this.W as Sparse, t).rows);
   }
 
   /** A scalar that told nothing. */
@@ -53,7 +58,7 @@ export class ErrorSmoother {
   /** Takes in scalar k, whose u has the variance D given δ. NK is N K, with N as it was after that scalar. */
   record(k: number, K: Float64Array, F: number, NK: Float64Array, D: number): void {
     const { W, WP, links } = this;
-    const { Z, rows, count } = this.observations;
+    const { Z, rows, count } = this.filter.scalars;
     this.diagonal[k] = D;
     for (let j = 0; W && j < W.rows; j++) {
       const [row, WK] = [rowOf(WP, j), rowDot(W, j, K)];
@@ -73,11 +78,21 @@ export class ErrorSmoother {
   /** Adds the doubt about δ, and turns the scalars back into series. */
   end(): void {
     const { slopes, stateSlope } = this;
-    const { whitener, count } = this.observations;
+    const {
+      scalars: { count },
+      collapse,
+      observations: { whitener },
+    } = this.filter;
     if (slopes.cols > 0) {
       for (let k = 0; k < count; k++) this.diagonal[k] -= dot(rowOf(slopes, k), rowOf(slopes, k));
       if (this.D) this.D = plus(this.D, gram(slopes), -1);
       if (stateSlope) this.Y = plus(this.Y, times(slopes, transpose(stateSlope)));
+    }
+    if (collapse && this.D) {
+      collapse.restoreErrors(this.u);
+      collapse.restoreVariances(this.D, this.diagonal);
+      if (this.W) this.Y = collapse.spread(this.Y);
+      this.D = undefined;
     }
     if (!whitener || !this.D) return;
     const back = transpose(whitener);

@@ -7,8 +7,9 @@ import { addTo, at, multiply, rowDot, rowTimes, type Sparse, sandwicher } from '
 import { LOG_2PI } from '../math/special.ts';
 import { dot } from '../math/vector.ts';
 import type { System } from '../model/system.ts';
+import { Collapse } from './collapse.ts';
 import { DiffuseStart, type Resolved } from './diffuse.ts';
-import { Observations } from './observations.ts';
+import { Observations, type Scalars } from './observations.ts';
 
 /** A variance this small beside the terms that it was summed from is zero. */
 const CANCELLED = 1e-13;
@@ -16,6 +17,11 @@ const CANCELLED = 1e-13;
 export interface Moments {
   readonly mean: Float64Array;
   readonly covariance: Dense;
+}
+
+export interface FilterOptions {
+  /** Whether many series on a few states may be replaced by a few scalars. A scalar is then no longer one series. */
+  readonly collapse?: boolean;
 }
 
 export class Filter {
@@ -38,6 +44,11 @@ export class Filter {
   logDeterminant = 0;
   squares = 0;
   readonly observations: Observations;
+  readonly collapse?: Collapse;
+  /** What the filter takes in at the time last loaded: the observations, or their collapse. */
+  readonly scalars: Scalars;
+  /** Whether a negative variance has been taken in, after which F may be negative too. */
+  private indefinite = false;
   private spareMean: Float64Array;
   private spareCovariance: Float64Array;
   private readonly Pz: Float64Array;
@@ -45,13 +56,18 @@ export class Filter {
   private readonly prior: Float64Array;
   private readonly propagate: ReturnType<typeof sandwicher>;
 
-  constructor(readonly system: System) {
+  constructor(
+    readonly system: System,
+    { collapse = false }: FilterOptions = {},
+  ) {
     const m = system.states.length;
     this.a = system.a1.slice();
     this.P = system.P1.data.slice();
     [this.K, this.Pz, this.prior, this.spareMean] = [m, m, m, m].map((length) => new Float64Array(length));
     this.spareCovariance = new Float64Array(m * m);
     this.observations = new Observations(system);
+    this.collapse = collapse ? Collapse.of(this.observations) : undefined;
+    this.scalars = this.collapse ?? this.observations;
     this.propagate = sandwicher(system.T);
     if (!system.states.some(({ start }) => start === 'diffuse')) return;
     this.diffuse = new DiffuseStart(system);
@@ -59,15 +75,25 @@ export class Filter {
     for (const [j, i] of this.diffuse.states.entries()) this.P[i * m + i] += this.diffuse.units[j] ** 2;
   }
 
+  /** Sets `scalars` to those of time t, whose observations start at `y[offset]`. */
+  load(t: number, y: ArrayLike<number>, offset: number): void {
+    this.observations.load(t, y, offset);
+    this.collapse?.load();
+  }
+
   /** Conditions on the observations of the present time, which start at `y[offset]`. `each` follows every scalar. */
   update(y: ArrayLike<number>, offset = 0, each?: (k: number) => void): void {
-    const { observations, prior, P } = this;
+    const { scalars, collapse, prior, P } = this;
     for (let i = 0; i < prior.length; i++) prior[i] = P[i * prior.length + i];
-    observations.load(this.t, y, offset);
-    for (let k = 0; k < observations.count; k++) {
-      this.observe(observations.Z, observations.rows[k], observations.values[k], observations.variances[k]);
+    this.load(this.t, y, offset);
+    for (let k = 0; k < scalars.count; k++) {
+      this.observe(scalars.Z, scalars.rows[k], scalars.values[k], scalars.variances[k]);
       each?.(k);
     }
+    if (!collapse) return;
+    this.count += collapse.rest.count;
+    this.logDeterminant += collapse.rest.logDeterminant;
+    this.squares += collapse.rest.squares;
   }
 
   private observe(Z: Sparse, row: number, value: number, noise: number): void {
@@ -105,7 +131,8 @@ export class Filter {
       spread += Z.values[e] ** 2 * Math.abs(this.prior[Z.col[e]]);
       size += Math.abs(Z.values[e] * this.a[Z.col[e]]);
     }
-    if (this.F > CANCELLED * spread || (this.F < 0 && this.system.H.values.some((h) => h < 0))) return false;
+    this.indefinite ||= noise < 0;
+    if (this.F > CANCELLED * spread || (this.F < 0 && this.indefinite && !this.diffuse)) return false;
     const allowed = 1e-9 * size + Math.sqrt(100 * CANCELLED * spread);
     if (noise !== 0 || !(Math.abs(this.diffuse?.expected(this.v) ?? this.v) <= allowed)) {
       throw new InfeasibleError(
@@ -186,8 +213,8 @@ export class Filter {
 }
 
 /** Runs the filter over all of y and stores nothing. */
-export function filterAll(system: System, y: Dense): Filter {
-  const filter = new Filter(system);
+export function filterAll(system: System, y: Dense, { collapse = true }: FilterOptions = {}): Filter {
+  const filter = new Filter(system, { collapse });
   for (let t = 0; t < y.rows; t++) {
     filter.update(y.data, t * y.cols);
     filter.advance();

@@ -6,12 +6,23 @@ import { at, fromDense, type Sparse, toDense } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';
 import { element, type System } from '../model/system.ts';
 
+/** Scalar k is `values[k]` = (row `rows[k]` of `Z`) α + an error of variance `variances[k]`. */
+export interface Scalars {
+  readonly count: number;
+  readonly Z: Sparse;
+  readonly rows: Int32Array;
+  readonly values: Float64Array;
+  readonly variances: Float64Array;
+}
+
 /**
- * After `load`, scalar k is `values[k]` = (row `rows[k]` of `Z`) α + an error of variance `variances[k]`.
- * Where H = L D L' is not diagonal, the scalars are L⁻¹ times the series that were seen, which keeps the likelihood.
+ * One scalar for each series that was seen at the time last loaded. Where H = L D L' is not diagonal, the scalars
+ * are L⁻¹ times those series, which keeps the likelihood.
  */
-export class Observations {
+export class Observations implements Scalars {
   count = 0;
+  /** It rises whenever the loadings or the variances may have changed. */
+  version = 0;
   Z: Sparse;
   rows: Int32Array;
   /** The series that are present. */
@@ -22,7 +33,6 @@ export class Observations {
   whitener?: Dense;
   readonly correlated: boolean;
   private readonly inOrder: Int32Array;
-  private pattern?: string;
 
   constructor(private readonly system: Pick<System, 'Z' | 'c' | 'H'>) {
     const { Z, H } = system;
@@ -41,34 +51,34 @@ export class Observations {
     at(c, t);
     at(H, t);
     let count = 0;
+    let changed = this.version === 0 || Z.varying.length + H.varying.length > 0;
     for (let i = 0; i < Z.rows; i++) {
       const value = y[offset + i];
       if (Number.isNaN(value)) continue;
+      if (this.seen[count] !== i) changed = true;
       this.seen[count] = i;
       this.values[count] = value - element(c, i);
       if (!this.correlated) this.variances[count] = element(H, i);
       count++;
     }
+    if (count !== this.count) changed = true;
     this.count = count;
-    if (this.correlated) this.whiten(t);
-  }
-
-  private whiten(t: number): void {
-    const { Z, H } = this.system;
-    const { count, values } = this;
-    const seen = [...this.seen.subarray(0, count)];
-    const pattern = seen.join();
-    if (pattern !== this.pattern || Z.varying.length + H.varying.length > 0) {
-      const factors = ldl(submatrix(toDense(H), seen));
-      if (!factors)
-        throw new InfeasibleError(`observationCovariance is not a covariance at step ${t + 1}. Correct it.`);
-      this.pattern = pattern;
-      this.whitener = invertLower(factors.L);
-      this.variances.set(factors.D);
-      this.rows = this.inOrder;
-      this.Z = fromDense(times(this.whitener, submatrix(toDense(Z), seen, range(Z.cols))));
-    }
+    if (changed) this.version++;
+    if (!this.correlated) return;
+    if (changed) this.factor(t);
+    const { values } = this;
     const { data } = this.whitener as Dense;
     for (let i = count - 1; i > 0; i--) for (let j = 0; j < i; j++) values[i] += data[i * count + j] * values[j];
+  }
+
+  private factor(t: number): void {
+    const { Z, H } = this.system;
+    const seen = [...this.seen.subarray(0, this.count)];
+    const factors = ldl(submatrix(toDense(H), seen));
+    if (!factors) throw new InfeasibleError(`observationCovariance is not a covariance at step ${t + 1}. Correct it.`);
+    this.whitener = invertLower(factors.L);
+    this.variances.set(factors.D);
+    this.rows = this.inOrder;
+    this.Z = fromDense(times(this.whitener, submatrix(toDense(Z), seen, range(Z.cols))));
   }
 }

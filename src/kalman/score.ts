@@ -26,7 +26,7 @@ import { Smoother } from './smoother.ts';
 import { traceOf } from './trace.ts';
 
 /** Gathers the derivatives in those entries of a matrix that depend on parameters. */
-class Gatherer implements Adjoint {
+export class Gatherer implements Adjoint {
   readonly values: Float64Array;
   readonly track: Float64Array;
   readonly cells: { e: number; row: number; col: number; slot: number }[];
@@ -50,10 +50,18 @@ class Gatherer implements Adjoint {
   }
 }
 
-type Gatherers = Record<'T' | 'V' | 'd' | 'Z' | 'c' | 'H' | 'a1' | 'P1', Gatherer>;
+export type Gatherers = Record<'T' | 'V' | 'd' | 'Z' | 'c' | 'H' | 'a1' | 'P1', Gatherer>;
+
+export function gatherersOf(system: System, binders: Binders, theta: Float64Array): Gatherers {
+  const gatherer = (name: keyof Gatherers): [string, Gatherer] => [
+    name,
+    new Gatherer(binders[name], name === 'a1' || name === 'P1' ? binders[name].bind(theta) : system[name]),
+  ];
+  return Object.fromEntries((['T', 'V', 'd', 'Z', 'c', 'H', 'a1', 'P1'] as const).map(gatherer)) as Gatherers;
+}
 
 /** Passes the derivatives in the first state's moments on to T, V and d, where that state is stationary. */
-function gatherStart(system: System, r: Float64Array, N: Dense, { T, V, d, a1, P1 }: Gatherers): void {
+export function gatherStart(system: System, r: Float64Array, N: Dense, { T, V, d, a1, P1 }: Gatherers): void {
   const m = r.length;
   const slope = dense(m, m, (i, j) => (r[i] * r[j] - N.data[i * m + j]) / 2);
   const own = startingAs(system, 'stationary');
@@ -82,13 +90,7 @@ export function adjointsOf(
   binders: Binders,
   theta: Float64Array,
 ): { value: number; adjoints: Adjoints } {
-  const gatherer = (name: keyof Gatherers): [string, Gatherer] => [
-    name,
-    new Gatherer(binders[name], name === 'a1' || name === 'P1' ? binders[name].bind(theta) : system[name]),
-  ];
-  const gatherers = Object.fromEntries(
-    (['T', 'V', 'd', 'Z', 'c', 'H', 'a1', 'P1'] as const).map(gatherer),
-  ) as Gatherers;
+  const gatherers = gatherersOf(system, binders, theta);
   const { T, V, d, Z, c, H } = gatherers;
   const m = system.states.length;
   const watched = [...new Set([...T.cells, ...Z.cells].map(({ col }) => col))];

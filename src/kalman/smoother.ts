@@ -64,7 +64,7 @@ export class Smoother {
     private readonly trace: Trace,
     options: SmootherOptions = {},
   ) {
-    const { system, observations } = trace.filter;
+    const { system } = trace.filter;
     const m = system.states.length;
     this.variances = options.variances ?? true;
     this.r = new Float64Array(m);
@@ -73,7 +73,7 @@ export class Smoother {
     this.B = zeros(m, 0);
     this.back = { r: new Float64Array(m), given: zeros(m), B: this.B };
     this.Tt = transposed(system.T);
-    this.errors = new ErrorSmoother(observations, options.errorsWithState ? trace.W : undefined);
+    this.errors = new ErrorSmoother(trace.filter, options.errorsWithState ? trace.W : undefined);
   }
 
   get N(): Dense {
@@ -140,7 +140,7 @@ export class Smoother {
   /** Moves r, N and B back over scalar k of the present time, which is the `index`-th of all. */
   private absorb(k: number, index: number): void {
     const { trace, r, NK, delta, errors } = this;
-    const { Z, rows } = trace.filter.observations;
+    const { Z, rows } = trace.filter.scalars;
     const [m, N, F] = [r.length, this.given.data, trace.F[index]];
     const K = trace.K.subarray(index * m, (index + 1) * m);
     const [from, to] = [Z.start[rows[k]], Z.start[rows[k] + 1]];
@@ -190,15 +190,16 @@ export class Smoother {
         if (this.variances && this.delta) multiply(Tt, this.B.data, this.B.cols, back.B.data);
       }
       visitor.state?.(t);
-      filter.observations.load(t, y.data, t * y.cols);
+      filter.load(t, y.data, t * y.cols);
       errors.begin(this.B.cols);
       if (errors.W) errors.watch(t, this.filteredProduct(), this.delta && this.slope(this.delta));
       [this.r, back.r] = [back.r, this.r];
       [this.given, back.given] = [back.given, this.given];
       [this.B, back.B] = [back.B, this.B];
-      for (let k = filter.observations.count - 1; k >= 0; k--) this.absorb(k, --index);
+      for (let k = filter.scalars.count - 1; k >= 0; k--) this.absorb(k, --index);
+      if (!visitor.observations) continue;
       errors.end();
-      visitor.observations?.(t);
+      visitor.observations(t);
     }
     return this;
   }

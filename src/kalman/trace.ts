@@ -3,14 +3,14 @@
 import { type Dense, zeros } from '../math/dense.ts';
 import { at, multiply, type Sparse, sparse } from '../math/sparse.ts';
 import type { System } from '../model/system.ts';
-import { Filter } from './filter.ts';
+import { Filter, type FilterOptions } from './filter.ts';
 
 export interface Trace {
   readonly y: Dense;
   /** The filter after the last time. */
   readonly filter: Filter;
   readonly W: Sparse;
-  /** For each scalar in turn: its innovation, variance and gain, and in the diffuse phase its w. */
+  /** For each of `filter.scalars` in turn: its innovation, variance and gain, and in the diffuse phase its w. */
   readonly v: Float64Array;
   readonly F: Float64Array;
   readonly K: Float64Array;
@@ -22,18 +22,30 @@ export interface Trace {
   readonly WA: readonly Dense[];
 }
 
+function enlarged(values: Float64Array, length: number): Float64Array {
+  const result = new Float64Array(length);
+  result.set(values);
+  return result;
+}
+
 /** Filters y, watching the combinations W α of the state. */
-export function traceOf(system: System, y: Dense, W: Sparse = sparse(0, system.states.length, [])): Trace {
-  const filter = new Filter(system);
+export function traceOf(
+  system: System,
+  y: Dense,
+  W: Sparse = sparse(0, system.states.length, []),
+  { collapse = true }: FilterOptions = {},
+): Trace {
+  const filter = new Filter(system, { collapse });
   const [n, m, k] = [y.rows, system.states.length, W.rows];
-  const [v, F, K, Wa, WP] = [n * y.cols, n * y.cols, n * y.cols * m, n * k, n * k * m].map(
-    (length) => new Float64Array(length),
-  );
+  const room = n * (filter.collapse ? Math.min(m + 1, y.cols) : y.cols);
+  let [v, F, K] = [room, room, room * m].map((length): Float64Array => new Float64Array(length));
+  const [Wa, WP] = [n * k, n * k * m].map((length) => new Float64Array(length));
   const w: Float64Array[] = [];
   const WA: Dense[] = [];
   const [mean, product] = [new Float64Array(k), new Float64Array(k * m)];
   let scalars = 0;
   const keep = (): void => {
+    if (scalars === v.length) [v, F, K] = [v, F, K].map((values) => enlarged(values, 2 * values.length));
     v[scalars] = filter.v;
     F[scalars] = filter.F;
     for (let i = 0; i < m; i++) K[scalars * m + i] = filter.K[i];
