@@ -7,6 +7,8 @@ export const limits = {
   expressionDepth: 100,
   /** Rows of data, future ones included. */
   rows: 10_000_000,
+  /** Times in a forecast. */
+  steps: 1_000_000,
   /** Elements of the state vector. */
   states: 2_000,
   /** Simulated paths in one call. */

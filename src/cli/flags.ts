@@ -46,6 +46,7 @@ export const RUN_FLAGS: readonly Flag[] = [
 ];
 
 export const MODEL_FLAGS: readonly Flag[] = [
+  { usage: '--model <FILE.json>', help: 'a model file or a saved fit, in place of the formula' },
   { usage: '--family <F>', help: 'gaussian (default), poisson, negbin, binomial, gamma or student' },
   { usage: '--trials <COLUMN>', help: "the binomial family's numbers of trials" },
   ROWS,
@@ -56,4 +57,9 @@ export const MODEL_FLAGS: readonly Flag[] = [
   { usage: '--mcse <X>', help: "draw until the log-likelihood's Monte Carlo error is X (default 0.01)", parse: number },
   { usage: '--proposal <P>', help: 'nais (default) or laplace' },
   ...RUN_FLAGS,
+];
+
+export const HORIZON_FLAGS: readonly Flag[] = [
+  { usage: '--steps <H>', help: 'how many times to forecast (default 12)', parse: number },
+  { usage: '--future <FILE>', help: 'a table of the regressors in those times' },
 ];

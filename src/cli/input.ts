@@ -1,11 +1,26 @@
 // A command's input: the table, and the model of it.
 
 import { InputError } from '../errors.ts';
+import type { Definition } from '../model/file/schema.ts';
 import type { Table } from '../model/frame.ts';
 import type { ModelOptions } from '../model/model.ts';
 import type { Call } from './command.ts';
 
-export function callOf<Options extends ModelOptions>(args: readonly string[], options: Options): Call<Options> {
+interface InputOptions extends ModelOptions {
+  /** The path of a model file. */
+  readonly model?: string;
+}
+
+async function readJson(path: string): Promise<unknown> {
+  const text = await (await import('../io/files.ts')).readText(path);
+  try {
+    return JSON.parse(text.replace(/^\uFEFF/, ''));
+  } catch (error) {
+    throw new InputError(`"${path}" is not JSON (${(error as Error).message}). Correct it.`);
+  }
+}
+
+export function callOf<Options extends InputOptions>(args: readonly string[], options: Options): Call<Options> {
   const [file, formula] = args;
   let read: Promise<Table> | undefined;
   const table = (): Promise<Table> => {
@@ -17,9 +32,19 @@ export function callOf<Options extends ModelOptions>(args: readonly string[], op
     args,
     table,
     async model() {
-      if (formula === undefined) throw new InputError('Give a formula after the file, such as "flow ~ level".');
+      if ((formula === undefined) === (options.model === undefined)) {
+        throw new InputError('Give either a formula after the file, such as "flow ~ level", or --model FILE.json.');
+      }
       const [{ model }, data] = await Promise.all([import('../model/model.ts'), table()]);
-      return model(formula, data, options);
+      return model(formula ?? ((await readJson(options.model as string)) as Definition), data, options);
     },
   };
+}
+
+/** The options, with the table that `--future` names in place of its path. */
+export async function withFuture<Options extends { future?: string }>(
+  options: Options,
+): Promise<Omit<Options, 'future'> & { future?: Table }> {
+  const { future: path, ...others } = options;
+  return path === undefined ? others : { ...others, future: await (await import('../io/files.ts')).readTable(path) };
 }

@@ -75,7 +75,10 @@ export class Coordinates {
     this.positions = new Map(parameters.map(({ name }, i) => [name, i]));
     this.groups = [...joint, ...parameters.filter(({ name }) => !isFixed(name) && !covered.has(name)).map(ownRange)];
     this.axes = this.groups.flatMap((constraint) =>
-      constraint.names.map((name) => ({ parameter: this.positions.get(name) as number, constraint })),
+      constraint.names.map((name, k) => ({
+        parameter: this.positions.get(name) as number,
+        constraint: constraint.edged?.[k] === false ? { ...constraint, edge: undefined } : constraint,
+      })),
     );
     this.variables = this.axes.map((_, j) => `coordinate ${j}`);
 

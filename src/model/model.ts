@@ -1,5 +1,8 @@
 // The way into a model.
 
+import { InputError } from '../errors.ts';
+import { readDefinition } from './file/read.ts';
+import { checked, type Definition, definitionSchema } from './file/schema.ts';
 import { type FamilyOptions, readFormula } from './formula.ts';
 import { type Future, frameOf, type Table } from './frame.ts';
 import { type Model, modelOf } from './structure.ts';
@@ -9,11 +12,29 @@ export interface ModelOptions extends FamilyOptions {
   readonly rows?: string;
 }
 
-/** The model that a formula describes, of the columns in `data`. */
-export function model(formula: string, data: Table, options: ModelOptions = {}): Model {
+/** A definition, with the family that the options give if it names none itself. */
+function definitionOf(value: unknown, { family, trials }: FamilyOptions): Definition {
+  const own = checked(definitionSchema, value, 'the model');
+  if (family === undefined && trials === undefined) return own;
+  if (own.family ?? own.logDensity ?? own.trials) {
+    throw new InputError('The model says how its series are observed. Leave out the options family and trials.');
+  }
+  return checked(definitionSchema, { ...own, family, trials }, 'the options');
+}
+
+/** The model that a formula, or the object in a model file, describes of the columns in `data`. */
+export function model(description: string | Definition, data: Table, options: ModelOptions = {}): Model {
+  const { rows, family, trials } = options;
+  const given = typeof description === 'string' ? description : definitionOf(description, options);
   const build = (future?: Future): Model => {
-    const { part, sample } = readFormula(formula, frameOf(data, options.rows, future), options);
-    return modelOf(formula, part, sample, build);
+    const frame = frameOf(data, rows, future);
+    if (typeof given === 'string') {
+      const { part, sample } = readFormula(given, frame, options);
+      return { ...modelOf(given, part, sample, build), source: { model: given, family, trials } };
+    }
+    const { part, sample } = readDefinition(given, frame);
+    const title = given.title ?? `the model of ${sample.series.join(', ')}`;
+    return { ...modelOf(title, part, sample, build), source: { model: given } };
   };
   return build();
 }

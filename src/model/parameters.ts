@@ -48,6 +48,8 @@ export interface Constraint {
   free(values: readonly number[]): number[] | undefined;
   /** The free coordinates at which an edge is reached, if one can be. */
   readonly edge?: (free: number) => number;
+  /** Which of the coordinates have that edge, if not all do. */
+  readonly edged?: readonly boolean[];
 }
 
 export function contains({ lower, upper, ends }: Range, value: number): boolean {

@@ -5,8 +5,14 @@ import { limits } from '../limits.ts';
 import type { Dense } from '../math/dense.ts';
 import { type Block, entry } from './block.ts';
 import type { Label } from './calendar.ts';
+import type { Definition } from './file/schema.ts';
+import type { FamilyOptions } from './formula.ts';
 import type { Future } from './frame.ts';
 import type { Sample } from './sample.ts';
+
+export interface Source extends FamilyOptions {
+  readonly model: string | Definition;
+}
 
 export interface Model {
   /** The formula, or a short title. */
@@ -19,6 +25,8 @@ export interface Model {
   readonly y: Dense;
   /** What the user should know about how the data was read. */
   readonly notes: readonly string[];
+  /** What `model` was given, which a saved fit keeps. */
+  readonly source?: Source;
   /** A time, as an error should name it. */
   place(t: number): string;
   /** The same model with rows for the future. Call it through `extended`. */

@@ -1,0 +1,31 @@
+// The moments of observations that lie ahead of the data.
+
+import { type Dense, zeros } from '../math/dense.ts';
+import { at, toDense } from '../math/sparse.ts';
+import { element, type System } from '../model/system.ts';
+import { Filter } from './filter.ts';
+import type { Marginals } from './moments.ts';
+
+/** The means and variances of the rows of y from `first` on, noise included, given the rows before. */
+export function forecastMarginals(system: System, y: Dense, first: number): Marginals {
+  const { Z, c, H } = system;
+  const filter = new Filter(system);
+  for (let t = 0; t < first; t++) {
+    filter.update(y.data, t * y.cols);
+    filter.advance();
+  }
+  filter.finish();
+  const [mean, variance] = [zeros(y.rows - first, y.cols), zeros(y.rows - first, y.cols)];
+  for (let t = first; t < y.rows; t++) {
+    const signal = filter.moments(at(Z, t));
+    const noise = toDense(at(H, t));
+    for (let i = 0; i < y.cols; i++) {
+      const [cell, own] = [(t - first) * y.cols + i, i * (y.cols + 1)];
+      mean.data[cell] = signal.mean[i] + element(at(c, t), i);
+      // The variance of something known exactly comes out as rounding error of either sign.
+      variance.data[cell] = Math.max(signal.covariance.data[own], 0) + noise.data[own];
+    }
+    filter.advance();
+  }
+  return { mean, variance };
+}

@@ -1,0 +1,98 @@
+// How the series of a model file are observed, when that is not through Gaussian noise.
+
+import { InputError } from '../../errors.ts';
+import { substitute, variable, variablesOf } from '../../expr/graph.ts';
+import { parseSyntax } from '../../expr/syntax.ts';
+import { columnOf } from '../../math/dense.ts';
+import { range } from '../../math/vector.ts';
+import { type Density, OBSERVED, signal } from '../density.ts';
+import { checkSupport, densityOf, type Family, type FamilyName, families } from '../families.ts';
+import type { Parameter } from '../parameters.ts';
+import type { Sample } from '../sample.ts';
+import { type Guess, guessFrom } from '../terms/term.ts';
+import { type Reader, within } from './reader.ts';
+import type { Definition } from './schema.ts';
+
+export interface Observed {
+  /** Undefined in a model that is Gaussian throughout. */
+  readonly density?: Density;
+  /** Those of the family. A parameter that the file declares under the same name takes their place. */
+  readonly parameters: readonly Parameter[];
+  readonly guess: Guess;
+}
+
+function pick<Value>(key: string, given: Value | (Value | null)[], i: number, count: number): Value | undefined {
+  if (!Array.isArray(given)) return given;
+  if (given.length === count) return given[i] ?? undefined;
+  throw new InputError(`${key} has ${given.length} entries, but the model has ${count} series. Give one for each.`);
+}
+
+function byFamily(
+  name: FamilyName,
+  trialsText: string | undefined,
+  sample: Sample,
+  i: number,
+  reader: Reader,
+): Observed {
+  const family: Family = families[name];
+  const y = columnOf(sample.y, i);
+  const counts = trialsText ? within('trials', () => sample.values(parseSyntax(trialsText))) : y.map(() => 1);
+  if (trialsText) checkSupport(trialsText, counts, 'count', sample.place);
+  checkSupport(sample.series[i], y, family.support, sample.place, name === 'binomial' ? counts : undefined);
+  const rough = guessFrom(y.map((value, t) => family.link(value, counts[t])));
+  const own = family.parameters?.(rough.shock) ?? [];
+  const suffix = sample.series.length > 1 ? `[${sample.series[i]}]` : '';
+  const values = Object.fromEntries(own.map((one) => [one.name, variable(one.name + suffix)]));
+  return {
+    density: { ...densityOf(name, { ...values, trials: reader.cell('trials', trialsText ?? 1) }), signals: [i] },
+    parameters: own.map((one) => ({ ...one, name: one.name + suffix })),
+    guess: family.support === 'real' ? rough : { ...rough, shock: Math.min(rough.shock, 1) / 2 },
+  };
+}
+
+/** The density that `source` writes out. It lists only the signals that occur in it. */
+function written(source: string, signals: readonly string[], i: number, reader: Reader): Omit<Density, 'support'> {
+  const local = new Map([
+    ['y', variable(OBSERVED)],
+    ...(i < signals.length ? [['signal', variable(signal(i))] as const] : []),
+    ...signals.flatMap((name, k) => (name ? [[name, variable(signal(k))] as const] : [])),
+  ]);
+  const whole = reader.cell('logDensity', source, local);
+  const occurring = variablesOf([whole]);
+  const used = range(signals.length).filter((k) => occurring.includes(signal(k)));
+  if (used.length === 0 || !occurring.includes(OBSERVED)) {
+    throw new InputError(`logDensity must depend on y and on a signal, as "y * signal - exp(signal)" does: ${source}`);
+  }
+  const renumbered = new Map(used.map((k, a) => [signal(k), variable(signal(a))]));
+  return { name: 'logDensity', signals: used, logDensity: substitute([whole], (name) => renumbered.get(name))[0] };
+}
+
+/** One for each series. */
+export function observedBy(definition: Definition, sample: Sample, reader: Reader): Observed[] {
+  const count = sample.series.length;
+  const choices = range(count).map((i) => ({
+    family: pick('family', definition.family, i, count),
+    trials: pick('trials', definition.trials, i, count),
+    logDensity: pick('logDensity', definition.logDensity, i, count),
+    support: pick('support', definition.support, i, count) ?? 'real',
+  }));
+  const gaussian = choices.every(({ family = 'gaussian', logDensity }) => family === 'gaussian' && !logDensity);
+  if (definition.trials && !choices.some(({ family }) => family === 'binomial')) {
+    throw new InputError('Only the binomial family has trials. Choose that family, or leave the trials out.');
+  }
+  const signals = definition.signals ?? sample.series.map(() => '');
+  return choices.map(({ family, trials, logDensity, support }, i) => {
+    const [series, y] = [sample.series[i], columnOf(sample.y, i)];
+    if (gaussian) return { parameters: [], guess: guessFrom(y) };
+    if (logDensity && family) throw new InputError(`"${series}" has a family and a logDensity. Keep one of them.`);
+    if (logDensity) {
+      checkSupport(series, y, support, sample.place);
+      // Nothing is known of the link, so the signal is taken to be of the size of a logarithm.
+      const guess = { values: y, mean: 0, shock: 0.4 };
+      return { density: { ...written(logDensity, signals, i, reader), support }, parameters: [], guess };
+    }
+    if (i >= signals.length)
+      throw new InputError(`The family of "${series}" needs signal ${i + 1}. Add it to signals.`);
+    return byFamily(family ?? 'gaussian', family === 'binomial' ? trials : undefined, sample, i, reader);
+  });
+}

@@ -1,0 +1,141 @@
+// A model from the object that a model file holds.
+
+import { InputError, wholeNumber } from '../../errors.ts';
+import { derivatives } from '../../expr/derivative.ts';
+import { type Expr, is, substitute, variable, variablesOf } from '../../expr/graph.ts';
+import { parseSyntax, type Syntax } from '../../expr/syntax.ts';
+import { limits } from '../../limits.ts';
+import { range } from '../../math/vector.ts';
+import { type Block, block, diagonal, type Entry, entry, type State } from '../block.ts';
+import type { Frame } from '../frame.ts';
+import { type Sample, sampleOf } from '../sample.ts';
+import { constraintsIn, declaredIn } from './constraints.ts';
+import { observedBy } from './observe.ts';
+import { type Extent, Reader, within } from './reader.ts';
+import { fromTimeZero, withCorrelatedNoise } from './rewrite.ts';
+import type { Definition } from './schema.ts';
+import { withStarts } from './starts.ts';
+
+/** The expressions that look back, and so cost the sample its first rows. */
+function laggedIn({ title, description, $schema, series, states, parameters, ...entries }: Definition): Syntax[] {
+  const texts = (value: unknown): string[] =>
+    typeof value === 'string' ? [value] : typeof value === 'object' ? Object.values(value ?? {}).flatMap(texts) : [];
+  return texts(entries)
+    .filter((text) => /\b(lag|diff)\s*\(/.test(text))
+    .map(parseSyntax);
+}
+
+function statesIn({ states, initialMean, initialCovariance }: Definition): State[] {
+  wholeNumber('The number of states', states.length, 0, limits.states);
+  const usual = (initialMean ?? initialCovariance) === undefined ? 'diffuse' : 'known';
+  return states.map((state) =>
+    typeof state === 'string' ? { name: state, start: usual } : { ...state, start: state.start ?? usual },
+  );
+}
+
+function shocksIn({ shocks, selection }: Definition, states: readonly State[]): string[] {
+  if (shocks) return shocks;
+  if (!Array.isArray(selection)) return states.map(({ name }) => name);
+  return range(selection[0]?.length ?? 0).map((k) => `shock.${k + 1}`);
+}
+
+/** Each component is linear in the states: its slopes are a row of W, and what is left is w. */
+function componentsIn({ components }: Definition, states: readonly State[], reader: Reader): Partial<Block> {
+  if (!components) return { components: states.map(({ name }) => name), W: diagonal(states.map(() => 1)) };
+  const variables = states.map((_, j) => `state ${j}`);
+  const local = new Map(states.map(({ name }, j) => [name, variable(variables[j])]));
+  const statesOf = (roots: readonly Expr[]): string[] => variablesOf(roots).filter((name) => variables.includes(name));
+  const [W, w]: Entry[][] = [[], []];
+  Object.entries(components).forEach(([name, source], row) => {
+    const whole = reader.cell(`components.${name}`, source, local);
+    const slopes = statesOf([whole]).map((state) =>
+      entry(row, variables.indexOf(state), derivatives([whole], state)[0]),
+    );
+    if (statesOf(slopes.map(({ value }) => value)).length > 0 || slopes.some(({ value }) => is(value, 0))) {
+      throw new InputError(`components.${name} is not linear in the states: ${source}. Write a weighted sum of them.`);
+    }
+    W.push(...slopes);
+    w.push(entry(row, 0, substitute([whole], (other) => (variables.includes(other) ? 0 : undefined))[0]));
+  });
+  return { components: Object.keys(components), W, w };
+}
+
+/** Throws at an entry that the starts of the states leave no place for. */
+function checkStates({ states, a1, P1, T, R, Q, d }: Block): void {
+  for (const [key, entries] of Object.entries({ initialMean: a1, initialCovariance: P1 })) {
+    const state = entries.map(({ row }) => states[row]).find(({ start }) => start !== 'known');
+    if (!state) continue;
+    throw new InputError(`${key} has an entry for "${state.name}", which starts ${state.start}. Write 0 there.`);
+  }
+  states.forEach(({ name, coefficient }, i) => {
+    if (!coefficient) return;
+    const own = T.filter(({ row }) => row === i);
+    const shocked = R.some((r) => r.row === i && Q.some(({ row }) => row === r.col));
+    if (own.length === 1 && own[0].col === i && is(own[0].value, 1) && !shocked && !d.some(({ row }) => row === i))
+      return;
+    throw new InputError(`"${name}" is marked as a coefficient, but changes in time. Remove the mark.`);
+  });
+}
+
+function matricesIn(given: Definition, series: Extent, reader: Reader): Block {
+  const states = statesIn(given);
+  const shocks = shocksIn(given, states);
+  const [m, r]: Extent[] = [
+    [states.length, 'states'],
+    [shocks.length, 'shocks'],
+  ];
+  const p: Extent = given.signals ? [given.signals.length, 'signals'] : series;
+  if (given.loadings === undefined && states.length > 0) {
+    throw new InputError(`The model has no loadings. Give a matrix of ${p.join(' ')} by ${m.join(' ')}.`);
+  }
+  return block({
+    states,
+    shocks,
+    signals: p[0],
+    T: reader.matrix('transition', given.transition ?? 1, m, m),
+    d: reader.vector('stateIntercept', given.stateIntercept, m),
+    R: reader.matrix('selection', given.selection ?? 1, m, r),
+    Q: reader.covariance('stateCovariance', given.stateCovariance, r),
+    Z: reader.matrix('loadings', given.loadings, p, m),
+    c: reader.vector('observationIntercept', given.observationIntercept, p),
+    H: reader.covariance('observationCovariance', given.observationCovariance, series),
+    a1: reader.vector('initialMean', given.initialMean, m),
+    P1: reader.covariance('initialCovariance', given.initialCovariance, m),
+    ...componentsIn(given, states, reader),
+    columns: reader.columns,
+  });
+}
+
+export function readDefinition(given: Definition, frame: Frame): { part: Block; sample: Sample } {
+  const left = within('series', () => [given.series].flat().map((text) => seriesSyntax(text, frame)));
+  const sample = sampleOf(frame, left, laggedIn(given));
+  const declared = declaredIn(given);
+  const reader = new Reader(
+    sample,
+    declared.map(({ name }) => name),
+  );
+  for (const [name, value] of Object.entries(given.define ?? {})) reader.define(name, value);
+  const observed = observedBy(given, sample, reader);
+  const densities = observed.flatMap(({ density }) => density ?? []);
+  if (densities.length > 0 && (given.observationCovariance ?? given.crossCovariance) !== undefined) {
+    throw new InputError(
+      'A family or logDensity is the noise of its series. Remove observationCovariance and crossCovariance.',
+    );
+  }
+  const series: Extent = [left.length, 'series'];
+  const matrices = matricesIn(given, series, reader);
+  checkStates(matrices);
+
+  const own = new Map(Object.entries(given.parameters ?? {}));
+  const all = [...declared, ...observed.flatMap((one) => one.parameters).filter(({ name }) => !own.has(name))];
+  const guesses = observed.map(({ guess }) => guess);
+  const parameters = withStarts({ ...matrices, parameters: all }, guesses, own as Map<string, object>);
+  const whole = { ...matrices, parameters, densities, constraints: constraintsIn(given, parameters) };
+  const started = given.initialTime === 0 ? fromTimeZero(whole, reader) : whole;
+  const S = reader.matrix('crossCovariance', given.crossCovariance, [whole.shocks.length, 'shocks'], series);
+  return { part: S.length > 0 ? withCorrelatedNoise(started, S, sample.series, reader) : started, sample };
+}
+
+/** A series is a column's name as it stands, or else an expression. */
+const seriesSyntax = (text: string, { names }: Frame): Syntax =>
+  names.includes(text) ? { kind: 'name', name: text, text } : parseSyntax(text);
