@@ -1,0 +1,26 @@
+// The host side of shaders/resample.wgsl.
+
+import random from '../shaders/random.wgsl';
+import source from '../shaders/resample.wgsl';
+import type { Job } from '../src/engine/batches.ts';
+import type { Commands, Gpu } from '../src/engine/gpu.ts';
+import { strideOf, type Walk } from '../src/engine/walk/walk.ts';
+
+/** Records the resampling after one block: it notes the ancestors, and fills `inherited` from `registers`. */
+export type Resampler = (
+  commands: Commands,
+  block: number,
+  buffers: { registers: GPUBuffer; ancestors: GPUBuffer; inherited: GPUBuffer },
+) => void;
+
+export async function resampler(gpu: Gpu, { plan: walk, seed, first, count }: Job<Walk>): Promise<Resampler> {
+  const [choose, inherit] = await Promise.all(
+    ['choose', 'inherit'].map((entry) => gpu.pipeline('resample', source + random, entry)),
+  );
+  const [stride, island, size] = [strideOf(count), walk.resampling?.island ?? 0, (walk.registers - walk.kept) / 2];
+  return (commands, block, { registers, ancestors, inherited }) => {
+    const shape = commands.uniform('block', Uint32Array.of(seed, first, stride, island, block, walk.kept, size));
+    commands.dispatch(choose, [shape, registers, ancestors], Math.ceil(stride / island / 64));
+    commands.dispatch(inherit, [shape, registers, ancestors, inherited], Math.ceil(stride / 64), walk.registers);
+  };
+}

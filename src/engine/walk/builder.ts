@@ -1,0 +1,139 @@
+// Writes a walk from expressions. Whatever does not depend on a draw is worked out here, once and in f64, so that a
+// kernel sees only the small numbers that result.
+
+import { ComputationError } from '../../errors.ts';
+import { constant, type Expr, evaluate, lift, nodesOf, type Operand, variable, variablesOf } from '../../expr/graph.ts';
+import { compile } from '../../expr/javascript.ts';
+import { linearise } from '../../expr/program.ts';
+import { range } from '../../math/vector.ts';
+import type { Resampling, Walk } from './walk.ts';
+
+const names = (kind: string, count: number): string[] => range(count).map((i) => `${kind} ${i}`);
+
+const LARGEST_SINGLE = 3e38;
+
+/** A number that the kernel never uses, as in a gap, may not exist. It must still not poison the arithmetic. */
+function usable(value: number): number {
+  if (!Number.isFinite(value)) return 0;
+  if (Math.abs(value) < LARGEST_SINGLE) return value;
+  throw new ComputationError(`The sampler needs the number ${value}, which is too large for it. Rescale the data.`);
+}
+
+export class WalkBuilder {
+  private readonly firsts: Expr[] = [];
+  private readonly nexts = new Map<Expr, Expr>();
+  private readonly registers: Expr[] = [];
+  private readonly emitted: Expr[] = [];
+  private readonly given = new Map<string, number | Float64Array>();
+  private startNormals = 0;
+  private stepNormals = 0;
+
+  constructor(readonly steps: number) {}
+
+  /** A number, or one for each step. Only a 0 or a ±1 throughout is compiled in, so new values need no new shader. */
+  known(values: number | Float64Array): Expr {
+    const first = typeof values === 'number' ? values : values[0];
+    const steady = typeof values === 'number' || values.every((value) => value === first);
+    if (steady && (first === 0 || Math.abs(first) === 1)) return constant(first);
+    const name = `known ${this.given.size}`;
+    this.given.set(name, steady ? first : values);
+    return variable(name);
+  }
+
+  /** A fresh standard normal, for the first values of registers. */
+  startNormal(): Expr {
+    return variable(`normal ${this.startNormals++}`);
+  }
+
+  /** A standard normal that is fresh at every step. */
+  normal(): Expr {
+    return variable(`normal ${this.stepNormals++}`);
+  }
+
+  /** A register, as it stands at the beginning of a step. Its first value may not use what changes by step. */
+  register(first: Operand): Expr {
+    this.firsts.push(lift(first));
+    this.registers.push(variable(`register ${this.registers.length}`));
+    return this.registers[this.registers.length - 1];
+  }
+
+  /** What a register becomes at the end of each step. */
+  set(register: Expr, next: Operand): void {
+    this.nexts.set(register, lift(next));
+  }
+
+  emit(value: Operand): void {
+    this.emitted.push(lift(value));
+  }
+
+  /** The values at each step of expressions in known numbers. */
+  valuesOf(exprs: readonly Expr[]): Float64Array[] {
+    const inputs = variablesOf(exprs);
+    const sources = inputs.map((name) => this.given.get(name) as number | Float64Array);
+    const moving = range(inputs.length).filter((j) => typeof sources[j] !== 'number');
+    const row = Float64Array.from(sources, (source) => (typeof source === 'number' ? source : 0));
+    const [run, out] = [compile(exprs, [inputs]), new Float64Array(exprs.length)];
+    const columns = exprs.map(() => new Float64Array(this.steps));
+    for (let t = 0; t < this.steps; t++) {
+      for (const j of moving) row[j] = (sources[j] as Float64Array)[t];
+      run(out, row);
+      for (let i = 0; i < out.length; i++) columns[i][t] = out[i];
+    }
+    return columns;
+  }
+
+  /** Cuts the graph where it stops depending on the draw. What lies below the cut is `steady` or `moving`. */
+  private cut(roots: readonly Expr[]): { roots: Expr[]; steady: Expr[]; moving: Expr[] } {
+    const [steady, moving]: Expr[][] = [[], []];
+    const random = new Map<Expr, Expr>();
+    const moves = new Set<Expr>();
+    const inputs = new Map<number, Expr>();
+    const nodes = nodesOf(roots);
+    // Equal subexpressions have one position in a program, and so share a place on the tape.
+    const { outputs } = linearise(nodes, [variablesOf(roots)]);
+    const positions = new Map(nodes.map((node, i) => [node, outputs[i]]));
+    const above = (node: Expr): Expr => {
+      const found = node.op === 'constant' ? node : (random.get(node) ?? inputs.get(positions.get(node) as number));
+      if (found) return found;
+      const input = variable(moves.has(node) ? `row ${moving.push(node) - 1}` : `constant ${steady.push(node) - 1}`);
+      inputs.set(positions.get(node) as number, input);
+      return input;
+    };
+    for (const node of nodes) {
+      const source = node.op === 'variable' ? this.given.get(node.name) : 0;
+      if (source === undefined) random.set(node, node);
+      else if (node.args.some((arg) => random.has(arg)))
+        random.set(node, { ...node, args: node.args.map(above) } as Expr);
+      else if (typeof source !== 'number' || node.args.some((arg) => moves.has(arg))) moves.add(node);
+    }
+    return { roots: roots.map(above), steady, moving };
+  }
+
+  /** The walk, of which the first `kept` registers are read back. */
+  build(kept = 0, resampling?: Resampling): Walk {
+    const { steps, startNormals, stepNormals } = this;
+    const registers = this.registers.length;
+    const nexts = this.registers.map((register) => this.nexts.get(register) ?? register);
+    const { roots, steady, moving } = this.cut([...this.firsts, ...nexts, ...this.emitted]);
+    const width = moving.length;
+    const tape = new Float64Array(steps * width);
+    const computed = this.valuesOf(moving.filter((node) => node.op !== 'variable'));
+    moving.forEach((node, j) => {
+      const values = (node.op === 'variable' ? this.given.get(node.name) : computed.shift()) as Float64Array;
+      for (let t = 0; t < steps; t++) tape[t * width + j] = usable(values[t]);
+    });
+    const constants = Float64Array.from(
+      evaluate(steady, (name) => this.given.get(name) as number),
+      usable,
+    );
+    const inputs = (normals: number, rowLength: number): string[][] => [
+      names('register', registers),
+      names('normal', normals),
+      names('row', rowLength),
+      names('constant', steady.length),
+    ];
+    const start = linearise(roots.slice(0, registers), inputs(startNormals, 0));
+    const step = linearise(roots.slice(registers), inputs(stepNormals, width));
+    return { start, step, startNormals, stepNormals, registers, kept, steps, width, tape, constants, resampling };
+  }
+}

@@ -1,0 +1,38 @@
+// A walk as a job for `batches`.
+
+import { walkOnGpu } from '../../../kernels/walk.ts';
+import type { Task, Work } from '../batches.ts';
+import { walkOnCpu } from './cpu.ts';
+import { blocksOf, costOf, emitsOf, GRAIN, type Sink, type Walk, type Walked } from './walk.ts';
+
+export interface WalkPlan {
+  readonly walk: Walk;
+  readonly sink: Sink;
+}
+
+export const walking: Task<WalkPlan, Walked> = {
+  name: 'walk',
+  cpu: (job) => walkOnCpu({ ...job, plan: job.plan.walk }, job.plan.sink),
+  gpu: (gpu, job) => walkOnGpu(gpu, { ...job, plan: job.plan.walk }, job.plan.sink),
+};
+
+/** The numbers that one batch may hold. */
+const BATCH_WORDS = 2 ** 23;
+
+/** With weights of about 1, a histogram's counts stay far from overflow in a batch of this many. */
+const MOST_COUNTED = 2 ** 15;
+
+/** The work of `count` items. With resampling, that must be a multiple of the island. */
+export function walkWork(walk: Walk, sink: Sink, count: number, stage: string): Work<WalkPlan> {
+  const emitted = emitsOf(walk) * (sink.kind === 'none' ? 0 : walk.steps - (sink.kind === 'paths' ? sink.from : 0));
+  const held = sink.kind === 'sums' ? (2 * emitted) / GRAIN + 64 * emitsOf(walk) : emitted;
+  const words = 8 + 2 * walk.registers + blocksOf(walk) * (2 * walk.kept + 2) + held;
+  return {
+    plan: { walk, sink },
+    count,
+    stage,
+    cost: costOf(walk) + 8e-9 * emitted,
+    grain: sink.kind === 'paths' ? (walk.resampling?.island ?? 4) : GRAIN,
+    most: Math.min(BATCH_WORDS / words, sink.kind === 'sums' ? MOST_COUNTED : Infinity),
+  };
+}
