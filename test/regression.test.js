@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { dense, fromRows, times, toRows, transpose } from '../src/math/dense.ts';
-import { autoregression, companion, leastSquares } from '../src/math/regression.ts';
+import { autoregression, companion, leastSquares, triangle } from '../src/math/regression.ts';
 import { eigenvalues, spectralRadius, symmetricEigen, symmetricRoot } from '../src/math/spectral.ts';
 
 const near = (values) => values.map((value) => (Array.isArray(value) ? near(value) : expect.closeTo(value, 9)));
@@ -17,6 +17,12 @@ describe('least squares', () => {
   it('refuses collinear regressors and too few rows, at any scale', () => {
     expect(leastSquares(matrix('1e8 2e-8; 2e8 4e-8; 3e8 6e-8'), matrix('1; 2; 4'))).toBeUndefined();
     expect(leastSquares(matrix('1 2'), matrix('1'))).toBeUndefined();
+  });
+
+  it('reduces a wide matrix with a zero column to a triangle with the same cross-products', () => {
+    const R = triangle(matrix('0 3 1; 0 4 2'));
+    expect(toRows(times(transpose(R), R))).toEqual(near(toRows(matrix('0 0 0; 0 25 11; 0 11 5'))));
+    expect([R.data[3], R.data[6], R.data[7]]).toEqual([0, 0, 0]);
   });
 
   it('recovers a VAR(2) from a path without noise', () => {

@@ -24,6 +24,8 @@ export interface Autoregression extends Regression {
   readonly covariance: Dense;
 }
 
+export const columnsOf = (A: Dense): Float64Array[] => range(A.cols).map((j) => columnOf(A, j));
+
 /** Reflects the part of `x` from element `from` on in the plane with normal `v`, whose squared length is `length2`. */
 function reflect(x: Float64Array, v: Float64Array, from: number, length2: number): void {
   const tail = x.subarray(from);
@@ -31,18 +33,32 @@ function reflect(x: Float64Array, v: Float64Array, from: number, length2: number
   for (let i = 0; i < v.length; i++) tail[i] -= factor * v[i];
 }
 
-/** Regresses each column of Y on the columns of X; undefined if these are collinear or outnumber the rows. */
-export function leastSquares(X: Dense, Y: Dense): Regression | undefined {
-  const { cols: k } = X;
-  const columns = [...range(k).map((j) => columnOf(X, j)), ...range(Y.cols).map((j) => columnOf(Y, j))];
+/** Reflects all the columns, in place, until the first k of them are zero below the diagonal. */
+function triangulate(columns: readonly Float64Array[], k: number): void {
   for (let j = 0; j < k; j++) {
     const v = columns[j].slice(j);
     const length = Math.sqrt(dot(v, v));
-    if (!(length > COLLINEAR * Math.sqrt(dot(columns[j], columns[j])))) return undefined;
+    if (length === 0) continue;
     v[0] += v[0] < 0 ? -length : length;
     const length2 = dot(v, v);
     for (let c = j; c < columns.length; c++) reflect(columns[c], v, j, length2);
   }
+}
+
+/** The square upper triangular R with R'R = A'A, for an A of any rank. */
+export function triangle(A: Dense): Dense {
+  const columns = columnsOf(A);
+  triangulate(columns, A.cols);
+  return dense(A.cols, A.cols, (i, j) => (i <= j && i < A.rows ? columns[j][i] : 0));
+}
+
+/** Regresses each column of Y on the columns of X; undefined if these are collinear or outnumber the rows. */
+export function leastSquares(X: Dense, Y: Dense): Regression | undefined {
+  const { cols: k } = X;
+  const columns = [...columnsOf(X), ...columnsOf(Y)];
+  const lengths = range(k).map((j) => Math.sqrt(dot(columns[j], columns[j])));
+  triangulate(columns, k);
+  if (!lengths.every((length, j) => Math.abs(columns[j][j]) > COLLINEAR * length)) return undefined;
   const inverse = transpose(invertLower(dense(k, k, (i, j) => (j <= i ? columns[i][j] : 0))));
   const coefficients = times(
     inverse,

@@ -25,17 +25,21 @@ function decompose(A: Dense, assumeSymmetric: boolean): EigenvalueDecomposition 
   return new EigenvalueDecomposition(Matrix.from1DArray(A.rows, A.cols, A.data), { assumeSymmetric });
 }
 
+/** The columns, each with the sign that makes its largest element positive. */
+export function signed(V: Dense): Dense {
+  const signs = range(V.cols).map((j) => Math.sign(columnOf(V, j).reduce((a, b) => (b * b > a * a ? b : a))));
+  return dense(V.rows, V.cols, (i, j) => signs[j] * V.data[i * V.cols + j]);
+}
+
 /** A = V diag(values) V', for a symmetric A. */
 export function symmetricEigen(A: Dense): Eigensystem {
   const { rows: n } = A;
   if (n === 0) return { values: new Float64Array(0), vectors: zeros(0) };
   const { realEigenvalues, eigenvectorMatrix } = decompose(symmetrised(A), true);
   const order = range(n).sort((a, b) => realEigenvalues[b] - realEigenvalues[a]);
-  const unsigned = dense(n, n, (i, j) => eigenvectorMatrix.get(i, order[j]));
-  const signs = range(n).map((j) => Math.sign(columnOf(unsigned, j).reduce((a, b) => (b * b > a * a ? b : a))));
   return {
     values: tabulate(n, (j) => realEigenvalues[order[j]]),
-    vectors: dense(n, n, (i, j) => signs[j] * unsigned.data[i * n + j]),
+    vectors: signed(dense(n, n, (i, j) => eigenvectorMatrix.get(i, order[j]))),
   };
 }
 
