@@ -10,17 +10,20 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const methods = readdirSync('src/methods').filter((name) => existsSync(`src/methods/${name}/index.ts`));
 const everywhere = {
   index: 'src/index.ts',
+  io: 'src/io/index.ts',
   ...Object.fromEntries(methods.map((name) => [`methods/${name}`, `src/methods/${name}/index.ts`])),
 };
 
-// The special functions are bundled: as packages they are hundreds of small files, and slow to load.
+// The special functions and zod are bundled: as packages they are hundreds of small files, and slow to load.
 const common = {
   bundle: true,
   splitting: true,
   format: 'esm',
   target: 'es2023',
   loader: { '.wgsl': 'text' },
-  external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }),
+  external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
+    (name) => name !== 'zod',
+  ),
   logLevel: 'warning',
 };
 

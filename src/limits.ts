@@ -5,6 +5,8 @@ export const limits = {
   expressionLength: 10_000,
   /** Brackets and calls inside one another. */
   expressionDepth: 100,
+  /** Bytes in a file, and in a workbook when it is unpacked. */
+  fileBytes: 256 * 2 ** 20,
   /** Rows of data, future ones included. */
   rows: 10_000_000,
   /** Times in a forecast. */

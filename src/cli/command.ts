@@ -1,5 +1,6 @@
 // What a command is. A command's file stays light, so that help is quick: it imports its work inside `run`.
 
+import type { Rows } from '../io/csv.ts';
 import type { Table } from '../model/frame.ts';
 import type { Model } from '../model/structure.ts';
 
@@ -21,8 +22,7 @@ export interface Call<Options> {
   model(): Promise<Model>;
 }
 
-/** Rows for `--out`, the header first. */
-export type Rows = Iterable<readonly (string | number | boolean | null | undefined)[]>;
+export type { Rows };
 
 export interface Command<Options = never, Outcome = unknown> {
   /** The name and arguments: `fit <file> [formula]`. */

@@ -1,6 +1,9 @@
 // Runs one command: reads its input, shows its progress, and writes its result.
 
+import { resolve } from 'node:path';
 import type { Progress } from '../engine/context.ts';
+import { InputError } from '../errors.ts';
+import { checkOutput, writeWhole } from '../io/write.ts';
 import type { ModelOptions } from '../model/model.ts';
 import type { Result } from '../verbs/run.ts';
 import type { Call, Command } from './command.ts';
@@ -34,6 +37,21 @@ function footer({ observations, device, seconds }: Partial<Result>): string[] {
   return [`${observations} observations; ${seconds?.toFixed(2)} s on ${where}`];
 }
 
+/** The flags that name a file to write. */
+const OUTPUTS = ['out', 'report', 'save'];
+
+/** Refuses, before any work, an output that cannot be written, or that any other word of the call names too. */
+function checkOutputs(args: readonly string[], flags: object): void {
+  const texts = Object.entries(flags).filter(([, value]) => typeof value === 'string');
+  const inputs = [...args, ...texts.filter(([name]) => !OUTPUTS.includes(name)).map(([, text]) => text)];
+  const outputs = texts.filter(([name]) => OUTPUTS.includes(name));
+  for (const [name, path] of outputs) {
+    checkOutput(path, inputs);
+    const [other] = outputs.find(([, one]) => resolve(one) === resolve(path)) ?? [];
+    if (other !== name) throw new InputError(`--${other} and --${name} both name "${path}". Give each its own file.`);
+  }
+}
+
 /** Resolves to the exit status. */
 export async function execute(
   command: Command,
@@ -41,14 +59,15 @@ export async function execute(
   flags: Flags,
   signal: AbortSignal,
 ): Promise<number> {
+  checkOutputs(args, flags);
   const progress = progressLine();
   const call = callOf(args, { ...flags, signal, onProgress: progress.show });
   const result = (await command.run(call as Call<never>).finally(progress.clear)) as Partial<
     Result & { converged: boolean }
   >;
   if (flags.out && command.rows) {
-    const [{ writeFile }, { default: Papa }] = await Promise.all([import('node:fs/promises'), import('papaparse')]);
-    await writeFile(flags.out, `${Papa.unparse([...command.rows(result)] as unknown[][], { newline: '\n' })}\n`);
+    const { csvOf } = await import('../io/csv.ts');
+    await writeWhole(flags.out, csvOf(command.rows(result)));
   }
   for (const warning of result.warnings ?? []) process.stderr.write(`Warning: ${warning}\n`);
   process.stdout.write(

@@ -1,10 +1,9 @@
 // Numbers and tables for a person to read.
 
+import type { Cell } from '../io/csv.ts';
 import type { Likelihood } from '../sampling/likelihood.ts';
 import type { Band } from '../verbs/smooth.ts';
 import type { Rows } from './command.ts';
-
-type Cell = string | number | boolean | null | undefined;
 
 /** Five significant digits, and no exponent for everyday sizes. */
 export function figure(value: Cell): string {

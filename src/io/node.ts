@@ -1,3 +1,4 @@
 // The public surface of `kalmont/node`.
 
 export { readTable } from './files.ts';
+export type { ReadOptions } from './parse.ts';

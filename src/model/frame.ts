@@ -3,21 +3,22 @@
 import { InputError, unknownName, wholeNumber } from '../errors.ts';
 import { limits } from '../limits.ts';
 import { range, tabulate } from '../math/vector.ts';
-import { futureLabels, isTime, type Label } from './calendar.ts';
+import type { Label } from './calendar.ts';
+import { columnNamed, isMissing, numberOf, readings, shown, type Table } from './table.ts';
+import { SKIPPED, timelineOf } from './timeline.ts';
 
-export type Value = number | string | null | undefined;
-
-/** Columns by name. A gap is null, undefined, NaN or an empty string. */
-export type Table = Readonly<Record<string, ArrayLike<Value>>>;
+export type { Table, Value } from './table.ts';
 
 export interface Frame {
   readonly time: readonly Label[];
   /** How many of the last rows lie in the future. */
   readonly future: number;
   readonly names: readonly string[];
+  /** Those of the names that date the rows. */
+  readonly timeColumns: readonly string[];
   /** What the user should know about how the table was read. */
   readonly notes: readonly string[];
-  /** A column's numbers, with NaN in its gaps. */
+  /** A column's numbers, with NaN in its gaps. Letter case and spacing in the name are free. */
   column(name: string): Float64Array;
   /** A row, as an error should name it: `row 17 (1971-05)`. */
   place(t: number): string;
@@ -29,59 +30,59 @@ export interface Future {
   readonly data?: Table;
 }
 
-const TIME_NAME = /^(t|time|date|year|quarter|month|week|day|period)$/i;
-
-function lengthOf(table: Table): number {
-  const columns = typeof table === 'object' && table !== null ? Object.entries(table) : [];
-  if (columns.length === 0 || !columns.every(([, values]) => Array.isArray(values) || ArrayBuffer.isView(values))) {
-    throw new InputError('The data must be an object of columns, such as { flow: [1120, 1160, 963] }.');
-  }
-  const [[first, { length }]] = columns;
-  const other = columns.find(([, values]) => values.length !== length);
-  if (other) {
-    throw new InputError(
-      `Column "${first}" has ${length} rows and "${other[0]}" has ${other[1].length}. Fill the shorter with null.`,
-    );
-  }
-  return wholeNumber('The number of rows', length, 1, limits.rows);
+/** The first step and the one after the last, from `A:B`, which counts the table's own rows from the oldest. */
+function spanOf(span: string | undefined, rows: readonly number[]): [number, number] {
+  if (span === undefined) return [0, rows.length];
+  const own = range(rows.length).filter((step) => rows[step] !== SKIPPED);
+  const match = /^(\d*):(\d*)$/.exec(span);
+  const [first, last] = [Number(match?.[1] || 1), Number(match?.[2] || own.length)];
+  if (match && first >= 1 && first <= last && last <= own.length) return [own[first - 1], own[last - 1] + 1];
+  throw new InputError(`The rows must be A:B with 1 ≤ A ≤ B ≤ ${own.length}, the rows of data, not "${span}".`);
 }
 
-/** The first row and the one after the last, from `A:B` counted from 1. */
-function rowSpan(rows: string | undefined, length: number): [number, number] {
-  const match = /^(\d*):(\d*)$/.exec(rows ?? ':');
-  const [first, last] = [Number(match?.[1] || 1), Number(match?.[2] || length)];
-  if (match && first >= 1 && first <= last && last <= length) return [first - 1, last];
-  throw new InputError(`The rows must be A:B with 1 ≤ A ≤ B ≤ ${length}, the rows of data, not "${rows}".`);
-}
-
-function timeColumn(table: Table): Label[] | undefined {
-  for (const [name, values] of Object.entries(table)) {
-    if (!TIME_NAME.test(name) && !(typeof values[0] === 'string' && Number.isNaN(Number(values[0])))) continue;
-    const labels = Array.from(values, (value) => value ?? '');
-    if (isTime(labels)) return labels;
-  }
-  return undefined;
-}
-
-export function frameOf(table: Table, rows?: string, future: Future = { steps: 0 }): Frame {
-  const length = lengthOf(table);
-  const [first, end] = rowSpan(rows, length);
-  const labels = timeColumn(table);
-  const past = labels?.slice(first, end) ?? range(end - first).map((t) => first + t + 1);
-  const time = future.steps > 0 ? [...past, ...futureLabels(past, future.steps)] : past;
+export function frameOf(table: Table, span?: string, future: Future = { steps: 0 }): Frame {
+  const { rows, columns, notes, label } = timelineOf(table);
+  const reading = readings.get(table);
+  const [first, end] = spanOf(span, rows);
+  const length = wholeNumber('The number of rows', end - first + future.steps, 1, limits.rows);
+  const time = range(length).map((t) => label(first + t));
   const names = Object.keys(table);
-  const place = (t: number): string => `row ${first + t + 1}${labels ? ` (${time[t]})` : ''}`;
+  const ahead = future.data && Object.keys(future.data).length > 0 ? frameOf(future.data) : undefined;
+  let alias: string | undefined;
+
+  function place(t: number): string {
+    const row = rows[first + t];
+    if (row === SKIPPED) return `the skipped period ${time[t]}`;
+    return `row ${(row ?? first + t) + 1}${columns.length > 0 ? ` (${time[t]})` : ''}`;
+  }
+
+  function keyOf(name: string): string {
+    const key = columnNamed(table, name);
+    if (key === undefined || key === reading?.nameless) alias ??= name;
+    const found = key ?? (name === alias ? reading?.nameless : undefined);
+    if (found === undefined) throw unknownName('column', name, names);
+    return found;
+  }
 
   function column(name: string): Float64Array {
-    if (!Object.hasOwn(table, name)) throw unknownName('column', name, names);
-    return tabulate(time.length, (t) => {
-      const value = t >= past.length && future.data ? future.data[name]?.[t - past.length] : table[name][first + t];
-      if (value === null || value === undefined || value === '' || Number.isNaN(value)) return Number.NaN;
-      if (Number.isFinite(Number(value))) return Number(value);
+    const key = keyOf(name);
+    const cells = table[key];
+    const given = future.data && columnNamed(future.data, name) !== undefined ? ahead?.column(name) : undefined;
+    // A column of plain times, such as years, goes on through skipped periods and into the future.
+    const counts = columns.length === 1 && key === columns[0] && typeof time[0] === 'number';
+    return tabulate(length, (t) => {
+      const h = first + t - end;
+      if (h >= 0 && given) return given[h] ?? Number.NaN;
+      if (counts) return time[t] as number;
+      const cell = h >= 0 && future.data ? null : cells[rows[first + t]];
+      const value = numberOf(cell);
+      if (Number.isFinite(value) || isMissing(cell)) return value;
       throw new InputError(
-        `Column "${name}", ${place(t)}: "${value}" is not a number. Correct it, or leave the cell empty.`,
+        `Column "${key}", ${place(t)}: ${shown(cell)} is not a number. Correct it, or leave the cell empty.`,
       );
     });
   }
-  return { time, future: future.steps, names, notes: [], column, place };
+
+  const remarks = [...(reading?.notes ?? []), ...notes];
+  return { time, future: future.steps, names, timeColumns: columns, notes: remarks, column, place };
 }

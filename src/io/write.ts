@@ -1,0 +1,84 @@
+// Output files, which are written whole or not at all, and never over an input.
+
+import { accessSync, constants, fstatSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { open, rename, rm, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { ComputationError, InputError } from '../errors.ts';
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'there is no such file or folder',
+  ENOTDIR: 'there is no such folder',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+  EPERM: 'permission is denied, or another program has it open',
+  EBUSY: 'another program has it open',
+  EROFS: 'the disk is read-only',
+  ENOSPC: 'the disk is full',
+  EFBIG: 'the file would be too large',
+};
+
+/** A failure of the file system, in words. */
+export function causeOf(error: unknown): string {
+  const { code = '', message } = error as NodeJS.ErrnoException;
+  return CAUSES[code] ?? message;
+}
+
+/** What is at a path; undefined if nothing is, or if the text is no path. `-` is standard input. */
+function find(path: string): Stats | undefined {
+  try {
+    return path === '-' ? fstatSync(0) : statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Refuses a path that cannot be written, or that is one of `inputs` under any name. Call it before long work. */
+export function checkOutput(path: string, inputs: readonly string[] = []): void {
+  const target = path === '-' ? undefined : find(path);
+  const isSame = (other?: Stats): boolean => other?.dev === target?.dev && other?.ino === target?.ino;
+  if (target?.isFile() && inputs.map(find).some(isSame)) {
+    throw new InputError(`"${path}" is an input of this call, and would be overwritten. Choose another name.`);
+  }
+  try {
+    if (target?.isDirectory() || /(^|[\\/])$/.test(path)) throw { code: 'EISDIR' };
+    accessSync(target ? path : `${dirname(path)}/.`, constants.W_OK);
+  } catch (error) {
+    throw new InputError(`Cannot write "${path}": ${causeOf(error)}. Choose another path.`);
+  }
+}
+
+let drafts = 0;
+
+/** Writes a draft beside the file, and renames it once it is on the disk. */
+async function replace(path: string, content: string | Iterable<string>, mode?: number): Promise<void> {
+  const draft = join(dirname(path), `.${basename(path).slice(0, 100)}.${process.pid}-${drafts++}.tmp`);
+  const file = await open(draft, 'wx', mode);
+  try {
+    await writeFile(file, content)
+      .then(() => file.sync())
+      .finally(() => file.close());
+    await rename(draft, path);
+  } catch (error) {
+    await rm(draft, { force: true });
+    throw error;
+  }
+}
+
+/** Writes a file so that a failure, or a reader meanwhile, finds the old content or the new and never a part. */
+export async function writeWhole(
+  path: string,
+  content: string | Iterable<string>,
+  inputs: readonly string[] = [],
+): Promise<void> {
+  checkOutput(path, inputs);
+  const old = path === '-' ? undefined : find(path);
+  try {
+    // A pipe or a device cannot be replaced, and a link should stay a link.
+    if (old && !old.isFile()) await writeFile(path, content);
+    else await replace(old ? realpathSync(path) : path, content, old?.mode);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'EPIPE') return;
+    throw code ? new ComputationError(`Cannot write "${path}": ${causeOf(error)}. It is left as it was.`) : error;
+  }
+}

@@ -1,0 +1,132 @@
+// Dates as people write them. Everything is in UTC, so the machine's time zone plays no part.
+
+export const DAY = 86_400_000;
+
+export type Precision = 'year' | 'quarter' | 'month' | 'day' | 'second';
+
+/** Which comes first in 01/02/2024. */
+export type DateOrder = 'dmy' | 'mdy';
+
+/** A date's parts, as written. Months count from 1. */
+export interface Stamp {
+  readonly precision: Precision;
+  readonly year: number;
+  readonly month: number;
+  readonly day: number;
+  /** Milliseconds since midnight. */
+  readonly clock?: number;
+  /** Milliseconds ahead of UTC, if a zone is written. */
+  readonly zone?: number;
+  /** Whether the year has two digits only. */
+  readonly short?: boolean;
+}
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+
+/** The number of a month's English name, or of its first three or more letters; 0 for any other word. */
+export const monthNamed = (word: string): number =>
+  word.length < 3 ? 0 : MONTHS.findIndex((name) => name.startsWith(word.toLowerCase())) + 1;
+
+/** Milliseconds since 1970. Months and days past their range carry over. */
+export const utc = (year: number, month: number, day: number): number =>
+  new Date(0).setUTCFullYear(year, month - 1, day);
+
+export const daysIn = (year: number, month: number): number => new Date(utc(year, month + 1, 0)).getUTCDate();
+
+export const startOf = ({ year, month, day }: Stamp): number => utc(year, month, day);
+
+const YEAR = String.raw`(?<year>\d{4})`;
+const ANY_YEAR = String.raw`(?<year>\d{4}|\d\d)`;
+const MONTH = String.raw`(?<month>\d\d?)`;
+const NAME = String.raw`(?<name>[a-z]{3,9})\.?`;
+const DATE = String.raw`(?<day>\d\d?)(?:st|nd|rd|th)?`;
+
+const FORMS = [
+  `${YEAR}[-/.]${MONTH}[-/.]${DATE}`,
+  `${YEAR}(?:[-/]| ?M)${MONTH}`,
+  `${YEAR}[-/:. ]?Q(?<quarter>[1-4])`,
+  `Q(?<quarter>[1-4])[-/ ]?${YEAR}`,
+  `(?<quarter>[1-4])Q[-/ ]?${ANY_YEAR}`,
+  String.raw`(?<first>\d\d?)(?<mark>[-/.])(?<second>\d\d?)\k<mark>${ANY_YEAR}`,
+  `${MONTH}[-/]${YEAR}`,
+  `${NAME}[-/ ]?${ANY_YEAR}`,
+  `${YEAR}[-/ ]?${NAME}`,
+  `${DATE}[-/. ]{0,2}${NAME}[-/, ]{0,2}${ANY_YEAR}`,
+  `${NAME}[- ]${DATE}[-, ]{1,2}${ANY_YEAR}`,
+  `${YEAR}[-/ ]${NAME}[-/ ]${DATE}`,
+  String.raw`${YEAR}-?W(?<week>\d\d)`,
+].map((form) => new RegExp(`^${form}$`, 'i'));
+
+const CLOCK = /(?:T|,? )(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$/i;
+
+const LONGEST = 48;
+
+function clockOf([, hours, minutes, seconds = '0', half, zone]: RegExpExecArray): Partial<Stamp> | undefined {
+  if (+hours > (half ? 12 : 24) || +minutes > 59 || +seconds >= 60) return undefined;
+  const hour = half ? (+hours % 12) + (/p/i.test(half) ? 12 : 0) : +hours;
+  const [, sign, h = 0, m = 0] = /([+-])(\d\d):?(\d\d)?/.exec(zone ?? '') ?? [];
+  return {
+    precision: 'second',
+    clock: Math.round(((hour * 60 + +minutes) * 60 + +seconds) * 1000),
+    zone: zone === undefined ? undefined : (sign === '-' ? -60_000 : 60_000) * (+h * 60 + +m),
+  };
+}
+
+export function stampAt(time: number, precision: Precision = time % DAY ? 'second' : 'day'): Stamp {
+  const date = new Date(time);
+  const clock = time - Math.floor(time / DAY) * DAY;
+  return { precision, year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate(), clock };
+}
+
+/** The Monday of an ISO week. Week 1 is the one with 4 January in it. */
+function mondayOf(year: number, week: number): Stamp | undefined {
+  const fourth = utc(year, 1, 4);
+  const monday = fourth + (7 * (week - 1) - ((new Date(fourth).getUTCDay() + 6) % 7)) * DAY;
+  return stampAt(monday + 3 * DAY).year === year ? stampAt(monday) : undefined;
+}
+
+function stampOf(parts: Record<string, string | undefined>, order: DateOrder): Stamp | undefined {
+  const year = Number(parts.year);
+  if (parts.week) return mondayOf(year, +parts.week);
+  const [d = parts.day, m = parts.month] = order === 'dmy' ? [parts.first, parts.second] : [parts.second, parts.first];
+  const month = parts.quarter ? 3 * +parts.quarter - 2 : parts.name ? monthNamed(parts.name) : Number(m);
+  const day = Number(d ?? 1);
+  if (month < 1 || month > 12 || day < 1 || (day > 28 && day > daysIn(year, month))) return undefined;
+  const precision = parts.quarter ? 'quarter' : d ? 'day' : 'month';
+  return { precision, year, month, day, short: parts.year?.length === 2 };
+}
+
+/** The date that a text spells; undefined if it spells none, as 2023-02-30 does not. */
+export function readDate(text: string, order: DateOrder): Stamp | undefined {
+  if (text.length > LONGEST) return undefined;
+  const time = text.includes(':') ? CLOCK.exec(text) : null;
+  const date = time ? text.slice(0, time.index) : text;
+  for (const form of FORMS) {
+    const parts = form.exec(date)?.groups;
+    if (!parts) continue;
+    const stamp = stampOf(parts, order);
+    if (!time || !stamp) return stamp;
+    const clock = stamp.precision === 'day' ? clockOf(time) : undefined;
+    return clock && { ...stamp, ...clock };
+  }
+  return undefined;
+}
+
+export const isDate = (text: string): boolean => (readDate(text, 'dmy') ?? readDate(text, 'mdy')) !== undefined;
+
+/** A spreadsheet's count of days, to the second. Excel counts a 29 February 1900, as day 60. */
+export const fromSerial = (serial: number): Stamp =>
+  stampAt(utc(1899, 12, serial < 60 ? 31 : 30) + Math.round(serial * 86_400) * 1000);
+
+/** The one way in which results spell a date: 1970, 1970Q1, 1970-01, 1970-01-31 or 1970-01-31 09:30:00. */
+export function writeDate(stamp: Stamp): string {
+  const { precision, month, day, clock = 0, zone } = stamp;
+  const two = (part: number): string => String(part).padStart(2, '0');
+  const year = String(stamp.year).padStart(4, '0');
+  if (precision === 'year') return year;
+  if (precision === 'quarter') return `${year}Q${Math.ceil(month / 3)}`;
+  if (precision === 'month') return `${year}-${two(month)}`;
+  const date = `${year}-${two(month)}-${two(day)}`;
+  if (precision === 'day') return date;
+  return `${date} ${new Date(clock).toISOString().slice(11, clock % 1000 ? 23 : 19)}${zone === undefined ? '' : 'Z'}`;
+}

@@ -1,0 +1,227 @@
+// Finds the column that dates a table's rows, and spells its times in one way.
+
+import { InputError, unknownName } from '../errors.ts';
+import { calendarOf, instantOf, type Label } from './calendar.ts';
+import {
+  type DateOrder,
+  daysIn,
+  fromSerial,
+  isDate,
+  monthNamed,
+  readDate,
+  type Stamp,
+  stampAt,
+  startOf,
+  writeDate,
+} from './dates.ts';
+import { columnNamed, isMissing, numberOf, type Reading, shown, type Table, type Value, wordsOf } from './table.ts';
+
+export interface Labels {
+  /** The columns that the labels come from: one, or a year with its month or quarter. */
+  readonly columns: readonly string[];
+  /** One for each row that is not blank. */
+  readonly labels: readonly Label[];
+  readonly notes: readonly string[];
+}
+
+/** The cells of a column in the rows that are not blank, and the error for the one at `t`. */
+interface Column {
+  readonly name: string;
+  readonly cells: readonly Value[];
+  fault(t: number): InputError;
+}
+
+const YEAR = /^(year|yr|jahr|année|año|ano|anno|jaar)$/;
+const MONTH = /^(month|mon|monat|mois|mes)$/;
+const QUARTER = /^(quarter|qtr|quartal|trimestre)$/;
+const DATE = /(^| )(date|datum|fecha|datetime|timestamp)$/;
+const PERIOD = /^(t|time|week|day|period|business day|trading day|time period)$/;
+
+export const isTimeName = (name: string): boolean =>
+  [YEAR, MONTH, QUARTER, DATE, PERIOD].some((pattern) => pattern.test(wordsOf(name)));
+
+function textOf(cell: Value | Date): string {
+  if (!(cell instanceof Date)) return String(cell ?? '').trim();
+  return Number.isNaN(cell.getTime()) ? '' : cell.toISOString();
+}
+
+const isYear = (x: number): boolean => x >= 1000 && x < 3000;
+
+/** Whether most of a column's first cells are dates. */
+function holdsDates(values: ArrayLike<Value>): boolean {
+  const first = Array.from({ length: Math.min(values.length, 25) }, (_, t) => values[t]).filter((v) => !isMissing(v));
+  return 2 * first.filter((cell) => typeof cell !== 'number' && isDate(textOf(cell))).length > first.length;
+}
+
+/** Gives two-digit years their century: they span as few years as they can, and end before 2045. */
+function withCentury(stamps: readonly Stamp[]): readonly Stamp[] {
+  const years = [...new Set(stamps.filter(({ short }) => short).map(({ year }) => year))].sort((a, b) => a - b);
+  if (years.length === 0) return stamps;
+  const holes = years.map((year, i) => (years[i + 1] ?? years[0] + 100) - year);
+  const last = years[holes.lastIndexOf(Math.max(...holes))];
+  const century = last < 45 ? 2000 : 1900;
+  return stamps.map((one) => (one.short ? { ...one, year: one.year + century - (one.year > last ? 100 : 0) } : one));
+}
+
+/** A time of day that never changes says nothing, and is dropped. Any other is moved to UTC if it has a zone. */
+function spelled(stamps: readonly Stamp[]): string[] {
+  const [{ clock: first = 0 }] = stamps;
+  if (stamps.every(({ clock = 0 }) => clock === first)) {
+    return stamps.map((one) => writeDate(one.precision === 'second' ? { ...one, precision: 'day' } : one));
+  }
+  const zone = stamps.some((one) => one.zone !== undefined) ? 0 : undefined;
+  return stamps.map((one) =>
+    writeDate({ ...stampAt(startOf(one) + (one.clock ?? 0) - (one.zone ?? 0), 'second'), zone }),
+  );
+}
+
+/** Whether labels keep to a frequency, with few periods skipped. */
+function isEven(labels: readonly Label[]): boolean {
+  const rising = [...new Set(labels)].sort((a, b) => instantOf(a) - instantOf(b));
+  const { regular, periods } = calendarOf(rising);
+  return regular && (periods.at(-1) as number) < 2 * labels.length;
+}
+
+/** Dates in text. Day and month go in the only order in which all are dates, or else in which they are evenly spaced. */
+function fromText({ name, cells, fault }: Column, wanted?: DateOrder): Labels {
+  const texts = cells.map(textOf);
+  const twoWays = texts.some((text) => /^\d\d?[-/.]\d\d?[-/.]/.test(text));
+  const orders: DateOrder[] = wanted ? [wanted] : twoWays ? ['dmy', 'mdy'] : ['dmy'];
+  const tries = orders.map((order) => {
+    const stamps = texts.map((text) => readDate(text, order));
+    const kind = (t: number): string | undefined => stamps[t]?.precision.replace('second', 'day');
+    return { stamps: stamps as Stamp[], failure: stamps.findIndex((stamp, t) => !stamp || kind(t) !== kind(0)) };
+  });
+  const valid = tries.filter(({ failure }) => failure < 0);
+  if (valid.length === 0) throw fault(Math.max(...tries.map(({ failure }) => failure)));
+  const [dayFirst, monthFirst = dayFirst] = valid.map(({ stamps }) => spelled(withCentury(stamps)));
+  const t = dayFirst.findIndex((label, row) => label !== monthFirst[row]);
+  // Nobody writes the month first between points.
+  const settled = t < 0 || /^\d+\./.test(texts[t]);
+  const [labels, rival] = settled ? [dayFirst] : [dayFirst, monthFirst].filter(isEven);
+  if (!labels || rival) {
+    throw new InputError(
+      `Column "${name}": "${texts[t]}" may be ${dayFirst[t]} or ${monthFirst[t]}, and no other date settles it. Give --dates dmy or --dates mdy, or write the dates as ${dayFirst[t]}.`,
+    );
+  }
+  const notes = settled ? [] : [`"${texts[t]}" was read as ${labels[t]}, which spaces the dates evenly; see --dates.`];
+  if (valid[0].stamps[0].short) notes.push(`The years have two digits: "${texts[0]}" was read as ${labels[0]}.`);
+  return { columns: [name], labels, notes };
+}
+
+/** The stamps, if every number has one. */
+function allOf(x: readonly number[], read: (value: number) => Stamp | undefined): Stamp[] | undefined {
+  const stamps: Stamp[] = [];
+  for (const value of x) {
+    const stamp = read(value);
+    if (!stamp) return undefined;
+    stamps.push(stamp);
+  }
+  return stamps;
+}
+
+/** 19700131 and 197001. */
+function compact(value: number): Stamp | undefined {
+  const parts = /^((?:1[5-9]|2[01])\d\d)(\d\d)(\d\d)?$/.exec(String(value));
+  return parts ? readDate(parts.slice(1).filter(Boolean).join('-'), 'dmy') : undefined;
+}
+
+/** 1970, 1970.083, 1970.167 and so on, as R dates a monthly or quarterly series. */
+function fractionalYears(x: readonly number[]): Stamp[] | undefined {
+  if (x.every(Number.isInteger)) return undefined;
+  const precision = x.every((value) => Number.isInteger(4 * value)) ? 'quarter' : 'month';
+  return allOf(x, (value) => {
+    const months = Math.round(12 * value);
+    if (!isYear(value) || Math.abs(12 * value - months) > 0.05) return undefined;
+    return { precision, year: Math.floor(months / 12), month: (months % 12) + 1, day: 1 };
+  });
+}
+
+/** Spreadsheet dates, in a column that is called a date, or that falls on the first or last days of months. */
+function serials(x: readonly number[], name: string): Stamp[] | undefined {
+  const least = DATE.test(wordsOf(name))
+    ? 3000
+    : /^(day|week)$/.test(wordsOf(name))
+      ? 20_000
+      : Number.POSITIVE_INFINITY;
+  return allOf(x, (value) => {
+    if (!(value >= 1 && value < 110_000)) return undefined;
+    const stamp = fromSerial(value);
+    const onMonth = x.length > 3 && !stamp.clock && [1, daysIn(stamp.year, stamp.month)].includes(stamp.day);
+    return x[0] >= least || onMonth ? stamp : undefined;
+  });
+}
+
+/** Numbers as times. Unless the column is `surely` the time, it is so only if it never turns back. */
+function fromNumbers({ name, cells, fault }: Column, surely: boolean): Labels | undefined {
+  const x = cells.map(numberOf);
+  const failure = x.findIndex((value) => !Number.isFinite(value));
+  const sure = surely || ([YEAR, DATE].some((pattern) => pattern.test(wordsOf(name))) && x.some(Number.isFinite));
+  if (failure >= 0) {
+    if (sure) throw fault(failure);
+    return undefined;
+  }
+  const dated = allOf(x, compact);
+  const stamps = dated?.every(({ precision }) => precision === dated[0].precision) ? dated : undefined;
+  const dates = stamps ?? fractionalYears(x) ?? serials(x, name);
+  if (dates) return { columns: [name], labels: spelled(dates), notes: [] };
+  const keeps = (direction: number): boolean => x.every((value, t) => t === 0 || direction * (value - x[t - 1]) > 0);
+  return sure || keeps(1) || keeps(-1) ? { columns: [name], labels: x, notes: [] } : undefined;
+}
+
+/** A year in one column, and in others its quarter, or its month and perhaps the day. The year may be written once. */
+function fromParts(names: readonly string[], column: (name: string) => Column): Labels | undefined {
+  const [year, quarter, month, day] = [YEAR, QUARTER, MONTH, /^day$/].map((pattern) => {
+    const name = names.find((one) => pattern.test(wordsOf(one)));
+    return name === undefined ? undefined : column(name);
+  });
+  const part = month ?? quarter;
+  if (!year || !part) return undefined;
+  let current = '';
+  const texts = year.cells.map((cell, t) => {
+    current = textOf(cell) || current;
+    const text = textOf(part.cells[t]);
+    if (!month) return `${current}Q${text.replace(/^q/i, '')}`;
+    return `${current}-${monthNamed(text) || text}${day ? `-${textOf(day.cells[t])}` : ''}`;
+  });
+  if (!isDate(texts[0])) return undefined;
+  const columns = [year, part, ...(month && day ? [day] : [])].map(({ name }) => name);
+  return { ...fromText({ ...part, cells: texts }), columns };
+}
+
+/** A first column of any name is the time if it counts years one by one, or spells dates as 19700131. */
+function looksLikeTime(values: ArrayLike<Value>): boolean {
+  const x = Array.from({ length: Math.min(values.length, 8) }, (_, t) => numberOf(values[t]));
+  const follows = (step: number): boolean => x.every((value, t) => isYear(value) && value === x[0] + step * t);
+  const dates = x.length === 8 && new Set(x).size === 8 && allOf(x, compact);
+  return x.length === 8 && (follows(1) || follows(-1) || (!!dates && isEven(spelled(dates))));
+}
+
+/** The labels of these rows; undefined if the table has no column of times. */
+export function labelsOf(table: Table, rows: readonly number[], { dates, time }: Partial<Reading>): Labels | undefined {
+  const names = Object.keys(table);
+  if (time === 'none' || rows.length === 0 || (names.length === 1 && time === undefined)) return undefined;
+  const column = (name: string): Column => ({
+    name,
+    cells: rows.map((row) => table[name][row]),
+    fault: (t) =>
+      new InputError(
+        `Column "${name}", row ${rows[t] + 1}: ${shown(table[name][rows[t]])} is not a date like the others. Correct it, or give --time none to take the rows as they come.`,
+      ),
+  });
+  if (time !== undefined) {
+    const name = columnNamed(table, time);
+    if (name === undefined) throw unknownName('column', time, names);
+    return holdsDates(table[name]) ? fromText(column(name), dates) : fromNumbers(column(name), true);
+  }
+  const named = names.filter(isTimeName);
+  const dated = [...named, ...names].find((name) => holdsDates(table[name]));
+  if (dated !== undefined) return fromText(column(dated), dates);
+  let found = fromParts(named, column);
+  // A year that repeats is no error if another column, such as a count of weeks, tells the rows apart.
+  const isYearName = (name: string): number => Number(YEAR.test(wordsOf(name)));
+  const repeats = (name: string): boolean => table[name][rows[0]] === table[name][rows[1]];
+  const rank = (name: string): number => isYearName(name) * (repeats(name) ? 1 : -1);
+  for (const name of named.toSorted((a, b) => rank(a) - rank(b))) found ??= fromNumbers(column(name), false);
+  return found ?? (looksLikeTime(table[names[0]]) ? fromNumbers(column(names[0]), true) : undefined);
+}

@@ -1,0 +1,74 @@
+// A user's table: its cells, the names of its columns, and what its reader found out on the way.
+
+import { InputError, quoted, wholeNumber } from '../errors.ts';
+import { limits } from '../limits.ts';
+import type { DateOrder } from './dates.ts';
+
+export type Value = number | string | null | undefined;
+
+/** Columns by name. A gap is null, undefined, NaN, an empty string, or a word such as `NA`. */
+export type Table = Readonly<Record<string, ArrayLike<Value>>>;
+
+/** How a file was read, or is to be. It is kept beside the table, so that a table holds nothing but columns. */
+export interface Reading {
+  readonly notes: readonly string[];
+  readonly dates?: DateOrder;
+  /** The column of times, or `none`. */
+  readonly time?: string;
+  /** The one column of figures in a file with no header. It answers to whatever a formula calls it. */
+  readonly nameless?: string;
+}
+
+export const readings = new WeakMap<Table, Reading>();
+
+const MISSING = /^(|\.{1,3}|[-–—:?]|--|<?n\.?\/?a\.?>?|nan|null|none|missing|#(n\/a|nv|div\/0!|value!|num!|null!))$/i;
+
+export const isMissing = (value: Value): boolean =>
+  typeof value === 'string' ? MISSING.test(value.trim()) : value === null || value === undefined || Number.isNaN(value);
+
+export const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
+
+/** A cell's number; NaN if it has none. */
+export function numberOf(value: Value): number {
+  if (typeof value === 'string') return DECIMAL.test(value.trim()) ? Number(value) : Number.NaN;
+  return typeof value === 'object' ? Number.NaN : Number(value);
+}
+
+/** A cell as a message shows it. */
+export function shown(value: Value): string {
+  const text = String(value ?? '');
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+}
+
+/** A name in lower case, with one space between its words. */
+export const wordsOf = (name: string): string =>
+  name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_.-]+/g, ' ')
+    .trim();
+
+/** The column that a name means: its own, or the one that differs only in letter case and spacing. */
+export function columnNamed(table: Table, name: string): string | undefined {
+  if (Object.hasOwn(table, name)) return name;
+  const bare = (text: string): string => wordsOf(text).replaceAll(' ', '');
+  const alike = Object.keys(table).filter((other) => bare(other) === bare(name));
+  if (alike.length > 1) throw new InputError(`"${name}" fits the columns ${quoted(alike)}. Spell one of them exactly.`);
+  return alike[0];
+}
+
+/** The number of rows, which all columns must share. */
+export function lengthOf(table: Table): number {
+  const columns = typeof table === 'object' && table !== null ? Object.entries(table) : [];
+  if (columns.length === 0 || !columns.every(([, values]) => Array.isArray(values) || ArrayBuffer.isView(values))) {
+    throw new InputError('The data must be an object of columns, such as { flow: [1120, 1160, 963] }.');
+  }
+  const [[first, { length }]] = columns;
+  const other = columns.find(([, values]) => values.length !== length);
+  if (other) {
+    throw new InputError(
+      `Column "${first}" has ${length} rows and "${other[0]}" has ${other[1].length}. Fill the shorter with null.`,
+    );
+  }
+  return wholeNumber('The number of rows', length, 1, limits.rows);
+}
