@@ -32,6 +32,13 @@ export function assignments(text: string, flag: string): Record<string, number> 
   return Object.fromEntries(pairs);
 }
 
+/** `name=expression` pairs. An expression with no name is its own. */
+export function definitions(text: string): Record<string, string> {
+  return Object.fromEntries(
+    list(text).map((item) => /^([^=<>!]+?)\s*=(?!=)(.*)$/.exec(item)?.slice(1) ?? [item, item]),
+  );
+}
+
 export const ROWS: Flag = { usage: '--rows <A:B>', help: 'use data rows A to B, counted from 1' };
 
 export const LEVEL: Flag = {

@@ -23,6 +23,8 @@ export interface State {
   readonly drives?: string;
   /** A constant that a fit reports with its standard error. */
   readonly coefficient?: boolean;
+  /** Part of what seasonal adjustment takes out. */
+  readonly seasonal?: boolean;
 }
 
 type Axis = 'states' | 'shocks' | 'signals' | 'components' | 'one';
@@ -147,10 +149,10 @@ export function renamed(part: Block, rename: (name: string) => string): Block {
   };
 }
 
-/** The block with its first signal as a further component. */
-export function withComponent(part: Block, name: string): Block {
+/** The block with one of its signals as a further component. */
+export function withComponent(part: Block, name: string, signal = 0): Block {
   const asLast = (entries: readonly Entry[]): Entry[] =>
-    entries.filter(({ row }) => row === 0).map((e) => ({ ...e, row: part.components.length }));
+    entries.filter(({ row }) => row === signal).map((e) => ({ ...e, row: part.components.length }));
   return {
     ...part,
     components: [...part.components, name],

@@ -5,6 +5,8 @@ import { readDefinition } from './file/read.ts';
 import { checked, type Definition, definitionSchema } from './file/schema.ts';
 import { type FamilyOptions, readFormula } from './formula.ts';
 import { type Future, frameOf, type Table } from './frame.ts';
+import { vectorOf } from './parameters.ts';
+import { type SavedFit, savedIn } from './saved.ts';
 import { type Model, modelOf } from './structure.ts';
 
 export interface ModelOptions extends FamilyOptions {
@@ -22,9 +24,21 @@ function definitionOf(value: unknown, { family, trials }: FamilyOptions): Defini
   return checked(definitionSchema, { ...own, family, trials }, 'the options');
 }
 
-/** The model that a formula, or the object in a model file, describes of the columns in `data`. */
-export function model(description: string | Definition, data: Table, options: ModelOptions = {}): Model {
+function loaded({ model: description, family, trials, params }: SavedFit, data: Table, options: ModelOptions): Model {
+  if (options.family ?? options.trials) {
+    throw new InputError('A saved fit says how its series are observed. Leave out the options family and trials.');
+  }
+  const given = typeof description === 'string' ? description : definitionOf(description, {});
+  const plain = model(given, data, { ...options, family, trials });
+  vectorOf(plain.structure, params);
+  return { ...plain, params };
+}
+
+/** The model that a formula, the object in a model file, or a saved fit describes of the columns in `data`. */
+export function model(description: string | Definition | SavedFit, data: Table, options: ModelOptions = {}): Model {
   const { rows, family, trials } = options;
+  const saved = savedIn(description);
+  if (saved) return loaded(saved, data, options);
   const given = typeof description === 'string' ? description : definitionOf(description, options);
   const build = (future?: Future): Model => {
     const frame = frameOf(data, rows, future);

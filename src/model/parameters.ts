@@ -50,6 +50,8 @@ export interface Constraint {
   readonly edge?: (free: number) => number;
   /** Which of the coordinates have that edge, if not all do. */
   readonly edged?: readonly boolean[];
+  /** Whether the parameters are the entries of a covariance matrix. */
+  readonly isCovariance?: boolean;
 }
 
 export function contains({ lower, upper, ends }: Range, value: number): boolean {

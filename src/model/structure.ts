@@ -8,6 +8,7 @@ import type { Label } from './calendar.ts';
 import type { Definition } from './file/schema.ts';
 import type { FamilyOptions } from './formula.ts';
 import type { Future } from './frame.ts';
+import type { Params } from './parameters.ts';
 import type { Sample } from './sample.ts';
 
 export interface Source extends FamilyOptions {
@@ -27,6 +28,8 @@ export interface Model {
   readonly notes: readonly string[];
   /** What `model` was given, which a saved fit keeps. */
   readonly source?: Source;
+  /** The estimates of the saved fit that it was loaded from. Verbs use them unless they are given others. */
+  readonly params?: Params;
   /** A time, as an error should name it. */
   place(t: number): string;
   /** The same model with rows for the future. Call it through `extended`. */
@@ -69,7 +72,9 @@ function linked(part: Block): Block {
   return { ...part, T: [...part.T, ...links], states: part.states.map((state) => ({ ...state, drives: undefined })) };
 }
 
-export function modelOf(title: string, part: Block, sample: Sample, rebuild: Model['rebuild']): Model {
+type Observed = Pick<Sample, 'series' | 'time' | 'y' | 'notes' | 'place'>;
+
+export function modelOf(title: string, part: Block, sample: Observed, rebuild: Model['rebuild']): Model {
   const { series, time, y, notes, place } = sample;
   const named = (things: readonly { name: string }[]): string[] => things.map(({ name }) => name);
   wholeNumber('The number of states', part.states.length, 0, limits.states);

@@ -1,13 +1,17 @@
 // Maximum likelihood estimates, with their standard errors.
 
+import type { Context } from '../engine/context.ts';
+import { InputError, oneOf } from '../errors.ts';
+import { type Derived, deltaMethod } from '../estimate/derived.ts';
 import { diffuseStates } from '../estimate/gaussian.ts';
 import type { Estimate } from '../estimate/maximise.ts';
+import { sandwichCovariance } from '../estimate/sandwich.ts';
 import { filterAll } from '../kalman/filter.ts';
 import { selection } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
-import { type Model, observationsOf } from '../model/structure.ts';
+import { isGaussian, type Model, observationsOf } from '../model/structure.ts';
 import type { Likelihood } from '../sampling/likelihood.ts';
 import { estimate, type ModelRunOptions } from './estimate.ts';
 import { type Result, run } from './run.ts';
@@ -17,12 +21,20 @@ export interface Coefficient {
   readonly se: number;
 }
 
+export interface FitOptions extends ModelRunOptions {
+  /** `sandwich` allows for shocks that are not normal, in a Gaussian model. The default is `hessian`. */
+  readonly se?: 'hessian' | 'sandwich';
+  /** Expressions in the parameters, by name, to be reported under `derived`. */
+  readonly derive?: Readonly<Record<string, string>>;
+}
+
 export interface FitResult extends Result, Likelihood {
   readonly params: Record<string, number>;
   /** Null for a parameter that is fixed or on a boundary. */
   readonly se: Record<string, number | null>;
   readonly boundary: string[];
   readonly coefficients: Record<string, Coefficient>;
+  readonly derived?: Record<string, Derived>;
   readonly converged: boolean;
   readonly aic: number;
   readonly bic: number;
@@ -49,10 +61,21 @@ function standardErrors({ theta, covariance, boundary }: Estimate): (number | nu
   });
 }
 
-export function fit(model: Model, options: ModelRunOptions = {}): Promise<FitResult> {
+/** The estimate, with the kind of covariance that was asked for. */
+async function estimateWithErrors(model: Model, options: FitOptions, context: Context): Promise<Estimate> {
+  const robust = oneOf('kind of standard error', options.se ?? 'hessian', ['hessian', 'sandwich']) === 'sandwich';
+  if (robust && !isGaussian(model)) {
+    throw new InputError('Sandwich standard errors are for Gaussian models. Leave se out, or use bootstrap.');
+  }
+  const found = await estimate(model, options, context);
+  return robust ? { ...found, covariance: await sandwichCovariance(model, found, context) } : found;
+}
+
+export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> {
   return run(model, options, async (context) => {
-    const found = await estimate(model, options, context);
     const { structure } = model;
+    const derive = options.derive && deltaMethod(structure, options.derive);
+    const found = await estimateWithErrors(model, options, context);
     const { theta, loglik, converged } = found;
     if (!converged) context.warn('The fit did not converge. Try other starting values, or fix a parameter.');
     if (!found.covariance) {
@@ -68,6 +91,7 @@ export function fit(model: Model, options: ModelRunOptions = {}): Promise<FitRes
       se: byName(structure, standardErrors(found)),
       boundary: found.boundary.map((i) => structure.parameters[i].name),
       coefficients: found.simulated?.coefficients ?? gaussianCoefficients(model, theta),
+      ...(derive && { derived: derive(found) }),
       converged,
       aic: 2 * size - 2 * loglik,
       bic: size * Math.log(observationsOf(model)) - 2 * loglik,

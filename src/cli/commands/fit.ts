@@ -1,24 +1,46 @@
 // kalmont fit
 
-import type { ModelRunOptions } from '../../verbs/estimate.ts';
-import type { FitResult } from '../../verbs/fit.ts';
+import { InputError } from '../../errors.ts';
+import type { FitOptions, FitResult } from '../../verbs/fit.ts';
 import type { Command } from '../command.ts';
-import { MODEL_FLAGS } from '../flags.ts';
+import { definitions, MODEL_FLAGS } from '../flags.ts';
 import { likelihoodLine, table } from '../text.ts';
 
-function estimates({ params, se, coefficients }: FitResult): [string, number, number | null][] {
+type Row = [name: string, estimate: number | null, se: number | null];
+
+function estimates({ params, se, coefficients, derived = {} }: FitResult): Row[] {
+  const others = [...Object.entries(coefficients), ...Object.entries(derived)];
   return [
-    ...Object.entries(params).map(([name, value]): [string, number, number | null] => [name, value, se[name]]),
-    ...Object.entries(coefficients).map(([name, one]): [string, number, number] => [name, one.estimate, one.se]),
+    ...Object.entries(params).map(([name, value]): Row => [name, value, se[name]]),
+    ...others.map(([name, one]): Row => [name, one.estimate, one.se]),
   ];
 }
 
-export const fit: Command<ModelRunOptions, FitResult> = {
+async function writeJson(path: string, value: unknown): Promise<void> {
+  try {
+    await (await import('node:fs/promises')).writeFile(path, `${JSON.stringify(value, null, 2)}\n`);
+  } catch (error) {
+    throw new InputError(`Cannot write "${path}" (${(error as NodeJS.ErrnoException).code}). Check the path.`);
+  }
+}
+
+export const fit: Command<FitOptions & { save?: string }, FitResult> = {
   usage: 'fit <file> [formula]',
   summary: 'maximum likelihood estimates and standard errors',
   example: 'fit data/eu-stock-markets.csv "returns(dax) ~ sv(leverage)"',
-  flags: MODEL_FLAGS,
-  run: async ({ model, options }) => (await import('../../verbs/fit.ts')).fit(await model(), options),
+  flags: [
+    ...MODEL_FLAGS,
+    { usage: '--se <KIND>', help: 'standard errors: hessian (default) or sandwich' },
+    { usage: '--derive <q=a/b>', help: 'also report expressions in the parameters', parse: definitions },
+    { usage: '--save <FILE.json>', help: 'save the fit, for use with --model' },
+  ],
+  async run(call) {
+    const [verb, model] = await Promise.all([import('../../verbs/fit.ts'), call.model()]);
+    const result = await verb.fit(model, call.options);
+    const { save } = call.options;
+    if (save) await writeJson(save, (await import('../../verbs/save.ts')).saveFit(model, result));
+    return result;
+  },
   print: (result) => [
     table([
       ['', 'estimate', 'se'],

@@ -74,6 +74,7 @@ function covarianceOf(rows: readonly (readonly string[])[], sizes: readonly numb
       const L = root(dense(rows.length, rows.length, (i, j) => values[position(i, j)] / (sizes[i] * sizes[j])));
       return L && cells.map(([i, j]) => L.data[i * L.cols + j]);
     },
+    isCovariance: true,
     edge: () => 0,
     edged: cells.map(([i, j]) => i === j),
   };

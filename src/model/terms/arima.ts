@@ -64,13 +64,23 @@ export function factor(
   };
 }
 
+/** One coefficient at lag 1, and one that all further lags share. The stationary start refuses unstable values. */
+function tiedFactor(prefix: string, order: number): Factor {
+  const parameters = [
+    parameter(`${prefix}.1`, REAL, 0.5, { alternatives: [-0.5] }),
+    parameter(`${prefix}.2`, REAL, 0, { scale: 1 / order }),
+  ];
+  const coefficients = range(order).map((lag) => neg(variable(parameters[Math.min(lag, 1)].name)));
+  return { parameters, constraints: [], polynomial: lagPolynomial(coefficients) };
+}
+
 export const ar: Term = (args, { guess }) => {
   const name = args.name() ?? 'ar';
-  const order = args.whole('order', 1, 200, 1);
-  const { parameters, constraints, polynomial } = factor('ar', name, order, 1, {
-    start: 0.5,
-    alternatives: [0.95, -0.5],
-  });
+  const tied = args.flag('tied');
+  const order = tied ? args.whole('order', 2, 200) : args.whole('order', 1, 200, 1);
+  const { parameters, constraints, polynomial } = tied
+    ? tiedFactor(name, order)
+    : factor('ar', name, order, 1, { start: 0.5, alternatives: [0.95, -0.5] });
   const { sd, variance } = shock(name, guess.shock * 0.7);
   const states = arimaBlock(name, { ar: polynomial }, variance);
   return withComponent({ ...states, parameters: [...parameters, sd], constraints }, name);

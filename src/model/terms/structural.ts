@@ -5,8 +5,9 @@ import { call, div, mul, neg, type Operand, select, variable } from '../../expr/
 import { limits } from '../../limits.ts';
 import { range } from '../../math/vector.ts';
 import { type Block, block, diagonal, type Entry, entry, matrix, sumOf, withComponent } from '../block.ts';
-import { between, parameter } from '../parameters.ts';
-import { shock, type Term, wordOf } from './term.ts';
+import { rowAt } from '../calendar.ts';
+import { between, POSITIVE, parameter } from '../parameters.ts';
+import { type Arguments, dataOf, type Setting, shock, type Term, wordOf } from './term.ts';
 
 /** A diffuse random walk, which is its own component. */
 export function randomWalk(name: string, start: number, alternatives?: readonly number[]): Block {
@@ -25,12 +26,50 @@ export function randomWalk(name: string, start: number, alternatives?: readonly 
   });
 }
 
-export const level: Term = (args, { guess }) => randomWalk(args.name() ?? 'level', guess.shock / 2);
+/** With `raise=`, the shocks that lead into those dates have their variance multiplied: by `by=`, or by a parameter. */
+export function raised(part: Block, args: Arguments, { sample }: Setting): Block {
+  const [dates, by] = [args.option('raise'), args.option('by')];
+  if (!dates) {
+    if (by) throw new InputError(`${args.text} has by= and no dates. Add raise=["1983-02"].`);
+    return part;
+  }
+  const marks = new Float64Array(sample.time.length);
+  for (const date of dates.kind === 'list' ? dates.items : [dates]) {
+    const row = rowAt(sample.time, wordOf(date));
+    if (row === 0) throw new InputError(`${args.text}: no shock leads into the first time. Give a later one.`);
+    marks[row - 1] = 1;
+  }
+  const given = by && args.constant('factor', by);
+  if (given !== undefined && !(given >= 0 && given < Infinity)) {
+    throw new InputError(`The factor in ${args.text} must be 0 or more, not ${given}.`);
+  }
+  const factor = parameter(`${part.components[0]}.factor`, POSITIVE, 10);
+  const { x, columns } = dataOf(`raised at ${dates.text}`, marks);
+  const weight = select(x, given ?? variable(factor.name), 1);
+  return {
+    ...part,
+    parameters: by ? part.parameters : [...part.parameters, factor],
+    columns: new Map([...part.columns, ...columns]),
+    Q: part.Q.map((e) => ({ ...e, value: mul(weight, e.value) })),
+  };
+}
 
-export const slope: Term = (args, { guess }) => {
-  const walk = randomWalk(args.name() ?? 'slope', guess.shock / 20);
+export const level: Term = (args, setting) =>
+  raised(randomWalk(args.name() ?? 'level', setting.guess.shock / 2), args, setting);
+
+/** A walk that is drawn back to zero, and so starts stationary. */
+function damped(walk: Block): Block {
+  const damping = parameter(`${walk.components[0]}.damping`, between(0, 1), 0.9, { alternatives: [0.3] });
+  const states = walk.states.map((state) => ({ ...state, start: 'stationary' as const }));
+  return { ...walk, parameters: [damping, ...walk.parameters], states, T: diagonal([variable(damping.name)]) };
+}
+
+export const slope: Term = (args, setting) => {
+  const fades = args.flag('damped');
+  const walk = randomWalk(args.name() ?? 'slope', setting.guess.shock / (fades ? 4 : 20));
+  const part = raised(fades ? damped(walk) : walk, args, setting);
   const of = args.option('of');
-  return { ...walk, Z: [], states: [{ ...walk.states[0], drives: of ? wordOf(of) : 'level' }] };
+  return { ...part, Z: [], states: [{ ...part.states[0], drives: of ? wordOf(of) : 'level' }] };
 };
 
 function rotation(angle: Operand, damping: Operand = 1): Entry[] {
@@ -67,7 +106,13 @@ function dummies(name: string, period: number, variance: Operand): Block {
   return wave(names, T, 1, variance);
 }
 
-export const seasonal: Term = (args, { guess }) => {
+export const asSeasonal = (part: Block): Block => ({
+  ...part,
+  states: part.states.map((state) => ({ ...state, seasonal: true })),
+});
+
+export const seasonal: Term = (args, setting) => {
+  const { guess } = setting;
   const name = args.name() ?? 'seasonal';
   const trig = args.flag('trig');
   args.flag('dummy');
@@ -75,6 +120,9 @@ export const seasonal: Term = (args, { guess }) => {
   const period = args.number('period');
   if (!(period >= 2) || !(trig || harmonics || Number.isInteger(period))) {
     throw new InputError(`The period in ${args.text} must be 2 or more, and whole unless harmonics= is given.`);
+  }
+  if (!harmonics && period > limits.states) {
+    throw new InputError(`${args.text} needs more than ${limits.states} states. Give a few harmonics=.`);
   }
   const most = Math.floor(period / 2);
   const count = harmonics ? args.constant('harmonics', harmonics) : most;
@@ -84,13 +132,15 @@ export const seasonal: Term = (args, { guess }) => {
     trig || harmonics
       ? sumOf(range(count).map((j) => harmonic(name, period, j + 1, variance)))
       : dummies(name, period, variance);
-  return withComponent({ ...waves, parameters: [sd] }, name);
+  return raised(asSeasonal(withComponent({ ...waves, parameters: [sd] }, name)), args, setting);
 };
 
 export const cycle: Term = (args, { guess, sample }) => {
   const name = args.name() ?? 'cycle';
   const n = sample.time.length - sample.future;
   const given = args.number('period', 0);
+  if (given !== 0 && !(given > 2 && given < Infinity))
+    throw new InputError(`The period in ${args.text} must be above 2.`);
   const alternatives = given ? undefined : [3, 5, 8, 20, 32, 50, 80].filter((period) => period < n / 2);
   const period = parameter(`${name}.period`, between(2, Infinity), given || 12, { alternatives });
   const damping = parameter(`${name}.damping`, between(0, 1, 'given'), 0.9);

@@ -1,0 +1,45 @@
+// Functions of the parameters, with standard errors by the delta method.
+
+import { InputError } from '../errors.ts';
+import { gradient } from '../expr/derivative.ts';
+import { type Expr, evaluate, variable } from '../expr/graph.ts';
+import { expression } from '../expr/parse.ts';
+import { apply } from '../math/dense.ts';
+import { dot } from '../math/vector.ts';
+import type { Block } from '../model/block.ts';
+import { within } from '../model/file/reader.ts';
+import type { Estimate } from './maximise.ts';
+
+export interface Derived {
+  /** Null where the expression has no finite value. */
+  readonly estimate: number | null;
+  /** Null if it depends on a parameter that is on a boundary, or on none that was fitted. */
+  readonly se: number | null;
+}
+
+/** Reads the expressions at once, so that a slip in one does not wait for the fit. */
+export function deltaMethod(
+  { parameters }: Block,
+  sources: Readonly<Record<string, string>>,
+): (found: Estimate) => Record<string, Derived> {
+  if (typeof sources !== 'object' || Object.values(sources).some((source) => typeof source !== 'string')) {
+    throw new InputError('derive must hold expressions by name, such as { ratio: "level.sd / noise.sd" }.');
+  }
+  const names = parameters.map(({ name }) => name);
+  const variables = Object.fromEntries(names.map((name) => [name, variable(name)]));
+  const read = Object.entries(sources).map(([name, source]): [string, Expr] => [
+    name,
+    within(`derive.${name}`, () => expression(source, variables, 'parameter')),
+  ]);
+  return ({ theta, covariance, boundary }) => {
+    const entries = read.map(([name, expr]) => {
+      const slopes = gradient(expr, names);
+      const [estimate, ...values] = evaluate([expr, ...slopes], (other) => theta[names.indexOf(other)]);
+      const touchesEdge = boundary.some((i) => slopes[i].op !== 'constant' || values[i] !== 0);
+      const variance = covariance && !touchesEdge ? dot(values, apply(covariance, values)) : 0;
+      const se = variance > 0 && variance < Infinity ? Math.sqrt(variance) : null;
+      return [name, Number.isFinite(estimate) ? { estimate, se } : { estimate: null, se: null }];
+    });
+    return Object.fromEntries(entries);
+  };
+}
