@@ -2,11 +2,13 @@
 
 import { InputError, oneOf } from '../errors.ts';
 import { parseSyntax, type Syntax, summands } from '../expr/syntax.ts';
-import { type Block, renamed, stackOf } from './block.ts';
+import type { Block } from './block.ts';
 import { familyNames } from './families.ts';
 import type { Frame } from './frame.ts';
 import { type Sample, sampleOf } from './sample.ts';
 import { gaussianSeries, isVolatility, observedSeries } from './series.ts';
+import { severalSeries } from './several/index.ts';
+import { unwrap } from './several/terms.ts';
 
 export interface FamilyOptions {
   /** One family for all series, or one for each, in an array or between commas. */
@@ -39,10 +41,10 @@ export function readFormula(formula: string, frame: Frame, options: FamilyOption
   const trials = perSeries('trials', options.trials ?? '', left.length).map((name, i): Syntax | undefined =>
     name && family[i] === 'binomial' ? { kind: 'name', name, text: name } : undefined,
   );
-  const gaussian = family.every((name) => name === 'gaussian') && !terms.some(isVolatility);
-  const parts = left.map((_, i) =>
-    gaussian ? gaussianSeries(terms, sample, i) : observedSeries(terms, sample, i, family[i], trials[i]),
-  );
-  if (parts.length === 1) return { part: parts[0], sample };
-  return { part: stackOf(parts.map((part, i) => renamed(part, (name) => `${name}[${sample.series[i]}]`))), sample };
+  const shared = left.length > 1 ? unwrap(syntax.right, sample) : undefined;
+  const plain = shared?.map(({ term }) => term) ?? terms;
+  const gaussian = family.every((name) => name === 'gaussian') && !plain.some(isVolatility);
+  const alone = (own: readonly Syntax[], i: number): Block =>
+    gaussian ? gaussianSeries(own, sample, i) : observedSeries(own, sample, i, family[i], trials[i]);
+  return { part: shared ? severalSeries(shared, sample, alone) : alone(terms, 0), sample };
 }

@@ -1,10 +1,14 @@
 // Where a verb's parameters come from: the caller, or a fit.
 
 import type { Context, RunOptions } from '../engine/context.ts';
-import { ComputationError, oneOf } from '../errors.ts';
+import { ComputationError, InputError, oneOf } from '../errors.ts';
 import { Coordinates } from '../estimate/coordinates.ts';
+import { fitByEm } from '../estimate/em/fit.ts';
+import { emStep } from '../estimate/em/step.ts';
 import { checkEstimable, fitGaussian } from '../estimate/gaussian.ts';
-import type { Estimate } from '../estimate/maximise.ts';
+import { checkIdentified, idleCorrelations } from '../estimate/identified.ts';
+import { type Estimate, startsOf } from '../estimate/maximise.ts';
+import { offSaddles } from '../estimate/saddle.ts';
 import { fitSimulated } from '../estimate/simulated.ts';
 import { type Params, vectorOf } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
@@ -15,21 +19,36 @@ export interface ModelRunOptions extends RunOptions, SamplingOptions {
   readonly params?: Params;
   /** Values to hold while the rest are fitted. */
   readonly fix?: Params;
-  readonly method?: 'ml';
+  /** `ml`, the default, climbs the likelihood directly. `em` takes steps of EM first. */
+  readonly method?: 'ml' | 'em';
+}
+
+export function checkGaussian(model: Model, what: string, instead = 'Choose the gaussian family'): void {
+  if (!isGaussian(model))
+    throw new InputError(`${what} needs a Gaussian model, which "${model.title}" is not. ${instead}.`);
 }
 
 /** Fits the parameters that are not fixed, from `params` where that has a start. */
 export async function estimate(model: Model, options: ModelRunOptions, context: Context): Promise<Estimate> {
-  oneOf('method', options.method ?? 'ml', ['ml']);
+  const byEm = oneOf('method', options.method ?? 'ml', ['ml', 'em']) === 'em';
+  if (byEm) checkGaussian(model, 'EM', 'Use the method "ml"');
   const coordinates = new Coordinates(model.structure, options.fix);
   checkEstimable(model, coordinates);
   if (!isGaussian(model)) return fitSimulated(model, coordinates, context, options);
-  return fitGaussian(model, coordinates, context, options.params);
+  const starts = startsOf(coordinates, options.params);
+  const first = byEm
+    ? await fitByEm(model, coordinates, emStep(model, coordinates), starts, context)
+    : await fitGaussian(model, coordinates, context, options.params);
+  const found = await offSaddles(model, coordinates, first, context);
+  const suspect = !found.covariance || !found.converged;
+  if (suspect && (byEm || model.series.length > 1)) checkIdentified(model, coordinates, starts[0]);
+  return found;
 }
 
 /** The parameters that were given, or else fitted ones, in the model's order. */
 export async function parametersFor(model: Model, options: ModelRunOptions, context: Context): Promise<Float64Array> {
   const given = { ...options.params, ...options.fix };
+  for (const name of idleCorrelations(model.structure, given)) given[name] = 0;
   const complete = Object.keys(given).length >= model.structure.parameters.length;
   if (complete || Object.keys(options.params ?? {}).length > 0) return vectorOf(model.structure, given);
   const { theta, converged } = await estimate(model, options, context);

@@ -1,0 +1,58 @@
+// Maximum likelihood by EM, with a quasi-Newton finish that reaches boundaries and gives standard errors.
+
+import type { Context } from '../../engine/context.ts';
+import { score } from '../../kalman/score.ts';
+import { type Dense, dense, invertPositive } from '../../math/dense.ts';
+import { curvature, driveWithPauses, type Search } from '../../math/optimise.ts';
+import type { Model } from '../../model/structure.ts';
+import type { Coordinates } from '../coordinates.ts';
+import { highest } from '../gaussian.ts';
+import { ascend, type Estimate, estimateAt, offEdges, type Summit } from '../maximise.ts';
+import { type EmMap, type EmRun, runEm } from './loop.ts';
+import { freeChart } from './step.ts';
+
+/** EM slows down near a peak, and crawls towards a boundary. It hands over after these steps, or at this gain. */
+const HANDOVER = { steps: 40, tolerance: 1e-3 };
+
+/** The inverse of the information, with its diagonal raised until it has one (Levenberg and Marquardt). */
+function dampedInverse({ rows: n, data }: Dense): Dense | undefined {
+  for (let damping = 1e-8; damping < 1e3; damping *= 10) {
+    const raised = (a: number): number => Math.abs(a) * (1 + damping) + damping;
+    const inverse = invertPositive(dense(n, n, (i, j) => (i === j ? raised(data[i * n + j]) : data[i * n + j])));
+    if (inverse) return inverse;
+  }
+  return undefined;
+}
+
+function* finish(coordinates: Coordinates, from: Float64Array): Search<Summit | undefined> {
+  const x = offEdges(coordinates, from);
+  const here = yield x;
+  if (!here) return undefined;
+  return yield* ascend(coordinates, x, { inverseHessian: dampedInverse(yield* curvature({ ...here, x })) });
+}
+
+/** Runs `step` from each start. The history is that of the start which ends highest; the finish is its last step. */
+export async function fitByEm(
+  model: Model,
+  coordinates: Coordinates,
+  step: EmMap<Float64Array>['step'],
+  starts: readonly Float64Array[],
+  context: Context,
+): Promise<Estimate & { history: number[] }> {
+  const objective = coordinates.objective((theta) => score(model, theta));
+  const runs = new Map<Summit, EmRun<Float64Array>>();
+  // If the model has no likelihood at the first start, the E-step there says why.
+  for (const start of starts.filter((u, k) => k === 0 || objective(u))) {
+    const run = await runEm({ step, chart: freeChart }, start, context, HANDOVER);
+    const summit = await driveWithPauses(finish(coordinates, run.point), objective, context.pause);
+    if (summit) runs.set(summit, run);
+  }
+  const merit = ({ value, converged }: Summit): number => value + (converged ? 1e-4 : 0);
+  const best = highest(
+    [...runs.keys()].sort((a, b) => merit(b) - merit(a)),
+    context,
+  );
+  const { history, loglik } = runs.get(best) as EmRun<Float64Array>;
+  const estimate = await driveWithPauses(estimateAt(coordinates, best), objective, context.pause);
+  return { ...estimate, history: best.value > loglik ? [...history, best.value] : history };
+}

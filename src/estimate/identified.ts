@@ -1,0 +1,55 @@
+// Tells a model that no data could identify from one whose likelihood is flat for these data alone.
+
+import { InputError, quoted } from '../errors.ts';
+import { substitute, variablesOf } from '../expr/graph.ts';
+import { score } from '../kalman/score.ts';
+import { columnOf, dense, fromRows, gram, invertLower, ldl, transpose } from '../math/dense.ts';
+import { Stream } from '../math/random.ts';
+import { range } from '../math/vector.ts';
+import { type Block, type MatrixName, SHAPES } from '../model/block.ts';
+import type { Params } from '../model/parameters.ts';
+import type { Model } from '../model/structure.ts';
+import { guessFrom } from '../model/terms/term.ts';
+import type { Coordinates } from './coordinates.ts';
+
+/** The correlations that have no effect at the values `given`, as those of a shock whose sd is 0 have none. */
+export function idleCorrelations(structure: Block, given: Params): string[] {
+  const open = structure.parameters
+    .map(({ name }) => name)
+    .filter((name) => /\.cor(\[|$)/.test(name) && !Object.hasOwn(given, name));
+  if (open.length === 0) return [];
+  const values = Object.keys(SHAPES).flatMap((name) => structure[name as MatrixName].map(({ value }) => value));
+  const all = [...values, ...structure.densities.map(({ logDensity }) => logDensity)];
+  const used = new Set(variablesOf(substitute(all, (name) => (Object.hasOwn(given, name) ? given[name] : undefined))));
+  return open.filter((name) => !used.has(name));
+}
+
+/**
+ * Throws if some change of the parameters leaves the distribution of the data as it is. The score of any data at all
+ * is then orthogonal to that change, so the scores of random data, at a random point near `start`, are collinear.
+ */
+export function checkIdentified(model: Model, coordinates: Coordinates, start: Float64Array): void {
+  const { structure, y } = model;
+  const stream = new Stream(1);
+  const point = start.map((u) => u + 0.05 * stream.normal());
+  const sizes = range(y.cols).map((i) => guessFrom(columnOf(y, i)).shock);
+  const scores = range(2 * coordinates.size + 4).map(() => {
+    const other = dense(y.rows, y.cols, (t, i) => y.data[t * y.cols + i] + 3 * sizes[i] * stream.normal());
+    return coordinates.objective((theta) => score({ ...model, y: other }, theta))(point)?.gradient;
+  });
+  if (scores.includes(undefined)) return;
+  const products = gram(transpose(fromRows(scores as Float64Array[])));
+  const factors = ldl(products);
+  const length = (j: number): number => Math.sqrt(products.data[j * (products.rows + 1)]);
+  const nameOf = (j: number): string => structure.parameters[coordinates.axes[j].parameter].name;
+  const idle = idleCorrelations(structure, coordinates.fixed);
+  const last = factors?.D.findIndex((d, j) => d === 0 && !idle.includes(nameOf(j))) ?? -1;
+  if (!factors || last < 0) return;
+  const weights = invertLower(factors.L).data.subarray(last * products.rows);
+  const tied = range(last + 1).filter((j) => j === last || Math.abs(weights[j]) * length(j) > 1e-5 * length(last));
+  throw new InputError(
+    tied.length > 1
+      ? `The model is not identified: ${quoted(tied.map(nameOf))} can change together and leave the likelihood as it is. Fix one of them, or restrict the model further.`
+      : `The model is not identified: the likelihood does not depend on "${nameOf(last)}". Fix it, or remove it.`,
+  );
+}

@@ -1,0 +1,105 @@
+// Covariance matrices in named parameters: full, diagonal, equicorrelated, or of reduced rank.
+
+import { call, type Expr, inner, mul, ONE, square, total, variable, ZERO } from '../expr/graph.ts';
+import { dense, root } from '../math/dense.ts';
+import { range } from '../math/vector.ts';
+import { type Entry, entry, matrix } from './block.ts';
+import { between, type Constraint, type Parameter, parameter, REAL, SD } from './parameters.ts';
+
+export const FORMS = ['full', 'diagonal', 'equicorrelated'] as const;
+
+export type Form = (typeof FORMS)[number];
+
+export interface Covariance {
+  readonly parameters: readonly Parameter[];
+  readonly constraints: readonly Constraint[];
+  readonly entries: readonly Entry[];
+}
+
+/** The positions below the diagonal, row by row. */
+export const pairsOf = (size: number): [number, number][] =>
+  range(size).flatMap((i) => range(i).map((j): [number, number] => [i, j]));
+
+/** Each row of the matrix's triangular root is a point on a sphere. Its angles are free, and reach singular matrices. */
+function positiveSemidefinite(names: readonly string[], size: number): Constraint {
+  const pairs = pairsOf(size);
+  const place = (i: number, j: number): number => (i * (i - 1)) / 2 + j;
+  return {
+    names,
+    demand: 'be the correlations of a positive semi-definite matrix',
+    binding: true,
+    natural(angles) {
+      const rows = range(size).map((i) => {
+        let rest = ONE;
+        const row = range(i).map((j) => {
+          const element = mul(rest, call('sin', angles[place(i, j)]));
+          rest = mul(rest, call('cos', angles[place(i, j)]));
+          return element;
+        });
+        return [...row, rest];
+      });
+      return pairs.map(([i, j]) => inner(rows[j], rows[i]));
+    },
+    free(values) {
+      const L = root(dense(size, size, (i, j) => (i === j ? 1 : values[place(Math.max(i, j), Math.min(i, j))])));
+      const angle = (row: Float64Array): number => Math.atan2(row[0], Math.hypot(...row.subarray(1)));
+      return L && pairs.map(([i, j]) => angle(L.data.subarray(i * size + j, (i + 1) * size)));
+    },
+    edge: (angle) => Math.PI * (Math.floor(angle / Math.PI) + 0.5),
+  };
+}
+
+/** The entries off the diagonal of a correlation matrix: `prefix.cor[a,b]` for each pair, or one `prefix.cor` for all. */
+export function correlations(prefix: string, labels: readonly string[], form: Form): Covariance {
+  const pairs = form === 'diagonal' ? [] : pairsOf(labels.length);
+  const equal = form === 'equicorrelated';
+  const names = pairs.map(([i, j]) => (equal ? `${prefix}.cor` : `${prefix}.cor[${labels[j]},${labels[i]}]`));
+  const allowed = between(equal ? -1 / (labels.length - 1) : -1, 1, 'closed');
+  return {
+    parameters: [...new Set(names)].map((name) => parameter(name, allowed, 0)),
+    constraints: !equal && pairs.length > 1 ? [positiveSemidefinite(names, labels.length)] : [],
+    entries: pairs.flatMap(([i, j], k) => [entry(i, j, variable(names[k])), entry(j, i, variable(names[k]))]),
+  };
+}
+
+/** Correlations as covariances, given the standard deviations. */
+export const scaledBy = (entries: readonly Entry[], sds: readonly Expr[]): Entry[] =>
+  entries.map(({ row, col, value }) => entry(row, col, mul(value, mul(sds[row], sds[col]))));
+
+/** A covariance in `prefix.sd[a]` and correlations, which starts diagonal with these standard deviations. */
+export function freeCovariance(
+  prefix: string,
+  labels: readonly string[],
+  starts: readonly number[],
+  form: Form = 'full',
+): Covariance {
+  const own = labels.map((label, i) => parameter(`${prefix}.sd[${label}]`, SD, starts[i]));
+  const sds = own.map(({ name }) => variable(name));
+  const { parameters, constraints, entries } = correlations(prefix, labels, form);
+  const variances = sds.map((sd, i) => entry(i, i, square(sd)));
+  return { parameters: [...own, ...parameters], constraints, entries: [...variances, ...scaledBy(entries, sds)] };
+}
+
+/**
+ * L D L' with `rank` columns in a unit lower triangular L. Factor k is named after the k-th label: it has the standard
+ * deviation `prefix.factorSd[a]`, and the loading `prefix.loading[b,a]` in each later series.
+ */
+export function reducedRank(
+  prefix: string,
+  labels: readonly string[],
+  starts: readonly number[],
+  rank: number,
+): Covariance {
+  const factors = range(rank).map((k) => parameter(`${prefix}.factorSd[${labels[k]}]`, SD, starts[k]));
+  const loading = (i: number, k: number): string => `${prefix}.loading[${labels[i]},${labels[k]}]`;
+  const loadings = pairsOf(labels.length)
+    .filter(([, k]) => k < rank)
+    .map(([i, k]) => {
+      const scale = starts[i] / starts[k];
+      return parameter(loading(i, k), REAL, scale / 2, { scale });
+    });
+  const L = labels.map((_, i) => factors.map((_, k) => (k < i ? variable(loading(i, k)) : k === i ? ONE : ZERO)));
+  const D = factors.map(({ name }) => square(variable(name)));
+  const entries = matrix(L.map((a) => L.map((b) => total(D.map((d, k) => mul(mul(a[k], b[k]), d))))));
+  return { parameters: [...factors, ...loadings], constraints: [], entries };
+}

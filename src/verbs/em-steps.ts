@@ -1,0 +1,55 @@
+// The plain steps of EM, one by one.
+
+import type { Context, RunOptions } from '../engine/context.ts';
+import { wholeNumber } from '../errors.ts';
+import { Coordinates } from '../estimate/coordinates.ts';
+import { type EmMap, runEm } from '../estimate/em/loop.ts';
+import { emStep } from '../estimate/em/step.ts';
+import { startsOf } from '../estimate/maximise.ts';
+import { byName, type Params } from '../model/parameters.ts';
+import type { Model } from '../model/structure.ts';
+import { checkGaussian } from './estimate.ts';
+import { type Result, run } from './run.ts';
+
+export interface EmStepsOptions extends RunOptions {
+  /** Starting values. */
+  readonly params?: Params;
+  readonly fix?: Params;
+  /** The most steps to take. The default is 100. */
+  readonly steps?: number;
+}
+
+export interface EmSteps {
+  /** The log-likelihood at the start and after each step. */
+  readonly history: number[];
+  /** The parameters there. */
+  readonly path: Record<string, number>[];
+}
+
+/** Takes plain steps until they are used up, or gain nothing. */
+export async function plainSteps(
+  coordinates: Coordinates,
+  step: EmMap<Float64Array>['step'],
+  start: Float64Array,
+  steps: number,
+  context: Context,
+): Promise<EmSteps> {
+  wholeNumber('The number of steps', steps, 0, 1e6);
+  const path: Record<string, number>[] = [];
+  const recorded: typeof step = (u) => {
+    path.push(byName(coordinates.structure, coordinates.natural(u)));
+    return step(u);
+  };
+  const { history } = await runEm({ step: recorded }, start, context, { steps, tolerance: Number.MIN_VALUE });
+  return { history, path: path.slice(0, history.length) };
+}
+
+/** EM with no acceleration and no finish, as textbooks tabulate it. To estimate, use `fit` with the method `em`. */
+export function emSteps(model: Model, options: EmStepsOptions = {}): Promise<EmSteps & Result> {
+  return run(model, options, (context) => {
+    checkGaussian(model, 'EM');
+    const coordinates = new Coordinates(model.structure, options.fix);
+    const [start] = startsOf(coordinates, options.params);
+    return plainSteps(coordinates, emStep(model, coordinates), start, options.steps ?? 100, context);
+  });
+}

@@ -1,0 +1,72 @@
+// The series with their gaps filled in, and their signals, on the model's scale and on the original one.
+
+import { InputError, probability } from '../errors.ts';
+import { interpolated } from '../kalman/interpolation.ts';
+import { type Marginals, smoothedMarginals } from '../kalman/moments.ts';
+import { columnOf } from '../math/dense.ts';
+import { bind } from '../model/bind.ts';
+import type { Label } from '../model/calendar.ts';
+import { byName } from '../model/parameters.ts';
+import type { Model } from '../model/structure.ts';
+import { checkGaussian, parametersFor } from './estimate.ts';
+import { plain, type Result, run } from './run.ts';
+import { type Band, normalBand, type SmoothOptions } from './smooth.ts';
+
+export interface InterpolateOptions extends SmoothOptions {
+  /** The power to which the series were raised, or 0 for the logarithm. It adds `original` to the result. */
+  readonly power?: number;
+}
+
+/** A band mapped back through a transform, which keeps quantiles but not means. */
+export interface Quantiles extends Pick<Band, 'lower' | 'upper'> {
+  readonly median: (number | null)[];
+}
+
+interface BySeries<Value> {
+  /** The values that were seen, and estimates of the others. */
+  readonly series: Record<string, Value>;
+  /** The series without their noise. */
+  readonly signal: Record<string, Value>;
+}
+
+export interface InterpolateResult extends Result, BySeries<Band> {
+  readonly params: Record<string, number>;
+  readonly time: Label[];
+  readonly original?: BySeries<Quantiles>;
+}
+
+/** No value has a power below 0, so a limit there stands for the end of the original scale. */
+function mappedBack({ mean, lower, upper }: Band, power: number): Quantiles {
+  const inverse = (x: number): number => (power === 0 ? Math.exp(x) : Math.max(x, 0) ** (1 / power));
+  const [median, ...ends] = [mean, lower, upper].map((values) => plain(values.map((x) => inverse(x ?? Number.NaN))));
+  if (power < 0) ends.reverse();
+  return { median, lower: ends[0], upper: ends[1] };
+}
+
+export function interpolate(model: Model, options: InterpolateOptions = {}): Promise<InterpolateResult> {
+  return run(model, options, async (context) => {
+    const { power } = options;
+    const level = probability('The level', options.level ?? 0.95);
+    if (power !== undefined && !Number.isFinite(power)) {
+      throw new InputError(`The power must be a number, such as 0.25, or 0 for the logarithm, not ${String(power)}.`);
+    }
+    checkGaussian(model, 'Interpolation', 'Use smooth for its signal');
+    const theta = await parametersFor(model, options, context);
+    const system = bind(model, theta);
+    const marginals = [interpolated(system, model.y), smoothedMarginals(system, model.y, system.Z, system.c)];
+    const both = <Value>(shape: (band: Band) => Value): BySeries<Value> => {
+      const [series, signal] = marginals.map(({ mean, variance }: Marginals) =>
+        Object.fromEntries(
+          model.series.map((name, i) => [name, shape(normalBand(columnOf(mean, i), columnOf(variance, i), level))]),
+        ),
+      );
+      return { series, signal };
+    };
+    return {
+      params: byName(model.structure, theta),
+      time: [...model.time],
+      ...both((band) => band),
+      ...(power !== undefined && { original: both((band) => mappedBack(band, power)) }),
+    };
+  });
+}
