@@ -1,0 +1,177 @@
+// Paths of a model's series, components, states and shocks: from the model alone, or given the data.
+
+import type { Context } from '../engine/context.ts';
+import { InputError, oneOf, probability } from '../errors.ts';
+import { range, tabulate } from '../math/vector.ts';
+import { bind } from '../model/bind.ts';
+import type { Label } from '../model/calendar.ts';
+import { byName } from '../model/parameters.ts';
+import { isGaussian, type Model } from '../model/structure.ts';
+import type { Distribution } from '../simulation/distribution.ts';
+import { type PathBatch, pathBatches } from '../simulation/paths.ts';
+import { type Group, type Quantity, repeatsOf } from '../simulation/quantities.ts';
+import { REDUCTIONS, type Reduced, type Reduction, type Request, reduceTape } from '../simulation/reduce.ts';
+import { gaussianTape, type PathOptions, type Setting, settingOf } from '../simulation/setting.ts';
+import { type ModelRunOptions, parametersFor } from './estimate.ts';
+import { plain, type Result, run } from './run.ts';
+import type { Band } from './smooth.ts';
+
+export interface SimulateOptions extends ModelRunOptions, PathOptions {
+  /** Return these in place of the paths. */
+  readonly reduce?: Reduction | readonly Reduction[];
+  /** What the values of a run exceed. */
+  readonly threshold?: number;
+  /** The coverage of `lower` and `upper`. The default is 0.95. */
+  readonly level?: number;
+  /** Those of `quantiles`. The default is the median alone. */
+  readonly probabilities?: readonly number[];
+}
+
+/** The distribution of a number that sums up a path. `mcse` is the Monte Carlo error of `mean`. */
+export type PathStatistic = Readonly<Record<'mean' | 'mcse' | 'sd' | 'lower' | 'upper', number | null>> & {
+  readonly quantiles: Record<string, number | null>;
+};
+
+/** One quantity: its `paths`, or what `reduce` asked for. */
+export interface Simulated extends Partial<Band> {
+  /** One array for each draw. */
+  readonly paths?: (number | null)[][];
+  readonly quantiles?: Record<string, (number | null)[]>;
+  readonly sum?: PathStatistic;
+  readonly maximum?: PathStatistic;
+  /** `shares[k]` of the paths have a longest run of k. */
+  readonly run?: PathStatistic & { readonly shares: number[] };
+}
+
+/** Values by name, in those groups from which anything was drawn. */
+export type Grouped<Value> = { readonly [Key in Group]?: Record<string, Value> };
+
+export interface SimulateResult extends Result, Grouped<Simulated> {
+  readonly params: Record<string, number>;
+  readonly draws: number;
+  readonly conditional: boolean;
+  readonly time: Label[];
+}
+
+/** The draws from `first` on, of which there are `count`. Draw `first + i` at time t is at `t * count + i`. */
+export interface SimulatedBatch extends Grouped<Float64Array>, Pick<Result, 'device' | 'warnings'> {
+  readonly first: number;
+  readonly count: number;
+  readonly time: readonly Label[];
+}
+
+/** The most numbers in a result of paths, and the most times × quantities with a histogram each. */
+const MOST = { values: 30_000_000, histograms: 100_000 };
+
+function grouped<Value>(quantities: readonly Quantity[], values: readonly Value[]): Grouped<Value> {
+  const groups = [...new Set(quantities.map(({ group }) => group))];
+  const of = (own: Group) => quantities.flatMap(({ group, name }, k) => (group === own ? [[name, values[k]]] : []));
+  return Object.fromEntries(groups.map((group) => [group, Object.fromEntries(of(group))]));
+}
+
+function requestOf({ reduce = [], threshold }: SimulateOptions): Request | undefined {
+  const asked = [...new Set([reduce].flat())].map((name) => oneOf('reduction', name, REDUCTIONS));
+  if (asked.includes('run') ? !Number.isFinite(threshold) : threshold !== undefined) {
+    throw new InputError('The reduction "run" and a threshold, which is a number, go together. Give both, or neither.');
+  }
+  const statistics = asked.filter((name) => name !== 'quantiles');
+  return asked.length > 0
+    ? { pointwise: asked.includes('quantiles'), statistics, threshold: threshold ?? 0 }
+    : undefined;
+}
+
+function checkSize({ from, to, quantities, draws }: Setting, request?: Request): void {
+  const size = (to - from) * quantities.length;
+  const fewer = `for ${to - from} times of ${quantities.length} quantities. Ask for fewer with of, from and to`;
+  if (!request && size * draws > MOST.values) {
+    throw new InputError(`${draws} paths are too many to hold ${fewer}, or reduce them, or use simulateInBatches.`);
+  }
+  if (request?.pointwise && size > MOST.histograms) throw new InputError(`There is no room for quantiles ${fewer}.`);
+}
+
+/** Gives the function that writes out a quantity's reductions. */
+function presenter(request: Request, options: SimulateOptions): (reduced: Reduced) => Simulated {
+  const level = probability('The level', options.level ?? 0.95);
+  const probabilities = [options.probabilities ?? 0.5].flat().map((p) => probability('A probability', p));
+  const quantilesOf = <Value>(at: (p: number) => Value) => ({
+    lower: at((1 - level) / 2),
+    upper: at((1 + level) / 2),
+    quantiles: Object.fromEntries(probabilities.map((p) => [p, at(p)])),
+  });
+  const statisticOf = (found: Distribution): PathStatistic => {
+    const [mean, sd, mcse] = plain([found.mean, found.sd, found.sd / Math.sqrt(found.count)]);
+    return { mean, mcse, sd, ...quantilesOf((p) => plain([found.quantile(p)])[0]) };
+  };
+  return ({ pointwise, statistics, runs }) => {
+    const band = pointwise && {
+      mean: plain(pointwise.mean),
+      sd: plain(pointwise.sd),
+      ...quantilesOf((p) => plain(pointwise.quantile(p))),
+    };
+    const own = request.statistics.map((name, k) => {
+      const shares = name === 'run' && { shares: runs.map((count) => count / statistics[k].count) };
+      return [name, { ...statisticOf(statistics[k]), ...shares }];
+    });
+    return { ...band, ...Object.fromEntries(own) };
+  };
+}
+
+async function* drawn(setting: Setting, theta: Float64Array, context: Context): AsyncGenerator<PathBatch> {
+  if (!isGaussian(setting.model)) throw new InputError('Only a Gaussian model can be simulated.');
+  const system = bind(setting.model, theta);
+  const tape = await gaussianTape(system, setting, context.pause);
+  yield* pathBatches(tape, setting.draws, context, repeatsOf(system, setting.quantities));
+}
+
+async function collected(setting: Setting, theta: Float64Array, context: Context): Promise<Simulated[]> {
+  const paths = setting.quantities.map((): (number | null)[][] => []);
+  for await (const { count, values } of drawn(setting, theta, context)) {
+    for (const [k, own] of values.entries()) {
+      for (const i of range(count)) paths[k].push(plain(tabulate(own.length / count, (t) => own[t * count + i])));
+    }
+  }
+  return paths.map((own) => ({ paths: own }));
+}
+
+async function reduced(setting: Setting, theta: Float64Array, context: Context, request: Request): Promise<Reduced[]> {
+  if (!isGaussian(setting.model)) throw new InputError('Only a Gaussian model can be simulated.');
+  const tape = await gaussianTape(bind(setting.model, theta), setting, context.pause);
+  return reduceTape(tape, request, setting.draws, context);
+}
+
+/** `draws` counts the paths that are asked for, so a fit that comes first chooses its own. */
+const thetaFor = (model: Model, options: ModelRunOptions, context: Context): Promise<Float64Array> =>
+  parametersFor(model, { ...options, draws: undefined }, context);
+
+export function simulate(model: Model, options: SimulateOptions = {}): Promise<SimulateResult> {
+  return run(model, options, async (context) => {
+    const request = requestOf(options);
+    const present = request && presenter(request, options);
+    const setting = settingOf(model, options, request ? 10_000 : 1);
+    const { draws, conditional, quantities, from, to } = setting;
+    checkSize(setting, request);
+    const theta = await thetaFor(model, options, context);
+    const values = present
+      ? (await reduced(setting, theta, context, request)).map(present)
+      : await collected(setting, theta, context);
+    const time = setting.model.time.slice(from, to);
+    return { params: byName(model.structure, theta), draws, conditional, time, ...grouped(quantities, values) };
+  });
+}
+
+/** The paths of `simulate`, batch by batch in typed arrays, for more draws than a result can hold. */
+export async function* simulateInBatches(
+  model: Model,
+  options: ModelRunOptions & PathOptions = {},
+): AsyncGenerator<SimulatedBatch> {
+  const { context, setting, theta } = await run(model, options, async (context) => ({
+    context,
+    setting: settingOf(model, options, 1),
+    theta: await thetaFor(model, options, context),
+  }));
+  const time = setting.model.time.slice(setting.from, setting.to);
+  for await (const { first, count, values } of drawn(setting, theta, context)) {
+    const { device, warnings } = context;
+    yield { first, count, time, ...grouped(setting.quantities, values), device, warnings };
+  }
+}

@@ -1,0 +1,265 @@
+// The simulation smoother and `simulate`, against the dense Gaussian and closed forms.
+
+import { describe, expect, it } from 'vitest';
+import { Context } from '../src/engine/context.ts';
+import { forecast, model, simulate, simulateInBatches, smooth } from '../src/index.ts';
+import { Stream } from '../src/math/random.ts';
+import { normalCdf } from '../src/math/special.ts';
+import { dot, maxAbs, mean, quantile, range, sum } from '../src/math/vector.ts';
+import { Distribution } from '../src/simulation/distribution.ts';
+import { drawPaths } from '../src/simulation/paths.ts';
+import { quantitiesOf, wantedOf } from '../src/simulation/quantities.ts';
+import { tapeOf } from '../src/simulation/tape.ts';
+import { table } from './support/data.js';
+import { gap, jointOf, randomModel } from './support/dense.js';
+import { adapters, engines } from './support/devices.js';
+
+const EVERYTHING = ['components', 'states', 'series', 'shocks'];
+const NILE = { 'level.sd': 38, 'noise.sd': 123 };
+const AIRLINE = { 'ma.1': -0.4, 'sma.1': -0.56, 'arima.sd': 0.037 };
+const nile = model('flow ~ level', await table('nile.csv'));
+
+/** A random model, and the dense moments of all its quantities at all times. */
+function denseCase(seed, features) {
+  const { model: built, system, y } = randomModel(seed, features);
+  const joint = jointOf(system, y);
+  const variables = range(y.rows).flatMap((t) => [
+    joint.components(t),
+    joint.state(t),
+    joint.observation(t),
+    joint.shock(t),
+  ]);
+  return {
+    system,
+    y,
+    wanted: wantedOf(system, quantitiesOf(built, EVERYTHING)),
+    ...joint.given().moments(...variables),
+  };
+}
+
+/** The loadings of each track at each step on all the normals of a draw. */
+function loadingsOf({ steps, states, reflections, tracks }) {
+  const fresh =
+    Math.max(states + reflections.length, ...tracks.flatMap(({ loadings }) => [...loadings.keys()].map((j) => j + 1))) -
+    states;
+  const unit = (k) => new Float64Array(states + steps * fresh).with(k, 1);
+  const combined = (weights, vectors) => vectors[0].map((_, l) => sum(weights.map((w, j) => w * vectors[j][l])));
+  let registers = range(states).map(unit);
+  return range(steps).flatMap((t) => {
+    const inputs = [...registers, ...range(fresh).map((j) => unit(states + t * fresh + j))];
+    let turned = inputs.slice(0, states + reflections.length);
+    for (const g of reflections) {
+      const along = combined(
+        g.map((column) => column[t]),
+        turned,
+      );
+      turned = turned.map((x, j) => x.map((value, l) => value - g[j][t] * along[l]));
+    }
+    registers = turned.slice(0, states);
+    return tracks.map(({ sd, loadings }) =>
+      combined(
+        inputs.map((_, j) => sd[t] * (loadings.get(j)?.[t] ?? 0)),
+        inputs,
+      ),
+    );
+  });
+}
+
+it("a tape holds exactly the dense Gaussian's means, and its covariances across times", async () => {
+  for (const seed of range(40)) {
+    const { system, y, wanted, mean: centre, covariance } = denseCase(seed);
+    const tape = await tapeOf(system, y, wanted, async () => {});
+    const loadings = loadingsOf(tape);
+    const means = range(y.rows).flatMap((t) => tape.tracks.map((track) => track.mean[t]));
+    const products = loadings.map((a) => loadings.map((b) => dot(a, b)));
+    expect(gap([means, products], [centre, covariance]), `seed ${seed}`).toBeLessThan(1e-7);
+  }
+});
+
+describe.each(engines)('on %s', (device) => {
+  it.each([
+    ['diffuse, noise-free and time-varying', { starts: ['diffuse'], singular: true, varying: true, late: true }],
+    ['with a full H', { starts: ['known', 'stationary'], correlated: true, singular: false }],
+  ])('draws have the covariance of the dense Gaussian: %s', async (_, features) => {
+    const draws = 8000;
+    const found = denseCase(3, { n: 7, m: 2, p: 2, gaps: true, ...features });
+    const { covariance, variance } = found;
+    const paths = await drawPaths(found.system, found.y, found.wanted, draws, new Context({ device }));
+    const deviations = found.mean.map((centre, i) => Float64Array.from(paths, ({ data }) => data[i] - centre));
+    const random = range(variance.length).filter((i) => variance[i] > 1e-9);
+    const errors = random.flatMap((i) => [
+      mean(deviations[i]) / Math.sqrt(variance[i] / draws),
+      ...random.map((j) => {
+        const error = dot(deviations[i], deviations[j]) / draws - covariance[i][j];
+        return error / Math.sqrt((variance[i] * variance[j] + covariance[i][j] ** 2) / draws);
+      }),
+    ]);
+    // The largest of some 1,500 distinct standard normals exceeds 4.5 once in a hundred times.
+    expect(maxAbs(errors)).toBeLessThan(4.5);
+    for (const [i, own] of deviations.entries()) if (!random.includes(i)) expect(maxAbs(own)).toBeLessThan(1e-6);
+  });
+
+  it('reduces the very paths that it would return', async () => {
+    const options = { params: NILE, device, steps: 10, of: 'flow', draws: 3001 };
+    const { paths } = (await simulate(nile, options)).series.flow;
+    const reduce = ['quantiles', 'sum', 'maximum', 'run'];
+    const found = (await simulate(nile, { ...options, reduce, threshold: 850, level: 0.8 })).series.flow;
+    const longest = (path) =>
+      Math.max(
+        ...path
+          .map((x) => Number(x > 850))
+          .join('')
+          .split('0')
+          .map(({ length }) => length),
+      );
+    for (const [name, statistic] of Object.entries({ sum, maximum: (path) => Math.max(...path), run: longest })) {
+      const values = Float64Array.from(paths, statistic).sort();
+      const wanted = [mean(values), ...[0.1, 0.5, 0.9].map((p) => quantile(values, p))];
+      expect(
+        gap([found[name].mean, found[name].lower, found[name].quantiles[0.5], found[name].upper], wanted),
+      ).toBeLessThan(1e-6);
+    }
+    expect(found.run.shares[2]).toBe(paths.filter((path) => longest(path) === 2).length / 3001);
+    const last = Float64Array.from(paths, (path) => path[9]).sort();
+    expect(found.mean[9]).toBeCloseTo(mean(last), 3);
+    // One bin of the histogram.
+    expect(Math.abs(found.upper[9] - quantile(last, 0.9))).toBeLessThan(0.03 * found.sd[9]);
+  });
+});
+
+describe.each(adapters)('on %s, draw by draw as on the CPU', (device) => {
+  async function expectAgreement(built, options, name) {
+    const [found, wanted] = await Promise.all([device, 'cpu'].map((on) => simulate(built, { ...options, device: on })));
+    const { sd } = (await smooth(built, { params: options.params, squareRoot: true })).components[name];
+    expect(found.device.backend).toBe('webgpu');
+    const errors = found.components[name].paths.flatMap((path, i) =>
+      path.map((x, t) => x - wanted.components[name].paths[i][t]),
+    );
+    expect(maxAbs(errors)).toBeLessThan(1e-4 * maxAbs(sd));
+    return found;
+  }
+
+  it('a noise-free ARIMA model passes through the data, and fills its gaps', async () => {
+    const logs = Array.from((await table('air-passengers.csv')).passengers_thousands, Math.log);
+    const y = logs.map((x, t) => (t === 3 || (t > 60 && t < 80) ? null : x));
+    const airline = model('y ~ arima(0,1,1, 0,1,1, 12)', { y });
+    const found = await expectAgreement(
+      airline,
+      { params: AIRLINE, conditional: true, draws: 5, of: 'signal' },
+      'signal',
+    );
+    for (const path of found.components.signal.paths)
+      expect(maxAbs(path.map((x, t) => (y[t] ?? x) - x))).toBeLessThan(1e-10);
+  });
+
+  it('a long series far from zero, in huge units', async () => {
+    const stream = new Stream(1);
+    const built = model('y ~ level + slope', { y: range(5000).map((t) => 1e30 + 1e22 * (t + stream.normal())) });
+    const params = { 'level.sd': 0, 'slope.sd': 1e18, 'noise.sd': 1e22 };
+    await expectAgreement(built, { params, conditional: true, draws: 4, of: 'level' }, 'level');
+  });
+});
+
+it('paths into the future have the distribution of the forecast', async () => {
+  const options = { params: NILE, steps: 5 };
+  const draws = 20_000;
+  const wanted = await forecast(nile, options);
+  const found = await simulate(nile, { ...options, draws, of: 'flow', reduce: ['quantiles', 'run'], threshold: 900 });
+  expect(found.time).toEqual(wanted.time);
+  // The standard errors of a normal sample's mean, sd and 2.5% quantiles.
+  for (const [key, error] of Object.entries({ mean: 1, sd: 0.71, lower: 2.67, upper: 2.67 })) {
+    const errors = found.series.flow[key].map((x, t) => (x - wanted[key][t]) / wanted.sd[t]);
+    expect(maxAbs(errors), key).toBeLessThan((4 * error) / Math.sqrt(draws));
+  }
+});
+
+it('from the model, the maximum of white noise has its known distribution', async () => {
+  const options = { params: { 'level.sd': 0, 'noise.sd': 2 }, start: { level: 10 }, draws: 20_000, to: 1890 };
+  const { maximum, sum: total } = (await simulate(nile, { ...options, reduce: ['maximum', 'sum'] })).series.flow;
+  expect(Math.abs(normalCdf((maximum.quantiles[0.5] - 10) / 2) ** 20 - 0.5)).toBeLessThan(4 * Math.sqrt(0.25 / 20_000));
+  expect(Math.abs(total.mean - 200)).toBeLessThan(4 * total.mcse);
+  expect(Math.abs(total.sd / Math.sqrt(80) - 1)).toBeLessThan(4 / Math.sqrt(40_000));
+});
+
+it('from the model, a diffuse state starts at its smoothed value', async () => {
+  const [{ components }, smoothed] = await Promise.all([
+    simulate(nile, { params: NILE }),
+    smooth(nile, { params: NILE }),
+  ]);
+  expect(components.level.paths[0][0]).toBeCloseTo(smoothed.components.level.mean[0], 8);
+});
+
+it('follows given disturbances', async () => {
+  const disturbances = { level: [1, 2, 4], y: [0.5, 0, -0.5] };
+  const found = await simulate(model('y ~ level', { y: [0, 0, 0] }), {
+    params: NILE,
+    start: { level: 10 },
+    disturbances,
+  });
+  expect(found.series.y.paths).toEqual([[10.5, 11, 12.5]]);
+});
+
+it('gives every state, lags included, in batches that leave no trace', async () => {
+  const gas = model('log(gas) ~ level + seasonal(4)', { gas: Object.values(await table('uk-gas.csv')).at(-1) });
+  const options = {
+    params: { 'level.sd': 0.04, 'seasonal.sd': 0.06, 'noise.sd': 0.02 },
+    conditional: true,
+    device: 'cpu',
+  };
+  const { sd, mean: centre } = (await smooth(gas, options)).components.seasonal;
+  const lastDraws = [];
+  const early = [];
+  for await (const { first, count, states } of simulateInBatches(gas, { ...options, of: 'states', draws: 20_000 })) {
+    const [, now, , lagged] = Object.values(states);
+    lastDraws.push({ draw: first + count - 1, values: range(108).map((t) => now[t * count + count - 1]) });
+    // At the third time, the second lag is the first seasonal effect.
+    early.push(...lagged.subarray(2 * count, 3 * count).map((x) => ((x - centre[0]) / sd[0]) ** 2));
+  }
+  expect(Math.abs(mean(early) - 1)).toBeLessThan(4 * Math.sqrt(2 / 20_000));
+  expect(lastDraws.length).toBeGreaterThan(1);
+  const { draw, values } = lastDraws[0];
+  for await (const { first, count, states } of simulateInBatches(gas, { ...options, of: 'states', draws: draw + 1 })) {
+    if (first + count > draw)
+      expect(range(108).map((t) => Object.values(states)[1][t * count + count - 1])).toEqual(values);
+  }
+});
+
+it("draws a lag's first value, from before the data, with its smoothed moments", async () => {
+  const built = model('y ~ seasonal(3)', { y: [1, -2, 0.5, 1.5, -1] });
+  const options = { params: { 'seasonal.sd': 1, 'noise.sd': 0.5 }, conditional: true, of: 'states', draws: 5000 };
+  const [paths, bands] = await Promise.all([
+    simulate(built, options),
+    simulate(built, { ...options, reduce: 'quantiles' }),
+  ]);
+  const [firsts, band] = [Object.values(paths.states)[1].paths.map(([x]) => x), Object.values(bands.states)[1]];
+  const standard = firsts.map((x) => (x - band.mean[0]) / band.sd[0]);
+  expect(Math.abs(mean(standard))).toBeLessThan(4 * Math.sqrt(2 / 5000));
+  expect(Math.abs(dot(standard, standard) / 5000 - 1)).toBeLessThan(4 * Math.sqrt(4 / 5000));
+});
+
+it('keeps quantiles, ties included, beyond the draws that it holds', () => {
+  const values = new Stream(2).normals(50_000).map((x) => Math.max(x, 0));
+  const distribution = new Distribution(1000);
+  for (const value of values) distribution.add(value);
+  values.sort();
+  expect(distribution.quantile(0.3)).toBe(0);
+  for (const p of [0.6, 0.9, 0.975]) expect(distribution.quantile(p)).toBeCloseTo(quantile(values, p), 2);
+});
+
+it.each([
+  [{ of: 'levle' }, /no quantity "levle". Did you mean "level"/],
+  [{ reduce: 'max' }, /no reduction "max"/],
+  [{ reduce: 'run' }, /threshold/],
+  [{ draws: 0 }, /number of draws/],
+  [{ draws: 1e6 }, /too many to hold/],
+  [{ from: 1700 }, /no time "1700"/],
+  [{ from: 1900, to: 1890 }, /back to 1890/],
+  [{ start: { slope: 0 } }, /no state "slope"/],
+  [{ reduce: 'sum', probabilities: [50] }, /between 0 and 1/],
+  [{ disturbances: { level: [1, 2] } }, /each of the 100 times/],
+])('refuses %j', async (options, message) => {
+  await expect(simulate(nile, { params: NILE, ...options })).rejects.toMatchObject({
+    name: 'InputError',
+    message: expect.stringMatching(message),
+  });
+});
