@@ -31,11 +31,11 @@ export function deltaMethod(
     name,
     within(`derive.${name}`, () => expression(source, variables, 'parameter')),
   ]);
-  return ({ theta, covariance, boundary }) => {
+  return ({ theta, covariance, boundary, inert = [] }) => {
     const entries = read.map(([name, expr]) => {
       const slopes = gradient(expr, names);
       const [estimate, ...values] = evaluate([expr, ...slopes], (other) => theta[names.indexOf(other)]);
-      const touchesEdge = boundary.some((i) => slopes[i].op !== 'constant' || values[i] !== 0);
+      const touchesEdge = [...boundary, ...inert].some((i) => slopes[i].op !== 'constant' || values[i] !== 0);
       const variance = covariance && !touchesEdge ? dot(values, apply(covariance, values)) : 0;
       const se = variance > 0 && variance < Infinity ? Math.sqrt(variance) : null;
       return [name, Number.isFinite(estimate) ? { estimate, se } : { estimate: null, se: null }];

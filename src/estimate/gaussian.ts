@@ -11,7 +11,8 @@ import { bind } from '../model/bind.ts';
 import type { Params } from '../model/parameters.ts';
 import { type Model, observationsOf } from '../model/structure.ts';
 import type { Coordinates } from './coordinates.ts';
-import { type Estimate, estimateAt, maximise, type Summit, startsOf } from './maximise.ts';
+import { type Estimate, estimateAt, maximise, ranked, type Summit, startsOf } from './maximise.ts';
+import { Variances } from './scale.ts';
 
 /** The number of states that start diffuse whatever the parameters are. */
 export const diffuseStates = ({ structure }: Model): number =>
@@ -52,15 +53,30 @@ export function highest(summits: readonly Summit[], context: Context): Summit {
   return best;
 }
 
+type Climb = (starts: readonly Float64Array[]) => Promise<Summit[]>;
+
+/** The summits from the starts that the terms suggest, after a look at the data for the sizes of the variances. */
+async function explore(model: Model, coordinates: Coordinates, climb: Climb, context: Context): Promise<Summit[]> {
+  const variances = new Variances(model, coordinates);
+  const [first, ...others] = startsOf(coordinates).map((u) => coordinates.natural(u));
+  const starts = [await variances.searched(first, context.pause), ...others.map((one) => variances.atBestScale(one))];
+  const summits = await climb(starts.map((theta) => coordinates.free(theta)));
+  if (summits.length === 0) return summits;
+  const boundary = summits[0].boundary.map((j) => coordinates.axes[j].parameter);
+  const last = variances.favouring(first, boundary, summits[0].value);
+  return last ? ranked([...summits, ...(await climb([coordinates.free(last)]))]) : summits;
+}
+
 export async function fitGaussian(
   model: Model,
   coordinates: Coordinates,
   context: Context,
-  start?: Params,
+  start: Params = {},
 ): Promise<Estimate> {
   const starts = startsOf(coordinates, start);
   const objective = coordinates.objective((theta) => score(model, theta));
-  const summits = await driveWithPauses(maximise(coordinates, starts), objective, context.pause);
+  const climb: Climb = (from) => driveWithPauses(maximise(coordinates, from), objective, context.pause);
+  const summits = await (Object.keys(start).length > 0 ? climb(starts) : explore(model, coordinates, climb, context));
   // With no summit, the model at the first start says what is wrong.
   if (summits.length === 0) filterAll(bind(model, coordinates.natural(starts[0])), model.y);
   return driveWithPauses(estimateAt(coordinates, highest(summits, context)), objective, context.pause);

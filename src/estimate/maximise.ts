@@ -2,7 +2,7 @@
 
 import { type Dense, dense, invertPositive, sandwich, submatrix, zeros } from '../math/dense.ts';
 import { type ClimbOptions, climb, curvature, type Peak, type Search } from '../math/optimise.ts';
-import { range } from '../math/vector.ts';
+import { maxAbs, range } from '../math/vector.ts';
 import { checkValues, type Params } from '../model/parameters.ts';
 import type { Likelihood } from '../sampling/likelihood.ts';
 import type { Coordinates } from './coordinates.ts';
@@ -12,6 +12,9 @@ const TIE = 1e-7;
 
 /** How far from an edge a search starts. On the edge itself the slope is zero whatever the data say. */
 const OFF_EDGE = 0.05;
+
+/** A coordinate with less curvature than this could move thousands of times its scale for nothing. */
+const INERT = 1e-8;
 
 export interface Summit extends Peak {
   /** The coordinates that ended on an edge of their range, or ran towards one. */
@@ -79,6 +82,12 @@ export function* ascend(
   return summit;
 }
 
+/** The highest first, and among equals one that converged. */
+export function ranked(summits: readonly Summit[]): Summit[] {
+  const merit = ({ value, converged }: Summit): number => value + (converged ? 1e-4 : 0);
+  return summits.toSorted((a, b) => merit(b) - merit(a));
+}
+
 /** The summits reached from each start, the highest first. */
 export function* maximise(
   coordinates: Coordinates,
@@ -90,13 +99,21 @@ export function* maximise(
     const summit = yield* ascend(coordinates, start, options);
     if (summit) summits.push(summit);
   }
-  const merit = ({ value, converged }: Summit): number => value + (converged ? 1e-4 : 0);
-  return summits.sort((a, b) => merit(b) - merit(a));
+  return ranked(summits);
+}
+
+const insideOf = ({ rows }: Dense, boundary: readonly number[]): number[] =>
+  range(rows).filter((j) => !boundary.includes(j));
+
+/** The matrix that is A in the rows and columns `inside`, and zero in the rest. */
+function embedded(A: Dense, inside: readonly number[], size: number): Dense {
+  const place = range(size).map((j) => inside.indexOf(j));
+  return dense(size, size, (i, j) => (place[i] < 0 || place[j] < 0 ? 0 : A.data[place[i] * A.cols + place[j]]));
 }
 
 /** The inverse of the information in the coordinates off the boundary, and zero in the rest; undefined if singular. */
 export function inverseWithin(information: Dense, boundary: readonly number[]): Dense | undefined {
-  const inside = range(information.rows).filter((j) => !boundary.includes(j));
+  const inside = insideOf(information, boundary);
   const inverse = invertPositive(submatrix(information, inside));
   if (!inverse) return undefined;
   // A direction in which the curvature all but cancels is flat: what is left is the error of the differences.
@@ -105,10 +122,7 @@ export function inverseWithin(information: Dense, boundary: readonly number[]): 
   ) {
     return undefined;
   }
-  const place = range(information.rows).map((j) => inside.indexOf(j));
-  return dense(place.length, place.length, (i, j) =>
-    place[i] < 0 || place[j] < 0 ? 0 : inverse.data[place[i] * inside.length + place[j]],
-  );
+  return embedded(inverse, inside, information.rows);
 }
 
 export interface Simulated extends Likelihood {
@@ -124,6 +138,8 @@ export interface Estimate {
   readonly converged: boolean;
   /** The parameters that are on a boundary. */
   readonly boundary: readonly number[];
+  /** Those that have no effect there, as the period of a cycle with no variance has none. */
+  readonly inert?: readonly number[];
   /** Zero for those and for fixed ones; undefined if the likelihood is flat in some direction. */
   readonly covariance?: Dense;
   /** The log-likelihood at each step of EM. */
@@ -134,16 +150,36 @@ export interface Estimate {
 
 /** A summit as an estimate, given minus the Hessian there. */
 export function estimateFrom(coordinates: Coordinates, summit: Summit, information: Dense): Estimate {
-  const inverse = coordinates.size > 0 ? inverseWithin(information, summit.boundary) : zeros(0);
+  const inert = range(coordinates.size).filter(
+    (j) =>
+      !summit.boundary.includes(j) &&
+      maxAbs(submatrix(information, [j], insideOf(information, summit.boundary)).data) < INERT,
+  );
+  const inverse = coordinates.size > 0 ? inverseWithin(information, [...summit.boundary, ...inert]) : zeros(0);
   return {
     theta: coordinates.natural(summit.x),
     loglik: summit.value,
     converged: summit.converged,
     boundary: summit.boundary.map((j) => coordinates.axes[j].parameter),
+    inert: inert.map((j) => coordinates.axes[j].parameter),
     covariance: inverse && sandwich(coordinates.jacobian(summit.x), inverse),
   };
 }
 
+/** Minus the Hessian off the boundary, and zero on it. */
+function* curvatureInside({ x, value, gradient, boundary }: Summit): Search<Dense> {
+  const inside = range(x.length).filter((j) => !boundary.includes(j));
+  const picked = (all: Float64Array): Float64Array => Float64Array.from(inside, (j) => all[j]);
+  const search = curvature({ x: picked(x), value, gradient: picked(gradient) });
+  let state = search.next();
+  while (!state.done) {
+    const point = state.value;
+    const found = yield x.map((u, j) => point[inside.indexOf(j)] ?? u);
+    state = search.next(found && { value: found.value, gradient: picked(found.gradient) });
+  }
+  return embedded(state.value, inside, x.length);
+}
+
 export function* estimateAt(coordinates: Coordinates, summit: Summit): Search<Estimate> {
-  return estimateFrom(coordinates, summit, yield* curvature(summit));
+  return estimateFrom(coordinates, summit, yield* curvatureInside(summit));
 }

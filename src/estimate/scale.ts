@@ -1,56 +1,111 @@
-// The common scale of a Gaussian model's variances, which has a closed form given their ratios.
+// Starts for the variances of a Gaussian model. Their common scale has a closed form, so only ratios are searched.
 
+import { InfeasibleError } from '../errors.ts';
 import { filterAll } from '../kalman/filter.ts';
-import { score } from '../kalman/score.ts';
-import type { Evaluation } from '../math/optimise.ts';
+import { range } from '../math/vector.ts';
 import { bind, bindersOf } from '../model/bind.ts';
-import type { Params } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
+import type { Coordinates } from './coordinates.ts';
 
-/** For each parameter, the power of the scale that it goes with: 1 for a standard deviation and 2 for a variance. */
-export type Powers = readonly number[];
+/** The ratio between the standard deviations that are tried. */
+const STRIDE = 7;
 
-const rescaled = (theta: Float64Array, powers: Powers, scale: number): Float64Array =>
-  theta.map((value, i) => value * scale ** powers[i]);
+/** With more variances than this, a search of their ratios costs more than it saves. */
+const MOST_SEARCHED = 8;
 
-/** The powers, if the free parameters can multiply every covariance by one number and leave all else as it is. */
-export function scalePowers(model: Model, theta: Float64Array, fixed: Params): Powers | undefined {
-  const { parameters, constraints } = model.structure;
-  const covariances = constraints.flatMap(({ isCovariance, names }) => (isCovariance ? names : []));
-  const powers = parameters.map(({ name, range: { lower, upper, ends, squared } }) => {
-    if (Object.hasOwn(fixed, name)) return 0;
-    if (squared) return 1;
-    return covariances.includes(name) || (lower === 0 && upper === Infinity && ends === 'closed') ? 2 : 0;
-  });
-  // Off the start, where a zero could hide an entry that does not scale. Doubling is exact in binary.
-  const probe = theta.map((value, i) =>
-    Object.hasOwn(fixed, parameters[i].name) ? value : value || parameters[i].scale / 8,
-  );
-  const binders = bindersOf(model);
-  const goesAs = (factor: number) => (name: keyof typeof binders) => {
-    const [before, after] = [probe, rescaled(probe, powers, 2)].map((point) => binders[name].bind(point));
-    return (['values', 'track'] as const).every((part) =>
-      before[part].every(
-        (value, e) => Number.isNaN(value) || Math.abs(after[part][e] - factor * value) <= 1e-12 * Math.abs(value),
-      ),
+/** A start whose log-likelihood is further than this below a peak seldom leads to a higher one. */
+const REACH = 40;
+
+interface Trial {
+  readonly theta: Float64Array;
+  readonly loglik: number;
+}
+
+export class Variances {
+  /** For each parameter: 1 if it is a free standard deviation, 2 if a free variance or covariance, and otherwise 0. */
+  private readonly powers: readonly number[];
+  /** The free standard deviations and variances. */
+  private readonly own: readonly number[];
+  private readonly concentrates: boolean;
+
+  constructor(
+    private readonly model: Model,
+    { fixed }: Coordinates,
+  ) {
+    const { parameters, constraints } = model.structure;
+    const covariances = constraints.flatMap(({ isCovariance, names }) => (isCovariance ? names : []));
+    this.powers = parameters.map(({ name, range: { lower, upper, ends, squared } }) => {
+      if (Object.hasOwn(fixed, name)) return 0;
+      if (squared) return 1;
+      return covariances.includes(name) || (lower === 0 && upper === Infinity && ends === 'closed') ? 2 : 0;
+    });
+    const own = range(parameters.length).filter((i) => this.powers[i] > 0 && parameters[i].range.lower === 0);
+    this.own = own.length <= MOST_SEARCHED ? own : [];
+    // A start of zero could hide an entry that does not scale.
+    const probe = Float64Array.from(parameters, ({ name, start, scale }) =>
+      Object.hasOwn(fixed, name) ? fixed[name] : start || scale / 8,
     );
-  };
-  const scales = (['V', 'H', 'P1'] as const).every(goesAs(4)) && (['T', 'd', 'Z', 'c', 'a1'] as const).every(goesAs(1));
-  return scales && powers.some(Boolean) ? powers : undefined;
-}
+    this.concentrates = this.powers.some(Boolean) && this.sharesScale(probe);
+  }
 
-/** The scale by which the standard deviations at `theta` are best multiplied. */
-function bestScale(model: Model, theta: Float64Array): number {
-  const { squares, count } = filterAll(bind(model, theta), model.y);
-  return Math.sqrt(squares / count);
-}
+  /** The parameters with each standard deviation multiplied. */
+  private times(theta: Float64Array, factor: (i: number) => number): Float64Array {
+    return theta.map((value, i) => value * factor(i) ** this.powers[i]);
+  }
 
-export const atBestScale = (model: Model, powers: Powers, theta: Float64Array): Float64Array =>
-  rescaled(theta, powers, bestScale(model, theta));
+  /** Whether doubling the standard deviations multiplies every covariance by 4, and leaves all else as it is. */
+  private sharesScale(theta: Float64Array): boolean {
+    const binders = bindersOf(this.model);
+    const growth = { V: 4, H: 4, P1: 4, T: 1, d: 1, Z: 1, c: 1, a1: 1 };
+    return Object.entries(growth).every(([name, factor]) => {
+      const binder = binders[name as keyof typeof growth];
+      const [before, after] = [binder.bind(theta), binder.bind(this.times(theta, () => 2))];
+      const differs = (part: 'values' | 'track'): boolean =>
+        before[part].some((value, e) => Math.abs(after[part][e] - factor * value) > 1e-12 * Math.abs(value));
+      return !differs('values') && !differs('track');
+    });
+  }
 
-/** The likelihood with the scale concentrated out. At the best scale its own change has no effect on the slope. */
-export function concentratedScore(model: Model, powers: Powers, theta: Float64Array): Evaluation {
-  const scale = bestScale(model, theta);
-  const { value, gradient } = score(model, rescaled(theta, powers, scale));
-  return { value, gradient: rescaled(gradient, powers, scale) };
+  /** The point at its best scale, where that can be concentrated out, and the likelihood there. */
+  private trial(theta: Float64Array): Trial {
+    try {
+      const { loglik, squares, count } = filterAll(bind(this.model, theta), this.model.y);
+      if (!this.concentrates || !(squares > 0)) return { theta, loglik };
+      const variance = squares / count;
+      return {
+        theta: this.times(theta, () => Math.sqrt(variance)),
+        loglik: loglik + (squares - count - count * Math.log(variance)) / 2,
+      };
+    } catch (error) {
+      if (error instanceof InfeasibleError) return { theta, loglik: -Infinity };
+      throw error;
+    }
+  }
+
+  atBestScale(theta: Float64Array): Float64Array {
+    return this.concentrates ? this.trial(theta).theta : theta;
+  }
+
+  /** The best of a coarse search, in which each standard deviation in turn takes a stride down or up. */
+  async searched(theta: Float64Array, pause: () => Promise<void>): Promise<Float64Array> {
+    let best = this.trial(theta);
+    for (const i of this.own.length > Number(this.concentrates) ? this.own : []) {
+      const from = best;
+      for (const factor of [1 / STRIDE, STRIDE]) {
+        await pause();
+        const next = best === from && this.trial(this.times(from.theta, (j) => (j === i ? factor : 1)));
+        if (next && next.loglik > best.loglik) best = next;
+      }
+    }
+    return best.theta;
+  }
+
+  /** The likeliest start that favours a variance which ended at zero. Another peak tends to lie that way. */
+  favouring(theta: Float64Array, boundary: readonly number[], best: number): Float64Array | undefined {
+    return this.own
+      .filter((i) => boundary.includes(i))
+      .map((i) => this.trial(this.times(theta, (j) => (j === i ? 5 : 1 / 5))))
+      .filter(({ loglik }) => loglik > best - REACH)
+      .sort((a, b) => b.loglik - a.loglik)[0]?.theta;
+  }
 }

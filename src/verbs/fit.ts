@@ -1,7 +1,7 @@
 // Maximum likelihood estimates, with their standard errors.
 
 import type { Context } from '../engine/context.ts';
-import { InputError, oneOf } from '../errors.ts';
+import { InputError, oneOf, quoted } from '../errors.ts';
 import { type Derived, deltaMethod } from '../estimate/derived.ts';
 import { diffuseStates } from '../estimate/gaussian.ts';
 import type { Estimate } from '../estimate/maximise.ts';
@@ -61,6 +61,19 @@ function standardErrors({ theta, covariance, boundary }: Estimate): (number | nu
   });
 }
 
+function warnOf({ structure }: Model, { converged, covariance, inert = [] }: Estimate, context: Context): void {
+  if (!converged) context.warn('The fit did not converge. Try other starting values, or fix a parameter.');
+  if (!covariance) {
+    context.warn(
+      'The likelihood is flat in some direction, so there are no standard errors. Fix a parameter, or drop a term.',
+    );
+  }
+  if (inert.length > 0) {
+    const names = quoted(inert.map((i) => structure.parameters[i].name));
+    context.warn(`At the estimate the likelihood does not depend on ${names}, so any value would do. Drop the term.`);
+  }
+}
+
 /** The estimate, with the kind of covariance that was asked for. */
 async function estimateWithErrors(model: Model, options: FitOptions, context: Context): Promise<Estimate> {
   const robust = oneOf('kind of standard error', options.se ?? 'hessian', ['hessian', 'sandwich']) === 'sandwich';
@@ -77,12 +90,7 @@ export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> 
     const derive = options.derive && deltaMethod(structure, options.derive);
     const found = await estimateWithErrors(model, options, context);
     const { theta, loglik, converged } = found;
-    if (!converged) context.warn('The fit did not converge. Try other starting values, or fix a parameter.');
-    if (!found.covariance) {
-      context.warn(
-        'The likelihood is flat in some direction, so there are no standard errors. Fix a parameter, or drop a term.',
-      );
-    }
+    warnOf(model, found, context);
     const size = structure.parameters.length - Object.keys(options.fix ?? {}).length + diffuseStates(model);
     return {
       loglik,

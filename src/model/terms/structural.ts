@@ -1,12 +1,12 @@
 // Level, slope, seasonal and cycle.
 
 import { InputError, wholeNumber } from '../../errors.ts';
-import { call, div, mul, neg, type Operand, select, variable } from '../../expr/graph.ts';
+import { add, call, div, type Expr, mul, neg, type Operand, select, variable } from '../../expr/graph.ts';
 import { limits } from '../../limits.ts';
 import { range } from '../../math/vector.ts';
 import { type Block, block, diagonal, type Entry, entry, matrix, sumOf, withComponent } from '../block.ts';
 import { rowAt } from '../calendar.ts';
-import { between, POSITIVE, parameter } from '../parameters.ts';
+import { between, parameter } from '../parameters.ts';
 import { type Arguments, dataOf, type Setting, shock, type Term, wordOf } from './term.ts';
 
 /** A diffuse random walk, which is its own component. */
@@ -26,8 +26,8 @@ export function randomWalk(name: string, start: number, alternatives?: readonly 
   });
 }
 
-/** With `raise=`, the shocks that lead into those dates have their variance multiplied: by `by=`, or by a parameter. */
-export function raised(part: Block, args: Arguments, { sample }: Setting): Block {
+/** With `raise=`, the shocks that lead into those dates have `by=` times the variance, or else gain a fitted one. */
+export function raised(part: Block, args: Arguments, { sample, guess }: Setting): Block {
   const [dates, by] = [args.option('raise'), args.option('by')];
   if (!dates) {
     if (by) throw new InputError(`${args.text} has by= and no dates. Add raise=["1983-02"].`);
@@ -43,14 +43,14 @@ export function raised(part: Block, args: Arguments, { sample }: Setting): Block
   if (given !== undefined && !(given >= 0 && given < Infinity)) {
     throw new InputError(`The factor in ${args.text} must be 0 or more, not ${given}.`);
   }
-  const factor = parameter(`${part.components[0]}.factor`, POSITIVE, 10);
   const { x, columns } = dataOf(`raised at ${dates.text}`, marks);
-  const weight = select(x, given ?? variable(factor.name), 1);
+  const further = shock(`${part.components[0]}.raised`, guess.shock * 2);
+  const extra = (value: Expr): Expr => (given === undefined ? further.variance : mul(given - 1, value));
   return {
     ...part,
-    parameters: by ? part.parameters : [...part.parameters, factor],
+    parameters: by ? part.parameters : [...part.parameters, further.sd],
     columns: new Map([...part.columns, ...columns]),
-    Q: part.Q.map((e) => ({ ...e, value: mul(weight, e.value) })),
+    Q: part.Q.map((e) => ({ ...e, value: add(e.value, mul(x, extra(e.value))) })),
   };
 }
 
