@@ -5,7 +5,7 @@
 // determined its posterior joins the state's, and the plain filter goes on alone. No variance is ever set "large".
 
 import { type Dense, dense, invertLower, transpose, zeros } from '../math/dense.ts';
-import { cellsOf, multiply, type Sparse } from '../math/sparse.ts';
+import { cellsOf, multiply, rowTimes, type Sparse } from '../math/sparse.ts';
 import { dot, present } from '../math/vector.ts';
 import { type System, startingAs } from '../model/system.ts';
 
@@ -132,6 +132,22 @@ export class DiffuseStart {
     return x;
   }
 
+  /** Whether the data determine every direction of δ. */
+  get proper(): boolean {
+    return this.rank === this.w.length;
+  }
+
+  /** `whitened` for the slope of each element of W α. Its share is added to `mean`, which becomes NaN if it is open. */
+  slopes(W: Sparse, mean: Float64Array): (Float64Array | undefined)[] {
+    const [u, g] = [this.rotated, new Float64Array(this.w.length)];
+    return Array.from(mean, (_, i) => {
+      rowTimes(W, i, this.A.data, g.length, g);
+      const x = this.whitened(g);
+      mean[i] += x ? dot(x, u) : Number.NaN;
+      return x;
+    });
+  }
+
   /** The mean of v − w'δ, given the data before it. */
   expected(v: number): number {
     return v - dot(this.whitened(this.w) ?? this.w, this.rotated);
@@ -150,7 +166,7 @@ export class DiffuseStart {
   /** The posterior of δ, if it is proper and, unless this is the `last` chance, well determined. */
   resolve(last: boolean): Resolved | undefined {
     const q = this.w.length;
-    if (this.rank < q) return undefined;
+    if (!this.proper) return undefined;
     const root = transpose(invertLower(dense(q, q, (i, j) => this.U.data[j * (q + 1) + i])));
     if (!last && root.data.some((x) => x * x > WELL_DETERMINED)) return undefined;
     const u = this.rotated;

@@ -16,7 +16,7 @@ export class ErrorSmoother {
   readonly observations: Observations;
   /** The diagonal of D. */
   readonly diagonal: Float64Array;
-  /** All of D, if H is not diagonal. */
+  /** All of D, if H is not diagonal or the `whole` of it was asked for. */
   D?: Dense;
   Y = zeros(0);
   /** The loss in each u for a unit of δ's whitened deviation, in the diffuse phase. */
@@ -30,6 +30,7 @@ export class ErrorSmoother {
   constructor(
     private readonly filter: Filter,
     readonly W?: Sparse,
+    private readonly whole = false,
   ) {
     const { observations } = filter;
     this.observations = observations;
@@ -40,7 +41,7 @@ export class ErrorSmoother {
   begin(diffuseStates: number): void {
     const { count, Z } = this.filter.scalars;
     if (diffuseStates > 0) this.slopes = zeros(count, diffuseStates);
-    if (this.observations.correlated || this.filter.collapse)
+    if (this.whole || this.observations.correlated || this.filter.collapse)
       [this.D, this.links] = [zeros(count), zeros(count, Z.cols)];
   }
 
@@ -73,6 +74,17 @@ export class ErrorSmoother {
       this.D.data[k * count + j] = this.D.data[j * count + k] = covariance;
       for (let e = Z.start[rows[k]]; e < Z.start[rows[k] + 1]; e++) link[Z.col[e]] += Z.values[e] * covariance;
     }
+  }
+
+  /** u and D with a place for every series, and zeros for those not seen. It needs all of D. */
+  bySeries(): { u: Float64Array; D: Dense } {
+    const { seen, count } = this.observations;
+    const [u, D] = [new Float64Array(seen.length), zeros(seen.length)];
+    for (let k = 0; k < count; k++) {
+      u[seen[k]] = this.u[k];
+      for (let l = 0; l < count; l++) D.data[seen[k] * D.cols + seen[l]] = (this.D as Dense).data[k * count + l];
+    }
+    return { u, D };
   }
 
   /** Adds the doubt about δ, and turns the scalars back into series. */

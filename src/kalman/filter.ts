@@ -2,8 +2,8 @@
 // of gaps costs nothing. A variance in H may be negative (Jungbacker and Koopman's Theorem 1) if no state is diffuse.
 
 import { InfeasibleError, InputError, quoted } from '../errors.ts';
-import { apply, type Dense, gram, rowOf, times, zeros } from '../math/dense.ts';
-import { addTo, at, multiply, rowDot, rowTimes, type Sparse, sandwicher } from '../math/sparse.ts';
+import { apply, type Dense, gram, times, zeros } from '../math/dense.ts';
+import { addTo, at, multiply, rowDot, rowForm, rowTimes, type Sparse, sandwicher } from '../math/sparse.ts';
 import { LOG_2PI } from '../math/special.ts';
 import { dot } from '../math/vector.ts';
 import type { System } from '../model/system.ts';
@@ -26,6 +26,10 @@ export interface FilterOptions {
 
 export class Filter {
   t = 0;
+  /** The time of the first row in the matrices' tracks. */
+  origin = 0;
+  /** The number of times that it took to determine the diffuse states. */
+  diffuseSteps = 0;
   /** The state's mean and covariance. While `diffuse` is set they are those given δ = 0: use `moments`. */
   a: Float64Array;
   P: Float64Array;
@@ -85,7 +89,8 @@ export class Filter {
   update(y: ArrayLike<number>, offset = 0, each?: (k: number) => void): void {
     const { scalars, collapse, prior, P } = this;
     for (let i = 0; i < prior.length; i++) prior[i] = P[i * prior.length + i];
-    this.load(this.t, y, offset);
+    this.load(this.t - this.origin, y, offset);
+    if (this.diffuse?.proper === false) this.diffuseSteps = this.t + 1;
     for (let k = 0; k < scalars.count; k++) {
       this.observe(scalars.Z, scalars.rows[k], scalars.values[k], scalars.variances[k]);
       each?.(k);
@@ -146,7 +151,8 @@ export class Filter {
   /** Moves on to the next time. */
   advance(): void {
     const { T, V, d } = this.system;
-    const { a, P, t } = this;
+    const { a, P } = this;
+    const t = this.t - this.origin;
     this.a = multiply(at(T, t), a, 1, this.spareMean);
     addTo(at(d, t), this.a);
     this.P = this.spareCovariance;
@@ -184,9 +190,22 @@ export class Filter {
     );
   }
 
-  /** The log-likelihood so far. It exists once the diffuse phase is over. */
+  /** The log-likelihood so far. It exists once the data determine the diffuse states. */
   get loglik(): number {
-    return this.diffuse ? Number.NaN : -(this.count * LOG_2PI + this.logDeterminant + this.squares) / 2;
+    const { diffuse } = this;
+    const given = -(this.count * LOG_2PI + this.logDeterminant + this.squares) / 2;
+    if (!diffuse) return given;
+    return diffuse.proper ? given + diffuse.logVolume + (diffuse.states.length * LOG_2PI) / 2 : Number.NaN;
+  }
+
+  /** The mean and variance of each element of W α given all so far. One that is still diffuse has NaN and ∞. */
+  marginals(W: Sparse): { mean: Float64Array; variance: Float64Array } {
+    const mean = multiply(W, this.a, 1, new Float64Array(W.rows));
+    const variance = mean.map((_, i) => rowForm(W, i, this.P));
+    this.diffuse?.slopes(W, mean).forEach((x, i) => {
+      variance[i] += x ? dot(x, x) : Infinity;
+    });
+    return { mean, variance };
   }
 
   /** The moments of W α given all so far. What the diffuse start still leaves open has mean NaN and variance ∞. */
@@ -197,13 +216,8 @@ export class Filter {
     const WP = multiply(W, this.P, m, new Float64Array(k * m));
     const covariance = zeros(k);
     for (let i = 0; i < k; i++) for (let j = 0; j < k; j++) covariance.data[i * k + j] = rowDot(W, j, WP, i * m);
-    if (!diffuse) return { mean, covariance };
-    const WA = zeros(k, diffuse.w.length);
-    multiply(W, diffuse.A.data, WA.cols, WA.data);
-    const slopes = Array.from(mean, (_, i) => diffuse.whitened(rowOf(WA, i)));
-    const u = diffuse.rotated;
+    const slopes = diffuse?.slopes(W, mean) ?? [];
     slopes.forEach((x, i) => {
-      mean[i] += x ? dot(x, u) : Number.NaN;
       slopes.forEach((other, j) => {
         covariance.data[i * k + j] += x && other ? dot(x, other) : i === j ? Infinity : Number.NaN;
       });

@@ -1,8 +1,9 @@
-// Smoothed means and variances of combinations of the state.
+// Predicted, filtered and smoothed means and variances of combinations of the state.
 
 import { type Dense, diagonalOf, zeros } from '../math/dense.ts';
-import { at, type Sparse } from '../math/sparse.ts';
+import { addTo, at, type Sparse } from '../math/sparse.ts';
 import { element, type System } from '../model/system.ts';
+import { Filter } from './filter.ts';
 import { Smoother } from './smoother.ts';
 import { traceOf } from './trace.ts';
 
@@ -10,6 +11,31 @@ import { traceOf } from './trace.ts';
 export interface Marginals {
   readonly mean: Dense;
   readonly variance: Dense;
+}
+
+/** The moments of each element of w + W α given the past, or given the present too. NaN and ∞ where it is diffuse. */
+export function filteredMarginals(
+  system: System,
+  y: Dense,
+  W: Sparse,
+  w: Sparse,
+  given: 'past' | 'present',
+): Marginals & { readonly filter: Filter } {
+  const [mean, variance] = [zeros(y.rows, W.rows), zeros(y.rows, W.rows)];
+  const filter = new Filter(system, { collapse: true });
+  const keep = (t: number): void => {
+    const found = filter.marginals(at(W, t));
+    addTo(at(w, t), found.mean);
+    mean.data.set(found.mean, t * W.rows);
+    for (let i = 0; i < W.rows; i++) variance.data[t * W.rows + i] = Math.max(found.variance[i], 0);
+  };
+  for (let t = 0; t < y.rows; t++) {
+    if (given === 'past') keep(t);
+    filter.update(y.data, t * y.cols);
+    if (given === 'present') keep(t);
+    filter.advance();
+  }
+  return { mean, variance, filter: filter.finish() };
 }
 
 /** The moments of each element of w + W α, given all of y. By default those are the model's components. */

@@ -37,6 +37,8 @@ export interface SmootherOptions {
   readonly variances?: boolean;
   /** Whether `errors.Y` is wanted. */
   readonly errorsWithState?: boolean;
+  /** Whether `errors.D` is wanted although H is diagonal. The trace must not be collapsed. */
+  readonly errorCovariances?: boolean;
 }
 
 /**
@@ -73,7 +75,11 @@ export class Smoother {
     this.B = zeros(m, 0);
     this.back = { r: new Float64Array(m), given: zeros(m), B: this.B };
     this.Tt = transposed(system.T);
-    this.errors = new ErrorSmoother(trace.filter, options.errorsWithState ? trace.W : undefined);
+    this.errors = new ErrorSmoother(
+      trace.filter,
+      options.errorsWithState ? trace.W : undefined,
+      options.errorCovariances,
+    );
   }
 
   get N(): Dense {

@@ -112,6 +112,19 @@ export function rowDot({ start, col, values }: Sparse, i: number, x: Float64Arra
   return total;
 }
 
+/** Entry (i, j) of A. */
+export function entryAt({ start, col, values }: Sparse, i: number, j: number): number {
+  for (let e = start[i]; e < start[i + 1]; e++) if (col[e] === j) return values[e];
+  return 0;
+}
+
+/** a S a', for row i of A and a square, row-major S. */
+export function rowForm(A: Sparse, i: number, S: Float64Array): number {
+  let total = 0;
+  for (let e = A.start[i]; e < A.start[i + 1]; e++) total += A.values[e] * rowDot(A, i, S, A.col[e] * A.cols);
+  return total;
+}
+
 /** Writes row i of A, times the row-major X of `width` columns, at `out[offset]`. */
 export function rowTimes(A: Sparse, i: number, X: Float64Array, width: number, out: Float64Array, offset = 0): void {
   const { start, col, values } = A;

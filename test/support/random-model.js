@@ -6,6 +6,7 @@ import { Stream } from '../../src/math/random.ts';
 import { range } from '../../src/math/vector.ts';
 import { bind } from '../../src/model/bind.ts';
 import { block, column, entry } from '../../src/model/block.ts';
+import { parameter, REAL } from '../../src/model/parameters.ts';
 import { modelOf } from '../../src/model/structure.ts';
 
 const PARAMETERS = ['a', 'b', 'c'];
@@ -52,7 +53,7 @@ export function randomModel(seed, wanted = {}) {
   };
   const states = start.map((kind, i) => ({ name: `s${i + 1}`, start: kind }));
   const part = block({
-    parameters: PARAMETERS.map((name) => ({ name, kind: 'real', start: 0, scale: 1 })),
+    parameters: PARAMETERS.map((name) => parameter(name, REAL, 0)),
     states: late ? [...states, { name: 'late', start: 'diffuse' }] : states,
     shocks: range(shocks).map((i) => `e${i + 1}`),
     signals: p,

@@ -1,0 +1,102 @@
+// The usual checks of a Gaussian model, series by series, from one pass of the filter.
+
+import { columnOf, type Dense } from '../math/dense.ts';
+import { dot, mean, present, range, sum } from '../math/vector.ts';
+import type { Model } from '../model/structure.ts';
+import type { System } from '../model/system.ts';
+import { type Innovations, innovationsOf } from './residuals.ts';
+import { correlogram, doornikHansen, durbinWatson, heteroscedasticity, ljungBox, normality } from './statistics.ts';
+
+/** With fewer residuals than this, no test means anything. */
+const FEWEST = 8;
+
+/** A test is left out where it does not exist: with too few residuals, or with residuals that do not vary. */
+export interface Diagnostics {
+  /** The number of standardised residuals. */
+  readonly residuals: number;
+  /** The sd of the last one-step prediction. */
+  readonly predictionSd?: number;
+  readonly ljungBox?: ReturnType<typeof ljungBox>;
+  readonly normality?: ReturnType<typeof normality>;
+  readonly doornikHansen?: ReturnType<typeof doornikHansen>;
+  readonly heteroscedasticity?: ReturnType<typeof heteroscedasticity>;
+  readonly durbinWatson?: number;
+  /** The share of squared error saved against the mean, a random walk with drift, and one with a drift per season. */
+  readonly r2?: number;
+  readonly r2Differences?: number;
+  readonly r2Seasonal?: number;
+}
+
+export interface DiagnosticOptions {
+  /** The lags in the Ljung-Box test. The default is √n, kept from 10 to 40. */
+  readonly lags?: number;
+  /** The number of seasons, for `r2Seasonal`. */
+  readonly period?: number;
+}
+
+/** The mean square of x about the mean of its season. */
+function meanSquareWithin(x: Float64Array, period: number): number {
+  const seasons = range(period).map((season) => present(x.filter((_, t) => t % period === season)));
+  const squares = seasons.map((values) => {
+    const centre = mean(values);
+    return sum(values.map((value) => (value - centre) ** 2));
+  });
+  return sum(squares) / (sum(seasons.map(({ length }) => length)) - seasons.filter(({ length }) => length > 0).length);
+}
+
+const exists = (value: number | object): boolean =>
+  typeof value === 'number' ? Number.isFinite(value) : Object.values(value).every(Number.isFinite);
+
+function checksOf(
+  y: Float64Array,
+  e: Float64Array,
+  variances: Float64Array,
+  fitted: number,
+  options: DiagnosticOptions,
+): Diagnostics {
+  const values = present(e);
+  const n = values.length;
+  if (n < FEWEST) return { residuals: n };
+  const lags = options.lags ?? Math.max(Math.min(Math.round(Math.sqrt(n)), 40), 10, fitted + 3);
+  const shape = normality(e);
+  // As in Harvey's definitions, the errors are put on the scale of the last one, which is nearest the steady state.
+  const lastVariance = variances[e.findLastIndex((value) => !Number.isNaN(value))];
+  const saved = (x: Float64Array, period = 1): number =>
+    1 - (lastVariance * dot(values, values)) / n / meanSquareWithin(x, period);
+  const changes = y.map((value, t) => (t > 0 ? value - y[t - 1] : Number.NaN));
+  const checks = {
+    predictionSd: Math.sqrt(lastVariance),
+    ljungBox: ljungBox(correlogram(e, Math.min(lags, n - 1)), fitted),
+    normality: shape,
+    doornikHansen: doornikHansen(shape, n),
+    heteroscedasticity: heteroscedasticity(e),
+    durbinWatson: durbinWatson(e),
+    r2: saved(y),
+    r2Differences: saved(changes),
+    r2Seasonal: options.period ? saved(changes, options.period) : Number.NaN,
+  };
+  return { residuals: n, ...Object.fromEntries(Object.entries(checks).filter(([, value]) => exists(value))) };
+}
+
+/** The checks of each series. The `estimated` parameters are shared out among them, and each has one for its scale. */
+export function checksBySeries(
+  y: Dense,
+  { standardised, variances }: Innovations,
+  estimated: number,
+  options: DiagnosticOptions = {},
+): Diagnostics[] {
+  const fitted = Math.max(Math.floor(estimated / y.cols) - 1, 0);
+  return range(y.cols).map((i) =>
+    checksOf(columnOf(y, i), columnOf(standardised, i), columnOf(variances, i), fitted, options),
+  );
+}
+
+/** The checks of the one series, or of each under its name. */
+export type ModelDiagnostics = Diagnostics | Record<string, Diagnostics>;
+
+export const keyedBySeries = ({ series }: Model, checks: readonly Diagnostics[]): ModelDiagnostics =>
+  series.length === 1 ? checks[0] : Object.fromEntries(series.map((name, i) => [name, checks[i]]));
+
+/** What a fit reports. */
+export const diagnosticsOf = (model: Model, system: System, estimated: number): ModelDiagnostics =>
+  keyedBySeries(model, checksBySeries(model.y, innovationsOf(system, model.y), estimated));

@@ -1,0 +1,74 @@
+// Everything that the filter and the smoother work out, and the score.
+
+import { InputError } from '../../errors.ts';
+import { score as likelihoodAndGradient } from '../../kalman/score.ts';
+import type { Label } from '../../model/calendar.ts';
+import { byName } from '../../model/parameters.ts';
+import type { Model } from '../../model/structure.ts';
+import type { ModelRunOptions } from '../../verbs/estimate.ts';
+import { type ExactResult, runExactly } from '../../verbs/exact.ts';
+import { type Backward, backward } from './backward.ts';
+import { type Forward, forward } from './forward.ts';
+
+/** A result with more numbers than this would not fit in a JavaScript heap of the usual size. */
+const MOST_NUMBERS = 1e8;
+
+export interface KalmanOptions extends ModelRunOptions {
+  /** Whether to return whole covariance matrices, lag-one covariances and gains, beside the variances. */
+  readonly covariances?: boolean;
+  /** False keeps the filter from collapsing many series into few. The results are the same, only slower. */
+  readonly collapse?: boolean;
+}
+
+export interface KalmanResult extends ExactResult, Forward, Backward {
+  readonly time: Label[];
+  readonly states: string[];
+  readonly shocks: string[];
+  readonly series: string[];
+  readonly loglik: number;
+  /** loglik = −(count · log 2π + logDeterminant + squares) / 2. */
+  readonly terms: Record<'count' | 'logDeterminant' | 'squares', number>;
+  /** The number of times that it took to determine the diffuse states. */
+  readonly diffuseSteps: number;
+}
+
+export function kalman(model: Model, options: KalmanOptions = {}): Promise<KalmanResult> {
+  return runExactly('kalman', model, options, (system) => {
+    const { y, structure } = model;
+    const covariances = Boolean(options.covariances);
+    const width = system.states.length + y.cols;
+    const numbers = y.rows * width * (12 + (covariances ? 5 * width : 0));
+    if (numbers > MOST_NUMBERS) {
+      throw new InputError(
+        `The result would hold about ${numbers.toPrecision(1)} numbers. Use fewer rows${covariances ? ', leave out covariances' : ''}, or use smooth.`,
+      );
+    }
+    const collapse = !covariances && options.collapse !== false;
+    const { filter, ...ahead } = forward(system, y, covariances, collapse);
+    const { loglik, count, logDeterminant, squares, diffuseSteps } = filter;
+    return {
+      time: [...model.time],
+      states: system.states.map(({ name }) => name),
+      shocks: [...structure.shocks],
+      series: [...model.series],
+      loglik,
+      terms: { count, logDeterminant, squares },
+      diffuseSteps,
+      ...ahead,
+      ...backward(system, y, covariances, collapse),
+    };
+  });
+}
+
+export interface ScoreResult extends ExactResult {
+  readonly loglik: number;
+  /** The log-likelihood's derivative in each parameter. */
+  readonly score: Record<string, number>;
+}
+
+export function score(model: Model, options: ModelRunOptions = {}): Promise<ScoreResult> {
+  return runExactly('score', model, options, (_, theta) => {
+    const { value, gradient } = likelihoodAndGradient(model, theta);
+    return { loglik: value, score: byName(model.structure, gradient) };
+  });
+}

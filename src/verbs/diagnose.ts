@@ -1,0 +1,98 @@
+// Residuals and their tests, outliers and breaks.
+
+import { type Auxiliary, auxiliaryResiduals, innovationsOf } from '../diagnostics/residuals.ts';
+import { correlogram } from '../diagnostics/statistics.ts';
+import {
+  checksBySeries,
+  type DiagnosticOptions,
+  keyedBySeries,
+  type ModelDiagnostics,
+} from '../diagnostics/summary.ts';
+import { InputError, wholeNumber } from '../errors.ts';
+import { columnOf, type Dense } from '../math/dense.ts';
+import type { Label } from '../model/calendar.ts';
+import type { Model } from '../model/structure.ts';
+import type { ModelRunOptions } from './estimate.ts';
+import { type ExactResult, runExactly } from './exact.ts';
+import { plain } from './run.ts';
+
+export interface DiagnoseOptions extends ModelRunOptions, DiagnosticOptions {
+  /** The size beyond which an auxiliary residual is listed. The default is 3. */
+  readonly threshold?: number;
+}
+
+export interface Finding {
+  readonly time: Label;
+  /** The series of an outlier, or the shock of a break. */
+  readonly name: string;
+  readonly statistic: number;
+  /** The coefficient that an intervention at that time would get. */
+  readonly size: number;
+}
+
+type Columns = Record<string, (number | null)[]>;
+
+export interface DiagnoseResult extends ExactResult {
+  readonly diagnostics: ModelDiagnostics;
+  readonly outliers: Finding[];
+  readonly breaks: Finding[];
+  readonly time: Label[];
+  /** The standardised one-step prediction errors of each series, and their correlations from lag 1. */
+  readonly residuals: Columns;
+  readonly autocorrelations: Columns;
+  readonly auxiliary: { readonly outliers: Columns; readonly breaks: Columns };
+}
+
+const columnsOf = (names: readonly string[], values: Dense): Columns =>
+  Object.fromEntries(names.map((name, i) => [name, plain(columnOf(values, i))]));
+
+/** The largest first. */
+function findings(
+  { statistic, size }: Auxiliary,
+  names: readonly string[],
+  time: readonly Label[],
+  threshold: number,
+): Finding[] {
+  const found: Finding[] = [];
+  statistic.data.forEach((value, e) => {
+    if (!(Math.abs(value) > threshold)) return;
+    found.push({
+      time: time[Math.floor(e / names.length)],
+      name: names[e % names.length],
+      statistic: value,
+      size: size.data[e],
+    });
+  });
+  return found.sort((a, b) => Math.abs(b.statistic) - Math.abs(a.statistic));
+}
+
+export function diagnose(model: Model, options: DiagnoseOptions = {}): Promise<DiagnoseResult> {
+  return runExactly('diagnose', model, options, (system, theta, warn) => {
+    const { y, series, time, structure } = model;
+    const { lags, period, threshold = 3 } = options;
+    if (lags !== undefined) wholeNumber('The number of lags', lags, 1, y.rows - 1);
+    if (period !== undefined) wholeNumber('The period', period, 2, y.rows);
+    if (!(typeof threshold === 'number' && threshold > 0))
+      throw new InputError(`The threshold must be above 0, as 3 is, not ${threshold}.`);
+    const innovations = innovationsOf(system, y);
+    const checks = checksBySeries(y, innovations, theta.length - Object.keys(options.fix ?? {}).length, options);
+    const correlations = series.map((name, i) => {
+      const { ljungBox, residuals } = checks[i];
+      if (!ljungBox) warn(`"${name}" has ${residuals} residuals, too few or too alike to test. Give more rows.`);
+      return [name, plain(correlogram(columnOf(innovations.standardised, i), ljungBox?.lags ?? 0).correlations)];
+    });
+    const { outliers, breaks } = auxiliaryResiduals(system, y);
+    return {
+      diagnostics: keyedBySeries(model, checks),
+      outliers: findings(outliers, series, time, threshold),
+      breaks: findings(breaks, structure.shocks, time, threshold),
+      time: [...time],
+      residuals: columnsOf(series, innovations.standardised),
+      autocorrelations: Object.fromEntries(correlations),
+      auxiliary: {
+        outliers: columnsOf(series, outliers.statistic),
+        breaks: columnsOf(structure.shocks, breaks.statistic),
+      },
+    };
+  });
+}
