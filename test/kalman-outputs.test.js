@@ -12,12 +12,12 @@ const SEEDS = Number(process.env.KALMONT_TEST_SEEDS ?? 30);
 
 const at = (path, t) => [path.mean[t], path.variance[t], path.covariance?.[t] ?? []];
 
-async function expectDense(seed, features, covariances) {
+async function expectDense(seed, features, covariances, squareRoot = false) {
   const { model, params, system, y } = randomModel(seed, features);
   const joint = jointOf(system, y);
   const given = range(y.rows + 1).map((times) => joint.given(times));
   const all = given.at(-1);
-  const found = await kalman(model, { params, covariances });
+  const found = await kalman(model, { params, covariances, squareRoot });
   const check = (what, ours, wanted) => expect(gap(ours, wanted), `${what}, seed ${seed}`).toBeLessThan(1e-7);
   const checkPath = (what, path, t, { mean, variance, covariance }) =>
     check(`${what} at ${t}`, at(path, t), [mean, variance, covariances ? covariance : []]);
@@ -38,8 +38,8 @@ async function expectDense(seed, features, covariances) {
       [value[t], variance[t]],
       [next.mean.map((mean, i) => y.data[t * y.cols + i] - mean), next.variance],
     );
-    if (!covariances) continue;
-    check('F', covariance[t], next.covariance);
+    if (covariances) check('F', covariance[t], next.covariance);
+    if (!covariances || squareRoot) continue;
     const m = system.states.length;
     const pair = all.moments(joint.state(t + 1), joint.state(t)).covariance;
     check(
@@ -67,6 +67,10 @@ async function expectDense(seed, features, covariances) {
 
 it("gives the dense Gaussian's value of every output, the diffuse phase included", async () => {
   for (const seed of range(SEEDS)) await expectDense(seed, {}, seed % 3 > 0);
+});
+
+it('gives them in square-root form', async () => {
+  for (const seed of range(SEEDS / 3)) await expectDense(seed, {}, seed % 3 > 0, true);
 });
 
 it('gives them for a wide panel too', async () => {

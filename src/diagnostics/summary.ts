@@ -94,9 +94,9 @@ export function checksBySeries(
 /** The checks of the one series, or of each under its name. */
 export type ModelDiagnostics = Diagnostics | Record<string, Diagnostics>;
 
-export const keyedBySeries = ({ series }: Model, checks: readonly Diagnostics[]): ModelDiagnostics =>
+export const namedChecks = ({ series }: Model, checks: readonly Diagnostics[]): ModelDiagnostics =>
   series.length === 1 ? checks[0] : Object.fromEntries(series.map((name, i) => [name, checks[i]]));
 
 /** What a fit reports. */
 export const diagnosticsOf = (model: Model, system: System, estimated: number): ModelDiagnostics =>
-  keyedBySeries(model, checksBySeries(model.y, innovationsOf(system, model.y), estimated));
+  namedChecks(model, checksBySeries(model.y, innovationsOf(system, model.y), estimated));

@@ -2,12 +2,7 @@
 
 import { type Auxiliary, auxiliaryResiduals, innovationsOf } from '../diagnostics/residuals.ts';
 import { correlogram } from '../diagnostics/statistics.ts';
-import {
-  checksBySeries,
-  type DiagnosticOptions,
-  keyedBySeries,
-  type ModelDiagnostics,
-} from '../diagnostics/summary.ts';
+import { checksBySeries, type DiagnosticOptions, type ModelDiagnostics, namedChecks } from '../diagnostics/summary.ts';
 import { InputError, wholeNumber } from '../errors.ts';
 import { columnOf, type Dense } from '../math/dense.ts';
 import type { Label } from '../model/calendar.ts';
@@ -83,7 +78,7 @@ export function diagnose(model: Model, options: DiagnoseOptions = {}): Promise<D
     });
     const { outliers, breaks } = auxiliaryResiduals(system, y);
     return {
-      diagnostics: keyedBySeries(model, checks),
+      diagnostics: namedChecks(model, checks),
       outliers: findings(outliers, series, time, threshold),
       breaks: findings(breaks, structure.shocks, time, threshold),
       time: [...time],

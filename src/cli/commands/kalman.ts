@@ -1,5 +1,18 @@
 // Filter output and diagnostics.
 
+import type { FilterOptions, FilterResult } from '../../verbs/filter.ts';
 import type { Command } from '../command.ts';
+import { diagnose } from './diagnose.ts';
+import { matrices, properties, recursions, score } from './recursions.ts';
+import { smooth } from './smooth.ts';
 
-export const kalman: readonly Command[] = [];
+const filter: Command<FilterOptions, FilterResult> = {
+  ...smooth,
+  usage: 'filter <file> [formula]',
+  summary: 'the components at each time, given the data up to it',
+  example: 'filter data/nile.csv "flow ~ level"',
+  flags: [...smooth.flags, { usage: '--predicted', help: 'give each time only the data before it' }],
+  run: async ({ model, options }) => (await import('../../verbs/filter.ts')).filter(await model(), options),
+};
+
+export const kalman: readonly Command[] = [filter, diagnose, recursions, score, matrices, properties];

@@ -2,14 +2,15 @@
 
 import type { ErrorSmoother } from '../../kalman/errors.ts';
 import type { Moments } from '../../kalman/filter.ts';
+import { RootSmoother, type Smoothed } from '../../kalman/root-smoother.ts';
 import { Smoother } from '../../kalman/smoother.ts';
 import { traceOf } from '../../kalman/trace.ts';
-import { apply, type Dense, diagonalOf, plus, sandwich, times } from '../../math/dense.ts';
+import { apply, type Dense, diagonalOf, gram, plus, sandwich, submatrix, times } from '../../math/dense.ts';
 import { at, entryAt, type Sparse, selection, toDense, transposed } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';
 import type { System } from '../../model/system.ts';
 import { plain } from '../../verbs/run.ts';
-import type { Estimates } from './forward.ts';
+import { type Estimates, gainOf, seenAt, stateAndSignal } from './forward.ts';
 import { emptyPath, mapped, type Path, type Point, plainRows, type Row, record, shifted } from './paths.ts';
 
 export interface Backward {
@@ -17,11 +18,11 @@ export interface Backward {
     /** η, which moves the state on from each time, and ε. */
     readonly shock: Path;
     readonly noise: Path;
-    /** With the option `covariances`: entry (i, j) at t is the covariance of state i at t + 1 with state j at t. */
+    /** With `covariances`, in the usual form: entry (i, j) at t is the covariance of state i at t + 1 with state j at t. */
     readonly lagOne?: Row[][];
   };
-  /** The smoother's own r and u, and their variances: the diagonals of N and D. */
-  readonly smoothing: Record<'r' | 'N' | 'u' | 'D', Row[]>;
+  /** The smoother's own r and u, and their variances: the diagonals of N and D. The square-root form has none. */
+  readonly smoothing?: Record<'r' | 'N' | 'u' | 'D', Row[]>;
 }
 
 /** A disturbance of covariance Σ has the mean Σ u and the covariance Σ − Σ D Σ. */
@@ -42,7 +43,7 @@ export function backward(system: System, y: Dense, covariances: boolean, collaps
   const smoother = new Smoother(trace, { errorCovariances: covariances });
   const [state, signal, shock, noise] = range(4).map(() => emptyPath(covariances));
   const [Rt, lagOne] = [transposed(system.R), [] as Row[][]];
-  const smoothing: Backward['smoothing'] = { r: [], N: [], u: [], D: [] };
+  const smoothing: NonNullable<Backward['smoothing']> = { r: [], N: [], u: [], D: [] };
   smoother.run({
     state(t) {
       const moments = { mean: smoother.mean(), covariance: smoother.covariance() };
@@ -68,4 +69,36 @@ export function backward(system: System, y: Dense, covariances: boolean, collaps
     },
   });
   return { smoothed: { state, signal, shock, noise, ...(covariances && { lagOne }) }, smoothing };
+}
+
+/** The noise of a series that is seen is y less the signal. That of the others follows by regression on it. */
+function noiseGivenSignal(H: Dense, y: Dense, t: number, signal: Moments): Moments {
+  const [all, seen] = [range(y.cols), seenAt(y, t)];
+  const slopes = gainOf(submatrix(H, all, seen), submatrix(H, seen));
+  const explained = sandwich(slopes, plus(submatrix(H, seen), submatrix(signal.covariance, seen), -1));
+  return {
+    mean: apply(
+      slopes,
+      seen.map((i) => y.data[t * y.cols + i] - signal.mean[i]),
+    ),
+    covariance: plus(H, explained, -1),
+  };
+}
+
+export function backwardByRoots(system: System, y: Dense, covariances: boolean): Backward {
+  const m = system.states.length;
+  const smoother = new RootSmoother(system, y, stateAndSignal(system));
+  const [state, signal, shock, noise] = range(4).map(() => emptyPath(covariances));
+  const momentsOf = ({ mean, loadings }: Smoothed, from = 0, to = mean.length): Moments => ({
+    mean: mean.slice(from, to),
+    covariance: gram(submatrix(loadings, range(to).slice(from), range(loadings.cols))),
+  });
+  for (const t of smoother.times()) {
+    const theta = shifted(momentsOf(smoother.watched, m), at(system.c, t));
+    record(state, t, momentsOf(smoother.watched, 0, m));
+    record(signal, t, theta);
+    record(shock, t, momentsOf(smoother.shocks()));
+    record(noise, t, noiseGivenSignal(toDense(at(system.H, t)), y, t, theta));
+  }
+  return { smoothed: { state, signal, shock, noise } };
 }

@@ -1,6 +1,7 @@
 // What the filter knows at each time: predictions, updates, innovations and gains.
 
 import { Filter } from '../../kalman/filter.ts';
+import { RootFilter } from '../../kalman/root-filter.ts';
 import { type Dense, dense, invertLower, ldl, sandwich, submatrix, times, transpose, zeros } from '../../math/dense.ts';
 import { addTo, at, cellsOf, entryAt, multiply, type Sparse, selection, sparse } from '../../math/sparse.ts';
 import { range, tabulate } from '../../math/vector.ts';
@@ -27,6 +28,11 @@ export interface Innovations {
 }
 
 export interface Forward {
+  readonly loglik: number;
+  /** loglik = −(count · log 2π + logDeterminant + squares) / 2. The square-root form does not part them. */
+  readonly terms?: Record<'count' | 'logDeterminant' | 'squares', number>;
+  /** The number of times that it took to determine the diffuse states. */
+  readonly diffuseSteps: number;
   /** Its `state` has one more row than the data, for the time that follows. */
   readonly predicted: Estimates;
   readonly filtered: Estimates;
@@ -42,77 +48,117 @@ export function gainOf(C: Dense, F: Dense): Dense {
 }
 
 /** The identity with Z below it. */
-function stateAndSignal({ Z }: System): Sparse {
+export function stateAndSignal({ Z }: System): Sparse {
   const m = Z.cols;
   const below = cellsOf(Z).map((cell) => ({ ...cell, row: m + cell.row }));
   return sparse(m + Z.rows, m, [...range(m).map((i) => ({ row: i, col: i, value: 1 })), ...below]);
 }
 
-/** F and the gains at the filter's present time, before its update. A series that is not `seen` has a gain of 0. */
-function recordGains(into: Required<Innovations>, filter: Filter, both: Sparse, seen: readonly number[]): void {
-  const { t, system } = filter;
-  const [m, p] = [system.Z.cols, system.Z.rows];
-  const joint = filter.moments(at(both, t)).covariance;
-  const F = submatrix(
-    joint,
-    range(p).map((i) => m + i),
-  );
-  addTo(at(system.H, t), F.data);
-  const narrow = gainOf(
-    submatrix(
+export const seenAt = (y: Dense, t: number): number[] =>
+  range(y.cols).filter((i) => !Number.isNaN(y.data[t * y.cols + i]));
+
+/** Writes down what either form of the filter knows. */
+class Recorder {
+  readonly predicted: Estimates;
+  readonly filtered: Estimates;
+  readonly innovations: Innovations;
+  private readonly whole: Sparse;
+  private readonly both: Sparse;
+
+  constructor(
+    private readonly filter: Filter | RootFilter,
+    private readonly y: Dense,
+    private readonly covariances: boolean,
+  ) {
+    const m = filter.a.length;
+    [this.predicted, this.filtered] = range(2).map(() => ({
+      state: emptyPath(covariances),
+      signal: emptyPath(covariances),
+    }));
+    this.innovations = { value: [], variance: [], ...(covariances && { covariance: [], updateGain: [], gain: [] }) };
+    this.whole = selection(range(m), m);
+    this.both = stateAndSignal(filter.system);
+  }
+
+  /** The state at the filter's present time, and the signal if that time is in the data. */
+  keep(into: Estimates): void {
+    const { filter } = this;
+    const { t, system } = filter;
+    const pointOf = (W: Sparse): Point =>
+      this.covariances || filter instanceof RootFilter ? filter.moments(W) : filter.marginals(W);
+    record(into.state, t, pointOf(this.whole));
+    if (t < this.y.rows) record(into.signal, t, shifted(pointOf(at(system.Z, t)), at(system.c, t)));
+  }
+
+  predict(): void {
+    const { y, predicted, innovations } = this;
+    const { t, system } = this.filter;
+    this.keep(predicted);
+    if (t === y.rows) return;
+    const [mean, variance, H] = [predicted.signal.mean[t], predicted.signal.variance[t], at(system.H, t)];
+    innovations.value[t] = plain(tabulate(y.cols, (i) => y.data[t * y.cols + i] - (mean[i] ?? Number.NaN)));
+    innovations.variance[t] = plain(tabulate(y.cols, (i) => (variance[i] ?? Number.NaN) + entryAt(H, i, i)));
+    if (this.covariances) this.keepGains(H);
+  }
+
+  /** A series that is not seen has a gain of 0. */
+  private keepGains(H: Sparse): void {
+    const { t, system } = this.filter;
+    const [m, p, seen] = [system.Z.cols, system.Z.rows, seenAt(this.y, t)];
+    const joint = this.filter.moments(at(this.both, t)).covariance;
+    const F = submatrix(
       joint,
-      range(m),
-      seen.map((i) => m + i),
-    ),
-    submatrix(F, seen),
-  );
-  const update = dense(m, p, (i, j) => (seen.includes(j) ? narrow.data[i * seen.length + seen.indexOf(j)] : 0));
-  const gain = zeros(m, p);
-  multiply(at(system.T, t), update.data, p, gain.data);
-  into.covariance[t] = plainRows(F);
-  into.updateGain[t] = plainRows(update);
-  into.gain[t] = plainRows(gain);
+      range(p).map((i) => m + i),
+    );
+    addTo(H, F.data);
+    const narrow = gainOf(
+      submatrix(
+        joint,
+        range(m),
+        seen.map((i) => m + i),
+      ),
+      submatrix(F, seen),
+    );
+    const update = dense(m, p, (i, j) => (seen.includes(j) ? narrow.data[i * seen.length + seen.indexOf(j)] : 0));
+    const gain = zeros(m, p);
+    multiply(at(system.T, t), update.data, p, gain.data);
+    this.innovations.covariance?.push(plainRows(F));
+    this.innovations.updateGain?.push(plainRows(update));
+    this.innovations.gain?.push(plainRows(gain));
+  }
 }
 
-export function forward(
-  system: System,
-  y: Dense,
-  covariances: boolean,
-  collapse: boolean,
-): Forward & { filter: Filter } {
-  const { Z, c, H } = system;
+export function forward(system: System, y: Dense, covariances: boolean, collapse: boolean): Forward {
   const filter = new Filter(system, { collapse });
-  const [whole, both] = [selection(range(Z.cols), Z.cols), stateAndSignal(system)];
-  const [predicted, filtered] = range(2).map(() => ({ state: emptyPath(covariances), signal: emptyPath(covariances) }));
-  const all: Required<Innovations> = {
-    value: [],
-    variance: [],
-    covariance: [],
-    whitened: [],
-    updateGain: [],
-    gain: [],
-  };
-  const pointOf = (W: Sparse): Point => (covariances ? filter.moments(W) : filter.marginals(W));
-  const keep = (into: Estimates, t: number): void => {
-    record(into.state, t, pointOf(whole));
-    record(into.signal, t, shifted(pointOf(at(Z, t)), at(c, t)));
+  const recorder = new Recorder(filter, y, covariances);
+  const whitened = dense(y.rows, y.cols, () => Number.NaN);
+  const whiten = (k: number): void => {
+    whitened.data[filter.t * y.cols + filter.observations.seen[k]] = filter.innovation / Math.sqrt(filter.variance);
   };
   for (let t = 0; t < y.rows; t++) {
-    keep(predicted, t);
-    const [mean, variance] = [predicted.signal.mean[t], predicted.signal.variance[t]];
-    all.value[t] = plain(tabulate(y.cols, (i) => y.data[t * y.cols + i] - (mean[i] ?? Number.NaN)));
-    all.variance[t] = plain(tabulate(y.cols, (i) => (variance[i] ?? Number.NaN) + entryAt(at(H, t), i, i)));
-    const whitened = new Float64Array(y.cols).fill(Number.NaN);
-    const seen = range(y.cols).filter((i) => !Number.isNaN(y.data[t * y.cols + i]));
-    if (covariances) recordGains(all, filter, both, seen);
-    filter.update(y.data, t * y.cols, (k) => {
-      whitened[seen[k]] = filter.innovation / Math.sqrt(filter.variance);
-    });
-    if (covariances) all.whitened[t] = plain(whitened);
-    keep(filtered, t);
+    recorder.predict();
+    filter.update(y.data, t * y.cols, covariances ? whiten : undefined);
+    recorder.keep(recorder.filtered);
     filter.advance();
   }
-  filter.finish();
-  record(predicted.state, y.rows, pointOf(whole));
-  return { predicted, filtered, innovations: covariances ? all : { value: all.value, variance: all.variance }, filter };
+  const { loglik, count, logDeterminant, squares, diffuseSteps } = filter.finish();
+  recorder.predict();
+  const { predicted, filtered } = recorder;
+  const innovations = { ...recorder.innovations, ...(covariances && { whitened: plainRows(whitened) }) };
+  return { loglik, terms: { count, logDeterminant, squares }, diffuseSteps, predicted, filtered, innovations };
+}
+
+export function forwardByRoots(system: System, y: Dense, covariances: boolean): Forward {
+  const filter = new RootFilter(system);
+  const recorder = new Recorder(filter, y, covariances);
+  let diffuseSteps = 0;
+  const advanced = (): void => {
+    if (filter.flat.length > 0) diffuseSteps++;
+    recorder.predict();
+  };
+  advanced();
+  filter.run(y, { updated: () => recorder.keep(recorder.filtered), advanced }).advance();
+  advanced();
+  const { predicted, filtered, innovations } = recorder;
+  return { loglik: filter.loglik, diffuseSteps, predicted, filtered, innovations };
 }

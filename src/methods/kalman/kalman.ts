@@ -7,8 +7,8 @@ import { byName } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import type { ModelRunOptions } from '../../verbs/estimate.ts';
 import { type ExactResult, runExactly } from '../../verbs/exact.ts';
-import { type Backward, backward } from './backward.ts';
-import { type Forward, forward } from './forward.ts';
+import { type Backward, backward, backwardByRoots } from './backward.ts';
+import { type Forward, forward, forwardByRoots } from './forward.ts';
 
 /** A result with more numbers than this would not fit in a JavaScript heap of the usual size. */
 const MOST_NUMBERS = 1e8;
@@ -18,6 +18,8 @@ export interface KalmanOptions extends ModelRunOptions {
   readonly covariances?: boolean;
   /** False keeps the filter from collapsing many series into few. The results are the same, only slower. */
   readonly collapse?: boolean;
+  /** Whether to carry roots of the covariances, which keeps more digits on an ill-conditioned problem. */
+  readonly squareRoot?: boolean;
 }
 
 export interface KalmanResult extends ExactResult, Forward, Backward {
@@ -25,11 +27,6 @@ export interface KalmanResult extends ExactResult, Forward, Backward {
   readonly states: string[];
   readonly shocks: string[];
   readonly series: string[];
-  readonly loglik: number;
-  /** loglik = −(count · log 2π + logDeterminant + squares) / 2. */
-  readonly terms: Record<'count' | 'logDeterminant' | 'squares', number>;
-  /** The number of times that it took to determine the diffuse states. */
-  readonly diffuseSteps: number;
 }
 
 export function kalman(model: Model, options: KalmanOptions = {}): Promise<KalmanResult> {
@@ -44,18 +41,14 @@ export function kalman(model: Model, options: KalmanOptions = {}): Promise<Kalma
       );
     }
     const collapse = !covariances && options.collapse !== false;
-    const { filter, ...ahead } = forward(system, y, covariances, collapse);
-    const { loglik, count, logDeterminant, squares, diffuseSteps } = filter;
     return {
       time: [...model.time],
       states: system.states.map(({ name }) => name),
       shocks: [...structure.shocks],
       series: [...model.series],
-      loglik,
-      terms: { count, logDeterminant, squares },
-      diffuseSteps,
-      ...ahead,
-      ...backward(system, y, covariances, collapse),
+      ...(options.squareRoot
+        ? { ...forwardByRoots(system, y, covariances), ...backwardByRoots(system, y, covariances) }
+        : { ...forward(system, y, covariances, collapse), ...backward(system, y, covariances, collapse) }),
     };
   });
 }
