@@ -1,0 +1,129 @@
+// An autoregression whose coefficients move smoothly, and its changing spectrum.
+
+import { InputError, oneOf, probability, wholeNumber } from '../../errors.ts';
+import { checkEstimable } from '../../estimate/gaussian.ts';
+import { mul } from '../../expr/graph.ts';
+import { score } from '../../kalman/score.ts';
+import { dense } from '../../math/dense.ts';
+import type { Evaluation } from '../../math/optimise.ts';
+import { mean, present, range } from '../../math/vector.ts';
+import { block, diagonal, entry, sumOf, withComponent } from '../../model/block.ts';
+import type { Label } from '../../model/calendar.ts';
+import type { Table } from '../../model/frame.ts';
+import { differences } from '../../model/polynomial.ts';
+import type { Sample } from '../../model/sample.ts';
+import { type Model, modelOf } from '../../model/structure.ts';
+import { arimaBlock } from '../../model/terms/arima.ts';
+import { dataOf, guessFrom, shock } from '../../model/terms/term.ts';
+import { type Band, smooth } from '../../verbs/smooth.ts';
+import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
+import { coordinatesFor, type Fitted, fittedOf, penalisedScore, type SearchOptions, search } from '../search.ts';
+import { processOf } from '../varma/process.ts';
+import { gridOf, spectrumOf } from '../varma/spectrum.ts';
+import type { Centred } from './stationary.ts';
+
+/** The changing spectrum is given at no more than so many evenly spaced times. */
+const SNAPSHOTS = 200;
+
+export interface VaryingOptions extends SeriesOptions, SearchOptions {
+  readonly order: number;
+  /** The difference of each coefficient that is white noise: 1 (the default), 2 or 3. */
+  readonly difference?: number;
+  /** λ and ν in the penalty Σ (λ² i² + ν²) aᵢ² on the coefficients at each time, which smooths the spectrum. */
+  readonly roughness?: number;
+  readonly shrinkage?: number;
+  readonly mean?: 'subtract' | 'none';
+  readonly frequencies?: number;
+  readonly level?: number;
+}
+
+export interface VaryingResult extends Centred, Fitted {
+  readonly time: Label[];
+  /** The smoothed coefficients `ar.1`, `ar.2`, … */
+  readonly components: Record<string, Band>;
+  /** `power` has a row for each of these times. */
+  readonly spectrum: { readonly time: Label[]; readonly frequency: number[]; readonly power: (number | null)[][] };
+}
+
+/** The square root of each coefficient's penalty; none if there is no penalty. */
+function weightsOf({ roughness = 0, shrinkage = 0 }: VaryingOptions, order: number): number[] {
+  for (const [name, value] of Object.entries({ roughness, shrinkage })) {
+    if (!(Number.isFinite(value) && value >= 0)) throw new InputError(`The ${name} must be 0 or more, not ${value}.`);
+  }
+  return roughness + shrinkage > 0 ? range(order).map((i) => Math.hypot(roughness * (i + 1), shrinkage)) : [];
+}
+
+/** The regression of x on its lags, with a series of zeros for each penalty. A case with a gap in a lag is a gap. */
+function modelFor(sample: Sample, x: Float64Array, order: number, difference: number, weights: number[]): Model {
+  const n = x.length - order;
+  const pace = 0.3 / n ** (difference - 0.5);
+  const moves = shock('ar', pace, { alternatives: [pace * 10 ** difference] });
+  const noise = shock('noise', guessFrom(x).shock);
+  const polynomials = { ar: [1], differencing: differences(difference) };
+  const names = range(order).map((i) => `ar.${i + 1}`);
+  const paths = sumOf(names.map((name) => withComponent(arimaBlock(name, polynomials, moves.variance), name)));
+  const lags = names.map((name, i) => {
+    const values = x.slice(order - i - 1, x.length - i - 1);
+    return dataOf(
+      name,
+      values.map((value) => value || 0),
+    );
+  });
+  const part = block({
+    ...paths,
+    parameters: [moves.sd, noise.sd],
+    signals: 1 + weights.length,
+    columns: new Map(lags.flatMap(({ columns }) => [...columns])),
+    Z: paths.W.flatMap(({ row, col, value }) => [
+      entry(0, col, mul(value, lags[row].x)),
+      ...(weights.length > 0 ? [entry(1 + row, col, mul(value, weights[row]))] : []),
+    ]),
+    H: diagonal(range(1 + weights.length).map(() => noise.variance)),
+  });
+  const usable = (t: number): boolean => !x.subarray(t, t + order).some(Number.isNaN);
+  const y = dense(n, part.signals, (t, i) => (i > 0 ? 0 : usable(t) ? x[t + order] : Number.NaN));
+  const series = [...sample.series, ...weights.map((_, i) => `the penalty on ${names[i]}`)];
+  const place = (t: number): string => sample.place(t + order);
+  const cases = { ...sample, series, y, time: sample.time.slice(order), place };
+  const model: Model = modelOf(`a time-varying AR(${order})`, part, cases, () => model);
+  return model;
+}
+
+export async function varyingAutoregression(data: Table, options: VaryingOptions): Promise<VaryingResult> {
+  const sample = sampleFor(data, options);
+  demandOneSeries(sample, 'A time-varying autoregression');
+  const order = wholeNumber('The order', options.order, 1, 100);
+  const difference = wholeNumber('The difference', options.difference ?? 1, 1, 3);
+  const level = probability('The level', options.level ?? 0.95);
+  const frequency = gridOf(options.frequencies);
+  const seen = present(sample.y.data);
+  const needed = order * (1 + difference) + 3;
+  if (seen.length < needed) {
+    throw new InputError(
+      `Order ${order} is too high: it needs ${needed} observations, and the sample has ${seen.length}. Lower the order or the difference, or give more rows.`,
+    );
+  }
+  const subtracts = oneOf('treatment of the mean', options.mean ?? 'subtract', ['subtract', 'none']) === 'subtract';
+  const centre = subtracts ? mean(seen) : 0;
+  const x = sample.y.data.map((value) => value - centre);
+  const joint = modelFor(sample, x, order, difference, weightsOf(options, order));
+  const { y, time } = joint;
+  const prior = { ...joint, y: dense(y.rows, y.cols, (_, i) => (i > 0 ? 0 : Number.NaN)) };
+  const evaluate = (theta: Float64Array): Evaluation =>
+    y.cols > 1 ? penalisedScore(joint, prior, theta) : score(joint, theta);
+  return runOn(sample, options, async (context) => {
+    const coordinates = coordinatesFor(joint.structure, options, seen.length - order);
+    checkEstimable({ ...joint, series: sample.series }, coordinates);
+    const fitted = fittedOf(coordinates, await search(coordinates, evaluate, options.start, context), context);
+    const { components } = await smooth(joint, { params: fitted.params, level, signal: options.signal });
+    const spacing = Math.ceil(y.rows / SNAPSHOTS);
+    const times = range(y.rows).filter((t) => (y.rows - 1 - t) % spacing === 0);
+    const covariance = fitted.params['noise.sd'] ** 2;
+    const power = times.map((t) => {
+      const ar = Object.values(components).map(({ mean }) => mean[t] as number);
+      return spectrumOf(processOf({ ar, covariance }), frequency).power[0];
+    });
+    const spectrum = { time: times.map((t) => time[t]), frequency, power };
+    return { series: [...sample.series], mean: [centre], ...fitted, time: [...time], components, spectrum };
+  });
+}

@@ -1,0 +1,82 @@
+// Bayesian seasonal adjustment, with the weight of the smoothness prior chosen by minimum ABIC.
+
+import { InputError, probability, wholeNumber } from '../../errors.ts';
+import { checkEstimable } from '../../estimate/gaussian.ts';
+import { parseSyntax, summands } from '../../expr/syntax.ts';
+import { filterAll } from '../../kalman/filter.ts';
+import { limits } from '../../limits.ts';
+import { LOG_2PI } from '../../math/special.ts';
+import { present } from '../../math/vector.ts';
+import { bind } from '../../model/bind.ts';
+import type { Label } from '../../model/calendar.ts';
+import type { Table } from '../../model/frame.ts';
+import { plain, type Result } from '../../verbs/run.ts';
+import { type Band, smooth } from '../../verbs/smooth.ts';
+import { autoregression } from '../autoregression/stationary.ts';
+import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
+import { coordinatesFor, type Fitted, fittedOf, penalisedScore, type SearchOptions, search } from '../search.ts';
+import type { Spectrum } from '../varma/spectrum.ts';
+import { modelsOf, type Prior } from './model.ts';
+
+export interface AdjustmentOptions extends SeriesOptions, SearchOptions, Partial<Prior> {
+  readonly period: number;
+  /** Further terms of a formula, whose effect is taken out with the seasonal's. */
+  readonly effects?: string;
+  /** The number of times after the sample to which the components are carried. */
+  readonly steps?: number;
+  readonly level?: number;
+}
+
+export interface AdjustmentResult extends Result, Omit<Fitted, 'aic'> {
+  readonly abic: number;
+  readonly time: Label[];
+  readonly components: Record<string, Band>;
+  /** The series less its seasonal and effects, and less its trend too. */
+  readonly adjusted: (number | null)[];
+  readonly irregular: (number | null)[];
+  /** Of the irregular's autoregression of least AIC. */
+  readonly spectrum?: Spectrum;
+}
+
+function priorOf(options: AdjustmentOptions): Prior {
+  const seasonalOrder = wholeNumber('The seasonal order', options.seasonalOrder ?? 1, 1, 3);
+  const period = wholeNumber('The period', options.period, 2, Math.floor(limits.states / 2 / seasonalOrder));
+  const { trendWeight = 1, sumWeight = 1 / Math.sqrt(period) } = options;
+  for (const [name, value] of Object.entries({ trend: trendWeight, sum: sumWeight })) {
+    if (!(Number.isFinite(value) && value > 0))
+      throw new InputError(`The ${name} weight must be positive, not ${value}.`);
+  }
+  return { period, order: wholeNumber('The order', options.order ?? 2, 1, 3), seasonalOrder, trendWeight, sumWeight };
+}
+
+export async function seasonalAdjustment(data: Table, options: AdjustmentOptions): Promise<AdjustmentResult> {
+  const steps = wholeNumber('The number of steps', options?.steps ?? 0, 0, 100_000);
+  const effects = options?.effects ? summands(parseSyntax(options.effects)) : [];
+  const sample = sampleFor(data, options, { steps }, effects);
+  demandOneSeries(sample, 'Seasonal adjustment');
+  const level = probability('The level', options.level ?? 0.95);
+  const prior = priorOf(options);
+  const y = sample.y.data;
+  const [have, need] = [present(y).length, prior.period * (prior.seasonalOrder + 1) + prior.order];
+  if (have < need) {
+    throw new InputError(
+      `A period of ${prior.period} with these orders needs ${need} observations, and the sample has ${have}. Give more rows, or lower the orders.`,
+    );
+  }
+  const { joint, zeros } = modelsOf(sample, prior, effects);
+  return runOn(sample, options, async (context) => {
+    const coordinates = coordinatesFor(joint.structure, options, have);
+    checkEstimable({ ...joint, series: sample.series }, coordinates);
+    const estimate = await search(coordinates, (theta) => penalisedScore(joint, zeros, theta), options.start, context);
+    const { aic, ...fitted } = fittedOf(coordinates, estimate, context);
+    const [above, below] = [joint, zeros].map((model) => filterAll(bind(model, estimate.theta), model.y).count);
+    const { components } = await smooth(joint, { params: fitted.params, level, signal: options.signal });
+    const less = (...names: string[]): (number | null)[] =>
+      plain(y.map((value, t) => names.reduce((rest, name) => rest - (components[name]?.mean[t] ?? 0), value)));
+    const irregular = less('signal');
+    const { spectrum } = await autoregression({ irregular }, { series: 'irregular', gaps: 'mean', steps: 1 });
+    const abic = -2 * fitted.loglik - (above - below) * (1 + LOG_2PI);
+    const adjusted = less('seasonal', 'effects');
+    return { ...fitted, abic, time: [...sample.time], components, adjusted, irregular, spectrum };
+  });
+}

@@ -1,0 +1,3 @@
+// The public surface of `kalmont/stability`.
+
+export { type StabilityOptions, type StabilityResult, stability } from './recursive.ts';

@@ -1,0 +1,121 @@
+// Recursive least squares, and Brown, Durbin and Evans's CUSUM test that a regression's coefficients are constant.
+
+import type { RunOptions } from '../../engine/context.ts';
+import { InputError, probability } from '../../errors.ts';
+import { Filter } from '../../kalman/filter.ts';
+import { selection } from '../../math/sparse.ts';
+import { normalCdf } from '../../math/special.ts';
+import { dot, maxAbs, present, range, variance } from '../../math/vector.ts';
+import { bind } from '../../model/bind.ts';
+import type { Label } from '../../model/calendar.ts';
+import { isGaussian, type Model } from '../../model/structure.ts';
+import { plain, type Result, run } from '../../verbs/run.ts';
+import { type Band, normalBand } from '../../verbs/smooth.ts';
+
+export interface StabilityOptions extends RunOptions {
+  /** The coverage of the coefficients' bands and of the CUSUM's lines. The default is 0.95. */
+  readonly level?: number;
+}
+
+export interface Cusum {
+  /** The running sum of the residuals over their standard deviation, and the line that it should stay within. */
+  readonly sum: (number | null)[];
+  readonly bound: (number | null)[];
+  /** The largest ratio of the sum to √m (1 + 2 j / m), at the j-th of m residuals. */
+  readonly statistic: number;
+  readonly p: number;
+  /** The first time outside the lines. */
+  readonly crossing: Label | null;
+}
+
+export interface StabilityResult extends Result {
+  readonly time: Label[];
+  /** The least squares estimates from the rows up to each time. Their sd uses the whole sample's error variance. */
+  readonly coefficients: Record<string, Band>;
+  /** Each error of prediction, scaled to the variance of the noise. It is null in a gap, and where nothing predicts it. */
+  readonly residuals: (number | null)[];
+  readonly cusum: Cusum;
+}
+
+/** The chance that Brownian motion on [0, 1] crosses one of the lines ±a (1 + 2t), as the sum of the two chances. */
+const crossingChance = (a: number): number =>
+  Math.min(2 * (normalCdf(-3 * a) + Math.exp(-4 * a * a) * normalCdf(a)), 1);
+
+function criticalValue(level: number): number {
+  let [low, high] = [0, 10];
+  for (let i = 0; i < 60; i++) {
+    const middle = (low + high) / 2;
+    if (crossingChance(middle) > 1 - level) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+function cusumOf(residuals: Float64Array, time: readonly Label[], level: number): Cusum {
+  const seen = present(residuals);
+  const [m, sd] = [seen.length, Math.sqrt(variance(seen))];
+  const [sum, shape] = [residuals.slice(), residuals.slice()];
+  for (let t = 0, j = 0, total = 0; t < residuals.length; t++) {
+    if (Number.isNaN(residuals[t])) continue;
+    total += residuals[t] / sd;
+    sum[t] = total;
+    shape[t] = Math.sqrt(m) * (1 + (2 * ++j) / m);
+  }
+  const ratios = sum.map((value, t) => Math.abs(value) / shape[t]);
+  const [statistic, critical] = [maxAbs(present(ratios)), criticalValue(level)];
+  return {
+    sum: plain(sum),
+    bound: plain(shape.map((value) => critical * value)),
+    statistic,
+    p: crossingChance(statistic),
+    crossing: time[ratios.findIndex((ratio) => ratio > critical)] ?? null,
+  };
+}
+
+function checkRegression(model: Model): void {
+  const { states, parameters } = model.structure;
+  const plainly = states.length > 0 && states.every(({ coefficient }) => coefficient) && parameters.length === 1;
+  if (plainly && parameters[0].name === 'noise.sd' && isGaussian(model) && model.series.length === 1) return;
+  throw new InputError(
+    `"${model.title}" is not a Gaussian regression of one series with constant coefficients. Write it like "y ~ 1 + x".`,
+  );
+}
+
+export function stability(model: Model, options: StabilityOptions = {}): Promise<StabilityResult> {
+  return run(model, options, () => {
+    const level = probability('The level', options.level ?? 0.95);
+    checkRegression(model);
+    const { structure, time } = model;
+    const y = model.y.data;
+    const k = structure.states.length;
+    // The estimates do not depend on the noise's variance, so any value of the right size will do.
+    const [{ start: sd }] = structure.parameters;
+    const filter = new Filter(bind(model, Float64Array.of(sd)));
+    const all = selection(range(k), k);
+    const residuals = y.map(() => Number.NaN);
+    const [means, variances] = [0, 1].map(() => range(k).map(() => new Float64Array(y.length)));
+    for (let t = 0; t < y.length; t++) {
+      filter.update(y, t, () => {
+        residuals[t] = (filter.innovation * sd) / Math.sqrt(filter.variance);
+      });
+      const { mean, covariance } = filter.moments(all);
+      for (let i = 0; i < k; i++) [means[i][t], variances[i][t]] = [mean[i], covariance.data[i * (k + 1)]];
+      filter.advance();
+    }
+    filter.finish();
+    const seen = present(residuals);
+    if (seen.length < 2) {
+      throw new InputError(`${k} coefficients need at least ${k + 2} observations. Give more rows, or fewer terms.`);
+    }
+    if (!(maxAbs(seen) > 1e-13 * maxAbs(present(y)))) {
+      throw new InputError(`"${model.title}" fits exactly, so there are no residuals to test. Remove a term.`);
+    }
+    const ratio = dot(seen, seen) / seen.length / sd ** 2;
+    const bands = structure.states.map(({ name }, i) => {
+      const rescaled = variances[i].map((value) => value * ratio);
+      return [name, normalBand(means[i], rescaled, level)];
+    });
+    const cusum = cusumOf(residuals, time, level);
+    return { time: [...time], coefficients: Object.fromEntries(bands), residuals: plain(residuals), cusum };
+  });
+}

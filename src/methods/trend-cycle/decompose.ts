@@ -1,0 +1,78 @@
+// The Beveridge-Nelson decomposition. The trend is the long-run forecast, less the drift still to come.
+
+import { InputError } from '../../errors.ts';
+import { Filter } from '../../kalman/filter.ts';
+import { type Dense, identity, plus, solve, submatrix, times } from '../../math/dense.ts';
+import { at, fromDense, toDense } from '../../math/sparse.ts';
+import { dot, range } from '../../math/vector.ts';
+import { bind } from '../../model/bind.ts';
+import type { Label } from '../../model/calendar.ts';
+import { byName } from '../../model/parameters.ts';
+import { isGaussian, type Model } from '../../model/structure.ts';
+import { element, type System, startingAs } from '../../model/system.ts';
+import { type ModelRunOptions, parametersFor } from '../../verbs/estimate.ts';
+import { plain, type Result, run } from '../../verbs/run.ts';
+import { demandOneSeries } from '../sample.ts';
+import { type TrendTest, trendTest } from './deterministic.ts';
+
+export interface TrendCycleResult extends Result {
+  readonly params: Record<string, number>;
+  readonly time: Label[];
+  /** Each uses the data up to its time. The cycle is the series less the trend. */
+  readonly trend: (number | null)[];
+  readonly cycle: (number | null)[];
+  /** Of a deterministic trend, if the model has a random walk that is independent of its other terms. */
+  readonly test: TrendTest | null;
+}
+
+/** The limit of Tʰ: it takes a state to where the state is expected to settle. */
+function limitOf(system: System, title: string): Dense {
+  const T = toDense(system.T);
+  const m = T.rows;
+  const fading = startingAs(system, 'stationary');
+  const lasting = range(m).filter((i) => !fading.includes(i));
+  const moves = plus(submatrix(T, lasting), identity(lasting.length), -1).data.some(Boolean);
+  if (lasting.length === 0 || moves || system.T.varying.length > 0) {
+    throw new InputError(
+      `"${title}" must be a random walk plus stationary terms to have a Beveridge-Nelson trend. Write the series in levels, with drift + arima(p,1,q) or trendcycle().`,
+    );
+  }
+  const sum = solve(plus(identity(fading.length), submatrix(T, fading), -1), identity(fading.length)) as Dense;
+  const passed = times(submatrix(T, lasting, fading), sum);
+  const limit = identity(m);
+  for (const [b, j] of fading.entries()) {
+    limit.data[j * (m + 1)] = 0;
+    for (const [a, i] of lasting.entries()) limit.data[i * m + j] = passed.data[a * fading.length + b];
+  }
+  return limit;
+}
+
+export function trendCycle(model: Model, options: ModelRunOptions = {}): Promise<TrendCycleResult> {
+  return run(model, options, async (context) => {
+    demandOneSeries(model, 'A trend and cycle');
+    if (!isGaussian(model)) throw new InputError('A Beveridge-Nelson trend needs the Gaussian family. Use smooth.');
+    const theta = await parametersFor(model, options, context);
+    const system = bind(model, theta);
+    const limit = limitOf(system, model.title);
+    // The stationary states' own mean is part of the trend; only their distance from it fades.
+    const resting = system.a1.map((mean, i) => (system.states[i].start === 'stationary' ? mean : 0));
+    const filter = new Filter(system);
+    const y = model.y.data;
+    const trend = y.map((_, t) => {
+      filter.update(y, t);
+      const Z = toDense(at(system.Z, t));
+      const settled = times(Z, limit);
+      const fixed = element(at(system.c, t), 0) + dot(Z.data, resting) - dot(settled.data, resting);
+      const value = fixed + filter.moments(fromDense(settled)).mean[0];
+      filter.advance();
+      return value;
+    });
+    return {
+      params: byName(model.structure, theta),
+      time: [...model.time],
+      trend: plain(trend),
+      cycle: plain(y.map((value, t) => value - trend[t])),
+      test: trendTest(system, y),
+    };
+  });
+}

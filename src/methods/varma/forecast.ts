@@ -1,0 +1,114 @@
+// Forecasts from given VARMA coefficients, with the values and errors before the sample taken as zero.
+
+import { InputError, probability } from '../../errors.ts';
+import { apply, columnOf, type Dense, dense, rowOf, zeros } from '../../math/dense.ts';
+import { mean, tabulate, type Vector } from '../../math/vector.ts';
+import { futureLabels, type Label } from '../../model/calendar.ts';
+import type { Table } from '../../model/frame.ts';
+import type { Sample } from '../../model/sample.ts';
+import type { Result } from '../../verbs/run.ts';
+import { type Band, normalBand } from '../../verbs/smooth.ts';
+import { runOn, type SeriesOptions, sampleFor } from '../sample.ts';
+import { type Coefficients, type Process, processOf } from './process.ts';
+import { type Properties, type PropertyOptions, propertiesOf } from './properties.ts';
+
+export interface OutlookOptions extends PropertyOptions {
+  /** The coverage of `lower` and `upper`. The default is 0.95. */
+  readonly level?: number;
+}
+
+export interface Outlook extends Properties {
+  readonly forecast: { readonly time: Label[]; readonly series: Record<string, Band> };
+}
+
+/** The process holds for y − `mean`, and adds `intercept` at every step. */
+export interface Centre {
+  readonly mean: Vector;
+  readonly intercept: Vector;
+}
+
+/** The prediction of each row of y from those before it, and then of `steps` more. */
+function predictions({ ar, ma }: Process, centre: Centre, y: Dense, steps: number): Dense {
+  const [n, k] = [y.rows, y.cols];
+  const [x, errors, predicted] = [0, 1, 2].map(() => zeros(n + steps, k));
+  for (let t = 0; t < n + steps; t++) {
+    const terms = [
+      ...ar.slice(0, t).map((A, j) => apply(A, rowOf(x, t - 1 - j))),
+      ...ma.slice(0, t).map((M, j) => apply(M, rowOf(errors, t - 1 - j))),
+    ];
+    for (let i = 0, e = t * k; i < k; i++, e++) {
+      predicted.data[e] = terms.reduce((sum, term) => sum + term[i], centre.mean[i] + centre.intercept[i]);
+      const value = t < n ? y.data[e] : predicted.data[e];
+      x.data[e] = value - centre.mean[i];
+      errors.data[e] = value - predicted.data[e];
+    }
+  }
+  return predicted;
+}
+
+/** Forecasts beyond the sample, made from its rows from `first` on, and the predictions within those rows. */
+export function outlookOf(
+  process: Process,
+  centre: Centre,
+  sample: Sample,
+  first: number,
+  options: OutlookOptions,
+): { outlook: Outlook; fitted: Dense } {
+  const { series, y, time } = sample;
+  const level = probability('The level', options.level ?? 0.95);
+  const used = dense(y.rows - first, y.cols, (t, i) => y.data[(first + t) * y.cols + i]);
+  const gap = used.data.findIndex(Number.isNaN);
+  if (gap >= 0) {
+    throw new InputError(
+      `"${series[gap % y.cols]}" has no value in ${sample.place(first + Math.floor(gap / y.cols))}, which the forecast needs. Fill it in, choose other rows, or forecast from a formula, which allows gaps.`,
+    );
+  }
+  const properties = propertiesOf(process, options);
+  const { mse } = properties;
+  const predicted = predictions(process, centre, used, mse.length);
+  const bands = series.map((name, i) => {
+    const variance = tabulate(mse.length, (h) => mse[h][i][i]);
+    return [name, normalBand(columnOf(predicted, i).subarray(used.rows), variance, level)];
+  });
+  return {
+    outlook: { forecast: { time: futureLabels(time, mse.length), series: Object.fromEntries(bands) }, ...properties },
+    fitted: { ...used, data: predicted.data.subarray(0, used.data.length) },
+  };
+}
+
+export interface VarmaOptions extends SeriesOptions, Coefficients, OutlookOptions {
+  /** The mean of each series. The default is the sample's, or zero if there is an intercept. */
+  readonly mean?: readonly number[];
+  readonly intercept?: readonly number[];
+}
+
+export interface VarmaResult extends Result, Outlook {
+  readonly series: string[];
+  readonly time: Label[];
+  /** The one-step predictions within the sample. */
+  readonly fitted: Record<string, number[]>;
+}
+
+export async function varmaForecast(data: Table, options: VarmaOptions): Promise<VarmaResult> {
+  const sample = sampleFor(data, options);
+  const { series, y } = sample;
+  const each = (key: 'mean' | 'intercept', fallback: (i: number) => number): Vector => {
+    const given = options[key];
+    if (given === undefined) return tabulate(y.cols, fallback);
+    if (Array.isArray(given) && given.length === y.cols && given.every(Number.isFinite)) return given;
+    throw new InputError(`"${key}" must hold ${y.cols} number(s), one for each series, not ${JSON.stringify(given)}.`);
+  };
+  return runOn(sample, options, (context) => {
+    const centre = {
+      mean: each('mean', (i) => (options.intercept ? 0 : mean(columnOf(y, i)))),
+      intercept: each('intercept', () => 0),
+    };
+    const { outlook, fitted } = outlookOf(processOf(options, y.cols), centre, sample, 0, options);
+    if (options.covariance === undefined) context.warn('No covariance is given, so the bands are for unit variances.');
+    if (outlook.roots.ma[0]?.modulus >= 1) {
+      context.warn('The moving average is not invertible, so the start never fades. Check that it has plus signs.');
+    }
+    const columns = series.map((name, i) => [name, [...columnOf(fitted, i)]]);
+    return { series: [...series], time: [...sample.time], fitted: Object.fromEntries(columns), ...outlook };
+  });
+}

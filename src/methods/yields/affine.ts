@@ -1,0 +1,99 @@
+// The fit of an affine yield curve with any mix of Gaussian and square-root factors, its filtered factors and forecasts.
+
+import type { Context, RunOptions } from '../../engine/context.ts';
+import { probability, wholeNumber } from '../../errors.ts';
+import { checkEstimable } from '../../estimate/gaussian.ts';
+import { startsOf } from '../../estimate/maximise.ts';
+import type { Moments } from '../../kalman/filter.ts';
+import { score } from '../../kalman/score.ts';
+import { diagonalOf } from '../../math/dense.ts';
+import { toDense } from '../../math/sparse.ts';
+import { addScaled, tabulate } from '../../math/vector.ts';
+import type { Label } from '../../model/calendar.ts';
+import type { Table } from '../../model/frame.ts';
+import { observationsOf } from '../../model/structure.ts';
+import { type Result, run } from '../../verbs/run.ts';
+import { type Band, normalBand } from '../../verbs/smooth.ts';
+import { coordinatesFor, type Fitted, fittedOf, type SearchOptions, search } from '../search.ts';
+import type { ProcessName } from './factors.ts';
+import { type Affine, affineOf, type CurveOptions } from './model.ts';
+import { estimateByQuasiLikelihood, quasiFilter } from './quasi.ts';
+
+export interface AffineOptions extends CurveOptions, SearchOptions, RunOptions {
+  /** The process of each factor. The default is one Vasicek factor. */
+  readonly factors?: readonly ProcessName[];
+  readonly steps?: number;
+  readonly level?: number;
+}
+
+export interface AffineResult extends Result, Fitted {
+  readonly time: Label[];
+  /** The short rate, and its factors if there are several, given the data up to each time. */
+  readonly filtered: Record<string, Band>;
+  readonly forecast?: { readonly time: Label[]; readonly series: Record<string, Band> };
+}
+
+interface Marginal {
+  readonly mean: Float64Array;
+  readonly variance: Float64Array;
+}
+
+const marginalOf = ({ mean, covariance }: Moments): Marginal => ({
+  mean,
+  // The variance of something known exactly comes out as rounding error of either sign.
+  variance: diagonalOf(covariance).map((variance) => Math.max(variance, 0)),
+});
+
+function bandsOf(names: readonly string[], path: readonly Marginal[], level: number): Record<string, Band> {
+  const along = (key: keyof Marginal, i: number): Float64Array => tabulate(path.length, (t) => path[t][key][i]);
+  return Object.fromEntries(names.map((name, i) => [name, normalBand(along('mean', i), along('variance', i), level)]));
+}
+
+/** The filtered components at the first n times, and the yields after them. */
+function pathsOf(affine: Affine, theta: Float64Array, n: number, context: Context): [Marginal[], Marginal[]] {
+  const [past, future]: Marginal[][] = [[], []];
+  let negative = 0;
+  quasiFilter(affine)(theta, (filter) => {
+    const { W, Z, c, H } = filter.system;
+    if (filter.t < n) {
+      past.push(marginalOf(filter.moments(W)));
+      negative += Number(affine.factors.some(({ process }, i) => process === 'cir' && filter.a[i] < 0));
+      return;
+    }
+    const { mean, variance } = marginalOf(filter.moments(Z));
+    future.push({
+      mean: addScaled(mean, 1, toDense(c).data),
+      variance: addScaled(variance, 1, diagonalOf(toDense(H))),
+    });
+  });
+  if (negative > 0) {
+    context.warn(
+      `A square-root factor was filtered below zero at ${negative} times. Its variance there is that at zero.`,
+    );
+  }
+  return [past, future];
+}
+
+export async function affineYields(data: Table, options: AffineOptions): Promise<AffineResult> {
+  const processes = [options?.factors ?? 'vasicek'].flat() as ProcessName[];
+  const affine = affineOf(data, options, processes);
+  const { model } = affine;
+  const steps = wholeNumber('The number of steps', options.steps ?? 0, 0, 100_000);
+  const level = probability('The level', options.level ?? 0.95);
+  return run(model, options, async (context) => {
+    const coordinates = coordinatesFor(model.structure, options, observationsOf(model));
+    checkEstimable(model, coordinates);
+    const estimate = processes.includes('cir')
+      ? await estimateByQuasiLikelihood(affine, coordinates, startsOf(coordinates, options.start), context)
+      : await search(coordinates, (theta) => score(model, theta), options.start, context);
+    const longer = steps > 0 ? affineOf(data, options, processes, { steps }) : affine;
+    const [past, future] = pathsOf(longer, estimate.theta, model.y.rows, context);
+    const forecast = { time: longer.model.time.slice(model.y.rows), series: bandsOf(model.series, future, level) };
+    return {
+      ...fittedOf(coordinates, estimate, context),
+      time: [...model.time],
+      filtered: bandsOf(model.structure.components, past, level),
+      ...(steps > 0 && { forecast }),
+    };
+  });
+}

@@ -1,0 +1,90 @@
+// A table of yields as a model.
+
+import { InputError, oneOf, quoted, wholeNumber } from '../../errors.ts';
+import { square, variable } from '../../expr/graph.ts';
+import { columnOf } from '../../math/dense.ts';
+import { mean, present, range } from '../../math/vector.ts';
+import { block, diagonal, sumOf } from '../../model/block.ts';
+import type { Future, Table } from '../../model/frame.ts';
+import { parameter, SD } from '../../model/parameters.ts';
+import type { Sample } from '../../model/sample.ts';
+import { type Model, modelOf } from '../../model/structure.ts';
+import { guessFrom } from '../../model/terms/term.ts';
+import { sampleFor } from '../sample.ts';
+import { type Curve, curveBlock, type Factor, factorsOf, PROCESSES, type ProcessName } from './factors.ts';
+
+const MOST_FACTORS = 5;
+
+export interface CurveOptions {
+  /** Continuously compounded annual yields, one series for each maturity. */
+  readonly series: string | readonly string[];
+  /** In years. By default they are read off names that end like `3m` or `10y`. */
+  readonly maturities?: readonly number[];
+  /** Rows in a year. By default it is read off monthly or quarterly dates. */
+  readonly frequency?: number;
+  /** Whether the yields are in per cent. The factors' parameters are for fractions either way. */
+  readonly percent?: boolean;
+  /** Whether the shocks of the Gaussian factors are correlated. */
+  readonly correlated?: boolean;
+  readonly rows?: string;
+}
+
+export interface Affine {
+  readonly model: Model;
+  readonly factors: readonly Factor[];
+  readonly curve: Curve;
+}
+
+function maturitiesOf({ series }: Sample, given: CurveOptions['maturities']): readonly number[] {
+  const found =
+    given ??
+    series.map((name) => {
+      const [, count, unit] = /(\d+(?:\.\d+)?)([my])$/i.exec(name) ?? [];
+      return Number(count) / (/m/i.test(unit) ? 12 : 1);
+    });
+  if (found.length === series.length && found.every?.((tau) => Number.isFinite(tau) && tau > 0)) return found;
+  throw new InputError(`Give "maturities": a positive number of years for each of ${quoted(series)}.`);
+}
+
+function frequencyOf({ time }: Sample, given: number | undefined): number {
+  const all = (pattern: RegExp): boolean => time.every((label) => pattern.test(String(label)));
+  const found = given ?? (all(/^\d{4}-\d\d$/) ? 12 : all(/^\d{4}-?Q\d$/) ? 4 : Number.NaN);
+  if (Number.isFinite(found) && found > 0) return found;
+  throw new InputError('Give "frequency": the positive number of rows in a year, such as 12 or 52.');
+}
+
+export function affineOf(data: Table, options: CurveOptions, given: readonly ProcessName[], future?: Future): Affine {
+  const sample = sampleFor(data, options, future);
+  const { series, y } = sample;
+  wholeNumber('The number of factors', given.length, 1, Math.min(MOST_FACTORS, series.length));
+  const processes = given.map((name) => oneOf('kind of factor', name, PROCESSES));
+  const curve = {
+    maturities: maturitiesOf(sample, options.maturities),
+    step: 1 / frequencyOf(sample, options.frequency),
+    unit: options.percent ? 100 : 1,
+    correlated: options.correlated === true,
+  };
+  const level = mean(present(y.data)) / curve.unit;
+  if (level > 0.5 && options.percent === undefined) {
+    throw new InputError(`The yields average ${level.toPrecision(3)}, which looks like per cent. Set "percent".`);
+  }
+  const shock = mean(range(y.cols).map((i) => guessFrom(columnOf(y, i)).shock));
+  const factors = factorsOf(processes, { level, volatility: (shock * Math.sqrt(2 / curve.step)) / curve.unit });
+  // The likelihood has a peak wherever one yield is fitted almost exactly.
+  const errors = series.map((name) => parameter(`noise.sd[${name}]`, SD, 2 * shock, { alternatives: [shock / 10] }));
+  const H = diagonal(errors.map(({ name }) => square(variable(name))));
+  const part = sumOf([curveBlock(factors, curve), block({ parameters: errors, signals: series.length, H })]);
+  const rebuild = (later: Future): Model => affineOf(data, options, given, later).model;
+  return { model: modelOf(`the ${processes.join(' + ')} yield curve`, part, sample, rebuild), factors, curve };
+}
+
+export interface VasicekOptions extends CurveOptions {
+  /** The default is 1. */
+  readonly factors?: number;
+}
+
+/** Vasicek's model, which is Gaussian: every verb serves it. */
+export function vasicek(data: Table, options: VasicekOptions): Model {
+  const count = wholeNumber('The number of factors', options?.factors ?? 1, 1, MOST_FACTORS);
+  return affineOf(data, options, Array(count).fill('vasicek')).model;
+}
