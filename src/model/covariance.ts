@@ -1,10 +1,10 @@
 // Covariance matrices in named parameters: full, diagonal, equicorrelated, or of reduced rank.
 
 import { call, type Expr, inner, mul, ONE, square, total, variable, ZERO } from '../expr/graph.ts';
-import { dense, root } from '../math/dense.ts';
+import { type Dense, dense, diagonalOf, root } from '../math/dense.ts';
 import { range } from '../math/vector.ts';
 import { type Entry, entry, matrix } from './block.ts';
-import { between, type Constraint, type Parameter, parameter, REAL, SD } from './parameters.ts';
+import { between, type Constraint, type Parameter, type Params, parameter, REAL, SD } from './parameters.ts';
 
 export const FORMS = ['full', 'diagonal', 'equicorrelated'] as const;
 
@@ -19,6 +19,11 @@ export interface Covariance {
 /** The positions below the diagonal, row by row. */
 export const pairsOf = (size: number): [number, number][] =>
   range(size).flatMap((i) => range(i).map((j): [number, number] => [i, j]));
+
+const sdName = (prefix: string, label: string): string => `${prefix}.sd[${label}]`;
+
+const corName = (prefix: string, labels: readonly string[], i: number, j: number): string =>
+  `${prefix}.cor[${labels[Math.min(i, j)]},${labels[Math.max(i, j)]}]`;
 
 /** Each row of the matrix's triangular root is a point on a sphere. Its angles are free, and reach singular matrices. */
 function positiveSemidefinite(names: readonly string[], size: number): Constraint {
@@ -53,7 +58,7 @@ function positiveSemidefinite(names: readonly string[], size: number): Constrain
 export function correlations(prefix: string, labels: readonly string[], form: Form): Covariance {
   const pairs = form === 'diagonal' ? [] : pairsOf(labels.length);
   const equal = form === 'equicorrelated';
-  const names = pairs.map(([i, j]) => (equal ? `${prefix}.cor` : `${prefix}.cor[${labels[j]},${labels[i]}]`));
+  const names = pairs.map(([i, j]) => (equal ? `${prefix}.cor` : corName(prefix, labels, i, j)));
   const allowed = between(equal ? -1 / (labels.length - 1) : -1, 1, 'closed');
   return {
     parameters: [...new Set(names)].map((name) => parameter(name, allowed, 0)),
@@ -73,11 +78,33 @@ export function freeCovariance(
   starts: readonly number[],
   form: Form = 'full',
 ): Covariance {
-  const own = labels.map((label, i) => parameter(`${prefix}.sd[${label}]`, SD, starts[i]));
+  const own = labels.map((label, i) => parameter(sdName(prefix, label), SD, starts[i]));
   const sds = own.map(({ name }) => variable(name));
   const { parameters, constraints, entries } = correlations(prefix, labels, form);
   const variances = sds.map((sd, i) => entry(i, i, square(sd)));
   return { parameters: [...own, ...parameters], constraints, entries: [...variances, ...scaledBy(entries, sds)] };
+}
+
+/** The parameters at which a full covariance is this positive definite matrix. */
+export function covarianceParams(prefix: string, labels: readonly string[], covariance: Dense): Params {
+  const sds = diagonalOf(covariance).map(Math.sqrt);
+  return Object.fromEntries([
+    ...labels.map((label, i) => [sdName(prefix, label), sds[i]]),
+    ...pairsOf(labels.length).map(([i, j]) => [
+      corName(prefix, labels, i, j),
+      covariance.data[i * labels.length + j] / (sds[i] * sds[j]),
+    ]),
+  ]);
+}
+
+/** The inverse of `covarianceParams`. */
+export function covarianceOf(prefix: string, labels: readonly string[], params: Params): Dense {
+  const sds = labels.map((label) => params[sdName(prefix, label)]);
+  return dense(
+    sds.length,
+    sds.length,
+    (i, j) => sds[i] * sds[j] * (i === j ? 1 : params[corName(prefix, labels, i, j)]),
+  );
 }
 
 /**

@@ -34,11 +34,12 @@ export async function estimate(model: Model, options: ModelRunOptions, context: 
   if (byEm) checkGaussian(model, 'EM', 'Use the method "ml"');
   const coordinates = new Coordinates(model.structure, options.fix);
   checkEstimable(model, coordinates);
-  if (!isGaussian(model)) return fitSimulated(model, coordinates, context, options);
-  const starts = startsOf(coordinates, options.params);
+  const params = model.params ? { ...model.params, ...options.params } : options.params;
+  if (!isGaussian(model)) return fitSimulated(model, coordinates, context, { ...options, params });
+  const starts = startsOf(coordinates, params);
   const first = byEm
     ? await fitByEm(model, coordinates, emStep(model, coordinates), starts, context)
-    : await fitGaussian(model, coordinates, context, options.params);
+    : await fitGaussian(model, coordinates, context, params);
   const found = await offSaddles(model, coordinates, first, context);
   const suspect = !found.covariance || !found.converged;
   if (suspect && (byEm || model.series.length > 1)) checkIdentified(model, coordinates, starts[0]);
@@ -47,6 +48,7 @@ export async function estimate(model: Model, options: ModelRunOptions, context: 
 
 /** The parameters that were given, or else fitted ones, in the model's order. */
 export async function parametersFor(model: Model, options: ModelRunOptions, context: Context): Promise<Float64Array> {
+  if (model.params && !options.fix) return vectorOf(model.structure, { ...model.params, ...options.params });
   const given = { ...options.params, ...options.fix };
   for (const name of idleCorrelations(model.structure, given)) given[name] = 0;
   const complete = Object.keys(given).length >= model.structure.parameters.length;

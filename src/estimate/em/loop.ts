@@ -94,3 +94,9 @@ export async function runEm<Point>(
   }
   return end(false);
 }
+
+/** The history of two runs in turn. The second may start a little lower than the first ended, if it leaves an edge. */
+export const continued = (history: readonly number[], later: readonly number[] = []): number[] => [
+  ...history,
+  ...later.slice(1).filter((loglik) => loglik >= history[history.length - 1]),
+];

@@ -5,17 +5,18 @@ import { limits } from '../../limits.ts';
 import type { Block } from '../block.ts';
 import { block, diagonal, entry, matrix, withComponent } from '../block.ts';
 import { regressorOf } from './regression.ts';
+import { asSeasonal } from './structural.ts';
 import { shock, type Term } from './term.ts';
 
 /** The component s with δ(L) s = η. Its state holds as many of its values as δ has roots, and starts diffuse. */
-function differencedBy(name: string, [first, ...rest]: readonly number[], start: number): Block {
+function differencedBy(name: string, [, ...rest]: readonly number[], start: number): Block {
   const { sd, variance } = shock(name, start);
   const one = diagonal([1]);
   const part = block({
     parameters: [sd],
     states: rest.map((_, k) => ({ name: k === 0 ? name : `${name}.lag${k}`, start: 'diffuse' })),
     shocks: [name],
-    T: [...matrix([rest.map((c) => -c / first)]), ...rest.slice(1).map((_, k) => entry(k + 1, k, 1))],
+    T: [...matrix([rest.map((c) => -c)]), ...rest.slice(1).map((_, k) => entry(k + 1, k, 1))],
     R: one,
     Q: diagonal([variance]),
     Z: one,
@@ -26,6 +27,7 @@ function differencedBy(name: string, [first, ...rest]: readonly number[], start:
 /** `integrated([1, -2, 1])`: the coefficients of 1, L, L², … */
 const integrated: Term = (args, { guess }) => {
   const name = args.name() ?? 'integrated';
+  const seasonal = args.flag('seasonal');
   const list = args.required('polynomial');
   const delta = list.kind === 'list' ? list.items.map((item) => args.constant('coefficient', item)) : [];
   if (delta.length < 2 || delta[0] !== 1 || delta.at(-1) === 0 || !delta.every(Number.isFinite)) {
@@ -34,7 +36,8 @@ const integrated: Term = (args, { guess }) => {
     );
   }
   wholeNumber(`The degree of ${args.text}`, delta.length - 1, 1, limits.states);
-  return differencedBy(name, delta, guess.shock / 10);
+  const part = differencedBy(name, delta, guess.shock / 10);
+  return seasonal ? asSeasonal(part) : part;
 };
 
 /** `wave(7)`: the seasonal of one frequency ω = 2π / period, with δ = 1 − 2 cos(ω) L + L², or 1 + L at period 2. */
@@ -43,7 +46,7 @@ const wave: Term = (args, { guess }) => {
   const period = args.number('period');
   if (!(period >= 2 && period < Infinity)) throw new InputError(`The period in ${args.text} must be 2 or more.`);
   const delta = period === 2 ? [1, 1] : [1, -2 * Math.cos((2 * Math.PI) / period), 1];
-  return differencedBy(name, delta, guess.shock / 10);
+  return asSeasonal(differencedBy(name, delta, guess.shock / 10));
 };
 
 /** `random(x)`: x times a constant coefficient that is drawn from N(0, sd²). The coefficient is the component. */

@@ -1,0 +1,55 @@
+// Signal extraction from start to end: moment estimates, EM, maximum likelihood, and the components.
+
+import { probability } from '../../errors.ts';
+import { continued } from '../../estimate/em/loop.ts';
+import { withAdjusted } from '../../model/adjusted.ts';
+import type { Model } from '../../model/structure.ts';
+import type { EmStepsOptions } from '../../verbs/em-steps.ts';
+import { checkGaussian } from '../../verbs/estimate.ts';
+import { type FitResult, fit } from '../../verbs/fit.ts';
+import { run } from '../../verbs/run.ts';
+import { type SmoothResult, smooth } from '../../verbs/smooth.ts';
+import { differencingOf } from './differencing.ts';
+import { differencedSteps } from './steps.ts';
+import { type Sums, withNoise, withSums } from './sums.ts';
+
+export interface ExtractOptions extends EmStepsOptions {
+  readonly sums?: Sums;
+  /** The coverage of `lower` and `upper`. The default is 0.95. */
+  readonly level?: number;
+}
+
+export interface ExtractResult extends FitResult, Pick<SmoothResult, 'time' | 'components'> {
+  readonly history: number[];
+  /** Of a latent component model, at the estimate. */
+  readonly divergence?: number;
+}
+
+/** Any Gaussian model will do. Only a latent component model starts from moments and `steps` differenced steps. */
+export function extract(model: Model, options: ExtractOptions = {}): Promise<ExtractResult> {
+  return run(model, options, async (context) => {
+    const { sums = {}, level = 0.95, fix, signal, onProgress } = options;
+    checkGaussian(model, 'Signal extraction', 'Use smooth');
+    probability('The level', level);
+    const wider = withSums(withNoise(withAdjusted(model)), sums);
+    const differencing = differencingOf(model);
+    const first = differencing && (await differencedSteps(model, options));
+    const params = first?.path.at(-1) ?? options.params;
+    const fitted: FitResult & { history?: number[] } = await fit(model, {
+      method: 'em',
+      params,
+      fix,
+      signal,
+      onProgress,
+    });
+    for (const warning of fitted.warnings) context.warn(warning);
+    const { time, components } = await smooth(wider, { params: fitted.params, level, signal });
+    return {
+      ...fitted,
+      history: first ? continued(first.history, fitted.history) : (fitted.history ?? []),
+      ...(differencing && { divergence: differencing.divergence(fitted.loglik) }),
+      time,
+      components,
+    };
+  });
+}

@@ -1,0 +1,5 @@
+// The public surface of `kalmont/extraction`: signal extraction with latent components in several series.
+
+export { type ExtractOptions, type ExtractResult, extract } from './extract.ts';
+export { momentEstimates } from './moments.ts';
+export { type DifferencedSteps, differencedSteps } from './steps.ts';
