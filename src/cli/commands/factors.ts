@@ -1,5 +1,8 @@
 // Factor models.
 
 import type { Command } from '../command.ts';
+import { countFactors } from './count-factors.ts';
+import { factorModel } from './factor-model.ts';
+import { trendCycle } from './trend-cycle.ts';
 
-export const factors: readonly Command[] = [];
+export const factors: readonly Command[] = [factorModel, countFactors, trendCycle];

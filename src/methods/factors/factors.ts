@@ -1,0 +1,179 @@
+// The stationary factor model of a panel: its estimates, factors, common components and forecasts.
+
+import type { Context, RunOptions } from '../../engine/context.ts';
+import { InputError, oneOf, probability, wholeNumber } from '../../errors.ts';
+import { type Dense, rowOf } from '../../math/dense.ts';
+import { range } from '../../math/vector.ts';
+import { futureLabels, type Label } from '../../model/calendar.ts';
+import type { Table } from '../../model/frame.ts';
+import { type Result, timed } from '../../verbs/run.ts';
+import type { Band } from '../../verbs/smooth.ts';
+import { type BandsBySeries, bandOf, bySeries, factorBands } from './bands.ts';
+import { chooseFactors } from './criteria.ts';
+import { type IterationOptions, maximiseByEm, UNFINISHED, warnOfExactFits } from './em.ts';
+import { byComponents, type Fitted, staticMl, twoStep, weightedScores } from './estimators.ts';
+import { padded, type Shape, shapeFrom } from './model.ts';
+import { type States, smoothStates } from './moments.ts';
+import {
+  checkFactors,
+  keyed,
+  logJacobian,
+  type Panel,
+  type PanelOptions,
+  readPanel,
+  type Scaling,
+  scalingOf,
+  standardised,
+} from './panel.ts';
+import { type FactorParams, parametersFrom, published, rescaled, vectorFrom } from './params.ts';
+
+const METHODS = ['em', 'two-step', 'ml', 'pca'] as const;
+
+type Method = (typeof METHODS)[number];
+
+export interface DynamicsOptions {
+  /** How many. The default is the choice of Bai and Ng's second criterion. */
+  readonly factors?: number;
+  /** The order of the factors' VAR. */
+  readonly order?: number;
+  /** Whether the VAR's lags from the second on share one matrix. */
+  readonly tiedLags?: boolean;
+}
+
+export interface FactorsOptions extends RunOptions, PanelOptions, DynamicsOptions, IterationOptions {
+  /** `em` by default. `ml` and `pca` are static: they give the factors no VAR. */
+  readonly method?: Method;
+  /** How many lags of the factors the series load on as well. */
+  readonly loadingLags?: number;
+  /** The `params` of an earlier result, to be used as they are, or with the method `em` as its start. */
+  readonly params?: FactorParams;
+  /** Whether to report the common component of every series. */
+  readonly common?: boolean;
+  /** How many dates to forecast. */
+  readonly steps?: number;
+  readonly level?: number;
+}
+
+export interface FactorsResult extends Result {
+  readonly method: Method | 'given';
+  readonly series: string[];
+  readonly time: Label[];
+  readonly params: FactorParams;
+  /** Null for principal components, which have no likelihood. */
+  readonly loglik: number | null;
+  readonly converged: boolean;
+  readonly history?: number[];
+  /** `f1`, `f2`, …. */
+  readonly factors: Record<string, Band>;
+  /** The share of each series' variance that is not idiosyncratic. */
+  readonly explained: Record<string, number>;
+  readonly common?: Record<string, Band>;
+  readonly forecast?: BandsBySeries & { readonly time: Label[] };
+}
+
+interface Solution extends Fitted {
+  readonly states: States;
+  readonly loglik?: number;
+}
+
+export function shapeOf(
+  series: readonly string[],
+  x: Dense,
+  method: Method,
+  options: FactorsOptions,
+  context: Context,
+): Shape {
+  const isStatic = method === 'ml' || method === 'pca';
+  const unused = (['order', 'tiedLags', 'loadingLags', 'steps'] as const).find((name) => isStatic && options[name]);
+  if (unused)
+    throw new InputError(`The method "${method}" is static, so it takes no ${unused}. Use "em" or "two-step".`);
+  const loadingLags = wholeNumber('The number of lags in the loadings', options.loadingLags ?? 0, 0, 100);
+  const order = wholeNumber('The order of the VAR', options.order ?? (isStatic ? 0 : 1), 0, 100);
+  const wanted = options.factors ?? Math.ceil(chooseFactors(x, context) / (loadingLags + 1));
+  const factors = checkFactors({ series, y: x }, wanted, loadingLags + 1);
+  return { series, factors, order, loadingLags, tiedLags: options.tiedLags };
+}
+
+/** The smoother runs on through so many empty dates, where its moments are the forecasts'. */
+function smoothed(shape: Shape, fitted: Fitted, x: Dense, steps: number): Solution {
+  const ahead = padded(x, x.rows + steps, x.cols);
+  ahead.data.fill(Number.NaN, x.data.length);
+  const states = smoothStates(shape, fitted.point, ahead);
+  return { ...fitted, states, loglik: states.loglik };
+}
+
+async function solve(
+  panel: Panel,
+  scaling: Scaling,
+  steps: number,
+  options: FactorsOptions,
+  context: Context,
+): Promise<Solution> {
+  const x = standardised(panel.y, scaling);
+  const method = oneOf('method', options.method ?? 'em', METHODS);
+  if (options.params) {
+    if (method !== 'em') throw new InputError(`The method "${method}" takes no params. Leave one of the two out.`);
+    const point = rescaled(
+      parametersFrom(options.params, x.cols),
+      scaling.scale.map((unit) => 1 / unit),
+    );
+    const shape = { ...shapeFrom(panel.series, point), tiedLags: options.tiedLags };
+    const clash = (['factors', 'order', 'loadingLags'] as const).find(
+      (name) => (options[name] ?? shape[name]) !== shape[name],
+    );
+    if (clash)
+      throw new InputError(`"${clash}" is ${options[clash]}, but ${shape[clash]} in the params. Leave it out.`);
+    const fitted = options.method ? await maximiseByEm(shape, point, x, context, options) : { point, converged: true };
+    return smoothed(shape, fitted, x, steps);
+  }
+  const shape = shapeOf(panel.series, x, method, options, context);
+  if (method === 'pca') return byComponents(shape, x);
+  if (method === 'ml') {
+    const fitted = await staticMl(shape, x, context, options);
+    return { ...smoothed(shape, fitted, x, 0), states: weightedScores(fitted.point, x) };
+  }
+  const point = twoStep(shape, x);
+  const fitted = method === 'em' ? await maximiseByEm(shape, point, x, context, options) : { point, converged: true };
+  return smoothed(shape, fitted, x, steps);
+}
+
+/** Fits a stationary factor model to the columns of a table. */
+export async function factors(table: Table, options: FactorsOptions = {}): Promise<FactorsResult> {
+  const panel = readPanel(table, options);
+  const { series, time, y } = panel;
+  return timed(panel.observations, options, async (context) => {
+    for (const note of panel.notes) context.warn(note);
+    const level = probability('The level', options.level ?? 0.95);
+    const steps = wholeNumber('The number of steps', options.steps ?? 0, 0, 100_000);
+    const { centre: own, scale } = scalingOf(y);
+    const centre = options.params ? vectorFrom('mean', options.params.mean, y.cols) : own;
+    const { point, states, loglik, converged, history } = await solve(
+      panel,
+      { centre, scale },
+      steps,
+      options,
+      context,
+    );
+    if (!converged)
+      context.warn(history ? UNFINISHED : 'The components did not settle in the gaps. Use the method "em".');
+    if (history) warnOfExactFits(series, point, context);
+    const [natural, jacobian] = [rescaled(point, scale), logJacobian(y, scale)];
+    const [past, future] = [range(y.rows), range(steps).map((h) => y.rows + h)];
+    const band = (i: number, dates: number[], noise = 0): Band =>
+      bandOf(states, dates, rowOf(natural.loadings, i), level, centre[i], noise);
+    const forecasts = (): Band[] => series.map((_, i) => band(i, future, natural.noise[i]));
+    return {
+      method: options.method ?? (options.params ? 'given' : 'em'),
+      series: [...series],
+      time,
+      params: { mean: [...centre], ...published(natural) },
+      loglik: loglik === undefined ? null : loglik - jacobian,
+      converged,
+      ...(history && { history: history.map((value) => value - jacobian) }),
+      factors: factorBands(states, point.covariance.rows, past, level),
+      explained: keyed(series, (i) => 1 - point.noise[i]),
+      ...(options.common && { common: keyed(series, (i) => band(i, past)) }),
+      ...(steps > 0 && { forecast: { time: futureLabels(time, steps), ...bySeries(series, forecasts()) } }),
+    };
+  });
+}

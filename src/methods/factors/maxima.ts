@@ -1,0 +1,62 @@
+// From daily values to the maxima of weeks or months.
+
+import { InputError, oneOf } from '../../errors.ts';
+import type { Label } from '../../model/calendar.ts';
+import { frameOf, type Table } from '../../model/frame.ts';
+import { plain } from '../../verbs/run.ts';
+import { keyed, type PanelOptions, seriesOf } from './panel.ts';
+
+export const PERIODS = ['week', 'month'] as const;
+
+export interface MaximaOptions extends Pick<PanelOptions, 'columns' | 'rows'> {
+  readonly per: (typeof PERIODS)[number];
+}
+
+/** The days of a common year that come before each month. */
+const DAYS_BEFORE = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334];
+
+/** A day's place: the number of its period since the year 0, and how many days that period has. */
+interface Place {
+  readonly period: number;
+  readonly days: number;
+}
+
+/** Without 29 February and 31 December, every year has the same 52 weeks. */
+function placeOf(label: Label, per: MaximaOptions['per']): Place | undefined {
+  const match = /^(\d{4})-(\d\d)-(\d\d)$/.exec(String(label));
+  if (!match)
+    throw new InputError(`Maxima need a column of days such as 2006-01-31, but a row has the time "${label}".`);
+  const [year, month, day] = match.slice(1).map(Number);
+  if (per === 'month') return { period: 12 * year + month - 1, days: new Date(Date.UTC(year, month, 0)).getUTCDate() };
+  if ((month === 2 && day === 29) || (month === 12 && day === 31)) return undefined;
+  return { period: 52 * year + Math.floor((DAYS_BEFORE[month - 1] + day - 1) / 7), days: 7 };
+}
+
+const labelOf = (period: number, per: MaximaOptions['per']): Label =>
+  per === 'week'
+    ? Number((period / 52).toFixed(4))
+    : `${Math.floor(period / 12)}-${String((period % 12) + 1).padStart(2, '0')}`;
+
+/** The table of each series' maxima. A period that lacks a day is a gap, since its maximum would be too low. */
+export function blockMaxima(table: Table, options: MaximaOptions): Record<string, (Label | null)[]> {
+  const per = oneOf('period', options?.per, PERIODS);
+  const frame = frameOf(table, options.rows);
+  const places = frame.time.map((label) => placeOf(label, per));
+  const [first, last] = [places.find(Boolean), places.findLast(Boolean)];
+  if (!first || !last) throw new InputError('The table has no day that belongs to a week. Give more rows.');
+  const length = last.period - first.period + 1;
+  const series = seriesOf(frame, options.columns);
+  const maxima = (i: number): (number | null)[] => {
+    const [highest, lacking] = [new Float64Array(length).fill(-Infinity), new Float64Array(length).fill(1)];
+    const seen = new Int32Array(length);
+    frame.column(series[i]).forEach((value, t) => {
+      const place = places[t];
+      if (!place) return;
+      const k = place.period - first.period;
+      highest[k] = Math.max(highest[k], value);
+      lacking[k] = place.days - ++seen[k];
+    });
+    return plain(highest.map((value, k) => (lacking[k] === 0 ? value : Number.NaN)));
+  };
+  return { time: Array.from({ length }, (_, k) => labelOf(first.period + k, per)), ...keyed(series, maxima) };
+}

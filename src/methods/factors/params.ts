@@ -1,0 +1,75 @@
+// A model's parameters as the caller sees them: plain arrays, in the units of the data.
+
+import { InputError } from '../../errors.ts';
+import { cholesky, type Dense, dense, fromRows, toRows } from '../../math/dense.ts';
+import { maxAbs } from '../../math/vector.ts';
+import type { Parameters } from './model.ts';
+
+export interface FactorParams {
+  /** The mean of each series. */
+  readonly mean: number[];
+  /** A row for each series: its loadings on the factors, then on their first lag, and so on. */
+  readonly loadings: number[][];
+  /** The variance of each series' idiosyncratic part, or of its steps where it is a random walk. */
+  readonly noiseVariance: number[];
+  /** The matrices of the factors' VAR, from lag 1 on. */
+  readonly transitions: number[][][];
+  readonly shockCovariance: number[][];
+}
+
+/** The parameters once each series has been multiplied by its `scale`. */
+export function rescaled(parameters: Parameters, scale: Float64Array): Parameters {
+  const { rows, cols, data } = parameters.loadings;
+  const loadings = dense(rows, cols, (i, j) => scale[i] * data[i * cols + j]);
+  return { ...parameters, loadings, noise: parameters.noise.map((psi, i) => psi * scale[i] ** 2) };
+}
+
+export function published({ loadings, noise, lags, covariance }: Parameters): Omit<FactorParams, 'mean'> {
+  return {
+    loadings: toRows(loadings),
+    noiseVariance: [...noise],
+    transitions: lags.map(toRows),
+    shockCovariance: toRows(covariance),
+  };
+}
+
+const isVector = (value: unknown, length: number): boolean =>
+  Array.isArray(value) && value.length === length && value.every(Number.isFinite);
+
+export function vectorFrom(name: string, value: unknown, length: number): Float64Array {
+  if (isVector(value, length)) return Float64Array.from(value as number[]);
+  throw new InputError(`"${name}" must be a list of ${length} numbers, one for each series.`);
+}
+
+/** The matrix in `value`, whose size is read from it unless it is given. */
+export function matrixFrom(name: string, value: unknown, rows?: number, cols?: number): Dense {
+  const given = Array.isArray(value) ? value : [];
+  const [height, width] = [rows ?? given.length, cols ?? given[0]?.length];
+  if (width > 0 && given.length === height && given.every((row) => isVector(row, width))) return fromRows(given);
+  throw new InputError(
+    `"${name}" must be a list of ${rows ?? 'some'} rows, each of ${cols ?? 'equally many'} numbers.`,
+  );
+}
+
+export function transitionsFrom(value: unknown, r: number): Dense[] {
+  if (Array.isArray(value)) return value.map((A, lag) => matrixFrom(`transitions[${lag}]`, A, r, r));
+  throw new InputError('"transitions" must be a list of matrices, one for each lag.');
+}
+
+/** Checks the parameters of a model of so many series. */
+export function parametersFrom(params: Omit<FactorParams, 'mean'>, series?: number): Parameters {
+  const { rows: r } = matrixFrom('shockCovariance', params?.shockCovariance);
+  const covariance = matrixFrom('shockCovariance', params.shockCovariance, r, r);
+  const skew = dense(r, r, (i, j) => covariance.data[i * r + j] - covariance.data[j * r + i]);
+  if (maxAbs(skew.data) > 1e-9 * maxAbs(covariance.data) || !cholesky(covariance)) {
+    throw new InputError('"shockCovariance" must be symmetric and positive definite. Correct it.');
+  }
+  const loadings = matrixFrom('loadings', params.loadings, series);
+  if (loadings.cols % r !== 0) {
+    throw new InputError(`Each row of "loadings" has ${loadings.cols} numbers. Give ${r}, one a factor, for each lag.`);
+  }
+  const noise = vectorFrom('noiseVariance', params.noiseVariance, loadings.rows);
+  const bad = noise.findIndex((psi) => psi <= 0);
+  if (bad >= 0) throw new InputError(`"noiseVariance[${bad}]" is ${noise[bad]}. Make it positive.`);
+  return { loadings, noise, lags: transitionsFrom(params.transitions, r), covariance };
+}

@@ -1,0 +1,147 @@
+// Each series of an integrated panel as common trend, common cycle and the rest; and a band for one series' cycle.
+
+import type { Context, RunOptions } from '../../engine/context.ts';
+import { InputError, oneOf, probability, wholeNumber } from '../../errors.ts';
+import { columnOf, type Dense, plus, times, transpose } from '../../math/dense.ts';
+import { columnsOf } from '../../math/regression.ts';
+import { selection } from '../../math/sparse.ts';
+import { quantile, range, tabulate, variance } from '../../math/vector.ts';
+import type { Label } from '../../model/calendar.ts';
+import type { Table } from '../../model/frame.ts';
+import { drawPaths } from '../../simulation/paths.ts';
+import { plain, type Result, timed } from '../../verbs/run.ts';
+import type { Band } from '../../verbs/smooth.ts';
+import { factorBands } from './bands.ts';
+import { DETRENDING, detrend } from './detrend.ts';
+import { UNFINISHED, warnOfExactFits } from './em.ts';
+import { fitLevels, type LevelsFit, type LevelsOptions } from './levels.ts';
+import { blockOf, factorSystem } from './model.ts';
+import { smoothStates } from './moments.ts';
+import { keyed, logJacobian, type PanelOptions, positionsOf, readPanel } from './panel.ts';
+import { type FactorParams, published, rescaled } from './params.ts';
+import { contribution, directionsOf } from './split.ts';
+
+export interface TrendCycleOptions extends RunOptions, PanelOptions, LevelsOptions {
+  /** `linear` takes a line out of every series, `mean` only the mean, and `auto` a line where the drift is significant. */
+  readonly detrend?: (typeof DETRENDING)[number];
+  /** Lists of series that measure the same thing, and so share their loadings. */
+  readonly sameLoadings?: readonly (readonly string[])[];
+  /** The series whose cycle is to have a band. With output, that is the output gap. */
+  readonly gap?: string;
+  /** Paths of the factors for that band. The default is 1,000. */
+  readonly draws?: number;
+  readonly level?: number;
+}
+
+/** They add up to the series, in its units. The last is null in its gaps. */
+export type Parts = Record<'deterministic' | 'trend' | 'cycle' | 'residualCycle' | 'idiosyncratic', (number | null)[]>;
+
+export interface TrendCycleResult extends Result {
+  readonly series: string[];
+  readonly time: Label[];
+  readonly shocks: number;
+  readonly trends: number;
+  readonly randomWalks: string[];
+  /** A series' deterministic part is its `mean` at the middle date, and rises by its `slope` with each date. */
+  readonly params: FactorParams & { readonly slope: number[] };
+  readonly loglik: number;
+  readonly converged: boolean;
+  readonly history: number[];
+  readonly factors: Record<string, Band>;
+  /** One list of values for each. */
+  readonly commonTrends: number[][];
+  readonly commonCycles: number[][];
+  readonly parts: Record<string, Parts>;
+  readonly gap?: Band & { readonly series: string; readonly draws: number };
+}
+
+/** All paths are held at once. */
+const MOST_DRAWS = 50_000;
+
+function groupsOf(series: readonly string[], lists: TrendCycleOptions['sameLoadings'] = []): number[][] {
+  const groups = [lists].flat().map((names) => positionsOf(series, names));
+  const twice = groups.flat().find((i, k, all) => all.indexOf(i) < k);
+  if (twice === undefined) return groups.filter((group) => group.length > 1);
+  throw new InputError(`"${series[twice]}" is listed twice among the series with the same loadings. Join the lists.`);
+}
+
+/** The spread of one series' cycle over draws of the factors. The split is made anew for each, as it depends on them. */
+async function cycleSpread(
+  fit: LevelsFit,
+  loadings: Dense,
+  draws: number,
+  level: number,
+  context: Context,
+): Promise<Omit<Band, 'mean'>> {
+  const { shape, point, observed, trends } = fit;
+  const system = factorSystem(shape, point);
+  const W = selection(range(shape.factors), system.states.length);
+  const cycles: Float64Array[] = [];
+  for (const F of await drawPaths(system, observed, { W }, draws, context)) {
+    cycles.push(contribution(F, directionsOf(F, trends, shape.shocks).cycle, loadings).data);
+    await context.pause();
+  }
+  const sorted = range(observed.rows).map((t) => tabulate(draws, (k) => cycles[k][t]).sort());
+  const [lower, upper] = [-1, 1].map((side) => sorted.map((values) => quantile(values, (1 + side * level) / 2)));
+  return { sd: sorted.map((values) => Math.sqrt(variance(values))), lower, upper };
+}
+
+/** Fits the factor model of Barigozzi and Luciani to the columns of a table, in levels, and splits each of them. */
+export async function trendCycle(table: Table, options: TrendCycleOptions = {}): Promise<TrendCycleResult> {
+  const panel = readPanel(table, options, true);
+  const { series, time, y } = panel;
+  return timed(panel.observations, options, async (context) => {
+    for (const note of panel.notes) context.warn(note);
+    const level = probability('The level', options.level ?? 0.95);
+    const draws = wholeNumber('The number of draws', options.draws ?? 1000, 2, MOST_DRAWS);
+    const [target] = positionsOf(series, options.gap === undefined ? [] : [options.gap]);
+    const groups = groupsOf(series, options.sameLoadings);
+    const { x, line, mean, slope, scale } = detrend(
+      panel,
+      oneOf('detrending', options.detrend ?? 'auto', DETRENDING),
+      groups,
+    );
+    const fit = await fitLevels(series, x, groups, options, context);
+    const { shape, trends, converged } = fit;
+    if (!converged) context.warn(UNFINISHED);
+    warnOfExactFits(series, fit.point, context);
+    if (trends === shape.shocks)
+      context.warn(`All ${trends} shocks are trends, so no common cycle is left. Ask for fewer trends or more shocks.`);
+
+    const states = smoothStates(shape, fit.point, fit.observed);
+    const F = blockOf(states.mean, y.rows, shape.factors);
+    const natural = rescaled(fit.point, scale);
+    const directions = directionsOf(F, trends, shape.shocks);
+    const [trend, cycle, residualCycle] = [directions.trend, directions.cycle, directions.residualCycle].map((V) =>
+      contribution(F, V, natural.loadings),
+    );
+    const idiosyncratic = plus(plus(y, line, -1), times(F, transpose(natural.loadings)), -1);
+    const pieces = Object.entries({ deterministic: line, trend, cycle, residualCycle, idiosyncratic });
+    const parts = keyed(
+      series,
+      (i) => Object.fromEntries(pieces.map(([name, A]) => [name, plain(columnOf(A, i))])) as Parts,
+    );
+    const paths = (V: Dense): number[][] => columnsOf(times(F, V)).map((path) => [...path]);
+    const spread =
+      target === undefined
+        ? undefined
+        : await cycleSpread(fit, blockOf(natural.loadings, 1, F.cols, target), draws, level, context);
+    const jacobian = logJacobian(fit.observed, scale);
+    return {
+      series: [...series],
+      time,
+      shocks: shape.shocks,
+      trends,
+      randomWalks: series.filter((_, i) => shape.walks.has(i)),
+      params: { mean: [...mean], slope: [...slope], ...published(natural) },
+      loglik: states.loglik - jacobian,
+      converged,
+      history: fit.history.map((value) => value - jacobian),
+      factors: factorBands(states, shape.factors, range(y.rows), level),
+      commonTrends: paths(directions.trend),
+      commonCycles: paths(directions.cycle),
+      parts,
+      ...(spread && { gap: { series: series[target], draws, mean: parts[series[target]].cycle, ...spread } }),
+    };
+  });
+}
