@@ -1,7 +1,7 @@
-// Builds dist/: each export of package.json for Node and for browsers, the command, and with --types the declarations.
+// Builds dist/: each export of package.json for Node and for browsers, the command, the page, and with --types the declarations.
 
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -20,14 +20,14 @@ const common = {
   splitting: true,
   format: 'esm',
   target: 'es2023',
-  loader: { '.wgsl': 'text' },
+  loader: { '.wgsl': 'text', '.css': 'text' },
   external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
     (name) => name !== 'zod',
   ),
   logLevel: 'warning',
 };
 
-for (const folder of ['dist/node', 'dist/browser']) rmSync(folder, { recursive: true, force: true });
+for (const folder of ['dist/node', 'dist/browser', 'dist/web']) rmSync(folder, { recursive: true, force: true });
 await Promise.all([
   build({
     ...common,
@@ -40,7 +40,19 @@ await Promise.all([
     },
   }),
   build({ ...common, platform: 'browser', outdir: 'dist/browser', entryPoints: everywhere }),
+  // The page shares the command's verbs, but never takes their branches that open files.
+  build({
+    ...common,
+    platform: 'browser',
+    outdir: 'dist/web',
+    entryPoints: { main: 'web/main.ts', 'page-worker': 'web/worker.ts' },
+    external: ['node:*'],
+    minify: true,
+  }),
+  build({ entryPoints: ['web/style.css'], outdir: 'dist/web', bundle: true }),
 ]);
+copyFileSync('web/index.html', 'dist/web/index.html');
+for (const name of readdirSync('data')) copyFileSync(`data/${name}`, `dist/web/${name}`);
 chmodSync(manifest.bin.kalmont, 0o755);
 
 if (process.argv.includes('--types')) {

@@ -3,6 +3,7 @@
 import type { Rows } from '../io/csv.ts';
 import type { Table } from '../model/frame.ts';
 import type { Model } from '../model/structure.ts';
+import type { Figure } from '../report/figure.ts';
 
 export interface Flag {
   /** As help shows it: `--draws <N>`. The option's name in the library is the same, in camel case. */
@@ -35,5 +36,25 @@ export interface Command<Options = never, Outcome = unknown> {
   run(call: Call<Options>): Promise<Outcome>;
   /** Blocks of text for a person. */
   print(result: Outcome): string[];
+  /** Tidy rows for `--out`. A report plots them, unless the command has figures of its own. */
   rows?(result: Outcome): Rows;
+  figures?(result: Outcome): Figure[];
+  /** Whether it goes on serving after it has printed. It then has no report. */
+  readonly serves?: boolean;
+}
+
+export const nameOf = ({ usage }: Command | Flag): string => usage.split(' ')[0];
+
+/** The flags of every command that reads a table. */
+const READ_FLAGS: readonly Flag[] = [
+  { usage: '--time <COLUMN>', help: 'the column that dates the rows, or none (default: found)' },
+  { usage: '--dates <ORDER>', help: 'dmy or mdy, where dates such as 01/02/2024 leave it open' },
+  { usage: '--decimal <MARK>', help: 'point or comma, where numbers such as 1,234 leave it open' },
+  { usage: '--sheet <NAME>', help: 'the sheet of a workbook (default: the first with numbers)' },
+];
+
+/** A command's own flags, and the reader's if it takes a file. */
+export function flagsOf({ usage, flags }: Command): Flag[] {
+  const reads = /^\S+ [<[]file/.test(usage) ? READ_FLAGS : [];
+  return [...flags, ...reads.filter((flag) => !flags.map(nameOf).includes(nameOf(flag)))];
 }

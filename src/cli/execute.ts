@@ -5,13 +5,18 @@ import type { Progress } from '../engine/context.ts';
 import { InputError } from '../errors.ts';
 import { checkOutput, writeWhole } from '../io/write.ts';
 import type { ModelOptions } from '../model/model.ts';
+import type { Model } from '../model/structure.ts';
 import type { Result } from '../verbs/run.ts';
 import type { Call, Command } from './command.ts';
-import { callOf } from './input.ts';
+import { callOf, withFuture } from './input.ts';
+import type { Run } from './report.ts';
+import { footer } from './text.ts';
 
 interface Flags extends ModelOptions {
   readonly json?: boolean;
   readonly out?: string;
+  readonly report?: string;
+  readonly future?: string;
 }
 
 /** One line that rewrites itself on a terminal, and elsewhere a line every few seconds. Short work shows none. */
@@ -31,14 +36,8 @@ function progressLine(): { show: (progress: Progress) => void; clear: () => void
   };
 }
 
-function footer({ observations, device, seconds }: Partial<Result>): string[] {
-  if (!device) return [];
-  const where = device.backend === 'cpu' ? 'the CPU' : `${device.name} (WebGPU${device.software ? ', software' : ''})`;
-  return [`${observations} observations; ${seconds?.toFixed(2)} s on ${where}`];
-}
-
 /** The flags that name a file to write. */
-const OUTPUTS = ['out', 'report', 'save'];
+const OUTPUTS = ['out', 'report', 'save', 'checkpoint'];
 
 /** Refuses, before any work, an output that cannot be written, or that any other word of the call names too. */
 function checkOutputs(args: readonly string[], flags: object): void {
@@ -52,6 +51,15 @@ function checkOutputs(args: readonly string[], flags: object): void {
   }
 }
 
+async function writeReport(path: string, run: Run): Promise<void> {
+  const [{ reportOf }, { htmlOf }, { parseHTML }] = await Promise.all([
+    import('./report.ts'),
+    import('../report/page.ts'),
+    import('linkedom'),
+  ]);
+  await writeWhole(path, htmlOf(await reportOf(run), parseHTML('<html></html>').document));
+}
+
 /** Resolves to the exit status. */
 export async function execute(
   command: Command,
@@ -62,16 +70,21 @@ export async function execute(
   checkOutputs(args, flags);
   const progress = progressLine();
   const call = callOf(args, { ...flags, signal, onProgress: progress.show });
-  const result = (await command.run(call as Call<never>).finally(progress.clear)) as Partial<
-    Result & { converged: boolean }
-  >;
-  if (flags.out && command.rows) {
-    const { csvOf } = await import('../io/csv.ts');
-    await writeWhole(flags.out, csvOf(command.rows(result)));
-  }
+  let made: Promise<Model> | undefined;
+  const model = (): Promise<Model> => (made ??= call.model());
+  const running = command.run({ ...call, model } as Call<never>);
+  const result = (await running.finally(progress.clear)) as Partial<Result & { converged: boolean }>;
+
+  // The result is printed first, so that it survives a file that cannot be written.
   for (const warning of result.warnings ?? []) process.stderr.write(`Warning: ${warning}\n`);
-  process.stdout.write(
-    `${flags.json ? JSON.stringify(result) : [...command.print(result), ...footer(result)].join('\n\n')}\n`,
-  );
+  const text = flags.json ? JSON.stringify(result) : [...command.print(result), ...footer(result)].join('\n\n');
+  process.stdout.write(`${text}\n`);
+  if (flags.out && command.rows) {
+    await writeWhole(flags.out, (await import('../io/csv.ts')).csvOf(command.rows(result)));
+  }
+  if (flags.report) {
+    const run = { command, words: process.argv.slice(2), options: await withFuture(call.options), result };
+    await writeReport(flags.report, { ...run, model: await made }).finally(progress.clear);
+  }
   return result.converged === false ? 1 : 0;
 }

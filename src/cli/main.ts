@@ -4,7 +4,7 @@
 import { CommanderError, Option, Command as Program } from 'commander';
 import { description, version } from '../../package.json';
 import { InputError } from '../errors.ts';
-import type { Command, Flag } from './command.ts';
+import { flagsOf } from './command.ts';
 import { commands } from './commands/index.ts';
 import { execute } from './execute.ts';
 
@@ -20,21 +20,6 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-/** The flags of every command that reads a table. */
-const READ_FLAGS: readonly Flag[] = [
-  { usage: '--time <COLUMN>', help: 'the column that dates the rows, or none (default: found)' },
-  { usage: '--dates <ORDER>', help: 'dmy or mdy, where dates such as 01/02/2024 leave it open' },
-  { usage: '--decimal <MARK>', help: 'point or comma, where numbers such as 1,234 leave it open' },
-  { usage: '--sheet <NAME>', help: 'the sheet of a workbook (default: the first with numbers)' },
-];
-
-const nameOf = ({ usage }: Flag): string => usage.split(' ')[0];
-
-function flagsOf({ usage, flags }: Command): Flag[] {
-  const reads = /^\S+ [<[]file/.test(usage) ? READ_FLAGS : [];
-  return [...flags, ...reads.filter((flag) => !flags.map(nameOf).includes(nameOf(flag)))];
-}
-
 const program = new Program('kalmont').description(description).version(version).exitOverride();
 for (const command of commands) {
   const verb = program.command(command.usage).description(command.summary);
@@ -44,6 +29,7 @@ for (const command of commands) {
   }
   verb.option('--json', 'print one JSON object');
   if (command.rows) verb.option('--out <FILE.csv>', 'write the result as CSV');
+  if (!command.serves) verb.option('--report <FILE.html>', 'write a self-contained page with plots');
   verb.addHelpText('after', `\nExample:\n  kalmont ${command.example}`);
   verb.action(async () => {
     process.exitCode = await execute(command, verb.args, verb.opts(), cancellation.signal);

@@ -1,7 +1,9 @@
 // Numbers and tables for a person to read.
 
+import type { Device } from '../engine/gpu.ts';
 import type { Cell } from '../io/csv.ts';
 import type { Likelihood } from '../sampling/likelihood.ts';
+import type { Result } from '../verbs/run.ts';
 import type { Band } from '../verbs/smooth.ts';
 import type { Rows } from './command.ts';
 
@@ -33,6 +35,16 @@ export function likelihoodLine({ loglik, mcse, draws, ess, paretoK }: Likelihood
   const digits = Math.min(Math.max(1 - Math.floor(Math.log10(mcse || 1e-6)), 2), 8);
   const count = (value = 0): string => Math.round(value).toLocaleString('en');
   return `log-likelihood ${loglik.toFixed(digits)} ± ${mcse.toFixed(digits)} (Monte Carlo error; ${count(draws)} draws, ess ${count(ess)}, Pareto k ${paretoK?.toFixed(2)})`;
+}
+
+export const deviceName = ({ backend, name, software }: Device): string =>
+  backend === 'cpu' ? name : `${name} (WebGPU${software ? ', software' : ''})`;
+
+/** The last line of a result that was computed on some device. */
+export function footer({ observations, device, seconds }: Partial<Result>): string[] {
+  if (!device) return [];
+  const where = device.backend === 'cpu' ? 'the CPU' : deviceName(device);
+  return [`${observations ? `${observations} observations; ` : ''}${seconds?.toFixed(2)} s on ${where}`];
 }
 
 /** Bands as tidy rows: one for each name and time. */

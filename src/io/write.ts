@@ -47,10 +47,12 @@ export function checkOutput(path: string, inputs: readonly string[] = []): void 
   }
 }
 
+type Content = string | Uint8Array | Iterable<string>;
+
 let drafts = 0;
 
 /** Writes a draft beside the file, and renames it once it is on the disk. */
-async function replace(path: string, content: string | Iterable<string>, mode?: number): Promise<void> {
+async function replace(path: string, content: Content, mode?: number): Promise<void> {
   const draft = join(dirname(path), `.${basename(path).slice(0, 100)}.${process.pid}-${drafts++}.tmp`);
   const file = await open(draft, 'wx', mode);
   try {
@@ -65,11 +67,7 @@ async function replace(path: string, content: string | Iterable<string>, mode?: 
 }
 
 /** Writes a file so that a failure, or a reader meanwhile, finds the old content or the new and never a part. */
-export async function writeWhole(
-  path: string,
-  content: string | Iterable<string>,
-  inputs: readonly string[] = [],
-): Promise<void> {
+export async function writeWhole(path: string, content: Content, inputs: readonly string[] = []): Promise<void> {
   checkOutput(path, inputs);
   const old = path === '-' ? undefined : find(path);
   try {

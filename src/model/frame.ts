@@ -57,7 +57,7 @@ export function frameOf(table: Table, span?: string, future: Future = { steps: 0
   }
 
   function keyOf(name: string): string {
-    const key = columnNamed(table, name);
+    const key = columnNamed(names, name);
     if (key === undefined || key === reading?.nameless) alias ??= name;
     const found = key ?? (name === alias ? reading?.nameless : undefined);
     if (found === undefined) throw unknownName('column', name, names);
@@ -67,7 +67,7 @@ export function frameOf(table: Table, span?: string, future: Future = { steps: 0
   function column(name: string): Float64Array {
     const key = keyOf(name);
     const cells = table[key];
-    const given = future.data && columnNamed(future.data, name) !== undefined ? ahead?.column(name) : undefined;
+    const given = ahead && columnNamed(ahead.names, name) !== undefined ? ahead.column(name) : undefined;
     // A column of plain times, such as years, goes on through skipped periods and into the future.
     const counts = columns.length === 1 && key === columns[0] && typeof time[0] === 'number';
     return tabulate(length, (t) => {

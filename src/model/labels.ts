@@ -210,7 +210,7 @@ export function labelsOf(table: Table, rows: readonly number[], { dates, time }:
       ),
   });
   if (time !== undefined) {
-    const name = columnNamed(table, time);
+    const name = columnNamed(names, time);
     if (name === undefined) throw unknownName('column', time, names);
     return holdsDates(table[name]) ? fromText(column(name), dates) : fromNumbers(column(name), true);
   }

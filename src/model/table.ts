@@ -49,10 +49,10 @@ export const wordsOf = (name: string): string =>
     .trim();
 
 /** The column that a name means: its own, or the one that differs only in letter case and spacing. */
-export function columnNamed(table: Table, name: string): string | undefined {
-  if (Object.hasOwn(table, name)) return name;
+export function columnNamed(names: readonly string[], name: string): string | undefined {
+  if (names.includes(name)) return name;
   const bare = (text: string): string => wordsOf(text).replaceAll(' ', '');
-  const alike = Object.keys(table).filter((other) => bare(other) === bare(name));
+  const alike = names.filter((other) => bare(other) === bare(name));
   if (alike.length > 1) throw new InputError(`"${name}" fits the columns ${quoted(alike)}. Spell one of them exactly.`);
   return alike[0];
 }

@@ -1,5 +1,17 @@
-// The web page.
+// kalmont web
 
 import type { Command } from '../command.ts';
+import { number } from '../flags.ts';
 
-export const web: readonly Command[] = [];
+const page: Command<{ port?: number; signal: AbortSignal }, { url: string }> = {
+  usage: 'web',
+  summary: 'serve the page that fits models in a browser, to this machine only',
+  example: 'web --port 8080',
+  flags: [{ usage: '--port <N>', help: 'the port on 127.0.0.1 (default: any that is free)', parse: number }],
+  serves: true,
+  // The build puts this file's code in dist/node, and the page in dist/web.
+  run: async ({ options }) => (await import('../../io/server.ts')).serve(new URL('../web/', import.meta.url), options),
+  print: ({ url }) => [`Open ${url} in a browser. Ctrl-C stops the server.`],
+};
+
+export const web: readonly Command[] = [page];

@@ -1,0 +1,104 @@
+// Reports: the figures that each verb gets, what they show, and that a user's text stays text.
+
+import { readFileSync, writeFileSync } from 'node:fs';
+import { parseHTML } from 'linkedom';
+import { expect, it } from 'vitest';
+import { histogramFigure, residualFigures } from '../src/report/checks.ts';
+import { plotOf } from '../src/report/plot.ts';
+import { rowFigures } from '../src/report/rows.ts';
+import { kalmont } from './support/command.js';
+import { scratch } from './support/scratch.js';
+
+function report(...args) {
+  const path = scratch()('report.html');
+  const { status, stderr } = kalmont([...args, '--report', path]);
+  expect(status, stderr).toBe(0);
+  const html = readFileSync(path, 'utf8');
+  const { document } = parseHTML(html);
+  return { html, texts: (selector) => [...document.querySelectorAll(selector)].map((one) => one.textContent) };
+}
+
+const NILE = ['data/nile.csv', 'flow ~ level'];
+const RESIDUALS = ['Correlogram of the residuals', 'QQ plot of the residuals'];
+
+it.each([
+  [
+    ['fit', ...NILE],
+    ['flow', 'level', 'Standardised residuals of flow', ...RESIDUALS],
+  ],
+  [['forecast', ...NILE, '--steps', '10'], ['Forecast of flow']],
+  [
+    ['bootstrap', ...NILE, '--replicates', '50'],
+    ['level.sd', 'noise.sd'],
+  ],
+  [
+    [
+      'smooth',
+      'data/eu-stock-markets.csv',
+      'returns(dax) ~ sv()',
+      '--rows',
+      '1:200',
+      '--draws',
+      '512',
+      '--params',
+      'sv.phi=0.95,sv.sd=0.2,sv.scale=0.9',
+    ],
+    ['Volatility (sv)', 'Importance weights', ...RESIDUALS],
+  ],
+])('%j writes a page that stands alone and says how to repeat it', (args, figures) => {
+  const { html, texts } = report(...args, '--seed', '7');
+  expect(texts('figcaption')).toEqual(expect.arrayContaining(figures));
+  expect(texts('dt')).toEqual(['Command', 'Seed', 'Device', 'Version']);
+  expect(texts('dd').slice(0, 2)).toEqual([expect.stringContaining(`kalmont ${args[0]} ${args[1]} "${args[2]}"`), '7']);
+  expect(html).not.toMatch(/NaN|undefined|<script|src=|href=|url\(/);
+});
+
+it("a user's text stays text", () => {
+  const [name, path] = ['</title><b id="x">&amp;', scratch()('data.csv')];
+  writeFileSync(path, readFileSync('data/nile.csv', 'utf8').replace('flow', name));
+  const { html, texts } = report('fit', path, `\`${name}\` ~ level`);
+  expect(texts('figcaption')).toContain(name);
+  expect(texts('b')).toEqual([]);
+  expect(html.replace(/aria-label="[^"]*"/g, '')).not.toContain('<b id');
+});
+
+it('tidy rows of any command become bands, and wide rows become lines', () => {
+  const header = ['time', 'name', 'mean', 'sd', 'lower', 'upper'];
+  const tidy = ['a', 'b'].flatMap((name) => [1, 2].map((t) => [t, name, t, 1, t - 2, t + 2]));
+  expect(rowFigures([header, ...tidy])).toMatchObject(
+    ['a', 'b'].map((title) => ({ title, layers: [{ lower: [-1, 0], upper: [3, 4] }, { y: [1, 2] }] })),
+  );
+  expect(
+    rowFigures([
+      ['time', 'a', 'b'],
+      [1, 5, 6],
+      [2, 7, null],
+    ]),
+  ).toMatchObject([
+    { title: 'a', layers: [{ y: [5, 7] }] },
+    { title: 'b', layers: [{ y: [6, null] }] },
+  ]);
+});
+
+it('a histogram and its normal curve both have area 1', () => {
+  const one = { estimate: 3, lower: 1, upper: 5, histogram: { from: 0, to: 6, counts: [10, 30, 10] } };
+  const areas = histogramFigure('x', one, 0.5, 50, 0.95).layers.map(
+    ({ x, y }) => (x[1] - x[0]) * y.reduce((a, b) => a + b),
+  );
+  expect(areas).toEqual([expect.closeTo(1, 12), expect.closeTo(1, 3)]);
+});
+
+it('residuals that alternate have a first correlation of -(n - 1)/n, and keep their order in time', () => {
+  const residuals = Float64Array.from({ length: 20 }, (_, t) => (-1) ** t);
+  const [series, correlogram] = residualFigures('y', [...residuals.keys()], residuals, '');
+  expect(correlogram.layers[0].y[0]).toBeCloseTo(-0.95, 12);
+  expect(series.layers[0].y).toEqual([...residuals]);
+});
+
+it('a long series is drawn small, with its one spike', () => {
+  const x = Array.from({ length: 200_000 }, (_, t) => t);
+  const layers = [{ kind: 'line', x, y: x.map((t) => (t === 123_457 ? 900 : Math.sin(t))) }];
+  const { outerHTML } = plotOf({ title: 'y', layers }, parseHTML('<html></html>').document);
+  expect(outerHTML.length).toBeLessThan(100_000);
+  expect(outerHTML.match(/(?<=>)\d+(?=<)/g)).toContain('800');
+});

@@ -1,0 +1,181 @@
+// The page, as `kalmont web` serves it, in headless Chromium on its WebGPU adapter.
+
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { request } from 'node:http';
+import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { launch } from './support/browser.js';
+import { kalmont, program, root } from './support/command.js';
+import { dataPath } from './support/data.js';
+
+let server;
+let url;
+
+beforeAll(async () => {
+  server = spawn(process.execPath, [program, 'web', '--json']);
+  ({ url } = JSON.parse(await once(server.stdout, 'data')));
+});
+
+afterAll(() => server.kill());
+
+it("import 'kalmont' bundles for a browser, with no configuration, in under 120 KB gzipped", async () => {
+  const stdin = { contents: "export * from 'kalmont'", resolveDir: root };
+  const { outputFiles } = await build({
+    stdin,
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    write: false,
+    logLevel: 'error',
+  });
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(120_000);
+});
+
+describe('the server', () => {
+  async function statusOf(path, options) {
+    const [response] = await once(request(url, { path, ...options }).end(), 'response');
+    return response.resume().statusCode;
+  }
+
+  it('serves its own files on loopback, and no others', async () => {
+    expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/$/);
+    expect(await Promise.all(['/', '/main.js?v=1', '/nile.csv'].map((path) => statusOf(path)))).toEqual([
+      200, 200, 200,
+    ]);
+    for (const path of [
+      '/../node/cli.js',
+      '/%2e%2e/node/cli.js',
+      '/..\\node\\cli.js',
+      `/${program}`,
+      '/%',
+      '/__proto__',
+    ]) {
+      expect(await statusOf(path), path).toBe(404);
+    }
+    expect(await statusOf('/', { method: 'POST' })).toBe(405);
+    expect(await statusOf('/', { headers: { host: 'other.invalid' } })).toBe(403);
+  });
+
+  it('says so if its port is taken', () => {
+    expect(kalmont(['web', '--port', new URL(url).port])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('in use'),
+    });
+  });
+});
+
+describe('the page', () => {
+  let browser;
+
+  beforeAll(async () => {
+    browser = await launch();
+  });
+
+  afterAll(() => browser?.close());
+
+  /** A new tab. The test fails if it throws an error, or asks anything of another place. */
+  async function open(context, prepare) {
+    if (!browser) context.skip('it needs Chromium on PATH');
+    const page = await browser.newPage();
+    const faults = [];
+    page.setDefaultTimeout(100_000);
+    page.on('pageerror', (error) => faults.push(error.message));
+    page.on('request', (one) => (one.method() === 'GET' && one.url().includes(url)) || faults.push(one.url()));
+    onTestFinished(async () => {
+      await page.close();
+      expect(faults).toEqual([]);
+    });
+    await prepare?.(page);
+    await page.goto(url);
+    return page;
+  }
+
+  const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
+
+  async function download(page, kind) {
+    await page.locator('#analyse').locator('article, [role=alert]:not(:empty)').waitFor();
+    expect(await page.locator('#analyse [role=alert]').textContent()).toBe('');
+    const [file] = await Promise.all([page.waitForEvent('download'), page.getByText(`Download ${kind}`).click()]);
+    return readFileSync(await file.path(), 'utf8');
+  }
+
+  async function pickExample(page, name) {
+    await page.getByLabel('Example').selectOption(name);
+    await page.getByText(/ rows, from /).waitFor();
+  }
+
+  it("fits the DAX from an upload on WebGPU, and gets Node's estimates", async (context) => {
+    const page = await open(context);
+    await page.locator('#file').setInputFiles(dataPath('eu-stock-markets.csv'));
+    await page.getByText('1,860 rows').waitFor();
+    await page.getByLabel('Transform').selectOption('returns');
+    await page.getByLabel('Components').selectOption('Volatility with leverage');
+    await press(page, 'Fit');
+    const found = JSON.parse(await download(page, 'JSON'));
+    const node = kalmont(['fit', 'data/eu-stock-markets.csv', 'returns(dax) ~ sv(leverage)', '--json']).json();
+    expect(found.device.backend).toBe('webgpu');
+    expect(Math.abs(found.loglik - node.loglik)).toBeLessThan(4 * Math.hypot(found.mcse, node.mcse));
+    for (const name of ['sv.phi', 'sv.sd', 'sv.scale', 'sv.rho']) {
+      expect(Math.abs(found.params[name] - node.params[name]), name).toBeLessThan(0.1 * node.se[name]);
+    }
+    expect(await page.locator('figcaption').allTextContents()).toContain('Volatility (sv)');
+  });
+
+  it('cancels a bootstrap, and then runs one to its end', async (context) => {
+    const page = await open(context);
+    await pickExample(page, 'Flow of the Nile');
+    await page.getByLabel('Replicates').fill('5000000');
+    await press(page, 'Bootstrap');
+    await page.waitForFunction(() => document.querySelector('progress').max > 1e6);
+    await press(page, 'Cancel');
+    await page.getByText('Cancelled.').waitFor();
+
+    await page.getByLabel('Replicates').fill('500');
+    await press(page, 'Bootstrap');
+    const found = JSON.parse(await download(page, 'JSON'));
+    const node = kalmont(['bootstrap', 'data/nile.csv', 'flow ~ level', '--replicates', '500', '--json']).json();
+    expect(found).toMatchObject({ replicates: 500, failed: 0, device: { backend: 'webgpu' } });
+    const [ours, theirs] = [found, node].map(({ bootstrap }) => bootstrap['noise.sd']);
+    expect(Math.abs(ours.mean - theirs.mean)).toBeLessThan(4 * Math.hypot(ours.mcse.mean, theirs.mcse.mean));
+    expect(await download(page, 'report')).toContain('nominal normal');
+  });
+
+  it('forecasts by keyboard alone', async (context) => {
+    const page = await open(context);
+    const tabTo = async (selector) => {
+      for (let k = 0; k < 30 && !(await page.locator(`${selector}:focus`).count()); k++)
+        await page.keyboard.press('Tab');
+    };
+    await page.keyboard.press('Tab');
+    await page.keyboard.press('ArrowRight');
+    expect(await page.locator('#measure').isVisible()).toBe(true);
+    await page.keyboard.press('ArrowLeft');
+    await tabTo('#example');
+    await page.keyboard.press('A');
+    await page.getByText('144 rows').waitFor();
+    await tabTo('[value=forecast]');
+    await page.keyboard.press('Enter');
+    // R's arima gives 6.16802 for the twelfth month.
+    expect(await download(page, 'CSV')).toMatch(/^1961-12,log\(passengers_thousands\),6\.1680/m);
+  });
+
+  it('runs on the CPU where there is no WebGPU, and says so', async (context) => {
+    const withoutWebGpu = async (route) => {
+      const response = await route.fetch();
+      await route.fulfill({ response, body: `delete WorkerNavigator.prototype.gpu;${await response.text()}` });
+    };
+    const page = await open(context, (tab) => tab.route('**/page-worker.js', withoutWebGpu));
+    await page.getByText('no WebGPU').waitFor();
+    await pickExample(page, 'Van drivers and seat belts');
+    await page.getByLabel('Formula').fill('van_drivers_killed ~ levl');
+    await press(page, 'Fit');
+    await page.getByText('Did you mean "level"?').waitFor();
+    await page.getByLabel('Formula').fill('van_drivers_killed ~ level');
+    await press(page, 'Smooth');
+    await page.getByText('Done.').waitFor();
+    expect(JSON.parse(await download(page, 'JSON')).device.backend).toBe('cpu');
+  });
+});
