@@ -4,10 +4,11 @@
 // so that an innovation is v − w'δ. That is a regression for δ, solved here by Givens rotations. Once δ is well
 // determined its posterior joins the state's, and the plain filter goes on alone. No variance is ever set "large".
 
-import { type Dense, dense, invertLower, transpose, zeros } from '../math/dense.ts';
-import { cellsOf, multiply, rowTimes, type Sparse } from '../math/sparse.ts';
-import { dot, present } from '../math/vector.ts';
+import type { Dense } from '../math/dense.ts';
+import { multiply, rowTimes, type Sparse } from '../math/sparse.ts';
+import { dot, maxAbs } from '../math/vector.ts';
 import { type System, startingAs } from '../model/system.ts';
+import { carve } from './arrays.ts';
 
 /** δ is scaled so that no element of w / √F exceeds 1. Below this, one is rounding error. */
 const NEGLIGIBLE = 1e-9;
@@ -15,38 +16,55 @@ const NEGLIGIBLE = 1e-9;
 /** δ joins the state when its variances are below this, so that at most five digits cancel afterwards. */
 const WELL_DETERMINED = 1e5;
 
-function meanSquare(value: number | Float64Array): number {
-  if (typeof value === 'number') return value * value;
-  const seen = present(value);
-  return dot(seen, seen) / seen.length || 0;
+/** Calls `visit` with each entry's place, and its mean square over the times at which it has a value. */
+function eachSize(A: Sparse, visit: (row: number, col: number, size: number) => void): void {
+  const { start, col, values, varying, track } = A;
+  for (let row = 0, slot = 0; row < A.rows; row++) {
+    for (let e = start[row]; e < start[row + 1]; e++) {
+      if (slot === varying.length || varying[slot] !== e) {
+        visit(row, col[e], values[e] ** 2);
+        continue;
+      }
+      let total = 0;
+      let count = 0;
+      for (let k = slot++; k < track.length; k += varying.length) {
+        if (Number.isNaN(track[k])) continue;
+        total += track[k] ** 2;
+        count++;
+      }
+      visit(row, col[e], total / count || 0);
+    }
+  }
 }
 
 /** For each state, a variance that would move the observations about as much as their own noise does. */
 export function naturalVariances({ T, V, Z, H, P1, states }: System): Float64Array {
   const m = states.length;
-  const sizeOn = (A: Sparse): Float64Array => {
-    const sizes = new Float64Array(A.rows);
-    for (const { row, col, value } of cellsOf(A)) if (row === col) sizes[row] = Math.sqrt(meanSquare(value));
-    return sizes;
+  const [shocks, noise, variances] = carve(m, H.rows, m);
+  const diagonalInto = (sizes: Float64Array) => (row: number, col: number, size: number) => {
+    if (row === col) sizes[row] = Math.sqrt(size);
   };
-  const [shocks, noise] = [sizeOn(V), sizeOn(H)];
-  const [loadings, links] = [Z, T].map((A) =>
-    cellsOf(A).map(({ row, col, value }) => ({ row, col, size: meanSquare(value) })),
-  );
-  for (const { row, col, size } of loadings) noise[row] += size * (shocks[col] + P1.data[col * m + col]);
-  const fallback = Math.max(0, ...shocks) || 1;
-  const variances = new Float64Array(m).fill(Infinity);
-  for (const { row, col, size } of loadings) variances[col] = Math.min(variances[col], (noise[row] || fallback) / size);
+  eachSize(V, diagonalInto(shocks));
+  eachSize(H, diagonalInto(noise));
+  eachSize(Z, (row, col, size) => {
+    noise[row] += size * (shocks[col] + P1.data[col * m + col]);
+  });
+  const fallback = maxAbs(shocks) || 1;
+  variances.fill(Infinity);
+  eachSize(Z, (row, col, size) => {
+    variances[col] = Math.min(variances[col], (noise[row] || fallback) / size);
+  });
   // A state that no series loads on takes after one that it feeds.
   for (let spreading = true; spreading; ) {
     spreading = false;
-    for (const { row, col, size } of links) {
-      if (variances[col] < Infinity || variances[row] === Infinity || size < 1e-12) continue;
+    eachSize(T, (row, col, size) => {
+      if (variances[col] < Infinity || variances[row] === Infinity || size < 1e-12) return;
       variances[col] = variances[row] / size;
       spreading = true;
-    }
+    });
   }
-  return variances.map((variance) => (variance < Infinity ? variance : fallback));
+  for (let i = 0; i < m; i++) if (variances[i] === Infinity) variances[i] = fallback;
+  return variances;
 }
 
 /** The posterior of δ is N(mean, root root'). */
@@ -72,25 +90,37 @@ export class DiffuseStart {
   private readonly U: Dense;
   private readonly row: Float64Array;
   private spare: Dense;
+  private readonly posterior: Omit<Resolved, 'A'>;
+  /** The calls of `resolve` that are still to be refused unseen, and how many were in vain. */
+  private wait = 0;
+  private attempts = 0;
 
   constructor(system: System) {
     this.states = startingAs(system, 'diffuse');
     const q = this.states.length;
     const variances = naturalVariances(system);
     this.units = this.states.map((i) => Math.sqrt(variances[i]));
-    this.A = zeros(system.states.length, q);
-    this.spare = zeros(system.states.length, q);
-    for (let j = 0; j < q; j++) this.A.data[this.states[j] * q + j] = this.units[j];
-    this.U = zeros(q, q + 1);
-    this.w = new Float64Array(q);
-    this.row = new Float64Array(q + 1);
+    const m = variances.length;
+    const [A, spare, U, root, mean, w, row] = carve(m * q, m * q, q * (q + 1), q * q, q, q, q + 1);
+    for (let j = 0; j < q; j++) A[this.states[j] * q + j] = this.units[j];
+    this.A = { rows: m, cols: q, data: A };
+    this.spare = { rows: m, cols: q, data: spare };
+    this.U = { rows: q, cols: q + 1, data: U };
+    this.posterior = { mean, root: { rows: q, cols: q, data: root } };
+    this.w = w;
+    this.row = row;
   }
 
   /** Takes in the innovation v − w'δ. If it tells of a new direction of δ, `widening` is infinite. */
   observe(K: Float64Array, v: number, F: number): void {
     const { w, row } = this;
-    const [A, U, q] = [this.A.data, this.U.data, w.length];
-    for (let i = 0; i < K.length; i++) if (K[i] !== 0) for (let j = 0; j < q; j++) A[i * q + j] -= K[i] * w[j];
+    const A = this.A.data;
+    const U = this.U.data;
+    const q = w.length;
+    for (let i = 0; i < K.length; i++) {
+      const gain = K[i];
+      if (gain !== 0) for (let j = 0; j < q; j++) A[i * q + j] -= gain * w[j];
+    }
     const sd = Math.sqrt(F);
     for (let j = 0; j < q; j++) row[j] = w[j] / sd;
     row[q] = v / sd;
@@ -114,8 +144,10 @@ export class DiffuseStart {
   }
 
   advance(T: Sparse): void {
-    multiply(T, this.A.data, this.A.cols, this.spare.data);
-    [this.A, this.spare] = [this.spare, this.A];
+    const { A, spare } = this;
+    multiply(T, A.data, A.cols, spare.data);
+    this.A = spare;
+    this.spare = A;
   }
 
   /** x with x'U = g', so that g'δ has mean x'u and variance x'x; undefined while the data leave g'δ open. */
@@ -166,11 +198,25 @@ export class DiffuseStart {
   /** The posterior of δ, if it is proper and, unless this is the `last` chance, well determined. */
   resolve(last: boolean): Resolved | undefined {
     const q = this.w.length;
-    if (!this.proper) return undefined;
-    const root = transpose(invertLower(dense(q, q, (i, j) => this.U.data[j * (q + 1) + i])));
-    if (!last && root.data.some((x) => x * x > WELL_DETERMINED)) return undefined;
-    const u = this.rotated;
-    return { A: this.A, root, mean: u.map((_, j) => dot(root.data.subarray(j * q, (j + 1) * q), u)) };
+    if (!this.proper || (!last && this.wait-- > 0)) return undefined;
+    // Back substitution, for U⁻¹ and for U⁻¹ u.
+    const { mean, root } = this.posterior;
+    const [U, X] = [this.U.data, root.data.fill(0)];
+    for (let i = q - 1; i >= 0; i--) {
+      const from = i * (q + 1);
+      X[i * q + i] = 1;
+      mean[i] = U[from + q];
+      for (let k = i + 1; k < q; k++) {
+        const factor = U[from + k];
+        mean[i] -= factor * mean[k];
+        for (let j = k; j < q; j++) X[i * q + j] -= factor * X[k * q + j];
+      }
+      mean[i] /= U[from + i];
+      for (let j = i; j < q; j++) X[i * q + j] /= U[from + i];
+    }
+    if (last || maxAbs(X) ** 2 <= WELL_DETERMINED) return { A: this.A, mean, root };
+    this.wait = this.attempts++;
+    return undefined;
   }
 
   /** The states along one direction of δ of which the data say nothing. */

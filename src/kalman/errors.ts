@@ -24,7 +24,7 @@ export class ErrorSmoother {
   /** Cov(r, u) for each scalar that has been passed. */
   private links = zeros(0);
   /** W P, with P the covariance after the present scalar, and the slope of the smoothed W α in δ. */
-  private WP = zeros(0);
+  private readonly WP: Dense;
   private stateSlope?: Dense;
 
   constructor(
@@ -34,19 +34,21 @@ export class ErrorSmoother {
   ) {
     const { observations } = filter;
     this.observations = observations;
+    this.WP = zeros(W?.rows ?? 0, W?.cols);
     this.u = new Float64Array(observations.seen.length);
     this.diagonal = new Float64Array(observations.seen.length);
   }
 
   begin(diffuseStates: number): void {
     const { count, Z } = this.filter.scalars;
-    if (diffuseStates > 0) this.slopes = zeros(count, diffuseStates);
+    if (this.slopes.cols !== diffuseStates || (diffuseStates > 0 && this.slopes.rows !== count))
+      this.slopes = zeros(count, diffuseStates);
     if (this.whole || this.observations.correlated || this.filter.collapse)
       [this.D, this.links] = [zeros(count), zeros(count, Z.cols)];
   }
 
   watch(t: number, WP: Dense, stateSlope: Dense | undefined): void {
-    this.WP = { ...WP, data: WP.data.slice() };
+    this.WP.data.set(WP.data);
     this.stateSlope = stateSlope;
     this.Y = zeros(this.filter.scalars.count, at(this.W as Sparse, t).rows);
   }
@@ -54,6 +56,7 @@ export class ErrorSmoother {
   /** A scalar that told nothing. */
   skip(k: number): void {
     this.u[k] = this.diagonal[k] = 0;
+    rowOf(this.slopes, k).fill(0);
   }
 
   /** Takes in scalar k, whose u has the variance D given δ. NK is N K, with N as it was after that scalar. */

@@ -2,14 +2,16 @@
 // of gaps costs nothing. A variance in H may be negative (Jungbacker and Koopman's Theorem 1) if no state is diffuse.
 
 import { InfeasibleError, InputError, quoted } from '../errors.ts';
-import { apply, type Dense, gram, times, zeros } from '../math/dense.ts';
-import { addTo, at, multiply, rowDot, rowForm, rowTimes, type Sparse, sandwicher } from '../math/sparse.ts';
+import { type Dense, times, zeros } from '../math/dense.ts';
+import { addTo, at, multiply, rowDot, rowForm, rowTimes, type Sparse } from '../math/sparse.ts';
 import { LOG_2PI } from '../math/special.ts';
 import { dot } from '../math/vector.ts';
 import type { System } from '../model/system.ts';
+import { addGram, carve, flushUnderflow } from './arrays.ts';
 import { Collapse } from './collapse.ts';
 import { DiffuseStart, type Resolved } from './diffuse.ts';
 import { Observations, type Scalars } from './observations.ts';
+import { type Conditioning, conditioningOf, type Transport, transportBy } from './steps.ts';
 
 /** A variance this small beside the terms that it was summed from is zero. */
 const CANCELLED = 1e-13;
@@ -58,21 +60,30 @@ export class Filter {
   private readonly Pz: Float64Array;
   /** The variances before this time's observations: the scale against which cancellation is judged. */
   private readonly prior: Float64Array;
-  private readonly propagate: ReturnType<typeof sandwicher>;
+  private readonly transport: Transport;
+  private readonly condition: Conditioning;
 
   constructor(
     readonly system: System,
     { collapse = false }: FilterOptions = {},
   ) {
     const m = system.states.length;
-    this.a = system.a1.slice();
-    this.P = system.P1.data.slice();
-    [this.K, this.Pz, this.prior, this.spareMean] = [m, m, m, m].map((length) => new Float64Array(length));
-    this.spareCovariance = new Float64Array(m * m);
+    [this.a, this.spareMean, this.K, this.Pz, this.prior, this.P, this.spareCovariance] = carve(
+      m,
+      m,
+      m,
+      m,
+      m,
+      m * m,
+      m * m,
+    );
+    this.a.set(system.a1);
+    this.P.set(system.P1.data);
     this.observations = new Observations(system);
     this.collapse = collapse ? Collapse.of(this.observations) : undefined;
     this.scalars = this.collapse ?? this.observations;
-    this.propagate = sandwicher(system.T);
+    this.transport = transportBy(system.T);
+    this.condition = conditioningOf(m);
     if (!system.states.some(({ start }) => start === 'diffuse')) return;
     this.diffuse = new DiffuseStart(system);
     // A flat prior is still flat with a variance added. With one, F is positive wherever δ matters, even if H is 0.
@@ -111,12 +122,7 @@ export class Filter {
     this.F = this.variance = F;
     if (diffuse) rowTimes(Z, row, diffuse.A.data, diffuse.w.length, diffuse.w);
     if (!(noise > 0 && F > 0) && this.isDetermined(Z, row, value, noise)) return;
-    for (let i = 0; i < m; i++) {
-      const gain = Pz[i] / F;
-      K[i] = gain;
-      a[i] += gain * v;
-      for (let j = 0; j <= i; j++) P[j * m + i] = P[i * m + j] -= gain * Pz[j];
-    }
+    this.condition(a, P, K, Pz, v, F);
     this.count++;
     this.logDeterminant += Math.log(Math.abs(F));
     if (!diffuse) {
@@ -153,14 +159,14 @@ export class Filter {
     const { T, V, d } = this.system;
     const { a, P } = this;
     const t = this.t - this.origin;
-    this.a = multiply(at(T, t), a, 1, this.spareMean);
-    addTo(at(d, t), this.a);
+    this.a = this.spareMean;
     this.P = this.spareCovariance;
-    this.propagate(P, this.P);
+    this.transport(at(T, t).values, a, P, this.a, this.P);
+    addTo(at(d, t), this.a);
     addTo(at(V, t), this.P);
     this.spareMean = a;
     this.spareCovariance = P;
-    this.t++;
+    if (++this.t % 256 === 0) [this.a, this.P].forEach(flushUnderflow);
     if (!this.diffuse) return;
     this.diffuse.advance(T);
     this.absorb(this.diffuse, this.diffuse.resolve(false));
@@ -168,9 +174,10 @@ export class Filter {
 
   private absorb(diffuse: DiffuseStart, resolved: Resolved | undefined): void {
     if (!resolved) return;
-    const [shift, doubt] = [apply(resolved.A, resolved.mean), gram(times(resolved.A, resolved.root)).data];
-    for (let i = 0; i < shift.length; i++) this.a[i] += shift[i];
-    for (let i = 0; i < doubt.length; i++) this.P[i] += doubt[i];
+    const { A, mean, root } = resolved;
+    for (let i = 0; i < A.rows; i++) for (let j = 0; j < A.cols; j++) this.a[i] += A.data[i * A.cols + j] * mean[j];
+    const loadings = { ...A, data: this.spareCovariance.subarray(0, A.data.length) };
+    addGram(times(A, root, loadings), 1, this.P);
     this.count -= resolved.mean.length;
     this.logDeterminant -= 2 * diffuse.logVolume;
     this.resolved = { ...resolved, t: this.t };

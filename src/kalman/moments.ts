@@ -1,6 +1,6 @@
 // Predicted, filtered and smoothed means and variances of combinations of the state.
 
-import { type Dense, diagonalOf, zeros } from '../math/dense.ts';
+import { type Dense, zeros } from '../math/dense.ts';
 import { addTo, at, type Sparse } from '../math/sparse.ts';
 import { element, type System } from '../model/system.ts';
 import { Filter } from './filter.ts';
@@ -47,10 +47,8 @@ export function smoothedMarginals(system: System, y: Dense, W: Sparse = system.W
     state(t) {
       mean.data.set(smoother.mean(), t * W.rows);
       // The variance of something known exactly comes out as rounding error of either sign.
-      variance.data.set(
-        diagonalOf(smoother.covariance()).map((v) => Math.max(v, 0)),
-        t * W.rows,
-      );
+      const own = smoother.variance();
+      for (let i = 0; i < W.rows; i++) variance.data[t * W.rows + i] = Math.max(own[i], 0);
       if (offsets) for (let i = 0; i < W.rows; i++) mean.data[t * W.rows + i] += element(at(offsets, t), i);
     },
   });

@@ -101,25 +101,29 @@ export function adjointsOf(
   const { seen } = errors.observations;
   const order = new Int32Array(y.cols);
   let state: Float64Array;
+  const inV = (i: number, j: number): number => (smoother.r[i] * smoother.r[j] - smoother.curvature(i, j)) / 2;
+  const inD = (i: number): number => smoother.r[i];
   smoother.run({
     state(t) {
       if (watched.length > 0) state = smoother.mean();
       if (t === y.rows - 1) return;
-      const { r, N } = smoother;
-      V.add(t, (i, j) => (r[i] * r[j] - N.data[i * m + j]) / 2);
-      d.add(t, (i) => r[i]);
+      const { r } = smoother;
+      V.add(t, inV);
+      d.add(t, inD);
       if (T.cells.length === 0) return;
       const cross = smoother.cross().data;
       T.add(t, (i, j) => r[i] * state[place[j]] - cross[i * watched.length + place[j]]);
     },
     observations(t) {
       const { u, diagonal, D, Y } = errors;
-      order.fill(-1);
+      for (let i = 0; i < order.length; i++) order[i] = -1;
       for (let k = 0; k < errors.observations.count; k++) order[seen[k]] = k;
-      c.add(t, (i) => (order[i] < 0 ? 0 : u[order[i]]));
-      Z.add(t, (i, j) => (order[i] < 0 ? 0 : u[order[i]] * state[place[j]] - Y.data[order[i] * Y.cols + place[j]]));
+      if (c.cells.length > 0) c.add(t, (i) => (order[i] < 0 ? 0 : u[order[i]]));
+      if (Z.cells.length > 0)
+        Z.add(t, (i, j) => (order[i] < 0 ? 0 : u[order[i]] * state[place[j]] - Y.data[order[i] * Y.cols + place[j]]));
       H.add(t, (row, col) => {
-        const [i, j] = [order[row], order[col]];
+        const i = order[row];
+        const j = order[col];
         return i < 0 || j < 0 ? 0 : (u[i] * u[j] - (D ? D.data[i * D.cols + j] : diagonal[i])) / 2;
       });
     },

@@ -9,20 +9,20 @@ import {
   apply,
   cholesky,
   type Dense,
-  gram,
   identity,
   invertLower,
   plus,
   rowOf,
-  sandwich,
   times,
   transpose,
   zeros,
 } from '../math/dense.ts';
-import { at, multiply, rowDot, type Sparse, sandwicher, transposed } from '../math/sparse.ts';
-import { addScaled, dot } from '../math/vector.ts';
+import { at, multiply, rowDot, type Sparse, transposed } from '../math/sparse.ts';
+import { addScaled, dot, tabulate } from '../math/vector.ts';
+import { addGram, carve, flushUnderflow, rowProducts } from './arrays.ts';
 import type { Resolved } from './diffuse.ts';
 import { ErrorSmoother } from './errors.ts';
+import { type Product, productOf, transportBy } from './steps.ts';
 import type { Trace } from './trace.ts';
 
 export interface Visitor {
@@ -58,23 +58,30 @@ export class Smoother {
   private back: { r: Float64Array; given: Dense; B: Dense };
   /** The posterior of δ, in the diffuse phase. */
   private delta?: Omit<Resolved, 'A'>;
+  private knownSlope?: Dense;
   private readonly variances: boolean;
   private readonly Tt: Sparse;
+  private readonly product: Product;
+  private readonly K: Float64Array;
   private readonly NK: Float64Array;
+  /** Room for a matrix of the shape of W. */
+  private readonly scratch: Dense;
 
   constructor(
     private readonly trace: Trace,
     options: SmootherOptions = {},
   ) {
     const { system } = trace.filter;
-    const m = system.states.length;
+    const [m, k] = [system.states.length, trace.W.rows];
+    const [r, rBack, K, NK, N, NBack, scratch] = carve(m, m, m, m, m * m, m * m, k * m);
     this.variances = options.variances ?? true;
-    this.r = new Float64Array(m);
-    this.NK = new Float64Array(m);
-    this.given = zeros(m);
+    [this.r, this.K, this.NK] = [r, K, NK];
+    this.given = { rows: m, cols: m, data: N };
     this.B = zeros(m, 0);
-    this.back = { r: new Float64Array(m), given: zeros(m), B: this.B };
+    this.back = { r: rBack, given: { rows: m, cols: m, data: NBack }, B: this.B };
+    this.scratch = { rows: k, cols: m, data: scratch };
     this.Tt = transposed(system.T);
+    this.product = productOf(m);
     this.errors = new ErrorSmoother(
       trace.filter,
       options.errorsWithState ? trace.W : undefined,
@@ -83,17 +90,29 @@ export class Smoother {
   }
 
   get N(): Dense {
-    return this.delta ? plus(this.given, gram(this.B), -1) : this.given;
+    if (!this.delta) return this.given;
+    const data = this.given.data.slice();
+    addGram(this.B, -1, data);
+    return { ...this.given, data };
+  }
+
+  /** One entry of N, which is cheaper than all of it in the diffuse phase. */
+  curvature(i: number, j: number): number {
+    const { cols, data } = this.B;
+    let entry = this.given.data[i * this.given.cols + j];
+    for (let l = 0; l < cols; l++) entry -= data[i * cols + l] * data[j * cols + l];
+    return entry;
   }
 
   private filteredProduct(): Dense {
-    const [k, m] = [this.trace.W.rows, this.r.length];
-    return { rows: k, cols: m, data: this.trace.WP.subarray(this.t * k * m, (this.t + 1) * k * m) };
+    const { rows, cols } = this.scratch;
+    return { rows, cols, data: this.trace.WP.subarray(this.t * rows * cols, (this.t + 1) * rows * cols) };
   }
 
   /** The slope of the smoothed W α in δ's whitened deviation. */
   private slope(delta: Omit<Resolved, 'A'>): Dense {
-    return plus(times(this.trace.WA[this.t], delta.root), times(this.filteredProduct(), this.back.B), -1);
+    this.knownSlope ??= plus(times(this.trace.WA[this.t], delta.root), times(this.filteredProduct(), this.back.B), -1);
+    return this.knownSlope;
   }
 
   /** E W α. */
@@ -103,105 +122,139 @@ export class Smoother {
     return this.delta ? addScaled(mean, 1, apply(this.trace.WA[this.t], this.delta.mean)) : mean;
   }
 
+  /** The variance of each element of W α. */
+  variance(): Float64Array {
+    const W = at(this.trace.W, this.t);
+    const C = this.filteredProduct();
+    const CN = rowProducts(C, this.back.given, this.scratch).data;
+    const slope = this.delta && this.slope(this.delta);
+    return tabulate(C.rows, (i) => {
+      let entry = rowDot(W, i, C.data, i * C.cols);
+      for (let l = i * C.cols; l < (i + 1) * C.cols; l++) entry -= CN[l] * C.data[l];
+      return slope ? entry + dot(rowOf(slope, i), rowOf(slope, i)) : entry;
+    });
+  }
+
   /** Var W α. */
   covariance(): Dense {
     const W = at(this.trace.W, this.t);
     const C = this.filteredProduct();
-    const CN = times(C, this.back.given);
-    const [k, m] = [C.rows, C.cols];
-    const result = zeros(k);
+    const k = C.rows;
+    const result = rowProducts(rowProducts(C, this.back.given, this.scratch), C, zeros(k), true);
+    const { data } = result;
     for (let i = 0; i < k; i++) {
-      for (let j = 0; j <= i; j++) {
-        let entry = rowDot(W, j, C.data, i * m);
-        for (let l = 0; l < m; l++) entry -= CN.data[i * m + l] * C.data[j * m + l];
-        result.data[i * k + j] = result.data[j * k + i] = entry;
-      }
+      for (let j = 0; j <= i; j++)
+        data[j * k + i] = data[i * k + j] = rowDot(W, j, C.data, i * C.cols) - data[i * k + j];
     }
-    return this.delta ? plus(result, gram(this.slope(this.delta))) : result;
+    if (this.delta) addGram(this.slope(this.delta), 1, data);
+    return result;
   }
 
   /** N T P W', of m rows, with P the filtered covariance. Cov(α', W α) is T Cov(α, W α) − V times this. */
   cross(): Dense {
-    const C = transpose(this.filteredProduct());
-    const TC = zeros(C.rows, C.cols);
-    multiply(at(this.trace.filter.system.T, this.t), C.data, C.cols, TC.data);
-    const result = times(this.given, TC);
-    return this.delta ? plus(result, times(this.B, transpose(this.slope(this.delta)))) : result;
+    const { scratch, delta } = this;
+    const T = at(this.trace.filter.system.T, this.t);
+    const { rows: k, cols: m, data: C } = this.filteredProduct();
+    for (let j = 0; j < k; j++) for (let i = 0; i < m; i++) scratch.data[j * m + i] = rowDot(T, i, C, j * m);
+    const result = rowProducts(this.given, scratch);
+    return delta ? plus(result, rowProducts(this.B, this.slope(delta))) : result;
   }
 
   /** Takes δ out of the state again, by Woodbury's identity. */
   private enterDiffusePhase({ A, mean, root }: Resolved): void {
-    const loadings = times(A, root);
-    const shifted = addScaled(mean, 1, apply(root, apply(transpose(loadings), this.r)));
+    const loadings = transpose(times(A, root));
+    const shifted = addScaled(mean, 1, apply(root, apply(loadings, this.r)));
+    const pulled = rowProducts(loadings, this.given);
     // The posterior covariance of δ, in units of the filter's root.
-    const L = cholesky(plus(identity(root.rows), sandwich(transpose(loadings), this.given), -1));
+    const L = cholesky(plus(identity(root.rows), rowProducts(pulled, loadings, zeros(root.rows), true), -1));
     if (!L)
       throw new ComputationError('The smoother lost the diffuse start to rounding. Centre and scale the regressors.');
-    this.B = times(times(this.given, loadings), transpose(invertLower(L)));
+    this.B = transpose(times(invertLower(L), pulled));
     this.back.B = zeros(A.rows, A.cols);
-    this.given = plus(this.given, gram(this.B));
+    addGram(this.B, 1, this.given.data);
     this.delta = { mean: shifted, root: times(root, L) };
   }
 
   /** Moves r, N and B back over scalar k of the present time, which is the `index`-th of all. */
   private absorb(k: number, index: number): void {
-    const { trace, r, NK, delta, errors } = this;
+    const { trace, r, K, NK, delta, errors } = this;
     const { Z, rows } = trace.filter.scalars;
-    const [m, N, F] = [r.length, this.given.data, trace.F[index]];
-    const K = trace.K.subarray(index * m, (index + 1) * m);
-    const [from, to] = [Z.start[rows[k]], Z.start[rows[k] + 1]];
+    const m = r.length;
+    const F = trace.F[index];
     if (F === 0) {
       errors.skip(k);
       return;
     }
+    for (let i = 0; i < m; i++) K[i] = trace.K[index * m + i];
     const u = (trace.v[index] - (delta ? dot(trace.w[index], delta.mean) : 0)) / F - dot(K, r);
+    const from = Z.start[rows[k]];
+    const to = Z.start[rows[k] + 1];
     for (let e = from; e < to; e++) r[Z.col[e]] += Z.values[e] * u;
     errors.u[k] = u;
     if (!this.variances) return;
-    let D = 1 / F;
-    for (let i = 0; i < m; i++) {
-      let total = 0;
-      for (let j = 0; j < m; j++) total += N[i * m + j] * K[j];
-      NK[i] = total;
-      D += K[i] * total;
-    }
+    const N = this.given.data;
+    this.product(N, K, NK);
+    const D = 1 / F + dot(K, NK);
     for (let e = from; e < to; e++) {
-      const [i, z] = [Z.col[e], Z.values[e]];
-      for (let j = 0; j < m; j++) N[i * m + j] -= z * NK[j];
-      for (let j = 0; j < m; j++) N[j * m + i] -= z * NK[j];
-      for (let f = from; f < to; f++) N[i * m + Z.col[f]] += z * Z.values[f] * D;
+      const i = Z.col[e];
+      const z = Z.values[e];
+      for (let j = 0; j < m; j++) N[j * m + i] = N[i * m + j] -= z * NK[j];
+      N[i * m + i] -= z * NK[i];
+      for (let f = from; f <= e; f++) N[Z.col[f] * m + i] = N[i * m + Z.col[f]] += z * Z.values[f] * D;
     }
     errors.record(k, K, F, NK, D);
-    if (!delta) return;
-    const b = rowOf(errors.slopes, k);
-    const [w, q, B] = [trace.w[index], b.length, this.B.data];
-    for (let i = 0; i < q; i++) for (let j = 0; j < q; j++) b[j] += (w[i] / F) * delta.root.data[i * q + j];
-    for (let i = 0; i < m; i++) for (let j = 0; j < q; j++) b[j] -= K[i] * B[i * q + j];
-    for (let e = from; e < to; e++) for (let j = 0; j < q; j++) B[Z.col[e] * q + j] += Z.values[e] * b[j];
+    if (delta) this.absorbSlope(k, trace.w[index], F, delta.root.data);
+  }
+
+  /** Moves B back over scalar k, whose gain is K. */
+  private absorbSlope(k: number, w: Float64Array, F: number, root: Float64Array): void {
+    const { K } = this;
+    const { Z, rows } = this.trace.filter.scalars;
+    const { cols: q, data: B } = this.B;
+    const b = this.errors.slopes.data;
+    for (let j = 0; j < q; j++) {
+      let total = 0;
+      for (let i = 0; i < q; i++) total += w[i] * root[i * q + j];
+      total /= F;
+      for (let i = 0; i < K.length; i++) total -= K[i] * B[i * q + j];
+      b[k * q + j] = total;
+      for (let e = Z.start[rows[k]]; e < Z.start[rows[k] + 1]; e++) B[Z.col[e] * q + j] += Z.values[e] * total;
+    }
+  }
+
+  /** Makes the present what was moved back through T. */
+  private swap(): void {
+    const { r, given, B, back } = this;
+    this.r = back.r;
+    this.given = back.given;
+    this.B = back.B;
+    back.r = r;
+    back.given = given;
+    back.B = B;
   }
 
   /** Goes from the last time to the first. */
   run(visitor: Visitor): this {
     const { trace, Tt, back, errors } = this;
     const { y, filter } = trace;
-    const propagate = sandwicher(Tt);
+    const transport = this.variances ? transportBy(Tt) : undefined;
     let index = trace.scalars;
     for (let t = y.rows - 1; t >= 0; t--) {
       this.t = t;
+      this.knownSlope = undefined;
       if (filter.resolved?.t === t + 1) this.enterDiffusePhase(filter.resolved);
+      if (t % 256 === 255) [this.r, this.given.data].forEach(flushUnderflow);
       // Nothing follows the last time, where T may have gaps.
       if (t < y.rows - 1) {
-        multiply(at(Tt, t), this.r, 1, back.r);
-        if (this.variances) propagate(this.given.data, back.given.data);
-        if (this.variances && this.delta) multiply(Tt, this.B.data, this.B.cols, back.B.data);
+        if (transport) transport(at(Tt, t).values, this.r, this.given.data, back.r, back.given.data);
+        else multiply(at(Tt, t), this.r, 1, back.r);
+        if (transport && this.delta) multiply(Tt, this.B.data, this.B.cols, back.B.data);
       }
       visitor.state?.(t);
       filter.load(t, y.data, t * y.cols);
       errors.begin(this.B.cols);
       if (errors.W) errors.watch(t, this.filteredProduct(), this.delta && this.slope(this.delta));
-      [this.r, back.r] = [back.r, this.r];
-      [this.given, back.given] = [back.given, this.given];
-      [this.B, back.B] = [back.B, this.B];
+      this.swap();
       for (let k = filter.scalars.count - 1; k >= 0; k--) this.absorb(k, --index);
       if (!visitor.observations) continue;
       errors.end();
