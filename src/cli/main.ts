@@ -4,39 +4,60 @@
 import { CommanderError, Option, Command as Program } from 'commander';
 import { description, version } from '../../package.json';
 import { InputError } from '../errors.ts';
-import { flagsOf } from './command.ts';
+import { type Command, flagsOf, nameOf } from './command.ts';
 import { commands } from './commands/index.ts';
 import { execute } from './execute.ts';
 
 const INTERRUPTED = 130;
 
+/** The commands that help lists first. */
+const MAIN = new Set(['fit', 'loglik', 'smooth', 'forecast', 'simulate', 'bootstrap', 'web', 'devices', 'bench']);
+
 const cancellation = new AbortController();
 // The first Ctrl-C lets the present batch end. A second one finds no handler, and kills the process.
 process.once('SIGINT', () => cancellation.abort());
-// A reader that has seen enough, such as `head`, is no failure.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') process.exitCode = 1;
-  });
-}
 
-const program = new Program('kalmont').description(description).version(version).exitOverride();
-for (const command of commands) {
+// A reader that has seen enough, such as `head`, is no failure. A full disk is.
+let unwritten = false;
+process.stderr.on('error', () => {});
+process.stdout.on('error', ({ code, message }: NodeJS.ErrnoException) => {
+  if (code === 'EPIPE' || unwritten) return;
+  unwritten = true;
+  process.stderr.write(`Error: Cannot write the result (${message}).\n`);
+  process.exitCode = 1;
+});
+
+function declare(program: Program, command: Command): void {
   const verb = program.command(command.usage).description(command.summary);
-  for (const { usage, help, parse } of flagsOf(command)) {
+  verb.helpGroup(MAIN.has(nameOf(command)) ? 'Commands:' : 'Further commands:');
+  for (const flag of flagsOf(command)) {
+    const { usage, help, parse } = flag;
     const option = new Option(usage, help);
-    verb.addOption(parse ? option.argParser((text) => parse(text, option.long ?? usage)) : option);
+    verb.addOption(parse ? option.argParser((text) => parse(text, nameOf(flag))) : option);
   }
   verb.option('--json', 'print one JSON object');
   if (command.rows) verb.option('--out <FILE.csv>', 'write the result as CSV');
   if (!command.serves) verb.option('--report <FILE.html>', 'write a self-contained page with plots');
   verb.addHelpText('after', `\nExample:\n  kalmont ${command.example}`);
   verb.action(async () => {
-    process.exitCode = await execute(command, verb.args, verb.opts(), cancellation.signal);
+    const status = await execute(command, verb.args, verb.opts(), cancellation.signal);
+    process.exitCode = unwritten ? 1 : status;
   });
 }
 
+/** The parser's complaint in the style of our own, with the usual cause of stray words. */
+function complaint(text: string): string {
+  const hint = text.includes('too many arguments') ? 'Put the formula in quotes, as in "flow ~ level".\n' : '';
+  return text.replace(/^error: (.)/, (_, first) => `Error: ${first.toUpperCase()}`) + hint;
+}
+
 try {
+  const program = new Program('kalmont').description(description).version(version).exitOverride();
+  program.configureOutput({ outputError: (text, write) => write(complaint(text)) });
+  program.configureHelp({ subcommandTerm: (verb) => verb.name() });
+  program.addHelpText('after', `\nExample:\n  kalmont ${commands[0].example}`);
+  const called = commands.find((command) => nameOf(command) === process.argv[2]);
+  for (const command of called ? [called] : commands) declare(program, command);
   await program.parseAsync();
 } catch (error) {
   const { aborted } = cancellation.signal;
