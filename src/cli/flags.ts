@@ -41,6 +41,12 @@ export function definitions(text: string): Record<string, string> {
 
 export const ROWS: Flag = { usage: '--rows <A:B>', help: 'use data rows A to B, counted from 1' };
 
+export const DERIVE: Flag = {
+  usage: '--derive <q=a/b>',
+  help: 'also report expressions in the parameters',
+  parse: definitions,
+};
+
 export const LEVEL: Flag = {
   usage: '--level <P>',
   help: 'coverage of every lower and upper (default 0.95)',

@@ -1,6 +1,7 @@
 // A command's input: the table, and the model of it.
 
 import { InputError } from '../errors.ts';
+import type { ReadOptions } from '../io/parse.ts';
 import type { Definition } from '../model/file/schema.ts';
 import type { Table } from '../model/frame.ts';
 import type { ModelOptions } from '../model/model.ts';
@@ -20,6 +21,17 @@ async function readJson(path: string): Promise<unknown> {
   }
 }
 
+/** The formula, or what the file that `--model` names holds. */
+export async function descriptionOf(
+  formula: string | undefined,
+  { model: path }: InputOptions,
+): Promise<string | Definition> {
+  if ((formula === undefined) === (path === undefined)) {
+    throw new InputError('Give either a formula after the file, such as "flow ~ level", or --model FILE.json.');
+  }
+  return formula ?? ((await readJson(path as string)) as Definition);
+}
+
 export function callOf<Options extends InputOptions>(args: readonly string[], options: Options): Call<Options> {
   const [file, formula] = args;
   let read: Promise<Table> | undefined;
@@ -32,19 +44,19 @@ export function callOf<Options extends InputOptions>(args: readonly string[], op
     args,
     table,
     async model() {
-      if ((formula === undefined) === (options.model === undefined)) {
-        throw new InputError('Give either a formula after the file, such as "flow ~ level", or --model FILE.json.');
-      }
+      const description = await descriptionOf(formula, options);
       const [{ model }, data] = await Promise.all([import('../model/model.ts'), table()]);
-      return model(formula ?? ((await readJson(options.model as string)) as Definition), data, options);
+      return model(description, data, options);
     },
   };
 }
 
 /** The options, with the table that `--future` names in place of its path. */
-export async function withFuture<Options extends { future?: string }>(
+export async function withFuture<Options extends ReadOptions & { future?: string }>(
   options: Options,
 ): Promise<Omit<Options, 'future'> & { future?: Table }> {
   const { future: path, ...others } = options;
-  return path === undefined ? others : { ...others, future: await (await import('../io/files.ts')).readTable(path) };
+  if (path === undefined) return others;
+  const { readTable } = await import('../io/files.ts');
+  return { ...others, future: await readTable(path, { dates: options.dates, decimal: options.decimal }) };
 }

@@ -17,20 +17,23 @@ export interface Derived {
   readonly se: number | null;
 }
 
-/** Reads the expressions at once, so that a slip in one does not wait for the fit. */
-export function deltaMethod(
-  { parameters }: Block,
-  sources: Readonly<Record<string, string>>,
-): (found: Estimate) => Record<string, Derived> {
+type Sources = Readonly<Record<string, string>>;
+
+export function readDerived({ parameters }: Block, sources: Sources): [string, Expr][] {
   if (typeof sources !== 'object' || Object.values(sources).some((source) => typeof source !== 'string')) {
     throw new InputError('derive must hold expressions by name, such as { ratio: "level.sd / noise.sd" }.');
   }
-  const names = parameters.map(({ name }) => name);
-  const variables = Object.fromEntries(names.map((name) => [name, variable(name)]));
-  const read = Object.entries(sources).map(([name, source]): [string, Expr] => [
+  const variables = Object.fromEntries(parameters.map(({ name }) => [name, variable(name)]));
+  return Object.entries(sources).map(([name, source]) => [
     name,
     within(`derive.${name}`, () => expression(source, variables, 'parameter')),
   ]);
+}
+
+/** Reads the expressions at once, so that a slip in one does not wait for the fit. */
+export function deltaMethod(structure: Block, sources: Sources): (found: Estimate) => Record<string, Derived> {
+  const read = readDerived(structure, sources);
+  const names = structure.parameters.map(({ name }) => name);
   return ({ theta, covariance, boundary, inert = [] }) => {
     const entries = read.map(([name, expr]) => {
       const slopes = gradient(expr, names);

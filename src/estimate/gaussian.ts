@@ -6,11 +6,12 @@ import { filterAll } from '../kalman/filter.ts';
 import { score } from '../kalman/score.ts';
 import { columnOf } from '../math/dense.ts';
 import { driveWithPauses } from '../math/optimise.ts';
-import { present } from '../math/vector.ts';
+import { maxAbs, present } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import type { Params } from '../model/parameters.ts';
 import { type Model, observationsOf } from '../model/structure.ts';
 import type { Coordinates } from './coordinates.ts';
+import { checkDegenerate } from './degenerate.ts';
 import { type Estimate, estimateAt, maximise, ranked, type Summit, startsOf } from './maximise.ts';
 import { Variances } from './scale.ts';
 
@@ -53,6 +54,9 @@ export function highest(summits: readonly Summit[], context: Context): Summit {
   return best;
 }
 
+/** This far from the data's own scale a likelihood is so flat that a climb can stop anywhere, on what is no peak. */
+const FAR = 100;
+
 type Climb = (starts: readonly Float64Array[]) => Promise<Summit[]>;
 
 /** The summits from the starts that the terms suggest, after a look at the data for the sizes of the variances. */
@@ -74,9 +78,13 @@ export async function fitGaussian(
   start: Params = {},
 ): Promise<Estimate> {
   const starts = startsOf(coordinates, start);
+  if (coordinates.size > 0) checkDegenerate(model, coordinates, coordinates.natural(starts[0]));
   const objective = coordinates.objective((theta) => score(model, theta));
   const climb: Climb = (from) => driveWithPauses(maximise(coordinates, from), objective, context.pause);
-  const summits = await (Object.keys(start).length > 0 ? climb(starts) : explore(model, coordinates, climb, context));
+  const given = Object.keys(start).length > 0 ? await climb(starts) : [];
+  const isEnough = given.length > 0 && maxAbs(given[0].x) < FAR;
+  const found = isEnough ? [] : await explore(model, coordinates, climb, context);
+  const summits = found[0]?.value > given[0]?.value ? found : ranked([...given, ...found]);
   // With no summit, the model at the first start says what is wrong.
   if (summits.length === 0) filterAll(bind(model, coordinates.natural(starts[0])), model.y);
   return driveWithPauses(estimateAt(coordinates, highest(summits, context)), objective, context.pause);

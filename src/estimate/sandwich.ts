@@ -31,17 +31,23 @@ function contributions(model: Model, theta: Float64Array): Float64Array {
  * C B C, where C is the inverse information and B = Σ sₜ sₜ' for the scores of each time. Those are taken along the
  * columns of C's root, which have the parameters' own units and leave what is fixed or on a boundary where it is.
  */
-export async function sandwichCovariance(model: Model, found: Estimate, context: Context): Promise<Dense | undefined> {
-  const { theta, covariance } = found;
+export async function sandwichOf(
+  shares: (theta: Float64Array) => Float64Array,
+  { theta, covariance }: Estimate,
+  context: Context,
+): Promise<Dense | undefined> {
   const L = covariance && root(covariance);
   if (!L) return undefined;
-  const scores = zeros(theta.length, model.y.rows);
+  const scores = zeros(theta.length, shares(theta).length);
   for (let j = 0; j < theta.length; j++) {
     const direction = columnOf(L, j);
     if (direction[j] === 0) continue;
     await context.pause();
-    const [above, below] = [1, -1].map((side) => contributions(model, addScaled(theta, (side * STEP) / 2, direction)));
+    const [above, below] = [1, -1].map((side) => shares(addScaled(theta, (side * STEP) / 2, direction)));
     rowOf(scores, j).set(above.map((value, t) => (value - below[t]) / STEP));
   }
   return sandwich(L, gram(scores));
 }
+
+export const sandwichCovariance = (model: Model, found: Estimate, context: Context): Promise<Dense | undefined> =>
+  sandwichOf((theta) => contributions(model, theta), found, context);

@@ -1,7 +1,7 @@
 // The moments of observations that lie ahead of the data.
 
 import { type Dense, zeros } from '../math/dense.ts';
-import { at, toDense } from '../math/sparse.ts';
+import { at, entryAt } from '../math/sparse.ts';
 import { element, type System } from '../model/system.ts';
 import { Filter } from './filter.ts';
 import type { Marginals } from './moments.ts';
@@ -9,7 +9,7 @@ import type { Marginals } from './moments.ts';
 /** The means and variances of the rows of y from `first` on, noise included, given the rows before. */
 export function forecastMarginals(system: System, y: Dense, first: number): Marginals {
   const { Z, c, H } = system;
-  const filter = new Filter(system);
+  const filter = new Filter(system, { collapse: true });
   for (let t = 0; t < first; t++) {
     filter.update(y.data, t * y.cols);
     filter.advance();
@@ -17,13 +17,12 @@ export function forecastMarginals(system: System, y: Dense, first: number): Marg
   filter.finish();
   const [mean, variance] = [zeros(y.rows - first, y.cols), zeros(y.rows - first, y.cols)];
   for (let t = first; t < y.rows; t++) {
-    const signal = filter.moments(at(Z, t));
-    const noise = toDense(at(H, t));
+    const signal = filter.marginals(at(Z, t));
     for (let i = 0; i < y.cols; i++) {
-      const [cell, own] = [(t - first) * y.cols + i, i * (y.cols + 1)];
+      const cell = (t - first) * y.cols + i;
       mean.data[cell] = signal.mean[i] + element(at(c, t), i);
       // The variance of something known exactly comes out as rounding error of either sign.
-      variance.data[cell] = Math.max(signal.covariance.data[own], 0) + noise.data[own];
+      variance.data[cell] = Math.max(signal.variance[i], 0) + entryAt(at(H, t), i, i);
     }
     filter.advance();
   }

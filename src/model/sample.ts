@@ -9,6 +9,7 @@ import { type Dense, dense } from '../math/dense.ts';
 import { range, tabulate } from '../math/vector.ts';
 import type { Label } from './calendar.ts';
 import type { Frame } from './frame.ts';
+import { columnNamed } from './table.ts';
 
 type Call = Syntax & { kind: 'call' };
 
@@ -86,6 +87,17 @@ function valuesOf(syntax: Syntax, frame: Frame): Float64Array {
   });
 }
 
+const namesIn = (syntax: Syntax): string[] =>
+  syntax.kind === 'name' ? [syntax.name] : childrenOf(syntax).flatMap(namesIn);
+
+/** The frame in which these series have no future values, so that their lags cannot tell a forecast the outcome. */
+function withoutFutureOf(series: readonly Syntax[], frame: Frame): Frame {
+  const own = series.flatMap(namesIn).map((name) => columnNamed(frame.names, name));
+  const past = frame.time.length - frame.future;
+  const isOwn = (name: string): boolean => own.includes(columnNamed(frame.names, name));
+  return { ...frame, column: (name) => (isOwn(name) ? frame.column(name).fill(Number.NaN, past) : frame.column(name)) };
+}
+
 export interface Sample {
   readonly time: readonly Label[];
   /** How many of the last rows lie in the future. */
@@ -121,7 +133,7 @@ export function sampleOf(frame: Frame, series: readonly Syntax[], others: readon
     series: series.map(nameOf),
     y: dense(kept.length, series.length, (t, i) => (kept[t] < past ? columns[i][kept[t]] : Number.NaN)),
     values(syntax) {
-      const all = valuesOf(syntax, frame);
+      const all = valuesOf(syntax, rowsLost(syntax) > 0 ? withoutFutureOf(series, frame) : frame);
       return tabulate(kept.length, (t) => all[kept[t]]);
     },
     place: (t) => frame.place(kept[t]),

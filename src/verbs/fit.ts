@@ -1,5 +1,6 @@
 // Maximum likelihood estimates, with their standard errors.
 
+import { diagnosticsOf, type ModelDiagnostics } from '../diagnostics/summary.ts';
 import type { Context } from '../engine/context.ts';
 import { InputError, oneOf, quoted } from '../errors.ts';
 import { type Derived, deltaMethod } from '../estimate/derived.ts';
@@ -38,7 +39,10 @@ export interface FitResult extends Result, Likelihood {
   readonly converged: boolean;
   readonly aic: number;
   readonly bic: number;
-  readonly diagnostics: Record<string, unknown>;
+  /** Tests of the residuals. Only a Gaussian model has them. */
+  readonly diagnostics: ModelDiagnostics;
+  /** The log-likelihood at each step of EM, with the method `em`. */
+  readonly history?: number[];
 }
 
 /** A constant state is the same at all times, so the filter's last word on it is the smoother's. */
@@ -54,7 +58,7 @@ function gaussianCoefficients(model: Model, theta: Float64Array): Record<string,
   return Object.fromEntries(entries);
 }
 
-function standardErrors({ theta, covariance, boundary }: Estimate): (number | null)[] {
+export function standardErrors({ theta, covariance, boundary }: Estimate): (number | null)[] {
   return Array.from(theta, (_, i) => {
     const variance = covariance?.data[i * (theta.length + 1)];
     return variance && !boundary.includes(i) ? Math.sqrt(variance) : null;
@@ -91,7 +95,8 @@ export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> 
     const found = await estimateWithErrors(model, options, context);
     const { theta, loglik, converged } = found;
     warnOf(model, found, context);
-    const size = structure.parameters.length - Object.keys(options.fix ?? {}).length + diffuseStates(model);
+    const fitted = structure.parameters.length - Object.keys(options.fix ?? {}).length;
+    const size = fitted + diffuseStates(model);
     return {
       loglik,
       mcse: 0,
@@ -103,7 +108,7 @@ export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> 
       converged,
       aic: 2 * size - 2 * loglik,
       bic: size * Math.log(observationsOf(model)) - 2 * loglik,
-      diagnostics: {},
+      diagnostics: isGaussian(model) ? diagnosticsOf(model, bind(model, theta), fitted) : {},
       ...found.simulated,
       ...(found.history && { history: found.history }),
     };

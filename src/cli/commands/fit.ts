@@ -1,10 +1,11 @@
 // kalmont fit
 
-import { InputError } from '../../errors.ts';
+import type { Diagnostics } from '../../diagnostics/summary.ts';
+import type { Model } from '../../model/structure.ts';
 import type { FitOptions, FitResult } from '../../verbs/fit.ts';
 import type { Command } from '../command.ts';
-import { definitions, MODEL_FLAGS } from '../flags.ts';
-import { likelihoodLine, table } from '../text.ts';
+import { DERIVE, MODEL_FLAGS } from '../flags.ts';
+import { abridged, likelihoodLine, table } from '../text.ts';
 
 type Row = [name: string, estimate: number | null, se: number | null];
 
@@ -16,12 +17,23 @@ function estimates({ params, se, coefficients, derived = {} }: FitResult): Row[]
   ];
 }
 
-async function writeJson(path: string, value: unknown): Promise<void> {
-  try {
-    await (await import('node:fs/promises')).writeFile(path, `${JSON.stringify(value, null, 2)}\n`);
-  } catch (error) {
-    throw new InputError(`Cannot write "${path}" (${(error as NodeJS.ErrnoException).code}). Check the path.`);
-  }
+/** The p values of the tests on the residuals, one row for each series. */
+function testsTable({ diagnostics }: FitResult): string[] {
+  const isOne = typeof diagnostics.residuals === 'number';
+  const bySeries = Object.entries<Diagnostics>(isOne ? { p: diagnostics as Diagnostics } : (diagnostics as never));
+  const rows = bySeries
+    .filter(([, { ljungBox }]) => ljungBox)
+    .map(([name, { ljungBox, normality, heteroscedasticity }]) => [
+      name,
+      ...[ljungBox, normality, heteroscedasticity].map((test) => test?.p?.toFixed(3)),
+    ]);
+  const header = [isOne ? 'residuals' : 'residuals, p', 'Ljung-Box', 'normality', 'constant variance'];
+  return rows.length > 0 ? [table([header, ...abridged(rows)])] : [];
+}
+
+async function save(path: string, model: Model, result: FitResult): Promise<void> {
+  const [{ saveFit }, { writeWhole }] = await Promise.all([import('../../verbs/save.ts'), import('../../io/write.ts')]);
+  await writeWhole(path, `${JSON.stringify(saveFit(model, result), null, 2)}\n`);
 }
 
 export const fit: Command<FitOptions & { save?: string }, FitResult> = {
@@ -31,14 +43,13 @@ export const fit: Command<FitOptions & { save?: string }, FitResult> = {
   flags: [
     ...MODEL_FLAGS,
     { usage: '--se <KIND>', help: 'standard errors: hessian (default) or sandwich' },
-    { usage: '--derive <q=a/b>', help: 'also report expressions in the parameters', parse: definitions },
+    DERIVE,
     { usage: '--save <FILE.json>', help: 'save the fit, for use with --model' },
   ],
   async run(call) {
     const [verb, model] = await Promise.all([import('../../verbs/fit.ts'), call.model()]);
     const result = await verb.fit(model, call.options);
-    const { save } = call.options;
-    if (save) await writeJson(save, (await import('../../verbs/save.ts')).saveFit(model, result));
+    if (call.options.save) await save(call.options.save, model, result);
     return result;
   },
   print: (result) => [
@@ -47,6 +58,7 @@ export const fit: Command<FitOptions & { save?: string }, FitResult> = {
       ...estimates(result).map(([name, value, se]) => [name, value, result.boundary.includes(name) ? 'boundary' : se]),
     ]),
     `${likelihoodLine(result)}\nAIC ${result.aic.toFixed(2)}, BIC ${result.bic.toFixed(2)}`,
+    ...testsTable(result),
   ],
   rows: (result) => [['name', 'estimate', 'se'], ...estimates(result)],
 };

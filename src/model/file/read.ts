@@ -9,6 +9,7 @@ import { range } from '../../math/vector.ts';
 import { type Block, block, diagonal, type Entry, entry, type State } from '../block.ts';
 import type { Frame } from '../frame.ts';
 import { type Sample, sampleOf } from '../sample.ts';
+import { columnNamed } from '../table.ts';
 import { constraintsIn, declaredIn } from './constraints.ts';
 import { observedBy } from './observe.ts';
 import { type Extent, Reader, within } from './reader.ts';
@@ -138,4 +139,4 @@ export function readDefinition(given: Definition, frame: Frame): { part: Block; 
 
 /** A series is a column's name as it stands, or else an expression. */
 const seriesSyntax = (text: string, { names }: Frame): Syntax =>
-  names.includes(text) ? { kind: 'name', name: text, text } : parseSyntax(text);
+  columnNamed(names, text) === undefined ? parseSyntax(text) : { kind: 'name', name: text, text };

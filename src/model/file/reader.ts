@@ -8,6 +8,7 @@ import { parseSyntax, type Syntax } from '../../expr/syntax.ts';
 import { range } from '../../math/vector.ts';
 import { column, type Entry, entry } from '../block.ts';
 import { nameOf, type Sample } from '../sample.ts';
+import { columnNamed } from '../table.ts';
 import type { Cell, MatrixDefinition, VectorDefinition } from './schema.ts';
 
 /** How many rows or columns a matrix has, and what they count. */
@@ -59,7 +60,7 @@ export class Reader {
     const name = (text: string): Expr => {
       const found = local.get(text) ?? this.names.get(text);
       if (found) return found;
-      if (this.sample.names.includes(text)) return this.data({ kind: 'name', name: text, text });
+      if (columnNamed(this.sample.names, text) !== undefined) return this.data({ kind: 'name', name: text, text });
       throw unknownName('parameter or column', text, [...local.keys(), ...this.names.keys(), ...this.sample.names]);
     };
     const call = (syntax: Syntax & { kind: 'call' }): Expr | undefined => {

@@ -1,0 +1,52 @@
+// Gaussian models whose likelihood has no single peak: collinear coefficients, and series that are explained exactly.
+
+import { InputError } from '../errors.ts';
+import { derivatives } from '../expr/derivative.ts';
+import { is, variablesOf } from '../expr/graph.ts';
+import { filteredMarginals } from '../kalman/moments.ts';
+import { columnOf } from '../math/dense.ts';
+import { addScaled, maxAbs, present } from '../math/vector.ts';
+import { bind } from '../model/bind.ts';
+import { type Block, block, diagonal, type Entry, entry, sumOf } from '../model/block.ts';
+import type { Model } from '../model/structure.ts';
+import type { Coordinates } from './coordinates.ts';
+
+/** Prediction errors this small beside the series are its rounding. */
+const ROUNDING = 1e-14;
+
+const namesIn = (entries: readonly Entry[]): string[] => variablesOf(entries.map(({ value }) => value));
+
+/** The block with a diffuse state beside each free parameter that is a plain coefficient. The filter can judge those. */
+function withCoefficientStates(part: Block, { fixed }: Coordinates): Block {
+  const { T, R, Q, d, Z, c, H, a1, P1, parameters } = part;
+  const elsewhere = new Set(namesIn([T, R, Q, d, Z, H, a1, P1].flat()));
+  const states = namesIn(c).flatMap((name) => {
+    if (elsewhere.has(name) || Object.hasOwn(fixed, name) || part.columns.has(name)) return [];
+    const slopes = derivatives(
+      c.map(({ value }) => value),
+      name,
+    );
+    if (variablesOf(slopes).some((other) => parameters.some((one) => one.name === other))) return [];
+    const loadings = c.map(({ row }, e) => entry(row, 0, slopes[e])).filter(({ value }) => !is(value, 0));
+    return [block({ states: [{ name, start: 'diffuse' }], T: diagonal([1]), Z: loadings })];
+  });
+  // Many means, as of a wide panel, would make this filter far larger than the model's own.
+  return states.length > 0 && states.length <= 30 ? sumOf([part, ...states]) : part;
+}
+
+export function checkDegenerate(model: Model, coordinates: Coordinates, theta: Float64Array): void {
+  const { structure, y, series, title } = model;
+  const system = bind({ ...model, structure: withCoefficientStates(structure, coordinates) }, theta);
+  const { mean } = filteredMarginals(system, y, system.Z, system.c, 'past');
+  const fitsVariance = namesIn([...structure.Q, ...structure.H]).some(
+    (name) => !structure.columns.has(name) && !Object.hasOwn(coordinates.fixed, name),
+  );
+  series.forEach((name, i) => {
+    const values = columnOf(y, i);
+    const errors = present(addScaled(values, -1, columnOf(mean, i)));
+    if (!fitsVariance || errors.length < 2 || maxAbs(errors) > ROUNDING * maxAbs(present(values))) return;
+    throw new InputError(
+      `"${title}" explains "${name}" exactly, so there is no variance to fit. Drop a term, or give params.`,
+    );
+  });
+}
