@@ -4,7 +4,7 @@ import type { Context } from '../../engine/context.ts';
 import { ComputationError } from '../../errors.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import { highest } from '../../estimate/gaussian.ts';
-import { ascend, type Estimate, estimateAt, maximise, type Summit, startsOf } from '../../estimate/maximise.ts';
+import { type Estimate, estimateAt, maximise, type Summit, startsOf } from '../../estimate/maximise.ts';
 import { driveWithPauses, type Search } from '../../math/optimise.ts';
 import { Stream } from '../../math/random.ts';
 import { mean, quantile, range, variance } from '../../math/vector.ts';
@@ -39,6 +39,15 @@ function guesses({ count, own, shares }: Regimes, seed: number): Params[] {
   ];
 }
 
+/** The same summit with its regimes in the order of their means. Every regime has the same coordinates. */
+function sorted(regimes: Regimes, coordinates: Coordinates, summit: Summit): Summit {
+  const { axes } = coordinates;
+  const places = regimes.sorting(coordinates.natural(summit.x));
+  const from = axes.map((axis) => axes.findIndex(({ parameter }) => parameter === places[axis.parameter]));
+  const [x, gradient] = [summit.x, summit.gradient].map((values) => Float64Array.from(from, (j) => values[j]));
+  return { ...summit, x, gradient, boundary: summit.boundary.map((j) => from.indexOf(j)) };
+}
+
 export async function estimateRegimes(
   regimes: Regimes,
   coordinates: Coordinates,
@@ -65,10 +74,7 @@ export async function estimateRegimes(
       throw new ComputationError(`From every start ${cause}. Use fewer regimes, or fix its spread.`);
     context.warn(`From ${summits.length - proper.length} of ${starts.length} starts ${cause}. They were discarded.`);
   }
-  let summit: Summit = highest(proper, context);
-  if (!start && Object.keys(coordinates.fixed).length === 0) {
-    const theta = regimes.sorted(coordinates.natural(summit.x));
-    summit = (await drive(ascend(coordinates, coordinates.free(theta)))) ?? summit;
-  }
-  return drive(estimateAt(coordinates, summit));
+  const summit = highest(proper, context);
+  const labelled = start || Object.keys(coordinates.fixed).length > 0;
+  return drive(estimateAt(coordinates, labelled ? summit : sorted(regimes, coordinates, summit)));
 }

@@ -112,16 +112,15 @@ export class Regimes {
     });
   }
 
-  /** The same model with its regimes in the order of their means. */
-  sorted(theta: Float64Array): Float64Array {
-    const [rows, P] = [this.rowsOf(theta), this.transition(theta)];
-    const order = range(this.count).sort((a, b) => rowOf(rows, a)[0] - rowOf(rows, b)[0]);
-    return Float64Array.from(
-      order.flatMap((old, i) => [
-        ...rowOf(rows, old).subarray(0, this.own.length),
-        ...this.othersOf(i).map((j) => rowOf(P, old)[order[j]]),
-      ]),
-    );
+  /** For each parameter of the same model with its regimes in the order of their means: its present place. */
+  sorting(theta: Float64Array): number[] {
+    const { count, own } = this;
+    const width = theta.length / count;
+    const order = range(count).sort((a, b) => theta[a * width] - theta[b * width]);
+    return order.flatMap((old, i) => {
+      const exits = this.othersOf(i).map((j) => own.length + this.othersOf(old).indexOf(order[j]));
+      return [...range(own.length), ...exits].map((place) => old * width + place);
+    });
   }
 
   /** For each time and regime: the log-density, and its slopes in the regime's own parameters. */

@@ -1,9 +1,11 @@
 // Recursive least squares, and Brown, Durbin and Evans's CUSUM test that a regression's coefficients are constant.
 
+import { innovationsOf } from '../../diagnostics/residuals.ts';
 import type { RunOptions } from '../../engine/context.ts';
 import { InputError, probability } from '../../errors.ts';
-import { Filter } from '../../kalman/filter.ts';
-import { selection } from '../../math/sparse.ts';
+import { filteredMarginals } from '../../kalman/moments.ts';
+import { columnOf, scaled } from '../../math/dense.ts';
+import { selection, sparse } from '../../math/sparse.ts';
 import { normalCdf } from '../../math/special.ts';
 import { dot, maxAbs, present, range, variance } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
@@ -90,19 +92,8 @@ export function stability(model: Model, options: StabilityOptions = {}): Promise
     const k = structure.states.length;
     // The estimates do not depend on the noise's variance, so any value of the right size will do.
     const [{ start: sd }] = structure.parameters;
-    const filter = new Filter(bind(model, Float64Array.of(sd)));
-    const all = selection(range(k), k);
-    const residuals = y.map(() => Number.NaN);
-    const [means, variances] = [0, 1].map(() => range(k).map(() => new Float64Array(y.length)));
-    for (let t = 0; t < y.length; t++) {
-      filter.update(y, t, () => {
-        residuals[t] = (filter.innovation * sd) / Math.sqrt(filter.variance);
-      });
-      const { mean, covariance } = filter.moments(all);
-      for (let i = 0; i < k; i++) [means[i][t], variances[i][t]] = [mean[i], covariance.data[i * (k + 1)]];
-      filter.advance();
-    }
-    filter.finish();
+    const system = bind(model, Float64Array.of(sd));
+    const residuals = innovationsOf(system, model.y).standardised.data.map((value) => value * sd);
     const seen = present(residuals);
     if (seen.length < 2) {
       throw new InputError(`${k} coefficients need at least ${k + 2} observations. Give more rows, or fewer terms.`);
@@ -111,10 +102,12 @@ export function stability(model: Model, options: StabilityOptions = {}): Promise
       throw new InputError(`"${model.title}" fits exactly, so there are no residuals to test. Remove a term.`);
     }
     const ratio = dot(seen, seen) / seen.length / sd ** 2;
-    const bands = structure.states.map(({ name }, i) => {
-      const rescaled = variances[i].map((value) => value * ratio);
-      return [name, normalBand(means[i], rescaled, level)];
-    });
+    const { mean, variance } = filteredMarginals(system, model.y, selection(range(k), k), sparse(k, 1, []), 'present');
+    const rescaled = scaled(variance, ratio);
+    const bands = structure.states.map(({ name }, i) => [
+      name,
+      normalBand(columnOf(mean, i), columnOf(rescaled, i), level),
+    ]);
     const cusum = cusumOf(residuals, time, level);
     return { time: [...time], coefficients: Object.fromEntries(bands), residuals: plain(residuals), cusum };
   });

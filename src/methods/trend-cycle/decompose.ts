@@ -1,28 +1,27 @@
 // The Beveridge-Nelson decomposition. The trend is the long-run forecast, less the drift still to come.
 
+import type { Test } from '../../diagnostics/statistics.ts';
 import { InputError } from '../../errors.ts';
 import { Filter } from '../../kalman/filter.ts';
 import { type Dense, identity, plus, solve, submatrix, times } from '../../math/dense.ts';
 import { at, fromDense, toDense } from '../../math/sparse.ts';
 import { dot, range } from '../../math/vector.ts';
-import { bind } from '../../model/bind.ts';
 import type { Label } from '../../model/calendar.ts';
-import { byName } from '../../model/parameters.ts';
-import { isGaussian, type Model } from '../../model/structure.ts';
+import type { Model } from '../../model/structure.ts';
 import { element, type System, startingAs } from '../../model/system.ts';
-import { type ModelRunOptions, parametersFor } from '../../verbs/estimate.ts';
-import { plain, type Result, run } from '../../verbs/run.ts';
+import type { ModelRunOptions } from '../../verbs/estimate.ts';
+import { type ExactResult, runExactly } from '../../verbs/exact.ts';
+import { plain } from '../../verbs/run.ts';
 import { demandOneSeries } from '../sample.ts';
-import { type TrendTest, trendTest } from './deterministic.ts';
+import { trendTest } from './deterministic.ts';
 
-export interface TrendCycleResult extends Result {
-  readonly params: Record<string, number>;
+export interface BeveridgeNelsonResult extends ExactResult {
   readonly time: Label[];
   /** Each uses the data up to its time. The cycle is the series less the trend. */
   readonly trend: (number | null)[];
   readonly cycle: (number | null)[];
   /** Of a deterministic trend, if the model has a random walk that is independent of its other terms. */
-  readonly test: TrendTest | null;
+  readonly test: Test | null;
 }
 
 /** The limit of Tʰ: it takes a state to where the state is expected to settle. */
@@ -47,12 +46,9 @@ function limitOf(system: System, title: string): Dense {
   return limit;
 }
 
-export function trendCycle(model: Model, options: ModelRunOptions = {}): Promise<TrendCycleResult> {
-  return run(model, options, async (context) => {
-    demandOneSeries(model, 'A trend and cycle');
-    if (!isGaussian(model)) throw new InputError('A Beveridge-Nelson trend needs the Gaussian family. Use smooth.');
-    const theta = await parametersFor(model, options, context);
-    const system = bind(model, theta);
+export function beveridgeNelson(model: Model, options: ModelRunOptions = {}): Promise<BeveridgeNelsonResult> {
+  return runExactly('A Beveridge-Nelson trend', model, options, (system) => {
+    demandOneSeries(model, 'A Beveridge-Nelson trend');
     const limit = limitOf(system, model.title);
     // The stationary states' own mean is part of the trend; only their distance from it fades.
     const resting = system.a1.map((mean, i) => (system.states[i].start === 'stationary' ? mean : 0));
@@ -63,12 +59,11 @@ export function trendCycle(model: Model, options: ModelRunOptions = {}): Promise
       const Z = toDense(at(system.Z, t));
       const settled = times(Z, limit);
       const fixed = element(at(system.c, t), 0) + dot(Z.data, resting) - dot(settled.data, resting);
-      const value = fixed + filter.moments(fromDense(settled)).mean[0];
+      const value = fixed + filter.marginals(fromDense(settled)).mean[0];
       filter.advance();
       return value;
     });
     return {
-      params: byName(model.structure, theta),
       time: [...model.time],
       trend: plain(trend),
       cycle: plain(y.map((value, t) => value - trend[t])),

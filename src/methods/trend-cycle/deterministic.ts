@@ -1,34 +1,23 @@
 // The Lagrange multiplier test that a trend is a straight line, against a random walk with drift.
 
-import { Filter } from '../../kalman/filter.ts';
+import { innovationsOf } from '../../diagnostics/residuals.ts';
+import type { Test } from '../../diagnostics/statistics.ts';
 import { columnOf, dense, fromRows, transpose } from '../../math/dense.ts';
 import { leastSquares } from '../../math/regression.ts';
 import { cellsOf, type Sparse, sparse } from '../../math/sparse.ts';
-import { dot } from '../../math/vector.ts';
+import { dot, present } from '../../math/vector.ts';
 import { type System, startingAs } from '../../model/system.ts';
 import { cramerTail } from './cramer.ts';
 
-export interface TrendTest {
-  readonly statistic: number;
-  readonly p: number;
-}
-
 /** The standardised innovations of a series, without its gaps. */
-function whitened(system: System, values: Float64Array): number[] {
-  const filter = new Filter(system);
-  const found: number[] = [];
-  for (let t = 0; t < values.length; t++) {
-    filter.update(values, t, () => found.push(filter.v / Math.sqrt(filter.F)));
-    filter.advance();
-  }
-  return found;
-}
+const whitened = (system: System, data: Float64Array): Float64Array =>
+  present(innovationsOf(system, { rows: data.length, cols: 1, data }).standardised.data);
 
 /**
  * The system is that of the unrestricted estimate. Without the random walk it whitens y, and the line is then fitted
  * by least squares. There is no test unless the one diffuse state is a random walk independent of all else.
  */
-export function trendTest(system: System, y: Float64Array): TrendTest | null {
+export function trendTest(system: System, y: Float64Array): Test | null {
   const { T, V, Z, H, d, c, states } = system;
   const [walk, another] = startingAs(system, 'diffuse');
   const crosses = (A: Sparse): boolean => cellsOf(A).some(({ row, col }) => (row === walk) !== (col === walk));

@@ -1,3 +1,3 @@
 // The public surface of `kalmont/trend-cycle`.
 
-export { type TrendCycleResult, trendCycle } from './decompose.ts';
+export { type BeveridgeNelsonResult, beveridgeNelson } from './decompose.ts';

@@ -4,7 +4,6 @@ import type { Context, RunOptions } from '../../engine/context.ts';
 import { probability, wholeNumber } from '../../errors.ts';
 import { checkEstimable } from '../../estimate/gaussian.ts';
 import { startsOf } from '../../estimate/maximise.ts';
-import type { Moments } from '../../kalman/filter.ts';
 import { score } from '../../kalman/score.ts';
 import { diagonalOf } from '../../math/dense.ts';
 import { toDense } from '../../math/sparse.ts';
@@ -38,15 +37,15 @@ interface Marginal {
   readonly variance: Float64Array;
 }
 
-const marginalOf = ({ mean, covariance }: Moments): Marginal => ({
-  mean,
-  // The variance of something known exactly comes out as rounding error of either sign.
-  variance: diagonalOf(covariance).map((variance) => Math.max(variance, 0)),
-});
-
 function bandsOf(names: readonly string[], path: readonly Marginal[], level: number): Record<string, Band> {
-  const along = (key: keyof Marginal, i: number): Float64Array => tabulate(path.length, (t) => path[t][key][i]);
-  return Object.fromEntries(names.map((name, i) => [name, normalBand(along('mean', i), along('variance', i), level)]));
+  const band = (i: number): Band =>
+    normalBand(
+      tabulate(path.length, (t) => path[t].mean[i]),
+      // The variance of something known exactly comes out as rounding error of either sign.
+      tabulate(path.length, (t) => Math.max(path[t].variance[i], 0)),
+      level,
+    );
+  return Object.fromEntries(names.map((name, i) => [name, band(i)]));
 }
 
 /** The filtered components at the first n times, and the yields after them. */
@@ -56,11 +55,11 @@ function pathsOf(affine: Affine, theta: Float64Array, n: number, context: Contex
   quasiFilter(affine)(theta, (filter) => {
     const { W, Z, c, H } = filter.system;
     if (filter.t < n) {
-      past.push(marginalOf(filter.moments(W)));
+      past.push(filter.marginals(W));
       negative += Number(affine.factors.some(({ process }, i) => process === 'cir' && filter.a[i] < 0));
       return;
     }
-    const { mean, variance } = marginalOf(filter.moments(Z));
+    const { mean, variance } = filter.marginals(Z);
     future.push({
       mean: addScaled(mean, 1, toDense(c).data),
       variance: addScaled(variance, 1, diagonalOf(toDense(H))),
@@ -68,7 +67,7 @@ function pathsOf(affine: Affine, theta: Float64Array, n: number, context: Contex
   });
   if (negative > 0) {
     context.warn(
-      `A square-root factor was filtered below zero at ${negative} times. Its variance there is that at zero.`,
+      `A square-root factor is filtered below zero at ${negative} of ${n} times, where its variance is taken at zero. If that is many, use a vasicek factor.`,
     );
   }
   return [past, future];

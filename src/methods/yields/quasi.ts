@@ -5,7 +5,15 @@ import type { Context } from '../../engine/context.ts';
 import { InfeasibleError } from '../../errors.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import { highest } from '../../estimate/gaussian.ts';
-import { ascend, type Estimate, estimateFrom, inverseWithin, maximise, type Summit } from '../../estimate/maximise.ts';
+import {
+  ascend,
+  type Estimate,
+  estimateFrom,
+  inverseWithin,
+  maximise,
+  ranked,
+  type Summit,
+} from '../../estimate/maximise.ts';
 import { compile } from '../../expr/javascript.ts';
 import { Filter } from '../../kalman/filter.ts';
 import { score } from '../../kalman/score.ts';
@@ -90,10 +98,7 @@ export async function estimateByQuasiLikelihood(
     const summit = await drive(ascend(coordinates, peak.x, { inverseHessian, tolerance: 1e-6 }));
     if (summit) summits.push(summit);
   }
-  const summit = highest(
-    summits.sort((a, b) => b.value - a.value),
-    context,
-  );
+  const summit = highest(ranked(summits), context);
   const information = await drive(curvature(summit, CURVATURE_STEP));
   const estimate = estimateFrom(coordinates, summit, information);
   const inverse = coordinates.size > 0 && inverseWithin(information, summit.boundary);

@@ -1,0 +1,88 @@
+// Hidden Markov models, against a sum over every path of regimes and against statsmodels.
+
+import { expect, it } from 'vitest';
+import { Stream } from '../src/math/random.ts';
+import { hiddenMarkov } from '../src/methods/markov/index.ts';
+import { Regimes } from '../src/methods/markov/regimes.ts';
+import { expectNear, indices } from './support/applied.js';
+import { table } from './support/data.js';
+
+const macro = await table('us-macro-quarterly.csv');
+
+it('filters, smooths and forecasts counts as a sum over all paths does', async () => {
+  const y = [0, 3, null, 7, 1];
+  const [means, P] = [
+    [0.5, 2, 6],
+    [
+      [0.7, 0.3, 0],
+      [0.1, 0.6, 0.3],
+      [0.4, 0.1, 0.5],
+    ],
+  ];
+  const entries = indices(3).flatMap((i) => [
+    [`mean[${i + 1}]`, means[i]],
+    ...indices(3).flatMap((j) => (i === j ? [] : [[`p[${i + 1},${j + 1}]`, P[i][j]]])),
+  ]);
+  const params = Object.fromEntries(entries);
+  const found = await hiddenMarkov({ y }, { series: 'y', regimes: 3, family: 'poisson', params, steps: 1 });
+
+  let start = [1, 0, 0];
+  for (let i = 0; i < 200; i++) start = indices(3).map((j) => start.reduce((sum, p, from) => sum + p * P[from][j], 0));
+  const poisson = (count, mean) => indices(count).reduce((p, i) => (p * mean) / (i + 1), Math.exp(-mean));
+  const paths = indices(3 ** 6).map((code) => indices(6).map((t) => Math.floor(code / 3 ** t) % 3));
+  const weight = (path, seen) =>
+    path.reduce((product, regime, t) => {
+      const density = t < seen && y[t] !== null ? poisson(y[t], means[regime]) : 1;
+      return product * (t > 0 ? P[path[t - 1]][regime] : start[regime]) * density;
+    }, 1);
+  const total = (seen, keep = () => true) => paths.filter(keep).reduce((sum, path) => sum + weight(path, seen), 0);
+  const chance = (regime, t, seen) => total(seen, (path) => path[t] === regime) / total(seen);
+  const each = (seenAt) => indices(3).map((regime) => indices(5).map((t) => chance(regime, t, seenAt(t))));
+
+  expectNear(found.loglik, Math.log(total(5)), 1e-12);
+  expectNear([found.filtered, found.smoothed], [each((t) => t + 1), each(() => 5)], 1e-12);
+  const moment = (of) => means.reduce((sum, mean, regime) => sum + chance(regime, 5, 5) * of(mean), 0);
+  const mean = moment((m) => m);
+  expectNear([found.forecast.mean, found.forecast.sd], [mean, Math.sqrt(moment((m) => m + m * m) - mean ** 2)], 1e-12);
+});
+
+it.each(['gaussian', 'student', 'poisson', 'negbin', 'gamma', 'binomial'])(
+  'has the score of the %s family',
+  (family) => {
+    const y = Float64Array.of(1, 4, 2, Number.NaN, 7, 6, 1, 3);
+    const trials = y.map(() => (family === 'binomial' ? 9 : 1));
+    const regimes = new Regimes(3, family, y, trials);
+    const random = new Stream(1);
+    const theta = Float64Array.from(regimes.parameters, ({ start }) => start * (0.7 + random.uniform()));
+    const at = (i, step) => regimes.evaluate(theta.with(i, theta[i] + step)).value;
+    const slopes = indices(theta.length).map((i) => (at(i, 1e-6) - at(i, -1e-6)) / 2e-6);
+    expectNear([...regimes.evaluate(theta).gradient], slopes, 1e-6);
+  },
+);
+
+it.each([1, 1e8])("finds statsmodels' maximum for GDP growth at a scale of %d", async (scale) => {
+  const { loglik, params, se } = await hiddenMarkov(macro, { series: `diff(${100 * scale} * log(real_gdp))` });
+  expectNear(loglik + 202 * Math.log(scale), -238.333425, 1e-5);
+  expectNear([params['mean[1]'] / scale, params['p[1,2]'], se['p[1,2]']], [0.74725, 0.03611, 0.0235], 1e-4);
+});
+
+it('discards the starts from which a regime closes in on repeated values', async () => {
+  const prices = await table('eu-stock-markets.csv');
+  const options = { series: 'returns(dax)', regimes: 3, rows: '1:400' };
+  const { params, loglik, warnings } = await hiddenMarkov(prices, options);
+  expect(warnings.join()).toMatch(/closed in on a single value/);
+  for (const i of [1, 2, 3]) expect(params[`noise.sd[${i}]`]).toBeGreaterThan(0.01);
+  const means = [1, 2, 3].map((i) => params[`mean[${i}]`]);
+  expect(means).toEqual(means.toSorted((a, b) => a - b));
+  expectNear((await hiddenMarkov(prices, { ...options, params })).loglik, loglik, 1e-8);
+});
+
+it.each([
+  [{ y: [1, 2.5, 3], family: 'poisson' }, /row 2: 2.5 is not a count/],
+  [{ y: [1, 2, 3] }, /3 usable observations are too few for 6 parameters/],
+  [{ y: Array(20).fill(1) }, /"y" is constant/],
+  [{ y: [1, 2], params: { 'mean[1]': 1 } }, /No value is given for/],
+  [{ y: [1, 2], family: 'poisson', params: { 'mean[1]': 1, 'mean[2]': 2, 'p[1,2]': 0, 'p[2,1]': 0 } }, /stationary/],
+])('refuses %j', ({ y, ...options }, message) =>
+  expect(hiddenMarkov({ y }, { series: 'y', ...options })).rejects.toThrow(message),
+);
