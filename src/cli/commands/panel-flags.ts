@@ -27,7 +27,7 @@ export const DYNAMICS_FLAGS: readonly Flag[] = [
 
 export const ITERATION_FLAGS: readonly Flag[] = [
   { usage: '--iterations <N>', help: 'most EM steps (default 1000)', parse: number },
-  { usage: '--tolerance <X>', help: 'EM stops below this gain per observation (default 1e-7)', parse: number },
+  { usage: '--tolerance <X>', help: 'EM stops below this gain in log-likelihood per observation', parse: number },
 ];
 
 export async function withTransforms<Options extends { transforms?: string }>(

@@ -13,7 +13,7 @@ import { countPresent } from './panel.ts';
 export interface IterationOptions {
   /** The most EM steps to take. The default is 1,000. */
   readonly iterations?: number;
-  /** EM stops when a round gains less log-likelihood than this for each observation. The default is 1e-7. */
+  /** EM stops when a round gains less log-likelihood than this for each observation: 1e-7, or in levels 1e-6. */
   readonly tolerance?: number;
 }
 

@@ -50,6 +50,9 @@ export interface LevelsFit extends EmRun<Parameters> {
 /** The variance of each element of the first state, beside the factor's own over the sample. */
 const PRIOR_WIDTH = 10;
 
+/** EM creeps near a singular Σ, so it stops sooner than in a stationary model, and sooner still on the way to a start. */
+const [TOLERANCE, ROUGH] = [1e-6, 1e-5];
+
 function walksOf(series: readonly string[], dx: Dense, components: Components, options: LevelsOptions): Set<number> {
   const settled = positionsOf(series, options.stationary ?? []);
   if (!options.randomWalks) {
@@ -131,16 +134,21 @@ export async function fitLevels(
   const free = { ...sized, prior: scaled(identity(states.mean.cols), PRIOR_WIDTH) };
   let start: Parameters = { ...fitDynamics(free, states), ...fitLoadings(free, states, observed) };
   let shape: Shape = free;
+  const { iterations, tolerance = TOLERANCE } = options;
   // With fewer shocks than factors, EM can move neither the span of the shocks nor the VAR outside it.
   // So those are taken from the fit with a shock for every factor.
   if (shocks < factors) {
-    const { prior, point } = normalised(free, (await maximiseByEm(free, start, observed, context, options)).point);
+    const rough = await maximiseByEm(free, start, observed, context, {
+      iterations,
+      tolerance: Math.max(tolerance, ROUGH),
+    });
+    const { prior, point } = normalised(free, rough.point);
     [shape, start] = [
       { ...free, prior },
       { ...point, covariance: ofRank(point.covariance, shocks) },
     ];
   }
-  const run = await maximiseByEm({ ...shape, shocks }, start, observed, context, options);
+  const run = await maximiseByEm({ ...shape, shocks }, start, observed, context, { iterations, tolerance });
   const { prior, point } = normalised(shape, run.point);
   return { ...run, point, shape: { ...free, shocks, prior }, trends, observed };
 }

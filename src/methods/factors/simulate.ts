@@ -9,7 +9,7 @@ import { addScaled, dot, range } from '../../math/vector.ts';
 import type { Band } from '../../verbs/smooth.ts';
 import { unitVarianceShocks } from './dynamics.ts';
 import { blocksOf, shapeFrom, stacked } from './model.ts';
-import { keyed, standardised } from './panel.ts';
+import { keyed, scalingOf, standardised } from './panel.ts';
 import { type FactorParams, matrixFrom, parametersFrom, published, transitionsFrom, vectorFrom } from './params.ts';
 
 /** Without `shockCovariance` the factors get the one under which their own covariance is the identity. */
@@ -67,11 +67,13 @@ export function simulatePanel(design: PanelDesign, options: { dates: number; see
   return { data: named('x', x), factors: named('f', f), params: { mean: [...mean], ...published(parameters) } };
 }
 
+/** The paths about their means, which no estimate can tell from those of the series. */
 function pathsOf(what: string, paths: FactorPaths, dates?: number): Dense {
   const columns = Object.values(paths ?? {}).map((path) =>
     Array.from('mean' in Object(path) ? (path as Band).mean : (path as number[])),
   );
-  return transpose(matrixFrom(what, columns, undefined, dates));
+  const A = transpose(matrixFrom(what, columns, undefined, dates));
+  return standardised(A, { centre: scalingOf(A).centre, scale: new Float64Array(A.cols).fill(1) });
 }
 
 export interface Recovery {
