@@ -58,7 +58,7 @@ export class Filter {
   private spareMean: Float64Array;
   private spareCovariance: Float64Array;
   private readonly Pz: Float64Array;
-  /** The variances before this time's observations: the scale against which cancellation is judged. */
+  /** The variances before this time's observations, if one lacks noise: the scale for judging cancellation. */
   private readonly prior: Float64Array;
   private readonly transport: Transport;
   private readonly condition: Conditioning;
@@ -99,8 +99,10 @@ export class Filter {
   /** Conditions on the observations of the present time, which start at `y[offset]`. `each` follows every scalar. */
   update(y: ArrayLike<number>, offset = 0, each?: (k: number) => void): void {
     const { scalars, collapse, prior, P } = this;
-    for (let i = 0; i < prior.length; i++) prior[i] = P[i * prior.length + i];
     this.load(this.t - this.origin, y, offset);
+    let noisy = true;
+    for (let k = 0; k < scalars.count; k++) noisy &&= scalars.variances[k] > 0;
+    if (!noisy) for (let i = 0; i < prior.length; i++) prior[i] = P[i * prior.length + i];
     if (this.diffuse?.proper === false) this.diffuseSteps = this.t + 1;
     for (let k = 0; k < scalars.count; k++) {
       this.observe(scalars.Z, scalars.rows[k], scalars.values[k], scalars.variances[k]);
@@ -203,6 +205,12 @@ export class Filter {
     const given = -(this.count * LOG_2PI + this.logDeterminant + this.squares) / 2;
     if (!diffuse) return given;
     return diffuse.proper ? given + diffuse.logVolume + (diffuse.states.length * LOG_2PI) / 2 : Number.NaN;
+  }
+
+  /** The log-likelihood after `finish`, were every variance multiplied by the best factor: squares / count. */
+  get concentrated(): number {
+    const { count, squares } = this;
+    return this.loglik + (squares - count - count * Math.log(squares / count)) / 2;
   }
 
   /** The mean and variance of each element of W α given all so far. One that is still diffuse has NaN and ∞. */

@@ -25,20 +25,22 @@ import { type System, startingAs } from '../model/system.ts';
 import { Smoother } from './smoother.ts';
 import { traceOf } from './trace.ts';
 
+const NONE = new Float64Array(0);
+
 /** Gathers the derivatives in those entries of a matrix that depend on parameters. */
 export class Gatherer implements Adjoint {
   readonly values: Float64Array;
   readonly track: Float64Array;
-  readonly cells: { e: number; row: number; col: number; slot: number }[];
+  readonly cells: { e: number; row: number; col: number; slot: number }[] = [];
   private readonly width: number;
 
   constructor({ entries, free }: Binder, { varying, track }: Sparse) {
-    const slots = new Map(Array.from(varying, (e, slot) => [e, slot]));
-    this.cells = entries
-      .map(({ row, col }, e) => ({ e, row, col, slot: slots.get(e) ?? -1 }))
-      .filter(({ e }) => free[e]);
-    this.values = new Float64Array(entries.length);
-    this.track = new Float64Array(this.cells.length > 0 ? track.length : 0);
+    const slots = varying.length > 0 ? new Map(Array.from(varying, (e, slot) => [e, slot])) : undefined;
+    for (let e = 0; e < entries.length; e++) {
+      if (free[e]) this.cells.push({ e, row: entries[e].row, col: entries[e].col, slot: slots?.get(e) ?? -1 });
+    }
+    this.values = this.cells.length > 0 ? new Float64Array(entries.length) : NONE;
+    this.track = this.cells.length > 0 && slots ? new Float64Array(track.length) : NONE;
     this.width = varying.length;
   }
 
@@ -63,15 +65,18 @@ export function gatherersOf(system: System, binders: Binders, theta: Float64Arra
 /** Passes the derivatives in the first state's moments on to T, V and d, where that state is stationary. */
 export function gatherStart(system: System, r: Float64Array, N: Dense, { T, V, d, a1, P1 }: Gatherers): void {
   const m = r.length;
-  const slope = dense(m, m, (i, j) => (r[i] * r[j] - N.data[i * m + j]) / 2);
+  const slope = (i: number, j: number): number => (r[i] * r[j] - N.data[i * m + j]) / 2;
   const own = startingAs(system, 'stationary');
   const place = system.states.map((_, i) => own.indexOf(i));
   a1.add(0, (i) => (place[i] < 0 ? r[i] : 0));
-  P1.add(0, (i, j) => (place[i] < 0 || place[j] < 0 ? slope.data[i * m + j] : 0));
+  P1.add(0, (i, j) => (place[i] < 0 || place[j] < 0 ? slope(i, j) : 0));
   if (own.length === 0) return;
   const transition = submatrix(toDense(at(system.T, 0)), own);
   const back = transpose(transition);
-  const X = lyapunov(back, submatrix(slope, own)) as Dense;
+  const X = lyapunov(
+    back,
+    dense(own.length, own.length, (i, j) => slope(own[i], own[j])),
+  ) as Dense;
   const inCovariance = scaled(times(times(X, transition), submatrix(system.P1, own)), 2);
   const inMean = dense(own.length, 1, (i) => r[own[i]]);
   const lambda = system.d.values.length > 0 ? (solve(plus(identity(own.length), back, -1), inMean) as Dense) : inMean;
@@ -109,7 +114,7 @@ export function adjointsOf(
       if (t === y.rows - 1) return;
       const { r } = smoother;
       V.add(t, inV);
-      d.add(t, inD);
+      if (d.cells.length > 0) d.add(t, inD);
       if (T.cells.length === 0) return;
       const cross = smoother.cross().data;
       T.add(t, (i, j) => r[i] * state[place[j]] - cross[i * watched.length + place[j]]);

@@ -3,6 +3,7 @@
 import { type Dense, zeros } from '../math/dense.ts';
 import { at, multiply, type Sparse, sparse } from '../math/sparse.ts';
 import type { System } from '../model/system.ts';
+import { carve } from './arrays.ts';
 import { Filter, type FilterOptions } from './filter.ts';
 
 export interface Trace {
@@ -38,11 +39,9 @@ export function traceOf(
   const filter = new Filter(system, { collapse });
   const [n, m, k] = [y.rows, system.states.length, W.rows];
   const room = n * (filter.collapse ? Math.min(m + 1, y.cols) : y.cols);
-  let [v, F, K] = [room, room, room * m].map((length): Float64Array => new Float64Array(length));
-  const [Wa, WP] = [n * k, n * k * m].map((length) => new Float64Array(length));
+  let [v, F, K, Wa, WP, mean, product] = carve(room, room, room * m, n * k, n * k * m, k, k * m);
   const w: Float64Array[] = [];
   const WA: Dense[] = [];
-  const [mean, product] = [new Float64Array(k), new Float64Array(k * m)];
   let scalars = 0;
   const keep = (): void => {
     if (scalars === v.length) [v, F, K] = [v, F, K].map((values) => enlarged(values, 2 * values.length));

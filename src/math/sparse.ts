@@ -95,8 +95,10 @@ export function at(A: Sparse, t: number): Sparse {
 
 /** Adds A to the row-major `target`. */
 export function addTo({ rows, cols, start, col, values }: Sparse, target: Float64Array): void {
-  if (values.length === 0) return;
-  for (let i = 0; i < rows; i++) for (let e = start[i]; e < start[i + 1]; e++) target[i * cols + col[e]] += values[e];
+  for (let e = 0, i = 0; e < start[rows]; e++) {
+    while (start[i + 1] <= e) i++;
+    target[i * cols + col[e]] += values[e];
+  }
 }
 
 export function toDense(A: Sparse): Dense {
@@ -128,11 +130,20 @@ export function rowForm(A: Sparse, i: number, S: Float64Array): number {
 /** Writes row i of A, times the row-major X of `width` columns, at `out[offset]`. */
 export function rowTimes(A: Sparse, i: number, X: Float64Array, width: number, out: Float64Array, offset = 0): void {
   const { start, col, values } = A;
-  for (let j = 0; j < width; j++) out[offset + j] = 0;
-  for (let e = start[i]; e < start[i + 1]; e++) {
+  const end = start[i + 1];
+  let e = start[i];
+  // Entries go in pairs, and the odd one first, so that `out` is written half as often.
+  if ((end - e) % 2 === 1) {
     const value = values[e];
+    const from = col[e++] * width;
+    for (let j = 0; j < width; j++) out[offset + j] = value * X[from + j];
+  } else for (let j = 0; j < width; j++) out[offset + j] = 0;
+  for (; e < end; e += 2) {
+    const first = values[e];
+    const second = values[e + 1];
     const from = col[e] * width;
-    for (let j = 0; j < width; j++) out[offset + j] += value * X[from + j];
+    const next = col[e + 1] * width;
+    for (let j = 0; j < width; j++) out[offset + j] += first * X[from + j] + second * X[next + j];
   }
 }
 

@@ -31,6 +31,8 @@ export interface Forward {
   readonly loglik: number;
   /** loglik = −(count · log 2π + logDeterminant + squares) / 2. The square-root form does not part them. */
   readonly terms?: Record<'count' | 'logDeterminant' | 'squares', number>;
+  /** The factor on every variance that suits the data best, and the log-likelihood with it. It needs `terms`. */
+  readonly concentrated?: Record<'scale' | 'loglik', number | null>;
   /** The number of times that it took to determine the diffuse states. */
   readonly diffuseSteps: number;
   /** Its `state` has one more row than the data, for the time that follows. */
@@ -145,7 +147,16 @@ export function forward(system: System, y: Dense, covariances: boolean, collapse
   recorder.predict();
   const { predicted, filtered } = recorder;
   const innovations = { ...recorder.innovations, ...(covariances && { whitened: plainRows(whitened) }) };
-  return { loglik, terms: { count, logDeterminant, squares }, diffuseSteps, predicted, filtered, innovations };
+  const [scale, best] = plain([squares / count, filter.concentrated]);
+  return {
+    loglik,
+    terms: { count, logDeterminant, squares },
+    concentrated: { scale, loglik: best },
+    diffuseSteps,
+    predicted,
+    filtered,
+    innovations,
+  };
 }
 
 export function forwardByRoots(system: System, y: Dense, covariances: boolean): Forward {
