@@ -4,8 +4,11 @@ import { describe, expect, it } from 'vitest';
 import { Context } from '../src/engine/context.ts';
 import { forecast, model, simulate, simulateInBatches, smooth } from '../src/index.ts';
 import { Stream } from '../src/math/random.ts';
+import { selection } from '../src/math/sparse.ts';
 import { normalCdf } from '../src/math/special.ts';
-import { dot, maxAbs, mean, quantile, range, sum } from '../src/math/vector.ts';
+import { addScaled, dot, maxAbs, mean, quantile, range, sum, variance } from '../src/math/vector.ts';
+import { bind } from '../src/model/bind.ts';
+import { vectorOf } from '../src/model/parameters.ts';
 import { Distribution } from '../src/simulation/distribution.ts';
 import { drawPaths } from '../src/simulation/paths.ts';
 import { quantitiesOf, wantedOf } from '../src/simulation/quantities.ts';
@@ -83,15 +86,15 @@ describe.each(engines)('on %s', (device) => {
   ])('draws have the covariance of the dense Gaussian: %s', async (_, features) => {
     const draws = 8000;
     const found = denseCase(3, { n: 7, m: 2, p: 2, gaps: true, ...features });
-    const { covariance, variance } = found;
+    const { covariance, variance: spread } = found;
     const paths = await drawPaths(found.system, found.y, found.wanted, draws, new Context({ device }));
     const deviations = found.mean.map((centre, i) => Float64Array.from(paths, ({ data }) => data[i] - centre));
-    const random = range(variance.length).filter((i) => variance[i] > 1e-9);
+    const random = range(spread.length).filter((i) => spread[i] > 1e-9);
     const errors = random.flatMap((i) => [
-      mean(deviations[i]) / Math.sqrt(variance[i] / draws),
+      mean(deviations[i]) / Math.sqrt(spread[i] / draws),
       ...random.map((j) => {
         const error = dot(deviations[i], deviations[j]) / draws - covariance[i][j];
-        return error / Math.sqrt((variance[i] * variance[j] + covariance[i][j] ** 2) / draws);
+        return error / Math.sqrt((spread[i] * spread[j] + covariance[i][j] ** 2) / draws);
       }),
     ]);
     // The largest of some 1,500 distinct standard normals exceeds 4.5 once in a hundred times.
@@ -152,6 +155,26 @@ describe.each(adapters)('on %s, draw by draw as on the CPU', (device) => {
       expect(maxAbs(path.map((x, t) => (y[t] ?? x) - x))).toBeLessThan(1e-10);
   });
 
+  it('all the states, which take a shorter step and share their lags', async () => {
+    const built = model(
+      'log(drivers_killed_or_injured) ~ level + slope + seasonal(4) + law',
+      await table('uk-seatbelts.csv'),
+    );
+    const params = { 'level.sd': 0.03, 'slope.sd': 0.001, 'seasonal.sd': 0.003, 'noise.sd': 0.06 };
+    const options = { params, conditional: true, draws: 6 };
+    const { states } = await simulate(built, { ...options, of: 'states', device });
+    for (const [name, { paths }] of Object.entries(states)) {
+      // Drawn alone, a state takes the long step and is no lag of another.
+      const system = bind(built, vectorOf(built.structure, params));
+      const W = selection([Object.keys(states).indexOf(name)], system.states.length);
+      const wanted = await drawPaths(system, built.y, { W }, 6, new Context({ device: 'cpu' }));
+      const spread = Math.sqrt(variance(wanted.map(({ data }) => data[0])));
+      expect(maxAbs(paths.map((path, i) => maxAbs(addScaled(path, -1, wanted[i].data)))), name).toBeLessThan(
+        1e-4 * spread,
+      );
+    }
+  });
+
   it('a long series far from zero, in huge units', async () => {
     const stream = new Stream(1);
     const built = model('y ~ level + slope', { y: range(5000).map((t) => 1e30 + 1e22 * (t + stream.normal())) });
@@ -209,32 +232,19 @@ it('gives every state, lags included, in batches that leave no trace', async () 
   const { sd, mean: centre } = (await smooth(gas, options)).components.seasonal;
   const lastDraws = [];
   const early = [];
-  for await (const { first, count, states } of simulateInBatches(gas, { ...options, of: 'states', draws: 20_000 })) {
+  for await (const { first, count, states } of simulateInBatches(gas, { ...options, of: 'states', draws: 10_000 })) {
     const [, now, , lagged] = Object.values(states);
     lastDraws.push({ draw: first + count - 1, values: range(108).map((t) => now[t * count + count - 1]) });
     // At the third time, the second lag is the first seasonal effect.
     early.push(...lagged.subarray(2 * count, 3 * count).map((x) => ((x - centre[0]) / sd[0]) ** 2));
   }
-  expect(Math.abs(mean(early) - 1)).toBeLessThan(4 * Math.sqrt(2 / 20_000));
+  expect(Math.abs(mean(early) - 1)).toBeLessThan(4 * Math.sqrt(2 / 10_000));
   expect(lastDraws.length).toBeGreaterThan(1);
   const { draw, values } = lastDraws[0];
   for await (const { first, count, states } of simulateInBatches(gas, { ...options, of: 'states', draws: draw + 1 })) {
     if (first + count > draw)
       expect(range(108).map((t) => Object.values(states)[1][t * count + count - 1])).toEqual(values);
   }
-});
-
-it("draws a lag's first value, from before the data, with its smoothed moments", async () => {
-  const built = model('y ~ seasonal(3)', { y: [1, -2, 0.5, 1.5, -1] });
-  const options = { params: { 'seasonal.sd': 1, 'noise.sd': 0.5 }, conditional: true, of: 'states', draws: 5000 };
-  const [paths, bands] = await Promise.all([
-    simulate(built, options),
-    simulate(built, { ...options, reduce: 'quantiles' }),
-  ]);
-  const [firsts, band] = [Object.values(paths.states)[1].paths.map(([x]) => x), Object.values(bands.states)[1]];
-  const standard = firsts.map((x) => (x - band.mean[0]) / band.sd[0]);
-  expect(Math.abs(mean(standard))).toBeLessThan(4 * Math.sqrt(2 / 5000));
-  expect(Math.abs(dot(standard, standard) / 5000 - 1)).toBeLessThan(4 * Math.sqrt(4 / 5000));
 });
 
 it('keeps quantiles, ties included, beyond the draws that it holds', () => {

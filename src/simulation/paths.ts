@@ -1,80 +1,97 @@
-// The simulation smoother as a walk, and its paths read back.
+// The simulation smoother's paths, read back.
 
-import { batches } from '../engine/batches.ts';
+import { batches, type Task } from '../engine/batches.ts';
 import type { Context } from '../engine/context.ts';
 import { WalkBuilder } from '../engine/walk/builder.ts';
-import { walking, walkWork } from '../engine/walk/task.ts';
-import type { Floats } from '../engine/walk/walk.ts';
-import { type Expr, inner, mul, sub, total } from '../expr/graph.ts';
+import { type WalkPlan, walking, walkWork } from '../engine/walk/task.ts';
+import type { Floats, Walked } from '../engine/walk/walk.ts';
 import { type Dense, dense } from '../math/dense.ts';
-import { range } from '../math/vector.ts';
 import type { System } from '../model/system.ts';
-import { folded } from './lags.ts';
-import { type Tape, type Track, tapeOf, type Wanted } from './tape.ts';
+import { chainsOf, type Sources } from './lags.ts';
+import { firstValue, startOf, writeSteps } from './steps.ts';
+import { type Tape, tapeOf, type Wanted } from './tape.ts';
 
-/** Draws `first` to `first + count − 1` of each quantity, laid out [time][draw]. */
+/** Draws `first` to `first + count − 1` of each quantity, laid out [time][draw]. The next batch overwrites them. */
 export interface PathBatch {
   readonly first: number;
   readonly count: number;
   readonly values: readonly Float64Array[];
 }
 
-/** Writes the tape's steps into a walk, and gives each track's standardised value. */
-export function writeSteps(builder: WalkBuilder, { states, reflections, tracks }: Tape): Expr[] {
-  const registers = range(states).map(() => builder.register(builder.startNormal()));
-  const inputs = [...registers, ...reflections.map(() => builder.normal())];
-  let turned = [...inputs];
-  for (const columns of reflections) {
-    const g = columns.map((column) => builder.known(column));
-    const along = inner(g, turned);
-    turned = turned.map((x, j) => sub(x, mul(g[j], along)));
+/** A batch of about this many numbers stays in the processor's cache. */
+const CACHED = 1_250_000;
+
+/** A batch of fewer draws than this would leave most of a GPU idle. */
+const FEWEST = 512;
+
+/** out = mean + sd × values. Taken four at a time, the loop runs twice as fast. */
+function restore(out: Float64Array, mean: number, sd: number, values: Floats): void {
+  const { length } = out;
+  let i = 0;
+  for (; i + 3 < length; i += 4) {
+    out[i] = mean + sd * values[i];
+    out[i + 1] = mean + sd * values[i + 1];
+    out[i + 2] = mean + sd * values[i + 2];
+    out[i + 3] = mean + sd * values[i + 3];
   }
-  for (const [j, register] of registers.entries()) builder.set(register, turned[j]);
-  return tracks.map(({ loadings }) => {
-    const used = [...loadings].sort(([i], [j]) => i - j);
-    for (const [j] of used) inputs[j] ??= builder.normal();
-    return total(used.map(([j, column]) => mul(builder.known(column), inputs[j])));
-  });
+  for (; i < length; i++) out[i] = mean + sd * values[i];
 }
 
-/** One track of a batch, out of its standardised values, which start at `from` and lie `spacing` apart. */
-function unstandardised(
-  { mean, sd }: Track,
-  emitted: Floats,
-  from: number,
-  spacing: number,
-  count: number,
-): Float64Array {
-  const values = new Float64Array(mean.length * count);
-  for (let t = 0; t < mean.length; t++) {
-    const centre = mean[t];
-    const scale = sd[t];
-    const source = from + t * spacing;
-    const target = t * count;
-    for (let i = 0; i < count; i++) values[target + i] = centre + scale * emitted[source + i];
-  }
-  return values;
+/** Gives the function that turns a batch's standardised values into each track's own. */
+function restorer(
+  { steps, tracks }: Tape,
+  chains: readonly number[][],
+): (walked: Walked, count: number) => Float64Array[] {
+  // Fresh memory costs more than the draws that fill it. There are two rooms, as one batch runs while another is read.
+  const rooms = [0, 1].map(() => chains.map(() => new Float64Array(0)));
+  return ({ paths, kept, stride }, count) => {
+    const [room] = rooms.reverse();
+    const values: Float64Array[] = [];
+    let register = 0;
+    chains.forEach((chain, c) => {
+      // A chain's rows are its lags' first values, oldest first, and then its head at every time.
+      const lead = chain.length - 1;
+      if (room[c].length < (lead + steps) * count) room[c] = new Float64Array((lead + steps) * count);
+      chain.forEach((k, lag) => {
+        const { mean, sd } = tracks[k];
+        const own = room[c].subarray((lead - lag) * count, (lead - lag + steps) * count);
+        for (let t = 0; t < (lag > 0 ? 1 : steps); t++) {
+          const drawn =
+            lag > 0 ? kept.subarray(register++ * stride) : (paths as Floats).subarray((t * chains.length + c) * stride);
+          restore(own.subarray(t * count, (t + 1) * count), mean[t], sd[t], drawn);
+        }
+        values[k] = own;
+      });
+    });
+    return values;
+  };
 }
 
-/** The draws of a tape's tracks. A track that repeats its source a step later shares that track's memory. */
+/** The draws of a tape's tracks. One that repeats its source a step later is drawn at the first time alone. */
 export async function* pathBatches(
-  whole: Tape,
+  tape: Tape,
   draws: number,
   context: Context,
-  sources: readonly (number | undefined)[] = [],
+  sources: Sources = [],
 ): AsyncGenerator<PathBatch> {
-  const { tape, places } = folded(whole, sources);
+  const chains = chainsOf(tape.tracks.length, sources);
+  const lags = chains.flatMap((chain) => chain.slice(1));
   const builder = new WalkBuilder(tape.steps);
-  for (const value of writeSteps(builder, tape)) builder.emit(value);
-  const work = walkWork(builder.build(), { kind: 'paths', from: 0 }, draws, 'drawing paths');
-  for await (const { first, count, result } of batches(context, walking, work)) {
-    const { paths, stride } = result;
-    const tracks = tape.tracks.map((track, k) =>
-      unstandardised(track, paths as Floats, k * stride, tape.tracks.length * stride, count),
-    );
-    const values = places.map(({ track, step }) => tracks[track].subarray(step * count, (step + whole.steps) * count));
-    yield { first, count, values };
-  }
+  const start = startOf(builder, tape);
+  for (const k of lags) builder.register(firstValue(builder, tape.tracks[k], start));
+  const standardised = writeSteps(builder, tape, start);
+  for (const [head] of chains) builder.emit(standardised[head]);
+
+  const work = walkWork(builder.build(lags.length), { kind: 'paths', from: 0 }, draws, 'drawing paths');
+  const most = Math.min(work.most ?? Infinity, FEWEST * Math.ceil(CACHED / (FEWEST * tape.steps * chains.length)));
+  const restored = restorer(tape, chains);
+  const task: Task<WalkPlan, Float64Array[]> = {
+    name: 'paths',
+    cpu: (job) => restored(walking.cpu(job), job.count),
+    gpu: async (gpu, job) => restored(await walking.gpu(gpu, job), job.count),
+  };
+  for await (const { first, count, result } of batches(context, task, { ...work, most }))
+    yield { first, count, values: result };
 }
 
 /** Draws given y: for each, a matrix with a row for each time and a column for each quantity. */

@@ -5,7 +5,7 @@ import { rowsOf, stacked } from '../math/rows.ts';
 import { selection, sparse } from '../math/sparse.ts';
 import type { Model } from '../model/structure.ts';
 import type { System } from '../model/system.ts';
-import { sourcesOf } from './lags.ts';
+import { type Sources, sourcesOf } from './lags.ts';
 import type { Wanted } from './tape.ts';
 
 /** In the order of a tape's tracks. */
@@ -53,7 +53,7 @@ export function wantedOf({ W, w }: System, quantities: readonly Quantity[]): Wan
 }
 
 /** For each quantity, the one that it repeats a step later, if that is drawn too. */
-export function repeatsOf(system: System, quantities: readonly Quantity[]): (number | undefined)[] {
+export function repeatsOf(system: System, quantities: readonly Quantity[]): Sources {
   const sources = sourcesOf(system);
   return quantities.map(({ group, index }) => {
     const source = quantities.findIndex((other) => other.group === 'states' && other.index === sources[index]);

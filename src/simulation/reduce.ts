@@ -9,7 +9,7 @@ import type { Sink } from '../engine/walk/walk.ts';
 import { add, call, type Expr, mul, select } from '../expr/graph.ts';
 import { maxAbs, present, range, sum, tabulate } from '../math/vector.ts';
 import { Distribution } from './distribution.ts';
-import { writeSteps } from './paths.ts';
+import { writeSteps } from './steps.ts';
 import type { Tape, Track } from './tape.ts';
 
 export const REDUCTIONS = ['quantiles', 'sum', 'maximum', 'run'] as const;

@@ -11,6 +11,7 @@ import { rowsOf, stacked } from '../math/rows.ts';
 import { at, cellsOf, type Sparse, toDense } from '../math/sparse.ts';
 import { addScaled, dot, range } from '../math/vector.ts';
 import { element, type System } from '../model/system.ts';
+import { DirectSteps } from './direct.ts';
 
 /** What to draw: w + W α, then these series, then these shocks, at the times from `from` up to `to`. */
 export interface Wanted {
@@ -36,6 +37,8 @@ export interface Tape {
   /** The g of each reflection I − g g' of (ζ, the step's normals), element by element, in the order of use. */
   readonly reflections: readonly (readonly Float64Array[])[];
   readonly tracks: readonly Track[];
+  /** A shorter way to the same draws, if the tracks are the states and it is accurate. */
+  readonly direct?: DirectSteps;
 }
 
 /** A constant, and then loadings on standard normals. */
@@ -92,6 +95,9 @@ function addNoise(
   for (const k of order.filter(isSeen)) signals[k].fill(0)[0] = values[involved[k]];
 }
 
+const isIdentity = (W: Sparse): boolean =>
+  W.values.length === W.cols && cellsOf(W).every(({ row, col, value }, i) => row === i && col === i && value === 1);
+
 /** The tape for draws given y, which may be gaps throughout if no state is diffuse. */
 export async function tapeOf(system: System, y: Dense, wanted: Wanted, pause: () => Promise<void>): Promise<Tape> {
   const { W, w, series = [], shocks = [], from = 0, to = y.rows } = wanted;
@@ -105,6 +111,7 @@ export async function tapeOf(system: System, y: Dense, wanted: Wanted, pause: ()
   const tracks = range(W.rows + series.length + shocks.length).map(
     (): Track => ({ mean: column(), sd: column(), loadings: new Map() }),
   );
+  const direct = tracks.length === states && isIdentity(W) ? new DirectSteps(system, from, to, width) : undefined;
   for (const t of smoother.times()) {
     if (t < from) break;
     if (t % 64 === 0) await pause();
@@ -117,11 +124,12 @@ export async function tapeOf(system: System, y: Dense, wanted: Wanted, pause: ()
     const disturbances = shocks.length > 0 ? smoother.shocks() : watched;
     forms.push(...shocks.map((j) => affineOf(disturbances, j)));
     for (const [i, form] of forms.entries()) record(tracks[i], t - from, form);
+    direct?.plan(t, watched.loadings, smoother.shocks().loadings);
     reflections.forEach((g, k) => {
       const u = k * changeLength(width);
       const scale = Math.sqrt(-changes[u + states + k] / changes[u + width + states + k]) || 0;
       for (let j = 0; j < width; j++) g[j][t - from] = scale * changes[u + width + j];
     });
   }
-  return { steps, states, reflections: reflections.reverse(), tracks };
+  return { steps, states, reflections: reflections.reverse(), tracks, direct: direct?.isAccurate ? direct : undefined };
 }

@@ -53,7 +53,7 @@ export interface SimulateResult extends Result, Grouped<Simulated> {
   readonly time: Label[];
 }
 
-/** The draws from `first` on, of which there are `count`. Draw `first + i` at time t is at `t * count + i`. */
+/** `count` draws: draw `first + i` at time t is at `t * count + i`. The arrays hold until the next batch is asked for. */
 export interface SimulatedBatch extends Grouped<Float64Array>, Pick<Result, 'device' | 'warnings'> {
   readonly first: number;
   readonly count: number;
