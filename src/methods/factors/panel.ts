@@ -5,6 +5,7 @@ import { columnOf, type Dense, dense } from '../../math/dense.ts';
 import { maxAbs, mean, present, variance } from '../../math/vector.ts';
 import type { Label } from '../../model/calendar.ts';
 import { type Frame, frameOf, type Table } from '../../model/frame.ts';
+import { columnNamed } from '../../model/table.ts';
 import { type Codes, codesOf, transformed } from './transforms.ts';
 
 export interface PanelOptions {
@@ -51,8 +52,9 @@ export function seriesOf(frame: Frame, columns?: readonly string[]): readonly st
 export function positionsOf(series: readonly string[], names: readonly string[]): number[] {
   if (!Array.isArray(names)) throw new InputError(`Give series as a list of names, not ${String(names)}.`);
   return names.map((name) => {
-    if (!series.includes(name)) throw unknownName('series', name, series);
-    return series.indexOf(name);
+    const found = columnNamed(series, String(name));
+    if (found === undefined) throw unknownName('series', String(name), series);
+    return series.indexOf(found);
   });
 }
 

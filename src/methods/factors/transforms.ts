@@ -2,6 +2,7 @@
 
 import { InputError, quoted, wholeNumber } from '../../errors.ts';
 import type { Frame, Table } from '../../model/frame.ts';
+import { columnNamed } from '../../model/table.ts';
 
 export type Codes = Readonly<Record<string, number>> | Table;
 
@@ -16,7 +17,7 @@ const RECIPES = [
   ['growth', 1],
 ] as const;
 
-function pairsOf(codes: Codes): [unknown, unknown][] {
+function pairsOf(codes: Codes): [string, unknown][] {
   const entries = Object.entries(codes ?? {});
   if (!entries.some(([, value]) => typeof value === 'object')) return entries;
   const column = entries.find(([name]) => /code/i.test(name));
@@ -29,9 +30,11 @@ function pairsOf(codes: Codes): [unknown, unknown][] {
 /** The code of each series. */
 export function codesOf(codes: Codes, series: readonly string[]): number[] {
   const known = new Map(pairsOf(codes));
-  const missing = series.filter((name) => !known.has(name));
+  const names = [...known.keys()];
+  const given = series.map((name) => known.get(known.has(name) ? name : (columnNamed(names, name) ?? name)));
+  const missing = series.filter((_, i) => given[i] === undefined);
   if (missing.length > 0) throw new InputError(`No transform is given for ${quoted(missing)}. Give code 1 for none.`);
-  return series.map((name) => wholeNumber(`The transform code of "${name}"`, Number(known.get(name)), 1, 7));
+  return series.map((name, i) => wholeNumber(`The transform code of "${name}"`, Number(given[i]), 1, 7));
 }
 
 /** A column under its code, or `inLevels` with one difference fewer. */

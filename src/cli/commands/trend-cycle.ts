@@ -1,4 +1,4 @@
-// kalmont common-trends
+// kalmont trend-cycle
 
 import type { TrendCycleOptions, TrendCycleResult } from '../../methods/factors/index.ts';
 import type { Command } from '../command.ts';
@@ -6,11 +6,11 @@ import { LEVEL, list, number, RUN_FLAGS } from '../flags.ts';
 import { abridged, table } from '../text.ts';
 import { emLine, FACTORS, ITERATION_FLAGS, PANEL_FLAGS, type WithPaths, withTransforms } from './panel-flags.ts';
 
-export const commonTrends: Command<WithPaths<TrendCycleOptions>, TrendCycleResult> = {
-  usage: 'common-trends <file>',
+export const trendCycle: Command<WithPaths<TrendCycleOptions>, TrendCycleResult> = {
+  usage: 'trend-cycle <file>',
   summary: 'each of many integrated series as common trend, common cycle and the rest',
   example:
-    'common-trends data/us-macro-quarterly.csv --transforms examples/us-macro-transforms.csv --factors 2 --shocks 2 --trends 1 --gap real_gdp',
+    'trend-cycle data/us-macro-quarterly.csv --transforms examples/us-macro-transforms.csv --factors 2 --shocks 2 --trends 1 --gap real_gdp',
   flags: [
     ...PANEL_FLAGS,
     FACTORS,
