@@ -79,12 +79,17 @@ export function bindersOf(model: Model): Binders {
   return binders;
 }
 
-function checkFinite(name: MatrixName, A: Sparse, { entries }: Binder): void {
-  const e = A.values.findIndex((value, k) => !Number.isFinite(value) && !A.varying.includes(k));
-  if (e < 0) return;
-  throw new InfeasibleError(
-    `${WORDS[name]}[${entries[e].row + 1},${entries[e].col + 1}] is ${A.values[e]} at these parameters. Narrow their ranges.`,
-  );
+function checkFinite(name: MatrixName, A: Sparse, binder: Binder, { place }: Model): void {
+  const fault = binder.fault(A);
+  if (!fault) return;
+  const {
+    entry: { row, col },
+    value,
+    t,
+  } = fault;
+  const where =
+    t === undefined ? 'at these parameters. Narrow their ranges' : `in ${place(t)}. Correct the entry, or the data`;
+  throw new InfeasibleError(`${WORDS[name]}[${row + 1},${col + 1}] is ${value} ${where}.`);
 }
 
 function checkCovariance(name: MatrixName, A: Sparse, { entries }: Binder, names: readonly string[]): void {
@@ -107,7 +112,7 @@ export function bind(model: Model, theta: Float64Array): System {
   const binders = bindersOf(model);
   const bound = (name: MatrixName, covarianceOf?: readonly string[]): Sparse => {
     const A = binders[name].bind(theta);
-    checkFinite(name, A, binders[name]);
+    checkFinite(name, A, binders[name], model);
     if (covarianceOf) checkCovariance(name, A, binders[name], covarianceOf);
     return A;
   };

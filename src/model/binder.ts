@@ -107,6 +107,18 @@ export class Binder {
     return this.known;
   }
 
+  /** The first entry of a bound matrix that is not finite although its row of data has no gap, and its time if it varies. */
+  fault({ values, varying, track }: Sparse): { entry: Entry; value: number; t?: number } | undefined {
+    const steady = values.findIndex((value, e) => !Number.isFinite(value) && !varying.includes(e));
+    if (steady >= 0) return { entry: this.entries[steady], value: values[steady] };
+    for (let k = 0; k < track.length; k++) {
+      if (Number.isFinite(track[k])) continue;
+      const [t, entry] = [Math.floor(k / varying.length), this.entries[varying[k % varying.length]]];
+      if (!this.columns.some((column) => Number.isNaN(column[t]))) return { entry, value: track[k], t };
+    }
+    return undefined;
+  }
+
   /** Adds to `score` the derivatives in the parameters that follow from those in the entries. */
   pullBack(score: Float64Array, theta: Float64Array, { values, track }: Adjoint): void {
     if (this.free.includes(true)) this.steady.pullBack(score, theta, values, values);

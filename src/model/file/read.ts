@@ -130,7 +130,7 @@ export function readDefinition(given: Definition, frame: Frame): { part: Block; 
   const own = new Map(Object.entries(given.parameters ?? {}));
   const all = [...declared, ...observed.flatMap((one) => one.parameters).filter(({ name }) => !own.has(name))];
   const guesses = observed.map(({ guess }) => guess);
-  const parameters = withStarts({ ...matrices, parameters: all }, guesses, own as Map<string, object>);
+  const parameters = withStarts({ ...matrices, parameters: all }, guesses, own);
   const whole = { ...matrices, parameters, densities, constraints: constraintsIn(given, parameters) };
   const started = given.initialTime === 0 ? fromTimeZero(whole, reader) : whole;
   const S = reader.matrix('crossCovariance', given.crossCovariance, [whole.shocks.length, 'shocks'], series);

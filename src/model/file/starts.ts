@@ -4,13 +4,15 @@
 import { derivatives } from '../../expr/derivative.ts';
 import { type Expr, evaluate, variablesOf } from '../../expr/graph.ts';
 import { dot, present, range } from '../../math/vector.ts';
+import { shockCovariance } from '../bind.ts';
+import { merged } from '../binder.ts';
 import type { Block, Entry } from '../block.ts';
-import { contains, type Parameter, type Range } from '../parameters.ts';
+import { contains, type Parameter, POSITIVE, type Range } from '../parameters.ts';
 import type { Guess } from '../terms/term.ts';
 
-type Start = Pick<Parameter, 'start'> & Partial<Parameter>;
+type Start = Pick<Parameter, 'start' | 'scale'>;
 
-/** An entry, the size that it should have, and for an intercept the value. */
+/** An entry, the size that it should have, and for an intercept or a loading the value. */
 interface Use {
   readonly value: Expr;
   readonly size: number;
@@ -21,17 +23,22 @@ interface Use {
 /** A point well inside a range. It is not zero, where a loading or a standard deviation has no slope. */
 export function inside({ lower, upper }: Range): number {
   if (lower > -Infinity && upper < Infinity) return lower + (upper - lower) * (lower === -upper ? 0.7 : 0.5);
-  return lower > -Infinity
-    ? lower + (Math.abs(lower) || 0.5)
-    : upper < Infinity
-      ? upper - (Math.abs(upper) || 0.5)
-      : 0.3;
+  if (lower > -Infinity) return lower + (Math.abs(lower) || 0.5);
+  return upper < Infinity ? upper - (Math.abs(upper) || 0.5) : 0.3;
 }
 
 /** The size of a step of each state: that of the signal or state that it feeds, over the weight of the link. */
 function stateSizes(part: Block, signals: readonly number[], size: (value: Expr) => number): number[] {
   const sizes = part.states.map(() => 0);
-  for (const { row, col, value } of part.Z) sizes[col] ||= signals[row] / size(value);
+  const isGiven = ({ value }: Entry): boolean => variablesOf([value]).every((name) => part.columns.has(name));
+  const takeFrom = (loadings: readonly Entry[]): void => {
+    for (const { row, col, value } of loadings) sizes[col] ||= signals[row] / size(value);
+  };
+  takeFrom(part.Z.filter(isGiven));
+  // A factor with free loadings has the units that its given variance sets.
+  const variances = merged(shockCovariance(part)).filter((e) => e.row === e.col && isGiven(e));
+  for (const { row, value } of variances) sizes[row] ||= Math.sqrt(size(value));
+  takeFrom(part.Z);
   for (let found = true; found; ) {
     const links = part.T.filter(({ row, col }) => sizes[row] && !sizes[col]);
     for (const { row, col, value } of links) sizes[col] ||= sizes[row] / size(value) / 2;
@@ -40,6 +47,7 @@ function stateSizes(part: Block, signals: readonly number[], size: (value: Expr)
   return sizes.map((one) => one || signals[0]);
 }
 
+/** The entries that have units, in the order in which they settle their parameters. */
 function usesIn(part: Block, guesses: readonly Guess[], size: (value: Expr) => number): Use[] {
   const guessOf = (row: number): Guess => guesses[row] ?? guesses[0];
   const signals = range(part.signals).map((row) => guessOf(row).shock);
@@ -49,32 +57,36 @@ function usesIn(part: Block, guesses: readonly Guess[], size: (value: Expr) => n
   const covariance = (A: readonly Entry[], sizes: readonly number[]): Use[] =>
     A.map(({ row, col, value }) => ({ value, size: (sizes[row] * sizes[col]) / 2, isVariance: row === col }));
   const covariances = [...covariance(part.H, signals), ...covariance(part.Q, shocks), ...covariance(part.P1, states)];
-  const level = (i: number): number | undefined => {
-    const loading = part.Z.find(({ col, value }) => col === i && value.op === 'constant');
-    return loading && guessOf(loading.row).mean / evaluate([loading.value], () => 0)[0];
+  const levelOf = (i: number): number => {
+    const loading = part.Z.find(({ col }) => col === i);
+    return loading?.value.op === 'constant' ? guessOf(loading.row).mean / loading.value.value : 0;
   };
-  const shockSize = (row: number, col: number): Use[] =>
-    part.Q.some((q) => q.row === col && q.col === col && q.value.op === 'constant')
-      ? [
-          {
-            value: part.R.find((r) => r.row === row && r.col === col)?.value as Expr,
-            size: states[row] / 2,
-            isVariance: true,
-          },
-        ]
-      : [];
+  /** The intercept that holds a state at the level of its series. */
+  const pullOf = (i: number): number => {
+    const own = part.T.find(({ row, col }) => row === i && col === i);
+    return part.states[i].start === 'stationary' && part.c.length === 0
+      ? levelOf(i) * (1 - (own ? size(own.value) : 0))
+      : 0;
+  };
+  const standardShocks = part.Q.filter(({ row, col, value }) => row === col && value.op === 'constant');
+  const weights = part.R.filter(({ col }) => standardShocks.some(({ row }) => row === col));
+  const loadings = part.Z.map(({ row, col, value }) => ({ value, size: signals[row] / states[col] }));
   return [
     ...covariances.filter(({ isVariance }) => isVariance),
-    ...part.R.flatMap(({ row, col }) => shockSize(row, col)),
+    ...weights.map(({ row, value }) => ({ value, size: states[row] / 2, isVariance: true })),
+    ...loadings.map((use) => ({ ...use, centre: use.size / 2 })),
     ...part.c.map(({ row, value }) => ({ value, size: signals[row], centre: guessOf(row).mean })),
-    ...part.a1.map(({ row, value }) => ({ value, size: states[row], centre: level(row) })),
-    ...part.d.map(({ row, value }) => ({ value, size: states[row] })),
+    ...part.a1.map(({ row, value }) => ({ value, size: states[row], centre: levelOf(row) })),
+    ...part.d.map(({ row, value }) => ({ value, size: states[row], centre: pullOf(row) })),
     ...covariances.filter(({ isVariance }) => !isVariance),
   ];
 }
 
+/** An entry and its slope, at a value of one parameter. */
+type Curve = (value: number) => number[];
+
 /** The value at which a variance has its size, if it goes as a power or as an exponential of the parameter. */
-function solved(size: number, allowed: Range, at: (value: number) => number[]): Start | undefined {
+function ofVariance({ size }: Use, allowed: Range, at: Curve): Start | undefined {
   const [atZero, slopeAtZero] = at(0);
   if (allowed.lower < 0 && atZero > 0 && slopeAtZero !== 0) {
     return { start: (Math.log(size / atZero) * atZero) / slopeAtZero, scale: Math.abs(atZero / slopeAtZero) };
@@ -85,11 +97,19 @@ function solved(size: number, allowed: Range, at: (value: number) => number[]): 
   return Math.abs(slopeAtOne / atOne) > 0.4 ? { start, scale: start } : undefined;
 }
 
+/** The start of a parameter in which an entry is linear. A coefficient of a column starts at zero. */
+function ofWeight({ size, centre = 0 }: Use, allowed: Range, at: Curve, isOfColumn: boolean): Start | undefined {
+  const [, slope] = at(0);
+  if (at(1)[1] !== slope) return undefined;
+  const [start, scale] = [isOfColumn ? 0 : centre / slope, size / Math.abs(slope)];
+  return { start: start > allowed.lower && start < allowed.upper ? start : Math.sign(inside(allowed)) * scale, scale };
+}
+
 /** The parameters, each with its start and scale taken from the data unless the file gives it. */
 export function withStarts(
   part: Block,
   guesses: readonly Guess[],
-  given: ReadonlyMap<string, Partial<Parameter>>,
+  given: ReadonlyMap<string, Partial<Start>>,
 ): Parameter[] {
   const typical = new Map(part.parameters.map(({ name, start }) => [name, start]));
   for (const [name, values] of part.columns) {
@@ -97,32 +117,27 @@ export function withStarts(
     typical.set(name, Math.sqrt(dot(seen, seen) / seen.length));
   }
   const size = (value: Expr): number => Math.abs(evaluate([value], (name) => typical.get(name) as number)[0]) || 1;
-  const uses = usesIn(part, guesses, size).map((use) => ({ ...use, names: variablesOf([use.value]) }));
-  const unitless = new Set(variablesOf([...part.T, ...part.Z].map(({ value }) => value)));
+  const parameters = new Map(part.parameters.map((one) => [one.name, one]));
+  const open = new Set(given.keys());
+  for (const name of variablesOf(part.T.map(({ value }) => value))) open.delete(name);
 
-  function found({ name, range: allowed }: Parameter): Start | undefined {
-    const use = uses.find(({ names }) => names.includes(name));
-    if (!use || unitless.has(name) || (allowed.lower > -Infinity && allowed.upper < Infinity)) return undefined;
-    const roots = [use.value, ...derivatives([use.value], name)];
-    const at = (value: number): number[] =>
-      evaluate(roots, (other) => (other === name ? value : (typical.get(other) as number)));
-    if (use.isVariance) return solved(use.size, allowed, at);
-    const [, slope] = at(0);
-    const scale = use.size / Math.abs(slope);
-    const isIntercept = roots[1].op === 'constant';
-    const start = isIntercept ? (use.centre ?? 0) / slope : 0;
-    return {
-      start: contains(allowed, start) && start !== allowed.lower ? start : Math.sign(inside(allowed)) * scale,
-      scale,
-    };
+  function settle(one: Parameter, use: Use): void {
+    const { name, range: allowed } = one;
+    if (allowed.lower > -Infinity && allowed.upper < Infinity) return;
+    const [slope] = derivatives([use.value], name);
+    const at: Curve = (value) =>
+      evaluate([use.value, slope], (other) => (other === name ? value : (typical.get(other) as number)));
+    const isOfColumn = variablesOf([slope]).some((other) => part.columns.has(other));
+    const found = use.isVariance ? ofVariance(use, allowed, at) : ofWeight(use, allowed, at, isOfColumn);
+    if (!found || !contains(allowed, found.start) || !contains(POSITIVE, found.scale)) return;
+    const { start = found.start, scale = allowed.lower === 0 && start > 0 ? start : found.scale } =
+      given.get(name) ?? {};
+    parameters.set(name, { ...one, start, scale });
+    typical.set(name, start);
   }
 
-  return part.parameters.map((one) => {
-    const own = given.get(one.name);
-    const guess = own && found(one);
-    if (!guess || !contains(one.range, guess.start) || !((guess.scale as number) > 0 && guess.scale !== Infinity))
-      return one;
-    const keepsScale = own.scale !== undefined || (own.start !== undefined && one.range.lower === 0 && own.start > 0);
-    return { ...one, start: own.start ?? guess.start, scale: keepsScale ? one.scale : (guess.scale as number) };
-  });
+  for (const use of usesIn(part, guesses, size)) {
+    for (const name of variablesOf([use.value])) if (open.delete(name)) settle(parameters.get(name) as Parameter, use);
+  }
+  return [...parameters.values()];
 }
