@@ -50,6 +50,10 @@ it('a year and a month in two columns are one date', () => {
   expect(frame.time).toEqual(['1970-11', '1970-12', '1971-01']);
 });
 
+it('years that only group the weeks are no duplicates', () => {
+  expect(frameOf({ year: [2020, 2020, 2021, 2021], week: [52, 53, 1, 2], y: [1, 2, 3, 4] }).time).toEqual([1, 2, 3, 4]);
+});
+
 it('rows from newest to oldest give the likelihood of the clean file, with a note', async () => {
   const data = await table('air-passengers.csv');
   const reversed = Object.fromEntries(Object.entries(data).map(([name, cells]) => [name, cells.toReversed()]));

@@ -37,6 +37,8 @@ const SAME = {
   'percent signs': lines('date,price', ',', ['1234.5%', '-0.25 %', '', '12000%']),
   'aligned spaces': lines('  date    price', '   ', PLAIN),
   'a title and notes': `Prices, daily\nExported:,2021-03-04\n\n${CLEAN}\nSource: the exchange, 2020 edition\n1) provisional\n`,
+  'a date among the notes': `${CLEAN}\nDownloaded on\n2021-03-04\n`,
+  'a time of day between spaces': lines('date price', ' 00:00 ', PLAIN),
   'a date above the header': `2021-03-04\n${CLEAN}`,
   'comments and a fence': `\`\`\`csv\n# Made 2020-02-02\n${CLEAN}\`\`\`\n`,
   'empty rows': `${CLEAN.replace('25\n', '25\n\n,\n  \n')},\n,\n`,
@@ -66,7 +68,7 @@ it.each(Object.keys(SAME))('a file with %s reads as the clean one does', async (
 
 describe('a single column', () => {
   it('keeps its empty lines as gaps', async () => {
-    expect(await values('flow\n1\n\n3\n\n\n', 'flow')).toEqual([1, Number.NaN, 3]);
+    expect(await values('flow\n\n1\n\n3\n\n\n', 'flow')).toEqual([Number.NaN, 1, Number.NaN, 3]);
   });
 
   it('may have decimal commas or thousands commas with no quotes', async () => {

@@ -66,7 +66,7 @@ function headerScore(row: Row): number {
 function boundsOf(rows: readonly Row[], figures: readonly number[]): { header: number; first: number; end: number } {
   const lines = range(Math.min(rows.length, HEAD)).filter((i) => widthOf(rows[i]) > 0);
   // A date of export may stand above the header, and looks like data until the header follows it.
-  const isHeader = (row: Row = []): boolean => figures.length > 1 && figures.every((j) => isText(row[j]));
+  const isHeader = (row: Row = []): boolean => widthOf(row) > 1 && figures.every((j) => isText(row[j]));
   const begins = (i: number, k: number): boolean =>
     isData(rows[i], figures) && (count(rows[i], isFigure) > 1 || !isHeader(rows[lines[k + 1]]));
   const first = lines.find(begins) ?? rows.length;
@@ -75,7 +75,10 @@ function boundsOf(rows: readonly Row[], figures: readonly number[]): { header: n
   const header = (plain.length > 0 ? plain : above.slice(-1))
     .slice(-4)
     .reduce((best, i) => (best < 0 || headerScore(rows[i]) >= headerScore(rows[best]) ? i : best), -1);
-  return { header, first, end: rows.findLastIndex((row) => isData(row, figures)) + 1 };
+  // Likewise a date on a line of its own among the notes.
+  const ends = (row: Row, i: number): boolean =>
+    isData(row, figures) && (figures.length < 2 || widthOf(row) > 1 || isData(rows[i - 1] ?? [], figures));
+  return { header, first, end: rows.findLastIndex(ends) + 1 };
 }
 
 /** Names for all columns, each different. */
@@ -106,6 +109,19 @@ function checkWidths({ rows, separator }: Grid, lines: readonly number[], width:
   );
 }
 
+/** The header and the data, cell for cell. */
+function aligned(grid: Grid, names: Row, lines: readonly number[]): [Row, Row[]] {
+  const body = lines.map((i) => grid.rows[i]);
+  const lacksOne = body.every((row) => row.length === names.length + 1) && body.some((row) => !isEmpty(row.at(-1)));
+  if (names.length === 0 || !grid.rowNames || !lacksOne) {
+    checkWidths(grid, lines, names.length || Math.max(body[0].length, 1));
+    return [names, body];
+  }
+  // Between spaces, a date such as Jan 1970 falls into two cells under one name.
+  const isSplit = grid.separator === ' ' && isDate(body[0].slice(0, 2).join(' '));
+  return isSplit ? [names, body.map(([a, b, ...rest]) => [`${a} ${b}`, ...rest])] : [['', ...names], body];
+}
+
 function withoutHeader(body: readonly Row[], notes: string[]): Layout {
   const columns = columnsOf([], body, notes);
   const [[, cells]] = columns;
@@ -124,21 +140,22 @@ export function layoutOf(grid: Grid, notes: string[]): Layout {
   const { header, first, end } = boundsOf(rows, figures);
   if (figures.length === 0 || first >= end) throw new InputError('There are no rows of numbers. Check the file.');
 
-  let names = header < 0 ? [] : rows[header].map((cell, j) => (j ? cell : String(cell ?? '').replace(/^# */, '')));
+  const names = header < 0 ? [] : rows[header].map((cell, j) => (j ? cell : String(cell ?? '').replace(/^# */, '')));
   const single = Math.max(widthOf(names), widthOf(rows[first]), ...figures.map((j) => j + 1)) === 1;
   // In a single column an empty line is a gap. Among several it is nothing: their gaps leave separators behind.
   const isBlank = (row: Row): boolean => !single && row.length <= 1 && isEmpty(row[0]);
-  const lines = range(end).filter((i) => i >= first && !isBlank(rows[i]) && !isComment(rows[i]));
-  const body = lines.map((i) => rows[i]);
-  const lacksOne = body.every((row) => row.length === names.length + 1) && body.some((row) => !isEmpty(row.at(-1)));
-  if (header >= 0 && grid.rowNames && lacksOne) names = ['', ...names];
-  checkWidths(grid, lines, header < 0 ? rows[first].length : names.length);
+  const start = single && header >= 0 ? rows.findLastIndex((row, i) => i < first && widthOf(row) > 0) + 1 : first;
+  const lines = range(end).filter((i) => i >= start && !isBlank(rows[i]) && !isComment(rows[i]));
+  const [named, body] = aligned(grid, names, lines);
 
   const isLeftOut = (row: Row, i: number): boolean =>
-    i > header && (i < first || i >= end) && !isComment(row) && (single ? isText(row[0]) : row.some(isFigure));
+    i > header &&
+    (i < first || i >= end) &&
+    !isComment(row) &&
+    (single ? isText(row[0]) && /^\S+$|^\d/.test(String(row[0])) : widthOf(row) > 1 && row.some(isFigure));
   const left = rows.findIndex(isLeftOut);
   if (left >= 0) {
     notes.push(`Line ${left + 1} was left out, as no part of the data: ${shown(rows[left].join(grid.separator))}.`);
   }
-  return header < 0 ? withoutHeader(body, notes) : { columns: columnsOf(names, body, notes) };
+  return header < 0 ? withoutHeader(body, notes) : { columns: columnsOf(named, body, notes) };
 }

@@ -135,7 +135,7 @@ function daily(stamps: readonly Stamp[]): Calendar {
 /** The nights and weekends of trading hours are no gaps, so a clock has a frequency only if it seldom stops. */
 function hourly(labels: readonly Label[], zone: number | undefined): Calendar {
   const instants = labels.map(instantOf);
-  const write = (time: number): Label => writeDate({ ...stampAt(time, 'second'), zone });
+  const write = (time: number): Label => writeDate(stampAt(time, 'second', zone));
   const calendar = lattice(instants, 0.5, write, 3_600_000);
   if ((calendar.periods.at(-1) as number) < 1.3 * labels.length) return calendar;
   return lattice(instants, 2, write);

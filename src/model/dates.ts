@@ -29,7 +29,7 @@ export const monthNamed = (word: string): number =>
 
 /** Milliseconds since 1970. Months and days past their range carry over. */
 export const utc = (year: number, month: number, day: number): number =>
-  new Date(0).setUTCFullYear(year, month - 1, day);
+  year < 100 ? new Date(0).setUTCFullYear(year, month - 1, day) : Date.UTC(year, month - 1, day);
 
 export const daysIn = (year: number, month: number): number => new Date(utc(year, month + 1, 0)).getUTCDate();
 
@@ -72,10 +72,10 @@ function clockOf([, hours, minutes, seconds = '0', half, zone]: RegExpExecArray)
   };
 }
 
-export function stampAt(time: number, precision: Precision = time % DAY ? 'second' : 'day'): Stamp {
+export function stampAt(time: number, precision: Precision = time % DAY ? 'second' : 'day', zone?: number): Stamp {
   const date = new Date(time);
   const clock = time - Math.floor(time / DAY) * DAY;
-  return { precision, year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate(), clock };
+  return { precision, year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate(), clock, zone };
 }
 
 /** The Monday of an ISO week. Week 1 is the one with 4 January in it. */
@@ -96,9 +96,22 @@ function stampOf(parts: Record<string, string | undefined>, order: DateOrder): S
   return { precision, year, month, day, short: parts.year?.length === 2 };
 }
 
+/** The form of nearly every long series, which is read by position for speed. */
+const ISO = /^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])([T ]([01]\d|2[0-3]):[0-5]\d:[0-5]\dZ?)?$/;
+
+function readIso(text: string): Stamp | undefined {
+  const two = (at: number): number => 10 * text.charCodeAt(at) + text.charCodeAt(at + 1) - 11 * 48;
+  const [year, month, day] = [100 * two(0) + two(2), two(5), two(8)];
+  if (day > 28 && day > daysIn(year, month)) return undefined;
+  if (text.length === 10) return { precision: 'day', year, month, day };
+  const clock = ((two(11) * 60 + two(14)) * 60 + two(17)) * 1000;
+  return { precision: 'second', year, month, day, clock, zone: text.length > 19 ? 0 : undefined };
+}
+
 /** The date that a text spells; undefined if it spells none, as 2023-02-30 does not. */
 export function readDate(text: string, order: DateOrder): Stamp | undefined {
   if (text.length > LONGEST) return undefined;
+  if (ISO.test(text)) return readIso(text);
   const time = text.includes(':') ? CLOCK.exec(text) : null;
   const date = time ? text.slice(0, time.index) : text;
   for (const form of FORMS) {
@@ -128,5 +141,8 @@ export function writeDate(stamp: Stamp): string {
   if (precision === 'month') return `${year}-${two(month)}`;
   const date = `${year}-${two(month)}-${two(day)}`;
   if (precision === 'day') return date;
-  return `${date} ${new Date(clock).toISOString().slice(11, clock % 1000 ? 23 : 19)}${zone === undefined ? '' : 'Z'}`;
+  const time = `${two(Math.floor(clock / 3_600_000))}:${two(Math.floor(clock / 60_000) % 60)}:${two(Math.floor(clock / 1000) % 60)}`;
+  const fraction = clock % 1000 ? `.${String(clock % 1000).padStart(3, '0')}` : '';
+  // Joined, the text is one piece in memory, where a template would leave a tree of its parts.
+  return [date, ' ', time, fraction, zone === undefined ? '' : 'Z'].join('');
 }

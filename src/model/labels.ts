@@ -70,9 +70,7 @@ function spelled(stamps: readonly Stamp[]): string[] {
     return stamps.map((one) => writeDate(one.precision === 'second' ? { ...one, precision: 'day' } : one));
   }
   const zone = stamps.some((one) => one.zone !== undefined) ? 0 : undefined;
-  return stamps.map((one) =>
-    writeDate({ ...stampAt(startOf(one) + (one.clock ?? 0) - (one.zone ?? 0), 'second'), zone }),
-  );
+  return stamps.map((one) => writeDate(stampAt(startOf(one) + (one.clock ?? 0) - (one.zone ?? 0), 'second', zone)));
 }
 
 /** Whether labels keep to a frequency, with few periods skipped. */
@@ -89,7 +87,7 @@ function fromText({ name, cells, fault }: Column, wanted?: DateOrder): Labels {
   const orders: DateOrder[] = wanted ? [wanted] : twoWays ? ['dmy', 'mdy'] : ['dmy'];
   const tries = orders.map((order) => {
     const stamps = texts.map((text) => readDate(text, order));
-    const kind = (t: number): string | undefined => stamps[t]?.precision.replace('second', 'day');
+    const kind = (t: number): string | undefined => (stamps[t]?.precision === 'second' ? 'day' : stamps[t]?.precision);
     return { stamps: stamps as Stamp[], failure: stamps.findIndex((stamp, t) => !stamp || kind(t) !== kind(0)) };
   });
   const valid = tries.filter(({ failure }) => failure < 0);
@@ -218,10 +216,14 @@ export function labelsOf(table: Table, rows: readonly number[], { dates, time }:
   const dated = [...named, ...names].find((name) => holdsDates(table[name]));
   if (dated !== undefined) return fromText(column(dated), dates);
   let found = fromParts(named, column);
-  // A year that repeats is no error if another column, such as a count of weeks, tells the rows apart.
-  const isYearName = (name: string): number => Number(YEAR.test(wordsOf(name)));
-  const repeats = (name: string): boolean => table[name][rows[0]] === table[name][rows[1]];
-  const rank = (name: string): number => isYearName(name) * (repeats(name) ? 1 : -1);
-  for (const name of named.toSorted((a, b) => rank(a) - rank(b))) found ??= fromNumbers(column(name), false);
+  const years = named.filter((name) => YEAR.test(wordsOf(name)));
+  // Years that rise and mostly repeat only group another column's times, such as weeks.
+  const isGroup = (name: string): boolean => {
+    const x = column(name).cells.map(numberOf);
+    return named.length > 1 && 2 * new Set(x).size <= x.length && x.every((value, t) => !(value < x[t - 1]));
+  };
+  for (const name of [...years.filter((year) => !isGroup(year)), ...named.filter((one) => !years.includes(one))]) {
+    found ??= fromNumbers(column(name), false);
+  }
   return found ?? (looksLikeTime(table[names[0]]) ? fromNumbers(column(names[0]), true) : undefined);
 }

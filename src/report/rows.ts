@@ -9,7 +9,7 @@ type Row = readonly Cell[];
 
 const AXIS = /^(time|step|horizon|lag|order|frequency|iteration|factors?|x)$/;
 const PATH = /^(draw|path|replicate)$/;
-const CENTRE = /^(mean|estimate|value|response|median)$/;
+const CENTRES = ['', 'mean', 'estimate', 'value', 'response', 'median'];
 
 /** Rows that are read, and paths that are drawn in one figure. */
 const [MOST_ROWS, MOST_PATHS] = [2_000_000, 20];
@@ -23,6 +23,19 @@ function groupsOf(rows: readonly Row[], columns: readonly number[]): Map<string,
   return groups;
 }
 
+/** The columns of each band's ends, by that of its centre: `lower` goes with `mean`, and `cycleLower` with `cycle`. */
+function bandsOf(names: readonly string[]): Map<number, number[]> {
+  const bands = new Map<number, number[]>();
+  names.forEach((name, lower) => {
+    if (!/[lL]ower$/.test(name)) return;
+    const stem = name.slice(0, -'lower'.length);
+    const upper = names.findIndex((other) => other === `${stem}upper` || other === `${stem}Upper`);
+    const centre = CENTRES.map((word) => names.indexOf((stem + word).trim())).find((j) => j >= 0);
+    if (upper >= 0 && centre !== undefined) bands.set(centre, [lower, upper]);
+  });
+  return bands;
+}
+
 /**
  * Takes tidy or wide rows with an axis such as `time`. Each combination of the columns of text is a group. In it,
  * `lower` and `upper` are a band around `mean`, and each other column of numbers has a figure of its own.
@@ -32,13 +45,14 @@ export function rowFigures(source: Rows): Figure[] {
   for (const row of source) if (all.push(row) > MOST_ROWS) break;
   const [header = [], ...rows] = all;
   const names = header.map(String);
-  const [axis, path, centre] = [AXIS, PATH, CENTRE].map((pattern) => names.findIndex((name) => pattern.test(name)));
-  const [lower, upper] = [names.indexOf('lower'), names.indexOf('upper')];
+  const [axis, path] = [AXIS, PATH].map((pattern) => names.findIndex((name) => pattern.test(name)));
   if (axis < 0) return [];
   const others = range(names.length).filter((j) => j !== axis && j !== path);
   const labels = others.filter((j) => rows.some((row) => typeof row[j] === 'string'));
-  const hasBand = Math.min(centre, lower, upper) >= 0;
-  const drawn = others.filter((j) => !labels.includes(j) && !(hasBand && /^(lower|upper|sd|se)$/.test(names[j])));
+  const bands = bandsOf(names);
+  const ends = [...bands.values()].flat();
+  const isSpread = (j: number): boolean => /^(sd|se|variance)$/.test(names[j]) && others.length > labels.length + 1;
+  const drawn = others.filter((j) => !labels.includes(j) && !ends.includes(j) && !isSpread(j));
   const valuesOf = (group: readonly Row[], j: number): Values =>
     group.map((row) => (Number.isFinite(row[j]) ? (row[j] as number) : null));
   const xOf = (group: readonly Row[]): Label[] => group.map((row) => row[axis] as Label);
@@ -47,8 +61,8 @@ export function rowFigures(source: Rows): Figure[] {
     const paths = [...groupsOf(group, path < 0 ? [] : [path]).values()].slice(0, MOST_PATHS);
     if (paths.length > 1) return paths.map((one) => ({ kind: 'path', x: xOf(one), y: valuesOf(one, j) }));
     const [x, mean] = [xOf(group), valuesOf(group, j)];
-    if (!hasBand || j !== centre) return [{ kind: 'line', x, y: mean }];
-    return banded(x, { mean, lower: valuesOf(group, lower), upper: valuesOf(group, upper) });
+    const [lower, upper] = bands.get(j)?.map((end) => valuesOf(group, end)) ?? [];
+    return lower ? banded(x, { mean, lower, upper }) : [{ kind: 'line', x, y: mean }];
   }
 
   return [...groupsOf(rows, labels)].flatMap(([key, group]) =>
