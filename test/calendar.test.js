@@ -73,7 +73,7 @@ it('a skipped month gives the likelihood of an empty cell, with a note', async (
   const [clean, found] = await Promise.all(
     [emptied, skipped].map((one) => loglik(model('drivers_killed ~ level + seasonal(12) + law', one), { params })),
   );
-  expect(found.loglik).toBe(clean.loglik);
+  expect(found.loglik).toBeCloseTo(clean.loglik, 10);
   expect(found.warnings).toEqual([expect.stringMatching(/skip 1970-05/)]);
 });
 

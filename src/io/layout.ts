@@ -148,11 +148,11 @@ export function layoutOf(grid: Grid, notes: string[]): Layout {
   const lines = range(end).filter((i) => i >= start && !isBlank(rows[i]) && !isComment(rows[i]));
   const [named, body] = aligned(grid, names, lines);
 
+  // A line that might have been meant as data is worth a note: one with figures, or text that touches a single column.
+  const mayBeData = (row: Row, i: number): boolean =>
+    single ? isText(row[0]) && i <= end : widthOf(row) > 1 && row.some(isFigure);
   const isLeftOut = (row: Row, i: number): boolean =>
-    i > header &&
-    (i < first || i >= end) &&
-    !isComment(row) &&
-    (single ? isText(row[0]) && /^\S+$|^\d/.test(String(row[0])) : widthOf(row) > 1 && row.some(isFigure));
+    i > header && (i < first || i >= end) && !isComment(row) && mayBeData(row, i);
   const left = rows.findIndex(isLeftOut);
   if (left >= 0) {
     notes.push(`Line ${left + 1} was left out, as no part of the data: ${shown(rows[left].join(grid.separator))}.`);
