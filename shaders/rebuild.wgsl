@@ -1,0 +1,38 @@
+// Draws the series of one replicate in each thread: resamples the innovations, and runs them through the innovations
+// form. src/bootstrap/recipe.ts lays out the tape and the pool, and draws the same series in f64.
+
+alias Real = f32;
+alias Word = u32;
+
+// fill: constants
+
+struct Job { seed: u32, purpose: u32, first: u32, count: u32 }
+
+@group(0) @binding(0) var<uniform> job: Job;
+@group(0) @binding(1) var<storage, read> tape: array<f32>;
+@group(0) @binding(2) var<storage, read> pool: array<f32>;
+// [time][series][replicate], so that neighbouring threads touch neighbouring words.
+@group(0) @binding(3) var<storage, read_write> series: array<f32>;
+
+// Where a row of the pool starts that is drawn from the stretch at `tape[at]`.
+fn pick(stream: ptr<function, Stream>, at: u32) -> u32 {
+  return (u32(tape[at]) + next_word(stream) % u32(tape[at + 1u])) * SERIES;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+  let replicate = id.x;
+  if (replicate >= job.count) { return; }
+  _ = &pool;
+  var stream = open_stream(job.seed, job.first + replicate, job.purpose);
+  // fill: declarations
+  for (var t = 0u; t < TIMES; t++) {
+    let row = t * TAPE_WIDTH;
+    var innovations = 0u;
+    var gaps = 0u;
+    if (!NORMAL) { innovations = pick(&stream, row); }
+    // fill: draws
+    if (DRAWS_GAPS) { gaps = pick(&stream, row + 2u); }
+    // fill: step
+  }
+}

@@ -1,0 +1,79 @@
+// The data sets of a study: how each is drawn and fitted, and what can then be asked of it.
+
+import type { Context } from '../engine/context.ts';
+import type { Coordinates } from '../estimate/coordinates.ts';
+import { bind } from '../model/bind.ts';
+import type { Model } from '../model/structure.ts';
+import { standardErrors } from '../verbs/fit.ts';
+import { restored } from './centre.ts';
+import type { Journal } from './checkpoint.ts';
+import { estimateOf } from './nominal.ts';
+import { type nullOf, pValueOf, Rivals } from './ratio.ts';
+import { PARAMETRIC, rebuilder } from './recipe.ts';
+import type { Refits } from './refits.ts';
+import { Resampler, type Round } from './resampler.ts';
+
+export interface Trials {
+  readonly fits: Refits;
+  /** The nominal standard errors in data set i; NaN where there is none. */
+  errors(i: number): number[];
+  bootstrap(i: number, round: Round): Promise<Refits>;
+  /** The likelihood-ratio test in data set i, if there is a null. */
+  test?(i: number, round: Round): Promise<{ statistic: number; pValue: number; refits: Refits[] }>;
+}
+
+export interface Design {
+  readonly model: Model;
+  readonly coordinates: Coordinates;
+  readonly truth: Float64Array;
+  readonly datasets: number;
+  /** All the refits that the study will make. */
+  readonly refits: number;
+  /** The null of a test, and its parameters nearest to the truth. */
+  readonly smaller?: ReturnType<typeof nullOf> & { readonly theta: Float64Array };
+  journal(): Promise<Journal>;
+}
+
+export async function gaussianTrials(design: Design, context: Context): Promise<{ trials: Trials; journal: Journal }> {
+  const { model, coordinates, truth, smaller } = design;
+  const resampler = new Resampler(model, coordinates, truth, context);
+  await resampler.refitter.onGpu(design.refits);
+  const journal = await design.journal();
+  const system = bind(model, truth);
+  const round = { resampling: PARAMETRIC, count: design.datasets, stage: 'data sets', journal };
+  const fitAll = (by: Resampler, start: Float64Array): Promise<Refits> => {
+    const recipe = by.recipe(system, model.y, round);
+    return by.refit(recipe, start, rebuilder(recipe, context.seed)(0), round);
+  };
+  const fits = await fitAll(resampler, truth);
+  const { likelihood } = resampler;
+  const series = rebuilder(resampler.recipe(system, model.y, round), context.seed);
+  const trials: Trials = {
+    fits,
+    errors(i) {
+      const found = estimateOf(coordinates, fits.theta(i), likelihood.objective(series(i)), (j) =>
+        fits.isOnBoundary(i, j),
+      );
+      return standardErrors(found).map((se) => se ?? Number.NaN);
+    },
+    bootstrap: (i, inner) => resampler.bootstrap(restored(likelihood.centre, series(i)), fits.theta(i), inner),
+  };
+  if (!smaller) return { trials, journal };
+  const rivals = new Rivals(
+    new Resampler(smaller.model, smaller.coordinates, smaller.theta, context),
+    resampler,
+    context,
+  );
+  const nulls = await fitAll(rivals.smaller, smaller.theta);
+  const [above, below] = [fits.loglik, nulls.loglik];
+  const test: Trials['test'] = async (i, inner) => {
+    const statistic = Math.max(2 * (above[i] - below[i]), 0);
+    const { statistics, refits } = await rivals.replicate(
+      restored(likelihood.centre, series(i)),
+      [nulls.theta(i), fits.theta(i)],
+      inner,
+    );
+    return { statistic, pValue: pValueOf(statistic, statistics), refits };
+  };
+  return { trials: { ...trials, test }, journal };
+}
