@@ -143,6 +143,19 @@ describe('the page', () => {
     expect(await download(page, 'report')).toContain('nominal normal');
   });
 
+  it('takes a dropped file, and asks about dates that read two ways', async (context) => {
+    const page = await open(context);
+    await page.evaluate(() => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File(['date;Net Sales\n01/02/2024;1,5\n01/03/2024;2,5\n01/04/2024;2\n'], 'sales.csv'));
+      dispatchEvent(new DragEvent('drop', { dataTransfer }));
+    });
+    await page.getByText('may be 2024-02-01 or 2024-01-02').waitFor();
+    await page.getByLabel('Dates').selectOption('dmy');
+    await page.getByText('from 2024-02-01 to 2024-04-01').waitFor();
+    expect(await page.getByLabel('Formula').inputValue()).toBe('`Net Sales` ~ level');
+  });
+
   it('forecasts by keyboard alone', async (context) => {
     const page = await open(context);
     const tabTo = async (selector) => {
