@@ -62,12 +62,13 @@ it('is not moved by years of gaps before the data', async () => {
   const [plain, late] = [0, 3000].map((gaps) =>
     model('y ~ level + slope + seasonal(4)', { y: [...range(gaps).map(() => null), ...noise] }),
   );
-  const params = sds(1);
+  const params = { ...sds(1), 'slope.sd': 0.3 };
   expect((await loglik(late, { params })).loglik).toBeCloseTo((await loglik(plain, { params })).loglik, 6);
   const [first, second] = await Promise.all(
     [plain, late].map(async (one) => (await smooth(one, { params })).components.level),
   );
-  expect(gap([second.mean.slice(3000), second.sd.slice(3000)], [first.mean, first.sd])).toBeLessThan(1e-5);
+  expect(gap([second.mean.slice(3000), second.sd.slice(3000)], [first.mean, first.sd])).toBeLessThan(1e-8);
+  expect((await kalman(late, { params })).warnings).toEqual([expect.stringContaining('squareRoot')]);
 });
 
 it('concentrates the scale out of the likelihood', async () => {

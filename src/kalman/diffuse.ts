@@ -13,8 +13,8 @@ import { carve } from './arrays.ts';
 /** δ is scaled so that no element of w / √F exceeds 1. Below this, one is rounding error. */
 const NEGLIGIBLE = 1e-9;
 
-/** δ joins the state when its variances are below this, so that at most five digits cancel afterwards. */
-const WELL_DETERMINED = 1e5;
+/** δ joins the state when its variances are below this, so that few digits cancel afterwards. */
+const WELL_DETERMINED = 1e3;
 
 /** Calls `visit` with each entry's place, and its mean square over the times at which it has a value. */
 function eachSize(A: Sparse, visit: (row: number, col: number, size: number) => void): void {

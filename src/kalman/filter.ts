@@ -54,7 +54,7 @@ export class Filter {
   /** What the filter takes in at the time last loaded: the observations, or their collapse. */
   readonly scalars: Scalars;
   /** Whether a negative variance has been taken in, after which F may be negative too. */
-  private indefinite = false;
+  indefinite = false;
   private spareMean: Float64Array;
   private spareCovariance: Float64Array;
   private readonly Pz: Float64Array;

@@ -4,6 +4,7 @@ import { type Dense, zeros } from '../math/dense.ts';
 import { addTo, at, type Sparse } from '../math/sparse.ts';
 import { element, type System } from '../model/system.ts';
 import { Filter } from './filter.ts';
+import { rootMarginals } from './root-smoother.ts';
 import { Smoother } from './smoother.ts';
 import { traceOf } from './trace.ts';
 
@@ -38,11 +39,15 @@ export function filteredMarginals(
   return { mean, variance, filter: filter.finish() };
 }
 
-/** The moments of each element of w + W α, given all of y. By default those are the model's components. */
+/**
+ * The moments of each element of w + W α, given all of y. By default those are the model's components. Where the
+ * covariance form would lose its digits, they come from the square-root form.
+ */
 export function smoothedMarginals(system: System, y: Dense, W: Sparse = system.W, w?: Sparse): Marginals {
   const offsets = W === system.W ? system.w : w;
   const [mean, variance] = [zeros(y.rows, W.rows), zeros(y.rows, W.rows)];
-  const smoother = new Smoother(traceOf(system, y, W));
+  const trace = traceOf(system, y, W);
+  const smoother = new Smoother(trace);
   smoother.run({
     state(t) {
       mean.data.set(smoother.mean(), t * W.rows);
@@ -52,5 +57,5 @@ export function smoothedMarginals(system: System, y: Dense, W: Sparse = system.W
       if (offsets) for (let i = 0; i < W.rows; i++) mean.data[t * W.rows + i] += element(at(offsets, t), i);
     },
   });
-  return { mean, variance };
+  return smoother.cancelled && !trace.filter.indefinite ? rootMarginals(system, y, W, w) : { mean, variance };
 }

@@ -20,7 +20,7 @@ import {
 import { at, multiply, rowDot, type Sparse, transposed } from '../math/sparse.ts';
 import { addScaled, dot, tabulate } from '../math/vector.ts';
 import { addGram, carve, flushUnderflow, rowProducts } from './arrays.ts';
-import type { Resolved } from './diffuse.ts';
+import { naturalVariances, type Resolved } from './diffuse.ts';
 import { ErrorSmoother } from './errors.ts';
 import { type Product, productOf, transportBy } from './steps.ts';
 import type { Trace } from './trace.ts';
@@ -51,6 +51,9 @@ export interface SmootherOptions {
 export class Smoother {
   r: Float64Array;
   readonly errors: ErrorSmoother;
+  /** Whether a variance has lost most of its digits, as at the end of a long gap in a trend. */
+  cancelled = false;
+  private natural?: Float64Array;
   private t = 0;
   /** N and B given δ, and the same with r, moved back through T. */
   private given: Dense;
@@ -122,6 +125,16 @@ export class Smoother {
     return this.delta ? addScaled(mean, 1, apply(this.trace.WA[this.t], this.delta.mean)) : mean;
   }
 
+  /** The error of a smoothed variance grows with the square of the filtered one, if that is far above its natural size. */
+  private checkCancellation(i: number, filtered: number, smoothed: number): void {
+    if (this.cancelled || !(Math.abs(filtered - smoothed) > filtered / 2)) return;
+    const { W, filter } = this.trace;
+    this.natural ??= naturalVariances(filter.system);
+    let size = 0;
+    for (let e = W.start[i]; e < W.start[i + 1]; e++) size += W.values[e] ** 2 * this.natural[W.col[e]];
+    this.cancelled = filtered > 1e4 * size && filtered > 1e6 * Math.min(smoothed, 100 * size);
+  }
+
   /** The variance of each element of W α. */
   variance(): Float64Array {
     const W = at(this.trace.W, this.t);
@@ -129,9 +142,12 @@ export class Smoother {
     const CN = rowProducts(C, this.back.given, this.scratch).data;
     const slope = this.delta && this.slope(this.delta);
     return tabulate(C.rows, (i) => {
-      let entry = rowDot(W, i, C.data, i * C.cols);
+      const filtered = rowDot(W, i, C.data, i * C.cols);
+      let entry = filtered;
       for (let l = i * C.cols; l < (i + 1) * C.cols; l++) entry -= CN[l] * C.data[l];
-      return slope ? entry + dot(rowOf(slope, i), rowOf(slope, i)) : entry;
+      if (slope) entry += dot(rowOf(slope, i), rowOf(slope, i));
+      this.checkCancellation(i, filtered, entry);
+      return entry;
     });
   }
 
@@ -147,6 +163,7 @@ export class Smoother {
         data[j * k + i] = data[i * k + j] = rowDot(W, j, C.data, i * C.cols) - data[i * k + j];
     }
     if (this.delta) addGram(this.slope(this.delta), 1, data);
+    for (let i = 0; i < k; i++) this.checkCancellation(i, rowDot(W, i, C.data, i * C.cols), data[i * k + i]);
     return result;
   }
 

@@ -37,7 +37,13 @@ function noiseOf(H: Sparse, errors: ErrorSmoother, u: Float64Array, diagonal: Fl
   return { mean: prior.map((h, i) => h * u[i]), variance: prior.map((h, i) => h - h * h * diagonal[i]) };
 }
 
-export function backward(system: System, y: Dense, covariances: boolean, collapse: boolean): Backward {
+export function backward(
+  system: System,
+  y: Dense,
+  covariances: boolean,
+  collapse: boolean,
+  warn: (message: string) => void,
+): Backward {
   const { T, Q, V, Z, c, H } = system;
   const trace = traceOf(system, y, selection(range(T.rows), T.rows), { collapse });
   const smoother = new Smoother(trace, { errorCovariances: covariances });
@@ -68,6 +74,8 @@ export function backward(system: System, y: Dense, covariances: boolean, collaps
       [smoothing.u[t], smoothing.D[t]] = [plain(u), plain(diagonal)];
     },
   });
+  if (smoother.cancelled)
+    warn('Some smoothed variances have lost most of their digits to rounding. Use squareRoot (--square-root).');
   return { smoothed: { state, signal, shock, noise, ...(covariances && { lagOne }) }, smoothing };
 }
 

@@ -30,7 +30,7 @@ export interface KalmanResult extends ExactResult, Forward, Backward {
 }
 
 export function kalman(model: Model, options: KalmanOptions = {}): Promise<KalmanResult> {
-  return runExactly('kalman', model, options, (system) => {
+  return runExactly('kalman', model, options, (system, _, warn) => {
     const { y, structure } = model;
     const covariances = Boolean(options.covariances);
     const width = system.states.length + y.cols;
@@ -48,7 +48,7 @@ export function kalman(model: Model, options: KalmanOptions = {}): Promise<Kalma
       series: [...model.series],
       ...(options.squareRoot
         ? { ...forwardByRoots(system, y, covariances), ...backwardByRoots(system, y, covariances) }
-        : { ...forward(system, y, covariances, collapse), ...backward(system, y, covariances, collapse) }),
+        : { ...forward(system, y, covariances, collapse), ...backward(system, y, covariances, collapse, warn) }),
     };
   });
 }
