@@ -3,7 +3,7 @@
 import { InputError, quoted } from '../errors.ts';
 import { substitute, variablesOf } from '../expr/graph.ts';
 import { score } from '../kalman/score.ts';
-import { columnOf, dense, fromRows, gram, invertLower, ldl, transpose } from '../math/dense.ts';
+import { columnOf, dense, diagonalOf, fromRows, gram, invertLower, ldl, transpose } from '../math/dense.ts';
 import { Stream } from '../math/random.ts';
 import { range } from '../math/vector.ts';
 import { type Block, type MatrixName, SHAPES } from '../model/block.ts';
@@ -11,17 +11,28 @@ import type { Params } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
 import { guessFrom } from '../model/terms/term.ts';
 import type { Coordinates } from './coordinates.ts';
+import type { Estimate } from './maximise.ts';
+
+export const isCorrelation = (name: string): boolean => /\.cor(\[|$)/.test(name);
 
 /** The correlations that have no effect at the values `given`, as those of a shock whose sd is 0 have none. */
 export function idleCorrelations(structure: Block, given: Params): string[] {
   const open = structure.parameters
     .map(({ name }) => name)
-    .filter((name) => /\.cor(\[|$)/.test(name) && !Object.hasOwn(given, name));
+    .filter((name) => isCorrelation(name) && !Object.hasOwn(given, name));
   if (open.length === 0) return [];
   const values = Object.keys(SHAPES).flatMap((name) => structure[name as MatrixName].map(({ value }) => value));
   const all = [...values, ...structure.densities.map(({ logDensity }) => logDensity)];
   const used = new Set(variablesOf(substitute(all, (name) => (Object.hasOwn(given, name) ? given[name] : undefined))));
   return open.filter((name) => !used.has(name));
+}
+
+/** Whether an estimate may lie on a ridge. A ridge that bends shows as huge standard errors, not as missing ones. */
+export function isSuspect({ parameters }: Block, { theta, converged, covariance, inert = [] }: Estimate): boolean {
+  if (!converged || !covariance || inert.some((i) => !isCorrelation(parameters[i].name))) return true;
+  return diagonalOf(covariance).some(
+    (variance, i) => Math.sqrt(variance) > 3 * (parameters[i].scale + Math.abs(theta[i])),
+  );
 }
 
 /**

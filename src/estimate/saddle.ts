@@ -7,7 +7,7 @@ import { driveWithPauses } from '../math/optimise.ts';
 import { byName } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
 import { Coordinates } from './coordinates.ts';
-import { idleCorrelations } from './identified.ts';
+import { idleCorrelations, isCorrelation } from './identified.ts';
 import { ascend, type Estimate, estimateAt, offEdges, type Summit } from './maximise.ts';
 
 /** A smaller gain is the same peak again. */
@@ -24,7 +24,7 @@ export async function offSaddles(
   const values = (theta: Float64Array, keep: (name: string, value: number) => boolean): Record<string, number> =>
     Object.fromEntries(Object.entries(byName(structure, theta)).filter(([name, value]) => keep(name, value)));
   const known = idleCorrelations(structure, coordinates.fixed);
-  const zeros = values(found.theta, (name, value) => value === 0 && !name.includes('.cor'));
+  const zeros = values(found.theta, (name, value) => value === 0 && !isCorrelation(name));
   const idle = idleCorrelations(structure, { ...zeros, ...coordinates.fixed }).filter((name) => !known.includes(name));
   if (idle.length === 0) return found;
 

@@ -1,6 +1,6 @@
 // kalmont covariances
 
-import type { CovarianceReport, CovariancesResult } from '../../verbs/covariances.ts';
+import type { CovarianceReport, CovariancesResult } from '../../methods/covariances/report.ts';
 import type { ModelRunOptions } from '../../verbs/estimate.ts';
 import type { Command } from '../command.ts';
 import { MODEL_FLAGS } from '../flags.ts';
@@ -33,7 +33,8 @@ export const covariances: Command<ModelRunOptions, CovariancesResult> = {
   summary: "each term's covariance across the series, with its factors and eigenvalues",
   example: 'covariances data/physician-expenditures.csv "[log(ssa), log(hcfa)] ~ level(rank=1) + noise(diagonal)"',
   flags: MODEL_FLAGS,
-  run: async ({ model, options }) => (await import('../../verbs/covariances.ts')).covariances(await model(), options),
+  run: async ({ model, options }) =>
+    (await import('../../methods/covariances/report.ts')).covariances(await model(), options),
   print: (result) => Object.entries(result.covariances).map(([term, report]) => printed(term, report)),
   rows: (result) => [
     ['term', 'row', 'column', 'covariance', 'correlation'],

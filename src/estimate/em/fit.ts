@@ -7,7 +7,7 @@ import { curvature, driveWithPauses, type Search } from '../../math/optimise.ts'
 import type { Model } from '../../model/structure.ts';
 import type { Coordinates } from '../coordinates.ts';
 import { highest } from '../gaussian.ts';
-import { ascend, type Estimate, estimateAt, offEdges, type Summit } from '../maximise.ts';
+import { ascend, type Estimate, estimateAt, offEdges, ranked, type Summit } from '../maximise.ts';
 import { type EmMap, type EmRun, runEm } from './loop.ts';
 import { freeChart } from './step.ts';
 
@@ -47,11 +47,7 @@ export async function fitByEm(
     const summit = await driveWithPauses(finish(coordinates, run.point), objective, context.pause);
     if (summit) runs.set(summit, run);
   }
-  const merit = ({ value, converged }: Summit): number => value + (converged ? 1e-4 : 0);
-  const best = highest(
-    [...runs.keys()].sort((a, b) => merit(b) - merit(a)),
-    context,
-  );
+  const best = highest(ranked([...runs.keys()]), context);
   const { history, loglik } = runs.get(best) as EmRun<Float64Array>;
   const estimate = await driveWithPauses(estimateAt(coordinates, best), objective, context.pause);
   return { ...estimate, history: best.value > loglik ? [...history, best.value] : history };

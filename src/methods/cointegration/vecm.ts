@@ -115,7 +115,7 @@ export async function vecm(table: Table, options: VecmOptions): Promise<VecmResu
     const { rank, lags } = shape;
     const model = modelFor(table, { ...options, rank, lags });
     const { point, history } = await vecmEm(model, shape, context, options.params);
-    const fitted: FitResult & { history?: number[] } = await fit(model, {
+    const fitted = await fit(model, {
       method: 'em',
       params: point,
       signal,

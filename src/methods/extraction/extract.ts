@@ -35,7 +35,7 @@ export function extract(model: Model, options: ExtractOptions = {}): Promise<Ext
     const differencing = differencingOf(model);
     const first = differencing && (await differencedSteps(model, options));
     const params = first?.path.at(-1) ?? options.params;
-    const fitted: FitResult & { history?: number[] } = await fit(model, {
+    const fitted = await fit(model, {
       method: 'em',
       params,
       fix,

@@ -48,18 +48,27 @@ function sharedNames({ kind, part }: Built): string[] {
     : [...parameters, ...stateNames(part), ...part.shocks, ...part.components];
 }
 
-/** Series i's block, ready to give up its copy of a common term: linked to what that drives, and loaded on it. */
-function loadedOn(common: Built, part: Block, sample: Sample, i: number): Block {
-  const own = (k: number): boolean => stateNames(common.part).includes(part.states[k].name);
-  const links = part.states.flatMap(({ drives }, col) => {
-    const row = stateNames(part).indexOf(drives ?? '');
-    return own(col) && row >= 0 ? [entry(row, col, 1)] : [];
+/** The block with each common slope linked to its level: a common state cannot name one level that it drives. */
+function linkedTo(common: readonly string[], part: Block): Block {
+  const links: Entry[] = [];
+  const states = part.states.map((state, col) => {
+    const row = stateNames(part).indexOf(state.drives ?? '');
+    if (row < 0) return state;
+    if (common.includes(state.name)) {
+      links.push(entry(row, col, 1));
+      return { ...state, drives: undefined };
+    }
+    if (!common.includes(part.states[row].name)) return state;
+    throw new InputError(`"${state.name}" drives the common "${state.drives}". Make it common too.`);
   });
-  const states = part.states.map((state, k) =>
-    links.some(({ col }) => col === k) ? { ...state, drives: undefined } : state,
-  );
-  const linked = { ...part, states, T: [...part.T, ...links] };
-  if (common.kind !== 'loaded' || i === common.series[0]) return linked;
+  return { ...part, states, T: [...part.T, ...links] };
+}
+
+/** Series i's block with a loading on a common term. A slope of a common level needs none: the level has one. */
+function loadedOn(common: Built, allCommon: readonly string[], part: Block, sample: Sample, i: number): Block {
+  const own = (k: number): boolean => stateNames(common.part).includes(part.states[k].name);
+  const isFirst = i === common.series[0];
+  if (isFirst || common.part.states.some(({ drives }) => allCommon.includes(drives ?? ''))) return part;
   if (common.part.c.length > 0 || common.part.states.length === 0) {
     throw new InputError(`${common.term.text} has a mean of its own, which takes no loading. Drop "loadings".`);
   }
@@ -69,9 +78,9 @@ function loadedOn(common: Built, part: Block, sample: Sample, i: number): Block 
   const load = (entries: readonly Entry[], inside: (row: number) => boolean): Entry[] =>
     entries.map((e) => (own(e.col) && !inside(e.row) ? { ...e, value: mul(variable(loading.name), e.value) } : e));
   return {
-    ...linked,
+    ...part,
     parameters: [...part.parameters, loading],
-    T: load(linked.T, own),
+    T: load(part.T, own),
     Z: load(part.Z, () => false),
     W: load(part.W, (row) => common.part.components.includes(part.components[row])),
   };
@@ -103,9 +112,11 @@ function couplingsOf({ term, series, covariance, part }: Built, whole: Block, sa
 function impliedNoise(terms: readonly Shared[], parts: readonly Block[]): Shared[] {
   const series = parts.flatMap(({ H }, i) => (H.length > 0 ? [i] : []));
   const given = terms.filter(({ term }) => isNoise(term));
-  for (const { term, covariance, series: named } of given) {
+  const named = given.flatMap((one) => one.series);
+  if (new Set(named).size < named.length) throw new InputError('A series has one noise term. Remove the other.');
+  for (const { term, covariance, series: own } of given) {
     const correlates = covariance !== 'diagonal' && covariance !== undefined;
-    if (correlates && !named.every((i) => series.includes(i))) {
+    if (correlates && !own.every((i) => series.includes(i))) {
       throw new InputError(
         `${term.text} needs Gaussian series that have a noise term, with no other family or sv( ) beside them. Correlate a term of the state, such as ar(1), instead.`,
       );
@@ -135,7 +146,10 @@ export function severalSeries(
   const named = parts.map((part, i) => {
     const own = built.filter(({ series }) => series.includes(i));
     const bare = new Set(own.flatMap(sharedNames));
-    const loaded = own.filter(isCommon).reduce((so, common) => loadedOn(common, so, sample, i), part);
+    const states = own.filter(isCommon).flatMap((common) => stateNames(common.part));
+    const loaded = own
+      .filter(({ kind }) => kind === 'loaded')
+      .reduce((so, common) => loadedOn(common, states, so, sample, i), linkedTo(states, part));
     const names = [stateNames(part), part.parameters.map(({ name }) => name), part.components];
     // A name that one series has twice must not be merged away: it is an error, which keeping the brackets raises.
     for (const list of names) for (const name of list.filter((one, k) => list.indexOf(one) < k)) bare.delete(name);

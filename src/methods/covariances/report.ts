@@ -1,16 +1,17 @@
 // The covariance of each term's shocks across the series, with its factors and eigenvalues.
 
-import { variablesOf } from '../expr/graph.ts';
-import { smoothedMarginals } from '../kalman/moments.ts';
-import { type Dense, dense, diagonalOf, ldl, rowOf, submatrix, toRows, transpose } from '../math/dense.ts';
-import { at, selection, toDense } from '../math/sparse.ts';
-import { dot, range, sum } from '../math/vector.ts';
-import { bind } from '../model/bind.ts';
-import { byName } from '../model/parameters.ts';
-import { isGaussian, type Model } from '../model/structure.ts';
-import type { System } from '../model/system.ts';
-import { type ModelRunOptions, parametersFor } from './estimate.ts';
-import { plain, type Result, run } from './run.ts';
+import { variablesOf } from '../../expr/graph.ts';
+import { smoothedMarginals } from '../../kalman/moments.ts';
+import { type Dense, dense, diagonalOf, ldl, rowOf, submatrix, toRows, transpose } from '../../math/dense.ts';
+import { at, selection, toDense } from '../../math/sparse.ts';
+import { symmetricEigen } from '../../math/spectral.ts';
+import { dot, range, sum } from '../../math/vector.ts';
+import { bind } from '../../model/bind.ts';
+import { byName } from '../../model/parameters.ts';
+import { isGaussian, type Model } from '../../model/structure.ts';
+import type { System } from '../../model/system.ts';
+import { type ModelRunOptions, parametersFor } from '../../verbs/estimate.ts';
+import { plain, type Result, run } from '../../verbs/run.ts';
 
 export interface CovarianceReport {
   /** The series, or for a model file the shocks. */
@@ -82,7 +83,6 @@ function constantsOf(
 
 export function covariances(model: Model, options: ModelRunOptions = {}): Promise<CovariancesResult> {
   return run(model, options, async (context) => {
-    const { symmetricEigen } = await import('../math/spectral.ts');
     const theta = await parametersFor(model, options, context);
     const system = bind(model, theta);
     const groups = shockGroups(model, toDense(at(system.Q, 0)));
