@@ -55,7 +55,9 @@ function* settle({ axes }: Coordinates, peak: Peak): Search<Summit> {
     // An open end is never reached. A coordinate is running towards one if going much further costs nothing.
     const x = summit.x.with(j, edge ?? here + 3 * Math.sign(here));
     if (edge === undefined ? Math.abs(here) < 4 : Math.abs(here - edge) > 0.3) continue;
-    const there = yield x;
+    const isThere =
+      edge !== undefined && Math.abs(here - edge) < 1e-4 && Math.abs(summit.gradient[j] * (here - edge)) < TIE / 100;
+    const there = isThere ? summit : yield x;
     if (!there || !(there.value >= summit.value - (edge === undefined ? 1e-4 : TIE))) continue;
     if (edge !== undefined) summit = { ...summit, ...there, x };
     boundary.push(j);
@@ -76,7 +78,9 @@ export function* ascend(
     if (!coordinates.axes[j].constraint.edge) continue;
     for (const step of [1e-3, OFF_EDGE]) {
       const x = summit.x.with(j, summit.x[j] + step);
-      if (((yield x)?.value ?? -Infinity) > summit.value + 10 * TIE) return yield* ascend(coordinates, x);
+      const there = yield x;
+      if (there && there.value > summit.value + 10 * TIE) return yield* ascend(coordinates, x);
+      if (there && there.value < summit.value - 10 * TIE) break;
     }
   }
   return summit;
