@@ -68,7 +68,7 @@ it.each([1, 1e8])("finds statsmodels' maximum for GDP growth at a scale of %d", 
 
 it('discards the starts from which a regime closes in on repeated values', async () => {
   const prices = await table('eu-stock-markets.csv');
-  const options = { series: 'returns(dax)', regimes: 3, rows: '1:400' };
+  const options = { series: 'returns(dax)', regimes: 3 };
   const { params, loglik, warnings } = await hiddenMarkov(prices, options);
   expect(warnings.join()).toMatch(/closed in on a single value/);
   for (const i of [1, 2, 3]) expect(params[`noise.sd[${i}]`]).toBeGreaterThan(0.01);

@@ -31,6 +31,12 @@ export function sampleFor(data: Table, options: SeriesOptions, future?: Future, 
   return sampleOf(frame, syntaxOf(options?.series, data), others);
 }
 
+/** The value of an option that has no default. */
+export function required<Value>(key: string, value: Value | undefined, meaning: string): Value {
+  if (value === undefined) throw new InputError(`No "${key}" is given. Give ${meaning}.`);
+  return value;
+}
+
 export function demandOneSeries({ series }: Pick<Sample, 'series'>, method: string): void {
   if (series.length > 1) throw new InputError(`${method} takes one series, not ${quoted(series)}. Choose one.`);
 }

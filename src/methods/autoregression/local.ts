@@ -4,7 +4,7 @@ import { wholeNumber } from '../../errors.ts';
 import { limits } from '../../limits.ts';
 import type { Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
-import { runOn, sampleFor } from '../sample.ts';
+import { required, runOn, sampleFor } from '../sample.ts';
 import { processOf } from '../varma/process.ts';
 import { gridOf, type Spectrum, spectrumOf } from '../varma/spectrum.ts';
 import { demandCases, type LagOptions, type Lags, lagsOf, pooled, type Reduced, reduce, widthOf } from './lags.ts';
@@ -59,7 +59,12 @@ function blocksOf(lags: Lags, size: number): (readonly number[])[] {
 
 export async function localAutoregression(data: Table, options: LocalOptions): Promise<LocalResult> {
   const given = sampleFor(data, options);
-  const size = wholeNumber('The block', options.block, 2, limits.rows);
+  const size = wholeNumber(
+    'The block',
+    required('block', options.block, 'the number of cases in each'),
+    2,
+    limits.rows,
+  );
   const lags = lagsOf(given, options, (all) => Math.min(all, size));
   const { time } = lags.sample;
   const frequency = gridOf(options.frequencies);

@@ -4,7 +4,7 @@ import { wholeNumber } from '../../errors.ts';
 import { range } from '../../math/vector.ts';
 import type { Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
-import { runOn, sampleFor } from '../sample.ts';
+import { required, runOn, sampleFor } from '../sample.ts';
 import { demandCases, type LagOptions, lagsOf, reduce } from './lags.ts';
 import { type Selected, select } from './select.ts';
 import { type Centred, centredOf } from './stationary.ts';
@@ -25,7 +25,12 @@ export interface PeriodicResult extends Centred {
 
 export async function periodicAutoregression(data: Table, options: PeriodicOptions): Promise<PeriodicResult> {
   const given = sampleFor(data, options);
-  const period = wholeNumber('The period', options.period, 2, Math.max(given.y.rows, 2));
+  const period = wholeNumber(
+    'The period',
+    required('period', options.period, 'the number of seasons, such as 12'),
+    2,
+    Math.max(given.y.rows, 2),
+  );
   const lags = lagsOf(given, options, (all) => all / period);
   const { time, place } = lags.sample;
   return runOn(lags.sample, options, async (context) => {

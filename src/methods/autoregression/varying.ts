@@ -16,7 +16,7 @@ import { type Model, modelOf } from '../../model/structure.ts';
 import { arimaBlock } from '../../model/terms/arima.ts';
 import { dataOf, guessFrom, shock } from '../../model/terms/term.ts';
 import { type Band, smooth } from '../../verbs/smooth.ts';
-import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
+import { demandOneSeries, required, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
 import { coordinatesFor, type Fitted, fittedOf, penalisedScore, type SearchOptions, search } from '../search.ts';
 import { processOf } from '../varma/process.ts';
 import { gridOf, spectrumOf } from '../varma/spectrum.ts';
@@ -92,7 +92,7 @@ function modelFor(sample: Sample, x: Float64Array, order: number, difference: nu
 export async function varyingAutoregression(data: Table, options: VaryingOptions): Promise<VaryingResult> {
   const sample = sampleFor(data, options);
   demandOneSeries(sample, 'A time-varying autoregression');
-  const order = wholeNumber('The order', options.order, 1, 100);
+  const order = wholeNumber('The order', required('order', options.order, 'the number of lags'), 1, 100);
   const difference = wholeNumber('The difference', options.difference ?? 1, 1, 3);
   const level = probability('The level', options.level ?? 0.95);
   const frequency = gridOf(options.frequencies);

@@ -13,7 +13,7 @@ import type { Table } from '../../model/frame.ts';
 import { plain, type Result } from '../../verbs/run.ts';
 import { type Band, smooth } from '../../verbs/smooth.ts';
 import { autoregression } from '../autoregression/stationary.ts';
-import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
+import { demandOneSeries, required, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
 import { coordinatesFor, type Fitted, fittedOf, penalisedScore, type SearchOptions, search } from '../search.ts';
 import type { Spectrum } from '../varma/spectrum.ts';
 import { modelsOf, type Prior } from './model.ts';
@@ -40,7 +40,12 @@ export interface AdjustmentResult extends Result, Omit<Fitted, 'aic'> {
 
 function priorOf(options: AdjustmentOptions): Prior {
   const seasonalOrder = wholeNumber('The seasonal order', options.seasonalOrder ?? 1, 1, 3);
-  const period = wholeNumber('The period', options.period, 2, Math.floor(limits.states / 2 / seasonalOrder));
+  const period = wholeNumber(
+    'The period',
+    required('period', options.period, 'the number of seasons, such as 12'),
+    2,
+    Math.floor(limits.states / 2 / seasonalOrder),
+  );
   const { trendWeight = 1, sumWeight = 1 / Math.sqrt(period) } = options;
   for (const [name, value] of Object.entries({ trend: trendWeight, sum: sumWeight })) {
     if (!(Number.isFinite(value) && value > 0))

@@ -14,12 +14,12 @@ import {
   ranked,
   type Summit,
 } from '../../estimate/maximise.ts';
+import { sandwichOf } from '../../estimate/sandwich.ts';
 import { compile } from '../../expr/javascript.ts';
 import { Filter } from '../../kalman/filter.ts';
 import { score } from '../../kalman/score.ts';
-import { type Dense, fromRows, gram, sandwich } from '../../math/dense.ts';
 import { curvature, driveWithPauses, type Search, withNumericGradient } from '../../math/optimise.ts';
-import { addScaled, range, sum } from '../../math/vector.ts';
+import { sum } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import { formulaOf } from './factors.ts';
 import type { Affine } from './model.ts';
@@ -58,15 +58,6 @@ export function quasiFilter({ model, factors, curve }: Affine): QuasiFilter {
   };
 }
 
-/** Σ s s', over each time's score s. */
-function scoreProducts(termsAt: (u: Float64Array) => Float64Array, { x }: Summit): Dense {
-  const slopes = range(x.length).map((j) => {
-    const [above, below] = [SLOPE_STEP, -SLOPE_STEP].map((step) => termsAt(x.with(j, x[j] + step)));
-    return addScaled(above, -1, below).map((change) => change / (2 * SLOPE_STEP));
-  });
-  return gram(fromRows(slopes));
-}
-
 /** The estimate has the sandwich covariance, which allows for shocks that are not normal. */
 export async function estimateByQuasiLikelihood(
   affine: Affine,
@@ -99,10 +90,6 @@ export async function estimateByQuasiLikelihood(
     if (summit) summits.push(summit);
   }
   const summit = highest(ranked(summits), context);
-  const information = await drive(curvature(summit, CURVATURE_STEP));
-  const estimate = estimateFrom(coordinates, summit, information);
-  const inverse = coordinates.size > 0 && inverseWithin(information, summit.boundary);
-  if (!inverse) return estimate;
-  const robust = sandwich(inverse, scoreProducts(termsAt, summit));
-  return { ...estimate, covariance: sandwich(coordinates.jacobian(summit.x), robust) };
+  const estimate = estimateFrom(coordinates, summit, await drive(curvature(summit, CURVATURE_STEP)));
+  return { ...estimate, covariance: await sandwichOf(filter, estimate, context) };
 }
