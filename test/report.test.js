@@ -82,7 +82,7 @@ it('tidy rows of any command become bands, and wide rows become lines', () => {
 
 it('a histogram and its normal curve both have area 1', () => {
   const one = { estimate: 3, lower: 1, upper: 5, histogram: { from: 0, to: 6, counts: [10, 30, 10] } };
-  const areas = histogramFigure('x', one, 0.5, 50, 0.95).layers.map(
+  const areas = histogramFigure('x', one, 0.5, 0.95).layers.map(
     ({ x, y }) => (x[1] - x[0]) * y.reduce((a, b) => a + b),
   );
   expect(areas).toEqual([expect.closeTo(1, 12), expect.closeTo(1, 3)]);

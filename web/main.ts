@@ -119,11 +119,14 @@ form.addEventListener('submit', async (event) => {
   event.preventDefault();
   if (!file) return analysis.reset('Choose a file or an example first.');
   await engine;
+  const verb = (event.submitter as HTMLButtonElement).value;
+  // Given steps, a bootstrap would forecast too.
+  const { steps, ...others } = fields();
   await analysis.run({
-    verb: (event.submitter as HTMLButtonElement).value,
+    verb,
     file,
     formula: formula.value,
-    fields: fields(),
+    fields: verb === 'forecast' ? { ...others, steps } : others,
   });
 });
 element('measure').addEventListener('click', () => benchmark.run({ verb: 'bench', fields: {} }));

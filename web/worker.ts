@@ -1,9 +1,9 @@
 // Does the page's work off its main thread, through the same commands that the terminal runs.
 
 import { type Call, type Command, flagsOf, nameOf } from '../src/cli/command.ts';
+import { bootstrap } from '../src/cli/commands/bootstrap.ts';
 import { fit } from '../src/cli/commands/fit.ts';
 import { forecast } from '../src/cli/commands/forecast.ts';
-import { resampling } from '../src/cli/commands/resampling.ts';
 import { smooth } from '../src/cli/commands/smooth.ts';
 import { reportOf } from '../src/cli/report.ts';
 import { findGpu } from '../src/engine/adapters.ts';
@@ -16,7 +16,7 @@ import { frameOf, type Table } from '../src/model/frame.ts';
 import { model } from '../src/model/model.ts';
 import type { Fields, Order, Outcome, Reply, Tasks } from './messages.ts';
 
-const COMMANDS: readonly Command[] = [fit, smooth, forecast, ...resampling];
+const COMMANDS: readonly Command[] = [fit, smooth, forecast, bootstrap];
 
 /** Milliseconds between reports of progress. */
 const PULSE = 50;

@@ -1,5 +1,6 @@
 // Figures by which to judge a result: residuals, importance weights, and bootstrap distributions.
 
+import type { Summary } from '../bootstrap/summary.ts';
 import { correlogram } from '../diagnostics/statistics.ts';
 import { bandWidth, LOG_2PI, normalQuantile } from '../math/special.ts';
 import { present, range, sum } from '../math/vector.ts';
@@ -92,26 +93,12 @@ export function weightFigures(runs: readonly Likelihood[]): Figure[] {
   ];
 }
 
-/** One quantity's replicates. */
-export interface Distribution {
-  readonly estimate: number;
-  readonly lower: number;
-  readonly upper: number;
-  readonly histogram: { readonly from: number; readonly to: number; readonly counts: readonly number[] };
-}
-
-/** A histogram of `total` replicates, against the normal curve that the standard error promises. */
-export function histogramFigure(
-  title: string,
-  one: Distribution,
-  se: number | null,
-  total: number,
-  level: number,
-): Figure {
+/** A quantity's replicates, against the normal curve that its standard error promises. */
+export function histogramFigure(title: string, one: Summary, se: number | null, level: number): Figure {
   const { from, to, counts } = one.histogram;
   const width = (to - from) / counts.length;
   const edges = range(counts.length + 1).map((k) => from + k * width);
-  const share = Math.max(total, sum(Float64Array.from(counts))) * width;
+  const share = sum(Float64Array.from(counts)) * width;
   const layers: Layer[] = [{ kind: 'bars', name: 'bootstrap', x: edges, y: counts.map((count) => count / share) }];
   if (se) {
     const z = range(121).map((k) => (k - 60) / 17);

@@ -51,8 +51,10 @@ export function componentFigures({ time, components, params }: Smoothed, level: 
   });
 }
 
+type Forecast = Pick<ForecastResult, 'time' | keyof Band>;
+
 /** The fan of series `i` after the last of its data. There is a forecast for each of `levels`, the widest first. */
-export function fanFigure(model: Model, i: number, forecasts: ForecastResult[], levels: number[]): Figure {
+export function fanFigure(model: Model, i: number, forecasts: Forecast[], levels: number[]): Figure {
   const [{ time: x, mean }] = forecasts;
   const own = (values: ForecastResult['mean']): Values => (Array.isArray(values) ? values : values[model.series[i]]);
   const name = `${levels.toReversed().map(percent).join(', ')} intervals`;

@@ -1,5 +1,6 @@
 // Which figures each verb gets. Some need further work, which is done at the result's own parameters.
 
+import type { BootstrapResult } from '../bootstrap/bootstrap.ts';
 import { innovationsOf } from '../diagnostics/residuals.ts';
 import { ComputationError, InputError } from '../errors.ts';
 import { columnOf } from '../math/dense.ts';
@@ -11,7 +12,7 @@ import type { DiagnoseResult } from '../verbs/diagnose.ts';
 import { type ForecastOptions, type ForecastResult, forecast } from '../verbs/forecast.ts';
 import { loglik } from '../verbs/loglik.ts';
 import { type SmoothResult, smooth } from '../verbs/smooth.ts';
-import { type Distribution, histogramFigure, residualFigures, statisticFigure, weightFigures } from './checks.ts';
+import { histogramFigure, residualFigures, statisticFigure, weightFigures } from './checks.ts';
 import type { Figure } from './figure.ts';
 import { componentFigures, dataFigures, fanFigure, volatilityOf } from './series.ts';
 
@@ -99,19 +100,15 @@ const fan: Section<ForecastResult> = async (job) => {
   return model.series.slice(0, MOST_SERIES).map((_, i) => fanFigure(model, i, forecasts, levels));
 };
 
-interface Replicates {
-  readonly replicates: number;
-  readonly failed: number;
-  readonly se: Readonly<Record<string, number | null>>;
-  readonly bootstrap: Readonly<Record<string, Distribution>>;
-}
-
-const histograms: Section<Replicates> = (job) => {
-  const { bootstrap, se, replicates, failed } = job.result;
-  return Object.entries(bootstrap)
+const histograms: Section<BootstrapResult> = ({ result: { bootstrap, se, level } }) =>
+  Object.entries(bootstrap)
     .filter(([, { histogram }]) => histogram.to > histogram.from)
-    .map(([name, one]) => histogramFigure(name, one, se[name], replicates - failed, levelOf(job)));
-};
+    .map(([name, one]) => histogramFigure(name, one, se[name], level));
+
+const bootstrapBands: Section<BootstrapResult> = ({ model, result: { forecast, smooth, params, level } }) => [
+  ...(forecast ? model.series.slice(0, MOST_SERIES).map((_, i) => fanFigure(model, i, [forecast], [level])) : []),
+  ...(smooth ? componentFigures({ ...smooth, params }, level) : []),
+];
 
 const SECTIONS = new Map<string, readonly Section[]>([
   ['loglik', [data, innovations, weights]],
@@ -119,7 +116,7 @@ const SECTIONS = new Map<string, readonly Section[]>([
   ['smooth', [data, components, weights]],
   ['forecast', [fan]],
   ['diagnose', [innovations, auxiliary]],
-  ['bootstrap', [histograms]],
+  ['bootstrap', [histograms, bootstrapBands]],
 ]);
 
 /** The verb's own figures, if it has any. One that cannot be made costs a warning, and not the result. */
