@@ -140,6 +140,7 @@ describe('the page', () => {
     expect(found).toMatchObject({ replicates: 500, failed: 0, device: { backend: 'webgpu' } });
     const [ours, theirs] = [found, node].map(({ bootstrap }) => bootstrap['noise.sd']);
     expect(Math.abs(ours.mean - theirs.mean)).toBeLessThan(4 * Math.hypot(ours.mcse.mean, theirs.mcse.mean));
+    expect((await download(page, 'CSV')).trim().split('\n')).toHaveLength(501);
     expect(await download(page, 'report')).toContain('nominal normal');
   });
 

@@ -49,7 +49,9 @@ async function run({ verb, fields, file, formula }: Order): Promise<Outcome> {
     const [name, text] = [nameOf(flag), fields[nameOf(flag).slice(2)]];
     return text ? [{ name, text, value: flag.parse ? flag.parse(text, name) : text }] : [];
   });
-  const options = { ...Object.fromEntries(given.map(({ name, value }) => [name.slice(2), value])), onProgress };
+  const flags = Object.fromEntries(given.map(({ name, value }) => [name.slice(2), value]));
+  // The CSV is always offered, and a command may keep its rows only if it has somewhere to put them.
+  const options = { ...flags, out: `${verb}.csv`, onProgress };
   const args = file && formula ? [file.name, formula] : [];
   const table = file && (await tableOf(file, fields));
   const made = table && model(formula as string, table, options as object);
