@@ -48,7 +48,11 @@ export function ljungBox({ correlations, pairs, count }: Correlogram, fitted = 0
 export function normality(x: Float64Array): Test & { skewness: number; kurtosis: number } {
   const values = present(x);
   const centre = mean(values);
-  const [second, third, fourth] = [2, 3, 4].map((power) => mean(values.map((value) => (value - centre) ** power)));
+  const centred = values.map((value) => value - centre);
+  const squares = centred.map((value) => value * value);
+  const [second, third, fourth] = [sum(squares), dot(squares, centred), dot(squares, squares)].map(
+    (total) => total / values.length,
+  );
   const [skewness, kurtosis] = [third / second ** 1.5, fourth / second ** 2];
   const statistic = values.length * (skewness ** 2 / 6 + (kurtosis - 3) ** 2 / 24);
   return { skewness, kurtosis, statistic, p: chiSquareTail(statistic, 2) };

@@ -5,18 +5,7 @@
 // of δ's whitened deviation from that mean. Every second moment then has one more term, for the doubt about δ.
 
 import { ComputationError } from '../errors.ts';
-import {
-  apply,
-  cholesky,
-  type Dense,
-  identity,
-  invertLower,
-  plus,
-  rowOf,
-  times,
-  transpose,
-  zeros,
-} from '../math/dense.ts';
+import { apply, cholesky, type Dense, invertLower, plus, rowOf, times, transpose, zeros } from '../math/dense.ts';
 import { at, multiply, rowDot, type Sparse, transposed } from '../math/sparse.ts';
 import { addScaled, dot, tabulate } from '../math/vector.ts';
 import { addGram, carve, flushUnderflow, rowProducts } from './arrays.ts';
@@ -179,17 +168,22 @@ export class Smoother {
 
   /** Takes δ out of the state again, by Woodbury's identity. */
   private enterDiffusePhase({ A, mean, root }: Resolved): void {
-    const loadings = transpose(times(A, root));
+    const { rows: m, cols: q } = A;
+    const room = carve(m * q, m * q, m * q, m * q, q * q, q * q);
+    const shaped = (rows: number, cols: number): Dense => ({ rows, cols, data: room.shift() as Float64Array });
+    const loadings = rowProducts(transpose(root), A, shaped(q, m));
+    const pulled = rowProducts(loadings, this.given, shaped(q, m));
+    [this.B, this.back.B] = [shaped(m, q), shaped(m, q)];
     const shifted = addScaled(mean, 1, apply(root, apply(loadings, this.r)));
-    const pulled = rowProducts(loadings, this.given);
     // The posterior covariance of δ, in units of the filter's root.
-    const L = cholesky(plus(identity(root.rows), rowProducts(pulled, loadings, zeros(root.rows), true), -1));
+    const posterior = rowProducts(pulled, loadings, shaped(q, q), true);
+    for (let e = 0; e < q * q; e++) posterior.data[e] = Number(e % (q + 1) === 0) - posterior.data[e];
+    const L = cholesky(posterior);
     if (!L)
       throw new ComputationError('The smoother lost the diffuse start to rounding. Centre and scale the regressors.');
-    this.B = transpose(times(invertLower(L), pulled));
-    this.back.B = zeros(A.rows, A.cols);
+    rowProducts(transpose(pulled), invertLower(L), this.B);
     addGram(this.B, 1, this.given.data);
-    this.delta = { mean: shifted, root: times(root, L) };
+    this.delta = { mean: shifted, root: times(root, L, shaped(q, q)) };
   }
 
   /** Moves r, N and B back over scalar k of the present time, which is the `index`-th of all. */

@@ -58,7 +58,7 @@ export function traceOf(
       WP.set(multiply(W, filter.P, m, product), t * k * m);
     }
     if (filter.diffuse) {
-      WA.push(zeros(k, filter.diffuse.w.length));
+      WA.push(k > 0 || t === 0 ? zeros(k, filter.diffuse.w.length) : WA[0]);
       multiply(W, filter.diffuse.A.data, WA[t].cols, WA[t].data);
     }
     filter.advance();
