@@ -9,6 +9,7 @@ import { BINS } from '../src/engine/walk/histogram.ts';
 import {
   blocksOf,
   emitsOf,
+  firstEmittedOf,
   GRAIN,
   INPUT,
   type Sink,
@@ -109,13 +110,14 @@ export async function walkOnGpu(gpu: Gpu, job: Job<Walk>, sink: Sink): Promise<W
     layout.code[emitting] ??= shaderOf(walk, layout, emitting * emits);
     return gpu.pipeline('walk', layout.code[emitting]);
   };
-  const firstEmitted = sink.kind === 'paths' ? sink.from : sink.kind === 'sums' ? 0 : walk.steps;
+  const firstEmitted = firstEmittedOf(walk, sink);
   const quantities = sink.kind === 'sums' ? emits / sink.members : 0;
+  const rows = (walk.steps - firstEmitted) * quantities;
   const [silent, emitting, resample, summarise] = await Promise.all([
     firstEmitted > 0 ? pipelineFor(0) : undefined,
     firstEmitted < walk.steps ? pipelineFor(1) : undefined,
     blocks > 1 ? resampler(gpu, job) : undefined,
-    sink.kind === 'sums' ? summariser(gpu, sink, count, walk.steps * quantities) : undefined,
+    sink.kind === 'sums' ? summariser(gpu, sink, count, rows) : undefined,
   ]);
   const longest = Math.min(layout.longest, summarise ? Math.ceil(WAITING_WORDS / (emits * stride)) : Infinity);
   const emittedWords = (summarise ? Math.min(longest, walk.steps) : walk.steps - firstEmitted) * emits * stride;
@@ -137,17 +139,18 @@ export async function walkOnGpu(gpu: Gpu, job: Job<Walk>, sink: Sink): Promise<W
         'stretch',
         Uint32Array.of(seed, first, stride / 4, to - from, Number(from === 0), firstRow),
       );
-      const rows = layout.tape.subarray(4 * layout.quads * from, 4 * layout.quads * to);
+      const part = layout.tape.subarray(4 * layout.quads * from, 4 * layout.quads * to);
       const tape = layout.uniformBytes
-        ? commands.uniform('tape', rows, layout.uniformBytes)
-        : commands.storage('tape', rows);
+        ? commands.uniform('tape', part, layout.uniformBytes)
+        : commands.storage('tape', part);
       const pipeline = (from < firstEmitted ? silent : emitting) as GPUComputePipeline;
       commands.dispatch(
         pipeline,
         [shape, tape, constants, registers, streams, emitted, taken],
         Math.ceil(stride / 4 / 64),
       );
-      summary?.add(emitted, from * quantities, (to - from) * quantities, block);
+      if (from >= firstEmitted)
+        summary?.add(emitted, (from - firstEmitted) * quantities, (to - from) * quantities, block);
       if (!endsBlock) continue;
       commands.encoder.copyBufferToBuffer(registers, 0, kept, 4 * block * keptWords, 4 * keptWords);
       if (block === blocks - 1) continue;
@@ -160,7 +163,6 @@ export async function walkOnGpu(gpu: Gpu, job: Job<Walk>, sink: Sink): Promise<W
   if (new Uint32Array(taken, 0, stride / 4).some((steps) => steps !== walk.steps)) {
     throw new ComputationError(`The walk shader stopped early on ${gpu.info.name}. Use device "cpu".`);
   }
-  const rows = walk.steps * quantities;
   return {
     stride,
     kept: new Float32Array(kept, 0, blocks * keptWords),

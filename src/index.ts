@@ -16,6 +16,6 @@ export type { Model } from './model/structure.ts';
 export { type DevicesResult, devices } from './verbs/devices.ts';
 export type { ModelRunOptions } from './verbs/estimate.ts';
 export { type FitResult, fit } from './verbs/fit.ts';
-export { type LoglikResult, loglik } from './verbs/loglik.ts';
+export { type LoglikOptions, type LoglikResult, loglik } from './verbs/loglik.ts';
 export type { Result } from './verbs/run.ts';
-export { type Band, type SmoothOptions, type SmoothResult, smooth } from './verbs/smooth.ts';
+export { type Band, type Marginals, type SmoothOptions, type SmoothResult, smooth } from './verbs/smooth.ts';

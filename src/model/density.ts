@@ -27,4 +27,6 @@ export interface Density {
   readonly logDensity: Expr;
   readonly support: Support;
   readonly law?: Law;
+  /** Functions of the signals that are reported beside the components, such as a rate. */
+  readonly derived?: readonly { readonly name: string; readonly value: Expr }[];
 }

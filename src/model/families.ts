@@ -11,10 +11,14 @@ export interface Family {
   readonly logDensity: string;
   readonly support: Support;
   readonly law: readonly [Law['kind'], ...string[]];
+  /** What the signal stands for, as a name and an expression, if it is not that itself. */
+  readonly derived?: readonly [string, string];
   /** A rough signal for an observation, from which starting values are taken. */
   readonly link: (y: number, trials: number) => number;
   readonly parameters?: (shock: number) => Parameter[];
 }
+
+const EXPECTED = ['expected', 'exp(signal)'] as const;
 
 const logOfCount = (y: number): number => Math.log(y + 0.5);
 
@@ -35,6 +39,7 @@ export const families = {
     logDensity: 'y * signal - exp(signal) - lgamma(y + 1)',
     support: 'count',
     law: ['poisson', 'exp(signal)'],
+    derived: EXPECTED,
     link: logOfCount,
   },
   negbin: {
@@ -42,6 +47,7 @@ export const families = {
       'lgamma(y + size) - lgamma(size) - lgamma(y + 1) - y * softplus(log(size) - signal) - size * softplus(signal - log(size))',
     support: 'count',
     law: ['negbin', 'exp(signal)', 'size'],
+    derived: EXPECTED,
     link: logOfCount,
     parameters: (shock) => [parameter('size', POSITIVE, 2 / shock ** 2)],
   },
@@ -50,12 +56,14 @@ export const families = {
       'lgamma(trials + 1) - lgamma(y + 1) - lgamma(trials - y + 1) - y * softplus(-signal) - (trials - y) * softplus(signal)',
     support: 'count',
     law: ['binomial', 'trials', 'logistic(signal)'],
+    derived: ['probability', 'logistic(signal)'],
     link: (y, trials) => Math.log((y + 0.5) / (trials - y + 0.5)),
   },
   gamma: {
     logDensity: 'shape * (log(shape * y) - signal - exp(log(y) - signal)) - log(y) - lgamma(shape)',
     support: 'positive',
     law: ['gamma', 'exp(signal)', 'shape'],
+    derived: EXPECTED,
     link: Math.log,
     parameters: (shock) => [parameter('shape', POSITIVE, 2 / shock ** 2)],
   },
@@ -74,7 +82,7 @@ export const familyNames = Object.keys(families) as FamilyName[];
 
 /** A family's density of the first signal. `values` holds its parameters and `trials`. */
 export function densityOf(name: FamilyName, values: Readonly<Record<string, Operand>>): Density {
-  const { logDensity, support, law }: Family = families[name];
+  const { logDensity, support, law, derived }: Family = families[name];
   const [kind, ...args] = law;
   const read = (source: string): Expr =>
     expression(source, { y: variable(OBSERVED), signal: variable(signal(0)), ...values });
@@ -84,6 +92,7 @@ export function densityOf(name: FamilyName, values: Readonly<Record<string, Oper
     logDensity: read(logDensity),
     support,
     law: { kind, args: args.map(read) },
+    derived: derived && [{ name: derived[0], value: read(derived[1]) }],
   };
 }
 

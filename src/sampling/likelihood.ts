@@ -1,18 +1,122 @@
-// The log-likelihood by importance sampling.
+// The log-likelihood by importance sampling, to a number of draws or to a precision.
 
+import type { Context } from '../engine/context.ts';
+import { walkOnCpu } from '../engine/walk/cpu.ts';
+import { blocksOf, costOf, GRAIN, type Walk, type Walked } from '../engine/walk/walk.ts';
 import { InputError } from '../errors.ts';
+import { limits } from '../limits.ts';
+import { mean, range } from '../math/vector.ts';
+import type { Model } from '../model/structure.ts';
+import { checkSampling, type SamplingOptions, USUAL_MCSE } from './options.ts';
+import { pairsOf } from './pairs.ts';
+import { HEAVY_TAIL } from './pareto.ts';
+import { approximationFor, chooseDevice, designFor, drawInto, pairsFor, type Sampler, samplerFor } from './sampler.ts';
+import { cured } from './tails.ts';
+import { type Likelihood, Tally } from './tally.ts';
+import { targetOf } from './target.ts';
 
-export interface Likelihood {
-  readonly loglik: number;
-  /** The Monte Carlo standard error of `loglik`; 0 when it is exact. */
-  readonly mcse: number;
-  readonly draws?: number;
-  /** The effective sample size. */
-  readonly ess?: number;
-  /** The shape of the weights' tail. Above 0.7, `mcse` may be too small. */
-  readonly paretoK?: number;
+export type { Likelihood };
+
+/** An estimate, with the sampler that made it. */
+export interface Weighed {
+  readonly sampler: Sampler;
+  readonly likelihood: Required<Likelihood>;
+  /** The logarithm of the mean weight. */
+  readonly offset: number;
 }
 
-export function simulatedLikelihood(..._: unknown[]): never {
-  throw new InputError('Only Gaussian models are supported.');
+/** Unless a precision is asked for, drawing stops after work that would take one core this many seconds. */
+const PATIENCE = 600;
+
+/** The tail is first judged on this many pairs, and no cure is tried on fewer. */
+const FIRST_LOOK = 2 ** 14;
+
+/** The tape's numbers and the normals are single precision, which leaves an error of about this at each step. */
+const ROUNDING = 1e-7;
+
+/** How far the engine's first log-weights are, on average, from those of the f64 reference. */
+function drift(walk: Walk, { kept, stride }: Walked, seed: number): number {
+  const plan = { ...walk, steps: walk.resampling?.every ?? walk.steps, resampling: undefined };
+  const reference = walkOnCpu({ plan, seed, first: 0, count: 4 }, { kind: 'none' }).kept;
+  const gaps = range(8).map((k) => kept[(k >> 2) * stride + (k & 3)] - reference[k]);
+  const weights = range(8).map((k) => Math.exp(reference[k] - Math.max(...reference.subarray(0, 8))));
+  return (
+    (Math.abs(mean(gaps.map((gap, k) => (weights[k] > 1e-9 ? gap * weights[k] : 0)))) / mean(weights)) * blocksOf(walk)
+  );
+}
+
+function warnOf({ mcse, paretoK }: Required<Likelihood>, wanted: number | undefined, context: Context): void {
+  if (paretoK > HEAVY_TAIL) {
+    context.warn(
+      `The importance weights have a heavy tail (Pareto k is ${paretoK.toFixed(2)}), so the Monte Carlo error may be larger than reported. Use more draws, and compare seeds.`,
+    );
+  }
+  if (wanted !== undefined && mcse > wanted) {
+    context.warn(
+      `Drawing stopped at an mcse of ${mcse.toPrecision(2)}, short of ${wanted}. Ask for more draws, or for that mcse.`,
+    );
+  }
+}
+
+/** Draws as `options` say, and at least `fewest` pairs unless they give a number. */
+export async function weigh(
+  first: Sampler,
+  context: Context,
+  options: SamplingOptions,
+  fewest = 0,
+  mayCure = true,
+): Promise<Weighed> {
+  const { draws, mcse: wanted = USUAL_MCSE } = options;
+  const floor = ROUNDING * Math.sqrt(first.approximation.target.n);
+  if (draws === undefined && wanted < 1.5 * floor) {
+    throw new InputError(
+      `Single precision cannot give an mcse of ${wanted} here. Ask for ${(1.5 * floor).toPrecision(2)} or more.`,
+    );
+  }
+  const expected = draws === undefined ? Math.max(pairsFor(first, wanted), fewest) : Math.ceil(draws / 2);
+  const { design, count } = designFor(first, expected, draws !== undefined);
+  const tally = new Tally(pairsOf(first.approximation, design));
+  const { walk, base } = tally.source;
+  await chooseDevice(context, tally.source, count);
+
+  const firstBatch = await drawInto(tally, Math.min(count, FIRST_LOOK), context);
+  if (mayCure && tally.pairs >= 1024 && tally.result().paretoK > HEAVY_TAIL - 0.1) {
+    const better = await cured(first, context, options.resample === undefined);
+    if (better !== first) return weigh(better, context, options, fewest, false);
+  }
+  const whole = (pairs: number): number => GRAIN * Math.ceil(pairs / GRAIN);
+  const most = options.mcse === undefined ? Math.max(PATIENCE / costOf(walk), fewest) : limits.draws / 2 - GRAIN;
+  const least = draws === undefined ? Math.min(fewest, count) : count;
+  if (tally.pairs < least)
+    await drawInto(tally, draws === undefined ? whole(least - tally.pairs) : least - tally.pairs, context);
+  let found = tally.result();
+  while (draws === undefined && Math.hypot(found.mcse, floor) > wanted && tally.pairs < most) {
+    const needed = (1.1 * tally.pairs * found.mcse ** 2) / (wanted ** 2 - floor ** 2);
+    await drawInto(tally, whole(Math.min(needed, 16 * tally.pairs, most) - tally.pairs), context);
+    found = tally.result();
+  }
+
+  const { groups: _, ...rest } = found;
+  const error = drift(walk, firstBatch, context.seed);
+  const inaccurate = !(error < Math.max(found.mcse / 2, 100 * floor));
+  if (inaccurate) {
+    context.warn(
+      `Single precision is off by about ${error.toPrecision(2)} in this log-density, which mcse now includes. Use device "reference".`,
+    );
+  }
+  const likelihood = { ...rest, mcse: Math.hypot(found.mcse, floor, inaccurate ? error : 0) };
+  warnOf(likelihood, draws === undefined && !inaccurate ? wanted : undefined, context);
+  return { sampler: first, likelihood, offset: found.loglik - base };
+}
+
+/** Plans a model's sampler at these parameters, and draws from it. */
+export function weighModel(
+  model: Model,
+  theta: Float64Array,
+  context: Context,
+  options: SamplingOptions,
+  fewest = 0,
+): Promise<Weighed> {
+  checkSampling(options);
+  return weigh(samplerFor(approximationFor(targetOf(model, theta), options), options), context, options, fewest);
 }

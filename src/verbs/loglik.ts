@@ -1,23 +1,35 @@
 // The log-likelihood: exact for a Gaussian model, and by importance sampling for any other.
 
 import { filterAll } from '../kalman/filter.ts';
+import { RootFilter } from '../kalman/root-filter.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
-import { type Likelihood, simulatedLikelihood } from '../sampling/likelihood.ts';
-import { type ModelRunOptions, parametersFor } from './estimate.ts';
+import { type Likelihood, weighModel } from '../sampling/likelihood.ts';
+import { checkGaussian, type ModelRunOptions, parametersFor } from './estimate.ts';
 import { type Result, run } from './run.ts';
+
+export interface LoglikOptions extends ModelRunOptions {
+  /** Use the square-root filter, for an ill-conditioned Gaussian model. */
+  readonly squareRoot?: boolean;
+}
 
 export interface LoglikResult extends Result, Likelihood {
   readonly params: Record<string, number>;
 }
 
-export function loglik(model: Model, options: ModelRunOptions = {}): Promise<LoglikResult> {
+function exactly(model: Model, theta: Float64Array, { squareRoot }: LoglikOptions): Likelihood {
+  const system = bind(model, theta);
+  return { loglik: (squareRoot ? new RootFilter(system).run(model.y) : filterAll(system, model.y)).loglik, mcse: 0 };
+}
+
+export function loglik(model: Model, options: LoglikOptions = {}): Promise<LoglikResult> {
   return run(model, options, async (context) => {
+    if (options.squareRoot) checkGaussian(model, 'The square-root filter', 'Leave squareRoot out');
     const theta = await parametersFor(model, options, context);
     const likelihood = isGaussian(model)
-      ? { loglik: filterAll(bind(model, theta), model.y).loglik, mcse: 0 }
-      : await simulatedLikelihood(model, theta, context, options);
+      ? exactly(model, theta, options)
+      : (await weighModel(model, theta, context, options)).likelihood;
     return { ...likelihood, params: byName(model.structure, theta) };
   });
 }

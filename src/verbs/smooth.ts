@@ -1,22 +1,32 @@
 // The components of a model, given all the data.
 
-import { probability } from '../errors.ts';
+import { InputError } from '../errors.ts';
 import { smoothedMarginals } from '../kalman/moments.ts';
+import { rootMarginals } from '../kalman/root-smoother.ts';
 import { columnOf } from '../math/dense.ts';
-import { bandWidth } from '../math/special.ts';
+import { bandWidth, normalQuantile } from '../math/special.ts';
 import { addScaled } from '../math/vector.ts';
+import { withAdjusted } from '../model/adjusted.ts';
 import { bind } from '../model/bind.ts';
 import type { Label } from '../model/calendar.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
 import type { Likelihood } from '../sampling/likelihood.ts';
-import { type ModelRunOptions, parametersFor } from './estimate.ts';
+import { checkGaussian, type ModelRunOptions, parametersFor } from './estimate.ts';
+import type { LoglikOptions } from './loglik.ts';
 import { plain, type Result, run } from './run.ts';
-import { smoothBySampling } from './smooth-sampled.ts';
+import { probabilitiesOf, smoothBySampling } from './smooth-sampled.ts';
 
-export interface SmoothOptions extends ModelRunOptions {
+export interface BandOptions extends ModelRunOptions {
   /** The coverage of `lower` and `upper`. The default is 0.95. */
   readonly level?: number;
+  /** Those of further `quantiles`. */
+  readonly probabilities?: readonly number[];
+}
+
+export interface SmoothOptions extends BandOptions, LoglikOptions {
+  /** Expressions in components, states and parameters, by name, to be reported beside the components. */
+  readonly derive?: Readonly<Record<string, string>>;
 }
 
 /** A quantity at each time. It is null where it does not exist, as in a gap of a regressor. */
@@ -27,34 +37,52 @@ export interface Band {
   readonly upper: (number | null)[];
 }
 
+/** A band, with the quantiles that were asked for under their probabilities. */
+export interface Marginals extends Band {
+  readonly quantiles?: Record<string, (number | null)[]>;
+}
+
 export interface SmoothResult extends Result, Partial<Likelihood> {
   readonly params: Record<string, number>;
   readonly time: Label[];
-  readonly components: Record<string, Band>;
+  readonly components: Record<string, Marginals>;
 }
 
-export function normalBand(mean: Float64Array, variance: Float64Array, level: number): Band {
+export function normalBand(
+  mean: Float64Array,
+  variance: Float64Array,
+  level: number,
+  probabilities: readonly number[] = [],
+): Marginals {
   const sd = variance.map(Math.sqrt);
-  const [lower, upper] = [-1, 1].map((side) => plain(addScaled(mean, side * bandWidth(level), sd)));
-  return { mean: plain(mean), sd: plain(sd), lower, upper };
+  const at = (sds: number): (number | null)[] => plain(addScaled(mean, sds, sd));
+  const more = probabilities.length > 0 && {
+    quantiles: Object.fromEntries(probabilities.map((p) => [p, at(normalQuantile(p))])),
+  };
+  return { mean: plain(mean), sd: plain(sd), lower: at(-bandWidth(level)), upper: at(bandWidth(level)), ...more };
 }
 
-function smoothExactly(model: Model, theta: Float64Array, level: number): Pick<SmoothResult, 'components'> {
-  const { mean, variance } = smoothedMarginals(bind(model, theta), model.y);
-  const bands = model.structure.components.map((name, i) => [
-    name,
-    normalBand(columnOf(mean, i), columnOf(variance, i), level),
-  ]);
-  return { components: Object.fromEntries(bands) };
+function smoothExactly(model: Model, theta: Float64Array, options: SmoothOptions): Pick<SmoothResult, 'components'> {
+  const { mean, variance } = (options.squareRoot ? rootMarginals : smoothedMarginals)(bind(model, theta), model.y);
+  const [, , ...probabilities] = probabilitiesOf(options);
+  const band = (i: number): Marginals =>
+    normalBand(columnOf(mean, i), columnOf(variance, i), options.level ?? 0.95, probabilities);
+  return { components: Object.fromEntries(model.structure.components.map((name, i) => [name, band(i)])) };
 }
 
 export function smooth(model: Model, options: SmoothOptions = {}): Promise<SmoothResult> {
   return run(model, options, async (context) => {
-    const level = probability('The level', options.level ?? 0.95);
+    probabilitiesOf(options);
+    if (options.squareRoot) checkGaussian(model, 'The square-root filter', 'Leave squareRoot out');
+    if (options.derive && isGaussian(model)) {
+      throw new InputError(
+        'derive is for models that are not Gaussian. Here, draw the components with simulate, and work on the paths.',
+      );
+    }
     const theta = await parametersFor(model, options, context);
     const found = isGaussian(model)
-      ? smoothExactly(model, theta, level)
-      : await smoothBySampling(model, theta, context, { ...options, level });
+      ? smoothExactly(withAdjusted(model), theta, options)
+      : await smoothBySampling(model, theta, context, options);
     return { params: byName(model.structure, theta), time: [...model.time], ...found };
   });
 }

@@ -2,7 +2,8 @@
 // kernel sees only the small numbers that result.
 
 import { ComputationError } from '../../errors.ts';
-import { constant, type Expr, evaluate, lift, nodesOf, type Operand, variable, variablesOf } from '../../expr/graph.ts';
+import { constant, type Expr, evaluate, lift, type Operand, variable, variablesOf } from '../../expr/graph.ts';
+import { hoist } from '../../expr/hoist.ts';
 import { compile } from '../../expr/javascript.ts';
 import { linearise } from '../../expr/program.ts';
 import { range } from '../../math/vector.ts';
@@ -85,28 +86,11 @@ export class WalkBuilder {
   /** Cuts the graph where it stops depending on the draw. What lies below the cut is `steady` or `moving`. */
   private cut(roots: readonly Expr[]): { roots: Expr[]; steady: Expr[]; moving: Expr[] } {
     const [steady, moving]: Expr[][] = [[], []];
-    const random = new Map<Expr, Expr>();
-    const moves = new Set<Expr>();
-    const inputs = new Map<number, Expr>();
-    const nodes = nodesOf(roots);
-    // Equal subexpressions have one position in a program, and so share a place on the tape.
-    const { outputs } = linearise(nodes, [variablesOf(roots)]);
-    const positions = new Map(nodes.map((node, i) => [node, outputs[i]]));
-    const above = (node: Expr): Expr => {
-      const found = node.op === 'constant' ? node : (random.get(node) ?? inputs.get(positions.get(node) as number));
-      if (found) return found;
-      const input = variable(moves.has(node) ? `row ${moving.push(node) - 1}` : `constant ${steady.push(node) - 1}`);
-      inputs.set(positions.get(node) as number, input);
-      return input;
-    };
-    for (const node of nodes) {
-      const source = node.op === 'variable' ? this.given.get(node.name) : 0;
-      if (source === undefined) random.set(node, node);
-      else if (node.args.some((arg) => random.has(arg)))
-        random.set(node, { ...node, args: node.args.map(above) } as Expr);
-      else if (typeof source !== 'number' || node.args.some((arg) => moves.has(arg))) moves.add(node);
-    }
-    return { roots: roots.map(above), steady, moving };
+    const standIn = (node: Expr): Expr =>
+      variablesOf([node]).every((name) => typeof this.given.get(name) === 'number')
+        ? variable(`constant ${steady.push(node) - 1}`)
+        : variable(`row ${moving.push(node) - 1}`);
+    return { roots: hoist(roots, (name) => !this.given.has(name), standIn), steady, moving };
   }
 
   /** The walk, of which the first `kept` registers are read back. */

@@ -8,6 +8,7 @@ import {
   blocksOf,
   emitsOf,
   type Floats,
+  firstEmittedOf,
   GRAIN,
   type Sink,
   stretchesOf,
@@ -87,25 +88,29 @@ export function walkOnCpu(job: Job<Walk>, sink: Sink): Walked {
   const { registers, advance } = referenceStepper(job);
   const kept = new Float64Array(blocks * walk.kept * stride);
   const ancestors = new Uint32Array((blocks - 1) * stride);
-  const firstEmitted = sink.kind === 'paths' ? sink.from : sink.kind === 'sums' ? 0 : walk.steps;
+  const firstEmitted = firstEmittedOf(walk, sink);
   const quantities = sink.kind === 'sums' ? emits / sink.members : 0;
   const sumsPerStep = 2 * quantities * Math.ceil(stride / GRAIN);
   const paths = sink.kind === 'paths' ? new Float64Array((walk.steps - sink.from) * emits * stride) : undefined;
-  const sums = sink.kind === 'sums' ? new Float64Array(walk.steps * sumsPerStep) : undefined;
-  const counts = sink.kind === 'sums' && sink.histogram ? new Uint32Array(walk.steps * quantities * BINS) : undefined;
+  const sums = sink.kind === 'sums' ? new Float64Array((walk.steps - firstEmitted) * sumsPerStep) : undefined;
+  const counts =
+    sink.kind === 'sums' && sink.histogram
+      ? new Uint32Array((walk.steps - firstEmitted) * quantities * BINS)
+      : undefined;
 
   const longest = sink.kind === 'none' ? walk.steps : Math.ceil(PIECE / (emits * stride + 1));
   for (const { from, to, block, endsBlock } of stretchesOf(walk, longest, firstEmitted)) {
     const emitted = advance(from, to, from >= firstEmitted);
     if (from >= firstEmitted) paths?.set(emitted, (from - firstEmitted) * emits * stride);
-    if (sink.kind === 'sums' && sums) {
+    if (sink.kind === 'sums' && sums && from >= firstEmitted) {
+      const step = from - firstEmitted;
       const weights = weightsFor(sink, job.count, block);
       summarise(
         emitted,
         weights,
         stride,
-        sums.subarray(from * sumsPerStep),
-        counts?.subarray(from * quantities * BINS),
+        sums.subarray(step * sumsPerStep),
+        counts?.subarray(step * quantities * BINS),
       );
     }
     if (!endsBlock) continue;

@@ -3,7 +3,7 @@
 import { walkOnGpu } from '../../../kernels/walk.ts';
 import type { Task, Work } from '../batches.ts';
 import { walkOnCpu } from './cpu.ts';
-import { blocksOf, costOf, emitsOf, GRAIN, type Sink, type Walk, type Walked } from './walk.ts';
+import { blocksOf, costOf, emitsOf, firstEmittedOf, GRAIN, type Sink, type Walk, type Walked } from './walk.ts';
 
 export interface WalkPlan {
   readonly walk: Walk;
@@ -24,7 +24,7 @@ const MOST_COUNTED = 2 ** 15;
 
 /** The work of `count` items. With resampling, that must be a multiple of the island. */
 export function walkWork(walk: Walk, sink: Sink, count: number, stage: string): Work<WalkPlan> {
-  const emitted = emitsOf(walk) * (sink.kind === 'none' ? 0 : walk.steps - (sink.kind === 'paths' ? sink.from : 0));
+  const emitted = emitsOf(walk) * (walk.steps - firstEmittedOf(walk, sink));
   const held = sink.kind === 'sums' ? (2 * emitted) / GRAIN + 64 * emitsOf(walk) : emitted;
   const words = 8 + 2 * walk.registers + blocksOf(walk) * (2 * walk.kept + 2) + held;
   return {

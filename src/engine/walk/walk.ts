@@ -45,7 +45,13 @@ export type Sink =
   /** Return those of the steps from `from` on. */
   | { readonly kind: 'paths'; readonly from: number }
   /** Reduce them. Each quantity is emitted by `members` in a row. `weights` is laid out [block][member][item]. */
-  | { readonly kind: 'sums'; readonly members: number; readonly histogram: boolean; readonly weights?: Float32Array };
+  | {
+      readonly kind: 'sums';
+      readonly from?: number;
+      readonly members: number;
+      readonly histogram: boolean;
+      readonly weights?: Float32Array;
+    };
 
 export type Floats = Float32Array | Float64Array;
 
@@ -63,6 +69,10 @@ export interface Walked {
   /** [step][quantity][bin] of Σ w, in the units of histogram.ts. */
   readonly counts?: Uint32Array;
 }
+
+/** The first step whose emitted values are wanted. */
+export const firstEmittedOf = (walk: Walk, sink: Sink): number =>
+  sink.kind === 'none' ? walk.steps : (sink.from ?? 0);
 
 export const emitsOf = (walk: Walk): number => walk.step.outputs.length - walk.registers;
 

@@ -4,6 +4,7 @@ import { unknownName } from '../../errors.ts';
 import { functionNames } from '../../expr/parse.ts';
 import type { Syntax } from '../../expr/syntax.ts';
 import type { Block } from '../block.ts';
+import { columnNamed } from '../table.ts';
 import { applied } from './applied.ts';
 import { ar, arima } from './arima.ts';
 import { extraction } from './extraction.ts';
@@ -34,7 +35,7 @@ export function termBlock(syntax: Syntax, setting: Setting): Block {
     return built;
   }
   const others = syntax.kind === 'call' ? ['sv', 'returns', 'diff', 'lag', ...functionNames] : setting.sample.names;
-  if (head !== undefined && !others.some((name) => name.toLowerCase() === head.toLowerCase())) {
+  if (head !== undefined && columnNamed(others, head) === undefined) {
     throw unknownName(syntax.kind === 'call' ? 'term' : 'term or column', head, [...TERMS.keys(), ...others]);
   }
   return plainRegressor(syntax, setting);

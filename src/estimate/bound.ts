@@ -1,0 +1,99 @@
+// The variational bound on a log-likelihood, as an objective. It is smooth, takes no draws, and peaks close by.
+
+import { InfeasibleError } from '../errors.ts';
+import { variablesOf } from '../expr/graph.ts';
+import type { Objective } from '../math/optimise.ts';
+import { addScaled, dot } from '../math/vector.ts';
+import { bind } from '../model/bind.ts';
+import type { Model } from '../model/structure.ts';
+import { type Approximation, approximate, integrate } from '../sampling/approximation.ts';
+import { isProper, type Proposal, proposalFrom } from '../sampling/proposal.ts';
+import { priorOf, type Target, targetOf } from '../sampling/target.ts';
+import type { Coordinates } from './coordinates.ts';
+
+const STEP = 1e-6;
+
+/** The logarithm of the integral of prior × exp(quadratics). */
+function logIntegral({ factors }: Target, { quadratics, signals, shocks, logVolume }: Proposal): number {
+  let total = logVolume - dot(shocks, shocks) / 2;
+  factors.forEach(({ k, seen }, f) => {
+    const { centre, g, C } = quadratics[f];
+    for (const t of seen) {
+      for (let i = t * k; i < (t + 1) * k; i++) {
+        let slope = g[i];
+        for (let j = 0; j < k; j++) slope -= (C[i * k + j] * (signals[f][t * k + j] - centre[t * k + j])) / 2;
+        total += slope * (signals[f][i] - centre[i]);
+      }
+    }
+  });
+  return total;
+}
+
+/** The mean derivatives of the log-densities in the parameters. */
+function densitySlopes({ target, proposal, covariances }: Approximation): Float64Array {
+  const slopes = new Float64Array(target.theta.length);
+  target.factors.forEach((factor, f) => {
+    integrate(factor, 'parameters', proposal.signals[f], covariances[f], (_, means) => {
+      for (let i = 0; i < slopes.length; i++) slopes[i] += means[i];
+    });
+  });
+  return slopes;
+}
+
+export class Bound {
+  /** The approximation with the highest bound so far, or the latest near it, from which the next one starts. */
+  private nearby?: Approximation;
+  /** The coordinates that move the prior, and not the densities alone. */
+  private readonly inPrior: readonly boolean[];
+
+  constructor(
+    private readonly model: Model,
+    private readonly coordinates: Coordinates,
+  ) {
+    const { T, R, Q, d, Z, c, a1, P1, parameters } = model.structure;
+    const used = variablesOf([T, R, Q, d, Z, c, a1, P1].flat().map(({ value }) => value));
+    const moved = variablesOf(coordinates.expressions.filter((_, i) => used.includes(parameters[i].name)));
+    this.inPrior = coordinates.variables.map((name) => moved.includes(name));
+  }
+
+  /** The best Gaussian at these parameters. */
+  at(theta: Float64Array, tolerance = 1e-7): Approximation {
+    const found = approximate(targetOf(this.model, theta), { from: this.nearby?.refitted, tolerance });
+    if (!Number.isFinite(found.bound))
+      throw new InfeasibleError(`"${this.model.title}" has no finite likelihood at these parameters. Give others.`);
+    if (!(found.bound < (this.nearby?.bound ?? -Infinity) - 3)) this.nearby = found;
+    return found;
+  }
+
+  /** Forgets the last approximation, before a search that starts elsewhere. */
+  reset(): void {
+    this.nearby = undefined;
+  }
+
+  /**
+   * The best quadratics make the bound stationary, so its gradient is that with the quadratics held: the densities' mean
+   * derivatives, plus the derivative of the Gaussian integral, which is taken by differences.
+   */
+  readonly objective: Objective = (u) => {
+    let inPrior: Float64Array = u;
+    const found = this.coordinates.objective((theta) => {
+      const approximation = this.at(theta);
+      inPrior = this.priorSlopes(u, approximation);
+      return { value: approximation.bound, gradient: densitySlopes(approximation) };
+    })(u);
+    return found && { value: found.value, gradient: addScaled(found.gradient, 1, inPrior) };
+  };
+
+  private priorSlopes(u: Float64Array, { target, proposal }: Approximation): Float64Array {
+    const here = logIntegral(target, proposal);
+    return u.map((x, j) => {
+      if (!this.inPrior[j]) return 0;
+      const moved = {
+        ...target,
+        ...priorOf(bind(this.model, this.coordinates.natural(u.with(j, x + STEP))), target.n),
+      };
+      const there = proposalFrom(moved, proposal.quadratics);
+      return isProper(there) ? (logIntegral(moved, there) - here) / STEP : Number.NaN;
+    });
+  }
+}

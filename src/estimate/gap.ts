@@ -1,0 +1,127 @@
+// The gap between the log-likelihood and its bound, as a quadratic fitted to simulations around a point.
+//
+// The gap is small and smooth. It is measured one standard error away along each principal axis, always with the same
+// random numbers, so its differences are far more precise than any one simulated value.
+
+import type { Context } from '../engine/context.ts';
+import { InfeasibleError } from '../errors.ts';
+import {
+  apply,
+  cholesky,
+  columnOf,
+  type Dense,
+  dense,
+  invertLower,
+  submatrix,
+  transpose,
+  zeros,
+} from '../math/dense.ts';
+import type { Objective } from '../math/optimise.ts';
+import { addScaled, dot, maxAbs, range, tabulate } from '../math/vector.ts';
+import type { Approximation } from '../sampling/approximation.ts';
+import { pairsOf } from '../sampling/pairs.ts';
+import { designFor, drawInto, type Sampler } from '../sampling/sampler.ts';
+import { GROUPS, Tally } from '../sampling/tally.ts';
+
+/** With more axes than this, the gap's cross-derivatives are left out: they cost a simulation for each pair of axes. */
+const MOST_CROSSED = 6;
+
+/** In the axes' units x: slopes'x + ½ x' bend x. */
+export interface Gap {
+  readonly centre: Float64Array;
+  /** Takes a change in the coordinates to x. */
+  readonly toAxes: Dense;
+  readonly slopes: Float64Array;
+  readonly bend: Dense;
+  /** The slopes from each independent group of draws. */
+  readonly groupSlopes: readonly Float64Array[];
+}
+
+export interface Survey {
+  readonly centre: Float64Array;
+  /** Minus the bound's Hessian there. */
+  readonly information: Dense;
+  /** The coordinates to move along. */
+  readonly axes: readonly number[];
+  readonly sampler: Sampler;
+  readonly pairs: number;
+  approximationAt(u: Float64Array): Approximation;
+}
+
+/** The steps of one standard error along each axis, as columns; none longer than 1 in any coordinate. */
+function stepsOf({ centre, information, axes }: Survey): { steps: Dense; toAxes: Dense } {
+  const own = submatrix(information, axes);
+  const size = axes.length;
+  // Where the bound is flat or bends upward, each coordinate is its own axis.
+  const L =
+    cholesky(own) ?? dense(size, size, (i, j) => (i === j ? Math.sqrt(Math.max(own.data[i * size + i], 1)) : 0));
+  const long = transpose(invertLower(L));
+  const shrink = axes.map((_, j) => Math.max(maxAbs(columnOf(long, j)), 1));
+  return {
+    steps: dense(centre.length, size, (i, j) =>
+      axes.includes(i) ? long.data[axes.indexOf(i) * size + j] / shrink[j] : 0,
+    ),
+    toAxes: dense(size, centre.length, (j, i) =>
+      axes.includes(i) ? L.data[axes.indexOf(i) * size + j] * shrink[j] : 0,
+    ),
+  };
+}
+
+export async function measureGap(survey: Survey, context: Context): Promise<Gap> {
+  const { centre, sampler, axes } = survey;
+  const { steps, toAxes } = stepsOf(survey);
+  const { design, count } = designFor(sampler, survey.pairs);
+  const size = axes.length;
+  const crossed = size > MOST_CROSSED ? [] : range(size).flatMap((i) => range(i).map((j) => [i, j]));
+  let done = 0;
+  /** The gap, then each group's, at this sum of steps; undefined where the model does not exist. */
+  async function gapAt(...moves: (readonly [axis: number, side: number])[]): Promise<Float64Array | undefined> {
+    context.progress('surveying the likelihood', done++, 2 * size + crossed.length + 1);
+    try {
+      const approximation = survey.approximationAt(
+        moves.reduce((u, [axis, side]) => addScaled(u, side, columnOf(steps, axis)), centre),
+      );
+      const tally = new Tally(pairsOf(approximation, design));
+      await drawInto(tally, count, context);
+      const { loglik, groups } = tally.result();
+      return Float64Array.of(loglik, ...groups).map((value) => value - approximation.bound);
+    } catch (error) {
+      if (error instanceof InfeasibleError) return undefined;
+      throw error;
+    }
+  }
+
+  const middle = (await gapAt()) as Float64Array;
+  const differences: Float64Array[] = [];
+  const bend = zeros(size);
+  for (const axis of range(size)) {
+    const [above, below] = [await gapAt([axis, 1]), await gapAt([axis, -1])];
+    differences.push(addScaled(above ?? middle, -1, below ?? middle).map((value) => value / (above && below ? 2 : 1)));
+    if (above && below) bend.data[axis * (size + 1)] = above[0] - 2 * middle[0] + below[0];
+  }
+  const slopesOf = (k: number): Float64Array => tabulate(size, (axis) => differences[axis][k]);
+  const alone = slopesOf(0).map((slope, axis) => slope + bend.data[axis * (size + 1)] / 2);
+  for (const [i, j] of crossed) {
+    const corner = await gapAt([i, 1], [j, 1]);
+    if (corner) bend.data[i * size + j] = bend.data[j * size + i] = corner[0] - middle[0] - alone[i] - alone[j];
+  }
+  return { centre, toAxes, slopes: slopesOf(0), bend, groupSlopes: range(GROUPS).map((g) => slopesOf(g + 1)) };
+}
+
+/** How far a point is from where the gap was measured, in standard errors. */
+export const reach = ({ centre, toAxes }: Gap, u: Float64Array): number =>
+  maxAbs(apply(toAxes, addScaled(u, -1, centre)));
+
+/** The bound plus the gap: the log-likelihood, but for a constant. Far from its centre the gap is not trusted. */
+export function withGap(bound: Objective, gap: Gap): Objective {
+  return (u) => {
+    const found = reach(gap, u) < 4 ? bound(u) : undefined;
+    if (!found) return undefined;
+    const x = apply(gap.toAxes, addScaled(u, -1, gap.centre));
+    const turned = apply(gap.bend, x);
+    return {
+      value: found.value + dot(x, addScaled(gap.slopes, 0.5, turned)),
+      gradient: addScaled(found.gradient, 1, apply(transpose(gap.toAxes), addScaled(gap.slopes, 1, turned))),
+    };
+  };
+}

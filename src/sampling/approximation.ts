@@ -1,0 +1,165 @@
+// The best Gaussian for a posterior: numerically accelerated importance sampling (NAIS).
+//
+// Each factor's quadratic is refitted by quadrature under the present marginals until they settle. That fixed point
+// is also the Gaussian with the highest variational lower bound on the likelihood, and the bound guards each round.
+
+import { solveUpper } from '../math/triangular.ts';
+import { dot } from '../math/vector.ts';
+import { signalCovariances } from './covariances.ts';
+import type { Factor, Quantities } from './factor.ts';
+import { emptyQuadratic, laplace } from './mode.ts';
+import { isProper, type Proposal, proposalFrom, type Quadratic } from './proposal.ts';
+import type { Target } from './target.ts';
+
+export interface Approximation {
+  readonly target: Target;
+  readonly proposal: Proposal;
+  /** The n × k × k covariances of each factor's signals. */
+  readonly covariances: readonly Float64Array[];
+  /** The mean log-weight: a lower bound on the log-likelihood, and close to it. */
+  readonly bound: number;
+  /** The quadratics of the next round. */
+  readonly refitted: readonly Quadratic[];
+}
+
+/** A lower triangular root of the k × k matrix at `A[from]`, and whether it has full rank. */
+function rootInto(L: Float64Array, A: Float64Array, from: number, k: number): boolean {
+  let regular = true;
+  for (let j = 0; j < k; j++) {
+    for (let i = j; i < k; i++) {
+      let rest = A[from + i * k + j];
+      for (let s = 0; s < j; s++) rest -= L[i * k + s] * L[j * k + s];
+      if (i > j) L[i * k + j] = L[j * k + j] && rest / L[j * k + j];
+      else L[j * k + j] = rest > 1e-10 * A[from + j * k + j] && rest > 0 ? Math.sqrt(rest) : 0;
+    }
+    regular &&= L[j * k + j] > 0;
+  }
+  return regular;
+}
+
+/** At one time: the expectations of some quantities, and those of each times each of the k normals behind the signals. */
+type Visit = (t: number, means: Float64Array, products: Float64Array, root: Float64Array | undefined) => void;
+
+/** Integrates a factor's quantities over its Gaussian signals, at each observed time. */
+export function integrate(
+  factor: Factor,
+  quantities: Quantities,
+  mean: Float64Array,
+  covariance: Float64Array,
+  visit: Visit,
+): void {
+  const { k, form } = factor;
+  const { nodes, weights } = form.rule;
+  const { size, at, of } = factor.evaluator(quantities);
+  const [L, point, means, products] = [k * k, k, size, size * k].map((length) => new Float64Array(length));
+  for (const t of factor.seen) {
+    const regular = rootInto(L, covariance, t * k * k, k);
+    at(t);
+    for (let q = 0; q < size; q++) means[q] = 0;
+    for (let q = 0; q < size * k; q++) products[q] = 0;
+    for (let node = 0; node < weights.length; node++) {
+      for (let i = 0; i < k; i++) {
+        let signal = mean[t * k + i];
+        for (let j = 0; j <= i; j++) signal += L[i * k + j] * nodes[node * k + j];
+        point[i] = signal;
+      }
+      const values = of(point);
+      for (let q = 0; q < size; q++) {
+        const term = weights[node] * values[q];
+        means[q] += term;
+        for (let j = 0; j < k; j++) products[q * k + j] += term * nodes[node * k + j];
+      }
+    }
+    visit(t, means, products, regular ? L : undefined);
+  }
+}
+
+/** The quadratic with the factor's mean slope and curvature, and the mean of its log-density less the old quadratic's curvature. */
+function refit(factor: Factor, mean: Float64Array, covariance: Float64Array, old: Quadratic): [Quadratic, number] {
+  const { k } = factor;
+  const quadratic = emptyQuadratic(factor, mean);
+  const [B, turned] = [new Float64Array(k * k), new Float64Array(k * k)];
+  let expected = 0;
+  integrate(factor, 'slopes', mean, covariance, (t, means, products, L) => {
+    const from = t * k * k;
+    expected += means[0];
+    for (let e = 0; e < k * k; e++) expected += (old.C[from + e] * covariance[from + e]) / 2;
+    for (let i = 0; i < k; i++) quadratic.g[t * k + i] = means[1 + i];
+    if (!L) {
+      const { at, of } = factor.evaluator('curvature');
+      at(t);
+      const values = of(mean.subarray(t * k, (t + 1) * k));
+      for (let e = 0; e < k * k; e++) quadratic.C[from + e] = -values[1 + k + e];
+      return;
+    }
+    // By Stein's lemma L' E[ℓ' x'] = L' E[ℓ''] L, so slopes are enough, and a density may have a kink.
+    for (let i = 0; i < k; i++) {
+      for (let j = 0; j <= i; j++) {
+        let total = 0;
+        for (let s = i; s < k; s++) total -= L[s * k + i] * products[(1 + s) * k + j];
+        B[i * k + j] = B[j * k + i] = total;
+      }
+    }
+    solveUpper(L, k, B, k);
+    for (let i = 0; i < k; i++) for (let j = 0; j < k; j++) turned[i * k + j] = B[j * k + i];
+    solveUpper(L, k, turned, k);
+    for (let i = 0; i < k; i++)
+      for (let j = 0; j <= i; j++) quadratic.C[from + i * k + j] = quadratic.C[from + j * k + i] = turned[i * k + j];
+  });
+  return [quadratic, expected];
+}
+
+export function assess(target: Target, proposal: Proposal): Approximation {
+  const { signals, quadratics, shocks, logVolume } = proposal;
+  const covariances = signalCovariances(target, proposal);
+  const fits = target.factors.map((factor, f) => refit(factor, signals[f], covariances[f], quadratics[f]));
+  const bound = fits.reduce((total, [, expected]) => total + expected, logVolume - dot(shocks, shocks) / 2);
+  return { target, proposal, covariances, bound, refitted: fits.map(([quadratic]) => quadratic) };
+}
+
+/** The same quadratic about another centre. */
+export function recentred({ k, seen }: Factor, { centre, g, C }: Quadratic, to: Float64Array): Quadratic {
+  const slopes = g.slice();
+  for (const t of seen) {
+    for (let i = 0; i < k; i++)
+      for (let j = 0; j < k; j++) slopes[t * k + i] -= C[(t * k + i) * k + j] * (to[t * k + j] - centre[t * k + j]);
+  }
+  return { centre: to, g: slopes, C };
+}
+
+function attempt(target: Target, quadratics: readonly Quadratic[]): Approximation | undefined {
+  const proposal = proposalFrom(target, quadratics);
+  const found = isProper(proposal) ? assess(target, proposal) : undefined;
+  return found && Number.isFinite(found.bound) ? found : undefined;
+}
+
+/** The quadratics a `share` of the way to those of the next round. */
+function towards({ target, proposal, refitted }: Approximation, share: number): readonly Quadratic[] {
+  if (share === 1) return refitted;
+  return refitted.map((next, f) => {
+    const old = recentred(target.factors[f], proposal.quadratics[f], next.centre);
+    const mix = (key: 'g' | 'C'): Float64Array => old[key].map((value, e) => value + share * (next[key][e] - value));
+    return { centre: next.centre, g: mix('g'), C: mix('C') };
+  });
+}
+
+export interface Refinement {
+  /** Quadratics of a similar posterior, to start from in place of the mode. */
+  readonly from?: readonly Quadratic[];
+  /** Stop when a round adds less than this to the bound. */
+  readonly tolerance?: number;
+}
+
+export function approximate(target: Target, { from, tolerance = 1e-5 }: Refinement = {}): Approximation {
+  let best = (from && attempt(target, from)) || assess(target, laplace(target));
+  for (let round = 0, share = 1; round < 200 && share > 1e-3; round++) {
+    const next = attempt(target, towards(best, share));
+    const gain = (next?.bound ?? -Infinity) - best.bound;
+    if (next && gain > 0) best = next;
+    if (Math.abs(gain) < tolerance * share + 1e-14 * Math.abs(best.bound)) return best;
+    // A start that was too far off for its rounds to settle is no start.
+    if (from && round >= 30) break;
+    share = gain > 0 ? Math.min(1, 1.3 * share) : share / 2;
+  }
+  return from ? approximate(target, { tolerance }) : best;
+}

@@ -1,0 +1,147 @@
+// The posterior mode, by Newton's method with a line search. Each step is one proposal.
+
+import { InfeasibleError, InputError, quoted } from '../errors.ts';
+import { ldl } from '../math/dense.ts';
+import { addScaled, dot, range, sum } from '../math/vector.ts';
+import type { Factor } from './factor.ts';
+import { follow, type Improper, isProper, type Path, type Proposal, proposalFrom, type Quadratic } from './proposal.ts';
+import type { Target } from './target.ts';
+
+/** The logarithm of prior × factors, but for the prior's constant. */
+export const logPosterior = ({ factors }: Target, { signals, shocks }: Path): number =>
+  sum(factors.map((factor, f) => factor.total(signals[f]))) - dot(shocks, shocks) / 2;
+
+export const emptyQuadratic = ({ k, y }: Factor, centre: Float64Array): Quadratic => ({
+  centre,
+  g: new Float64Array(y.length * k),
+  C: new Float64Array(y.length * k * k),
+});
+
+function expansion(factor: Factor, centre: Float64Array): Quadratic {
+  const { k } = factor;
+  const quadratic = emptyQuadratic(factor, centre);
+  factor.along('curvature', centre, (t, values) => {
+    for (let i = 0; i < k; i++) quadratic.g[t * k + i] = values[1 + i];
+    for (let i = 0; i < k * k; i++) quadratic.C[t * k * k + i] = -values[1 + k + i];
+  });
+  return quadratic;
+}
+
+/** Moves each negative pivot of the curvature a `share` of the way to its absolute value. */
+function convexified({ k, seen }: Factor, quadratic: Quadratic, share: number): Quadratic {
+  const C = quadratic.C.slice();
+  for (const t of seen) {
+    const data = C.subarray(t * k * k, (t + 1) * k * k);
+    const factors = ldl({ rows: k, cols: k, data });
+    if (!factors) data.fill(0);
+    factors?.D.forEach((pivot, s) => {
+      const l = (i: number): number => factors.L.data[i * k + s];
+      for (let e = 0; pivot < 0 && e < k * k; e++) data[e] -= 2 * share * pivot * l(Math.floor(e / k)) * l(e % k);
+    });
+  }
+  return { ...quadratic, C };
+}
+
+function improper({ system, S, model }: Target, columns: readonly number[]): InputError {
+  const names = range(S.rows).filter((i) => columns.some((j) => S.data[i * S.cols + j] !== 0));
+  return new InputError(
+    `The posterior of "${model.title}" is improper: the data do not bound ${quoted(names.map((i) => system.states[i].name))}, which starts diffuse. The terms may be collinear, or the counts that it bears on all zero. Remove a term, or use one with a proper start, such as ar(1).`,
+  );
+}
+
+/** The Gaussian that matches the posterior to second order at these signals, or else its nearest proper relative. */
+function newtonStep(target: Target, signals: readonly Float64Array[]): Proposal {
+  const { factors } = target;
+  const quadratics = factors.map((factor, f) => expansion(factor, signals[f]));
+  let found: Proposal | Improper = proposalFrom(target, quadratics);
+  for (const share of [0.15, 0.5, 1]) {
+    if (!isProper(found))
+      found = proposalFrom(
+        target,
+        factors.map((factor, f) => convexified(factor, quadratics[f], share)),
+      );
+  }
+  if (isProper(found)) return found;
+  if (found.column !== undefined && found.column >= target.proper) throw improper(target, [found.column]);
+  throw new InfeasibleError(`The curvature of "${target.model.title}" is not finite at these parameters. Give others.`);
+}
+
+/** Signals that suit each observation by itself: the prior's mean, or the observation or its logarithm in the first. */
+function roughSignals(factor: Factor, prior: Float64Array): Float64Array {
+  const best = prior.slice();
+  const highest = factor.y.map(() => -Infinity);
+  for (const rough of [undefined, (y: number) => y, (y: number) => Math.log(Math.abs(y) + 0.5)]) {
+    const signals = prior.map((value, e) => (rough && e % factor.k === 0 ? rough(factor.y[e / factor.k]) : value));
+    factor.along('curvature', signals, (t, values) => {
+      if (!(values[0] > highest[t] && values.every(Number.isFinite))) return;
+      highest[t] = values[0];
+      if (factor.k > 0) best[t * factor.k] = signals[t * factor.k];
+    });
+  }
+  return best;
+}
+
+function startOf(target: Target): Path {
+  const { factors, model, S } = target;
+  const prior = follow(target, new Float64Array(S.cols));
+  const rough = factors.map((factor, f) => roughSignals(factor, prior.signals[f]));
+  factors.forEach((factor, f) => {
+    factor.along('curvature', rough[f], (t, values) => {
+      if (values.every(Number.isFinite)) return;
+      throw new InfeasibleError(
+        `The log-density of ${factor.form.density.name} or its slope is not finite at the start, in ${model.place(t)}, where y = ${factor.y[t]}. Check the expression, its support and the parameters.`,
+      );
+    });
+  });
+  const fitted = newtonStep(target, rough);
+  const [first, second] = [fitted, prior].map((path) => logPosterior(target, path));
+  if (Number.isFinite(first) && !(second > first)) return fitted;
+  if (Number.isFinite(second)) return prior;
+  throw new InfeasibleError(`No path of the states gives "${model.title}" a finite density. Give other parameters.`);
+}
+
+const between = (from: Path, to: Path, share: number): Path => {
+  const mix = (a: Float64Array, b: Float64Array): Float64Array => a.map((x, i) => x + share * (b[i] - x));
+  return {
+    signals: from.signals.map((signals, f) => mix(signals, to.signals[f])),
+    shocks: mix(from.shocks, to.shocks),
+  };
+};
+
+/** The squared length of Newton's step, in the proposal's standard deviations. */
+function decrement({ factors }: Target, from: Path, to: Proposal): number {
+  const change = addScaled(to.shocks, -1, from.shocks);
+  let squares = dot(change, change);
+  factors.forEach(({ k, seen }, f) => {
+    const step = addScaled(to.signals[f], -1, from.signals[f]);
+    const { C } = to.quadratics[f];
+    for (const t of seen)
+      for (let e = 0; e < k * k; e++)
+        squares += step[t * k + Math.floor(e / k)] * C[t * k * k + e] * step[t * k + (e % k)];
+  });
+  return squares;
+}
+
+/** The Laplace proposal: the Gaussian that matches the posterior at its mode. */
+export function laplace(target: Target): Proposal {
+  let path = startOf(target);
+  let value = logPosterior(target, path);
+  for (let turn = 0; turn < 500; turn++) {
+    const proposal = newtonStep(target, path.signals);
+    const length = decrement(target, path, proposal);
+    let share = length < 1e-9 ? 0 : 1;
+    for (; share > 1e-12; share /= 2) {
+      const trial = between(path, proposal, share);
+      const reached = logPosterior(target, trial);
+      if (!(reached > value && reached < Infinity)) continue;
+      [path, value] = [trial, reached];
+      break;
+    }
+    if (share > 1e-12) continue;
+    // Where the posterior has no mode, the steps gain less and less but go on in one direction, in which it never falls.
+    const far = length > 0 ? logPosterior(target, between(path, proposal, 10 / Math.sqrt(length))) : -Infinity;
+    if (target.S.cols === target.proper || !(far > value - 0.01)) return proposal;
+    throw improper(target, range(target.S.cols).slice(target.proper));
+  }
+  throw new InfeasibleError(`The mode of "${target.model.title}" was not found at these parameters. Give others.`);
+}

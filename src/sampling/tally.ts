@@ -1,0 +1,157 @@
+// From the pairs' log-weights to the log-likelihood and its error, in f64.
+//
+// The independent units are islands; without resampling an island is one pair. An island's estimate of the mean weight
+// is the product of its blocks' mean weights. Islands are added in order, so batches leave no trace.
+
+import { blocksOf, type Walked } from '../engine/walk/walk.ts';
+import { ComputationError } from '../errors.ts';
+import { apply, dense, invertPositive } from '../math/dense.ts';
+import { dot, mean, range, tabulate } from '../math/vector.ts';
+import type { Pairs } from './pairs.ts';
+import { paretoShape } from './pareto.ts';
+
+export interface Likelihood {
+  readonly loglik: number;
+  /** The Monte Carlo standard error of `loglik`; 0 when it is exact. */
+  readonly mcse: number;
+  readonly draws?: number;
+  /** The effective sample size. */
+  readonly ess?: number;
+  /** The shape of the weights' tail. Above 0.7, `mcse` may be too small. */
+  readonly paretoK?: number;
+}
+
+/** The tail is judged on this many of the first weights. */
+const TAIL_SAMPLE = 2 ** 15;
+
+/** Islands are dealt into this many groups, whose separate estimates show the error of a difference of likelihoods. */
+export const GROUPS = 16;
+
+export class Tally {
+  pairs = 0;
+  /** The first log-weights. */
+  private readonly sample: number[] = [];
+  private readonly island: number;
+  /** For each block, the logarithm of a typical weight. */
+  private shifts?: Float64Array;
+  /** For each block, Σ w and Σ w² over members. */
+  private readonly powers: Float64Array;
+  /** Σ u u' over islands, for u = (1, weight − 1, the two controls less their means); and Σ u for each group. */
+  private readonly products = new Float64Array(16);
+  private readonly groups = new Float64Array(4 * GROUPS);
+
+  constructor(readonly source: Pairs) {
+    this.island = source.walk.resampling?.island ?? 1;
+    this.powers = new Float64Array(2 * blocksOf(source.walk));
+  }
+
+  /** Takes in the next `count` pairs. */
+  add({ kept, stride }: Walked, count: number): void {
+    const { island, powers, products, groups, sample } = this;
+    const { walk, controlMeans } = this.source;
+    const size = walk.kept * stride;
+    // The first four pairs are in the first batch, however small it is.
+    this.shifts ??= tabulate(powers.length / 2, (block) =>
+      Math.max(...range(4).map((item) => kept[block * size + item])),
+    );
+    const { shifts } = this;
+    const u = new Float64Array(4);
+    for (let base = 0; base < count; base += island) {
+      let [weight, cubic, quartic] = [1, 0, 0];
+      for (let block = 0; block < shifts.length; block++) {
+        let total = 0;
+        for (let at = block * size + base; at < block * size + base + island; at++) {
+          const first = Math.exp(kept[at] - shifts[block]);
+          const second = Math.exp(kept[at + stride] - shifts[block]);
+          total += first + second;
+          powers[2 * block + 1] += first * first + second * second;
+          if (sample.length < TAIL_SAMPLE) sample.push(kept[at] - shifts[block], kept[at + stride] - shifts[block]);
+          if (!controlMeans) continue;
+          cubic += kept[at + 2 * stride] ** 2;
+          quartic += kept[at + 3 * stride];
+        }
+        powers[2 * block] += total;
+        weight *= total / (2 * island);
+        // Many blocks would take the product out of range, so the first island sets each block's scale.
+        if (this.pairs + base === 0 && island > 1) weight = this.rescale(block, weight);
+      }
+      u[0] = 1;
+      u[1] = weight - 1;
+      u[2] = controlMeans ? cubic / island - controlMeans[0] : 0;
+      u[3] = controlMeans ? quartic / island - controlMeans[1] : 0;
+      const group = ((this.pairs + base) / island) % GROUPS;
+      for (let i = 0; i < 4; i++) {
+        groups[4 * group + i] += u[i];
+        for (let j = 0; j <= i; j++) products[4 * i + j] += u[i] * u[j];
+      }
+    }
+    this.pairs += count;
+  }
+
+  /** Divides the weights of a block, of which only the first island has been seen, by `factor`. */
+  private rescale(block: number, factor: number): 1 {
+    (this.shifts as Float64Array)[block] += Math.log(factor);
+    this.powers[2 * block] /= factor;
+    this.powers[2 * block + 1] /= factor * factor;
+    for (let k = 2 * this.island * block; k < this.sample.length; k++) this.sample[k] -= Math.log(factor);
+    return 1;
+  }
+
+  /** The regression of the weights on the controls: its slopes, and the variance of the mean that it gives. */
+  private regression(controls: readonly number[]): { slopes: Float64Array; variance: number } | undefined {
+    const { products } = this;
+    const islands = products[0];
+    const centred = (i: number, j: number): number =>
+      products[4 * Math.max(i, j) + Math.min(i, j)] - (products[4 * i] * products[4 * j]) / islands;
+    const inverse = invertPositive(
+      dense(controls.length, controls.length, (i, j) => centred(controls[i], controls[j])),
+    );
+    if (!inverse) return undefined;
+    const [links, means] = [controls.map((i) => centred(i, 1)), controls.map((i) => products[4 * i] / islands)];
+    const fitted = apply(inverse, links);
+    const residual = Math.max(centred(1, 1) - dot(fitted, links), 0) / (islands - 1 - controls.length);
+    return {
+      slopes: tabulate(4, (i) => (i === 1 ? 1 : -fitted[controls.indexOf(i)] || 0)),
+      variance: residual * (1 / islands + dot(means, apply(inverse, means))),
+    };
+  }
+
+  /** The estimate, and that of each group of islands by itself. */
+  result(): Required<Likelihood> & { groups: Float64Array } {
+    const { products, powers, pairs } = this;
+    const usable = [2, 3].filter((i) => products[5 * i] > 0);
+    const { slopes, variance } =
+      this.regression(usable) ?? (this.regression([]) as { slopes: Float64Array; variance: number });
+    const weight =
+      1 +
+      dot(
+        slopes,
+        tabulate(4, (i) => products[4 * i]),
+      ) /
+        products[0];
+    const relative = variance / weight ** 2;
+    const shift = (this.shifts as Float64Array).reduce((total, value) => total + value, this.source.base);
+    // The logarithm of an unbiased mean is too low by half its variance.
+    const loglik = shift + Math.log(weight) + relative / 2;
+    if (!Number.isFinite(loglik)) {
+      throw new ComputationError(
+        'The importance weights are not finite. Check the density and the parameters, or use device "cpu".',
+      );
+    }
+    const spread = range(powers.length / 2).map(
+      (block) => (2 * pairs * powers[2 * block + 1]) / powers[2 * block] ** 2 - 1,
+    );
+    const groups = tabulate(
+      GROUPS,
+      (g) => (1 + dot(slopes, this.groups.subarray(4 * g, 4 * g + 4)) / this.groups[4 * g]) / weight,
+    );
+    return {
+      loglik,
+      mcse: Math.sqrt(relative),
+      draws: 2 * pairs,
+      ess: (2 * pairs) / (1 + spread.length * mean(spread)),
+      paretoK: paretoShape(Float64Array.from(this.sample)),
+      groups: groups.map((ratio) => loglik + ratio - 1),
+    };
+  }
+}

@@ -1,0 +1,51 @@
+// Filtered components and one-step residuals of a model that is not Gaussian.
+
+import type { Context } from '../engine/context.ts';
+import { type Dense, dense } from '../math/dense.ts';
+import type { Model } from '../model/structure.ts';
+import { filteredOf } from '../sampling/filter.ts';
+import { lawOf, momentsOf } from '../sampling/laws.ts';
+import type { SamplingOptions } from '../sampling/options.ts';
+import { withSignals } from '../sampling/quantities.ts';
+import { targetOf } from '../sampling/target.ts';
+import type { Marginals, SmoothOptions } from './smooth.ts';
+import { bandOf, namedQuantities, probabilitiesOf } from './smooth-sampled.ts';
+
+export async function filterBySampling(
+  model: Model,
+  theta: Float64Array,
+  context: Context,
+  options: SmoothOptions & { readonly predicted?: boolean },
+): Promise<{ components: Record<string, Marginals> }> {
+  const target = targetOf(model, theta);
+  const [quantities, probabilities] = [namedQuantities(model, target.system, options.derive), probabilitiesOf(options)];
+  const marginals = await filteredOf(
+    target,
+    { quantities, probabilities, past: options.predicted ?? false },
+    context,
+    options,
+  );
+  return {
+    components: Object.fromEntries(quantities.names.map((name, q) => [name, bandOf(marginals[q], probabilities)])),
+  };
+}
+
+/** Each observation less its mean given the past, over its standard deviation given the past. One column for each series. */
+export async function residualsBySampling(
+  model: Model,
+  theta: Float64Array,
+  context: Context,
+  options: SamplingOptions,
+): Promise<Dense> {
+  const target = targetOf(model, theta);
+  const { y, structure } = model;
+  const moments = structure.densities.flatMap((density) =>
+    momentsOf(lawOf(density, 'A residual')).map((expr) => [density, expr] as const),
+  );
+  const quantities = withSignals(target.system, moments);
+  const marginals = await filteredOf(target, { quantities, probabilities: [], past: true }, context, options);
+  return dense(y.rows, y.cols, (t, i) => {
+    const [centre, spread] = marginals.slice(2 * i);
+    return (y.data[t * y.cols + i] - centre.mean[t]) / Math.sqrt(centre.sd[t] ** 2 + spread.mean[t]);
+  });
+}
