@@ -4,7 +4,7 @@ import math from '../shaders/math.wgsl';
 import random from '../shaders/random.wgsl';
 import source from '../shaders/walk.wgsl';
 import type { Job } from '../src/engine/batches.ts';
-import type { Gpu } from '../src/engine/gpu.ts';
+import type { Commands, Gpu } from '../src/engine/gpu.ts';
 import { BINS } from '../src/engine/walk/histogram.ts';
 import {
   blocksOf,
@@ -102,7 +102,16 @@ function cachedLayout(gpu: Gpu, walk: Walk): Layout {
   return layout;
 }
 
-export async function walkOnGpu(gpu: Gpu, job: Job<Walk>, sink: Sink): Promise<Walked> {
+export const walkOnGpu = (gpu: Gpu, job: Job<Walk>, sink: Sink): Promise<Walked> =>
+  inspectWalk(gpu, job, sink, (walked) => ({ ...walked, paths: walked.paths?.slice() }));
+
+/** Runs a walk, whose paths are not copied: they last only while `read` runs. */
+export async function inspectWalk<Result>(
+  gpu: Gpu,
+  job: Job<Walk>,
+  sink: Sink,
+  read: (walked: Walked) => Result,
+): Promise<Result> {
   const { plan: walk, seed, first, count } = job;
   const [stride, emits, blocks] = [strideOf(count), emitsOf(walk), blocksOf(walk)];
   const layout = cachedLayout(gpu, walk);
@@ -123,12 +132,12 @@ export async function walkOnGpu(gpu: Gpu, job: Job<Walk>, sink: Sink): Promise<W
   const emittedWords = (summarise ? Math.min(longest, walk.steps) : walk.steps - firstEmitted) * emits * stride;
   const keptWords = walk.kept * stride;
 
-  const [taken, kept, ancestors, values, counts] = await gpu.run((commands) => {
+  const record = (commands: Commands): GPUBuffer[] => {
     let registers = commands.storage('registers', walk.registers * stride);
     let inherited = commands.storage('inherited', resample ? walk.registers * stride : 0);
     const constants = commands.storage('constants', Float32Array.from(walk.constants));
     const streams = commands.storage('streams', 4 * stride);
-    const emitted = commands.storage('emitted', emittedWords);
+    const emitted = commands.scratch('emitted', emittedWords);
     const taken = commands.storage('steps taken', stride / 4);
     const kept = commands.storage('kept', blocks * keptWords);
     const ancestors = commands.storage('ancestors', (blocks - 1) * stride);
@@ -158,17 +167,19 @@ export async function walkOnGpu(gpu: Gpu, job: Job<Walk>, sink: Sink): Promise<W
       [registers, inherited] = [inherited, registers];
     }
     return [taken, kept, ancestors, ...(summary ? [summary.sums, summary.counts] : [emitted])];
-  });
-
-  if (new Uint32Array(taken, 0, stride / 4).some((steps) => steps !== walk.steps)) {
-    throw new ComputationError(`The walk shader stopped early on ${gpu.info.name}. Use device "cpu".`);
-  }
-  return {
-    stride,
-    kept: new Float32Array(kept, 0, blocks * keptWords),
-    ancestors: new Uint32Array(ancestors, 0, (blocks - 1) * stride),
-    paths: sink.kind === 'paths' ? new Float32Array(values, 0, emittedWords) : undefined,
-    sums: summarise && new Float32Array(values, 0, 2 * rows * Math.ceil(count / GRAIN)),
-    counts: sink.kind === 'sums' && sink.histogram ? new Uint32Array(counts, 0, rows * BINS) : undefined,
   };
+
+  return gpu.inspect(record, ([taken, kept, ancestors, values, counts]) => {
+    if (new Uint32Array(taken, 0, stride / 4).some((steps) => steps !== walk.steps)) {
+      throw new ComputationError(`The walk shader stopped early on ${gpu.info.name}. Use device "cpu".`);
+    }
+    return read({
+      stride,
+      kept: new Float32Array(kept, 0, blocks * keptWords).slice(),
+      ancestors: new Uint32Array(ancestors, 0, (blocks - 1) * stride).slice(),
+      paths: sink.kind === 'paths' ? new Float32Array(values, 0, emittedWords) : undefined,
+      sums: summarise && new Float32Array(values, 0, 2 * rows * Math.ceil(count / GRAIN)).slice(),
+      counts: sink.kind === 'sums' && sink.histogram ? new Uint32Array(counts, 0, rows * BINS).slice() : undefined,
+    });
+  });
 }

@@ -23,12 +23,20 @@ const CACHED_PIPELINES = 64;
 
 type Contents = Float32Array | Uint32Array | Int32Array;
 
+/** From this size on, fresh memory costs more than the work that fills it, so a buffer serves the next batch too. */
+const REUSED_BYTES = 2 ** 18;
+
 /** One submission. Its buffers live until it has been read. */
 export class Commands {
   readonly buffers: GPUBuffer[] = [];
+  readonly reusable: GPUBuffer[] = [];
   readonly encoder: GPUCommandEncoder;
 
-  constructor(private readonly device: GPUDevice) {
+  /** It may take buffers out of `spare`. */
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly spare: GPUBuffer[],
+  ) {
     this.encoder = device.createCommandEncoder({ label: 'kalmont' });
   }
 
@@ -44,6 +52,15 @@ export class Commands {
   /** A storage buffer with these contents, or of this many zero words. */
   storage(label: string, contents: Contents | number): GPUBuffer {
     return this.buffer(label, USAGE.storage, contents);
+  }
+
+  /** A buffer of this many words, with anything in them. */
+  scratch(label: string, words: number, usage: number = USAGE.storage): GPUBuffer {
+    if (4 * words < REUSED_BYTES) return this.buffer(label, usage, words);
+    const found = this.spare.findIndex((one) => one.usage === usage && one.size === 16 * Math.ceil(words / 4));
+    const buffer = found < 0 ? this.buffer(label, usage, words) : this.spare.splice(found, 1)[0];
+    this.reusable.push(buffer);
+    return buffer;
   }
 
   /** A uniform buffer, padded to the `bytes` that the shader declares. */
@@ -63,7 +80,7 @@ export class Commands {
   }
 
   copyOut(source: GPUBuffer): GPUBuffer {
-    const copy = this.buffer(`${source.label}, read back`, USAGE.readBack, source.size / 4);
+    const copy = this.scratch(`${source.label}, read back`, source.size / 4, USAGE.readBack);
     this.encoder.copyBufferToBuffer(source, 0, copy, 0, source.size);
     return copy;
   }
@@ -74,6 +91,8 @@ export class Gpu {
   lost?: string;
   /** For each task, the seconds that it took here for one second of its estimated cost. */
   readonly pace = new Map<string, number>();
+  /** The large buffers of the last submission that was read. */
+  private readonly spare: GPUBuffer[] = [];
   private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
 
   private constructor(
@@ -130,12 +149,20 @@ export class Gpu {
   }
 
   /** Records and submits commands, and reads back the buffers that `record` returns, each padded to 16 bytes. */
-  async run(record: (commands: Commands) => readonly GPUBuffer[]): Promise<ArrayBuffer[]> {
+  run(record: (commands: Commands) => readonly GPUBuffer[]): Promise<ArrayBuffer[]> {
+    return this.inspect(record, (contents) => contents.map((own) => own.slice(0)));
+  }
+
+  /** As `run`, but copies nothing: the contents last only while `read` runs. */
+  async inspect<Result>(
+    record: (commands: Commands) => readonly GPUBuffer[],
+    read: (contents: ArrayBuffer[]) => Result,
+  ): Promise<Result> {
     const { device } = this;
     // Error scopes are one stack for the whole device, so nothing may be awaited while these are open.
     device.pushErrorScope('validation');
     device.pushErrorScope('out-of-memory');
-    const commands = new Commands(device);
+    const commands = new Commands(device, this.spare);
     let scopes: Promise<(GPUError | null)[]>;
     let copies: GPUBuffer[];
     try {
@@ -153,9 +180,13 @@ export class Gpu {
         this.lost ??= error.message;
       });
       if (this.lost) throw this.failure('', '');
-      return copies.map((copy) => copy.getMappedRange().slice(0));
+      const result = read(copies.map((copy) => copy.getMappedRange()));
+      for (const copy of copies) copy.unmap();
+      for (const old of this.spare.splice(0, Infinity, ...commands.reusable)) old.destroy();
+      return result;
     } finally {
-      for (const buffer of commands.buffers) buffer.destroy();
+      for (const buffer of [...commands.buffers, ...commands.reusable])
+        if (!this.spare.includes(buffer)) buffer.destroy();
     }
   }
 }
