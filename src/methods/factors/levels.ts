@@ -76,7 +76,8 @@ function sizesOf(
   const fewest = Math.max(1, options.trends ?? 1);
   const found = (): number => Math.min(factors, Math.max(fewest, spectrumOf(dx, defaultMost(dx), context.seed).shocks));
   const shocks = wholeNumber('The number of shocks', options.shocks ?? found(), fewest, factors);
-  return { shocks, trends: options.trends ?? trendTests(components, shocks, context.seed).trends };
+  // The model is one of trends and cycles, so the tests leave a shock for a cycle if there is one to spare.
+  return { shocks, trends: options.trends ?? trendTests(components, Math.max(1, shocks - 1), context.seed).trends };
 }
 
 /** The cumulated components of the differences, about their mean. Without gaps these are the regression of x on Λ. */
