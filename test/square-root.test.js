@@ -89,6 +89,14 @@ it.each([1e-8, 1, 1e8])("gives KFAS's and R's likelihoods, with the data times %
   expect(airline + (144 - 13) * Math.log(scale)).toBeCloseTo(244.696487, 5);
 });
 
+it('keeps its digits where the first observations are all but collinear', () => {
+  const params = { 'level.sd': 0.01, 'slope.sd': 1e-4, 'seasonal.sd': 1e-3, 'noise.sd': 0.3 };
+  const data = { y: range(400).map((t) => Math.sin(1.7 * t * t)) };
+  const [system, y] = bound('y ~ level + slope + seasonal(365.25, harmonics=6)', data, params);
+  expect(rootLoglik(system, y)).toBeCloseTo(filterAll(system, y).loglik, 8);
+  expect(gap(rootMarginals(system, y).mean, smoothedMarginals(system, y).mean)).toBeLessThan(1e-8);
+});
+
 it('skips a value that the model fixes, and refuses one that it rules out', () => {
   const params = { 'level.sd': 0, 'noise.sd': 0 };
   expect(rootLoglik(...bound('y ~ level', { y: [0.3, 0.3, 0.3] }, params))).toBeCloseTo(0, 12);

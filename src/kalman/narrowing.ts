@@ -28,7 +28,7 @@ export function changeBack(x: Float64Array, changes: Float64Array, at: number, c
 
 export class Narrowing {
   readonly width: number;
-  /** The last r changes that were made, one after another. Without flat coordinates each is a reflection. */
+  /** The last r changes that were made, one after another. Each is a reflection. */
   readonly changes: Float64Array;
   private readonly work: Float64Array;
   private readonly rows: Float64Array[];
@@ -46,18 +46,12 @@ export class Narrowing {
     this.unused = Array.from({ length: r }, () => new Float64Array(width));
   }
 
-  /**
-   * Changes coordinates until the first m rows of X have zeros in their last r columns; further rows follow along.
-   * The `flat` coordinates have no distribution, and take in any multiple of the others. `units` are the rows' sizes.
-   * The result is false if no row loads on some flat direction.
-   */
-  narrow(X: Float64Array, flat: readonly number[] = [], units?: Float64Array): boolean {
+  /** Changes coordinates until the first m rows of X have zeros in their last r columns; further rows follow along. */
+  narrow(X: Float64Array): void {
     const { m, width, work, unused, changes } = this;
-    if (unused.length === 0) return true;
+    if (unused.length === 0) return;
     for (let e = 0; e < work.length; e++) work[e] = X[e];
-    const rows = units && flat.length > 0 ? this.eliminate(flat, units) : this.rows;
-    if (!rows) return false;
-    this.findUnused(rows, flat);
+    this.findUnused();
     for (let k = 0; k < unused.length; k++) {
       const [direction, to, at] = [unused[k], m + k, k * changeLength(width)];
       const length = 1 + Math.abs(direction[to]);
@@ -66,7 +60,6 @@ export class Narrowing {
         changes[at + j] = -direction[j] / length;
         changes[at + width + j] = direction[j];
       }
-      for (const j of flat) changes[at + width + j] = 0;
       changeLoadings(X, width, changes, at);
       for (let i = 0; i < m; i++) X[i * width + to] = 0;
       for (let later = k + 1; later < unused.length; later++) {
@@ -74,45 +67,18 @@ export class Narrowing {
         unused[later][to] = 0;
       }
     }
-    return true;
   }
 
-  /** Gaussian elimination. Row k of the result has its pivot at `flat[k]`; the rows after those load on no flat. */
-  private eliminate(flat: readonly number[], units: Float64Array): Float64Array[] | undefined {
-    const left = this.rows.map((row, i) => ({ row, unit: units[i] }));
-    const pivots: Float64Array[] = [];
-    for (const j of flat) {
-      const sizes = left.map(({ row, unit }) => Math.abs(row[j]) / unit);
-      const [{ row: pivot }] = left.splice(sizes.indexOf(Math.max(...sizes)), 1);
-      if (pivot[j] === 0) return undefined;
-      for (const { row } of left) {
-        const factor = row[j] / pivot[j];
-        if (factor !== 0) for (let l = 0; l < row.length; l++) row[l] -= factor * pivot[l];
-        row[j] = 0;
-      }
-      pivots.push(pivot);
-    }
-    return [...pivots, ...left.map(({ row }) => row)];
-  }
-
-  /** Finds r directions that no row loads on, orthonormal in the coordinates that are not flat. */
-  private findUnused(rows: readonly Float64Array[], flat: readonly number[]): void {
-    const { m, unused } = this;
-    for (let j = 0, k = flat.length; j < m; j++) {
-      if (flat.includes(j)) continue;
-      toReflector(rows[k], j);
-      for (let i = k + 1; i < m; i++) reflect(rows[i], rows[k], j);
-      k++;
+  /** Finds r orthonormal directions that no row loads on: the last rows of Q, where the rows are L Q. */
+  private findUnused(): void {
+    const { m, rows, unused } = this;
+    for (let k = 0; k < m; k++) {
+      toReflector(rows[k], k);
+      for (let i = k + 1; i < m; i++) reflect(rows[i], rows[k], k);
     }
     for (let l = 0; l < unused.length; l++) {
-      const direction = unused[l].fill(0);
-      direction[m + l] = 1;
-      for (let j = m - 1, k = m - 1; j >= 0; j--) if (!flat.includes(j)) reflect(direction, rows[k--], j);
-      for (let k = flat.length - 1; k >= 0; k--) {
-        let load = 0;
-        for (let j = 0; j < direction.length; j++) load += rows[k][j] * direction[j];
-        direction[flat[k]] = -load / rows[k][flat[k]];
-      }
+      unused[l].fill(0)[m + l] = 1;
+      for (let k = m - 1; k >= 0; k--) reflect(unused[l], rows[k], k);
     }
   }
 }

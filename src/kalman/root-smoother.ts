@@ -28,10 +28,9 @@ export class RootSmoother {
   private readonly coordinates: Smoothed;
   private readonly narrowing: Narrowing;
   private readonly along: Float64Array;
-  /** What is kept of the filter: the changes that scalars and transitions made, W a and W S. */
-  private readonly observed: Float64Array;
-  private readonly observedBy: Int32Array;
-  private readonly advanced: Float64Array;
+  /** What is kept of the filter: its changes of coordinates, where each time's and each transition's end, W a and W S. */
+  private changes: Float64Array;
+  private readonly ends: Float64Array;
   private readonly Wa: Float64Array;
   private readonly WS: Float64Array;
 
@@ -42,7 +41,7 @@ export class RootSmoother {
     W: Sparse,
   ) {
     const filter = new RootFilter(system);
-    const { width, change, narrowing } = filter;
+    const { width } = filter;
     const [n, m, k] = [y.rows, system.states.length, W.rows];
     this.filter = filter;
     this.narrowing = new Narrowing(m, width - m);
@@ -50,21 +49,31 @@ export class RootSmoother {
     this.watched = { mean: new Float64Array(k), loadings: zeros(k, width) };
     this.coordinates = { mean: new Float64Array(width), loadings: zeros(width) };
     this.along = new Float64Array(width);
-    this.observed = new Float64Array(y.data.reduce((seen, x) => seen + Number(!Number.isNaN(x)), 0) * change.length);
-    this.observedBy = new Int32Array(n + 1);
-    this.advanced = new Float64Array(n * narrowing.changes.length);
+    const scalars = y.data.reduce((seen, value) => seen + Number(!Number.isNaN(value)), 0);
+    this.changes = new Float64Array((scalars + (n + 2 * m) * (width - m) + m) * changeLength(width));
+    this.ends = new Float64Array(2 * n);
     this.Wa = new Float64Array(n * k);
     this.WS = new Float64Array(n * k * width);
     const { mean, loadings } = this.watched;
-    let scalars = 0;
+    let end = 0;
+    filter.onChanges = (changes) => {
+      if (end + changes.length > this.changes.length) {
+        const before = this.changes;
+        this.changes = new Float64Array(2 * (end + changes.length));
+        this.changes.set(before);
+      }
+      this.changes.set(changes, end);
+      end += changes.length;
+    };
     filter.run(y, {
-      changed: () => this.observed.set(change, scalars++ * change.length),
       updated: (t) => {
-        this.observedBy[t + 1] = scalars;
+        this.ends[2 * t] = end;
         this.Wa.set(multiply(at(W, t), filter.a, 1, mean), t * k);
         this.WS.set(multiply(W, filter.S, width, loadings.data), t * k * width);
       },
-      advanced: (t) => this.advanced.set(narrowing.changes, t * narrowing.changes.length),
+      advanced: (t) => {
+        this.ends[2 * t + 1] = end;
+      },
     });
   }
 
@@ -78,9 +87,14 @@ export class RootSmoother {
     return { mean: times(factor, centre).data, loadings: times(factor, own) };
   }
 
-  /** Undoes the change of coordinates that starts at `changes[from]`. */
-  private undo(changes: Float64Array, from: number): void {
-    const { along } = this;
+  /** Undoes the changes between two neighbouring `ends`, of which this is the later. */
+  private undoStage(stage: number): void {
+    const length = changeLength(this.along.length);
+    for (let from = this.ends[stage] - length; from >= this.ends[stage - 1]; from -= length) this.undo(from);
+  }
+
+  private undo(from: number): void {
+    const { along, changes } = this;
     const [C, width] = [this.coordinates.loadings.data, along.length];
     changeBack(this.coordinates.mean, changes, from, 1);
     along.fill(0);
@@ -120,9 +134,6 @@ export class RootSmoother {
 
   /** Goes from the last time to the first. It yields each time once `watched`, `shocks` and `reflections` hold for it. */
   *times(): Generator<number> {
-    const { observed, observedBy, advanced } = this;
-    const m = this.filter.a.length;
-    const [r, length] = [this.filter.width - m, changeLength(this.filter.width)];
     this.refresh(0);
     this.reflections.fill(0);
     for (let t = this.y.rows - 1; t >= 0; t--) {
@@ -130,9 +141,9 @@ export class RootSmoother {
       this.watch(t);
       yield t;
       if (t === 0) return;
-      for (let k = observedBy[t + 1] - 1; k >= observedBy[t]; k--) this.undo(observed, k * length);
-      this.refresh(m);
-      for (let k = r - 1; k >= 0; k--) this.undo(advanced, ((t - 1) * r + k) * length);
+      this.undoStage(2 * t);
+      this.refresh(this.filter.a.length);
+      this.undoStage(2 * t - 1);
       this.narrowing.narrow(this.coordinates.loadings.data);
     }
   }

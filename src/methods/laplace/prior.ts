@@ -44,9 +44,7 @@ export class Prior {
 
   /** Throws unless Ψ is invertible, as all but Theorem 1 need it to be. */
   demandDensity(): this {
-    let informative = 0;
-    new RootFilter(this.system).run(this.mean, { changed: () => informative++ });
-    if (informative === this.mean.data.length) return this;
+    if (new RootFilter(this.system).run(this.mean).count === this.mean.data.length) return this;
     throw new InputError(
       'The signal has no density: its past fixes a part of it, as in sv(leverage). Give each signal a shock of its own, as examples/models/leverage-two-shocks.json does, or use loglik, smooth or simulate.',
     );
