@@ -13,13 +13,14 @@ import { guessFrom } from '../model/terms/term.ts';
 import type { Coordinates } from './coordinates.ts';
 import type { Estimate } from './maximise.ts';
 
-export const isCorrelation = (name: string): boolean => /\.cor(\[|$)/.test(name);
+/** A correlation or a loading: it links the shocks of two series. */
+export const isLink = (name: string): boolean => /\.(cor|loading)(\[|$)/.test(name);
 
-/** The correlations that have no effect at the values `given`, as those of a shock whose sd is 0 have none. */
-export function idleCorrelations(structure: Block, given: Params): string[] {
+/** The links that have no effect at the values `given`, as those of a shock whose sd is 0 have none. */
+export function idleLinks(structure: Block, given: Params): string[] {
   const open = structure.parameters
     .map(({ name }) => name)
-    .filter((name) => isCorrelation(name) && !Object.hasOwn(given, name));
+    .filter((name) => isLink(name) && !Object.hasOwn(given, name));
   if (open.length === 0) return [];
   const values = Object.keys(SHAPES).flatMap((name) => structure[name as MatrixName].map(({ value }) => value));
   const all = [...values, ...structure.densities.map(({ logDensity }) => logDensity)];
@@ -29,7 +30,7 @@ export function idleCorrelations(structure: Block, given: Params): string[] {
 
 /** Whether an estimate may lie on a ridge. A ridge that bends shows as huge standard errors, not as missing ones. */
 export function isSuspect({ parameters }: Block, { theta, converged, covariance, inert = [] }: Estimate): boolean {
-  if (!converged || !covariance || inert.some((i) => !isCorrelation(parameters[i].name))) return true;
+  if (!converged || !covariance || inert.some((i) => !isLink(parameters[i].name))) return true;
   return diagonalOf(covariance).some(
     (variance, i) => Math.sqrt(variance) > 3 * (parameters[i].scale + Math.abs(theta[i])),
   );
@@ -53,7 +54,7 @@ export function checkIdentified(model: Model, coordinates: Coordinates, start: F
   const factors = ldl(products);
   const length = (j: number): number => Math.sqrt(products.data[j * (products.rows + 1)]);
   const nameOf = (j: number): string => structure.parameters[coordinates.axes[j].parameter].name;
-  const idle = idleCorrelations(structure, coordinates.fixed);
+  const idle = idleLinks(structure, coordinates.fixed);
   const last = factors?.D.findIndex((d, j) => d === 0 && !idle.includes(nameOf(j))) ?? -1;
   if (!factors || last < 0) return;
   const weights = invertLower(factors.L).data.subarray(last * products.rows);

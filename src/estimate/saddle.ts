@@ -1,5 +1,5 @@
-// The way off a saddle that correlated shocks bring. Where an sd is 0 its correlations have no slope, so a climb stops
-// there even if the likelihood would rise with other correlations.
+// The way off a saddle that correlated shocks bring. Where an sd is 0 its correlations and loadings have no slope, so
+// a climb stops there even if the likelihood would rise with other values of those.
 
 import type { Context } from '../engine/context.ts';
 import { score } from '../kalman/score.ts';
@@ -7,13 +7,13 @@ import { driveWithPauses } from '../math/optimise.ts';
 import { byName } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
 import { Coordinates } from './coordinates.ts';
-import { idleCorrelations, isCorrelation } from './identified.ts';
+import { idleLinks, isLink } from './identified.ts';
 import { ascend, type Estimate, estimateAt, offEdges, type Summit } from './maximise.ts';
 
 /** A smaller gain is the same peak again. */
 const GAIN = 1e-5;
 
-/** Moves the zeros off their edges, finds the correlations that suit them there, and climbs again. */
+/** Moves the zeros off their edges, finds the links that suit them there, and climbs again. */
 export async function offSaddles(
   model: Model,
   coordinates: Coordinates,
@@ -23,16 +23,16 @@ export async function offSaddles(
   const { structure } = model;
   const values = (theta: Float64Array, keep: (name: string, value: number) => boolean): Record<string, number> =>
     Object.fromEntries(Object.entries(byName(structure, theta)).filter(([name, value]) => keep(name, value)));
-  const known = idleCorrelations(structure, coordinates.fixed);
-  const zeros = values(found.theta, (name, value) => value === 0 && !isCorrelation(name));
-  const idle = idleCorrelations(structure, { ...zeros, ...coordinates.fixed }).filter((name) => !known.includes(name));
+  const known = idleLinks(structure, coordinates.fixed);
+  const zeros = values(found.theta, (name, value) => value === 0 && !isLink(name));
+  const idle = idleLinks(structure, { ...zeros, ...coordinates.fixed }).filter((name) => !known.includes(name));
   if (idle.length === 0) return found;
 
   const objectiveIn = (within: Coordinates) => within.objective((theta) => score(model, theta));
   const climbIn = (within: Coordinates, theta: Float64Array): Promise<Summit | undefined> =>
     driveWithPauses(ascend(within, offEdges(within, within.free(theta))), objectiveIn(within), context.pause);
   const groups = coordinates.axes.map(({ constraint }) => constraint.names);
-  const loose = new Set(groups.filter((names) => names.some((name) => idle.includes(name))).flat());
+  const loose = new Set(groups.filter((names) => names.some((name) => idle.includes(name))).flat().filter(isLink));
   const lifted = coordinates
     .natural(offEdges(coordinates, coordinates.free(found.theta)))
     .map((value, i) => (loose.has(structure.parameters[i].name) ? 0 : value));

@@ -1,6 +1,6 @@
 // Covariance matrices in named parameters: full, diagonal, equicorrelated, or of reduced rank.
 
-import { call, type Expr, inner, mul, ONE, square, total, variable, ZERO } from '../expr/graph.ts';
+import { call, div, type Expr, inner, mul, ONE, square, total, variable, ZERO } from '../expr/graph.ts';
 import { type Dense, dense, diagonalOf, root } from '../math/dense.ts';
 import { range } from '../math/vector.ts';
 import { type Entry, entry, matrix } from './block.ts';
@@ -108,6 +108,37 @@ export function covarianceOf(prefix: string, labels: readonly string[], params: 
 }
 
 /**
+ * A factor's sd and loadings in polar coordinates. A loading can then pass through infinity to the other sign, as it
+ * must when the factor all but leaves the series after which it is named.
+ */
+function polar([sd, ...loadings]: readonly Parameter[]): Constraint {
+  return {
+    names: [sd, ...loadings].map(({ name }) => name),
+    demand: 'be finite',
+    binding: false,
+    natural([radius, ...angles]) {
+      let share = ONE;
+      const values = angles.map((angle, i) => {
+        share = mul(share, call('cos', angle));
+        return mul(loadings[i].scale, div(call('sin', angle), share));
+      });
+      return [mul(sd.scale, call('abs', mul(radius, share))), ...values];
+    },
+    free([size, ...values]) {
+      let length = 1;
+      const angles = values.map((value, i) => {
+        const angle = Math.atan2(value / loadings[i].scale, length);
+        length = Math.hypot(length, value / loadings[i].scale);
+        return angle;
+      });
+      return size >= 0 && Number.isFinite(length) ? [(size / sd.scale) * length, ...angles] : undefined;
+    },
+    edge: () => 0,
+    edged: [true, ...loadings.map(() => false)],
+  };
+}
+
+/**
  * L D L' with `rank` columns in a unit lower triangular L. Factor k is named after the k-th label: it has the standard
  * deviation `prefix.factorSd[a]`, and the loading `prefix.loading[b,a]` in each later series.
  */
@@ -119,14 +150,14 @@ export function reducedRank(
 ): Covariance {
   const factors = range(rank).map((k) => parameter(`${prefix}.factorSd[${labels[k]}]`, SD, starts[k]));
   const loading = (i: number, k: number): string => `${prefix}.loading[${labels[i]},${labels[k]}]`;
-  const loadings = pairsOf(labels.length)
-    .filter(([, k]) => k < rank)
-    .map(([i, k]) => {
-      const scale = starts[i] / starts[k];
-      return parameter(loading(i, k), REAL, scale / 2, { scale });
-    });
+  const columns = factors.map((sd, k) => [
+    sd,
+    ...range(labels.length)
+      .slice(k + 1)
+      .map((i) => parameter(loading(i, k), REAL, starts[i] / starts[k] / 2, { scale: starts[i] / starts[k] })),
+  ]);
   const L = labels.map((_, i) => factors.map((_, k) => (k < i ? variable(loading(i, k)) : k === i ? ONE : ZERO)));
   const D = factors.map(({ name }) => square(variable(name)));
   const entries = matrix(L.map((a) => L.map((b) => total(D.map((d, k) => mul(mul(a[k], b[k]), d))))));
-  return { parameters: [...factors, ...loadings], constraints: [], entries };
+  return { parameters: columns.flat(), constraints: columns.map(polar), entries };
 }

@@ -6,7 +6,7 @@ import { Coordinates } from '../estimate/coordinates.ts';
 import { fitByEm } from '../estimate/em/fit.ts';
 import { emStep } from '../estimate/em/step.ts';
 import { checkEstimable, fitGaussian } from '../estimate/gaussian.ts';
-import { checkIdentified, idleCorrelations, isSuspect } from '../estimate/identified.ts';
+import { checkIdentified, idleLinks, isSuspect } from '../estimate/identified.ts';
 import { type Estimate, startsOf } from '../estimate/maximise.ts';
 import { offSaddles } from '../estimate/saddle.ts';
 import { fitSimulated } from '../estimate/simulated.ts';
@@ -50,7 +50,7 @@ export async function estimate(model: Model, options: ModelRunOptions, context: 
 export async function parametersFor(model: Model, options: ModelRunOptions, context: Context): Promise<Float64Array> {
   if (model.params && !options.fix) return vectorOf(model.structure, { ...model.params, ...options.params });
   const given = { ...options.params, ...options.fix };
-  for (const name of idleCorrelations(model.structure, given)) given[name] = 0;
+  for (const name of idleLinks(model.structure, given)) given[name] = 0;
   const complete = Object.keys(given).length >= model.structure.parameters.length;
   if (complete || Object.keys(options.params ?? {}).length > 0) return vectorOf(model.structure, given);
   const { theta, converged } = await estimate(model, options, context);
