@@ -9,7 +9,10 @@ import { casualties } from './support/em.js';
 
 const data = await casualties();
 const germany = await table('west-german-invest-income-consumption.csv');
-const mixed = { a: Array.from(germany.consum, Math.log), b: Array.from(germany.income, (x, t) => (t % 2 ? Math.log(x) : null)) };
+const mixed = {
+  a: Array.from(germany.consum, Math.log),
+  b: Array.from(germany.income, (x, t) => (t % 2 ? Math.log(x) : null)),
+};
 const sparse = { ...data, rear: data.rear.map((y, t) => (t % 3 ? null : y)) };
 
 // Each has a parameter that is well determined, and a component.
@@ -38,7 +41,7 @@ describe.each(cases)('on %s', async (_, one, parameter, component) => {
     const drawn = await simulate(one, options);
     const [found, exact] = [drawn, await smooth(one, { params })].map(({ components }) => components[component]);
     expect(drawn.device.backend).toBe('webgpu');
-    expect(Math.abs(found.mean[40] - exact.mean[40])).toBeLessThan((4 * exact.sd[40]) / Math.sqrt(1000));
-    expect(Math.abs(found.sd[40] / exact.sd[40] - 1)).toBeLessThan(4 / Math.sqrt(2000));
+    expect(Math.abs(found.mean[41] - exact.mean[41])).toBeLessThan((4 * exact.sd[41]) / Math.sqrt(1000));
+    expect(Math.abs(found.sd[41] / exact.sd[41] - 1)).toBeLessThan(4 / Math.sqrt(2000));
   });
 });
