@@ -28,9 +28,15 @@ export function idleLinks(structure: Block, given: Params): string[] {
   return open.filter((name) => !used.has(name));
 }
 
+/** A link's coordinate is inert where a covariance has lost rank. That is a boundary, and no fault of the model. */
+export function withLinksOnBoundary({ parameters }: Block, found: Estimate): Estimate {
+  const links = found.inert?.filter((i) => isLink(parameters[i].name)) ?? [];
+  return { ...found, boundary: [...found.boundary, ...links], inert: found.inert?.filter((i) => !links.includes(i)) };
+}
+
 /** Whether an estimate may lie on a ridge. A ridge that bends shows as huge standard errors, not as missing ones. */
 export function isSuspect({ parameters }: Block, { theta, converged, covariance, inert = [] }: Estimate): boolean {
-  if (!converged || !covariance || inert.some((i) => !isLink(parameters[i].name))) return true;
+  if (!converged || !covariance || inert.length > 0) return true;
   return diagonalOf(covariance).some(
     (variance, i) => Math.sqrt(variance) > 3 * (parameters[i].scale + Math.abs(theta[i])),
   );

@@ -6,7 +6,7 @@ import { Coordinates } from '../estimate/coordinates.ts';
 import { fitByEm } from '../estimate/em/fit.ts';
 import { emStep } from '../estimate/em/step.ts';
 import { checkEstimable, fitGaussian } from '../estimate/gaussian.ts';
-import { checkIdentified, idleLinks, isSuspect } from '../estimate/identified.ts';
+import { checkIdentified, idleLinks, isSuspect, withLinksOnBoundary } from '../estimate/identified.ts';
 import { type Estimate, startsOf } from '../estimate/maximise.ts';
 import { offSaddles } from '../estimate/saddle.ts';
 import { fitSimulated } from '../estimate/simulated.ts';
@@ -40,7 +40,7 @@ export async function estimate(model: Model, options: ModelRunOptions, context: 
   const first = byEm
     ? await fitByEm(model, coordinates, emStep(model, coordinates), starts, context)
     : await fitGaussian(model, coordinates, context, params);
-  const found = await offSaddles(model, coordinates, first, context);
+  const found = withLinksOnBoundary(model.structure, await offSaddles(model, coordinates, first, context));
   if ((byEm || model.series.length > 1) && isSuspect(model.structure, found))
     checkIdentified(model, coordinates, starts[0]);
   return found;
