@@ -3,7 +3,7 @@
 import { describe, expect, it } from 'vitest';
 import { auxiliaryResiduals } from '../src/diagnostics/residuals.ts';
 import { correlogram, doornikHansen, ljungBox, normality } from '../src/diagnostics/statistics.ts';
-import { diagnose, fit, model } from '../src/index.ts';
+import { diagnose, filter, fit, model } from '../src/index.ts';
 import { Stream } from '../src/math/random.ts';
 import { mean, range } from '../src/math/vector.ts';
 import { kalmont } from './support/command.js';
@@ -126,4 +126,22 @@ it('says so when there are too few residuals, and refuses bad options', async ()
   });
   await expect(diagnose(short, { params, lags: 4 })).rejects.toThrow('from 1 to 3');
   await expect(diagnose(short, { params, threshold: -1 })).rejects.toThrow('above 0');
+});
+
+it('filters and diagnoses by sampling what is not Gaussian, and nearly Gaussian noise gives the exact answer', async () => {
+  const [exact, heavy] = ['gaussian', 'student'].map((family) =>
+    model('flow ~ ar(1)', { flow: Array.from(flows.flow, (flow) => flow - 900).slice(0, 30) }, { family }),
+  );
+  const given = { 'ar.1': 0.8, 'ar.sd': 60, 'noise.sd': 120 };
+  const sampling = { params: { ...given, df: 1e6 }, draws: 4096, device: 'cpu' };
+  const [wanted, found] = [await diagnose(exact, { params: given }), await diagnose(heavy, sampling)];
+  // A mean of 4096 draws has an error of 1/64 of their sd.
+  expect(gap(found.residuals.flow, wanted.residuals.flow)).toBeLessThan(5 / 64);
+  expect(Object.keys(found.diagnostics)).toEqual(['residuals', 'ljungBox', 'durbinWatson', 'ljungBoxSquares']);
+  const [{ ar }, sampled] = [
+    (await filter(exact, { params: given })).components,
+    (await filter(heavy, sampling)).components,
+  ];
+  for (const [t, centre] of ar.mean.entries())
+    expect(Math.abs(sampled.ar.mean[t] - centre) / ar.sd[t]).toBeLessThan(5 / 64);
 });

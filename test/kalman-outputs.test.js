@@ -121,9 +121,7 @@ it('gives the matrices of a chosen step', async () => {
 
 it('refuses a model that is not Gaussian, and a diffuse phase that never ends', async () => {
   const data = { y: [1, 2, 4, 3, 6] };
-  await expect(kalman(model('y ~ level', data, { family: 'poisson' }))).rejects.toThrow(
-    'needs a linear Gaussian model',
-  );
+  await expect(kalman(model('y ~ level', data, { family: 'poisson' }))).rejects.toThrow('needs a Gaussian model');
   const params = { 'level.sd': 1, 'noise.sd': 1 };
   await expect(kalman(model('y ~ level + 1', data), { params })).rejects.toThrow(/"level" and "intercept".*never ends/);
 });

@@ -1,4 +1,4 @@
-// The usual checks of a Gaussian model, series by series, from one pass of the filter.
+// The usual checks of a model's residuals, series by series.
 
 import { columnOf, type Dense } from '../math/dense.ts';
 import { dot, mean, present, range, sum } from '../math/vector.ts';
@@ -17,6 +17,8 @@ export interface Diagnostics {
   /** The sd of the last one-step prediction. */
   readonly predictionSd?: number;
   readonly ljungBox?: ReturnType<typeof ljungBox>;
+  /** Of the squared residuals, for a model that is not Gaussian. It finds volatility that the model misses. */
+  readonly ljungBoxSquares?: ReturnType<typeof ljungBox>;
   readonly normality?: ReturnType<typeof normality>;
   readonly doornikHansen?: ReturnType<typeof doornikHansen>;
   readonly heteroscedasticity?: ReturnType<typeof heteroscedasticity>;
@@ -47,48 +49,64 @@ function meanSquareWithin(x: Float64Array, period: number): number {
 const exists = (value: number | object): boolean =>
   typeof value === 'number' ? Number.isFinite(value) : Object.values(value).every(Number.isFinite);
 
-function checksOf(
+/** The checks that need residuals e of a Gaussian model, whose prediction errors have these variances. */
+function gaussianChecks(
   y: Float64Array,
   e: Float64Array,
   variances: Float64Array,
-  fitted: number,
-  options: DiagnosticOptions,
-): Diagnostics {
+  period?: number,
+): Omit<Diagnostics, 'residuals'> {
   const values = present(e);
-  const n = values.length;
-  if (n < FEWEST) return { residuals: n };
-  const lags = options.lags ?? Math.max(Math.min(Math.round(Math.sqrt(n)), 40), 10, fitted + 3);
   const shape = normality(e);
   // As in Harvey's definitions, the errors are put on the scale of the last one, which is nearest the steady state.
   const lastVariance = variances[e.findLastIndex((value) => !Number.isNaN(value))];
-  const saved = (x: Float64Array, period = 1): number =>
-    1 - (lastVariance * dot(values, values)) / n / meanSquareWithin(x, period);
+  const saved = (x: Float64Array, seasons = 1): number =>
+    1 - (lastVariance * dot(values, values)) / values.length / meanSquareWithin(x, seasons);
   const changes = y.map((value, t) => (t > 0 ? value - y[t - 1] : Number.NaN));
-  const checks = {
+  return {
     predictionSd: Math.sqrt(lastVariance),
-    ljungBox: ljungBox(correlogram(e, Math.min(lags, n - 1)), fitted),
     normality: shape,
-    doornikHansen: doornikHansen(shape, n),
+    doornikHansen: doornikHansen(shape, values.length),
     heteroscedasticity: heteroscedasticity(e),
-    durbinWatson: durbinWatson(e),
     r2: saved(y),
     r2Differences: saved(changes),
-    r2Seasonal: options.period ? saved(changes, options.period) : Number.NaN,
+    r2Seasonal: period ? saved(changes, period) : Number.NaN,
   };
-  return { residuals: n, ...Object.fromEntries(Object.entries(checks).filter(([, value]) => exists(value))) };
 }
 
-/** The checks of each series. The `estimated` parameters are shared out among them, and each has one for its scale. */
+/**
+ * The checks of each series. The `estimated` parameters are shared out among them, and each has one for its scale.
+ * Residuals without `variances` are those of a model that is not Gaussian, and need not be normal.
+ */
 export function checksBySeries(
   y: Dense,
-  { standardised, variances }: Innovations,
+  { standardised, variances }: Pick<Innovations, 'standardised'> & Partial<Innovations>,
   estimated: number,
   options: DiagnosticOptions = {},
 ): Diagnostics[] {
   const fitted = Math.max(Math.floor(estimated / y.cols) - 1, 0);
-  return range(y.cols).map((i) =>
-    checksOf(columnOf(y, i), columnOf(standardised, i), columnOf(variances, i), fitted, options),
-  );
+  return range(y.cols).map((i) => {
+    const e = columnOf(standardised, i);
+    const n = present(e).length;
+    if (n < FEWEST) return { residuals: n };
+    const lags = Math.min(options.lags ?? Math.max(Math.min(Math.round(Math.sqrt(n)), 40), 10, fitted + 3), n - 1);
+    const checks = {
+      ljungBox: ljungBox(correlogram(e, lags), fitted),
+      durbinWatson: durbinWatson(e),
+      ...(variances
+        ? gaussianChecks(columnOf(y, i), e, columnOf(variances, i), options.period)
+        : {
+            ljungBoxSquares: ljungBox(
+              correlogram(
+                e.map((value) => value * value),
+                lags,
+              ),
+              fitted,
+            ),
+          }),
+    };
+    return { residuals: n, ...Object.fromEntries(Object.entries(checks).filter(([, value]) => exists(value))) };
+  });
 }
 
 /** The checks of the one series, or of each under its name. */

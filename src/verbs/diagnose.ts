@@ -5,11 +5,14 @@ import { correlogram } from '../diagnostics/statistics.ts';
 import { checksBySeries, type DiagnosticOptions, type ModelDiagnostics, namedChecks } from '../diagnostics/summary.ts';
 import { InputError, wholeNumber } from '../errors.ts';
 import { columnOf, type Dense } from '../math/dense.ts';
+import { bind } from '../model/bind.ts';
 import type { Label } from '../model/calendar.ts';
-import type { Model } from '../model/structure.ts';
-import type { ModelRunOptions } from './estimate.ts';
-import { type ExactResult, runExactly } from './exact.ts';
-import { plain } from './run.ts';
+import { byName } from '../model/parameters.ts';
+import { isGaussian, type Model } from '../model/structure.ts';
+import type { System } from '../model/system.ts';
+import { type ModelRunOptions, parametersFor } from './estimate.ts';
+import { residualsBySampling } from './filter-sampled.ts';
+import { plain, type Result, run } from './run.ts';
 
 export interface DiagnoseOptions extends ModelRunOptions, DiagnosticOptions {
   /** The size beyond which an auxiliary residual is listed. The default is 3. */
@@ -27,14 +30,16 @@ export interface Finding {
 
 type Columns = Record<string, (number | null)[]>;
 
-export interface DiagnoseResult extends ExactResult {
+export interface DiagnoseResult extends Result {
+  readonly params: Record<string, number>;
   readonly diagnostics: ModelDiagnostics;
-  readonly outliers: Finding[];
-  readonly breaks: Finding[];
   readonly time: Label[];
   /** The standardised one-step prediction errors of each series, and their correlations from lag 1. */
   readonly residuals: Columns;
   readonly autocorrelations: Columns;
+  /** Any model but a Gaussian one lacks these two, and its `auxiliary` residuals are empty. */
+  readonly outliers?: Finding[];
+  readonly breaks?: Finding[];
   readonly auxiliary: { readonly outliers: Columns; readonly breaks: Columns };
 }
 
@@ -61,33 +66,47 @@ function findings(
   return found.sort((a, b) => Math.abs(b.statistic) - Math.abs(a.statistic));
 }
 
+type Disturbances = Pick<DiagnoseResult, 'outliers' | 'breaks' | 'auxiliary'>;
+
+function disturbancesOf({ y, series, time, structure }: Model, system: System, threshold: number): Disturbances {
+  const { outliers, breaks } = auxiliaryResiduals(system, y);
+  return {
+    outliers: findings(outliers, series, time, threshold),
+    breaks: findings(breaks, structure.shocks, time, threshold),
+    auxiliary: {
+      outliers: columnsOf(series, outliers.statistic),
+      breaks: columnsOf(structure.shocks, breaks.statistic),
+    },
+  };
+}
+
 export function diagnose(model: Model, options: DiagnoseOptions = {}): Promise<DiagnoseResult> {
-  return runExactly('diagnose', model, options, (system, theta, warn) => {
-    const { y, series, time, structure } = model;
+  return run(model, options, async (context) => {
+    const { y, series } = model;
     const { lags, period, threshold = 3 } = options;
     if (lags !== undefined) wholeNumber('The number of lags', lags, 1, y.rows - 1);
     if (period !== undefined) wholeNumber('The period', period, 2, y.rows);
     if (!(typeof threshold === 'number' && threshold > 0))
       throw new InputError(`The threshold must be above 0, as 3 is, not ${threshold}.`);
-    const innovations = innovationsOf(system, y);
-    const checks = checksBySeries(y, innovations, theta.length - Object.keys(options.fix ?? {}).length, options);
+    const theta = await parametersFor(model, options, context);
+    const system = isGaussian(model) ? bind(model, theta) : undefined;
+    const found = system
+      ? innovationsOf(system, y)
+      : { standardised: await residualsBySampling(model, theta, context, options) };
+    const checks = checksBySeries(y, found, theta.length - Object.keys(options.fix ?? {}).length, options);
     const correlations = series.map((name, i) => {
       const { ljungBox, residuals } = checks[i];
-      if (!ljungBox) warn(`"${name}" has ${residuals} residuals, too few or too alike to test. Give more rows.`);
-      return [name, plain(correlogram(columnOf(innovations.standardised, i), ljungBox?.lags ?? 0).correlations)];
+      if (!ljungBox)
+        context.warn(`"${name}" has ${residuals} residuals, too few or too alike to test. Give more rows.`);
+      return [name, plain(correlogram(columnOf(found.standardised, i), ljungBox?.lags ?? 0).correlations)];
     });
-    const { outliers, breaks } = auxiliaryResiduals(system, y);
     return {
+      params: byName(model.structure, theta),
       diagnostics: namedChecks(model, checks),
-      outliers: findings(outliers, series, time, threshold),
-      breaks: findings(breaks, structure.shocks, time, threshold),
-      time: [...time],
-      residuals: columnsOf(series, innovations.standardised),
+      time: [...model.time],
+      residuals: columnsOf(series, found.standardised),
       autocorrelations: Object.fromEntries(correlations),
-      auxiliary: {
-        outliers: columnsOf(series, outliers.statistic),
-        breaks: columnsOf(structure.shocks, breaks.statistic),
-      },
+      ...(system ? disturbancesOf(model, system, threshold) : { auxiliary: { outliers: {}, breaks: {} } }),
     };
   });
 }

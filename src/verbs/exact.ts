@@ -1,11 +1,10 @@
 // The frame of a verb that needs a Gaussian model at given or fitted parameters.
 
-import { InputError } from '../errors.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
-import { isGaussian, type Model } from '../model/structure.ts';
+import type { Model } from '../model/structure.ts';
 import type { System } from '../model/system.ts';
-import { type ModelRunOptions, parametersFor } from './estimate.ts';
+import { checkGaussian, type ModelRunOptions, parametersFor } from './estimate.ts';
 import { type Result, run } from './run.ts';
 
 export interface ExactResult extends Result {
@@ -19,11 +18,7 @@ export function runExactly<Own>(
   body: (system: System, theta: Float64Array, warn: (message: string) => void) => Own,
 ): Promise<Own & ExactResult> {
   return run(model, options, async (context) => {
-    if (!isGaussian(model)) {
-      throw new InputError(
-        `${verb} needs a linear Gaussian model, which "${model.title}" is not. Use filter or smooth, or the Gaussian family.`,
-      );
-    }
+    checkGaussian(model, verb, 'Use filter or smooth, or the gaussian family');
     const theta = await parametersFor(model, options, context);
     const own = body(bind(model, theta), theta, (message) => context.warn(message));
     return { params: byName(model.structure, theta), ...own };

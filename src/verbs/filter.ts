@@ -1,27 +1,53 @@
 // The components of a model at each time, given the data up to that time.
 
-import { probability } from '../errors.ts';
+import { InputError } from '../errors.ts';
 import { filteredMarginals } from '../kalman/moments.ts';
 import { columnOf } from '../math/dense.ts';
-import type { Model } from '../model/structure.ts';
-import { runExactly } from './exact.ts';
+import { withAdjusted } from '../model/adjusted.ts';
+import { bind } from '../model/bind.ts';
+import { byName } from '../model/parameters.ts';
+import { isGaussian, type Model } from '../model/structure.ts';
+import { parametersFor } from './estimate.ts';
+import { filterBySampling } from './filter-sampled.ts';
+import { run } from './run.ts';
 import { normalBand, type SmoothOptions, type SmoothResult } from './smooth.ts';
+import { probabilitiesOf } from './smooth-sampled.ts';
 
-export interface FilterOptions extends SmoothOptions {
+export interface FilterOptions extends Omit<SmoothOptions, 'squareRoot'> {
   /** Whether each time is given only the data before it. */
   readonly predicted?: boolean;
 }
 
 export type FilterResult = SmoothResult;
 
+function filterExactly(
+  model: Model,
+  theta: Float64Array,
+  options: FilterOptions,
+): Pick<FilterResult, 'components' | 'loglik' | 'mcse'> {
+  const { level = 0.95, probabilities, predicted } = options;
+  // The adjusted series holds the present value, which a prediction does not know.
+  const shown = predicted ? model : withAdjusted(model);
+  const system = bind(shown, theta);
+  const found = filteredMarginals(system, model.y, system.W, system.w, predicted ? 'past' : 'present');
+  const bands = shown.structure.components.map((name, i) => [
+    name,
+    normalBand(columnOf(found.mean, i), columnOf(found.variance, i), level, probabilities),
+  ]);
+  return { components: Object.fromEntries(bands), loglik: found.filter.loglik, mcse: 0 };
+}
+
 export function filter(model: Model, options: FilterOptions = {}): Promise<FilterResult> {
-  return runExactly('filter', model, options, (system) => {
-    const level = probability('The level', options.level ?? 0.95);
-    const found = filteredMarginals(system, model.y, system.W, system.w, options.predicted ? 'past' : 'present');
-    const bands = model.structure.components.map((name, i) => [
-      name,
-      normalBand(columnOf(found.mean, i), columnOf(found.variance, i), level),
-    ]);
-    return { time: [...model.time], components: Object.fromEntries(bands), loglik: found.filter.loglik, mcse: 0 };
+  return run(model, options, async (context) => {
+    probabilitiesOf(options);
+    if ((options as SmoothOptions).squareRoot)
+      throw new InputError('filter has no square-root form. Use kalman, which has.');
+    if (options.derive && isGaussian(model))
+      throw new InputError('derive is for models that are not Gaussian. Leave it out.');
+    const theta = await parametersFor(model, options, context);
+    const found = isGaussian(model)
+      ? filterExactly(model, theta, options)
+      : await filterBySampling(model, theta, context, options);
+    return { params: byName(model.structure, theta), time: [...model.time], ...found };
   });
 }

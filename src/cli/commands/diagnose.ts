@@ -13,6 +13,7 @@ export function checksTable(series: string, checks: Diagnostics): string {
   const { ljungBox, normality, doornikHansen, heteroscedasticity: ratio } = checks;
   const rows: [string, number | undefined, number?][] = [
     [`Ljung-Box Q(${ljungBox?.lags}), ${ljungBox?.df} df`, ljungBox?.statistic, ljungBox?.p],
+    ['the same of the squares', checks.ljungBoxSquares?.statistic, checks.ljungBoxSquares?.p],
     ['normality (Bowman-Shenton)', normality?.statistic, normality?.p],
     ['normality (Doornik-Hansen)', doornikHansen?.statistic, doornikHansen?.p],
     [`heteroscedasticity H(${ratio?.h})`, ratio?.statistic, ratio?.p],
@@ -28,11 +29,12 @@ export function checksTable(series: string, checks: Diagnostics): string {
   return table([header, ...rows.filter(([, value]) => value !== undefined)]);
 }
 
-function findingsTable(kind: string, found: readonly Finding[]): string {
-  if (found.length === 0) return `No ${kind} stands out.`;
+function findingsTable(kind: string, found?: readonly Finding[]): string[] {
+  if (!found) return [];
+  if (found.length === 0) return [`No ${kind} stands out.`];
   const rows = found.slice(0, SHOWN).map(({ time, name, statistic, size }) => [String(time), name, statistic, size]);
   const more = found.length > SHOWN ? [[`${found.length - SHOWN} more`]] : [];
-  return table([[kind, 'in', 'statistic', 'size'], ...rows, ...more]);
+  return [table([[kind, 'in', 'statistic', 'size'], ...rows, ...more])];
 }
 
 export const diagnose: Command<DiagnoseOptions, DiagnoseResult> = {
@@ -52,8 +54,8 @@ export const diagnose: Command<DiagnoseOptions, DiagnoseResult> = {
       series.length === 1 ? (diagnostics as Diagnostics) : (diagnostics as Record<string, Diagnostics>)[name];
     return [
       ...series.map((name) => checksTable(name, checksOf(name))),
-      findingsTable('outlier', outliers),
-      findingsTable('break', breaks),
+      ...findingsTable('outlier', outliers),
+      ...findingsTable('break', breaks),
     ];
   },
   *rows({ time, residuals, auxiliary }) {

@@ -3,6 +3,7 @@
 import type { FilterOptions, FilterResult } from '../../verbs/filter.ts';
 import type { Command } from '../command.ts';
 import { diagnose } from './diagnose.ts';
+import { SQUARE_ROOT } from './loglik.ts';
 import { matrices, properties, recursions, score } from './recursions.ts';
 import { smooth } from './smooth.ts';
 
@@ -11,7 +12,10 @@ const filter: Command<FilterOptions, FilterResult> = {
   usage: 'filter <file> [formula]',
   summary: 'the components at each time, given the data up to it',
   example: 'filter data/nile.csv "flow ~ level"',
-  flags: [...smooth.flags, { usage: '--predicted', help: 'give each time only the data before it' }],
+  flags: [
+    ...smooth.flags.filter((flag) => flag !== SQUARE_ROOT),
+    { usage: '--predicted', help: 'give each time only the data before it' },
+  ],
   run: async ({ model, options }) => (await import('../../verbs/filter.ts')).filter(await model(), options),
 };
 

@@ -13,6 +13,7 @@ import type { Spectrum } from '../../methods/kalman/properties.ts';
 import type { Command, Flag } from '../command.ts';
 import { MODEL_FLAGS, number } from '../flags.ts';
 import { abridged, figure, likelihoodLine, table } from '../text.ts';
+import { SQUARE_ROOT } from './loglik.ts';
 
 const methods = (): Promise<typeof import('../../methods/kalman/index.ts')> => import('../../methods/kalman/index.ts');
 
@@ -32,7 +33,7 @@ export const recursions: Command<KalmanOptions, KalmanResult> = {
   flags: [
     ...MODEL_FLAGS,
     { usage: '--covariances', help: 'add whole covariance matrices, lag-one covariances and gains to the JSON' },
-    { usage: '--square-root', help: 'use the square-root form, for an ill-conditioned problem' },
+    SQUARE_ROOT,
     { usage: '--no-collapse', help: 'take many series one by one, not collapsed into a few' },
   ],
   run: async ({ model, options }) => (await methods()).kalman(await model(), options),
