@@ -80,3 +80,19 @@ it('reads --future, and refuses a horizon that is no count', () => {
   expectClose(mean[0] - mean[1], fitted.law);
   expect(kalmont([...call, '--steps', '0'])).toMatchObject({ status: 2, stderr: expect.stringContaining('steps') });
 });
+
+it('gives further quantiles', async () => {
+  const found = await forecast(model('flow ~ level', nile), { params, steps: 2, probabilities: [0.5, 0.975] });
+  expectClose(found.quantiles, { 0.5: found.mean, 0.975: found.upper });
+});
+
+it('forecasts counts by sampling', async () => {
+  // Under a flat prior on its log, a constant rate has a gamma posterior, so the next count is negative binomial.
+  const counts = model('y ~ 1', { y: [3, 7, 4, 6, 5, 2, 8, 5] }, { family: 'poisson' });
+  const draws = 10_000;
+  const { time, mean, sd, valueAtRisk } = await forecast(counts, { steps: 1, draws, device: 'cpu' });
+  const error = Math.sqrt(40 / 64 / draws);
+  expect([time, valueAtRisk]).toEqual([[9], undefined]);
+  expect(Math.abs(mean[0] - 5)).toBeLessThan(4 * error);
+  expect(Math.abs(sd[0] ** 2 - 5 - 40 / 64)).toBeLessThan(4 * (error + (40 / 64) * Math.sqrt(2.15 / draws)));
+});

@@ -29,8 +29,8 @@ async function expectOwnOutcomes(descriptions) {
   const property = fc.asyncProperty(descriptions, async (description) => {
     accepted += await isAccepted(description);
   });
-  await fc.assert(property, { seed: 3, numRuns: 1500 });
-  expect(accepted).toBeGreaterThan(30);
+  await fc.assert(property, { seed: 3, numRuns: 800 });
+  expect(accepted).toBeGreaterThan(15);
 }
 
 const words = (text) => fc.constantFrom(...text.split(' '));

@@ -55,7 +55,7 @@ export const LEVEL: Flag = {
 
 export const RUN_FLAGS: readonly Flag[] = [
   { usage: '--seed <S>', help: 'seed of the random streams (default 1)', parse: number },
-  { usage: '--device <D>', help: 'auto (default), gpu or cpu; see "kalmont devices"' },
+  { usage: '--device <D>', help: 'auto (default), gpu, cpu or reference; see "kalmont devices"' },
 ];
 
 export const MODEL_FLAGS: readonly Flag[] = [
@@ -69,6 +69,11 @@ export const MODEL_FLAGS: readonly Flag[] = [
   { usage: '--draws <N>', help: 'number of simulated paths', parse: number },
   { usage: '--mcse <X>', help: "draw until the log-likelihood's Monte Carlo error is X (default 0.01)", parse: number },
   { usage: '--proposal <P>', help: 'nais (default) or laplace' },
+  {
+    usage: '--resample <STEPS>',
+    help: 'resample after every so many steps, or with 0 never (default: by a pilot run)',
+    parse: number,
+  },
   ...RUN_FLAGS,
 ];
 

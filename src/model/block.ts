@@ -144,6 +144,7 @@ export function renamed(part: Block, rename: (name: string) => string): Block {
     densities: part.densities.map((density) => ({
       ...density,
       logDensity: swap(density.logDensity),
+      derived: density.derived?.map(({ name, value }) => ({ name: rename(name), value: swap(value) })),
       law: density.law && { ...density.law, args: density.law.args.map(swap) },
     })),
   };

@@ -1,6 +1,6 @@
 // The series in the times that follow the data.
 
-import { InputError, probability } from '../errors.ts';
+import { InputError } from '../errors.ts';
 import { forecastMarginals } from '../kalman/forecast.ts';
 import { columnOf } from '../math/dense.ts';
 import { bind } from '../model/bind.ts';
@@ -9,10 +9,15 @@ import { type Horizon, type HorizonOptions, horizonOf } from '../model/horizon.t
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
 import { parametersFor } from './estimate.ts';
+import { forecastBySampling, type Risk, type RiskOptions } from './forecast-sampled.ts';
 import { type Result, run } from './run.ts';
-import { type Band, normalBand, type SmoothOptions } from './smooth.ts';
+import { type BandOptions, type Marginals, normalBand } from './smooth.ts';
+import { probabilitiesOf } from './smooth-sampled.ts';
 
-export interface ForecastOptions extends SmoothOptions, HorizonOptions {}
+export interface ForecastOptions extends BandOptions, HorizonOptions, RiskOptions {}
+
+/** The forecast of one series. */
+export type Outlook = Marginals & Partial<Risk>;
 
 /** One value for each time; with several series, those of each under its name. */
 export type PerSeries<Values> = Values | Record<string, Values>;
@@ -21,7 +26,7 @@ export type ForecastResult = Result & {
   readonly params: Record<string, number>;
   readonly series: string[];
   readonly time: Label[];
-} & { readonly [Key in keyof Band]: PerSeries<Band[Key]> };
+} & { readonly [Key in keyof Outlook]: PerSeries<Outlook[Key]> };
 
 /** One record for each series as one record, in which each key holds the series by name if there are several. */
 export function keyedBySeries<Own extends object>(
@@ -34,22 +39,28 @@ export function keyedBySeries<Own extends object>(
   return Object.fromEntries(keys.map((key) => [key, of(key)])) as never;
 }
 
-function forecastExactly({ model, first, steps }: Horizon, theta: Float64Array, level: number): Band[] {
+function forecastExactly({ model, first, steps }: Horizon, theta: Float64Array, options: BandOptions): Marginals[] {
   const { mean, variance } = forecastMarginals(bind(model, theta), { ...model.y, rows: first + steps }, first);
-  return model.series.map((_, i) => normalBand(columnOf(mean, i), columnOf(variance, i), level));
+  const { level = 0.95, probabilities } = options;
+  return model.series.map((_, i) => normalBand(columnOf(mean, i), columnOf(variance, i), level, probabilities));
 }
 
 export function forecast(model: Model, options: ForecastOptions = {}): Promise<ForecastResult> {
   return run(model, options, async (context) => {
-    const level = probability('The level', options.level ?? 0.95);
-    if (!isGaussian(model)) throw new InputError('An exact forecast needs a Gaussian model.');
+    probabilitiesOf(options);
+    if (options.tail !== undefined && isGaussian(model)) {
+      throw new InputError('tail is for models that are not Gaussian, such as sv(). Here, ask for probabilities.');
+    }
     const horizon = horizonOf(model, options);
-    const theta = await parametersFor(model, options, context);
+    const theta = await parametersFor(model, { ...options, draws: undefined }, context);
+    const bands = isGaussian(model)
+      ? forecastExactly(horizon, theta, options)
+      : await forecastBySampling(horizon, theta, context, options);
     return {
       params: byName(model.structure, theta),
       series: [...model.series],
       time: horizon.model.time.slice(horizon.first, horizon.first + horizon.steps),
-      ...keyedBySeries(model.series, forecastExactly(horizon, theta, level)),
+      ...keyedBySeries<Outlook>(model.series, bands),
     };
   });
 }

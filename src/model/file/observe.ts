@@ -43,8 +43,10 @@ function byFamily(
   const own = family.parameters?.(rough.shock) ?? [];
   const suffix = sample.series.length > 1 ? `[${sample.series[i]}]` : '';
   const values = Object.fromEntries(own.map((one) => [one.name, variable(one.name + suffix)]));
+  const density = densityOf(name, { ...values, trials: reader.cell('trials', trialsText ?? 1) });
+  const derived = density.derived?.map((one) => ({ ...one, name: one.name + suffix }));
   return {
-    density: { ...densityOf(name, { ...values, trials: reader.cell('trials', trialsText ?? 1) }), signals: [i] },
+    density: { ...density, derived, signals: [i] },
     parameters: own.map((one) => ({ ...one, name: one.name + suffix })),
     guess: family.support === 'real' ? rough : { ...rough, shock: Math.min(rough.shock, 1) / 2 },
   };
