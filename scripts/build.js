@@ -39,7 +39,14 @@ await Promise.all([
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
     },
   }),
-  build({ ...common, platform: 'browser', outdir: 'dist/browser', entryPoints: everywhere }),
+  build({
+    ...common,
+    platform: 'browser',
+    outdir: 'dist/browser',
+    entryPoints: everywhere,
+    // The package's entry is CommonJS, from which a bundler can drop nothing. Its sources are modules.
+    alias: { 'ml-matrix': './node_modules/ml-matrix/src/index.js' },
+  }),
   // The page shares the command's verbs, but never takes their branches that open files.
   build({
     ...common,

@@ -43,7 +43,7 @@ it.each([
       '--params',
       'sv.phi=0.95,sv.sd=0.2,sv.scale=0.9',
     ],
-    ['Volatility (sv)', 'Importance weights', ...RESIDUALS],
+    ['sv', 'volatility', 'Importance weights'],
   ],
 ])('%j writes a page that stands alone and says how to repeat it', (args, figures) => {
   const { html, texts } = report(...args, '--seed', '7');
@@ -90,7 +90,7 @@ it('a histogram and its normal curve both have area 1', () => {
 
 it('residuals that alternate have a first correlation of -(n - 1)/n, and keep their order in time', () => {
   const residuals = Float64Array.from({ length: 20 }, (_, t) => (-1) ** t);
-  const [series, correlogram] = residualFigures('y', [...residuals.keys()], residuals, '');
+  const [series, correlogram] = residualFigures('y', [...residuals.keys()], residuals);
   expect(correlogram.layers[0].y[0]).toBeCloseTo(-0.95, 12);
   expect(series.layers[0].y).toEqual([...residuals]);
 });

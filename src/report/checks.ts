@@ -46,23 +46,23 @@ function quantileFigure(title: string, sorted: Float64Array): Figure {
 export function statisticFigure(title: string, x: readonly Label[], y: Values, caption: string): Figure {
   return {
     title,
-    caption: `${caption} Under the model, 95% lie between the dashes.`,
+    caption: `${caption} If they are normal, 95% lie between the dashes.`,
     layers: [{ kind: x.length > 400 ? 'line' : 'stems', x, y }],
     yRules: TWO_SIDED,
   };
 }
 
 /** Standardised residuals through time, their correlogram, and their quantiles against the normal's. */
-export function residualFigures(
-  of: string,
-  time: readonly Label[],
-  residuals: Float64Array,
-  caption: string,
-): Figure[] {
+export function residualFigures(of: string, time: readonly Label[], residuals: Float64Array): Figure[] {
   const sorted = present(residuals).toSorted();
   if (sorted.length < 8) return [];
   return [
-    statisticFigure(`Standardised residuals of ${of}`, time, plain(residuals), caption),
+    statisticFigure(
+      `Standardised residuals of ${of}`,
+      time,
+      plain(residuals),
+      'One-step prediction errors, each over its sd.',
+    ),
     correlogramFigure('Correlogram of the residuals', residuals, sorted.length),
     quantileFigure('QQ plot of the residuals', sorted),
   ];
@@ -77,7 +77,7 @@ export function weightFigures(runs: readonly Likelihood[]): Figure[] {
     {
       ...common,
       title: 'Log-likelihood as draws are added',
-      caption: 'With sound weights it settles, and its 95% Monte Carlo band shrinks as 1/√draws.',
+      caption: 'With sound weights it settles, inside its 95% Monte Carlo band.',
       layers: banded(x, { mean: runs.map(({ loglik }) => loglik), lower, upper }),
     },
     {

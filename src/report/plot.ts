@@ -93,7 +93,7 @@ export function plotOf(figure: Figure, document: Document): Element {
     ariaDescription: figure.caption,
     width: half ? WIDTH / 2 - 12 : WIDTH,
     height: half ? 250 : 230,
-    marginLeft: 60,
+    marginLeft: 68,
     marginRight: 24,
     marginTop: figure.yLabel ? 26 : 12,
     marginBottom: figure.xLabel ? 40 : 34,

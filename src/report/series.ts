@@ -14,41 +14,34 @@ function dataLayer({ time, y }: Model, i: number, from = 0): Layer {
   return { kind: 'data', name: 'data', x: time.slice(from), y: plain(columnOf(y, i).subarray(from)) };
 }
 
-/** Each series, and in a Gaussian model with noise the smoothed signal under it. */
-export function dataFigures(model: Model, params: Params, level: number): Figure[] {
-  const system = isGaussian(model) && model.structure.H.length > 0 && bind(model, vectorOf(model.structure, params));
-  const signal = system && smoothedMarginals(system, model.y, system.Z, system.c);
-  return model.series.map((title, i) => {
-    if (!signal) return { title, layers: [{ ...dataLayer(model, i), name: undefined }] };
-    const band = normalBand(columnOf(signal.mean, i), columnOf(signal.variance, i), level);
-    const names = { line: 'smoothed signal', band: `${percent(level)} band` };
-    return { title, layers: [dataLayer(model, i), ...banded(model.time, band, names)] };
-  });
+/** A band for each series, of its mean, where one is known. */
+export type Means = readonly (Band | undefined)[];
+
+/** The smoothed signal of each series in a Gaussian model. Without noise it is the series itself, and is left out. */
+export function signalsOf(model: Model, params: Params, level: number): Means {
+  if (!isGaussian(model) || model.structure.H.length === 0) return [];
+  const system = bind(model, vectorOf(model.structure, params));
+  const { mean, variance } = smoothedMarginals(system, model.y, system.Z, system.c);
+  return model.series.map((_, i) => normalBand(columnOf(mean, i), columnOf(variance, i), level));
 }
 
-/** scale · exp(h/2), if the component is the h of a volatility. The map rises, so the band keeps its coverage. */
-export function volatilityOf(name: string, h: Band, params: Params): Omit<Band, 'sd'> | undefined {
-  const scale = params[name.replace(/(\[.*)?$/, '.scale$1')];
-  if (scale === undefined) return undefined;
-  const [mean, lower, upper] = [h.mean, h.lower, h.upper].map((values) =>
-    values.map((value) => (value === null ? null : scale * Math.exp(value / 2))),
-  );
-  return { mean, lower, upper };
+const namesAt = (level: number): { line: string; band: string } => ({
+  line: 'smoothed mean',
+  band: `${percent(level)} band`,
+});
+
+export function dataFigures(model: Model, means: Means, level: number): Figure[] {
+  return model.series.map((title, i) => ({
+    title,
+    layers: [dataLayer(model, i), ...(means[i] ? banded(model.time, means[i], namesAt(level)) : [])],
+  }));
 }
 
-type Smoothed = Pick<SmoothResult, 'time' | 'components' | 'params'>;
-
-export function componentFigures({ time, components, params }: Smoothed, level: number): Figure[] {
-  const band = `${percent(level)} band`;
-  return Object.entries(components).map(([name, component]) => {
-    const volatility = volatilityOf(name, component, params);
-    if (!volatility) return { title: name, layers: banded(time, component, { line: 'smoothed mean', band }) };
-    return {
-      title: `Volatility (${name})`,
-      caption: 'The standard deviation of the series at each time, given all the data.',
-      layers: banded(time, volatility, { line: 'scale · exp(h/2), at the mean of h', band }),
-    };
-  });
+export function componentFigures(
+  { time, components }: Pick<SmoothResult, 'time' | 'components'>,
+  level: number,
+): Figure[] {
+  return Object.entries(components).map(([title, band]) => ({ title, layers: banded(time, band, namesAt(level)) }));
 }
 
 type Forecast = Pick<ForecastResult, 'time' | keyof Band>;

@@ -2,19 +2,22 @@
 
 import type { BootstrapResult } from '../bootstrap/bootstrap.ts';
 import { innovationsOf } from '../diagnostics/residuals.ts';
+import { Context } from '../engine/context.ts';
 import { ComputationError, InputError } from '../errors.ts';
-import { columnOf } from '../math/dense.ts';
+import { columnOf, type Dense, dense } from '../math/dense.ts';
 import { bind } from '../model/bind.ts';
 import { type Params, vectorOf } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
 import type { Likelihood } from '../sampling/likelihood.ts';
 import type { DiagnoseResult } from '../verbs/diagnose.ts';
+import { residualsBySampling } from '../verbs/filter-sampled.ts';
+import type { FitResult } from '../verbs/fit.ts';
 import { type ForecastOptions, type ForecastResult, forecast } from '../verbs/forecast.ts';
 import { loglik } from '../verbs/loglik.ts';
 import { type SmoothResult, smooth } from '../verbs/smooth.ts';
 import { histogramFigure, residualFigures, statisticFigure, weightFigures } from './checks.ts';
 import type { Figure } from './figure.ts';
-import { componentFigures, dataFigures, fanFigure, volatilityOf } from './series.ts';
+import { componentFigures, dataFigures, fanFigure, signalsOf } from './series.ts';
 
 /** A verb's call and its result. */
 export interface Job<Result = never> {
@@ -26,7 +29,7 @@ export interface Job<Result = never> {
 type Section<Result = never> = (job: Job<Result>) => Figure[] | Promise<Figure[]>;
 
 /** Draws that are enough for a picture. */
-const DRAWS = 16_384;
+const DRAWS = 4096;
 
 /** The series that get figures of their own. */
 const MOST_SERIES = 8;
@@ -39,36 +42,37 @@ function again({ options, result }: Job<unknown>): ForecastOptions {
   return { seed, device, signal, onProgress, level, proposal, params: result.params };
 }
 
-const data: Section<unknown> = (job) => dataFigures(job.model, job.result.params, levelOf(job)).slice(0, MOST_SERIES);
+const data: Section<unknown> = (job) =>
+  dataFigures(job.model, signalsOf(job.model, job.result.params, levelOf(job)), levelOf(job)).slice(0, MOST_SERIES);
 
-function innovations({ model, result }: Job<unknown>): Figure[] {
-  if (!isGaussian(model)) return [];
-  const { standardised } = innovationsOf(bind(model, vectorOf(model.structure, result.params)), model.y);
-  const caption = 'One-step prediction errors, each over its standard deviation.';
+/** The data over its mean, and then the components. */
+const decomposition: Section<Partial<SmoothResult & FitResult>> = async (job) => {
+  const { model, result } = job;
+  const [level, gaussian] = [levelOf(job), isGaussian(model)];
+  const smoothed = result.components
+    ? (result as SmoothResult)
+    : await smooth(model, { ...again(job), draws: gaussian ? undefined : DRAWS });
+  const expected = model.series.map((name) => (model.series.length > 1 ? `expected[${name}]` : 'expected'));
+  const means = gaussian ? signalsOf(model, result.params, level) : expected.map((name) => smoothed.components[name]);
+  // A regressor's coefficient is in the table, and the signal is drawn with the data.
+  const isShown = ({ title }: Figure): boolean =>
+    Object.hasOwn(result.coefficients ?? {}, title) || /^(signal|expected)(\[|$)/.test(title);
+  const others = componentFigures(smoothed, level).filter((figure) => !isShown(figure));
+  return [...dataFigures(model, means, level).slice(0, MOST_SERIES), ...others.slice(0, 3 * MOST_SERIES)];
+};
+
+const innovations: Section<Partial<DiagnoseResult>> = async (job) => {
+  const { model, result } = job;
+  const theta = vectorOf(model.structure, result.params);
+  const { residuals } = result;
+  let standardised: Dense;
+  if (residuals)
+    standardised = dense(model.y.rows, model.y.cols, (t, i) => residuals[model.series[i]][t] ?? Number.NaN);
+  else if (isGaussian(model)) standardised = innovationsOf(bind(model, theta), model.y).standardised;
+  else standardised = await residualsBySampling(model, theta, new Context(again(job)), { draws: DRAWS / 4 });
   return model.series
     .slice(0, MOST_SERIES)
-    .flatMap((name, i) => residualFigures(name, model.time, columnOf(standardised, i), caption));
-}
-
-/** The residuals of a model that is nothing but a volatility. */
-function scaledReturns({ series, time, y }: Model, { components, params }: SmoothResult): Figure[] {
-  const [name, ...others] = Object.keys(components);
-  const volatility = others.length === 0 && series.length === 1 && volatilityOf(name, components[name], params);
-  if (!volatility) return [];
-  const residuals = y.data.map((value, t) => value / (volatility.mean[t] ?? Number.NaN));
-  return residualFigures(series[0], time, residuals, 'Each value over its smoothed volatility.');
-}
-
-const components: Section<Partial<SmoothResult>> = async (job) => {
-  const { model, result } = job;
-  const draws = isGaussian(model) ? undefined : DRAWS;
-  const smoothed = result.components ? (result as SmoothResult) : await smooth(model, { ...again(job), draws });
-  const { coefficients = {} } = result as { coefficients?: object };
-  // A regressor's coefficient is in the table, and a Gaussian signal is drawn with the data.
-  const isShown = ({ title }: Figure): boolean =>
-    Object.hasOwn(coefficients, title) || (isGaussian(model) && /^signal(\[|$)/.test(title));
-  const figures = componentFigures(smoothed, levelOf(job)).filter((figure) => !isShown(figure));
-  return [...figures.slice(0, 3 * MOST_SERIES), ...scaledReturns(model, smoothed)];
+    .flatMap((name, i) => residualFigures(name, model.time, columnOf(standardised, i)));
 };
 
 const auxiliary: Section<DiagnoseResult> = ({ result: { time, auxiliary } }) =>
@@ -105,15 +109,15 @@ const histograms: Section<BootstrapResult> = ({ result: { bootstrap, se, level }
     .filter(([, { histogram }]) => histogram.to > histogram.from)
     .map(([name, one]) => histogramFigure(name, one, se[name], level));
 
-const bootstrapBands: Section<BootstrapResult> = ({ model, result: { forecast, smooth, params, level } }) => [
+const bootstrapBands: Section<BootstrapResult> = ({ model, result: { forecast, smooth, level } }) => [
   ...(forecast ? model.series.slice(0, MOST_SERIES).map((_, i) => fanFigure(model, i, [forecast], [level])) : []),
-  ...(smooth ? componentFigures({ ...smooth, params }, level) : []),
+  ...(smooth ? componentFigures(smooth, level) : []),
 ];
 
 const SECTIONS = new Map<string, readonly Section[]>([
-  ['loglik', [data, innovations, weights]],
-  ['fit', [data, components, innovations, weights]],
-  ['smooth', [data, components, weights]],
+  ['loglik', [data, weights]],
+  ['fit', [decomposition, innovations, weights]],
+  ['smooth', [decomposition, weights]],
   ['forecast', [fan]],
   ['diagnose', [innovations, auxiliary]],
   ['bootstrap', [histograms, bootstrapBands]],
