@@ -55,7 +55,7 @@ export const LEVEL: Flag = {
 
 export const RUN_FLAGS: readonly Flag[] = [
   { usage: '--seed <S>', help: 'seed of the random streams (default 1)', parse: number },
-  { usage: '--device <D>', help: 'auto (default), gpu, cpu or reference; see "kalmont devices"' },
+  { usage: '--device <D>', help: 'auto (default), gpu or cpu; see "kalmont devices"' },
 ];
 
 export const MODEL_FLAGS: readonly Flag[] = [
