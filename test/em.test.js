@@ -19,7 +19,8 @@ import { casualties, expectRising } from './support/em.js';
 
 const data = await casualties();
 const holes = (values, every) => values.map((value, t) => (t % every < 2 ? null : value));
-const gappy = { ...data, front: holes(data.front, 7), rear: holes(data.rear, 5) };
+const late = Object.fromEntries(Object.entries(data).map(([name, values]) => [name, values.slice(96)]));
+const gappy = { ...late, front: holes(late.front, 7), rear: holes(late.rear, 5) };
 const physicians = JSON.parse(readFileSync(new URL('../examples/models/physicians.json', import.meta.url), 'utf8'));
 const spending = await table('physician-expenditures.csv');
 
@@ -123,7 +124,7 @@ describe('a fit by EM', () => {
   const cases = [
     ['a level', model('front ~ level', gappy)],
     ['a stationary start with coefficients', model('front ~ ar(1) + coef(1) + coef(law)', gappy)],
-    ['states with no noise of their own', model('front ~ arima(1,1,1)', data)],
+    ['states with no noise of their own', model('front ~ arima(1,1,1)', late)],
     ['a full noise covariance with gaps', model('[front, rear] ~ level + law', gappy)],
     ['equal correlations', model('[front, rear, drivers] ~ level(equicorrelated) + noise(diagonal)', gappy)],
     ['loadings', model('[front, rear] ~ common(ar(1), loadings) + coef(1) + noise(diagonal)', gappy)],

@@ -60,6 +60,7 @@ export function emStep(model: Model, coordinates: Coordinates, count?: number): 
   const regressors = { transition: equations.transition.regressors, observation: equations.observation.regressors };
   // In coordinates that are free of units, each time brings about one unit of information.
   const inverseHessian = scaled(identity(coordinates.size), 1 / y.rows);
+  const joined = [...new Set(coordinates.axes.map(({ constraint }) => constraint.names))];
   const hasDensity = ({ sums }: Part): boolean => sums.count > 0 && !!cholesky(sums.covariance);
 
   /** A stationary start with no density adds its parameters to `held`. */
@@ -94,8 +95,9 @@ export function emStep(model: Model, coordinates: Coordinates, count?: number): 
       return { equation, B: toDense(equation.B.bind(theta)), parts };
     });
     const start = stationaryStart(system, found.start, held);
-    const moves = coordinates.axes.map(({ constraint }) => !constraint.names.some((name) => held.has(name)));
-    const free = new Set(coordinates.axes.flatMap(({ constraint }, j) => (moves[j] ? constraint.names : [])));
+    // Parameters under one constraint share their coordinates, so they move together or not at all.
+    const free = new Set(joined.filter((names) => !names.some((name) => held.has(name))).flat());
+    const moves = coordinates.axes.map(({ parameter }) => free.has(structure.parameters[parameter].name));
     const objective = coordinates.objective((at) => surrogate(model, expected, start, at));
     const height = (point?: Float64Array): number => (point && objective(point)?.value) ?? -Infinity;
     const guess = pointOf(
