@@ -1,7 +1,11 @@
 import { describe, expect, it } from 'vitest';
+import { Context } from '../src/engine/context.ts';
+import { Coordinates } from '../src/estimate/coordinates.ts';
+import { fitGaussian } from '../src/estimate/gaussian.ts';
 import { fit, forecast, InputError, loglik, model, smooth } from '../src/index.ts';
 import { toRows } from '../src/math/dense.ts';
 import { toDense } from '../src/math/sparse.ts';
+import { mean } from '../src/math/vector.ts';
 import { covariances } from '../src/methods/covariances/index.ts';
 import { bind } from '../src/model/bind.ts';
 import { vectorOf } from '../src/model/parameters.ts';
@@ -93,17 +97,21 @@ describe('several series in a formula', () => {
   });
 
   it('are forecast by name', async () => {
-    const { mean } = await forecast(model('[front, rear] ~ common(level) + only(1, rear)', data), { steps: 2 });
+    const ahead = await forecast(model('[front, rear] ~ common(level) + only(1, rear)', data), { steps: 2 });
     const apart = data.front.reduce((sum, y, t) => sum + (y - data.rear[t]) / 192, 0);
-    expect(mean.front[1] - mean.rear[1]).toBeCloseTo(apart, 6);
+    expect(ahead.mean.front[1] - ahead.mean.rear[1]).toBeCloseTo(apart, 6);
   });
 
-  it('leave the saddle at which both slopes are fixed', async () => {
-    const one = model('[front, rear] ~ level + slope + seasonal(12) + law', data);
-    const start = { ...correlatedNoise, 'slope.sd[front]': 0, 'slope.sd[rear]': 0, 'slope.cor[front,rear]': -1 };
-    const found = await fit(one, { params: start, fix: { 'seasonal.sd[front]': 0, 'seasonal.sd[rear]': 0 } });
+  it('leave a saddle at which both slopes are fixed', async () => {
+    // Less their monthly means, the series need no seasonal term.
+    const adjusted = (values) => values.map((y, t) => y - mean(values.filter((_, s) => s % 12 === t % 12)));
+    const columns = { front: adjusted(data.front), rear: adjusted(data.rear), law: data.law };
+    const one = model('[front, rear] ~ level + slope + law', columns);
+    const params = { 'slope.sd[front]': 0, 'slope.sd[rear]': 0, 'slope.cor[front,rear]': -1 };
+    const stuck = await fitGaussian(one, new Coordinates(one.structure), new Context(), params);
+    const found = await fit(one, { params });
+    expect(found.loglik).toBeGreaterThan(stuck.loglik + 0.1);
     expect(found.params['slope.cor[front,rear]']).toBe(1);
-    expect(found.params['slope.sd[front]']).toBeGreaterThan(0);
   });
 
   it.each([
