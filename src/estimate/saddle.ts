@@ -32,7 +32,12 @@ export async function offSaddles(
   const climbIn = (within: Coordinates, theta: Float64Array): Promise<Summit | undefined> =>
     driveWithPauses(ascend(within, offEdges(within, within.free(theta))), objectiveIn(within), context.pause);
   const groups = coordinates.axes.map(({ constraint }) => constraint.names);
-  const loose = new Set(groups.filter((names) => names.some((name) => idle.includes(name))).flat().filter(isLink));
+  const loose = new Set(
+    groups
+      .filter((names) => names.some((name) => idle.includes(name)))
+      .flat()
+      .filter(isLink),
+  );
   const lifted = coordinates
     .natural(offEdges(coordinates, coordinates.free(found.theta)))
     .map((value, i) => (loose.has(structure.parameters[i].name) ? 0 : value));
