@@ -3,6 +3,9 @@
 import { readFileSync } from 'node:fs';
 import { determinant, inverse, Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
+import { batches } from '../src/engine/batches.ts';
+import { Context } from '../src/engine/context.ts';
+import { walking, walkWork } from '../src/engine/walk/task.ts';
 import { model } from '../src/index.ts';
 import { systemOf } from '../src/kalman/numeric.ts';
 import { SignalSampler } from '../src/kalman/signal-draws.ts';
@@ -14,8 +17,13 @@ import { maxAbs, mean, range, sum } from '../src/math/vector.ts';
 import { signalDraws, signalMode, signalMoments, signalScore } from '../src/methods/laplace/index.ts';
 import { bind } from '../src/model/bind.ts';
 import { vectorOf } from '../src/model/parameters.ts';
+import { pairsOf } from '../src/sampling/pairs.ts';
+import { combinationsOf, Standardised } from '../src/sampling/quantities.ts';
+import { approximationFor } from '../src/sampling/sampler.ts';
+import { targetOf } from '../src/sampling/target.ts';
 import { exact, itWithShared, table } from './support/data.js';
 import { gap, jointOf } from './support/dense.js';
+import { engines } from './support/devices.js';
 
 const twoShocks = JSON.parse(readFileSync(new URL('../examples/models/leverage-two-shocks.json', import.meta.url)));
 const column = (values) => Matrix.columnVector([...values]);
@@ -98,6 +106,35 @@ describe("the paper's model of leverage, whose curvature is indefinite", () => {
       expect(logWeight).toBeCloseTo(joint(signal).logDensity - logDensity, 9);
     }
   });
+
+  it.each(engines)(
+    "is the Gaussian of the sampler's information form, whose draws on %s have its covariance",
+    async (device) => {
+      const { mode } = await signalMode(built, { params });
+      const approximation = approximationFor(targetOf(built, vectorOf(built.structure, params)), {
+        proposal: 'laplace',
+      });
+      expect(gap(approximation.proposal.states, mode)).toBeLessThan(1e-5);
+      const { Z, c } = approximation.target.system;
+      const standardised = new Standardised(approximation, combinationsOf(Z, c));
+      const { walk } = pairsOf(approximation, { controls: false }, standardised.emitter);
+      const [pairs, products] = [8000, new Matrix(12, 12)];
+      const work = walkWork(walk, { kind: 'paths', from: 0 }, pairs, '');
+      for await (const { count, result } of batches(new Context({ device }), walking, work)) {
+        // Each signal is emitted for both members of a pair, of which the first will do.
+        const rowOf = (k) => result.paths.subarray(2 * k * result.stride, 2 * k * result.stride + count);
+        const X = new Matrix(
+          range(12).map((k) => Float64Array.from(rowOf(k), (x) => x * standardised.scales[k & 1][k >> 1])),
+        );
+        products.add(X.mmul(X.transpose()));
+      }
+      const V = inverse(joint(mode).curvature).to2DArray();
+      const errors = V.flatMap((row, i) =>
+        row.map((v, j) => (products.get(i, j) / pairs - v) / Math.sqrt((V[i][i] * V[j][j] + v * v) / pairs)),
+      );
+      expect(maxAbs(errors)).toBeLessThan(4);
+    },
+  );
 
   it('has the mode of sv(leverage), but refuses to draw its signal, which has no density', async () => {
     const named = Object.fromEntries(Object.entries(params).map(([name, value]) => [`sv.${name}`, value]));

@@ -162,10 +162,13 @@ describe.each(adapters)('on %s, draw by draw as on the CPU', (device) => {
     );
     const params = { 'level.sd': 0.03, 'slope.sd': 0.001, 'seasonal.sd': 0.003, 'noise.sd': 0.06 };
     const options = { params, conditional: true, draws: 6 };
+    const system = bind(built, vectorOf(built.structure, params));
+    expect(
+      (await tapeOf(system, built.y, wantedOf(system, quantitiesOf(built, 'states')), async () => {})).direct,
+    ).toBeDefined();
     const { states } = await simulate(built, { ...options, of: 'states', device });
     for (const [name, { paths }] of Object.entries(states)) {
       // Drawn alone, a state takes the long step and is no lag of another.
-      const system = bind(built, vectorOf(built.structure, params));
       const W = selection([Object.keys(states).indexOf(name)], system.states.length);
       const wanted = await drawPaths(system, built.y, { W }, 6, new Context({ device: 'cpu' }));
       const spread = Math.sqrt(variance(wanted.map(({ data }) => data[0])));

@@ -1,5 +1,6 @@
 // The simulation smoother's paths, read back.
 
+import { inspectWalk } from '../../kernels/walk.ts';
 import { batches, type Task } from '../engine/batches.ts';
 import type { Context } from '../engine/context.ts';
 import { WalkBuilder } from '../engine/walk/builder.ts';
@@ -7,16 +8,10 @@ import { type WalkPlan, walking, walkWork } from '../engine/walk/task.ts';
 import type { Floats, Walked } from '../engine/walk/walk.ts';
 import { type Dense, dense } from '../math/dense.ts';
 import type { System } from '../model/system.ts';
+import type { PathBatch } from '../sampling/paths.ts';
 import { chainsOf, type Sources } from './lags.ts';
 import { firstValue, startOf, writeSteps } from './steps.ts';
 import { type Tape, tapeOf, type Wanted } from './tape.ts';
-
-/** Draws `first` to `first + count − 1` of each quantity, laid out [time][draw]. The next batch overwrites them. */
-export interface PathBatch {
-  readonly first: number;
-  readonly count: number;
-  readonly values: readonly Float64Array[];
-}
 
 /** A batch of about this many numbers stays in the processor's cache. */
 const CACHED = 1_250_000;
@@ -67,7 +62,10 @@ function restorer(
   };
 }
 
-/** The draws of a tape's tracks. One that repeats its source a step later is drawn at the first time alone. */
+/**
+ * The draws of a tape's tracks, each batch of which holds until the next is asked for.
+ * A track that repeats its source a step later is drawn at the first time alone.
+ */
 export async function* pathBatches(
   tape: Tape,
   draws: number,
@@ -88,7 +86,8 @@ export async function* pathBatches(
   const task: Task<WalkPlan, Float64Array[]> = {
     name: 'paths',
     cpu: (job) => restored(walking.cpu(job), job.count),
-    gpu: async (gpu, job) => restored(await walking.gpu(gpu, job), job.count),
+    gpu: (gpu, job) =>
+      inspectWalk(gpu, { ...job, plan: job.plan.walk }, job.plan.sink, (walked) => restored(walked, job.count)),
   };
   for await (const { first, count, result } of batches(context, task, { ...work, most }))
     yield { first, count, values: result };

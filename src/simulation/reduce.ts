@@ -8,6 +8,7 @@ import { walking, walkWork } from '../engine/walk/task.ts';
 import type { Sink } from '../engine/walk/walk.ts';
 import { add, call, type Expr, mul, select } from '../expr/graph.ts';
 import { maxAbs, present, range, sum, tabulate } from '../math/vector.ts';
+import type { PathBatch } from '../sampling/paths.ts';
 import { Distribution } from './distribution.ts';
 import { writeSteps } from './steps.ts';
 import type { Tape, Track } from './tape.ts';
@@ -42,7 +43,7 @@ export interface Reduced {
 }
 
 /** Takes in one path's statistic, the k-th of the request. */
-export function tally({ statistics, runs }: Reduced, request: Request, k: number, value: number): void {
+function tally({ statistics, runs }: Reduced, request: Request, k: number, value: number): void {
   statistics[k].add(value);
   if (request.statistics[k] !== 'run') return;
   while (runs.length <= value) runs.push(0);
@@ -130,4 +131,53 @@ export async function reduceTape(tape: Tape, request: Request, draws: number, co
     ...own,
     pointwise: request.pointwise ? pointwiseOf(summary, tape, k) : undefined,
   }));
+}
+
+/** The statistics of draw i in a batch of one quantity. */
+function statisticsOf(values: Float64Array, i: number, count: number, threshold: number): Record<Statistic, number> {
+  const found = { sum: 0, maximum: -Infinity, run: 0 };
+  for (let e = i, length = 0; e < values.length; e += count) {
+    length = values[e] > threshold ? length + 1 : 0;
+    found.run = Math.max(found.run, length);
+    if (Number.isNaN(values[e])) continue;
+    found.sum += values[e];
+    found.maximum = Math.max(found.maximum, values[e]);
+  }
+  return found;
+}
+
+/** The draws that all the times' distributions keep between them. */
+const KEPT = 2 ** 23;
+
+/** As `reduceTape`, for paths that the CPU has finished: so many quantities at so many times. */
+export async function reduceBatches(
+  paths: AsyncIterable<PathBatch>,
+  quantities: number,
+  steps: number,
+  request: Request,
+): Promise<Reduced[]> {
+  const kept = Math.min(Math.ceil(KEPT / (quantities * steps)), 4096);
+  const marginals = range(quantities).map(() => range(request.pointwise ? steps : 0).map(() => new Distribution(kept)));
+  const reduced = marginals.map(
+    (): Reduced => ({ statistics: request.statistics.map(() => new Distribution()), runs: [] }),
+  );
+  for await (const { count, values } of paths) {
+    for (const [k, own] of values.entries()) {
+      for (const [t, marginal] of marginals[k].entries())
+        for (let i = 0; i < count; i++) marginal.add(own[t * count + i]);
+      for (let i = 0; i < count; i++) {
+        const found = statisticsOf(own, i, count, request.threshold);
+        for (const [j, name] of request.statistics.entries()) tally(reduced[k], request, j, found[name]);
+      }
+    }
+  }
+  return reduced.map((own, k) => {
+    const each = (value: (marginal: Distribution) => number): Float64Array => Float64Array.from(marginals[k], value);
+    const pointwise: Pointwise = {
+      mean: each(({ mean }) => mean),
+      sd: each(({ sd }) => sd),
+      quantile: (p) => each((marginal) => marginal.quantile(p)),
+    };
+    return request.pointwise ? { ...own, pointwise } : own;
+  });
 }

@@ -7,10 +7,19 @@ import { bind } from '../model/bind.ts';
 import type { Label } from '../model/calendar.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
+import type { PathBatch } from '../sampling/paths.ts';
 import type { Distribution } from '../simulation/distribution.ts';
-import { type PathBatch, pathBatches } from '../simulation/paths.ts';
+import { pathBatches } from '../simulation/paths.ts';
 import { type Group, type Quantity, repeatsOf } from '../simulation/quantities.ts';
-import { REDUCTIONS, type Reduced, type Reduction, type Request, reduceTape } from '../simulation/reduce.ts';
+import {
+  REDUCTIONS,
+  type Reduced,
+  type Reduction,
+  type Request,
+  reduceBatches,
+  reduceTape,
+} from '../simulation/reduce.ts';
+import { sampledBatches } from '../simulation/sampled.ts';
 import { gaussianTape, type PathOptions, type Setting, settingOf } from '../simulation/setting.ts';
 import { type ModelRunOptions, parametersFor } from './estimate.ts';
 import { plain, type Result, run } from './run.ts';
@@ -116,16 +125,29 @@ function presenter(request: Request, options: SimulateOptions): (reduced: Reduce
   };
 }
 
-async function* drawn(setting: Setting, theta: Float64Array, context: Context): AsyncGenerator<PathBatch> {
-  if (!isGaussian(setting.model)) throw new InputError('Only a Gaussian model can be simulated.');
+/** What drawing needs, once the call has been checked. */
+interface Drawing {
+  readonly setting: Setting;
+  readonly theta: Float64Array;
+  readonly context: Context;
+  readonly options: ModelRunOptions;
+}
+
+/** `draws` counts the paths that are asked for, so a fit that comes first chooses its own. */
+async function drawingOf(model: Model, setting: Setting, options: ModelRunOptions, context: Context): Promise<Drawing> {
+  return { setting, theta: await parametersFor(model, { ...options, draws: undefined }, context), context, options };
+}
+
+async function* drawn({ setting, theta, context, options }: Drawing): AsyncGenerator<PathBatch> {
+  if (!isGaussian(setting.model)) return yield* sampledBatches(setting, theta, context, options);
   const system = bind(setting.model, theta);
   const tape = await gaussianTape(system, setting, context.pause);
   yield* pathBatches(tape, setting.draws, context, repeatsOf(system, setting.quantities));
 }
 
-async function collected(setting: Setting, theta: Float64Array, context: Context): Promise<Simulated[]> {
-  const paths = setting.quantities.map((): (number | null)[][] => []);
-  for await (const { count, values } of drawn(setting, theta, context)) {
+async function collected(drawing: Drawing): Promise<Simulated[]> {
+  const paths = drawing.setting.quantities.map((): (number | null)[][] => []);
+  for await (const { count, values } of drawn(drawing)) {
     for (const [k, own] of values.entries()) {
       for (const i of range(count)) paths[k].push(plain(tabulate(own.length / count, (t) => own[t * count + i])));
     }
@@ -133,15 +155,12 @@ async function collected(setting: Setting, theta: Float64Array, context: Context
   return paths.map((own) => ({ paths: own }));
 }
 
-async function reduced(setting: Setting, theta: Float64Array, context: Context, request: Request): Promise<Reduced[]> {
-  if (!isGaussian(setting.model)) throw new InputError('Only a Gaussian model can be simulated.');
-  const tape = await gaussianTape(bind(setting.model, theta), setting, context.pause);
-  return reduceTape(tape, request, setting.draws, context);
+async function reduced(drawing: Drawing, request: Request): Promise<Reduced[]> {
+  const { setting, theta, context } = drawing;
+  const { model, quantities, from, to, draws } = setting;
+  if (!isGaussian(model)) return reduceBatches(drawn(drawing), quantities.length, to - from, request);
+  return reduceTape(await gaussianTape(bind(model, theta), setting, context.pause), request, draws, context);
 }
-
-/** `draws` counts the paths that are asked for, so a fit that comes first chooses its own. */
-const thetaFor = (model: Model, options: ModelRunOptions, context: Context): Promise<Float64Array> =>
-  parametersFor(model, { ...options, draws: undefined }, context);
 
 export function simulate(model: Model, options: SimulateOptions = {}): Promise<SimulateResult> {
   return run(model, options, async (context) => {
@@ -150,12 +169,10 @@ export function simulate(model: Model, options: SimulateOptions = {}): Promise<S
     const setting = settingOf(model, options, request ? 10_000 : 1);
     const { draws, conditional, quantities, from, to } = setting;
     checkSize(setting, request);
-    const theta = await thetaFor(model, options, context);
-    const values = present
-      ? (await reduced(setting, theta, context, request)).map(present)
-      : await collected(setting, theta, context);
+    const drawing = await drawingOf(model, setting, options, context);
+    const values = present ? (await reduced(drawing, request)).map(present) : await collected(drawing);
     const time = setting.model.time.slice(from, to);
-    return { params: byName(model.structure, theta), draws, conditional, time, ...grouped(quantities, values) };
+    return { params: byName(model.structure, drawing.theta), draws, conditional, time, ...grouped(quantities, values) };
   });
 }
 
@@ -164,13 +181,12 @@ export async function* simulateInBatches(
   model: Model,
   options: ModelRunOptions & PathOptions = {},
 ): AsyncGenerator<SimulatedBatch> {
-  const { context, setting, theta } = await run(model, options, async (context) => ({
-    context,
-    setting: settingOf(model, options, 1),
-    theta: await thetaFor(model, options, context),
-  }));
+  const drawing = await run(model, options, (context) =>
+    drawingOf(model, settingOf(model, options, 1), options, context),
+  );
+  const { setting, context } = drawing;
   const time = setting.model.time.slice(setting.from, setting.to);
-  for await (const { first, count, values } of drawn(setting, theta, context)) {
+  for await (const { first, count, values } of drawn(drawing)) {
     const { device, warnings } = context;
     yield { first, count, time, ...grouped(setting.quantities, values), device, warnings };
   }
