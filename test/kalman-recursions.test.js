@@ -8,7 +8,7 @@ import { systemOf } from '../src/kalman/numeric.ts';
 import { score } from '../src/kalman/score.ts';
 import { Smoother } from '../src/kalman/smoother.ts';
 import { traceOf } from '../src/kalman/trace.ts';
-import { dense, fromRows, toRows } from '../src/math/dense.ts';
+import { dense, fromRows, gram, toRows } from '../src/math/dense.ts';
 import { Stream } from '../src/math/random.ts';
 import { range } from '../src/math/vector.ts';
 import { bind } from '../src/model/bind.ts';
@@ -181,3 +181,28 @@ it('skips a series that repeats another without noise, and refuses one that cont
 it('names the matrix whose shape is wrong', () => {
   expect(() => systemOf({ T: [1, 1], Q: [1], Z: [1, 1] })).toThrow('Q is 1 × 1, but the other matrices need 2 × 2');
 });
+
+it.each([1e-4, 1e-8, 1e-12])(
+  'keeps every series when a noise of sd %d is perfectly correlated with a later one',
+  (sd) => {
+    const stream = new Stream(7);
+    const L = fromRows([
+      [sd, 0],
+      [0.5, 1],
+      [-2, 0],
+    ]);
+    const system = systemOf({
+      T: [0.9],
+      Q: [1],
+      Z: fromRows([[1], [0.7], [1.5]]),
+      H: gram(L),
+      W: [1],
+      start: 'stationary',
+    });
+    expectSmoothed(
+      system,
+      dense(6, 3, (t, i) => (t === 2 && i === 1 ? NaN : stream.normal())),
+      `sd ${sd}`,
+    );
+  },
+);

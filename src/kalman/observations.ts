@@ -1,10 +1,11 @@
 // The observations of one time, as scalars with independent errors: what a sequential filter takes.
 
 import { InfeasibleError } from '../errors.ts';
-import { type Dense, invertLower, ldl, submatrix, times } from '../math/dense.ts';
+import { type Dense, submatrix, times } from '../math/dense.ts';
 import { at, fromDense, type Sparse, toDense } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';
 import { element, type System } from '../model/system.ts';
+import { seriesSizes, stateSizes, whitening } from './whitening.ts';
 
 /** Scalar k is `values[k]` = (row `rows[k]` of `Z`) α + an error of variance `variances[k]`. */
 export interface Scalars {
@@ -25,7 +26,7 @@ export class Observations implements Scalars {
   version = 0;
   Z: Sparse;
   rows: Int32Array;
-  /** The series that are present. */
+  /** The series that are present: in their own order, unless whitening in that order would lose digits. */
   readonly seen: Int32Array;
   readonly values: Float64Array;
   readonly variances: Float64Array;
@@ -33,15 +34,18 @@ export class Observations implements Scalars {
   whitener?: Dense;
   readonly correlated: boolean;
   private readonly inOrder: Int32Array;
+  private readonly present: Int32Array;
+  private stateSizes?: Float64Array;
 
-  constructor(private readonly system: Pick<System, 'Z' | 'c' | 'H'>) {
+  constructor(private readonly system: System) {
     const { Z, H } = system;
     this.Z = Z;
-    this.seen = this.rows = new Int32Array(Z.rows);
     this.inOrder = Int32Array.from(range(Z.rows));
     this.values = new Float64Array(Z.rows);
     this.variances = new Float64Array(Z.rows);
     this.correlated = this.inOrder.some((i) => H.start[i + 1] - H.start[i] > Number(H.col[H.start[i]] === i));
+    this.present = new Int32Array(Z.rows);
+    this.seen = this.rows = this.correlated ? new Int32Array(Z.rows) : this.present;
   }
 
   /** Loads time t, whose observations start at `y[offset]`. */
@@ -55,8 +59,8 @@ export class Observations implements Scalars {
     for (let i = 0; i < Z.rows; i++) {
       const value = y[offset + i];
       if (Number.isNaN(value)) continue;
-      if (this.seen[count] !== i) changed = true;
-      this.seen[count] = i;
+      if (this.present[count] !== i) changed = true;
+      this.present[count] = i;
       this.values[count] = value - element(c, i);
       if (!this.correlated) this.variances[count] = element(H, i);
       count++;
@@ -66,18 +70,21 @@ export class Observations implements Scalars {
     if (changed) this.version++;
     if (!this.correlated) return;
     if (changed) this.factor(t);
-    const { values } = this;
+    const { values, seen } = this;
+    for (let k = 0; k < count; k++) values[k] = y[offset + seen[k]] - element(c, seen[k]);
     const { data } = this.whitener as Dense;
     for (let i = count - 1; i > 0; i--) for (let j = 0; j < i; j++) values[i] += data[i * count + j] * values[j];
   }
 
   private factor(t: number): void {
     const { Z, H } = this.system;
-    const seen = [...this.seen.subarray(0, this.count)];
-    const factors = ldl(submatrix(toDense(H), seen));
-    if (!factors) throw new InfeasibleError(`observationCovariance is not a covariance at step ${t + 1}. Correct it.`);
-    this.whitener = invertLower(factors.L);
-    this.variances.set(factors.D);
+    this.stateSizes ??= stateSizes(this.system);
+    const found = whitening(toDense(H), [...this.present.subarray(0, this.count)], seriesSizes(Z, H, this.stateSizes));
+    if (!found) throw new InfeasibleError(`observationCovariance is not a covariance at step ${t + 1}. Correct it.`);
+    const { order: seen, whitener, variances } = found;
+    this.seen.set(seen);
+    this.whitener = whitener;
+    this.variances.set(variances);
     this.rows = this.inOrder;
     this.Z = fromDense(times(this.whitener, submatrix(toDense(Z), seen, range(Z.cols))));
   }
