@@ -14,15 +14,28 @@ const everywhere = {
   ...Object.fromEntries(methods.map((name) => [`methods/${name}`, `src/methods/${name}/index.ts`])),
 };
 
-// The special functions and zod are bundled: as packages they are hundreds of small files, and slow to load.
+/** Dependencies that every call loads, and that are much slower to load as packages. */
+const bundled = ['commander', 'fastest-levenshtein', 'papaparse', 'zod'];
+
+/** Shaders ship without their prose. Their lines keep their numbers, and the places that kernels fill stay. */
+const shaders = {
+  name: 'shaders',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /\.wgsl$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace(/^ +(?=\S)(?!\/\/)| *\/\/(?! fill: ).*/gm, ''),
+      loader: 'text',
+    })),
+};
+
 const common = {
   bundle: true,
   splitting: true,
   format: 'esm',
   target: 'es2023',
-  loader: { '.wgsl': 'text', '.css': 'text' },
+  loader: { '.css': 'text' },
+  plugins: [shaders],
   external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
-    (name) => name !== 'zod',
+    (name) => !bundled.includes(name),
   ),
   logLevel: 'warning',
 };
@@ -34,7 +47,7 @@ await Promise.all([
     platform: 'node',
     outdir: 'dist/node',
     entryPoints: { ...everywhere, node: 'src/io/node.ts', cli: 'src/cli/main.ts' },
-    // Those functions are CommonJS, and ask for Node's modules by `require`.
+    // Some of what is bundled is CommonJS, and asks for Node's modules by `require`.
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
     },

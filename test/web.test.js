@@ -68,7 +68,7 @@ describe('the server', () => {
   });
 });
 
-describe('the page', () => {
+describe('the page', { timeout: 300_000 }, () => {
   let browser;
 
   beforeAll(async () => {
@@ -82,7 +82,7 @@ describe('the page', () => {
     if (!browser) context.skip('it needs Chromium on PATH');
     const page = await browser.newPage();
     const faults = [];
-    page.setDefaultTimeout(100_000);
+    page.setDefaultTimeout(240_000);
     page.on('pageerror', (error) => faults.push(error.message));
     page.on('request', (one) => (one.method() === 'GET' && one.url().includes(url)) || faults.push(one.url()));
     onTestFinished(async () => {

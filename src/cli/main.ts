@@ -6,7 +6,6 @@ import { description, version } from '../../package.json';
 import { InputError } from '../errors.ts';
 import { type Command, flagsOf, nameOf } from './command.ts';
 import { commands } from './commands/index.ts';
-import { execute } from './execute.ts';
 
 const INTERRUPTED = 130;
 
@@ -40,6 +39,7 @@ function declare(program: Program, command: Command): void {
   if (!command.serves) verb.option('--report <FILE.html>', 'write a self-contained page with plots');
   verb.addHelpText('after', `\nExample:\n  kalmont ${command.example}`);
   verb.action(async () => {
+    const { execute } = await import('./execute.ts');
     const status = await execute(command, verb.args, verb.opts(), cancellation.signal);
     process.exitCode = unwritten ? 1 : status;
   });
