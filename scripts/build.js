@@ -11,6 +11,7 @@ const methods = readdirSync('src/methods').filter((name) => existsSync(`src/meth
 const everywhere = {
   index: 'src/index.ts',
   io: 'src/io/index.ts',
+  worker: 'src/worker.ts',
   ...Object.fromEntries(methods.map((name) => [`methods/${name}`, `src/methods/${name}/index.ts`])),
 };
 
@@ -65,7 +66,7 @@ await Promise.all([
     ...common,
     platform: 'browser',
     outdir: 'dist/web',
-    entryPoints: { main: 'web/main.ts', 'page-worker': 'web/worker.ts' },
+    entryPoints: { main: 'web/main.ts', 'page-worker': 'web/worker.ts', worker: 'src/worker.ts' },
     external: ['node:*'],
     minify: true,
   }),

@@ -53,6 +53,7 @@ function refitOnCpu({ plan, seed, first, count }: Job<RefitPlan>): Float64Array 
 /** Its result is the record of each climb, one after another. */
 export const refitTask: Task<RefitPlan, Float32Array | Float64Array> = {
   name: 'refit',
+  portable: true,
   cpu: refitOnCpu,
   gpu: refitOnGpu,
 };

@@ -1,6 +1,6 @@
 // Finding WebGPU adapters: hardware first, then llvmpipe, then SwiftShader. Each is opened once and shared.
 
-import { adapterSources } from '#adapters';
+import { adapterSources } from '#platform';
 import { Gpu } from './gpu.ts';
 
 /** One way to ask for an adapter. */

@@ -1,7 +1,8 @@
 // Running a job in batches, on whichever engine the call has.
 
 import { type Context, CPU } from './context.ts';
-import { DeviceLost, type Gpu, OutOfMemory } from './gpu.ts';
+import { type Device, DeviceLost, type Gpu, OutOfMemory } from './gpu.ts';
+import { cpuSlots, runOnWorker } from './workers.ts';
 
 /** Plain data. Item i of it depends on the plan, the seed and i alone, so it may be split in any way. */
 export interface Job<Plan> {
@@ -14,6 +15,10 @@ export interface Job<Plan> {
 /** One kind of job, on both engines. */
 export interface Task<Plan, Result> {
   readonly name: string;
+  /** Whether src/tasks.ts lists it, so that other threads and machines can run it. */
+  readonly portable?: boolean;
+  /** How many times faster than the CPU engine llvmpipe runs it. */
+  readonly emulatedGain?: number;
   cpu(job: Job<Plan>): Result;
   gpu(gpu: Gpu, job: Job<Plan>): Promise<Result>;
 }
@@ -40,11 +45,50 @@ export interface Batch<Result> {
   readonly result: Result;
 }
 
+/** Who runs the batches of one task. */
+export interface Engine<Plan, Result> {
+  readonly device: Device;
+  readonly gpu?: Gpu;
+  /** The batches to keep under way, and how many of those are worked on at once. */
+  readonly queued: number;
+  readonly slots: number;
+  /** For each task, the seconds that it took here for one second of its estimated cost. */
+  readonly pace: Map<string, number>;
+  run(job: Job<Plan>): Promise<Result>;
+}
+
 /** Long enough to hide the overhead of a dispatch, and far below the 2 s at which Windows resets a GPU. */
 const BATCH_SECONDS = 0.1;
 
 /** The first guess at a GPU's time for one second of cost. */
-const FIRST_PACE = 0.05;
+const FIRST_PACE = 0.25;
+
+/** Less work than this, in seconds, does not pay for starting workers. */
+const WORKERS_FROM = 0.15;
+
+const cpuPace = new Map<string, number>();
+
+async function engineFor<Plan, Result>(
+  context: Context,
+  task: Task<Plan, Result>,
+  work: Work<Plan>,
+): Promise<Engine<Plan, Result>> {
+  const seconds = work.cost * work.count;
+  const gpu = work.cpuOnly ? undefined : await context.gpu(seconds, task.emulatedGain);
+  // A hardware GPU gets the next batch before this one is read, so that it never waits.
+  if (gpu)
+    return {
+      device: gpu.info,
+      gpu,
+      queued: gpu.info.software ? 1 : 2,
+      slots: 1,
+      pace: gpu.pace,
+      run: (job) => task.gpu(gpu, job),
+    };
+  const slots = task.portable && seconds > WORKERS_FROM ? cpuSlots() : 1;
+  const run = async (job: Job<Plan>): Promise<Result> => (slots > 1 ? runOnWorker(task, job) : task.cpu(job));
+  return { device: CPU, queued: slots > 1 ? 2 * slots : 1, slots, pace: cpuPace, run };
+}
 
 /** The results of all batches, in order. Batches are sized by measurement, and survive the loss of a device. */
 export async function* batches<Plan, Result>(
@@ -55,46 +99,43 @@ export async function* batches<Plan, Result>(
   const { plan, stage, cost, grain = 1, first: start = 0 } = work;
   const end = start + work.count;
   let most = work.most ?? Infinity;
-  let cpuPace = 1;
   for (let done = start; done < end; ) {
-    const gpu = work.cpuOnly ? undefined : await context.gpu(cost * work.count);
-    const pace = (): number => (gpu ? (gpu.pace.get(task.name) ?? FIRST_PACE) : cpuPace);
-    const launch = (first: number): Batch<Promise<Result>> => {
-      const grains = Math.floor(Math.min(BATCH_SECONDS / (cost * pace()), most) / grain);
-      const job = { plan, seed: context.seed, first, count: Math.min(Math.max(grains, 1) * grain, end - first) };
-      const result = gpu ? task.gpu(gpu, job) : Promise.resolve(job).then(task.cpu);
+    const engine = await engineFor(context, task, work);
+    const pace = (): number => engine.pace.get(task.name) ?? (engine.gpu ? FIRST_PACE : 1);
+    const pending: Batch<Promise<Result>>[] = [];
+    const launch = (first: number): number => {
+      const grains = Math.floor(
+        Math.min(BATCH_SECONDS / (cost * pace()), most, work.count / engine.queued + grain) / grain,
+      );
+      const count = Math.min(Math.max(grains, 1) * grain, end - first);
+      const result = engine.run({ plan, seed: context.seed, first, count });
       // Its failure is seen when its turn comes, or never if an earlier batch ends the run.
       result.catch(() => undefined);
-      return { first, count: job.count, result };
+      pending.push({ first, count, result });
+      return first + count;
     };
-    context.device = gpu?.info ?? CPU;
-    let since = performance.now();
-    let next: Batch<Promise<Result>> | undefined;
-    let count = 0;
+    context.device = engine.device;
     try {
-      while (done < end) {
+      for (let launched = done, waited = 0, measured = 0; done < end; pending.shift()) {
         await context.pause();
-        const batch = next ?? launch(done);
-        count = batch.count;
-        // A hardware GPU gets the next batch before this one is read, so that it never waits.
-        next = gpu && !gpu.info.software && done + count < end ? launch(done + count) : undefined;
-        const result = await batch.result;
-        const seconds = (performance.now() - since) / 1000;
+        const since = performance.now();
+        while (pending.length < engine.queued && launched < end) launched = launch(launched);
+        const { first, count } = pending[0];
+        const result = await pending[0].result;
+        waited += (performance.now() - since) / 1000;
+        measured += cost * count;
         // A short batch measures overhead, and a first one a compilation: neither may swing the size far.
-        const measured = Math.min(
-          Math.max(seconds / (cost * count), pace() / 4),
-          pace() * (seconds > BATCH_SECONDS ? 2 : 1),
-        );
-        if (gpu) gpu.pace.set(task.name, measured);
-        else cpuPace = measured;
+        const highest = waited * engine.slots > BATCH_SECONDS ? 2 * pace() : pace();
+        engine.pace.set(task.name, Math.min(Math.max((waited * engine.slots) / measured, pace() / 4), highest));
+        // Batches that run side by side end in bursts, so their pace is taken over the whole run.
+        if (engine.slots === 1) [waited, measured] = [0, 0];
         done += count;
         context.progress(stage, done - start, work.count);
-        yield { first: batch.first, count, result };
-        since = performance.now();
+        yield { first, count, result };
       }
     } catch (error) {
-      if (gpu && error instanceof DeviceLost) await context.replace(gpu);
-      else if (error instanceof OutOfMemory && count > grain) most = count / 2;
+      if (engine.gpu && error instanceof DeviceLost) await context.replace(engine.gpu);
+      else if (error instanceof OutOfMemory && pending[0].count > grain) most = pending[0].count / 2;
       else throw error;
     }
   }

@@ -3,6 +3,7 @@
 import { InputError, oneOf, wholeNumber } from '../errors.ts';
 import { findGpu } from './adapters.ts';
 import type { Device, Gpu } from './gpu.ts';
+import { cpuSlots } from './workers.ts';
 
 export interface Progress {
   readonly stage: string;
@@ -24,6 +25,17 @@ export const CPU: Device = { backend: 'cpu', name: 'CPU', software: false };
 
 /** Opening an adapter and compiling a shader take about this long. */
 const GPU_START_SECONDS = 0.4;
+
+/** SwiftShader takes about this many times as long as llvmpipe. */
+const SWIFTSHADER_DELAY = 10;
+
+/** The adapter, if it would finish before a CPU that needs so many seconds. The choice depends on the job alone. */
+async function fastest(seconds: number, emulatedGain: number): Promise<Gpu | undefined> {
+  const gpu = seconds > GPU_START_SECONDS ? await findGpu() : undefined;
+  if (!gpu?.info.software) return gpu;
+  const gain = /llvmpipe/i.test(gpu.info.name) ? emulatedGain : emulatedGain / SWIFTSHADER_DELAY;
+  return GPU_START_SECONDS / 2 + seconds / gain < seconds ? gpu : undefined;
+}
 
 /** A long computation gives way to the event loop this often, in milliseconds. */
 const BREATH = 40;
@@ -71,9 +83,12 @@ export class Context {
     );
   }
 
-  /** The call's adapter, or undefined for the CPU. The first caller decides, by the seconds that the CPU would need. */
-  gpu(cpuSeconds: number): Promise<Gpu | undefined> {
-    this.chosen ??= this.wanted === 'auto' && cpuSeconds > GPU_START_SECONDS ? findGpu() : this.demanded();
+  /**
+   * The call's adapter, or undefined for the CPU. The first caller decides, by the seconds that one core would need and
+   * by how many times faster than the CPU engine llvmpipe is at such work.
+   */
+  gpu(cpuSeconds: number, emulatedGain = 4): Promise<Gpu | undefined> {
+    this.chosen ??= this.wanted === 'auto' ? fastest(cpuSeconds / cpuSlots(), emulatedGain) : this.demanded();
     return this.chosen;
   }
 

@@ -32,6 +32,12 @@ export const INVERSE_ERF = {
   ],
 } as const;
 
+/** The first state of a stream. */
+export function streamWords(seed: number, draw: number, purpose: number): [number, number, number, number] {
+  const [low, high] = [threefry(seed, purpose, draw, 0), threefry(seed, purpose, draw, 1)];
+  return [low[0], low[1], high[0], high[1]];
+}
+
 /** One xoshiro128++ stream (Blackman and Vigna), which depends on its seed, draw and purpose alone. */
 export class Stream {
   private a: number;
@@ -41,8 +47,7 @@ export class Stream {
 
   /** `purpose` parts the streams of one draw, such as those of its successive stretches of time. */
   constructor(seed: number, draw = 0, purpose = 0) {
-    const [a, b] = threefry(seed, purpose, draw, 0);
-    const [c, d] = threefry(seed, purpose, draw, 1);
+    const [a, b, c, d] = streamWords(seed, draw, purpose);
     this.a = a | 0;
     this.b = b | 0;
     this.c = c | 0;

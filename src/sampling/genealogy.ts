@@ -119,6 +119,7 @@ function* replay({ plan, count }: Job<ReplayPlan>): Generator<Sink, Replayed, Wa
 
 export const replaying: Task<ReplayPlan, Replayed> = {
   name: 'replay',
+  portable: true,
   cpu(job) {
     const passes = replay(job);
     let pass = passes.next();

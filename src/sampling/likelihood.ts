@@ -26,7 +26,7 @@ export interface Weighed {
 }
 
 /** Unless a precision is asked for, drawing stops after work that would take one core this many seconds. */
-const PATIENCE = 600;
+const PATIENCE = 120;
 
 /** The tail is first judged on this many pairs, and no cure is tried on fewer. */
 const FIRST_LOOK = 2 ** 14;
@@ -101,7 +101,7 @@ export async function weigh(
   const inaccurate = !(error < Math.max(found.mcse / 2, 100 * floor));
   if (inaccurate) {
     context.warn(
-      `Single precision is off by about ${error.toPrecision(2)} in this log-density, which mcse now includes. Use device "reference".`,
+      `Single precision is off by about ${error.toPrecision(2)} in this log-density, which mcse now includes. Use device "cpu".`,
     );
   }
   const likelihood = { ...rest, mcse: Math.hypot(found.mcse, floor, inaccurate ? error : 0) };

@@ -3,7 +3,7 @@
 import { batches } from '../engine/batches.ts';
 import type { Context } from '../engine/context.ts';
 import { walkOnCpu } from '../engine/walk/cpu.ts';
-import { walking, walkWork } from '../engine/walk/task.ts';
+import { WALK_GAIN, walking, walkWork } from '../engine/walk/task.ts';
 import { costOf, GRAIN, type Resampling, type Walked } from '../engine/walk/walk.ts';
 import { variance } from '../math/vector.ts';
 import { type Approximation, approximate, assess } from './approximation.ts';
@@ -97,7 +97,7 @@ export function designFor(sampler: Sampler, pairs: number, exactly = false): { d
 
 /** Settles the call's device, by the work of so many pairs. */
 export async function chooseDevice(context: Context, { walk }: Pairs, pairs: number): Promise<void> {
-  await context.gpu(costOf(walk) * pairs);
+  await context.gpu(costOf(walk) * pairs, WALK_GAIN);
 }
 
 /** Adds `count` more pairs to a tally, and returns the first batch. */

@@ -1,6 +1,7 @@
 // Forecasts of a model that is not Gaussian: draws of the future, and their quantiles and risks.
 
 import type { Context } from '../engine/context.ts';
+import { WALK_GAIN } from '../engine/walk/task.ts';
 import { probability, wholeNumber } from '../errors.ts';
 import { Stream } from '../math/random.ts';
 import { addScaled, mean, quantile, range, tabulate, variance } from '../math/vector.ts';
@@ -64,7 +65,7 @@ export async function forecastBySampling(
     most,
   );
   const laws = densities.map((density) => lawOf(density, 'A forecast'));
-  await context.gpu(1e-7 * draws * model.y.rows);
+  await context.gpu(3e-8 * draws * model.y.rows, WALK_GAIN);
   const weighed = await weighModel(model, theta, context, { ...options, draws: undefined });
   const wanted = laws.flatMap((law, i) =>
     [...momentsOf(law), ...law.args].map((expr) => [densities[i], expr] as const),

@@ -2,6 +2,7 @@
 
 import { Stream } from '../../math/random.ts';
 import type { Job } from '../batches.ts';
+import { suitsWasm, wasmStepper } from '../wasm/stepper.ts';
 import { BINS, binOf, UNIT_WEIGHT } from './histogram.ts';
 import { referenceStepper } from './stepper.ts';
 import {
@@ -85,7 +86,6 @@ export function weightsFor({ members, weights }: Sink & { kind: 'sums' }, count:
 export function walkOnCpu(job: Job<Walk>, sink: Sink): Walked {
   const walk = job.plan;
   const [stride, emits, blocks] = [strideOf(job.count), emitsOf(walk), blocksOf(walk)];
-  const { registers, advance } = referenceStepper(job);
   const kept = new Float64Array(blocks * walk.kept * stride);
   const ancestors = new Uint32Array((blocks - 1) * stride);
   const firstEmitted = firstEmittedOf(walk, sink);
@@ -99,6 +99,9 @@ export function walkOnCpu(job: Job<Walk>, sink: Sink): Walked {
       : undefined;
 
   const longest = sink.kind === 'none' ? walk.steps : Math.ceil(PIECE / (emits * stride + 1));
+  const { registers, advance } = suitsWasm(walk)
+    ? wasmStepper(job, sink.kind === 'none' ? 0 : longest)
+    : referenceStepper(job);
   for (const { from, to, block, endsBlock } of stretchesOf(walk, longest, firstEmitted)) {
     const emitted = advance(from, to, from >= firstEmitted);
     if (from >= firstEmitted) paths?.set(emitted, (from - firstEmitted) * emits * stride);

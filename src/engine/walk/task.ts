@@ -10,8 +10,13 @@ export interface WalkPlan {
   readonly sink: Sink;
 }
 
+/** The CPU's vectors run a walk about as fast as llvmpipe's do. */
+export const WALK_GAIN = 1.2;
+
 export const walking: Task<WalkPlan, Walked> = {
   name: 'walk',
+  portable: true,
+  emulatedGain: WALK_GAIN,
   cpu: (job) => walkOnCpu({ ...job, plan: job.plan.walk }, job.plan.sink),
   gpu: (gpu, job) => walkOnGpu(gpu, { ...job, plan: job.plan.walk }, job.plan.sink),
 };

@@ -1,0 +1,35 @@
+// What the engine needs of a browser.
+
+import type { AdapterSource } from '../adapters.ts';
+import type { Thread } from '../workers.ts';
+
+/** There is one adapter: the one that the browser offers. */
+export const adapterSources: readonly AdapterSource[] = [
+  {
+    name: 'hardware',
+    request: async () => globalThis.navigator?.gpu?.requestAdapter({ powerPreference: 'high-performance' }),
+  },
+];
+
+export const cores: number = globalThis.navigator?.hardwareConcurrency ?? 1;
+
+export async function spawnWorker(): Promise<Thread> {
+  const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
+  return {
+    run: (order) =>
+      new Promise((resolve, reject) => {
+        worker.onmessage = ({ data }) => resolve(data);
+        worker.onerror = (event) => {
+          event.preventDefault();
+          reject(event);
+        };
+        worker.postMessage(order);
+      }),
+    stop: () => worker.terminate(),
+  };
+}
+
+/** Within a worker: answers each order. */
+export async function serve(answer: (order: never) => unknown): Promise<void> {
+  self.onmessage = ({ data }) => self.postMessage(answer(data as never));
+}

@@ -1,0 +1,31 @@
+// What the engine needs of Node.
+
+import { once } from 'node:events';
+import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
+import type { Thread } from '../workers.ts';
+
+export { adapterSources } from './adapters.ts';
+
+export const cores: number = availableParallelism();
+
+export async function spawnWorker(): Promise<Thread> {
+  const { Worker } = await import('node:worker_threads');
+  // The flags of this process, such as --input-type, are not for the worker's script.
+  const worker = new Worker(createRequire(import.meta.url).resolve('#worker'), { execArgv: [] });
+  return {
+    async run(order) {
+      worker.ref();
+      worker.postMessage(order);
+      const [result] = await once(worker, 'message').finally(() => worker.unref());
+      return result;
+    },
+    stop: () => void worker.terminate(),
+  };
+}
+
+/** Within a worker: answers each order. */
+export async function serve(answer: (order: never) => unknown): Promise<void> {
+  const { parentPort } = await import('node:worker_threads');
+  parentPort?.on('message', (order) => parentPort.postMessage(answer(order as never)));
+}
