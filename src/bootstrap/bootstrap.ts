@@ -2,6 +2,7 @@
 
 import type { Context } from '../engine/context.ts';
 import { InputError } from '../errors.ts';
+import { type Derived, deltaMethod } from '../estimate/derived.ts';
 import { forecastMarginals } from '../kalman/forecast.ts';
 import { smoothedMarginals } from '../kalman/moments.ts';
 import { sum } from '../math/vector.ts';
@@ -9,7 +10,7 @@ import { bind } from '../model/bind.ts';
 import type { Label } from '../model/calendar.ts';
 import { type Horizon, type HorizonOptions, horizonOf } from '../model/horizon.ts';
 import { byName } from '../model/parameters.ts';
-import type { Model } from '../model/structure.ts';
+import { isGaussian, type Model } from '../model/structure.ts';
 import { checkGaussian } from '../verbs/estimate.ts';
 import { standardErrors } from '../verbs/fit.ts';
 import { keyedBySeries, type PerSeries } from '../verbs/forecast.ts';
@@ -17,11 +18,12 @@ import { plain, type Result, run } from '../verbs/run.ts';
 import type { Band } from '../verbs/smooth.ts';
 import { mixedBands } from './bands.ts';
 import { basisOf, freeCoordinates } from './nominal.ts';
-import { journalOf, levelOf, type ResamplingOptions, refitCount, resamplingOf } from './options.ts';
+import { journalOf, levelOf, type ResamplingOptions, refitCount, resamplingOf, usualCount } from './options.ts';
 import { finite, type Quantity, quantitiesOf } from './quantities.ts';
 import type { Resampling } from './recipe.ts';
 import { type Account, type Refits, warnOfFailures } from './refits.ts';
 import { Resampler } from './resampler.ts';
+import { SampledResampler } from './sampled.ts';
 import { covarianceOf, type Summary, summarise } from './summary.ts';
 
 export interface BootstrapOptions extends ResamplingOptions, HorizonOptions {
@@ -40,6 +42,7 @@ export interface BootstrapResult extends Result, Account {
   /** The nominal standard errors, as `fit` gives them. */
   readonly se: ByName<number | null>;
   readonly boundary: string[];
+  readonly derived?: ByName<Derived>;
   readonly scheme: Resampling['scheme'];
   readonly level: number;
   readonly replicates: number;
@@ -122,7 +125,7 @@ export function bootstrap(model: Model, options: BootstrapOptions = {}): Promise
   return run(model, options, async (context) => {
     const { structure } = model;
     const [resampling, level] = [resamplingOf(model, options), levelOf(options)];
-    const count = refitCount('replicates', options.replicates ?? 1000);
+    const count = refitCount('replicates', options.replicates ?? usualCount(model));
     const coordinates = freeCoordinates(model, options.fix);
     const quantities = quantitiesOf(structure, coordinates, options.derive);
     const horizon = (options.steps ?? options.future) !== undefined && horizonOf(model, options);
@@ -135,8 +138,10 @@ export function bootstrap(model: Model, options: BootstrapOptions = {}): Promise
       throw new InputError(
         `"${undefinedAt.name}" in derive has no finite value at the estimate. Change the expression.`,
       );
-    const resampler = new Resampler(model, coordinates, theta, context);
-    await resampler.refitter.onGpu(count);
+    const resampler = isGaussian(model)
+      ? new Resampler(model, coordinates, theta, context)
+      : new SampledResampler(model, coordinates, options, context);
+    if (resampler instanceof Resampler) await resampler.refitter.onGpu(count);
     const journal = await journalOf('bootstrap', [model], options, context, { theta, resampling, count });
     const refits = await resampler.bootstrap(model.y, theta, { resampling, count, journal, stage: 'replicates' });
     const { account } = refits;
@@ -145,6 +150,7 @@ export function bootstrap(model: Model, options: BootstrapOptions = {}): Promise
       params: byName(structure, theta),
       se: byName(structure, standardErrors(basis)),
       boundary: basis.boundary.map((i) => structure.parameters[i].name),
+      ...(options.derive && { derived: deltaMethod(structure, options.derive)(basis) }),
       scheme: resampling.scheme,
       level,
       replicates: count,

@@ -20,6 +20,9 @@ const MOST_REFITS = 10_000_000;
 export const refitCount = (what: string, value: unknown): number =>
   wholeNumber(`The number of ${what}`, value, 2, MOST_REFITS);
 
+/** A refit on a simulated likelihood takes thousands of times as long as a Gaussian one. */
+export const usualCount = (model: Model): number => (isGaussian(model) ? 1000 : 200);
+
 export const levelOf = ({ level = 0.95 }: ResamplingOptions): number => probability('The level', level);
 
 export function resamplingOf(model: Model, options: Partial<Resampling>): Resampling {

@@ -7,7 +7,7 @@ import { linearise, type Program } from '../expr/program.ts';
 import { type Dense, dense, rowOf, zeros } from '../math/dense.ts';
 import { Stream } from '../math/random.ts';
 import { cellsOf, type Sparse } from '../math/sparse.ts';
-import { range, tabulate } from '../math/vector.ts';
+import { addScaled, mean, range, tabulate } from '../math/vector.ts';
 import type { System } from '../model/system.ts';
 import { centred, type Frame, GAP, restored } from './centre.ts';
 import { type Innovation, innovationsForm } from './innovations.ts';
@@ -54,7 +54,10 @@ class Pool {
   }
 }
 
-/** For a set of series, the stretch of the pool that holds the innovations of the times at which all were seen. */
+/**
+ * For a set of series, the stretch of the pool that holds the innovations of the times at which all were seen. They
+ * are centred: the filter would turn a mean into a trend in every replicate, which the model does not have.
+ */
 function donors(pool: Pool, drawn: readonly Innovation[]): (free: readonly number[]) => [number, number] {
   const stretches = new Map<string, [number, number]>();
   return (free) => {
@@ -66,7 +69,8 @@ function donors(pool: Pool, drawn: readonly Innovation[]): (free: readonly numbe
           `Series ${free.map((i) => i + 1).join(', ')} are seen together at only ${rows.length} times, which is too few innovations to resample. Use scheme "wild" or "parametric".`,
         );
       }
-      stretches.set(key, pool.add(rows));
+      const centre = rows[0].map((_, i) => mean(rows.map((row) => row[i])));
+      stretches.set(key, pool.add(rows.map((row) => addScaled(row, -1, centre))));
     }
     return stretches.get(key) as [number, number];
   };

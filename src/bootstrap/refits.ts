@@ -25,7 +25,7 @@ export function rowOfRefit(
 export interface Account {
   /** Those that converged on no engine. The best point that each reached stays in the results. */
   readonly failed: number;
-  /** Those that the fast climb left unfinished, and that were refitted in f64. */
+  /** Those that the fast climb left unfinished, and that the optimiser finished in f64. */
   readonly refitted: number;
   /** Those with a parameter on a boundary. */
   readonly onBoundary: number;
@@ -77,7 +77,7 @@ export class Refits {
       let flags = 0;
       for (let at = end - 2 - this.parameters; at < end - 2; at++) flags += data[at];
       if (flags > 0) onBoundary++;
-      if (data[end - 1] !== OUTCOME.direct) refitted++;
+      if (data[end - 1] === OUTCOME.finished) refitted++;
       if (data[end - 1] === OUTCOME.failed) failed++;
     }
     return { failed, refitted, onBoundary, ...this.check };

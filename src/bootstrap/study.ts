@@ -1,6 +1,6 @@
 // Monte Carlo studies: many data sets from known parameters, each fitted, and perhaps bootstrapped or tested.
 
-import type { Context } from '../engine/context.ts';
+import type { Context, Progress } from '../engine/context.ts';
 import { InputError } from '../errors.ts';
 import { columnOf, type Dense } from '../math/dense.ts';
 import { bandWidth, chiSquareTail } from '../math/special.ts';
@@ -10,16 +10,16 @@ import type { Model } from '../model/structure.ts';
 import { parametersFor } from '../verbs/estimate.ts';
 import { plain, type Result, run } from '../verbs/run.ts';
 import { freeCoordinates, movedBy } from './nominal.ts';
-import { journalOf, levelOf, type ResamplingOptions, refitCount, resamplingOf } from './options.ts';
+import { journalOf, levelOf, type ResamplingOptions, refitCount, resamplingOf, usualCount } from './options.ts';
 import { finite } from './quantities.ts';
 import { type Hypothesis, nullOf } from './ratio.ts';
 import { type Account, accountOf, warnOfFailures } from './refits.ts';
 import type { Round } from './resampler.ts';
 import { average, covarianceOf, histogramOf, rootOf, type Summary } from './summary.ts';
-import { type Design, gaussianTrials, type Trials } from './trials.ts';
+import { type Design, type Trials, trialsOf } from './trials.ts';
 
 export interface StudyOptions extends ResamplingOptions, Hypothesis {
-  /** The default is 1,000. Each is bootstrapped only if `replicates` is given. */
+  /** Each is bootstrapped only if `replicates` is given. */
   readonly datasets?: number;
   readonly keep?: boolean;
 }
@@ -73,6 +73,9 @@ const EACH = ['se', 'sd', 'lower', 'upper'] as const;
 
 /** Each inner bootstrap checks this many of its refits in f64. */
 const INNER_CHECKS = 4;
+
+/** Progress is told by data sets, and not within their bootstraps. */
+const INNER_STAGE = 'inner';
 
 async function findingsOf(trials: Trials, i: number, level: number, round?: Round): Promise<Float64Array> {
   const { parameters } = trials.fits;
@@ -178,7 +181,7 @@ async function conduct(
   context: Context,
 ): Promise<Omit<StudyResult, keyof Result>> {
   const [resampling, level] = [resamplingOf(model, options), levelOf(options)];
-  const datasets = refitCount('data sets', options.datasets ?? 1000);
+  const datasets = refitCount('data sets', options.datasets ?? usualCount(model));
   const replicates = options.replicates === undefined ? 0 : refitCount('replicates', options.replicates);
   const coordinates = freeCoordinates(model, options.fix);
   const truth = await parametersFor(model, options, context);
@@ -187,8 +190,8 @@ async function conduct(
   const settled = { truth, resampling, datasets, replicates, level, held: smaller?.coordinates.fixed };
   const open = (): ReturnType<Design['journal']> =>
     journalOf('study', [model, smaller?.model ?? model], options, context, settled);
-  const { trials, journal } = await gaussianTrials(
-    { model, coordinates, truth, datasets, refits, smaller, journal: open },
+  const { trials, journal } = await trialsOf(
+    { model, coordinates, truth, datasets, hold: resampling.hold, refits, smaller, sampling: options, journal: open },
     context,
   );
   const findings = await journal.table(datasets, HEAD + EACH.length * truth.length, async function* (first) {
@@ -199,7 +202,7 @@ async function conduct(
         count: replicates,
         purpose: i + 1,
         checks: INNER_CHECKS,
-        stage: `data set ${i + 1} of ${datasets}`,
+        stage: INNER_STAGE,
       };
       yield findingsOf(trials, i, level, replicates > 0 ? round : undefined);
       context.progress(replicates > 0 ? 'bootstraps' : 'standard errors', i + 1, datasets);
@@ -230,5 +233,6 @@ async function conduct(
 }
 
 export function study(model: Model, options: StudyOptions = {}): Promise<StudyResult> {
-  return run(model, options, (context) => conduct(model, options, context));
+  const onProgress = (progress: Progress): unknown => progress.stage === INNER_STAGE || options.onProgress?.(progress);
+  return run(model, { ...options, onProgress }, (context) => conduct(model, options, context));
 }

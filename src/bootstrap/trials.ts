@@ -3,7 +3,8 @@
 import type { Context } from '../engine/context.ts';
 import type { Coordinates } from '../estimate/coordinates.ts';
 import { bind } from '../model/bind.ts';
-import type { Model } from '../model/structure.ts';
+import { isGaussian, type Model } from '../model/structure.ts';
+import type { SamplingOptions } from '../sampling/options.ts';
 import { standardErrors } from '../verbs/fit.ts';
 import { restored } from './centre.ts';
 import type { Journal } from './checkpoint.ts';
@@ -12,6 +13,7 @@ import { type nullOf, pValueOf, Rivals } from './ratio.ts';
 import { PARAMETRIC, rebuilder } from './recipe.ts';
 import type { Refits } from './refits.ts';
 import { Resampler, type Round } from './resampler.ts';
+import { SampledResampler } from './sampled.ts';
 
 export interface Trials {
   readonly fits: Refits;
@@ -27,20 +29,28 @@ export interface Design {
   readonly coordinates: Coordinates;
   readonly truth: Float64Array;
   readonly datasets: number;
+  /** Every data set keeps so many first innovations of the model's own data, after the diffuse ones. */
+  readonly hold: number;
   /** All the refits that the study will make. */
   readonly refits: number;
   /** The null of a test, and its parameters nearest to the truth. */
   readonly smaller?: ReturnType<typeof nullOf> & { readonly theta: Float64Array };
+  readonly sampling: SamplingOptions;
   journal(): Promise<Journal>;
 }
 
-export async function gaussianTrials(design: Design, context: Context): Promise<{ trials: Trials; journal: Journal }> {
+async function gaussianTrials(design: Design, context: Context): Promise<{ trials: Trials; journal: Journal }> {
   const { model, coordinates, truth, smaller } = design;
   const resampler = new Resampler(model, coordinates, truth, context);
   await resampler.refitter.onGpu(design.refits);
   const journal = await design.journal();
   const system = bind(model, truth);
-  const round = { resampling: PARAMETRIC, count: design.datasets, stage: 'data sets', journal };
+  const round = {
+    resampling: { ...PARAMETRIC, hold: design.hold },
+    count: design.datasets,
+    stage: 'data sets',
+    journal,
+  };
   const fitAll = (by: Resampler, start: Float64Array): Promise<Refits> => {
     const recipe = by.recipe(system, model.y, round);
     return by.refit(recipe, start, rebuilder(recipe, context.seed)(0), round);
@@ -77,3 +87,20 @@ export async function gaussianTrials(design: Design, context: Context): Promise<
   };
   return { trials: { ...trials, test }, journal };
 }
+
+async function sampledTrials(design: Design, context: Context): Promise<{ trials: Trials; journal: Journal }> {
+  const { model, truth } = design;
+  const resampler = new SampledResampler(model, design.coordinates, design.sampling, context);
+  const journal = await design.journal();
+  const round = { resampling: PARAMETRIC, count: design.datasets, stage: 'data sets', journal };
+  const { refits: fits, errors } = await resampler.replicate(model.y, truth, round);
+  const draw = resampler.drawer(model.y, truth);
+  return {
+    trials: { fits, errors, bootstrap: (i, inner) => resampler.bootstrap(draw(i).y, fits.theta(i), inner) },
+    journal,
+  };
+}
+
+/** Draws and fits the data sets. The journal is then ready for what is found in each. */
+export const trialsOf: typeof gaussianTrials = (design, context) =>
+  (isGaussian(design.model) ? gaussianTrials : sampledTrials)(design, context);

@@ -16,7 +16,7 @@ export const RESAMPLING_FLAGS: readonly Flag[] = [
 
 export const REPLICATES: Flag = {
   usage: '--replicates <N>',
-  help: 'bootstrap replications (default 1000)',
+  help: 'bootstrap replications (default 1000; 200 unless Gaussian)',
   parse: number,
 };
 

@@ -60,7 +60,7 @@ export const bootstrap: Command<Flagged<BootstrapOptions>, BootstrapResult> = {
     table([
       ['', 'estimate', 'nominal se', 'bootstrap sd', '±', 'mean', 'lower', 'upper'],
       ...Object.entries(result.bootstrap).map(([name, { estimate, sd, mcse, mean, lower, upper }]) => {
-        const nominal = result.boundary.includes(name) ? 'boundary' : result.se[name];
+        const nominal = result.boundary.includes(name) ? 'boundary' : (result.derived?.[name]?.se ?? result.se[name]);
         return [name, estimate, nominal, sd, mcse.sd.toPrecision(2), mean, lower, upper];
       }),
     ]),

@@ -41,7 +41,7 @@ export const study: Command<Flagged<StudyOptions>, StudyResult> = {
   example: 'study data/nile.csv "flow ~ level" --params level.sd=40,noise.sd=120 --datasets 500',
   flags: [
     ...RESAMPLING_FLAGS,
-    { usage: '--datasets <N>', help: 'data sets to draw and fit (default 1000)', parse: number },
+    { usage: '--datasets <N>', help: 'data sets to draw and fit (default 1000; 200 unless Gaussian)', parse: number },
     { ...REPLICATES, help: 'also bootstrap each, with so many replicates' },
     ...NULL_FLAGS,
     LEVEL,
