@@ -145,7 +145,7 @@ describe.each(adapters)('on %s, draw by draw as on the CPU', (device) => {
   it('a noise-free ARIMA model passes through the data, and fills its gaps', async () => {
     const logs = Array.from((await table('air-passengers.csv')).passengers_thousands, Math.log);
     const y = logs.map((x, t) => (t === 3 || (t > 60 && t < 80) ? null : x));
-    const airline = model('y ~ arima(0,1,1, 0,1,1, 12)', { y });
+    const airline = model('y ~ arima(0,1,1, 0,1,1, 4)', { y });
     const found = await expectAgreement(
       airline,
       { params: AIRLINE, conditional: true, draws: 5, of: 'signal' },
