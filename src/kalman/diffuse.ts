@@ -5,10 +5,11 @@
 // determined its posterior joins the state's, and the plain filter goes on alone. No variance is ever set "large".
 
 import type { Dense } from '../math/dense.ts';
-import { multiply, rowTimes, type Sparse } from '../math/sparse.ts';
+import type { Sparse } from '../math/sparse.ts';
 import { dot, maxAbs } from '../math/vector.ts';
 import { type System, startingAs } from '../model/system.ts';
 import { carve } from './arrays.ts';
+import { rowTimesOf } from './steps.ts';
 
 /** δ is scaled so that no element of w / √F exceeds 1. Below this, one is rounding error. */
 const NEGLIGIBLE = 1e-9;
@@ -90,6 +91,7 @@ export class DiffuseStart {
   private readonly U: Dense;
   private readonly row: Float64Array;
   private spare: Dense;
+  private readonly rowTimes: ReturnType<typeof rowTimesOf>;
   private readonly posterior: Omit<Resolved, 'A'>;
   /** The calls of `resolve` that are still to be refused unseen, and how many were in vain. */
   private wait = 0;
@@ -109,6 +111,12 @@ export class DiffuseStart {
     this.posterior = { mean, root: { rows: q, cols: q, data: root } };
     this.w = w;
     this.row = row;
+    this.rowTimes = rowTimesOf(q);
+  }
+
+  /** Sets w for a scalar that loads on the state as this row of Z does. */
+  load(Z: Sparse, row: number): void {
+    this.rowTimes(Z, row, this.A.data, this.w.length, this.w);
   }
 
   /** Takes in the innovation v − w'δ. If it tells of a new direction of δ, `widening` is infinite. */
@@ -145,7 +153,7 @@ export class DiffuseStart {
 
   advance(T: Sparse): void {
     const { A, spare } = this;
-    multiply(T, A.data, A.cols, spare.data);
+    for (let i = 0; i < A.rows; i++) this.rowTimes(T, i, A.data, A.cols, spare.data, i * A.cols);
     this.A = spare;
     this.spare = A;
   }
@@ -173,7 +181,7 @@ export class DiffuseStart {
   slopes(W: Sparse, mean: Float64Array): (Float64Array | undefined)[] {
     const [u, g] = [this.rotated, new Float64Array(this.w.length)];
     return Array.from(mean, (_, i) => {
-      rowTimes(W, i, this.A.data, g.length, g);
+      this.rowTimes(W, i, this.A.data, g.length, g);
       const x = this.whitened(g);
       mean[i] += x ? dot(x, u) : Number.NaN;
       return x;

@@ -3,7 +3,7 @@
 
 import { InfeasibleError, InputError, quoted } from '../errors.ts';
 import { type Dense, times, zeros } from '../math/dense.ts';
-import { addTo, at, multiply, rowDot, rowForm, rowTimes, type Sparse } from '../math/sparse.ts';
+import { addTo, at, multiply, rowDot, rowForm, type Sparse } from '../math/sparse.ts';
 import { LOG_2PI } from '../math/special.ts';
 import { dot } from '../math/vector.ts';
 import type { System } from '../model/system.ts';
@@ -11,7 +11,7 @@ import { addGram, carve, flushUnderflow } from './arrays.ts';
 import { Collapse } from './collapse.ts';
 import { DiffuseStart, type Resolved } from './diffuse.ts';
 import { Observations, type Scalars } from './observations.ts';
-import { type Conditioning, conditioningOf, type Transport, transportBy } from './steps.ts';
+import { type DowndatingTransport, downdate, downdatingTransportBy, rowTimesOf } from './steps.ts';
 
 /** A variance this small beside the terms that it was summed from is zero. */
 const CANCELLED = 1e-13;
@@ -32,9 +32,8 @@ export class Filter {
   origin = 0;
   /** The number of times that it took to determine the diffuse states. */
   diffuseSteps = 0;
-  /** The state's mean and covariance. While `diffuse` is set they are those given δ = 0: use `moments`. */
+  /** The state's mean. While `diffuse` is set, it and P are those given δ = 0: use `moments`. */
   a: Float64Array;
-  P: Float64Array;
   diffuse?: DiffuseStart;
   /** The posterior of δ, and the time of the state that it joined. */
   resolved?: Resolved & { readonly t: number };
@@ -55,20 +54,23 @@ export class Filter {
   readonly scalars: Scalars;
   /** Whether a negative variance has been taken in, after which F may be negative too. */
   indefinite = false;
+  /** While `owing`, P is this less K Pz'. The last scalar of a time is left owing, since `advance` can settle it for next to nothing. */
+  private covariance: Float64Array;
+  private owing = false;
   private spareMean: Float64Array;
   private spareCovariance: Float64Array;
   private readonly Pz: Float64Array;
   /** The variances before this time's observations, if one lacks noise: the scale for judging cancellation. */
   private readonly prior: Float64Array;
-  private readonly transport: Transport;
-  private readonly condition: Conditioning;
+  private readonly transport: DowndatingTransport;
+  private readonly rowTimes: ReturnType<typeof rowTimesOf>;
 
   constructor(
     readonly system: System,
     { collapse = false }: FilterOptions = {},
   ) {
     const m = system.states.length;
-    [this.a, this.spareMean, this.K, this.Pz, this.prior, this.P, this.spareCovariance] = carve(
+    [this.a, this.spareMean, this.K, this.Pz, this.prior, this.covariance, this.spareCovariance] = carve(
       m,
       m,
       m,
@@ -82,12 +84,19 @@ export class Filter {
     this.observations = new Observations(system);
     this.collapse = collapse ? Collapse.of(this.observations) : undefined;
     this.scalars = this.collapse ?? this.observations;
-    this.transport = transportBy(system.T);
-    this.condition = conditioningOf(m);
+    this.transport = downdatingTransportBy(system.T);
+    this.rowTimes = rowTimesOf(m);
     if (!system.states.some(({ start }) => start === 'diffuse')) return;
     this.diffuse = new DiffuseStart(system);
     // A flat prior is still flat with a variance added. With one, F is positive wherever δ matters, even if H is 0.
     for (const [j, i] of this.diffuse.states.entries()) this.P[i * m + i] += this.diffuse.units[j] ** 2;
+  }
+
+  /** The state's covariance. */
+  get P(): Float64Array {
+    if (this.owing) downdate(this.covariance, this.K, this.Pz);
+    this.owing = false;
+    return this.covariance;
   }
 
   /** Sets `scalars` to those of time t, whose observations start at `y[offset]`. */
@@ -117,14 +126,18 @@ export class Filter {
   private observe(Z: Sparse, row: number, value: number, noise: number): void {
     const { a, P, K, Pz, diffuse } = this;
     const m = a.length;
-    rowTimes(Z, row, P, m, Pz);
+    this.rowTimes(Z, row, P, m, Pz);
     const F = rowDot(Z, row, Pz) + noise;
     const v = value - rowDot(Z, row, a);
     this.v = this.innovation = v;
     this.F = this.variance = F;
-    if (diffuse) rowTimes(Z, row, diffuse.A.data, diffuse.w.length, diffuse.w);
+    diffuse?.load(Z, row);
     if (!(noise > 0 && F > 0) && this.isDetermined(Z, row, value, noise)) return;
-    this.condition(a, P, K, Pz, v, F);
+    for (let i = 0; i < m; i++) {
+      K[i] = Pz[i] / F;
+      a[i] += K[i] * v;
+    }
+    this.owing = true;
     this.count++;
     this.logDeterminant += Math.log(Math.abs(F));
     if (!diffuse) {
@@ -159,15 +172,17 @@ export class Filter {
   /** Moves on to the next time. */
   advance(): void {
     const { T, V, d } = this.system;
-    const { a, P } = this;
+    const { a, covariance, K, Pz } = this;
     const t = this.t - this.origin;
     this.a = this.spareMean;
-    this.P = this.spareCovariance;
-    this.transport(at(T, t).values, a, P, this.a, this.P);
+    this.covariance = this.spareCovariance;
+    if (!this.owing) Pz.fill(0);
+    this.owing = false;
+    this.transport(at(T, t).values, a, covariance, this.a, this.covariance, K, Pz);
     addTo(at(d, t), this.a);
     addTo(at(V, t), this.P);
     this.spareMean = a;
-    this.spareCovariance = P;
+    this.spareCovariance = covariance;
     if (++this.t % 256 === 0) [this.a, this.P].forEach(flushUnderflow);
     if (!this.diffuse) return;
     this.diffuse.advance(T);
