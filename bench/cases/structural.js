@@ -12,7 +12,8 @@ const structural = model(`log(drivers_killed_or_injured) ~ ${TERMS}`, await read
 const timed = async (body) => ({ loglik: (await body()).loglik, seconds: await secondsPerCall(body) });
 
 function compare(job, ours, peers, atLeast) {
-  const line = ([name, { seconds, loglik }]) => `${name} ${figure(1000 * seconds)} ms (log-likelihood ${loglik.toFixed(5)})`;
+  const line = ([name, { seconds, loglik }]) =>
+    `${name} ${figure(1000 * seconds)} ms (log-likelihood ${loglik.toFixed(5)})`;
   const present = Object.entries(peers).filter(([, found]) => found);
   const detail = [['Kalmont', ours], ...present].map(line).join('; ');
   if (present.length === 0) return report(job, 1000 * ours.seconds, ' ms');
@@ -22,7 +23,12 @@ function compare(job, ours, peers, atLeast) {
 
 const statsmodels = peer('statsmodels', 'structural.py', file, RUN_SECONDS);
 const [KFAS, bssm] = ['KFAS', 'bssm'].map((name) => peer(name, 'structural.R', name, file, RUN_SECONDS));
-compare('One likelihood', await timed(() => loglik(structural, { params })), { KFAS, bssm, statsmodels: statsmodels?.likelihood }, 5);
+compare(
+  'One likelihood',
+  await timed(() => loglik(structural, { params })),
+  { KFAS, bssm, statsmodels: statsmodels?.likelihood },
+  5,
+);
 compare('The whole fit', await timed(() => fit(structural)), { statsmodels: statsmodels?.fit }, 10);
 
 const repeated = (n) => model(`y ~ ${TERMS}`, { y: new Float64Array(n).map((_, t) => structural.y.data[t % 192]) });
@@ -34,6 +40,14 @@ for (const [name, verb] of Object.entries({ loglik, smooth })) {
     const seconds = await secondsPerCall(() => verb(long, { params }));
     costs.push({ n, perPoint: seconds / n, megabytes: process.resourceUsage().maxRSS / 1024 });
   }
-  const detail = costs.map(({ n, perPoint, megabytes }) => `${figure(n)} points: ${figure(1e6 * perPoint)} µs each, peak memory ${figure(megabytes)} MB`).join('; ');
-  report(`Time per point of ${name}, on ten times the points`, costs[1].perPoint / costs[0].perPoint, ' times', { atMost: 1.5, detail });
+  const detail = costs
+    .map(
+      ({ n, perPoint, megabytes }) =>
+        `${figure(n)} points: ${figure(1e6 * perPoint)} µs each, peak memory ${figure(megabytes)} MB`,
+    )
+    .join('; ');
+  report(`Time per point of ${name}, on ten times the points`, costs[1].perPoint / costs[0].perPoint, ' times', {
+    atMost: 1.5,
+    detail,
+  });
 }
