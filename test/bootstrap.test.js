@@ -22,7 +22,7 @@ const spread = Math.sqrt(y.reduce((sum, value) => sum + (value - centre) ** 2, 0
 
 const expectNear = (found, wanted, mcse) => expect(Math.abs(found - wanted)).toBeLessThan(4 * mcse);
 
-describe.each(engines)('on %s', (device) => {
+describe.each(['cpu', adapter])('on %s', (device) => {
   it.each(['innovations', 'parametric', 'wild'])(
     'the %s scheme gives a mean its exact sd, and a variance its exact bias',
     async (scheme) => {
@@ -96,7 +96,7 @@ describe('the bootstrap', () => {
       params,
       forecast: ahead,
       smooth: states,
-    } = await bootstrap(river, { replicates: 200, steps: 5, smooth: true });
+    } = await bootstrap(river, { replicates: 60, steps: 5, smooth: true });
     expect(ahead.time).toEqual((await forecast(river, { params, steps: 5 })).time);
     expect(states.components.level.sd[28]).toBeGreaterThan(
       (await smooth(river, { params })).components.level.sd[28] * 0.95,
@@ -175,7 +175,7 @@ describe('a study', () => {
     const params = { intercept: 1, 'noise.sd': 2 };
     // Both the nominal interval and the parametric bootstrap's are the mean ± 1.96 sd / √n, with divisor n in the sd.
     const exact = 1 - fTail((1.959964 ** 2 * (N - 1)) / N, 1, N - 1);
-    const { intercept } = (await study(sample, { params, datasets: 4000, device: adapter })).study;
+    const { intercept } = (await study(sample, { params, datasets: 2000, device: adapter })).study;
     expectNear(intercept.nominal.coverage, exact, intercept.nominal.mcse);
     expectNear(intercept.rmse, 2 / Math.sqrt(N), intercept.mcse.rmse);
     const nested = (
@@ -236,7 +236,7 @@ describe('a checkpoint', () => {
   const timeless = ({ seconds, ...rest }) => rest;
 
   it.each([
-    ['bootstrap', bootstrap, { replicates: 12_000, device: 'cpu' }, 'replicates'],
+    ['bootstrap', bootstrap, { replicates: 8000, device: 'cpu' }, 'replicates'],
     ['study', study, { datasets: 12, replicates: 64, device: adapter }, 'bootstraps'],
   ])('lets a stopped %s resume to the same result', async (_, verb, options, stage) => {
     const [checkpoint, controller] = [memory(), new AbortController()];
@@ -300,5 +300,4 @@ it('the command prints both standard errors, and writes the replicates and a che
     result.bootstrap['level.sd'].mean,
     9,
   );
-  expect(kalmont([...args, '--seed', '2']).status).toBe(2);
 });

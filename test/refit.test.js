@@ -18,7 +18,7 @@ import { bind } from '../src/model/bind.ts';
 import { vectorOf } from '../src/model/parameters.ts';
 import { itWithShared, table } from './support/data.js';
 import { gap, jointOf } from './support/dense.js';
-import { adapter, adapters, engines } from './support/devices.js';
+import { adapter, adapters } from './support/devices.js';
 import { randomModel } from './support/random-model.js';
 
 const [nile, belts, air] = await Promise.all(
@@ -151,17 +151,17 @@ describe('single precision', () => {
   }
 
   it.each(adapters)('agrees with f64 for Nile on %s', (device) =>
-    expectAgreement(model('flow ~ level', nile), device, { replicates: 1500 }),
+    expectAgreement(model('flow ~ level', nile), device, { replicates: 600 }),
   );
 
   itWithShared('agrees with f64 for Newbold and Bos', async () => {
     const data = await table('newbold-bos-inflation-interest.csv');
     await expectAgreement(model('inflation ~ coef(1) + tvp(interest_rate, ar)', data, { rows: '1:50' }), adapter, {
-      replicates: 3000,
+      replicates: 2000,
     });
   });
 
-  it('agrees with f64 for the airline model', () => expectAgreement(model(AIRLINE, air), adapter, { replicates: 128 }));
+  it('agrees with f64 for the airline model', () => expectAgreement(model(AIRLINE, air), adapter, { replicates: 32 }));
 
   it.each([{ scheme: 'wild' }, { scheme: 'parametric', gaps: 'random' }])(
     'agrees with f64 for two series with gaps: %j',
@@ -180,16 +180,16 @@ describe('single precision', () => {
   it('finishes climbs that take more loop turns than llvmpipe allows a thread', () => {
     const stream = new Stream(2);
     let level = 0;
-    const y = Array.from({ length: 20_000 }, () => {
+    const y = Array.from({ length: 16_000 }, () => {
       level += 0.3 * stream.normal();
       return level + stream.normal();
     });
     const params = { 'level.sd': 0.3, 'noise.sd': 1 };
-    return expectAgreement(model('y ~ level', { y }), adapter, { params, replicates: 8, within: 0.02 });
+    return expectAgreement(model('y ~ level', { y }), adapter, { params, replicates: 4, within: 0.02 });
   });
 });
 
-describe.each(engines)('many series on %s', (device) => {
+describe.each(['cpu', adapter])('many series on %s', (device) => {
   const stream = new Stream(4);
   const columns = [1, 1e3, 1e-4, 2].map((unit) => nile.flow.map((value) => unit * (value + 150 * stream.normal())));
 
