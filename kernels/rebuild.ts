@@ -9,6 +9,7 @@ import type { Commands, Gpu } from '../src/engine/gpu.ts';
 import { print } from '../src/expr/program.ts';
 import { wgsl } from '../src/expr/wgsl.ts';
 import { fill } from './fill.ts';
+import { cell, declared, upload } from './rows.ts';
 
 const WORKGROUP = 64;
 
@@ -17,12 +18,14 @@ function shader({ step, states, series, tape, normal, drawsGaps }: Recipe): stri
     (i: number) => `a${i}`,
     (i: number) => `e${i}`,
     (i: number) => (drawsGaps ? `pool[gaps + ${i}u]` : '0.0f'),
-    (i: number) => `tape[row + ${i}u]`,
+    (i: number) => cell('tape', tape, 't', i),
   ];
   const { statements, outputs } = print(step, wgsl, (group, index) => reads[group](index));
   return fill(random + source, {
     constants: `const WORKGROUP = ${WORKGROUP}; const TIMES = ${tape.rows}u; const SERIES = ${series}u;
-      const TAPE_WIDTH = ${tape.cols}u; const NORMAL = ${normal}; const DRAWS_GAPS = ${drawsGaps};`,
+      const NORMAL = ${normal}; const DRAWS_GAPS = ${drawsGaps};`,
+    tape: declared(1, 'tape', tape),
+    stretches: `let stretches = vec4u(vec4f(${[0, 1, 2, 3].map(reads[3])}));`,
     declarations: lines(states, (i) => `var a${i} = 0.0f;`),
     draws: lines(series, (i) => `let e${i} = ${normal ? 'next_normal(&stream)' : `pool[innovations + ${i}u]`};`),
     step: [
@@ -42,9 +45,10 @@ export async function rebuilding(
   return (commands) => {
     const series = commands.storage('series', count * recipe.tape.rows * recipe.series);
     const job = commands.uniform('job', Uint32Array.of(seed, recipe.purpose, first, count));
-    const [tape, pool] = [recipe.tape.data, recipe.pool].map((numbers) =>
-      commands.storage('recipe', new Float32Array(numbers)),
-    );
+    const [tape, pool] = [
+      upload(commands, 'tape', recipe.tape),
+      commands.storage('pool', new Float32Array(recipe.pool)),
+    ];
     commands.dispatch(pipeline, [job, tape, pool, series], Math.ceil(count / WORKGROUP));
     return series;
   };

@@ -12,37 +12,15 @@ import { wgsl } from '../src/expr/wgsl.ts';
 import { transpose } from '../src/math/dense.ts';
 import { fill } from './fill.ts';
 import { rebuilding } from './rebuild.ts';
+import { cell, declared, upload } from './rows.ts';
 
 const WORKGROUP = 64;
 
 /** The turns of all loops that a thread may take in one pass: below llvmpipe's 65,535. */
 const LOOP_TURNS = 62_000;
 
-/** The largest uniform buffer that every adapter has, in vectors. */
-const UNIFORM_VECTORS = 1024;
-
 /** On a processor a thread takes up to this many series in turn, which evens out the lengths of their climbs. */
 const MOST_IN_TURN = 16;
-
-const vectors = (numbers: number): number => Math.max(1, Math.ceil(numbers / 4));
-const lane = (i: number): string => 'xyzw'[i % 4];
-
-/** The rows of a table, each padded to whole vectors. */
-function padded(data: Float64Array, cols: number, rows: number): Float32Array {
-  const result = new Float32Array(4 * vectors(cols) * rows);
-  for (let i = 0; i < rows; i++) result.set(data.subarray(i * cols, (i + 1) * cols), 4 * vectors(cols) * i);
-  return result;
-}
-
-/** A table of vectors is a uniform where it fits, which is faster to read. */
-const isUniform = (rows: number, cols: number): boolean => rows * vectors(cols) <= UNIFORM_VECTORS;
-
-function declared(binding: number, name: string, uniform: boolean): string {
-  const type = uniform
-    ? `<uniform> ${name}: array<vec4f, ${UNIFORM_VECTORS}>`
-    : `<storage, read> ${name}: array<vec4f>`;
-  return `@group(0) @binding(${binding}) var${type};`;
-}
 
 const turnsOf = ({ filter }: RefitPlan): number => Math.floor(LOOP_TURNS / (filter.tape.rows + 8));
 
@@ -52,7 +30,7 @@ function printedFilter({ filter, climber }: RefitPlan): string {
     const { before, inside, outputs } = printLoop(program, wgsl, [
       (i) => `climb.s${STATE.x + climber.coordinates + i}`,
       (i) => `c${i}`,
-      (i) => `tape[t * ${vectors(tape.cols)}u + ${i >> 2}u].${lane(i)}`,
+      (i) => cell('tape', tape, 't', i),
       (i) => `series[(t * ${series}u + ${i}u) * job.count + replicate]`,
     ]);
     const body = `${inside}\n${lines(outputs.length, (i) => `c${i} = ${outputs[i]};`)}`;
@@ -70,13 +48,13 @@ function shader(plan: RefitPlan): string {
   const { filter, climber, starts } = plan;
   const turn = print(climber.turn, wgsl, (group, i) => (group === 0 ? `climb.s${i}` : `found${i}`));
   const record = STATE.x + climber.coordinates;
-  const row = starts.rows > 1 ? `replicate * ${vectors(starts.cols)}u + ` : '';
+  const row = starts.rows > 1 ? 'replicate' : '0u';
   return fill(math + source, {
     constants: `const WORKGROUP = ${WORKGROUP}; const TURNS = ${turnsOf(plan)}u; const DONE = ${PHASE.done}.0;`,
     Climb: `struct Climb {\n${lines(starts.cols, (i) => `s${i}: f32,`)}\n}`,
-    tape: declared(1, 'tape', isUniform(filter.tape.rows, filter.tape.cols)),
-    starts: declared(3, 'starts', starts.rows === 1),
-    start: lines(starts.cols, (i) => `climb.s${i} = starts[${row}${i >> 2}u].${lane(i)};`),
+    tape: declared(1, 'tape', filter.tape),
+    starts: declared(3, 'starts', starts),
+    start: lines(starts.cols, (i) => `climb.s${i} = ${cell('starts', starts, row, i)};`),
     filter: printedFilter(plan),
     turn: `{\n${turn.statements}\nclimb = Climb(${turn.outputs.join(', ')});\n}`,
     record: lines(record, (i) => `records[replicate * ${record}u + ${i}u] = climb.s${i};`),
@@ -104,19 +82,11 @@ export async function refitOnGpu(gpu: Gpu, job: Job<RefitPlan>): Promise<Float32
   const threads = Math.ceil(count / inTurn);
   const words = count * (STATE.x + climber.coordinates);
   const [records] = await gpu.run((commands) => {
-    const table = (label: string, contents: Float32Array, uniform: boolean): GPUBuffer =>
-      uniform ? commands.uniform(label, contents, 16 * UNIFORM_VECTORS) : commands.storage(label, contents);
-    const { rows, cols, data } = filter.tape;
-    const shared = starts.rows === 1;
     const buffers = [
       commands.uniform('job', Uint32Array.of(count, threads)),
-      table('tape', padded(data, cols, rows), isUniform(rows, cols)),
+      upload(commands, 'tape', filter.tape),
       series(commands),
-      table(
-        'starts',
-        padded(starts.data.subarray(shared ? 0 : first * starts.cols), starts.cols, shared ? 1 : count),
-        shared,
-      ),
+      starts.rows > 1 ? upload(commands, 'starts', starts, first, count) : upload(commands, 'starts', starts),
       commands.storage('threads', threads * (2 + starts.cols)),
       commands.storage('records', words),
     ];

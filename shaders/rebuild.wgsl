@@ -9,14 +9,14 @@ alias Word = u32;
 struct Job { seed: u32, purpose: u32, first: u32, count: u32 }
 
 @group(0) @binding(0) var<uniform> job: Job;
-@group(0) @binding(1) var<storage, read> tape: array<f32>;
+// fill: tape
 @group(0) @binding(2) var<storage, read> pool: array<f32>;
 // [time][series][replicate], so that neighbouring threads touch neighbouring words.
 @group(0) @binding(3) var<storage, read_write> series: array<f32>;
 
-// Where a row of the pool starts that is drawn from the stretch at `tape[at]`.
-fn pick(stream: ptr<function, Stream>, at: u32) -> u32 {
-  return (u32(tape[at]) + next_word(stream) % u32(tape[at + 1u])) * SERIES;
+// Where a row of the pool starts that is drawn from a stretch: its first row, and its number of rows.
+fn pick(stream: ptr<function, Stream>, stretch: vec2u) -> u32 {
+  return (stretch.x + next_word(stream) % stretch.y) * SERIES;
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -27,12 +27,12 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var stream = open_stream(job.seed, job.first + replicate, job.purpose);
   // fill: declarations
   for (var t = 0u; t < TIMES; t++) {
-    let row = t * TAPE_WIDTH;
+    // fill: stretches
     var innovations = 0u;
     var gaps = 0u;
-    if (!NORMAL) { innovations = pick(&stream, row); }
+    if (!NORMAL) { innovations = pick(&stream, stretches.xy); }
     // fill: draws
-    if (DRAWS_GAPS) { gaps = pick(&stream, row + 2u); }
+    if (DRAWS_GAPS) { gaps = pick(&stream, stretches.zw); }
     // fill: step
   }
 }

@@ -79,6 +79,15 @@ describe('the bootstrap', () => {
     }
   });
 
+  it('takes its intervals from the order statistics of the replicates', async () => {
+    const result = await bootstrap(sample, { replicates: 10_001, level: 0.9, keep: true, device: 'cpu' });
+    const sorted = Float64Array.from(result.samples.intercept).sort();
+    const { lower, upper, basic, histogram } = result.bootstrap.intercept;
+    const wanted = [sorted[500], sorted[9500], 2 * result.params.intercept - sorted[9500], sorted[10]];
+    for (const [i, found] of [lower, upper, basic.lower, histogram.from].entries())
+      expect(found).toBeCloseTo(wanted[i], 10);
+  });
+
   it('reports the nominal errors of fit, and survives JSON', async () => {
     const [result, fitted] = [await bootstrap(river, { replicates: 20 }), await fit(river)];
     expect([result.params, result.se]).toEqual([fitted.params, fitted.se]);

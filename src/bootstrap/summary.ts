@@ -51,6 +51,29 @@ export function percentile(sorted: Vector, p: number): Measured {
   return { value: quantile(sorted, p), mcse: (above - below) / 2 };
 }
 
+/** A sample this large places the tails of all values well. */
+const PILOT = 2048;
+
+/** The values, with at least this share of them in order at each end. Sorting the middle would take most of the time. */
+function sortedAtEnds(values: Float64Array, share: number): Float64Array {
+  const n = values.length;
+  if (n < 4 * PILOT || share > 0.2) return values.toSorted();
+  const pilot = values.slice(0, PILOT).sort();
+  const [low, high] = [quantile(pilot, 1.5 * share + 0.005), quantile(pilot, 0.995 - 1.5 * share)];
+  const arranged = new Float64Array(n);
+  let [below, above] = [0, n];
+  for (let i = 0; i < n; i++) {
+    if (values[i] <= low) arranged[below++] = values[i];
+    else if (values[i] >= high) arranged[--above] = values[i];
+  }
+  if (Math.min(below, n - above) < share * n + 2) return values.toSorted();
+  for (let i = 0, at = below; i < n; i++) if (values[i] > low && values[i] < high) arranged[at++] = values[i];
+  arranged.subarray(0, below).sort();
+  arranged.subarray(above).sort();
+  return arranged;
+}
+
+/** The outermost thousandths of the values must be in order. */
 export function histogramOf(sorted: Float64Array): Summary['histogram'] {
   const [from, to] = [quantile(sorted, 0.001), quantile(sorted, 0.999)];
   const bins = to > from ? Math.min(Math.ceil(2 * Math.cbrt(sorted.length)), 60) : 1;
@@ -62,9 +85,10 @@ export function histogramOf(sorted: Float64Array): Summary['histogram'] {
 }
 
 export function summarise(values: Float64Array, estimate: number, level: number): Summary {
-  const sorted = values.toSorted();
+  const tail = (1 - level) / 2;
+  const sorted = sortedAtEnds(values, Math.max(tail + Math.sqrt(tail / values.length), 0.001));
   const [centre, sd] = [average(values), rootOf(covarianceOf(values, values))];
-  const [lower, upper] = [(1 - level) / 2, (1 + level) / 2].map((p) => percentile(sorted, p));
+  const [lower, upper] = [tail, 1 - tail].map((p) => percentile(sorted, p));
   return {
     estimate,
     mean: centre.value,
