@@ -3,6 +3,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { parseHTML } from 'linkedom';
 import { expect, it } from 'vitest';
+import { benchFigures } from '../src/report/bench.ts';
 import { histogramFigure, residualFigures } from '../src/report/checks.ts';
 import { plotOf } from '../src/report/plot.ts';
 import { rowFigures } from '../src/report/rows.ts';
@@ -93,6 +94,19 @@ it('residuals that alternate have a first correlation of -(n - 1)/n, and keep th
   const [series, correlogram] = residualFigures('y', [...residuals.keys()], residuals);
   expect(correlogram.layers[0].y[0]).toBeCloseTo(-0.95, 12);
   expect(series.layers[0].y).toEqual([...residuals]);
+});
+
+it('a benchmark has a figure for each job and size, with a line for each device', () => {
+  const rate = (device, axis, size) => ({ device, job: 'draws', axis, size, perSecond: 1e6 / size });
+  const measurements = ['CPU', 'GPU'].flatMap((device) => [
+    rate(device, 'steps', 100),
+    rate(device, 'steps', 10),
+    rate(device, 'states', 2),
+  ]);
+  const figures = benchFigures({ measurements });
+  expect(figures.map(({ title }) => title)).toEqual(['draws a second, by steps', 'draws a second, by states']);
+  expect(figures[0].layers).toMatchObject(['CPU', 'GPU'].map((name) => ({ name, x: [10, 100], y: [1e5, 1e4] })));
+  expect(plotOf(figures[0], parseHTML('<html></html>').document).outerHTML).not.toContain('NaN');
 });
 
 it('a long series is drawn small, with its one spike', () => {

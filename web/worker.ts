@@ -8,6 +8,7 @@ import { smooth } from '../src/cli/commands/smooth.ts';
 import { reportOf } from '../src/cli/report.ts';
 import { findGpu } from '../src/engine/adapters.ts';
 import type { Progress } from '../src/engine/context.ts';
+import { unknownName } from '../src/errors.ts';
 import { csvOf } from '../src/io/csv.ts';
 import { checkSize, parseTable } from '../src/io/parse.ts';
 import { instantOf, type Label } from '../src/model/calendar.ts';
@@ -44,7 +45,8 @@ function seasonOf(time: readonly Label[]): number {
 }
 
 async function run({ verb, fields, file, formula }: Order): Promise<Outcome> {
-  const command = COMMANDS.find((one) => nameOf(one) === verb) as Command;
+  const command = COMMANDS.find((one) => nameOf(one) === verb);
+  if (!command) throw unknownName('verb', verb, COMMANDS.map(nameOf));
   const given = flagsOf(command).flatMap((flag) => {
     const [name, text] = [nameOf(flag), fields[nameOf(flag).slice(2)]];
     return text ? [{ name, text, value: flag.parse ? flag.parse(text, name) : text }] : [];
