@@ -6,25 +6,29 @@
 import type { Context } from '../engine/context.ts';
 import { walkOnCpu } from '../engine/walk/cpu.ts';
 import { GRAIN } from '../engine/walk/walk.ts';
-import { InfeasibleError, InputError } from '../errors.ts';
+import { variablesOf } from '../expr/graph.ts';
+import { at, type Cell, cellsOf, toDense } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';
-import type { Model } from '../model/structure.ts';
-import { assess } from './approximation.ts';
+import { startingAs } from '../model/system.ts';
+import { type Approximation, assess } from './approximation.ts';
 import { typicalWeights } from './genealogy.ts';
-import { weighModel } from './likelihood.ts';
-import { emptyQuadratic } from './mode.ts';
+import { weigh } from './likelihood.ts';
+import { emptyQuadratic, ImproperError } from './mode.ts';
 import { checkSampling, type SamplingOptions } from './options.ts';
 import { pairsOf } from './pairs.ts';
 import { type Marginal, marginalOf, posteriorOf, summaryOf, withInputs } from './posterior.ts';
 import { isProper, proposalFrom } from './proposal.ts';
-import { type Quantities, Standardised } from './quantities.ts';
-import { TRIAL_ITEMS } from './sampler.ts';
-import type { Target } from './target.ts';
+import { combination, type Quantities, Standardised } from './quantities.ts';
+import { approximationFor, samplerFor, TRIAL_ITEMS } from './sampler.ts';
+import { priorOf, type Target, targetOf } from './target.ts';
 
 const USUAL_DRAWS = 8192;
 
 /** The particle filter is trusted where its effective sample is at least this share of its draws. */
-const TRUSTED = 0.1;
+const TRUSTED = 0.05;
+
+/** The share of a step's loss of particles that is still felt one step later. */
+const RECOVERY = 0.75;
 
 export interface Filtering {
   readonly quantities: Quantities;
@@ -68,22 +72,59 @@ async function particleFilter(
   const marginals = wanted.quantities.expressions.map((_, q) =>
     marginalOf(standardised, summary, q, wanted.probabilities),
   );
-  // Weights far from their usual size would leave the range of the histogram's whole numbers.
-  const sound = (t: number): boolean =>
-    ess[t] > TRUSTED * 2 * count && Math.abs(Math.log(summary.weights[t] / (2 * count))) < 2.5;
-  return [marginals, range(n).filter((t) => !sound(t))];
+  // Uneven weights cost particles, and the filter takes some steps to recover. A total weight far from the usual would
+  // leave the range of the histogram's whole numbers.
+  let losses = 0;
+  const doubtful = range(n).filter((t) => {
+    losses = RECOVERY * losses + Math.min(Number.isNaN(ess[t]) ? count : (2 * count) / ess[t] - 1, count);
+    return !(1 / (1 + losses) > TRUSTED && Math.abs(Math.log(summary.weights[t] / (2 * count))) < 2.5);
+  });
+  return [marginals, doubtful];
 }
 
-/** The model of the data up to time t. */
-function upTo(model: Model, t: number, past: boolean): Model {
+/** The posterior given the data up to time t, and the coefficients that it leaves out, as their regressors have been zero. */
+function upTo({ model, theta }: Target, t: number, past: boolean): { target: Target; idle: number[] } {
   const { cols, data } = model.y;
-  return {
-    ...model,
-    y: { rows: t + 1, cols, data: data.slice(0, (t + 1) * cols).fill(Number.NaN, (past ? t : t + 1) * cols) },
-  };
+  const y = { rows: t + 1, cols, data: data.slice(0, (t + 1) * cols).fill(Number.NaN, (past ? t : t + 1) * cols) };
+  const target = targetOf({ ...model, y }, theta);
+  const { system } = target;
+  const acts = ({ value }: Cell<number | Float64Array>): boolean =>
+    typeof value === 'number' || value.subarray(0, past ? t : t + 1).some(Boolean);
+  const acting = new Set(cellsOf(system.Z).flatMap((cell) => (acts(cell) ? [cell.col] : [])));
+  const idle = startingAs(system, 'diffuse').filter((j) => model.structure.states[j].coefficient && !acting.has(j));
+  const states = system.states.map((state, j) => (idle.includes(j) ? { ...state, start: 'known' as const } : state));
+  return { target: { ...target, ...priorOf({ ...system, states }, t + 1) }, idle };
 }
 
-/** The marginals at each time. They are NaN until the data bound every diffuse state. */
+/** The marginals at time t from the smoother on the data so far; undefined for those that the data leave open. */
+async function smoothedAt(
+  whole: Target,
+  t: number,
+  wanted: Filtering,
+  context: Context,
+  options: SamplingOptions,
+): Promise<(Marginal | undefined)[]> {
+  const { quantities, probabilities, past } = wanted;
+  const { target, idle } = upTo(whole, t, past);
+  let approximation: Approximation;
+  try {
+    approximation = approximationFor(target, options);
+  } catch (error) {
+    if (error instanceof ImproperError && t < whole.n - 1) return [];
+    throw error;
+  }
+  const weighed = await weigh(samplerFor(approximation, options), context, options);
+  const marginals = await posteriorOf(weighed, quantities, probabilities, context, t);
+  const W = toDense(at(quantities.W, t));
+  const open = range(W.rows)
+    .filter((i) => idle.some((j) => W.data[i * W.cols + j] !== 0))
+    .map(combination);
+  return marginals.map((marginal, q) =>
+    variablesOf([quantities.expressions[q]]).some((name) => open.includes(name)) ? undefined : marginal,
+  );
+}
+
+/** The marginals at each time. They are NaN while the data leave a diffuse state open. */
 export async function filteredOf(
   target: Target,
   wanted: Filtering,
@@ -91,33 +132,29 @@ export async function filteredOf(
   options: SamplingOptions,
 ): Promise<Marginal[]> {
   checkSampling(options);
-  const { n, model, theta } = target;
-  const { quantities, probabilities, past } = wanted;
+  const { n } = target;
   const draws = options.draws ?? USUAL_DRAWS;
   // Three dispatches a step leave a GPU mostly idle, so it is used only when asked for.
   await context.gpu(0);
   const unknown = (): Float64Array => new Float64Array(n).fill(Number.NaN);
-  const [marginals, doubtful] = (await particleFilter(target, wanted, draws / 2, context)) ?? [
-    quantities.expressions.map(
-      (): Marginal => ({ mean: unknown(), sd: unknown(), quantiles: probabilities.map(unknown) }),
+  // A pair's members are one particle until they have been weighed, so here a draw is a pair.
+  const [marginals, doubtful] = (await particleFilter(target, wanted, draws, context)) ?? [
+    wanted.quantities.expressions.map(
+      (): Marginal => ({ mean: unknown(), sd: unknown(), quantiles: wanted.probabilities.map(unknown) }),
     ),
     range(n),
   ];
+  const arraysOf = ({ mean, sd, quantiles }: Marginal): Float64Array[] => [mean, sd, ...quantiles];
   for (const [done, t] of doubtful.entries()) {
     context.progress('filtering', done, doubtful.length);
-    const weighed = await weighModel(upTo(model, t, past), theta, context, {
+    const found = await smoothedAt(target, t, wanted, context, {
       ...options,
       mcse: undefined,
-      draws: Math.ceil(draws / 2),
-    }).catch((error) => {
-      // The data so far leave a diffuse state open.
-      if (error instanceof InputError && !(error instanceof InfeasibleError) && t < n - 1) return undefined;
-      throw error;
+      draws: Math.max(Math.ceil(draws / 4), 4),
     });
-    if (!weighed) continue;
-    for (const [q, found] of (await posteriorOf(weighed, quantities, probabilities, context, t)).entries()) {
-      const [to, from] = [marginals[q], found].map(({ mean, sd, quantiles }) => [mean, sd, ...quantiles]);
-      for (const [k, values] of to.entries()) values[t] = from[k][t];
+    for (const [q, marginal] of marginals.entries()) {
+      const source = found[q] && arraysOf(found[q]);
+      for (const [k, values] of arraysOf(marginal).entries()) values[t] = source ? source[k][t] : Number.NaN;
     }
   }
   return marginals;

@@ -110,7 +110,7 @@ export async function weigh(
 }
 
 /** Plans a model's sampler at these parameters, and draws from it. */
-export function weighModel(
+export async function weighModel(
   model: Model,
   theta: Float64Array,
   context: Context,

@@ -42,9 +42,12 @@ function convexified({ k, seen }: Factor, quadratic: Quadratic, share: number): 
   return { ...quadratic, C };
 }
 
+/** The data leave a diffuse state without a distribution. */
+export class ImproperError extends InputError {}
+
 function improper({ system, S, model }: Target, columns: readonly number[]): InputError {
   const names = range(S.rows).filter((i) => columns.some((j) => S.data[i * S.cols + j] !== 0));
-  return new InputError(
+  return new ImproperError(
     `The posterior of "${model.title}" is improper: the data do not bound ${quoted(names.map((i) => system.states[i].name))}, which starts diffuse. The terms may be collinear, or the counts that it bears on all zero. Remove a term, or use one with a proper start, such as ar(1).`,
   );
 }

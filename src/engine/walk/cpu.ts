@@ -65,14 +65,26 @@ function summarise(
   counts?: Uint32Array,
 ): void {
   const grains = Math.ceil(stride / GRAIN);
-  for (let row = 0; row < values.length / weights.length; row++) {
-    for (let k = 0; k < weights.length; k++) {
-      const x = values[row * weights.length + k];
-      const at = 2 * (row * grains + Math.floor((k % stride) / GRAIN));
-      sums[at] += weights[k] * x;
-      sums[at + 1] += weights[k] * x * x;
-      if (counts) counts[row * BINS + binOf(x)] += Math.floor(UNIT_WEIGHT * weights[k] + 0.5);
+  const members = weights.length / stride;
+  const whole = new Uint32Array(counts ? weights.length : 0);
+  for (let k = 0; k < whole.length; k++) whole[k] = UNIT_WEIGHT * weights[k] + 0.5;
+  for (let line = 0; line < values.length / stride; line++) {
+    const row = Math.floor(line / members);
+    const from = line * stride;
+    const own = (line % members) * stride;
+    for (let grain = 0; grain < grains; grain++) {
+      let first = 0;
+      let second = 0;
+      for (let item = grain * GRAIN; item < Math.min((grain + 1) * GRAIN, stride); item++) {
+        const x = values[from + item];
+        first += weights[own + item] * x;
+        second += weights[own + item] * x * x;
+      }
+      sums[2 * (row * grains + grain)] += first;
+      sums[2 * (row * grains + grain) + 1] += second;
     }
+    if (counts)
+      for (let item = 0; item < stride; item++) counts[row * BINS + binOf(values[from + item])] += whole[own + item];
   }
 }
 

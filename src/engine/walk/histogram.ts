@@ -8,7 +8,8 @@ export const BINS = 256;
 /** A weight of 1. */
 export const UNIT_WEIGHT = 4096;
 
-export const binOf = (x: number): number => Math.min(Math.floor((BINS / 2) * (1 + x / Math.sqrt(x * x + 9))), BINS - 1);
+/** The factor, just short of half the bins, keeps the largest values in the last one. */
+export const binOf = (x: number): number => (BINS / 2 + ((BINS / 2 - 1e-9) * x) / Math.sqrt(x * x + 9)) | 0;
 
 /** The value at a position from 0 to `BINS`. */
 function valueAt(position: number): number {

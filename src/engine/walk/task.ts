@@ -32,12 +32,19 @@ export function walkWork(walk: Walk, sink: Sink, count: number, stage: string): 
   const emitted = emitsOf(walk) * (walk.steps - firstEmittedOf(walk, sink));
   const held = sink.kind === 'sums' ? (2 * emitted) / GRAIN + 64 * emitsOf(walk) : emitted;
   const words = 8 + 2 * walk.registers + blocksOf(walk) * (2 * walk.kept + 2) + held;
+  const counted = sink.kind === 'sums' && sink.histogram;
   return {
     plan: { walk, sink },
     count,
     stage,
     cost: costOf(walk) + 8e-9 * emitted,
-    grain: sink.kind === 'paths' ? (walk.resampling?.island ?? 4) : GRAIN,
+    // Each batch returns whole histograms, which a small one would not be worth.
+    grain:
+      sink.kind === 'paths'
+        ? (walk.resampling?.island ?? 4)
+        : counted && 4 * GRAIN * words < BATCH_WORDS
+          ? 4 * GRAIN
+          : GRAIN,
     most: Math.min(BATCH_WORDS / words, sink.kind === 'sums' ? MOST_COUNTED : Infinity),
   };
 }

@@ -66,7 +66,7 @@ function written(source: string, signals: readonly string[], i: number, reader: 
     throw new InputError(`logDensity must depend on y and on a signal, as "y * signal - exp(signal)" does: ${source}`);
   }
   const renumbered = new Map(used.map((k, a) => [signal(k), variable(signal(a))]));
-  return { name: 'logDensity', signals: used, logDensity: substitute([whole], (name) => renumbered.get(name))[0] };
+  return { name: `"${source}"`, signals: used, logDensity: substitute([whole], (name) => renumbered.get(name))[0] };
 }
 
 /** One for each series. */
