@@ -37,40 +37,19 @@ function rootInto(L: Float64Array, A: Float64Array, from: number, k: number): bo
   return regular;
 }
 
-/** At one time: the expectations of some quantities, and those of each times each of the k normals behind the signals. */
-type Visit = (t: number, means: Float64Array, products: Float64Array, root: Float64Array | undefined) => void;
-
-/** Integrates a factor's quantities over its Gaussian signals, at each observed time. */
+/** Visits the means of a factor's quantities at each observed time, with the root of its signals' covariance if that is regular. */
 export function integrate(
   factor: Factor,
   quantities: Quantities,
   mean: Float64Array,
   covariance: Float64Array,
-  visit: Visit,
+  visit: (t: number, means: Float64Array, root: Float64Array | undefined) => void,
 ): void {
-  const { k, form } = factor;
-  const { nodes, weights } = form.rule;
-  const { size, at, of } = factor.evaluator(quantities);
-  const [L, point, means, products] = [k * k, k, size, size * k].map((length) => new Float64Array(length));
+  const { k } = factor;
+  const [evaluate, L] = [factor.evaluator(quantities), new Float64Array(k * k)];
   for (const t of factor.seen) {
     const regular = rootInto(L, covariance, t * k * k, k);
-    at(t);
-    for (let q = 0; q < size; q++) means[q] = 0;
-    for (let q = 0; q < size * k; q++) products[q] = 0;
-    for (let node = 0; node < weights.length; node++) {
-      for (let i = 0; i < k; i++) {
-        let signal = mean[t * k + i];
-        for (let j = 0; j <= i; j++) signal += L[i * k + j] * nodes[node * k + j];
-        point[i] = signal;
-      }
-      const values = of(point);
-      for (let q = 0; q < size; q++) {
-        const term = weights[node] * values[q];
-        means[q] += term;
-        for (let j = 0; j < k; j++) products[q * k + j] += term * nodes[node * k + j];
-      }
-    }
-    visit(t, means, products, regular ? L : undefined);
+    visit(t, evaluate(t, mean, L), regular ? L : undefined);
   }
 }
 
@@ -80,15 +59,13 @@ function refit(factor: Factor, mean: Float64Array, covariance: Float64Array, old
   const quadratic = emptyQuadratic(factor, mean);
   const [B, turned] = [new Float64Array(k * k), new Float64Array(k * k)];
   let expected = 0;
-  integrate(factor, 'slopes', mean, covariance, (t, means, products, L) => {
+  integrate(factor, 'slopes', mean, covariance, (t, means, L) => {
     const from = t * k * k;
     expected += means[0];
     for (let e = 0; e < k * k; e++) expected += (old.C[from + e] * covariance[from + e]) / 2;
     for (let i = 0; i < k; i++) quadratic.g[t * k + i] = means[1 + i];
     if (!L) {
-      const { at, of } = factor.evaluator('curvature');
-      at(t);
-      const values = of(mean.subarray(t * k, (t + 1) * k));
+      const values = factor.evaluator('curvature')(t, mean);
       for (let e = 0; e < k * k; e++) quadratic.C[from + e] = -values[1 + k + e];
       return;
     }
@@ -96,7 +73,7 @@ function refit(factor: Factor, mean: Float64Array, covariance: Float64Array, old
     for (let i = 0; i < k; i++) {
       for (let j = 0; j <= i; j++) {
         let total = 0;
-        for (let s = i; s < k; s++) total -= L[s * k + i] * products[(1 + s) * k + j];
+        for (let s = i; s < k; s++) total -= L[s * k + i] * means[1 + k + s * k + j];
         B[i * k + j] = B[j * k + i] = total;
       }
     }

@@ -84,7 +84,7 @@ export class Controls {
   ) {
     const { target, proposal, covariances } = approximation;
     this.derivatives = target.factors.map((factor, f) => {
-      const columns = range(factor.evaluator('higher').size).map(() => new Float64Array(target.n));
+      const columns = range(factor.form.integrand('higher').size).map(() => new Float64Array(target.n));
       integrate(factor, 'higher', proposal.signals[f], covariances[f], (t, means) => {
         for (let q = 0; q < columns.length; q++) columns[q][t] = Number.isFinite(means[q]) ? means[q] : 0;
       });

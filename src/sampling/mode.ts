@@ -20,7 +20,7 @@ export const emptyQuadratic = ({ k, y }: Factor, centre: Float64Array): Quadrati
 function expansion(factor: Factor, centre: Float64Array): Quadratic {
   const { k } = factor;
   const quadratic = emptyQuadratic(factor, centre);
-  factor.along('curvature', centre, (t, values) => {
+  factor.expand(centre, (t, values) => {
     for (let i = 0; i < k; i++) quadratic.g[t * k + i] = values[1 + i];
     for (let i = 0; i < k * k; i++) quadratic.C[t * k * k + i] = -values[1 + k + i];
   });
@@ -75,7 +75,7 @@ function roughSignals(factor: Factor, prior: Float64Array): Float64Array {
   const highest = factor.y.map(() => -Infinity);
   for (const rough of [undefined, (y: number) => y, (y: number) => Math.log(Math.abs(y) + 0.5)]) {
     const signals = prior.map((value, e) => (rough && e % factor.k === 0 ? rough(factor.y[e / factor.k]) : value));
-    factor.along('curvature', signals, (t, values) => {
+    factor.expand(signals, (t, values) => {
       if (!(values[0] > highest[t] && values.every(Number.isFinite))) return;
       highest[t] = values[0];
       if (factor.k > 0) best[t * factor.k] = signals[t * factor.k];
@@ -89,7 +89,7 @@ function startOf(target: Target): Path {
   const prior = follow(target, new Float64Array(S.cols));
   const rough = factors.map((factor, f) => roughSignals(factor, prior.signals[f]));
   factors.forEach((factor, f) => {
-    factor.along('curvature', rough[f], (t, values) => {
+    factor.expand(rough[f], (t, values) => {
       if (values.every(Number.isFinite)) return;
       throw new InfeasibleError(
         `The log-density of ${factor.form.density.name} or its slope is not finite at the start, in ${model.place(t)}, where y = ${factor.y[t]}. Check the expression, its support and the parameters.`,
