@@ -14,13 +14,14 @@ export type Resampler = (
 ) => void;
 
 export async function resampler(gpu: Gpu, { plan: walk, seed, first, count }: Job<Walk>): Promise<Resampler> {
+  const { workgroup } = gpu.tuning;
   const [choose, inherit] = await Promise.all(
-    ['choose', 'inherit'].map((entry) => gpu.pipeline('resample', source + random, entry)),
+    ['choose', 'inherit'].map((entry) => gpu.pipeline('resample', source + random, { WORKGROUP: workgroup }, entry)),
   );
   const [stride, island, size] = [strideOf(count), walk.resampling?.island ?? 0, (walk.registers - walk.kept) / 2];
   return (commands, block, { registers, ancestors, inherited }) => {
-    const shape = commands.uniform('block', Uint32Array.of(seed, first, stride, island, block, walk.kept, size));
-    commands.dispatch(choose, [shape, registers, ancestors], Math.ceil(stride / island / 64));
-    commands.dispatch(inherit, [shape, registers, ancestors, inherited], Math.ceil(stride / 64), walk.registers);
+    const shape = commands.shelved('uniform', Uint32Array.of(seed, first, stride, island, block, walk.kept, size));
+    commands.dispatch(choose, [shape, registers, ancestors], Math.ceil(stride / island / workgroup));
+    commands.dispatch(inherit, [shape, registers, ancestors, inherited], Math.ceil(stride / workgroup), walk.registers);
   };
 }

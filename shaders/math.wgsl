@@ -5,6 +5,13 @@ fn op_exp(x: Real) -> Real {
   return exp(min(x, Real(60.0)));
 }
 
+// WGSL's own is undefined unless x > 0. Here 0^0 = 1, 0^y = 0, and a negative x takes whole powers.
+fn op_pow(x: Real, y: Real) -> Real {
+  let size = op_exp(y * log(max(abs(x), Real(1.2e-38))));
+  let signed = select(size, -size, select(Real(0.0), fract(0.5 * y), x < Real(0.0)) == Real(0.5));
+  return select(signed, Real(y == Real(0.0)), x == Real(0.0));
+}
+
 // cosh x - 1.
 fn op_coshRest(x: Real) -> Real {
   let s = x * x;

@@ -1,5 +1,7 @@
 // Resampling between two blocks of a walk of antithetic pairs. See `Resampling` in src/engine/walk/walk.ts.
 
+override WORKGROUP: u32;
+
 alias Real = f32;
 alias Word = u32;
 
@@ -25,7 +27,7 @@ fn member(base: u32, k: u32) -> u32 {
 }
 
 // Systematic resampling, one thread to an island: one uniform places the parents at equal distances along the weights.
-@compute @workgroup_size(64)
+@compute @workgroup_size(WORKGROUP)
 fn choose(@builtin(global_invocation_id) id: vec3u) {
   let base = id.x * block.island;
   if (base >= block.stride) {
@@ -52,14 +54,14 @@ fn choose(@builtin(global_invocation_id) id: vec3u) {
       k++;
       passed += exp(registers[member(base, k)] - top);
     } else {
-      ancestors[block.index * block.stride + base + slot] = member(base, k);
+      ancestors[base + slot] = member(base, k);
       slot++;
     }
   }
 }
 
 // One thread to a register of a pair.
-@compute @workgroup_size(64)
+@compute @workgroup_size(WORKGROUP)
 fn inherit(@builtin(global_invocation_id) id: vec3u) {
   let item = id.x;
   let register_index = id.y;
@@ -68,7 +70,7 @@ fn inherit(@builtin(global_invocation_id) id: vec3u) {
   }
   var value = 0.0;
   if (register_index >= block.kept) {
-    let parent = ancestors[block.index * block.stride + item];
+    let parent = ancestors[item];
     let source = block.kept + (register_index - block.kept) % block.size + parent / block.stride * block.size;
     value = registers[source * block.stride + parent % block.stride];
   }

@@ -1,7 +1,9 @@
-// The path sampler: each thread carries four draws along a stretch of the tape. See src/engine/walk/walk.ts.
+// The path sampler: each thread carries one draw, or a vector of them, along a stretch of the tape. See src/engine/walk/walk.ts.
 
-alias Real = vec4f;
-alias Word = vec4u;
+override WORKGROUP: u32;
+
+// `Real` and `Word`, with LANES components, and LANE, which numbers them.
+// fill: lanes
 
 struct Stretch {
   seed: u32,
@@ -10,8 +12,6 @@ struct Stretch {
   steps: u32,
   // Whether this is the walk's first stretch.
   opens: u32,
-  // The row of `emitted` at which this stretch starts.
-  first_row: u32,
 }
 
 @group(0) @binding(0) var<uniform> stretch: Stretch;
@@ -24,7 +24,7 @@ struct Stretch {
 // The steps that each thread has taken. The host checks them, as a driver may end a loop early.
 @group(0) @binding(6) var<storage, read_write> steps_taken: array<u32>;
 
-@compute @workgroup_size(64)
+@compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
   // A binding that a walk does not use must stay in the layout.
   _ = &tape;
@@ -40,7 +40,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var stream = Stream(streams[thread], streams[threads + thread], streams[2 * threads + thread], streams[3 * threads + thread]);
   // fill: load
   if (stretch.opens != 0) {
-    stream = open_stream(stretch.seed, stretch.first_item + 4 * thread + Word(0, 1, 2, 3), 0);
+    stream = open_stream(stretch.seed, stretch.first_item + LANES * thread + LANE, 0);
     // fill: start
   }
 

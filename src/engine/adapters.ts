@@ -1,6 +1,7 @@
-// Finding WebGPU adapters: hardware first, then llvmpipe, then SwiftShader. Each is opened once and shared.
+// Finding WebGPU adapters: hardware first, then llvmpipe, then SwiftShader. Each is checked once, and shared.
 
 import { adapterSources } from '#platform';
+import { checkDevice } from '../../kernels/check.ts';
 import { Gpu } from './gpu.ts';
 
 /** One way to ask for an adapter. */
@@ -9,17 +10,37 @@ export interface AdapterSource {
   request(): Promise<GPUAdapter | null | undefined>;
 }
 
+/** For each source whose adapter exists but is not used, a sentence on why. */
+export const refusals = new Map<AdapterSource['name'], string>();
+
 const opened = new Map<AdapterSource, Promise<Gpu | undefined>>();
 
+async function checked(source: AdapterSource): Promise<Gpu | undefined> {
+  let gpu: Gpu | undefined;
+  try {
+    const adapter = await source.request();
+    if (!adapter) return undefined;
+    gpu = await Gpu.open(adapter);
+    await checkDevice(gpu);
+    refusals.delete(source.name);
+    return gpu;
+  } catch (error) {
+    const fault = gpu ? `${gpu.info.name} failed its check` : `The ${source.name} adapter cannot be opened`;
+    refusals.set(source.name, `${fault}, and is not used. ${(error as Error).message}`);
+    gpu?.device.destroy();
+    return undefined;
+  }
+}
+
+/** A source's device. One that was lost is replaced, once for all who ask. */
 async function open(source: AdapterSource): Promise<Gpu | undefined> {
   const known = opened.get(source);
   const gpu = await known;
   if (known && !gpu?.lost) return gpu;
-  if (opened.get(source) === known)
-    opened.set(
-      source,
-      source.request().then((adapter) => (adapter ? Gpu.open(adapter) : undefined)),
-    );
+  if (opened.get(source) === known) {
+    gpu?.device.destroy();
+    opened.set(source, checked(source));
+  }
   return opened.get(source);
 }
 

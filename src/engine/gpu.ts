@@ -1,6 +1,10 @@
 // One WebGPU device: its pipelines, its buffers, and the one place where its errors and its loss are handled.
 
 import { ComputationError } from '../errors.ts';
+import { Commands, OutOfMemory, type Output } from './commands.ts';
+import { Pool } from './pool.ts';
+
+export { type Commands, OutOfMemory };
 
 export interface Device {
   readonly backend: 'webgpu' | 'cpu';
@@ -12,181 +16,164 @@ export interface Device {
 /** The device went away. Another may take its work. */
 export class DeviceLost extends ComputationError {}
 
-/** The device refused an allocation. A smaller batch may fit. */
-export class OutOfMemory extends ComputationError {}
+/** How kernels spread their work. It follows from the adapter alone, and changes speed but no draw. */
+export interface Tuning {
+  /** The threads of a workgroup. */
+  readonly workgroup: number;
+  /** The draws that one thread of a walk carries. */
+  readonly lanes: 1 | 4;
+  /** Whether many threads share the reduction of a row, by atomics. */
+  readonly atomics: boolean;
+}
 
-// The values of GPUBufferUsage and GPUMapMode, which are not globals under Node.
-const USAGE = { readBack: 0x1 | 0x8, uniform: 0x40 | 0x8, storage: 0x80 | 0x4 | 0x8 } as const;
-const MAP_READ = 1;
+/** A GPU wants many threads with few registers. A processor wants long ones, in groups small enough for every core. */
+export const TUNINGS: Readonly<Record<'hardware' | 'software', Tuning>> = {
+  hardware: { workgroup: 64, lanes: 1, atomics: true },
+  software: { workgroup: 16, lanes: 4, atomics: false },
+};
+
+/** Times one submission, from before it is recorded. */
+export interface Lap {
+  timestamps(): GPUComputePassTimestampWrites | undefined;
+  submit(work: GPUCommandBuffer): void;
+  end(): void;
+}
 
 const CACHED_PIPELINES = 64;
-
-type Contents = Float32Array | Uint32Array | Int32Array;
-
-/** From this size on, fresh memory costs more than the work that fills it, so a buffer serves the next batch too. */
-const REUSED_BYTES = 2 ** 18;
-
-/** One submission. Its buffers live until it has been read. */
-export class Commands {
-  readonly buffers: GPUBuffer[] = [];
-  readonly reusable: GPUBuffer[] = [];
-  readonly encoder: GPUCommandEncoder;
-
-  /** It may take buffers out of `spare`. */
-  constructor(
-    private readonly device: GPUDevice,
-    private readonly spare: GPUBuffer[],
-  ) {
-    this.encoder = device.createCommandEncoder({ label: 'kalmont' });
-  }
-
-  private buffer(label: string, usage: number, contents: Contents | number, atLeast = 0): GPUBuffer {
-    const bytes = typeof contents === 'number' ? 4 * contents : contents.byteLength;
-    const buffer = this.device.createBuffer({ label, usage, size: 16 * Math.ceil(Math.max(bytes, atLeast, 1) / 16) });
-    if (typeof contents !== 'number')
-      this.device.queue.writeBuffer(buffer, 0, contents.buffer, contents.byteOffset, bytes);
-    this.buffers.push(buffer);
-    return buffer;
-  }
-
-  /** A storage buffer with these contents, or of this many zero words. */
-  storage(label: string, contents: Contents | number): GPUBuffer {
-    return this.buffer(label, USAGE.storage, contents);
-  }
-
-  /** A buffer of this many words, with anything in them. */
-  scratch(label: string, words: number, usage: number = USAGE.storage): GPUBuffer {
-    if (4 * words < REUSED_BYTES) return this.buffer(label, usage, words);
-    const found = this.spare.findIndex((one) => one.usage === usage && one.size === 16 * Math.ceil(words / 4));
-    const buffer = found < 0 ? this.buffer(label, usage, words) : this.spare.splice(found, 1)[0];
-    this.reusable.push(buffer);
-    return buffer;
-  }
-
-  /** A uniform buffer, padded to the `bytes` that the shader declares. */
-  uniform(label: string, contents: Contents, bytes = 0): GPUBuffer {
-    return this.buffer(label, USAGE.uniform, contents, bytes);
-  }
-
-  /** Runs a pipeline with `buffers[i]` at binding i of group 0. Leave a hole for a binding that it does not use. */
-  dispatch(pipeline: GPUComputePipeline, buffers: readonly (GPUBuffer | undefined)[], x: number, y = 1): void {
-    const { label } = pipeline;
-    const entries = buffers.flatMap((buffer, binding) => (buffer ? [{ binding, resource: { buffer } }] : []));
-    const pass = this.encoder.beginComputePass({ label });
-    pass.setPipeline(pipeline);
-    pass.setBindGroup(0, this.device.createBindGroup({ label, layout: pipeline.getBindGroupLayout(0), entries }));
-    pass.dispatchWorkgroups(x, y);
-    pass.end();
-  }
-
-  copyOut(source: GPUBuffer): GPUBuffer {
-    const copy = this.scratch(`${source.label}, read back`, source.size / 4, USAGE.readBack);
-    this.encoder.copyBufferToBuffer(source, 0, copy, 0, source.size);
-    return copy;
-  }
-}
 
 export class Gpu {
   /** Why the device was lost, once it is. */
   lost?: string;
   /** For each task, the seconds that it took here for one second of its estimated cost. */
   readonly pace = new Map<string, number>();
-  /** The large buffers of the last submission that was read. */
-  private readonly spare: GPUBuffer[] = [];
+  /** Set while the device is being timed. */
+  stopwatch?: { lap(): Lap };
+  private readonly pool = new Pool();
   private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
 
   private constructor(
     readonly device: GPUDevice,
     readonly info: Device,
+    readonly tuning: Tuning,
   ) {
     device.lost.then(({ message }) => {
-      this.lost = message || 'no reason given';
+      this.lost ??= message || 'no reason given';
     });
   }
 
-  static async open(adapter: GPUAdapter): Promise<Gpu> {
+  static async open(adapter: GPUAdapter, tuning?: Tuning): Promise<Gpu> {
     const { vendor, architecture, device, description, isFallbackAdapter } = adapter.info;
     const given = device || description || `${vendor} ${architecture}`.trim() || 'unnamed adapter';
-    const emulator = /llvmpipe|lavapipe|swiftshader|basic.render/i.exec(`${given} ${architecture} ${description}`);
-    const name = given.replace(/-$/, '');
-    const requiredLimits = {
-      maxUniformBufferBindingSize: Math.min(adapter.limits.maxUniformBufferBindingSize, 65_536),
-    };
-    const info: Device = { backend: 'webgpu', name, software: Boolean(emulator || isFallbackAdapter) };
-    return new Gpu(await adapter.requestDevice({ label: 'kalmont', requiredLimits }), info);
+    const emulator = /llvmpipe|lavapipe|swiftshader|basic.render|\bwarp\b/i.test(
+      `${given} ${architecture} ${description}`,
+    );
+    const software = Boolean(emulator || isFallbackAdapter);
+    const opened = await adapter.requestDevice({
+      label: 'kalmont',
+      requiredFeatures: adapter.features.has('timestamp-query') ? ['timestamp-query'] : [],
+      requiredLimits: { maxUniformBufferBindingSize: Math.min(adapter.limits.maxUniformBufferBindingSize, 65_536) },
+    });
+    const info: Device = { backend: 'webgpu', name: given.replace(/-$/, ''), software };
+    return new Gpu(opened, info, tuning ?? TUNINGS[software ? 'software' : 'hardware']);
   }
 
-  /** The pipeline for an entry point of this source. Recent ones are kept. */
-  pipeline(label: string, code: string, entryPoint = 'main'): Promise<GPUComputePipeline> {
-    const key = `${entryPoint} ${code}`;
-    const found = this.pipelines.get(key) ?? this.compile(label, code, entryPoint);
+  /** The pipeline for an entry point of this source, with these values of its `override`s. Recent ones are kept. */
+  pipeline(
+    label: string,
+    code: string,
+    constants: Record<string, number> = {},
+    entryPoint = 'main',
+  ): Promise<GPUComputePipeline> {
+    const key = `${entryPoint} ${JSON.stringify(constants)} ${code}`;
+    const found = this.pipelines.get(key) ?? this.compile(label, code, { constants, entryPoint });
     this.pipelines.delete(key);
     this.pipelines.set(key, found);
     if (this.pipelines.size > CACHED_PIPELINES) this.pipelines.delete(this.pipelines.keys().next().value as string);
     return found;
   }
 
-  private async compile(label: string, code: string, entryPoint: string): Promise<GPUComputePipeline> {
+  private async compile(
+    label: string,
+    code: string,
+    stage: Omit<GPUProgrammableStage, 'module'>,
+  ): Promise<GPUComputePipeline> {
     const { device } = this;
-    device.pushErrorScope('validation');
-    const module = device.createShaderModule({ label, code });
-    const invalid = await device.popErrorScope();
+    let reason: string;
     try {
+      device.pushErrorScope('validation');
+      const module = device.createShaderModule({ label, code });
+      const invalid = await device.popErrorScope();
       if (!invalid)
-        return await device.createComputePipelineAsync({ label, layout: 'auto', compute: { module, entryPoint } });
+        return await device.createComputePipelineAsync({ label, layout: 'auto', compute: { module, ...stage } });
+      const fault = (await module.getCompilationInfo()).messages.find(({ type }) => type === 'error');
+      reason = fault
+        ? `${fault.message}, in line ${fault.lineNum}: ${code.split('\n')[fault.lineNum - 1]?.trim()}`
+        : invalid.message;
     } catch (error) {
-      throw this.failure(`The ${label} shader does not compile`, error);
+      reason = (error as Error).message;
     }
-    const fault = (await module.getCompilationInfo()).messages.find(({ type }) => type === 'error');
-    const line = fault && `${fault.message}, in line ${fault.lineNum}: ${code.split('\n')[fault.lineNum - 1]?.trim()}`;
-    throw this.failure(`The ${label} shader does not compile`, line ?? invalid);
+    throw this.failure(`The ${label} shader does not compile`, reason);
   }
 
-  private failure(what: string, cause: unknown): ComputationError {
+  private failure(what: string, reason: string): ComputationError {
     if (this.lost) return new DeviceLost(`${this.info.name} was lost (${this.lost}).`);
-    const reason = typeof cause === 'string' ? cause : (cause as Error).message;
     return new ComputationError(`${what} on ${this.info.name} (${reason}). Use device "cpu".`);
   }
 
-  /** Records and submits commands, and reads back the buffers that `record` returns, each padded to 16 bytes. */
+  /** Records and submits commands, and reads back the whole of each buffer that `record` returns. */
   run(record: (commands: Commands) => readonly GPUBuffer[]): Promise<ArrayBuffer[]> {
-    return this.inspect(record, (contents) => contents.map((own) => own.slice(0)));
+    return this.inspect(
+      (commands) => record(commands).map((one) => commands.output(one.label, one.size / 4).append(one, one.size / 4)),
+      (contents) => contents.map((own) => own.slice(0)),
+    );
+  }
+
+  /** Resolves once the device has accepted the commands. */
+  private async submit<Made>(commands: Commands, record: (commands: Commands) => Made, lap?: Lap): Promise<Made> {
+    const { device } = this;
+    const filters = ['validation', 'internal', 'out-of-memory'] as const;
+    let made: Made;
+    let scopes: Promise<(GPUError | null)[]>;
+    // Error scopes are one stack for the whole device, so nothing may be awaited while these are open.
+    for (const filter of filters) device.pushErrorScope(filter);
+    try {
+      made = record(commands);
+      if (lap) lap.submit(commands.encoder.finish());
+      else device.queue.submit([commands.encoder.finish()]);
+    } finally {
+      // Some browsers reject these on a lost device. Its loss shows when its buffers are mapped.
+      scopes = Promise.all(filters.map(() => device.popErrorScope().catch(() => null)));
+    }
+    const [memory, internal, invalid] = await scopes;
+    if (memory) throw new OutOfMemory(`${this.info.name} is out of memory. Use device "cpu".`);
+    const refusal = internal ?? invalid;
+    if (refusal) throw this.failure('A command was refused', refusal.message);
+    return made;
   }
 
   /** As `run`, but copies nothing: the contents last only while `read` runs. */
   async inspect<Result>(
-    record: (commands: Commands) => readonly GPUBuffer[],
+    record: (commands: Commands) => readonly Output[],
     read: (contents: ArrayBuffer[]) => Result,
   ): Promise<Result> {
-    const { device } = this;
-    // Error scopes are one stack for the whole device, so nothing may be awaited while these are open.
-    device.pushErrorScope('validation');
-    device.pushErrorScope('out-of-memory');
-    const commands = new Commands(device, this.spare);
-    let scopes: Promise<(GPUError | null)[]>;
-    let copies: GPUBuffer[];
+    const lap = this.stopwatch?.lap();
+    const commands = new Commands(this.device, this.pool, lap?.timestamps);
     try {
-      try {
-        copies = record(commands).map((buffer) => commands.copyOut(buffer));
-        device.queue.submit([commands.encoder.finish()]);
-      } finally {
-        scopes = Promise.all([device.popErrorScope(), device.popErrorScope()]);
-      }
-      const [memory, invalid] = await scopes;
-      if (memory) throw new OutOfMemory(`${this.info.name} is out of memory. Use device "cpu".`);
-      if (invalid) throw this.failure('A command was refused', invalid);
+      const outputs = await this.submit(commands, record, lap);
       // After a submission without errors, only the loss of the device makes a mapping fail.
-      await Promise.all(copies.map((copy) => copy.mapAsync(MAP_READ))).catch((error: Error) => {
-        this.lost ??= error.message;
+      await Promise.all(outputs.map((output) => output.map())).catch((error: Error) => {
+        this.lost ??= error.message || 'no reason given';
       });
       if (this.lost) throw this.failure('', '');
-      const result = read(copies.map((copy) => copy.getMappedRange()));
-      for (const copy of copies) copy.unmap();
-      for (const old of this.spare.splice(0, Infinity, ...commands.reusable)) old.destroy();
+      const result = read(outputs.map((output) => output.contents()));
+      for (const output of outputs) output.unmap();
+      this.pool.give(commands.buffers);
+      lap?.end();
       return result;
-    } finally {
-      for (const buffer of [...commands.buffers, ...commands.reusable])
-        if (!this.spare.includes(buffer)) buffer.destroy();
+    } catch (error) {
+      for (const buffer of commands.buffers) buffer.destroy();
+      this.pool.shrink(0);
+      throw error;
     }
   }
 }

@@ -1,5 +1,6 @@
 // Under Node, adapters come from Dawn. It is large and has no build for some systems, so it is loaded on first use.
 
+import { setImmediate } from 'node:timers/promises';
 import type { AdapterSource } from '../adapters.ts';
 import { loadLibrary, quietly, withVariables } from './native.ts';
 import { unpackSwiftShader } from './swiftshader.ts';
@@ -14,6 +15,8 @@ async function ask(
 ): Promise<GPUAdapter | null> {
   const dawn = await import('webgpu').catch(() => undefined);
   if (!dawn) return null;
+  // The import's own requests count as work under way until the next turn.
+  await setImmediate();
   // Dawn looks for adapters within the call, before it returns its promise.
   return withVariables(variables, () =>
     quietly(() => {

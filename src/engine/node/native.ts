@@ -2,6 +2,7 @@
 
 import { closeSync, constants, fstatSync, openSync } from 'node:fs';
 import { isatty } from 'node:tty';
+import { isMainThread } from 'node:worker_threads';
 
 const RTLD_LAZY = 0x1;
 const RTLD_NODELETE = 0x1000;
@@ -40,6 +41,10 @@ function reopen(descriptor: number): number {
   return openSync(`/proc/self/fd/${descriptor}`, constants.O_WRONLY | constants.O_NOCTTY | nonBlocking);
 }
 
+/** Whether no other thread of Node's is at work. One that opened a file could be given the number of standard error. */
+const isAlone = (): boolean =>
+  isMainThread && !process.getActiveResourcesInfo().some((kind) => /Req|MessagePort/.test(kind));
+
 /**
  * Runs `body` with standard error pointed at nothing: Dawn prints remarks on its limits there, and has no switch for
  * them. Node cannot duplicate a descriptor, so it is opened anew. That is sound for a terminal or a pipe only; a file
@@ -48,7 +53,8 @@ function reopen(descriptor: number): number {
 export function quietly<Result>(body: () => Result): Result {
   let kept: number;
   try {
-    if (process.platform !== 'linux' || !(isatty(STDERR) || fstatSync(STDERR).isFIFO())) throw new Error('not safe');
+    const reopens = process.platform === 'linux' && (isatty(STDERR) || fstatSync(STDERR).isFIFO());
+    if (!reopens || !isAlone()) throw new Error('not safe');
     kept = reopen(STDERR);
   } catch {
     return body();

@@ -26,6 +26,7 @@ export async function unpackSwiftShader(): Promise<string | undefined> {
     if (spawnSync('tar', ['-x', '-C', draft], { input }).status === 0) renameSync(draft, folder);
   } catch {
     // Either another process got there first, or the folder is read-only.
+  } finally {
     if (draft) rmSync(draft, { recursive: true, force: true });
   }
   return existsSync(folder) ? folder : undefined;

@@ -1,0 +1,146 @@
+// One submission to a device: its buffers, its dispatches, and what is read back. Nothing here passes a device's limits.
+
+import { ComputationError } from '../errors.ts';
+import { type Pool, roundedSize } from './pool.ts';
+
+/** The device refused an allocation, or would have. A smaller batch may fit. */
+export class OutOfMemory extends ComputationError {}
+
+// The values of GPUBufferUsage and GPUMapMode, which are not globals under Node.
+const USAGE = { readBack: 0x1 | 0x8, uniform: 0x40 | 0x8, storage: 0x80 | 0x4 | 0x8 } as const;
+const MAP_READ = 1;
+
+/** Every adapter takes a binding that starts at a multiple of this. */
+const ALIGNMENT = 256;
+
+/** Small inputs share buffers of this size. */
+const SHELF_BYTES = 2 ** 18;
+
+/** Results are read back in buffers of at most this size. */
+const PAGE_BYTES = 2 ** 26;
+
+type Contents = Float32Array | Uint32Array | Int32Array;
+
+/** Words on their way back to the host. They may be many more than a buffer holds. */
+export class Output {
+  private filled = 0;
+
+  constructor(
+    private readonly encoder: GPUCommandEncoder,
+    private readonly pages: readonly GPUBuffer[],
+  ) {}
+
+  /** Adds the first words of a buffer, as they are after the commands so far. */
+  append(source: GPUBuffer, words: number): this {
+    for (let from = 0; from < 4 * words; ) {
+      const at = this.filled % PAGE_BYTES;
+      const bytes = Math.min(4 * words - from, PAGE_BYTES - at);
+      this.encoder.copyBufferToBuffer(source, from, this.pages[Math.floor(this.filled / PAGE_BYTES)], at, bytes);
+      from += bytes;
+      this.filled += bytes;
+    }
+    return this;
+  }
+
+  async map(): Promise<void> {
+    await Promise.all(this.pages.map((page) => page.mapAsync(MAP_READ)));
+  }
+
+  /** All that was appended. It lasts until `unmap`. */
+  contents(): ArrayBuffer {
+    const parts = this.pages.map((page, i) =>
+      page.getMappedRange(0, Math.min(this.filled - i * PAGE_BYTES, PAGE_BYTES)),
+    );
+    if (parts.length === 1) return parts[0];
+    const whole = new Uint8Array(this.filled);
+    for (const [i, part] of parts.entries()) whole.set(new Uint8Array(part), i * PAGE_BYTES);
+    return whole.buffer;
+  }
+
+  unmap(): void {
+    for (const page of this.pages) page.unmap();
+  }
+}
+
+export class Commands {
+  /** They are this submission's own until it has been read. */
+  readonly buffers: GPUBuffer[] = [];
+  readonly encoder: GPUCommandEncoder;
+  private readonly shelves: Partial<Record<keyof typeof USAGE, { buffer: GPUBuffer; offset: number }>> = {};
+
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly pool: Pool,
+    private readonly timestamps?: () => GPUComputePassTimestampWrites | undefined,
+  ) {
+    this.encoder = device.createCommandEncoder({ label: 'kalmont' });
+  }
+
+  private check(what: string, needed: number, limit: number): void {
+    if (needed > limit)
+      throw new OutOfMemory(`The job needs ${needed} ${what}, and the adapter allows ${limit}. Use device "cpu".`);
+  }
+
+  private buffer(label: string, usage: number, bytes: number, zeroed = false): GPUBuffer {
+    const size = roundedSize(bytes);
+    this.check(`bytes for its ${label}`, size, this.device.limits.maxStorageBufferBindingSize);
+    const spare = this.pool.take(usage, size);
+    if (spare && zeroed) this.encoder.clearBuffer(spare);
+    const buffer = spare ?? this.device.createBuffer({ label, usage, size });
+    this.buffers.push(buffer);
+    return buffer;
+  }
+
+  private written(buffer: GPUBuffer, contents: Contents, offset = 0): GPUBuffer {
+    this.device.queue.writeBuffer(buffer, offset, contents.buffer, contents.byteOffset, contents.byteLength);
+    return buffer;
+  }
+
+  /** A storage buffer that starts with these contents, or with this many zero words. */
+  storage(label: string, contents: Contents | number): GPUBuffer {
+    if (typeof contents === 'number') return this.buffer(label, USAGE.storage, 4 * contents, true);
+    return this.written(this.buffer(label, USAGE.storage, contents.byteLength), contents);
+  }
+
+  /** A storage buffer of this many words, with anything in them. */
+  scratch(label: string, words: number): GPUBuffer {
+    return this.buffer(label, USAGE.storage, 4 * words);
+  }
+
+  /** A uniform buffer, padded to the `bytes` that the shader declares. */
+  uniform(label: string, contents: Contents, bytes = 0): GPUBuffer {
+    return this.written(this.buffer(label, USAGE.uniform, Math.max(contents.byteLength, bytes)), contents);
+  }
+
+  /** A read-only input of which there are too many for each to have a buffer. What pads it to `bytes` is the next ones. */
+  shelved(kind: 'uniform' | 'storage', contents: Contents, bytes = 0): GPUBufferBinding {
+    const size = 16 * Math.ceil(Math.max(contents.byteLength, bytes, 1) / 16);
+    let shelf = this.shelves[kind];
+    if (!shelf || shelf.offset + size > shelf.buffer.size)
+      shelf = { buffer: this.buffer('inputs', USAGE[kind], Math.max(size, SHELF_BYTES)), offset: 0 };
+    const { buffer, offset } = shelf;
+    this.shelves[kind] = { buffer, offset: offset + ALIGNMENT * Math.ceil(contents.byteLength / ALIGNMENT) };
+    return { buffer: this.written(buffer, contents, offset), offset, size };
+  }
+
+  /** Room to read back exactly this many words. */
+  output(label: string, words: number): Output {
+    const pages = Array.from({ length: Math.ceil((4 * words) / PAGE_BYTES) }, (_, i) =>
+      this.buffer(label, USAGE.readBack, Math.min(4 * words - i * PAGE_BYTES, PAGE_BYTES)),
+    );
+    return new Output(this.encoder, pages);
+  }
+
+  /** Runs a pipeline with `bindings[i]` at binding i of group 0. */
+  dispatch(pipeline: GPUComputePipeline, bindings: readonly (GPUBuffer | GPUBufferBinding)[], x: number, y = 1): void {
+    const { label } = pipeline;
+    this.check(`workgroups for ${label}`, Math.max(x, y), this.device.limits.maxComputeWorkgroupsPerDimension);
+    const entries = bindings.map((one, binding) => ({ binding, resource: 'buffer' in one ? one : { buffer: one } }));
+    const timestampWrites = this.timestamps?.();
+    const pass = this.encoder.beginComputePass({ label, ...(timestampWrites && { timestampWrites }) });
+    pass.setPipeline(pipeline);
+    pass.setBindGroup(0, this.device.createBindGroup({ label, layout: pipeline.getBindGroupLayout(0), entries }));
+    pass.dispatchWorkgroups(x, y);
+    pass.end();
+  }
+}
