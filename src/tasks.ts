@@ -1,4 +1,4 @@
-// The tasks that another thread, or another machine, can be asked to run by name.
+// The tasks that another thread, or another machine, can be asked to run by name. src/plans.ts checks their plans.
 
 import { refitTask } from './bootstrap/task.ts';
 import type { Task } from './engine/batches.ts';

@@ -10,7 +10,7 @@ import type { System } from '../model/system.ts';
 import { type Centre, centred, centreOf, GAP, restored } from './centre.ts';
 import { MOST_COORDINATES } from './climber.ts';
 import { innovationsForm } from './innovations.ts';
-import { compileFilter, type Likelihood, NO_VALUE, type PrintedFilter, printFilter, workOf } from './printed.ts';
+import { compileFilter, type Likelihood, NO_VALUE, type PrintedFilter, printFilter, secondsOf } from './printed.ts';
 import { pointOf } from './start.ts';
 import { symbolicOf } from './symbolic.ts';
 
@@ -117,6 +117,6 @@ export class SeriesLikelihood {
   get cost(): number {
     const { y, structure } = this.model;
     const general = 5e-5 + y.rows * (y.cols + 1) * (2e-7 + 4e-9 * structure.states.length ** 2);
-    return this.filter && this.small ? 3e-10 * workOf(this.filter) : general;
+    return this.filter && this.small ? secondsOf(this.filter) : general;
   }
 }

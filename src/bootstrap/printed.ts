@@ -246,6 +246,6 @@ export function compileFilter({ phases, end, tape, series: p }: PrintedFilter): 
   };
 }
 
-/** The instructions in one pass over a series. */
-export const workOf = ({ phases }: PrintedFilter): number =>
-  phases.reduce((sum, { program, from, to }) => sum + program.code.length * (to - from), 0);
+/** The seconds that one core takes for one pass over a series, roughly. */
+export const secondsOf = ({ phases }: PrintedFilter): number =>
+  3e-10 * phases.reduce((sum, { program, from, to }) => sum + program.code.length * (to - from), 0);

@@ -13,7 +13,7 @@ import { type Climber, climberOf, MOST_COORDINATES, PHASE, STATE } from './climb
 import type { SeriesLikelihood } from './likelihood.ts';
 import { OUTCOME, Refits, rowOfRefit, rowWidth } from './refits.ts';
 import { type Axis, axesOf, pointOf, startNear } from './start.ts';
-import { climbing, refitTask, type Source, seriesFrom, startOf } from './task.ts';
+import { climbing, refitTask, refitWork, type Source, seriesFrom, startOf, TYPICAL_TURNS } from './task.ts';
 
 export interface Refitting {
   readonly source: Source;
@@ -28,12 +28,8 @@ export interface Refitting {
 /** Log-likelihoods from f32 and f64 agree if they are this close, for each thousand observations or part of one. */
 const AGREEMENT = 1e-3;
 
-/** The evaluations in a typical refit, and the seconds that a driver takes to compile an instruction. */
-const TYPICAL_TURNS = 16;
+/** The seconds that a driver takes to compile an instruction. */
 const COMPILE_SECONDS = 4e-4;
-
-/** The words that the series of one batch may fill. */
-const BATCH_WORDS = 2 ** 23;
 
 export class Refitter {
   readonly axes: readonly Axis[];
@@ -70,13 +66,15 @@ export class Refitter {
     const seconds = cost * TYPICAL_TURNS * count;
     if (this.axes.length === 0) return false;
     if (!filter) {
-      if (await context.gpu(seconds)) context.warn(`${obstacle}, so its refits ran on the CPU.`);
+      if (context.queue) context.warn(`${obstacle}, so its refits ran on this machine's CPU, and not on the queue.`);
+      else if (await context.gpu(seconds)) context.warn(`${obstacle}, so its refits ran on the CPU.`);
       return false;
     }
     const compiling = COMPILE_SECONDS * filter.phases.reduce((sum, { program }) => sum + program.code.length, 0);
-    const gpu = this.distrusted ? undefined : await context.gpu(seconds - compiling);
-    if (gpu) context.device = gpu.info;
-    return Boolean(gpu);
+    const adapter = this.distrusted ? undefined : await context.adapter(seconds - compiling);
+    // A queue's batches say for themselves where they were made.
+    if (adapter && (!context.queue || context.device === CPU)) context.device = adapter;
+    return Boolean(adapter);
   }
 
   /** The optimiser's refit, from where the fast climb stopped, and if need be from its start. */
@@ -143,20 +141,16 @@ export class Refitter {
 
   private async *rows(work: Refitting, first: number, onGpu: boolean): AsyncGenerator<Float64Array> {
     const { context, climber } = this;
-    const { filter, small, cost, series } = this.likelihood;
+    const { filter, small, cost } = this.likelihood;
     const { source, starts, count, stage } = work;
-    if (filter && climber && (onGpu || small)) {
+    if (filter && climber && (onGpu || small || context.queue)) {
       const read = this.reader(work);
-      const most = Math.floor(BATCH_WORDS / (series.length + starts.cols));
-      const plan = { filter, climber, source, starts };
       const job = {
-        plan,
+        ...refitWork({ filter, climber, source, starts }, count - first),
         first,
-        count: count - first,
         stage,
         cost: cost * TYPICAL_TURNS,
         grain: onGpu ? 64 : 1,
-        most,
         cpuOnly: !onGpu,
       };
       for await (const batch of batches(context, refitTask, job)) yield read(batch.result, batch.first);

@@ -1,6 +1,7 @@
 // The parametric bootstrap of a model that is not Gaussian. Each replicate is a fit of its own, on a simulated likelihood.
 
-import { Context } from '../engine/context.ts';
+import { inOrder } from '../engine/ahead.ts';
+import type { Context } from '../engine/context.ts';
 import { ComputationError, InputError } from '../errors.ts';
 import type { Coordinates } from '../estimate/coordinates.ts';
 import type { Estimate } from '../estimate/maximise.ts';
@@ -42,11 +43,10 @@ export class SampledResampler {
   /** Undefined for a replicate that has no estimate, as when its counts are all zero. */
   private async refit(draw: () => { y: Dense; seed: number }, theta: Float64Array): Promise<Estimate | undefined> {
     const { model, context } = this;
-    const { device, signal } = context.options;
     const { draws = DRAWS, proposal } = this.options;
     try {
       const { y, seed } = draw();
-      const own = new Context({ seed, device, signal });
+      const own = context.child(seed);
       const found = await maximiseSimulated({ ...model, y }, this.coordinates, own, {
         params: byName(model.structure, theta),
         draws,
@@ -67,13 +67,14 @@ export class SampledResampler {
     first: number,
   ): AsyncGenerator<Float64Array> {
     const draw = this.drawer(y, theta, purpose);
-    for (let i = first; i < count; i++) {
-      await this.context.pause();
-      const found = await this.refit(() => draw(i), theta);
+    const refit = (i: number): Promise<Estimate | undefined> =>
+      this.context.pause().then(() => this.refit(() => draw(i), theta));
+    let done = first;
+    for await (const found of inOrder(first, count, this.context.ahead, refit)) {
       const errors = found ? standardErrors(found) : [];
       const row = rowOfRefit(theta.length, found?.converged ? OUTCOME.direct : OUTCOME.failed, found);
       yield Float64Array.of(...row, ...theta.map((_, j) => errors[j] ?? Number.NaN));
-      this.context.progress(stage, i + 1, count);
+      this.context.progress(stage, ++done, count);
     }
   }
 

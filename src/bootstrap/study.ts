@@ -1,5 +1,6 @@
 // Monte Carlo studies: many data sets from known parameters, each fitted, and perhaps bootstrapped or tested.
 
+import { inOrder } from '../engine/ahead.ts';
 import type { Context, Progress } from '../engine/context.ts';
 import { InputError } from '../errors.ts';
 import { columnOf, type Dense } from '../math/dense.ts';
@@ -194,18 +195,16 @@ async function conduct(
     { model, coordinates, truth, datasets, hold: resampling.hold, refits, smaller, sampling: options, journal: open },
     context,
   );
+  const examine = async (i: number): Promise<Float64Array> => {
+    await context.pause();
+    const round = { resampling, count: replicates, purpose: i + 1, checks: INNER_CHECKS, stage: INNER_STAGE };
+    return findingsOf(trials, i, level, replicates > 0 ? round : undefined);
+  };
   const findings = await journal.table(datasets, HEAD + EACH.length * truth.length, async function* (first) {
-    for (let i = first; i < datasets; i++) {
-      await context.pause();
-      const round = {
-        resampling,
-        count: replicates,
-        purpose: i + 1,
-        checks: INNER_CHECKS,
-        stage: INNER_STAGE,
-      };
-      yield findingsOf(trials, i, level, replicates > 0 ? round : undefined);
-      context.progress(replicates > 0 ? 'bootstraps' : 'standard errors', i + 1, datasets);
+    let done = first;
+    for await (const row of inOrder(first, datasets, context.ahead, examine)) {
+      yield row;
+      context.progress(replicates > 0 ? 'bootstraps' : 'standard errors', ++done, datasets);
     }
   });
   const inner = Object.fromEntries(ACCOUNT.map((key, k) => [key, sum(columnOf(findings, 2 + k))]));

@@ -1,11 +1,11 @@
 // The job of refitting many series, as plain data that either engine runs.
 
 import { refitOnGpu } from '../../kernels/refit.ts';
-import type { Job, Task } from '../engine/batches.ts';
+import { BATCH_WORDS, type Job, type Task, type Work } from '../engine/batches.ts';
 import { compileProgram } from '../expr/javascript.ts';
 import { type Dense, rowOf } from '../math/dense.ts';
 import { type Climber, PHASE, STATE } from './climber.ts';
-import { compileFilter, type Likelihood, type PrintedFilter } from './printed.ts';
+import { compileFilter, type Likelihood, type PrintedFilter, secondsOf } from './printed.ts';
 import { type Recipe, rebuilder } from './recipe.ts';
 
 /** Centred series: drawn by a recipe, or given, one in each row. */
@@ -34,7 +34,8 @@ export function climbing(
   const trial = state.subarray(STATE.x + climber.coordinates);
   return (start, series) => {
     state.set(start);
-    while (state[STATE.phase] < PHASE.done) turn(state, state, likelihood(trial, series));
+    for (let left = climber.mostTurns; left > 0 && state[STATE.phase] < PHASE.done; left--)
+      turn(state, state, likelihood(trial, series));
     return state;
   };
 }
@@ -48,6 +49,16 @@ function refitOnCpu({ plan, seed, first, count }: Job<RefitPlan>): Float64Array 
     for (let j = 0; j < width; j++) records[i * width + j] = state[j];
   }
   return records;
+}
+
+/** The evaluations in a typical refit. */
+export const TYPICAL_TURNS = 16;
+
+/** The work of `count` refits. */
+export function refitWork(plan: RefitPlan, count: number): Work<RefitPlan> {
+  const { filter, starts } = plan;
+  const most = BATCH_WORDS / (filter.tape.rows * filter.series + starts.cols);
+  return { plan, count, stage: 'refit', cost: TYPICAL_TURNS * secondsOf(filter), most };
 }
 
 /** Its result is the record of each climb, one after another. */

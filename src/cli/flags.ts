@@ -56,6 +56,7 @@ export const LEVEL: Flag = {
 export const RUN_FLAGS: readonly Flag[] = [
   { usage: '--seed <S>', help: 'seed of the random streams (default 1)', parse: number },
   { usage: '--device <D>', help: 'auto (default), gpu or cpu; see "kalmont devices"' },
+  { usage: '--queue <URL>', help: 'make the draws on the workers of a Redis server; see "kalmont worker"' },
 ];
 
 export const MODEL_FLAGS: readonly Flag[] = [

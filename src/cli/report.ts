@@ -29,6 +29,9 @@ function shellWord(word: string): string {
   return /["$`\\!]/.test(word) ? `'${word.replaceAll("'", String.raw`'\''`)}'` : `"${word}"`;
 }
 
+/** A report is passed around, so it names a queue without the user and the password. */
+const withoutPassword = (word: string): string => word.replace(/(rediss?:\/\/).*@/is, '$1');
+
 /** The parameters behind a result that does not print them, as those with standard errors do. */
 function parametersOf({ params = {}, se }: { params?: Params; se?: unknown }): string[] {
   const rows = Object.entries(params);
@@ -47,7 +50,7 @@ export async function reportOf({ command, words, options, model, result }: Run):
     text: [...parametersOf(result), ...command.print(result), ...footer(result)],
     figures: figures.slice(0, MOST_FIGURES),
     provenance: {
-      Command: ['kalmont', ...words].map(shellWord).join(' '),
+      Command: ['kalmont', ...words.map(withoutPassword)].map(shellWord).join(' '),
       ...(result.device && { Seed: String(options.seed ?? 1), Device: deviceName(result.device) }),
       Version: `Kalmont ${version}`,
     },

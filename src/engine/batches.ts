@@ -39,6 +39,9 @@ export interface Work<Plan> {
   readonly cpuOnly?: boolean;
 }
 
+/** The numbers that one batch may hold. */
+export const BATCH_WORDS = 2 ** 23;
+
 export interface Batch<Result> {
   readonly first: number;
   readonly count: number;
@@ -55,6 +58,19 @@ export interface Engine<Plan, Result> {
   /** For each task, the seconds that it took here for one second of its estimated cost. */
   readonly pace: Map<string, number>;
   run(job: Job<Plan>): Promise<Result>;
+}
+
+/** Other machines, which run the portable tasks of one call. */
+export interface Queue {
+  /** The pieces of work to keep under way, so that no worker waits. */
+  readonly ahead: number;
+  /** What the user should know about where the call has run. */
+  readonly warnings: readonly string[];
+  /** The workers' adapter when the call first asks, or the CPU if none has one. */
+  device(): Promise<Device>;
+  batches<Plan, Result>(context: Context, task: Task<Plan, Result>, work: Work<Plan>): AsyncGenerator<Batch<Result>>;
+  /** The jobs of a call that has not `finished` are kept for its next start. */
+  close(finished: boolean): Promise<void>;
 }
 
 /** Long enough to hide the overhead of a dispatch, and far below the 2 s at which Windows resets a GPU. */
@@ -96,6 +112,8 @@ export async function* batches<Plan, Result>(
   task: Task<Plan, Result>,
   work: Work<Plan>,
 ): AsyncGenerator<Batch<Result>> {
+  if (context.queue && task.portable) return yield* context.queue.batches(context, task, work);
+  if (context.queue) context.warn(`A queue cannot take the work of ${work.stage}, so it ran on this machine's CPU.`);
   const { plan, stage, cost, grain = 1, first: start = 0 } = work;
   const end = start + work.count;
   let most = work.most ?? Infinity;

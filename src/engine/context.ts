@@ -1,7 +1,9 @@
 // What one call carries through its work: the seed, the device, warnings, progress and cancellation.
 
+import { openQueue } from '#platform';
 import { InputError, oneOf, wholeNumber } from '../errors.ts';
 import { findGpu } from './adapters.ts';
+import type { Queue } from './batches.ts';
 import type { Device, Gpu } from './gpu.ts';
 import { cpuSlots } from './workers.ts';
 
@@ -17,6 +19,8 @@ export interface RunOptions {
   readonly seed?: number;
   /** `auto` picks the fastest for the job. `gpu` is any WebGPU adapter, hardware first. */
   readonly device?: (typeof DEVICES)[number];
+  /** A Redis server, as `redis://host:port`, whose workers make the draws. Under Node only. */
+  readonly queue?: string;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
 }
@@ -45,6 +49,8 @@ export class Context {
   readonly warnings: string[] = [];
   /** Where the call's random draws were made. */
   device: Device = CPU;
+  /** Once the call is open, the queue that it asked for. */
+  queue?: Queue;
   private readonly wanted: (typeof DEVICES)[number];
   private chosen?: Promise<Gpu | undefined>;
   private losses = 0;
@@ -54,6 +60,21 @@ export class Context {
     this.seed = wholeNumber('The seed', options.seed ?? 1, 0, 2 ** 32 - 1);
     this.wanted = oneOf('device', options.device ?? 'auto', DEVICES);
   }
+
+  /** Finds what the call asks for, a queue or an adapter, before any work is done. */
+  async open(): Promise<void> {
+    if (this.options.queue === undefined) await this.demanded();
+    else this.queue = await openQueue(this.options);
+  }
+
+  /** For a part of the call with a seed of its own, which keeps its warnings and its progress to itself. */
+  child(seed: number): Context {
+    const { device, signal } = this.options;
+    return Object.assign(new Context({ seed, device, signal }), { queue: this.queue });
+  }
+
+  /** The independent parts of the call to keep under way at once. */
+  readonly ahead = (): number => this.queue?.ahead ?? 1;
 
   warn(message: string): void {
     if (!this.warnings.includes(message)) this.warnings.push(message);
@@ -88,8 +109,16 @@ export class Context {
    * by how many times faster than the CPU engine llvmpipe is at such work.
    */
   gpu(cpuSeconds: number, emulatedGain = 4): Promise<Gpu | undefined> {
+    // With a queue, the adapters are the workers'.
+    if (this.queue) return Promise.resolve(undefined);
     this.chosen ??= this.wanted === 'auto' ? fastest(cpuSeconds / cpuSlots(), emulatedGain) : this.demanded();
     return this.chosen;
+  }
+
+  /** As `gpu`, but it names the adapter, which may be a worker's. */
+  async adapter(cpuSeconds: number): Promise<Device | undefined> {
+    const device = this.queue ? await this.queue.device() : (await this.gpu(cpuSeconds))?.info;
+    return device?.backend === 'webgpu' ? device : undefined;
   }
 
   /** Moves the call from a lost device to a new one, or after repeated losses to the CPU. */

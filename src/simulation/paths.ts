@@ -83,6 +83,11 @@ export async function* pathBatches(
   const work = walkWork(builder.build(lags.length), { kind: 'paths', from: 0 }, draws, 'drawing paths');
   const most = Math.min(work.most ?? Infinity, FEWEST * Math.ceil(CACHED / (FEWEST * tape.steps * chains.length)));
   const restored = restorer(tape, chains);
+  if (context.queue) {
+    for await (const { first, count, result } of batches(context, walking, work))
+      yield { first, count, values: restored(result, count) };
+    return;
+  }
   const task: Task<WalkPlan, Float64Array[]> = {
     name: 'paths',
     cpu: (job) => restored(walking.cpu(job), job.count),

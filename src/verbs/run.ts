@@ -28,9 +28,17 @@ export async function timed<Own>(
   const started = performance.now();
   const context = new Context(options);
   options.signal?.throwIfAborted();
-  await context.demanded();
-  const own = await body(context);
-  const { device, warnings } = context;
+  await context.open();
+  let own: Own;
+  try {
+    own = await body(context);
+  } catch (error) {
+    await context.queue?.close(false);
+    throw error;
+  }
+  await context.queue?.close(true);
+  const { device, queue } = context;
+  const warnings = [...context.warnings, ...(queue?.warnings ?? [])];
   return { ...own, observations, device, seconds: (performance.now() - started) / 1000, warnings };
 }
 

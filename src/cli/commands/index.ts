@@ -13,6 +13,7 @@ import { simulation } from './simulation.ts';
 import { smooth } from './smooth.ts';
 import { toolkit } from './toolkit.ts';
 import { web } from './web.ts';
+import { worker } from './worker.ts';
 
 export const commands: readonly Command[] = [
   fit,
@@ -27,4 +28,5 @@ export const commands: readonly Command[] = [
   ...applied,
   ...web,
   devices,
+  worker,
 ];

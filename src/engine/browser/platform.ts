@@ -1,6 +1,9 @@
 // What the engine needs of a browser.
 
+import { InputError } from '../../errors.ts';
 import type { AdapterSource } from '../adapters.ts';
+import type { Queue } from '../batches.ts';
+import type { RunOptions } from '../context.ts';
 import type { Thread } from '../workers.ts';
 
 /** There is one adapter: the one that the browser offers. */
@@ -12,6 +15,10 @@ export const adapterSources: readonly AdapterSource[] = [
 ];
 
 export const cores: number = globalThis.navigator?.hardwareConcurrency ?? 1;
+
+export async function openQueue(_: RunOptions): Promise<Queue> {
+  throw new InputError('A browser cannot reach a queue. Leave the option out, or make the call under Node.');
+}
 
 export async function spawnWorker(): Promise<Thread> {
   const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });

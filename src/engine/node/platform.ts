@@ -3,11 +3,16 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
+import type { Queue } from '../batches.ts';
+import type { RunOptions } from '../context.ts';
 import type { Thread } from '../workers.ts';
 
 export { adapterSources } from './adapters.ts';
 
 export const cores: number = availableParallelism();
+
+export const openQueue = async (options: RunOptions): Promise<Queue> =>
+  (await import('./queue/submitter.ts')).openQueue(options);
 
 export async function spawnWorker(): Promise<Thread> {
   const { Worker } = await import('node:worker_threads');

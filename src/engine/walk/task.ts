@@ -1,7 +1,7 @@
 // A walk as a job for `batches`.
 
 import { walkOnGpu } from '../../../kernels/walk.ts';
-import type { Task, Work } from '../batches.ts';
+import { BATCH_WORDS, type Task, type Work } from '../batches.ts';
 import { walkOnCpu } from './cpu.ts';
 import { blocksOf, costOf, emitsOf, firstEmittedOf, GRAIN, type Sink, type Walk, type Walked } from './walk.ts';
 
@@ -20,9 +20,6 @@ export const walking: Task<WalkPlan, Walked> = {
   cpu: (job) => walkOnCpu({ ...job, plan: job.plan.walk }, job.plan.sink),
   gpu: (gpu, job) => walkOnGpu(gpu, { ...job, plan: job.plan.walk }, job.plan.sink),
 };
-
-/** The numbers that one batch may hold. */
-const BATCH_WORDS = 2 ** 23;
 
 /** With weights of about 1, a histogram's counts stay far from overflow in a batch of this many. */
 const MOST_COUNTED = 2 ** 15;
