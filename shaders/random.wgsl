@@ -54,10 +54,21 @@ fn next_uniform(s: ptr<function, Stream>) -> Real {
   return (Real(next_word(s) >> Word(9u)) + 0.5) * 0x1p-23f;
 }
 
+// log x for a positive, normal x, to within 1e-7. The built-in may be five times worse, and on llvmpipe its division
+// and its special cases are slow. With x = 2^k (1 + f) and 1 + f within a factor sqrt(2) of 1, the
+// polynomial is a least-squares fit to (log(1 + f) - f) / f^2 on Chebyshev nodes.
+fn log_of_positive(x: Real) -> Real {
+  let biased = (bitcast<Word>(x) + Word(0x3f800000u - 0x3f3504f3u)) >> Word(23u);
+  let f = bitcast<Real>(bitcast<Word>(x) - (biased << Word(23u)) + Word(0x3f800000u)) - 1.0;
+  let bend = ((((((0.0851603076 * f - 0.143375888) * f + 0.150152847) * f - 0.165705994) * f
+    + 0.199516356) * f - 0.250015348) * f + 0.333342642) * f - 0.49999994;
+  return (Real(biased) - 127.0) * 0.693147181 + (f + f * f * bend);
+}
+
 // A standard normal, by Giles's polynomials for the inverse error function.
 fn next_normal(s: ptr<function, Stream>) -> Real {
   let u = 2.0 * next_uniform(s) - 1.0;
-  let w = -log((1.0 - u) * (1.0 + u));
+  let w = -log_of_positive((1.0 - u) * (1.0 + u));
   let p = w - 2.5;
   let q = sqrt(abs(w)) - 3.0;
   let centre = (((((((2.81022636e-8 * p + 3.43273939e-7) * p - 3.5233877e-6) * p - 4.39150654e-6) * p

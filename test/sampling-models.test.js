@@ -235,3 +235,30 @@ it('names a density that is not finite at the start', async () => {
   };
   await expect(loglik(model(definition, { y: [1, -1, 2] }))).rejects.toThrow(/log\(y\) - signal\^2.*row 2/);
 });
+
+it.each([3, 10])('ends at the interior peak of returns with zeros, from an sd of %d', async (start) => {
+  const own = model('returns(dax) ~ sv()', await table('eu-stock-markets.csv'), { rows: '1:300' });
+  const [usual, found] = [await fit(own), await fit(own, { params: { 'sv.sd': start } })];
+  expect(found.converged).toBe(true);
+  expect(Math.abs(found.params['sv.sd'] - usual.params['sv.sd']) / usual.se['sv.sd']).toBeLessThan(0.2);
+  if (start === 10) expect(found.warnings).toEqual([expect.stringMatching(/ran off.*interior peak/)]);
+});
+
+it('finds no heavy tail in weights that are all alike', async () => {
+  const own = model('y ~ level', { y: new Array(40).fill(3) }, { family: 'poisson' });
+  const found = await expectLikelihood(
+    own,
+    { params: { 'level.sd': 0 } },
+    lgamma(120) - 120 * Math.log(40) - 40 * Math.log(6),
+  );
+  expect(found.warnings).toEqual([]);
+});
+
+it('gives a diffuse trend the same likelihood after a thousand gaps', async () => {
+  const [plain, late] = [vans, [...new Array(1000).fill(null), ...vans]].map((y) =>
+    model('y ~ trend(3)', { y }, { family: 'poisson' }),
+  );
+  const params = { 'trend.sd': 0.003 };
+  const wanted = await loglik(plain, { params });
+  await expectLikelihood(late, { params }, wanted.loglik, wanted.mcse);
+});

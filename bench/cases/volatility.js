@@ -70,14 +70,23 @@ report('5,030 returns with leverage to an mcse of 0.02, from the command line', 
   atMost: 2,
 });
 
-const spreads = [];
-for (const n of [5000, 50_000]) {
-  const blank = model('y ~ sv(leverage)', { y: new Float64Array(n).map((_, t) => Math.sin(t * t)) });
-  const [y] = (await simulate(blank, { params, of: 'y' })).series.y.paths;
-  const { mcse, draws } = await loglik(model('y ~ sv(leverage)', { y }), { params, draws: 2 ** 16, device: 'gpu' });
-  spreads.push(mcse ** 2 * draws);
+/** The mean over seeds of variance × draws. */
+async function spreadOf(y, seeds) {
+  const own = model('y ~ sv(leverage)', { y });
+  let total = 0;
+  for (let seed = 1; seed <= seeds; seed++) {
+    const { mcse, draws } = await loglik(own, { params, draws: 2 ** 16, device: 'gpu', seed });
+    total += (mcse ** 2 * draws) / seeds;
+  }
+  return total;
 }
-report('Variance × draws at 50,000 points', spreads[1] / spreads[0], ' times that at 5,000', {
+// Series differ, so the short ones are the ten parts of the long one.
+const blank = model('y ~ sv(leverage)', { y: Array.from({ length: 50_000 }, (_, t) => (t % 2 ? 1 : -1)) });
+const [y] = (await simulate(blank, { params, of: 'y' })).series.y.paths;
+const whole = await spreadOf(y, 3);
+let part = 0;
+for (let k = 0; k < 10; k++) part += (await spreadOf(y.slice(5000 * k, 5000 * (k + 1)), 1)) / 10;
+report('Variance × draws at 50,000 points', whole / part, ' times that at 5,000', {
   atMost: 15,
-  detail: spreads.map(figure).join(' and '),
+  detail: `${figure(whole)} and ${figure(part)}`,
 });

@@ -40,9 +40,22 @@ function densitySlopes({ target, proposal, covariances }: Approximation): Float6
   return slopes;
 }
 
+/** No returns have a log-variance this uncertain, with a standard deviation of 4, at a time when they were seen. */
+const WILDEST = 16;
+
+/** Whether the volatility is on its way to infinity, where returns of exactly zero make the likelihood unbounded. */
+function hasRunOff({ target, covariances }: Approximation): boolean {
+  return target.factors.some(({ form: { rows, density }, k, seen }, f) => {
+    const i = rows.indexOf(density.signals[density.logVariance ?? -1]);
+    return i >= 0 && seen.some((t) => covariances[f][(t * k + i) * k + i] > WILDEST);
+  });
+}
+
 export class Bound {
   /** The approximation with the highest bound so far, or the latest near it, from which the next one starts. */
   private nearby?: Approximation;
+  /** Whether the present search has met parameters on the way to an unbounded likelihood. */
+  ranOff = false;
   /** The coordinates that move the prior, and not the densities alone. */
   private readonly inPrior: readonly boolean[];
 
@@ -61,6 +74,12 @@ export class Bound {
     const found = approximate(targetOf(this.model, theta), { from: this.nearby?.refitted, tolerance });
     if (!Number.isFinite(found.bound))
       throw new InfeasibleError(`"${this.model.title}" has no finite likelihood at these parameters. Give others.`);
+    if (hasRunOff(found)) {
+      this.ranOff = true;
+      throw new InfeasibleError(
+        `The volatility of "${this.model.title}" is boundless at these parameters. Give others.`,
+      );
+    }
     if (!(found.bound < (this.nearby?.bound ?? -Infinity) - 3)) this.nearby = found;
     return found;
   }
@@ -68,6 +87,7 @@ export class Bound {
   /** Forgets the last approximation, before a search that starts elsewhere. */
   reset(): void {
     this.nearby = undefined;
+    this.ranOff = false;
   }
 
   /**

@@ -49,17 +49,19 @@ async function peakOf(
   context: Context,
 ): Promise<Summit> {
   const summits: Summit[] = [];
+  let discarded = false;
   for (const start of [...starts, ...startsOf(coordinates)]) {
     if (summits.length >= starts.length && summits.some(({ converged }) => converged)) break;
     context.progress('climbing', summits.length, starts.length + 1);
     bound.reset();
     const summit = await driveWithPauses(ascend(coordinates, start, CLIMB), bound.objective, context.pause);
+    discarded ||= bound.ranOff && !summit?.converged;
     summits.push(
       summit ?? { x: start, value: -Infinity, gradient: start, converged: false, iterations: 0, boundary: [] },
     );
   }
   const peaks = summits.filter(({ converged }) => converged);
-  if (peaks.length > 0 && summits.some(({ converged, value }) => !converged && value > ranked(peaks)[0].value + 1)) {
+  if (peaks.length > 0 && discarded) {
     context.warn(
       'One search ran off where the likelihood has no bound, and was discarded. The estimate is the interior peak.',
     );

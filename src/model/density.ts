@@ -27,6 +27,8 @@ export interface Density {
   readonly logDensity: Expr;
   readonly support: Support;
   readonly law?: Law;
+  /** For returns: which of its signals is their log-variance. */
+  readonly logVariance?: number;
   /** Functions of the signals that are reported beside the components, such as a rate. */
   readonly derived?: readonly { readonly name: string; readonly value: Expr }[];
 }

@@ -48,7 +48,7 @@ export class ImproperError extends InputError {}
 function improper({ system, S, model }: Target, columns: readonly number[]): InputError {
   const names = range(S.rows).filter((i) => columns.some((j) => S.data[i * S.cols + j] !== 0));
   return new ImproperError(
-    `The posterior of "${model.title}" is improper: the data do not bound ${quoted(names.map((i) => system.states[i].name))}, which starts diffuse. The terms may be collinear, or the counts that it bears on all zero. Remove a term, or use one with a proper start, such as ar(1).`,
+    `The posterior of "${model.title}" is improper: the data do not bound ${quoted(names.map((i) => system.states[i].name))}, whose start is diffuse. Terms may be collinear, counts all zero, or successes all or none wherever a regressor acts. Remove a term, or use one with a proper start, such as ar(1).`,
   );
 }
 

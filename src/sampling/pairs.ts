@@ -108,10 +108,12 @@ function logWeight(
   const halfCurvature = matrix(C, (i, j) => (units[i] * units[j]) / 2);
   const covariance = matrix(covariances[f], (i, j) => 1 / (units[i] * units[j]));
   const slopes = range(k).map((i) => column(g, i, units[i]));
+  // In a long gap a signal may stray to where its density is out of range, and nothing there is needed.
+  const means = proposal.signals[f].map((value, e) => (Number.isNaN(y[Math.floor(e / k)]) ? Number.NaN : value));
   const signals = new Map(
     range(k).map((i) => [
       signal(i),
-      { at: column(proposal.signals[f], i), slopes: range(k).map((j) => builder.known(i === j ? units[i] : 0)) },
+      { at: column(means, i), slopes: range(k).map((j) => builder.known(i === j ? units[i] : 0)) },
     ]),
   );
   const known = knownValues(builder, approximation, f);

@@ -10,8 +10,8 @@ export function paretoShape(logWeights: Float64Array): number {
   const sorted = logWeights.toSorted();
   const count = Math.floor(Math.min(sorted.length / 5, 3 * Math.sqrt(sorted.length)));
   const [threshold, top] = [sorted[sorted.length - count - 1], sorted[sorted.length - 1]];
-  // Weights that are all within a few per cent of each other cannot mislead, whatever the shape of their spread.
-  if (count < 5 || !(top - threshold > 0.05)) return 0;
+  // Where no weight is even four times the median, a shape would describe only the bumps of a narrow distribution.
+  if (count < 5 || !(top - sorted[sorted.length >> 1] > Math.log(4) && top > threshold)) return 0;
   const excess = sorted.subarray(-count).map((logWeight) => Math.exp(logWeight - top) - Math.exp(threshold - top));
   const quartile = excess[Math.floor(count / 4 - 0.5)] || Number.MIN_VALUE ** 0.5;
   const shapeAt = (b: number): number => mean(excess.map((x) => Math.log1p(-b * x)));

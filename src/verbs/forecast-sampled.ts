@@ -86,7 +86,7 @@ export async function forecastBySampling(
       });
     }
   }
-  const isReturns = densities.map(({ derived }) => derived?.some(({ name }) => name.startsWith('volatility')));
+  const hasRisk = options.tail !== undefined || densities.some(({ logVariance }) => logVariance !== undefined);
   return stores.map(([values, centres, spreads], i) => {
     const sorted = values.map((one) => one.toSorted());
     const marginal = {
@@ -97,7 +97,7 @@ export async function forecastBySampling(
     };
     return {
       ...bandOf(marginal, probabilities),
-      ...((isReturns.includes(true) || options.tail !== undefined) && riskOf(stores[i][0], tail)),
+      ...(hasRisk && riskOf(stores[i][0], tail)),
     };
   });
 }

@@ -39,6 +39,7 @@ function densityOf(name: string, leverage: boolean, student: boolean): Density {
     signals: leverage ? [0, 1, 2] : [0, 1],
     logDensity: read(`${kernel} - log(scale * sqrt(1 - rho^2)) - h / 2`),
     support: 'real',
+    logVariance: 1,
     derived: [{ name: 'volatility', value: read('scale * exp(h / 2)') }],
     law: student ? { kind: 'student', args } : { kind: 'normal', args: args.slice(0, 2) },
   };
