@@ -13,8 +13,8 @@ it('prints the chosen autoregression as JSON', () => {
 it('reads matrices of coefficients', () => {
   const file = ['data/west-german-invest-income-consumption.csv', '[invest, income]'];
   const flags = ['--ar', '[[1,0],[0,1]],[[0,0],[1,0]]', '--intercept', '1,2', '--steps', '1', '--json'];
-  const { series } = kalmont(['varma', ...file, ...flags]).json().forecast;
-  expect([series.invest.mean, series.income.mean]).toEqual([[830 + 1], [2651 + 831 + 2]]);
+  const { mean } = kalmont(['varma', ...file, ...flags]).json().forecast;
+  expect([mean.invest, mean.income]).toEqual([[830 + 1], [2651 + 831 + 2]]);
 });
 
 it.each([

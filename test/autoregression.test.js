@@ -8,7 +8,7 @@ import {
   periodicAutoregression,
   varyingAutoregression,
 } from '../src/methods/autoregression/index.ts';
-import { fromRoots, roots, varma, varmaForecast } from '../src/methods/varma/index.ts';
+import { fromRoots, roots, varma, varmaProperties } from '../src/methods/varma/index.ts';
 import { autoregressive, expectNear, indices, regress, rowWith } from './support/applied.js';
 import { table } from './support/data.js';
 
@@ -68,7 +68,7 @@ describe('minimum AIC', () => {
     const sd = Math.sqrt(found.covariance[0][0]);
     const params = { intercept: found.mean[0], 'ar.1': first, 'ar.2': second, 'arima.sd': sd };
     const exact = await forecast(model('lynx ~ coef(1) + arima(2,0,0)', { lynx }), { params, steps: 6 });
-    const { mean, upper } = found.forecast.series.lynx;
+    const { mean, upper } = found.forecast;
     expectNear([mean, upper], [exact.mean, exact.upper], 1e-10);
   });
 
@@ -144,7 +144,7 @@ describe('time-varying', () => {
   ])('minimises the penalised squares with difference %i', async (difference, weights, roughness, shrinkage) => {
     const [y, n] = [autoregressive(6, 32, () => [0.5, -0.3]), 30];
     const params = { 'ar.sd': 0.1, 'noise.sd': 0.8 };
-    const options = { series: 'y', order: 2, mean: 'none', difference, roughness, shrinkage, params };
+    const options = { series: 'y', order: 2, mean: 'none', varying: difference, roughness, shrinkage, fix: params };
     const { components } = await varyingAutoregression({ y }, options);
     const cases = indices(n).map((t) => rowWith(2 * n, t, [y[t + 1]]).with(n + t, y[t]));
     const smoothness = weights.map((weight) => 8 * weight);
@@ -159,7 +159,7 @@ describe('time-varying', () => {
   it('follows a spectral peak that moves', async () => {
     const peak = (t) => 0.1 + (0.25 * t) / 600;
     const y = autoregressive(7, 600, (t) => [1.8 * Math.cos(2 * Math.PI * peak(t)), -0.81]).with(300, null);
-    const { spectrum } = await varyingAutoregression({ y }, { series: 'y', order: 2, difference: 2 });
+    const { spectrum } = await varyingAutoregression({ y }, { series: 'y', order: 2, varying: 2 });
     const found = spectrum.power.map((power) => spectrum.frequency[power.indexOf(Math.max(...power))]);
     // The peak of such a process is about 0.03 wide.
     expectNear(found, spectrum.time.map(peak), 0.03);
@@ -169,7 +169,7 @@ describe('time-varying', () => {
 
 describe('VARMA', () => {
   it('has the closed forms of an ARMA(1,1)', () => {
-    const { responses, mse, roots, spectrum } = varma({ ar: [0.5], ma: [0.4], covariance: 2 }, { steps: 3 });
+    const { responses, mse, roots, spectrum } = varmaProperties({ ar: [0.5], ma: [0.4], covariance: 2 }, { steps: 3 });
     expectNear([responses, mse], [1, 0.9, 0.45, 0.225, 2, 3.62, 4.025], 1e-14);
     expectNear([roots.ar[0].re, roots.ma[0].re], [0.5, -0.4], 1e-15);
     const cosines = spectrum.frequency.map((f) => Math.cos(2 * Math.PI * f));
@@ -182,7 +182,7 @@ describe('VARMA', () => {
       [0, 0],
       [2, 0],
     ];
-    const { frequency, pairs } = varma({ ar: [follows] }, { frequencies: 5 }).spectrum;
+    const { frequency, pairs } = varmaProperties({ ar: [follows] }, { frequencies: 5 }).spectrum;
     expectNear(pairs[0].coherence, Array(5).fill(0.8), 1e-14);
     expectNear(
       pairs[0].phase.slice(0, 4),
@@ -193,7 +193,7 @@ describe('VARMA', () => {
 
   it('forecasts as the Kalman filter does, once the start has faded', async () => {
     const coefficients = { ar: [1.3, -0.7], ma: [0.2], covariance: 0.04, mean: [2.9], steps: 4 };
-    const { mean, sd } = (await varmaForecast({ lynx }, { series: 'lynx', ...coefficients })).forecast.series.lynx;
+    const { mean, sd } = (await varma({ lynx }, { series: 'lynx', ...coefficients })).forecast;
     const params = { intercept: 2.9, 'ar.1': 1.3, 'ar.2': -0.7, 'ma.1': 0.2, 'arima.sd': 0.2 };
     const exact = await forecast(model('lynx ~ coef(1) + arima(2,0,1)', { lynx }), { params, steps: 4 });
     expectNear([mean, sd], [exact.mean, exact.sd], 1e-10);
@@ -214,8 +214,8 @@ describe('VARMA', () => {
 
   it('refuses gaps, matrices of the wrong size and a covariance that is none', async () => {
     const gapped = { y: lynx.with(5, null) };
-    await expect(varmaForecast(gapped, { series: 'y', ar: [0.5] })).rejects.toThrow(/no value in row 6.*formula/);
-    await expect(varmaForecast(germany, { series, ar: [0.5] })).rejects.toThrow(/Lag 1 of "ar" must be 3 rows/);
-    expect(() => varma({ covariance: -1 })).toThrow(/positive semi-definite/);
+    await expect(varma(gapped, { series: 'y', ar: [0.5] })).rejects.toThrow(/no value in row 6.*formula/);
+    await expect(varma(germany, { series, ar: [0.5] })).rejects.toThrow(/Lag 1 of "ar" must be 3 rows/);
+    expect(() => varmaProperties({ covariance: -1 })).toThrow(/positive semi-definite/);
   });
 });

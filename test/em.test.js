@@ -158,7 +158,7 @@ describe('a fit by EM', () => {
 
   it("takes Shumway and Stoffer's steps", async () => {
     const rows = { ssa: [null, ...spending.ssa], hcfa: [null, ...spending.hcfa] };
-    const { path, history } = await emSteps(model({ ...physicians, initialTime: 1 }, rows), { steps: 9 });
+    const { path, history } = await emSteps(model({ ...physicians, initialTime: 1 }, rows), { iterations: 9 });
     const published = { mu: 2342, phi: 1.116, q: 105152, r1: 65725, r2: 23920 };
     for (const [name, value] of Object.entries(published))
       expect(Math.abs(path[9][name] / value - 1)).toBeLessThan(1e-3);
@@ -166,7 +166,7 @@ describe('a fit by EM', () => {
   });
 
   it('is least squares in one step if there is no state', async () => {
-    const { path } = await emSteps(model('[front, rear] ~ coef(1) + coef(petrol)', data), { steps: 1 });
+    const { path } = await emSteps(model('[front, rear] ~ coef(1) + coef(petrol)', data), { iterations: 1 });
     const X = dense(192, 2, (t, j) => (j ? data.petrol[t] : 1));
     const { coefficients } = leastSquares(
       X,
@@ -184,7 +184,7 @@ describe('a fit by EM', () => {
   it.each([1e-8, 1e8])('takes the same steps on the data × %d', async (factor) => {
     const scaled = { front: data.front.map((y) => y * factor), rear: data.rear.map((y) => y * factor) };
     const [{ path }, other] = await Promise.all(
-      [data, scaled].map((one) => emSteps(model('[front, rear] ~ level', one), { steps: 5 })),
+      [data, scaled].map((one) => emSteps(model('[front, rear] ~ level', one), { iterations: 5 })),
     );
     expect(other.path[5]['level.sd[rear]'] / factor).toBeCloseTo(path[5]['level.sd[rear]'], 7);
     expect(other.path[5]['noise.cor[front,rear]']).toBeCloseTo(path[5]['noise.cor[front,rear]'], 6);

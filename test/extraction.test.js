@@ -45,7 +45,7 @@ describe('the differenced EM', () => {
       .reduce((s, d) => s + 2 * Math.log(d), 0);
 
     const one = model('y ~ level + wave(4, name=year) + wave(2, name=half)', { y });
-    const { path, divergence } = await differencedSteps(one, { params, steps: 1 });
+    const { path, divergence } = await differencedSteps(one, { params, iterations: 1 });
     expect(divergence[0]).toBeCloseTo(x.dot(precision.mmul(x)) + logDeterminant, 7);
     for (const { name, G, variance } of parts) {
       const own = Matrix.mul(G, variance);
@@ -59,7 +59,7 @@ describe('the differenced EM', () => {
     const regions = ['south', 'west', 'northeast', 'midwest'];
     const starts = model(`[${regions}] ~ trend(2) + seasonal(12)`, await table('us-housing-starts-regional.csv'));
     const ones = ['trend', 'seasonal', 'noise'].flatMap((term) => regions.map((own) => [`${term}.sd[${own}]`, 1]));
-    const { divergence } = await differencedSteps(starts, { params: Object.fromEntries(ones), steps: 2 });
+    const { divergence } = await differencedSteps(starts, { params: Object.fromEntries(ones), iterations: 2 });
     for (const [k, value] of [8104.25, 7624.27, 7399.89].entries()) expect(divergence[k]).toBeCloseTo(value, 1);
   });
 });

@@ -5,7 +5,7 @@ import { Context } from '../src/engine/context.ts';
 import { forecast, model } from '../src/index.ts';
 import { Stream } from '../src/math/random.ts';
 import { mean, sum, variance } from '../src/math/vector.ts';
-import { ensembleForecast, simulatePanel } from '../src/methods/factors/index.ts';
+import { ensemble, simulatePanel } from '../src/methods/factors/index.ts';
 import { fitStation, forecastMembers, rebuilt } from '../src/methods/factors/stations.ts';
 import { horizonOf } from '../src/model/horizon.ts';
 import { byName } from '../src/model/parameters.ts';
@@ -64,8 +64,8 @@ describe('the ensemble', () => {
 
   it('has a predictive band that is wider than its spread, and the same members on the GPU', async () => {
     const [cpu, gpu] = [
-      await ensembleForecast(data, { ...options, device: 'cpu' }),
-      await ensembleForecast(data, { ...options, device: adapter }),
+      await ensemble(data, { ...options, device: 'cpu' }),
+      await ensemble(data, { ...options, device: adapter }),
     ];
     const single = await forecast(model('x3 ~ level', data), { steps: 4 });
     expect([cpu.failed, cpu.time, gpu.device.backend]).toEqual([0, [81, 82, 83, 84], 'webgpu']);
@@ -80,6 +80,6 @@ describe('the ensemble', () => {
     [{ per: 'week' }, /need a column of days/],
     [{ replicates: 1 }, /replicates must be a whole number from 2/],
   ])('refuses %o', async (bad, message) => {
-    await expect(ensembleForecast(data, { ...options, ...bad })).rejects.toThrow(message);
+    await expect(ensemble(data, { ...options, ...bad })).rejects.toThrow(message);
   });
 });

@@ -7,7 +7,7 @@ import { systemOf } from '../src/kalman/numeric.ts';
 import { dense, fromRows, identity } from '../src/math/dense.ts';
 import { symmetricEigen } from '../src/math/spectral.ts';
 import { dot, mean, variance } from '../src/math/vector.ts';
-import { countFactors, trendCycle } from '../src/methods/factors/index.ts';
+import { commonTrends, countFactors } from '../src/methods/factors/index.ts';
 import { factorSystem } from '../src/methods/factors/model.ts';
 import { gap } from './support/dense.js';
 import { engines } from './support/devices.js';
@@ -45,8 +45,8 @@ describe('the split', async () => {
   data.twin = data.x1.map((value, t) => value + Math.sin(t * t));
   data.x2 = data.x2.map((value, t) => (t < 10 || t === 50 ? null : value + 3 * t));
   const options = { factors: 3, shocks: 2, trends: 1, randomWalks, sameLoadings: [['x1', 'twin']], tolerance: 1e-5 };
-  const fitted = await trendCycle(data, options);
-  const { parts, params, history, commonTrends, commonCycles } = fitted;
+  const fitted = await commonTrends(data, options);
+  const { parts, params, history, commonCycles } = fitted;
 
   it('adds up to the data, and leaves a gap only in the idiosyncratic part', () => {
     for (const name of ['x1', 'x2', 'x4']) {
@@ -64,7 +64,7 @@ describe('the split', async () => {
   });
 
   it('has cycles that are orthogonal to the trend, and follow the true ones', () => {
-    expect(correlation(commonTrends[0], commonCycles[0])).toBeCloseTo(0, 3);
+    expect(correlation(fitted.commonTrends[0], commonCycles[0])).toBeCloseTo(0, 3);
     const found = Object.keys(cycles).flatMap((name) =>
       parts[name].cycle.map((value, t) => value + parts[name].residualCycle[t]),
     );
@@ -83,7 +83,7 @@ describe('the split', async () => {
   it.each(engines)('has the exact band where there is one, on %s', async (device) => {
     const [draws, small] = [2000, integratedPanel(8, 30, 2).data];
     const one = { factors: 1, shocks: 1, trends: 0, randomWalks: ['x4'], gap: 'x1', draws, device };
-    const { gap: band, factors, params: own } = await trendCycle(small, one);
+    const { gap: band, factors, params: own } = await commonTrends(small, one);
     factors.f1.sd.forEach((unit, t) => {
       const sd = unit * Math.abs(own.loadings[0][0]);
       expect(Math.abs(band.sd[t] / sd - 1)).toBeLessThan(4.5 / Math.sqrt(2 * draws));
@@ -106,11 +106,11 @@ describe('the split', async () => {
       /"x2" is listed twice/,
     ],
   ])('refuses %o', async (bad, message) => {
-    await expect(trendCycle(data, { ...options, ...bad })).rejects.toThrow(message);
+    await expect(commonTrends(data, { ...options, ...bad })).rejects.toThrow(message);
   });
 
   it('names a series that is a straight line', async () => {
-    await expect(trendCycle({ ...data, ramp: data.x1.map((_, t) => 0.1 * t) })).rejects.toThrow(
+    await expect(commonTrends({ ...data, ramp: data.x1.map((_, t) => 0.1 * t) })).rejects.toThrow(
       /"ramp" is a straight line/,
     );
   });
@@ -118,7 +118,7 @@ describe('the split', async () => {
 
 it('the criteria and tests find the factors, shocks, trends and random walks', async () => {
   const { data, randomWalks } = integratedPanel(120, 250, 1);
-  const found = await countFactors(data, { levels: true });
+  const found = await countFactors(data, { integrated: true });
   expect(found).toMatchObject({ factors: 3, shocks: 2, trends: 1 });
   const kept = randomWalks.filter((name) => found.randomWalks.includes(name)).length;
   // At the 5% level, more than five of 30 unit roots are rejected once in 300 panels.

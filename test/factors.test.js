@@ -196,7 +196,7 @@ describe('bad input', () => {
     [data, { factors: 7 }, /7 factors needs more than 7 series, but there are 6/],
     [data, { factors: 1.5 }, /whole number/],
     [data, { factors: 2, order: 20 }, /do not determine a VAR\(20\)/],
-    [data, { columns: ['x1', 'x22'] }, /Did you mean "x2"/],
+    [data, { series: ['x1', 'x22'] }, /Did you mean "x2"/],
     [data, { method: 'pca', steps: 3 }, /static, so it takes no steps/],
     [data, { transforms: { x1: 5 } }, /No transform is given for "x2"/],
     [data, { transforms: mapped(data, () => 5) }, /"x1", row \d+: .* has no logarithm/],

@@ -102,7 +102,7 @@ it('has a score of zero at the estimate, and results that survive JSON', async (
 it('gives the matrices of a chosen step', async () => {
   const moving = model('y ~ ar(1) + x', { y: [1, 2, 4, 3], x: [5, 6, 7, 8] });
   const params = { 'ar.1': 0.5, 'ar.sd': 3, 'noise.sd': 2 };
-  expect(await matrices(moving, { params, step: 3 })).toMatchObject({
+  expect(await matrices(moving, { params, at: 3 })).toMatchObject({
     transition: [
       [0.5, 0],
       [0, 1],
@@ -116,7 +116,9 @@ it('gives the matrices of a chosen step', async () => {
     ],
     varying: ['loadings'],
   });
-  await expect(matrices(moving, { params, step: 5 })).rejects.toThrow('The step must be a whole number from 1 to 4');
+  await expect(matrices(moving, { params, at: 5 })).rejects.toThrow(
+    'The time in "at" must be a whole number from 1 to 4',
+  );
 });
 
 it('refuses a model that is not Gaussian, and a diffuse phase that never ends', async () => {

@@ -2,7 +2,7 @@
 
 import { expect, it } from 'vitest';
 import { Stream } from '../src/math/random.ts';
-import { hiddenMarkov } from '../src/methods/markov/index.ts';
+import { markov } from '../src/methods/markov/index.ts';
 import { Regimes } from '../src/methods/markov/regimes.ts';
 import { expectNear, indices } from './support/applied.js';
 import { table } from './support/data.js';
@@ -24,7 +24,7 @@ it('filters, smooths and forecasts counts as a sum over all paths does', async (
     ...indices(3).flatMap((j) => (i === j ? [] : [[`p[${i + 1},${j + 1}]`, P[i][j]]])),
   ]);
   const params = Object.fromEntries(entries);
-  const found = await hiddenMarkov({ y }, { series: 'y', regimes: 3, family: 'poisson', params, steps: 1 });
+  const found = await markov({ y }, { series: 'y', regimes: 3, family: 'poisson', fix: params, steps: 1 });
 
   let start = [1, 0, 0];
   for (let i = 0; i < 200; i++) start = indices(3).map((j) => start.reduce((sum, p, from) => sum + p * P[from][j], 0));
@@ -61,7 +61,7 @@ it.each(['gaussian', 'student', 'poisson', 'negbin', 'gamma', 'binomial'])(
 );
 
 it.each([1, 1e8])("finds statsmodels' maximum for GDP growth at a scale of %d", async (scale) => {
-  const { loglik, params, se } = await hiddenMarkov(macro, { series: `diff(${100 * scale} * log(real_gdp))` });
+  const { loglik, params, se } = await markov(macro, { series: `diff(${100 * scale} * log(real_gdp))` });
   expectNear(loglik + 202 * Math.log(scale), -238.333425, 1e-5);
   expectNear([params['mean[1]'] / scale, params['p[1,2]'], se['p[1,2]']], [0.74725, 0.03611, 0.0235], 1e-4);
 });
@@ -69,20 +69,20 @@ it.each([1, 1e8])("finds statsmodels' maximum for GDP growth at a scale of %d", 
 it('discards the starts from which a regime closes in on repeated values', async () => {
   const prices = await table('eu-stock-markets.csv');
   const options = { series: 'returns(dax)', regimes: 3 };
-  const { params, loglik, warnings } = await hiddenMarkov(prices, options);
+  const { params, loglik, warnings } = await markov(prices, options);
   expect(warnings.join()).toMatch(/closed in on a single value/);
   for (const i of [1, 2, 3]) expect(params[`noise.sd[${i}]`]).toBeGreaterThan(0.01);
   const means = [1, 2, 3].map((i) => params[`mean[${i}]`]);
   expect(means).toEqual(means.toSorted((a, b) => a - b));
-  expectNear((await hiddenMarkov(prices, { ...options, params })).loglik, loglik, 1e-8);
+  expectNear((await markov(prices, { ...options, fix: params })).loglik, loglik, 1e-8);
 });
 
 it.each([
   [{ y: [1, 2.5, 3], family: 'poisson' }, /row 2: 2.5 is not a count/],
   [{ y: [1, 2, 3] }, /3 usable observations are too few for 6 parameters/],
   [{ y: Array(20).fill(1) }, /"y" is constant/],
-  [{ y: [1, 2], params: { 'mean[1]': 1 } }, /No value is given for/],
-  [{ y: [1, 2], family: 'poisson', params: { 'mean[1]': 1, 'mean[2]': 2, 'p[1,2]': 0, 'p[2,1]': 0 } }, /stationary/],
+  [{ y: [1, 2], fix: { 'maen[1]': 1 } }, /Did you mean "mean\[1\]"/],
+  [{ y: [1, 2], family: 'poisson', fix: { 'mean[1]': 1, 'mean[2]': 2, 'p[1,2]': 0, 'p[2,1]': 0 } }, /stationary/],
 ])('refuses %j', ({ y, ...options }, message) =>
-  expect(hiddenMarkov({ y }, { series: 'y', ...options })).rejects.toThrow(message),
+  expect(markov({ y }, { series: 'y', ...options })).rejects.toThrow(message),
 );

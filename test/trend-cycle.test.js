@@ -3,10 +3,10 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { filter, fit, forecast, loglik, model, smooth } from '../src/index.ts';
+import { cramerTail } from '../src/methods/beveridge-nelson/cramer.ts';
+import { beveridgeNelson } from '../src/methods/beveridge-nelson/index.ts';
 import { seasonalAdjustment } from '../src/methods/seasonal-adjustment/index.ts';
 import { stability } from '../src/methods/stability/index.ts';
-import { cramerTail } from '../src/methods/trend-cycle/cramer.ts';
-import { beveridgeNelson } from '../src/methods/trend-cycle/index.ts';
 import { autoregressive, expectNear, indices, normals, regress, rowWith } from './support/applied.js';
 import { table } from './support/data.js';
 

@@ -3,7 +3,7 @@
 import { expect, it } from 'vitest';
 import { fit, forecast } from '../src/index.ts';
 import { matrices } from '../src/methods/kalman/index.ts';
-import { affineYields, vasicek } from '../src/methods/yields/index.ts';
+import { vasicek, yields } from '../src/methods/yields/index.ts';
 import { expectNear, indices, normals } from './support/applied.js';
 import { itWithShared, table } from './support/data.js';
 
@@ -61,7 +61,7 @@ it('prices two correlated factors as their differential equations do', async () 
 it('filters a square-root factor with the variance that its last estimate implies', async () => {
   const own = { kappa: 0.4, theta: 0.06, sigma: 0.1, lambda: -0.1 };
   const params = { ...own, ...errors(0.002) };
-  const found = await affineYields(few, { series, frequency: 4, factors: ['cir'], params, steps: 1 });
+  const found = await yields(few, { series, frequency: 4, factors: ['cir'], fix: params, steps: 1 });
   const [curve, decay] = [cirCurve(own), Math.exp(-0.1)];
   let [x, P, loglik] = [0.06, (0.06 * 0.01) / 0.8, 0];
   for (const t of indices(3)) {
@@ -78,7 +78,7 @@ it('filters a square-root factor with the variance that its last estimate implie
     P = decay ** 2 * P + (0.01 / 0.4) * (x * (decay - decay ** 2) + (0.06 * (1 - decay) ** 2) / 2);
     x = 0.06 + decay * (x - 0.06);
   }
-  const [[c, z], { mean, sd }] = [curve[2], found.forecast.series.y5y];
+  const [[c, z], mean, sd] = [curve[2], found.forecast.mean.y5y, found.forecast.sd.y5y];
   expectNear(found.loglik, loglik, 1e-5);
   expectNear([mean, sd], [c + z * x, Math.sqrt(z * z * P + 0.002 ** 2)], 1e-8);
 });
@@ -96,7 +96,7 @@ it('recovers a square-root factor within four standard errors', async () => {
     series[i],
     rates.map((r, t) => c + z * r + 0.001 * noise[3 * t + i]),
   ]);
-  const found = await affineYields(Object.fromEntries(columns), { series, frequency: 12, factors: ['cir'] });
+  const found = await yields(Object.fromEntries(columns), { series, frequency: 12, factors: ['cir'] });
   expect(found.converged).toBe(true);
   for (const [name, value] of Object.entries({ ...own, ...errors(0.001) })) {
     expect(found.se[name], name).toBeLessThan(Math.abs(value));
@@ -110,8 +110,8 @@ itWithShared("fits Treasury yields to statsmodels' maximum, and forecasts them b
   const { loglik, params } = await fit(vasicek(data, options));
   expectNear(loglik, -474.44724, 1e-4);
   const { mean, sd } = await forecast(vasicek(data, options), { params, steps: 3 });
-  const direct = (await affineYields(data, { ...options, params, steps: 3 })).forecast.series.yield_5y;
-  expectNear([direct.mean, direct.sd], [mean.yield_5y, sd.yield_5y], 1e-9);
+  const direct = (await yields(data, { ...options, fix: params, steps: 3 })).forecast;
+  expectNear([direct.mean.yield_5y, direct.sd.yield_5y], [mean.yield_5y, sd.yield_5y], 1e-9);
 });
 
 it.each([

@@ -53,7 +53,7 @@ async function run({ verb, fields, file, formula }: Order): Promise<Outcome> {
   });
   const flags = Object.fromEntries(given.map(({ name, value }) => [name.slice(2), value]));
   // The CSV is always offered, and a command may keep its rows only if it has somewhere to put them.
-  const options = { ...flags, out: `${verb}.csv`, onProgress };
+  const options = { ...flags, keep: true, onProgress };
   const args = file && formula ? [file.name, formula] : [];
   const table = file && (await tableOf(file, fields));
   const made = table && model(formula as string, table, options as object);

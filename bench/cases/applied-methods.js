@@ -8,12 +8,12 @@ import {
   periodicAutoregression,
   varyingAutoregression,
 } from 'kalmont/autoregression';
-import { hiddenMarkov } from 'kalmont/markov';
+import { beveridgeNelson } from 'kalmont/beveridge-nelson';
+import { markov } from 'kalmont/markov';
 import { seasonalAdjustment } from 'kalmont/seasonal-adjustment';
 import { stability } from 'kalmont/stability';
-import { beveridgeNelson } from 'kalmont/trend-cycle';
-import { varmaForecast } from 'kalmont/varma';
-import { affineYields } from 'kalmont/yields';
+import { varma } from 'kalmont/varma';
+import { yields } from 'kalmont/yields';
 import { figure, report, secondsPerCall } from '../harness.js';
 
 const [SHORT, LONG] = [2_000, 16_000];
@@ -41,16 +41,15 @@ const methods = {
   'locally stationary AR': (data) => localAutoregression(data, { series, maxOrder: 10, block: 200 }),
   'periodic AR': (data) => periodicAutoregression(data, { series, maxOrder: 10, period: 12 }),
   'time-varying AR': (data) =>
-    varyingAutoregression(data, { series, order: 4, params: { 'ar.sd': 0.01, 'noise.sd': 0.01 } }),
-  'VARMA forecast': (data) => varmaForecast(data, { series, ar: [0.9], ma: [-0.4], covariance: 1e-4 }),
+    varyingAutoregression(data, { series, order: 4, fix: { 'ar.sd': 0.01, 'noise.sd': 0.01 } }),
+  'VARMA forecast': (data) => varma(data, { series, ar: [0.9], ma: [-0.4], covariance: 1e-4 }),
   'Whittaker smoother': (data) => smooth(model('y ~ whittaker(1600)', data), { params: { 'noise.sd': 0.01 } }),
   'seasonal adjustment': (data) =>
-    seasonalAdjustment(data, { series, period: 4, params: { 'noise.sd': 0.01, weight: 2 } }),
+    seasonalAdjustment(data, { series, period: 4, fix: { 'noise.sd': 0.01, weight: 2 } }),
   'Beveridge-Nelson and LM test': (data) => beveridgeNelson(model('y ~ trendcycle()', data), { params: cycle }),
   'recursive least squares': (data) => stability(model('y ~ 1 + x', data)),
-  'hidden Markov model': (data) => hiddenMarkov(data, { series, params: regimes }),
-  'CIR filter': (data) =>
-    affineYields(data, { series, factors: ['cir'], maturities: [1], frequency: 12, params: curve }),
+  'hidden Markov model': (data) => markov(data, { series, fix: regimes }),
+  'CIR filter': (data) => yields(data, { series, factors: ['cir'], maturities: [1], frequency: 12, fix: curve }),
 };
 
 const [short, long] = [tableOf(SHORT), tableOf(LONG)];

@@ -15,7 +15,7 @@ report('Housing starts: fit, standard errors and components', seconds, ' s', { a
 
 // Each entry of the history is one E-step and one M-step.
 const ones = ['trend', 'seasonal', 'noise'].flatMap((term) => regions.map((own) => [`${term}.sd[${own}]`, 1]));
-const steps = () => differencedSteps(starts, { params: Object.fromEntries(ones), steps: 19 });
+const steps = () => differencedSteps(starts, { params: Object.fromEntries(ones), iterations: 19 });
 const { history } = await steps();
 const ours = (await secondsPerCall(steps)) / history.length;
 report('One step of EM', 1000 * ours, ' ms');

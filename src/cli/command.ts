@@ -1,6 +1,7 @@
 // What a command is. A command's file stays light, so that help is quick: it imports its work inside `run`.
 
 import type { Rows } from '../io/csv.ts';
+import type { Definition } from '../model/file/schema.ts';
 import type { Table } from '../model/frame.ts';
 import type { Model } from '../model/structure.ts';
 import type { Figure } from '../report/figure.ts';
@@ -14,12 +15,14 @@ export interface Flag {
 
 /** What the command line gave. */
 export interface Call<Options> {
-  /** The flags, with `signal` and `onProgress`. */
+  /** The flags, with `signal` and `onProgress`. `keep` says whether the rows are wanted. */
   readonly options: Options;
   readonly args: readonly string[];
   /** The table in the file that the first argument names. */
   table(): Promise<Table>;
-  /** The model of that table that the second argument, or a model file, describes. */
+  /** The formula in the second argument, or what the file that `--model` names holds. */
+  description(): Promise<string | Definition>;
+  /** The model of the table that this describes. */
   model(): Promise<Model>;
 }
 
@@ -44,6 +47,10 @@ export interface Command<Options = never, Outcome = unknown> {
 }
 
 export const nameOf = ({ usage }: Command | Flag): string => usage.split(' ')[0];
+
+/** Those of some flags that have these names. */
+export const named = (flags: readonly Flag[], ...names: string[]): Flag[] =>
+  flags.filter((flag) => names.includes(nameOf(flag).slice(2)));
 
 /** The flags of every command that reads a table. */
 const READ_FLAGS: readonly Flag[] = [

@@ -69,7 +69,8 @@ export async function execute(
 ): Promise<number> {
   checkOutputs(args, flags);
   const progress = progressLine();
-  const call = callOf(args, { ...flags, signal, onProgress: progress.show });
+  const { json, out, report, ...others } = flags;
+  const call = callOf(args, { ...others, ...(out && { keep: true }), signal, onProgress: progress.show });
   let made: Promise<Model> | undefined;
   const model = (): Promise<Model> => (made ??= call.model());
   const running = command.run({ ...call, model } as Call<never>);
@@ -77,14 +78,14 @@ export async function execute(
 
   // The result is printed first, so that it survives a file that cannot be written.
   for (const warning of result.warnings ?? []) process.stderr.write(`Warning: ${warning}\n`);
-  const text = flags.json ? JSON.stringify(result) : [...command.print(result), ...footer(result)].join('\n\n');
+  const text = json ? JSON.stringify(result) : [...command.print(result), ...footer(result)].join('\n\n');
   process.stdout.write(`${text}\n`);
-  if (flags.out && command.rows) {
-    await writeWhole(flags.out, (await import('../io/csv.ts')).csvOf(command.rows(result)));
+  if (out && command.rows) {
+    await writeWhole(out, (await import('../io/csv.ts')).csvOf(command.rows(result)));
   }
-  if (flags.report) {
+  if (report) {
     const run = { command, words: process.argv.slice(2), options: await withFuture(call.options), result };
-    await writeReport(flags.report, { ...run, model: await made }).finally(progress.clear);
+    await writeReport(report, { ...run, model: await made }).finally(progress.clear);
   }
   return result.converged === false ? 1 : 0;
 }

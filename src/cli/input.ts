@@ -1,5 +1,6 @@
 // A command's input: the table, and the model of it.
 
+import type { RunOptions } from '../engine/context.ts';
 import { InputError } from '../errors.ts';
 import type { ReadOptions } from '../io/parse.ts';
 import type { Definition } from '../model/file/schema.ts';
@@ -7,7 +8,7 @@ import type { Table } from '../model/frame.ts';
 import type { ModelOptions } from '../model/model.ts';
 import type { Call } from './command.ts';
 
-interface InputOptions extends ModelOptions {
+interface InputOptions extends ModelOptions, ReadOptions {
   /** The path of a model file. */
   readonly model?: string;
 }
@@ -21,32 +22,31 @@ async function readJson(path: string): Promise<unknown> {
   }
 }
 
-/** The formula, or what the file that `--model` names holds. */
-export async function descriptionOf(
-  formula: string | undefined,
-  { model: path }: InputOptions,
-): Promise<string | Definition> {
+async function descriptionOf(formula?: string, path?: string): Promise<string | Definition> {
   if ((formula === undefined) === (path === undefined)) {
     throw new InputError('Give either a formula after the file, such as "flow ~ level", or --model FILE.json.');
   }
   return formula ?? ((await readJson(path as string)) as Definition);
 }
 
-export function callOf<Options extends InputOptions>(args: readonly string[], options: Options): Call<Options> {
+export function callOf(args: readonly string[], { model: path, ...options }: InputOptions & RunOptions): Call<object> {
   const [file, formula] = args;
+  const { time, dates, decimal, sheet, family, trials, rows } = options;
   let read: Promise<Table> | undefined;
   const table = (): Promise<Table> => {
-    read ??= import('../io/files.ts').then(({ readTable }) => readTable(file, options as object));
+    read ??= import('../io/files.ts').then(({ readTable }) => readTable(file, { time, dates, decimal, sheet }));
     return read;
   };
+  const description = (): Promise<string | Definition> => descriptionOf(formula, path);
   return {
     options,
     args,
     table,
+    description,
     async model() {
-      const description = await descriptionOf(formula, options);
+      const given = await description();
       const [{ model }, data] = await Promise.all([import('../model/model.ts'), table()]);
-      return model(description, data, options);
+      return model(given, data, { family, trials, rows });
     },
   };
 }

@@ -5,12 +5,9 @@ import { CommanderError, Option, Command as Program } from 'commander';
 import { description, version } from '../../package.json';
 import { InputError } from '../errors.ts';
 import { type Command, flagsOf, nameOf } from './command.ts';
-import { commands } from './commands/index.ts';
+import { commands, groups } from './commands/index.ts';
 
 const INTERRUPTED = 130;
-
-/** The commands that help lists first. */
-const MAIN = new Set(['fit', 'loglik', 'smooth', 'forecast', 'simulate', 'bootstrap', 'web', 'devices', 'bench']);
 
 const cancellation = new AbortController();
 // The first Ctrl-C lets the present batch end. A second one finds no handler, and kills the process.
@@ -26,9 +23,8 @@ process.stdout.on('error', ({ code, message }: NodeJS.ErrnoException) => {
   process.exitCode = 1;
 });
 
-function declare(program: Program, command: Command): void {
-  const verb = program.command(command.usage).description(command.summary);
-  verb.helpGroup(MAIN.has(nameOf(command)) ? 'Commands:' : 'Further commands:');
+function declare(program: Program, command: Command, group: string): void {
+  const verb = program.command(command.usage).description(command.summary).helpGroup(`${group}:`);
   for (const flag of flagsOf(command)) {
     const { usage, help, parse } = flag;
     const option = new Option(usage, help);
@@ -57,7 +53,10 @@ try {
   program.configureHelp({ subcommandTerm: (verb) => verb.name() });
   program.addHelpText('after', `\nExample:\n  kalmont ${commands[0].example}`);
   const called = commands.find((command) => nameOf(command) === process.argv[2]);
-  for (const command of called ? [called] : commands) declare(program, command);
+  for (const [group, members] of Object.entries(groups)) {
+    for (const command of members) if (!called || command === called) declare(program, command, group);
+  }
+  program.commandsGroup('Help:').helpCommand('help [command]', "a command's flags, and an example");
   await program.parseAsync();
 } catch (error) {
   const { aborted } = cancellation.signal;

@@ -30,28 +30,28 @@ export type Flagged<Options> = Omit<Options, 'checkpoint' | 'future' | 'against'
   against?: string;
   checkpoint?: string;
   future?: string;
-  out?: string;
 };
+
+type Unflagged<Options> = Omit<Options, 'checkpoint'> & { checkpoint?: CheckpointStore };
 
 /** The options, with the store that `--checkpoint` names in place of its path. */
 export async function withCheckpoint<Options extends { checkpoint?: string }>({
   checkpoint: path,
   ...others
-}: Options): Promise<Omit<Options, 'checkpoint'> & { checkpoint?: CheckpointStore }> {
+}: Options): Promise<Unflagged<Options>> {
   return path === undefined
     ? others
     : { ...others, checkpoint: (await import('../io/checkpoint.ts')).checkpointFile(path) };
 }
 
-/** The model that `--against` describes. */
-export async function nullModel({
-  options,
-  table,
-}: Call<{ against?: string; rows?: string }>): Promise<Model | undefined> {
-  const { against, rows } = options;
-  return against === undefined
-    ? undefined
-    : (await import('../model/model.ts')).model(against, await table(), { rows });
+/** Those options, with the model that `--against` describes in place of its formula. */
+export async function withNull<Options extends { checkpoint?: string; against?: string; rows?: string }>(
+  call: Call<Options>,
+): Promise<Unflagged<Omit<Options, 'against'>> & { against?: Model }> {
+  const { against: formula, ...others } = call.options;
+  const { model } = await import('../model/model.ts');
+  const against = formula === undefined ? undefined : model(formula, await call.table(), { rows: call.options.rows });
+  return { ...(await withCheckpoint(others)), against };
 }
 
 /** The result, with the replicates that were kept for `--out` hidden from `--json`. */

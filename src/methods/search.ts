@@ -8,16 +8,15 @@ import { type Estimate, estimateAt, maximise, startsOf } from '../estimate/maxim
 import { score } from '../kalman/score.ts';
 import { driveWithPauses, type Evaluation } from '../math/optimise.ts';
 import { addScaled } from '../math/vector.ts';
-import { byName, type Params, vectorOf } from '../model/parameters.ts';
+import { byName, type Params } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
+import { standardErrors, warnOf } from '../verbs/fit.ts';
 
 export interface SearchOptions {
-  /** The values of all parameters. With none, they are fitted. */
+  /** Starting values, as in `fit`. */
   readonly params?: Params;
-  /** Values to hold while the rest are fitted. */
+  /** Values to hold while the rest are fitted. With all of them held, nothing is. */
   readonly fix?: Params;
-  /** Values from which the fit starts. */
-  readonly start?: Params;
 }
 
 /** The keys of `fit` that describe an estimate. */
@@ -34,12 +33,10 @@ export interface Fitted {
 /** The coordinates of the parameters that are left to fit, if `observations` are enough for them. */
 export function coordinatesFor(
   structure: Coordinates['structure'],
-  { params = {}, fix }: SearchOptions,
+  { fix }: SearchOptions,
   observations: number,
 ): Coordinates {
-  const held = { ...params, ...fix };
-  if (Object.keys(params).length > 0) vectorOf(structure, held);
-  const coordinates = new Coordinates(structure, held);
+  const coordinates = new Coordinates(structure, fix);
   if (coordinates.size === 0 || observations > coordinates.size) return coordinates;
   throw new InputError(
     `${Math.max(observations, 0)} usable observations are too few for ${coordinates.size} parameters. Give more rows, or a smaller model.`,
@@ -62,16 +59,12 @@ export async function search(
 }
 
 export function fittedOf({ structure, size }: Coordinates, estimate: Estimate, context: Context): Fitted {
-  const { theta, loglik, converged, covariance, boundary } = estimate;
-  if (!converged) context.warn('The fit did not converge. Give another start, or fix a parameter.');
-  if (!covariance) context.warn('The likelihood is flat in some direction, so there are no standard errors.');
-  const se = Array.from(theta, (_, i) =>
-    boundary.includes(i) ? null : Math.sqrt(covariance?.data[i * (theta.length + 1)] ?? 0) || null,
-  );
+  const { theta, loglik, converged, boundary } = estimate;
+  warnOf(structure, estimate, context);
   return {
     loglik,
     params: byName(structure, theta),
-    se: byName(structure, se),
+    se: byName(structure, standardErrors(estimate)),
     boundary: boundary.map((i) => structure.parameters[i].name),
     converged,
     aic: 2 * size - 2 * loglik,

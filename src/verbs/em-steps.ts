@@ -16,7 +16,7 @@ export interface EmStepsOptions extends RunOptions {
   readonly params?: Params;
   readonly fix?: Params;
   /** The most steps to take. The default is 100. */
-  readonly steps?: number;
+  readonly iterations?: number;
 }
 
 export interface EmSteps {
@@ -34,7 +34,7 @@ export async function plainSteps(
   steps: number,
   context: Context,
 ): Promise<EmSteps> {
-  wholeNumber('The number of steps', steps, 0, 1e6);
+  wholeNumber('The number of iterations', steps, 0, 1e6);
   const path: Record<string, number>[] = [];
   const recorded: typeof step = (u) => {
     path.push(byName(coordinates.structure, coordinates.natural(u)));
@@ -50,6 +50,6 @@ export function emSteps(model: Model, options: EmStepsOptions = {}): Promise<EmS
     checkGaussian(model, 'EM');
     const coordinates = new Coordinates(model.structure, options.fix);
     const [start] = startsOf(coordinates, options.params);
-    return plainSteps(coordinates, emStep(model, coordinates), start, options.steps ?? 100, context);
+    return plainSteps(coordinates, emStep(model, coordinates), start, options.iterations ?? 100, context);
   });
 }

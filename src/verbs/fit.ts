@@ -3,6 +3,7 @@
 import { diagnosticsOf, type ModelDiagnostics } from '../diagnostics/summary.ts';
 import type { Context } from '../engine/context.ts';
 import { InputError, oneOf, quoted } from '../errors.ts';
+import type { Coordinates } from '../estimate/coordinates.ts';
 import { type Derived, deltaMethod } from '../estimate/derived.ts';
 import { diffuseStates } from '../estimate/gaussian.ts';
 import type { Estimate } from '../estimate/maximise.ts';
@@ -65,7 +66,11 @@ export function standardErrors({ theta, covariance, boundary }: Estimate): (numb
   });
 }
 
-function warnOf({ structure }: Model, { converged, covariance, inert = [] }: Estimate, context: Context): void {
+export function warnOf(
+  structure: Coordinates['structure'],
+  { converged, covariance, inert = [] }: Estimate,
+  context: Context,
+): void {
   if (!converged) context.warn('The fit did not converge. Try other starting values, or fix a parameter.');
   if (!covariance) {
     context.warn(
@@ -94,7 +99,7 @@ export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> 
     const derive = options.derive && deltaMethod(structure, options.derive);
     const found = await estimateWithErrors(model, options, context);
     const { theta, loglik, converged } = found;
-    warnOf(model, found, context);
+    warnOf(structure, found, context);
     const fitted = structure.parameters.length - Object.keys(options.fix ?? {}).length;
     const size = fitted + diffuseStates(model);
     return {

@@ -22,21 +22,30 @@ export type Outlook = Marginals & Partial<Risk>;
 /** One value for each time; with several series, those of each under its name. */
 export type PerSeries<Values> = Values | Record<string, Values>;
 
-export type ForecastResult = Result & {
-  readonly params: Record<string, number>;
+/** The shape of every forecast, whichever method made it. */
+export type Forecast = {
   readonly series: string[];
   readonly time: Label[];
 } & { readonly [Key in keyof Outlook]: PerSeries<Outlook[Key]> };
 
-/** One record for each series as one record, in which each key holds the series by name if there are several. */
+export type ForecastResult = Result & Forecast & { readonly params: Record<string, number> };
+
+/** One record for each series as one record, in which each key holds the series by name. */
+export function bySeries<Own extends object>(
+  series: readonly string[],
+  records: readonly Own[],
+): { [Key in keyof Own]: Record<string, Own[Key]> } {
+  const keys = Object.keys(records[0]) as (keyof Own)[];
+  const of = (key: keyof Own) => Object.fromEntries(series.map((name, i) => [name, records[i][key]]));
+  return Object.fromEntries(keys.map((key) => [key, of(key)])) as never;
+}
+
+/** The same if there are several series. A single one needs no name. */
 export function keyedBySeries<Own extends object>(
   series: readonly string[],
   records: readonly Own[],
 ): { [Key in keyof Own]: PerSeries<Own[Key]> } {
-  if (series.length === 1) return records[0];
-  const keys = Object.keys(records[0]) as (keyof Own)[];
-  const of = (key: keyof Own) => Object.fromEntries(series.map((name, i) => [name, records[i][key]]));
-  return Object.fromEntries(keys.map((key) => [key, of(key)])) as never;
+  return series.length === 1 ? records[0] : bySeries(series, records);
 }
 
 function forecastExactly({ model, first, steps }: Horizon, theta: Float64Array, options: BandOptions): Marginals[] {

@@ -3,7 +3,8 @@
 import { Context, type RunOptions } from '../engine/context.ts';
 import type { Device } from '../engine/gpu.ts';
 import { InputError } from '../errors.ts';
-import { type Model, observationsOf } from '../model/structure.ts';
+import { isGaussian, type Model, observationsOf } from '../model/structure.ts';
+import { checkOptions } from '../options.ts';
 
 export interface Result {
   /** The values that are present. */
@@ -25,6 +26,7 @@ export async function timed<Own>(
   options: RunOptions,
   body: (context: Context) => Own | Promise<Own>,
 ): Promise<Own & Result> {
+  checkOptions(options);
   const started = performance.now();
   const context = new Context(options);
   options.signal?.throwIfAborted();
@@ -42,6 +44,13 @@ export async function timed<Own>(
   return { ...own, observations, device, seconds: (performance.now() - started) / 1000, warnings };
 }
 
+/** The options of `model` may be passed on to a verb. But given to the verb alone, a family would change nothing. */
+function checkFamily(model: Model, options: object): void {
+  const { family = 'gaussian' } = options as { family?: unknown };
+  if (family === 'gaussian' || !isGaussian(model)) return;
+  throw new InputError('The family belongs to the model. Give it as model(formula, data, { family }).');
+}
+
 export async function run<Own>(
   model: Model,
   options: RunOptions,
@@ -50,6 +59,7 @@ export async function run<Own>(
   if (!model?.structure)
     throw new InputError('The first argument must be a model. Make one with model(formula, data).');
   return timed(observationsOf(model), options, (context) => {
+    checkFamily(model, options);
     for (const note of model.notes) context.warn(note);
     return body(context);
   });

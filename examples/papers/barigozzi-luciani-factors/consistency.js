@@ -1,6 +1,6 @@
 // Barigozzi and Luciani, Proposition 1: the error of the common component shrinks like 1 / min(√n, √T).
 
-import { trendCycle } from 'kalmont/factors';
+import { commonTrends } from 'kalmont/factors';
 import { check, compare } from '../compare.js';
 import { integratedPanel } from './panel.mjs';
 
@@ -16,7 +16,7 @@ async function errorsAt(series, dates) {
   const [levels, changes] = [[], []];
   for (const seed of SEEDS) {
     const { data, common, randomWalks } = integratedPanel(series, dates, seed);
-    const { parts } = await trendCycle(data, { factors: 3, shocks: 2, trends: 1, randomWalks, detrend: 'mean' });
+    const { parts } = await commonTrends(data, { factors: 3, shocks: 2, trends: 1, randomWalks, detrend: 'mean' });
     for (const [name, part] of Object.entries(parts)) {
       const error = common[name].map((value, t) => part.trend[t] + part.cycle[t] + part.residualCycle[t] - value);
       changes.push(...error.slice(1).map((value, t) => value - error[t]));

@@ -1,19 +1,19 @@
 // Barigozzi and Luciani, section 4: the US output gap, 1960Q1 to 2017Q1. Their 103 series are not public, so this is
 // FRED-QD under their sizes, and only rough agreement can be asked.
 
-import { countFactors, trendCycle } from 'kalmont/factors';
+import { commonTrends, countFactors } from 'kalmont/factors';
 import { check, compare, data } from '../compare.js';
 
 const panel = await data('fred-qd.csv');
 const options = { transforms: await data('fred-qd-transforms.csv'), rows: '5:233' };
 
-const { shares } = await countFactors(panel, { ...options, levels: true });
+const { shares } = await countFactors(panel, { ...options, integrated: true });
 compare('% of variance in 3 spectral eigenvalues', 53.3, 100 * shares.spectral[2], 5);
 compare('% of variance in 1 covariance eigenvalue', 23.4, 100 * shares.covariance[0], 5);
 
 const stationary = ['gdpc1', 'unrate', 'fedfunds', 'cpiaucsl', 'cpilfesl', 'pcectpi', 'pcepilfe'];
 const sizes = { factors: 6, shocks: 3, trends: 1 };
-const { time, gap, device } = await trendCycle(panel, {
+const { time, gap, device } = await commonTrends(panel, {
   ...options,
   ...sizes,
   stationary,

@@ -8,7 +8,7 @@ const regions = ['south', 'west', 'northeast', 'midwest'];
 const starts = model(`[${regions}] ~ trend(2) + seasonal(12)`, await data('us-housing-starts-regional.csv'));
 
 const identities = ['trend', 'seasonal', 'noise'].flatMap((term) => regions.map((own) => [`${term}.sd[${own}]`, 1]));
-const { divergence } = await differencedSteps(starts, { params: Object.fromEntries(identities), steps: 10 });
+const { divergence } = await differencedSteps(starts, { params: Object.fromEntries(identities), iterations: 10 });
 for (const [step, value] of [
   [0, 8104.25],
   [1, 7624.27],

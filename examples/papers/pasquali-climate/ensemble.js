@@ -1,7 +1,7 @@
 // Pasquali, chapter 5: the ensemble forecast of weekly maximum temperatures, for all of 20 simulated stations.
 // As there, eight years are fitted and the ninth is held out, with three factors, a tied VAR(4) and 50 members.
 
-import { blockMaxima, ensembleForecast, simulatePanel } from 'kalmont/factors';
+import { blockMaxima, ensemble, simulatePanel } from 'kalmont/factors';
 import { check } from '../compare.js';
 
 const DAYS = 3287;
@@ -31,7 +31,7 @@ const covered = { predictive: 0, spread: 0 };
 let [values, failed] = [0, 0];
 for (let seed = 1; seed <= YEARS; seed++) {
   const weekly = blockMaxima(stations(seed), { per: 'week' });
-  const forecast = await ensembleForecast(weekly, {
+  const forecast = await ensemble(weekly, {
     terms: 'level + seasonal(52, harmonics=2) + ar(1)',
     fix: { 'seasonal.sd': 0 },
     rows: `1:${FITTED_WEEKS}`,

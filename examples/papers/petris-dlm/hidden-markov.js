@@ -1,10 +1,10 @@
 // The hidden Markov model of section 2.6, for which the chapter prints no figures. These are from the Markov
 // switching regression of statsmodels 0.13.5, on the growth of US real GDP.
 
-import { hiddenMarkov } from 'kalmont/markov';
+import { markov } from 'kalmont/markov';
 import { compare, data } from '../compare.js';
 
-const found = await hiddenMarkov(await data('us-macro-quarterly.csv'), { series: 'diff(100 * log(real_gdp))' });
+const found = await markov(await data('us-macro-quarterly.csv'), { series: 'diff(100 * log(real_gdp))' });
 const { params, se } = found;
 compare('Log-likelihood', -238.333425, found.loglik, 1e-5);
 compare('Mean in the volatile regime', 0.74725, params['mean[1]'], 1e-4);

@@ -1,11 +1,11 @@
 // Forecasts from a VARMA(2,1) of four series (Figure 10.22). The chapter's moving average has minus signs.
 
-import { varmaForecast } from 'kalmont/varma';
+import { varma } from 'kalmont/varma';
 import { compare, data } from '../compare.js';
 
 const rows = (text) => text.split(';').map((row) => row.trim().split(/\s+/).map(Number));
 
-const { fitted, forecast } = await varmaForecast(await data('varma-four-series-cftp.csv'), {
+const { fitted, forecast } = await varma(await data('varma-four-series-cftp.csv'), {
   series: '[c, f, t_series, p]',
   ar: [
     rows(`.82028 -.97167 .079386 -5.4382; -.39983 .94448 .027938 -1.7477;
@@ -27,6 +27,6 @@ const printed = {
   f: { 1: 700.75, 2: 691.925, 40: 707.861, 41: 707.43, 45: 704.618 },
 };
 for (const [name, values] of Object.entries(printed)) {
-  const path = [...fitted[name], ...forecast.series[name].mean];
+  const path = [...fitted[name], ...forecast.mean[name]];
   for (const [t, value] of Object.entries(values)) compare(`${name} at t = ${t}`, value, path[t - 1], 1e-3);
 }

@@ -12,7 +12,7 @@ const padded = (values, after) => [null, ...values, ...Array(after).fill(null)];
 const withYears = (after) =>
   model({ ...definition, initialTime: 1 }, { ssa: padded(table.ssa, after), hcfa: padded(table.hcfa, after) });
 
-const { path, history } = await emSteps(withYears(0), { steps: 9 });
+const { path, history } = await emSteps(withYears(0), { iterations: 9 });
 const best = await fit(model(definition, table), { method: 'em' });
 
 // The paper prints −2 log L without 2π, and with log R for each of the 3 and 16 missing values.

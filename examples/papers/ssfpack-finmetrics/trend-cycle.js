@@ -2,7 +2,7 @@
 // a later one, and its printed estimates are checked against one another.
 
 import { filter, fit, loglik, model } from 'kalmont';
-import { beveridgeNelson } from 'kalmont/trend-cycle';
+import { beveridgeNelson } from 'kalmont/beveridge-nelson';
 import { check, compare, data } from '../compare.js';
 
 const macro = await data('us-macro-quarterly.csv');

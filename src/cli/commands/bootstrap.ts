@@ -49,7 +49,7 @@ export const bootstrap: Command<Flagged<BootstrapOptions>, BootstrapResult> = {
     { usage: '--smooth', help: 'also give the components, allowing for it too' },
   ],
   async run({ model, options }) {
-    const own = { ...(await withCheckpoint(await withFuture(options))), keep: options.out !== undefined };
+    const own = await withCheckpoint(await withFuture(options));
     return hiding(
       await (await import('../../bootstrap/bootstrap.ts')).bootstrap(await model(), own),
       'samples',

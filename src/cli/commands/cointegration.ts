@@ -46,7 +46,7 @@ export const vecm: Command<VecmOptions, VecmResult> = {
     ...FLAGS,
     { usage: '--lags <P>', help: 'order of the autoregression in levels (default: by the criterion)', parse: number },
     { usage: '--max-lags <P>', help: 'highest order to compare (default 4)', parse: number },
-    { usage: '--criterion <C>', help: 'sbc (default) or aic' },
+    { usage: '--criterion <C>', help: 'bic (default) or aic' },
     { usage: '--params <a=1,b=2>', help: 'starting values', parse: assignments },
     { usage: '--steps <H>', help: 'how many times to forecast, at the highest frequency', parse: number },
     LEVEL,
@@ -55,10 +55,10 @@ export const vecm: Command<VecmOptions, VecmResult> = {
     (await import('../../methods/cointegration/vecm.ts')).vecm(await data(), { ...options, series: args[1] }),
   print(result) {
     const { trace, orders, forecast, rank, lags } = result;
-    const criteria = orders?.map((order) => [order.lags, order.loglik, order.aic, order.sbc]);
+    const criteria = orders?.map((order) => [order.lags, order.loglik, order.aic, order.bic]);
     return [
       ...(trace ? [table(traceRows(trace))] : []),
-      ...(criteria ? [table([['lags', 'log-likelihood', 'AIC', 'SBC'], ...criteria])] : []),
+      ...(criteria ? [table([['lags', 'log-likelihood', 'AIC', 'BIC'], ...criteria])] : []),
       `rank ${rank}, lags ${lags}`,
       ...fit.print(result),
       ...smooth.print(result),

@@ -1,26 +1,26 @@
 // kalmont count-factors
 
-import type { CountOptions, CountResult } from '../../methods/factors/index.ts';
-import type { Command } from '../command.ts';
+import type { CountFactorsOptions, CountFactorsResult } from '../../methods/factors/index.ts';
+import { type Command, named } from '../command.ts';
 import { number, RUN_FLAGS } from '../flags.ts';
+import { PANEL_FLAGS, type WithPaths, withTransforms } from '../panels.ts';
 import { table } from '../text.ts';
-import { PANEL_FLAGS, type WithPaths, withTransforms } from './panel-flags.ts';
 
-const byNumber = ({ criteria: { ic1, ic2, ic3 }, shares }: CountResult): (string | number | undefined)[][] => [
+const byNumber = ({ criteria: { ic1, ic2, ic3 }, shares }: CountFactorsResult): (string | number | undefined)[][] => [
   ['number', 'ic1', 'ic2', 'ic3', ...Object.keys(shares)],
   ...ic1.map((_, k) => [k, ic1[k], ic2[k], ic3[k], ...Object.values(shares).map((share) => share[k - 1])]),
 ];
 
-export const countFactors: Command<WithPaths<CountOptions>, CountResult> = {
+export const countFactors: Command<WithPaths<CountFactorsOptions>, CountFactorsResult> = {
   usage: 'count-factors <file>',
   summary: 'how many factors, shocks and trends the columns share',
-  example: 'count-factors data/us-macro-quarterly.csv --transforms examples/us-macro-transforms.csv --levels',
+  example: 'count-factors data/us-macro-quarterly.csv --transforms examples/us-macro-transforms.csv --integrated',
   flags: [
     ...PANEL_FLAGS,
-    { usage: '--levels', help: 'the series are integrated: difference them, and test for unit roots' },
-    { usage: '--most <K>', help: 'the most factors to consider (default 10)', parse: number },
+    { usage: '--integrated', help: 'the series are integrated: difference them, and test for unit roots' },
+    { usage: '--max-factors <K>', help: 'the most factors to consider (default 10)', parse: number },
     { usage: '--factors <R>', help: 'number of factors in the unit root tests', parse: number },
-    RUN_FLAGS[0],
+    ...named(RUN_FLAGS, 'seed'),
   ],
   run: async (call) =>
     (await import('../../methods/factors/count.ts')).countFactors(
@@ -38,7 +38,7 @@ export const countFactors: Command<WithPaths<CountOptions>, CountResult> = {
     return [
       table([...counts, ['trends', trends], ['idiosyncratic unit roots', walks]]),
       table(byNumber(result)),
-      table([['trends', 'MQc', 'p'], ...trendTests.map((test) => [test.trends, test.statistic, test.pValue])]),
+      table([['trends', 'MQc', 'p'], ...trendTests.map((test) => [test.trends, test.statistic, test.p])]),
     ];
   },
   rows: byNumber,

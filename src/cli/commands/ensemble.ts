@@ -3,8 +3,8 @@
 import type { EnsembleOptions, EnsembleResult } from '../../methods/factors/index.ts';
 import type { Command } from '../command.ts';
 import { assignments, LEVEL, number, RUN_FLAGS } from '../flags.ts';
+import { DYNAMICS_FLAGS, SERIES_FLAGS } from '../panels.ts';
 import { abridged, table } from '../text.ts';
-import { DYNAMICS_FLAGS, SERIES_FLAGS } from './panel-flags.ts';
 
 const HEADER = ['time', 'series', 'mean', 'sd', 'lower', 'upper', 'spread'];
 
@@ -28,12 +28,12 @@ export const ensemble: Command<Omit<EnsembleOptions, 'terms'>, EnsembleResult> =
     { usage: '--fix <a=0>', help: 'hold parameters, for every series', parse: assignments },
     ...DYNAMICS_FLAGS,
     { usage: '--replicates <M>', help: 'members of the ensemble (default 50)', parse: number },
-    { usage: '--steps <H>', help: 'how many dates to forecast (default 12)', parse: number },
+    { usage: '--steps <H>', help: 'how many times to forecast (default 12)', parse: number },
     LEVEL,
     ...RUN_FLAGS,
   ],
   run: async (call) =>
-    (await import('../../methods/factors/ensemble.ts')).ensembleForecast(await call.table(), {
+    (await import('../../methods/factors/ensemble.ts')).ensemble(await call.table(), {
       ...call.options,
       terms: call.args[1],
     }),

@@ -1,7 +1,8 @@
 // kalmont extract
 
 import type { ExtractOptions, ExtractResult } from '../../methods/extraction/extract.ts';
-import type { Command } from '../command.ts';
+import { SEARCH_FLAGS } from '../applied.ts';
+import { type Command, named } from '../command.ts';
 import { definitions, LEVEL, MODEL_FLAGS, number } from '../flags.ts';
 import { bandRows } from '../text.ts';
 import { fit } from './fit.ts';
@@ -17,9 +18,10 @@ export const extract: Command<ExtractOptions, ExtractResult> = {
   example:
     'extract data/uk-gas.csv "log(consumption_million_therms) ~ trend(2) + wave(4, name=year) + wave(2, name=half)" --sums seasonal=year+half',
   flags: [
-    ...MODEL_FLAGS.filter(({ usage }) => /^--(model|rows|params|fix) /.test(usage)),
+    ...named(MODEL_FLAGS, 'model', 'rows'),
+    ...SEARCH_FLAGS,
     { usage: '--sums <s=a+b>', help: 'also report these sums of components', parse: sums },
-    { usage: '--steps <N>', help: 'plain steps of EM before the accelerated ones (default 10)', parse: number },
+    { usage: '--iterations <N>', help: 'plain steps of EM before the accelerated ones (default 10)', parse: number },
     LEVEL,
   ],
   run: async ({ model, options }) =>

@@ -3,12 +3,11 @@
 import type { FitEachOptions, FitEachResult } from '../../bootstrap/each.ts';
 import type { Command } from '../command.ts';
 import { list, MODEL_FLAGS } from '../flags.ts';
-import { descriptionOf } from '../input.ts';
 import { abridged, table } from '../text.ts';
 
 const namesIn = ({ fits }: FitEachResult): string[] => Object.keys(Object.values(fits)[0].params);
 
-export const fitEach: Command<FitEachOptions & { model?: string }, FitEachResult> = {
+export const fitEach: Command<FitEachOptions, FitEachResult> = {
   usage: 'fit-each <file> [formula]',
   summary: 'one model, fitted to each of many columns',
   example: 'fit-each data/west-german-invest-income-consumption.csv "log(each) ~ level + slope"',
@@ -16,8 +15,8 @@ export const fitEach: Command<FitEachOptions & { model?: string }, FitEachResult
     ...MODEL_FLAGS,
     { usage: '--series <a,b>', help: 'the columns for which "each" stands (default all)', parse: list },
   ],
-  run: async ({ args, table, options }) =>
-    (await import('../../bootstrap/each.ts')).fitEach(await descriptionOf(args[1], options), await table(), options),
+  run: async ({ description, table, options }) =>
+    (await import('../../bootstrap/each.ts')).fitEach(await description(), await table(), options),
   print: (result) => [
     table([
       ['', ...namesIn(result), 'log-likelihood'],

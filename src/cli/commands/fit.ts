@@ -48,8 +48,9 @@ export const fit: Command<FitOptions & { save?: string }, FitResult> = {
   ],
   async run(call) {
     const [verb, model] = await Promise.all([import('../../verbs/fit.ts'), call.model()]);
-    const result = await verb.fit(model, call.options);
-    if (call.options.save) await save(call.options.save, model, result);
+    const { save: path, ...options } = call.options;
+    const result = await verb.fit(model, options);
+    if (path) await save(path, model, result);
     return result;
   },
   print: (result) => [

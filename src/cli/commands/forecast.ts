@@ -1,6 +1,6 @@
 // kalmont forecast
 
-import type { ForecastOptions, ForecastResult, Outlook } from '../../verbs/forecast.ts';
+import type { Forecast, ForecastOptions, ForecastResult, Outlook } from '../../verbs/forecast.ts';
 import type { Command } from '../command.ts';
 import { HORIZON_FLAGS, LEVEL, MODEL_FLAGS, number } from '../flags.ts';
 import { withFuture } from '../input.ts';
@@ -8,7 +8,7 @@ import { abridged, table } from '../text.ts';
 import { PROBABILITIES } from './smooth.ts';
 
 /** The forecast of each series, under its name. */
-export function bandsOf(result: ForecastResult): Record<string, Outlook> {
+export function bandsOf(result: Forecast): Record<string, Outlook> {
   const { series, mean, sd, lower, upper, quantiles, valueAtRisk, expectedShortfall } = result;
   const parts = Object.entries({ mean, sd, lower, upper, quantiles, valueAtRisk, expectedShortfall });
   const of = (name: string): [string, unknown][] =>

@@ -1,8 +1,9 @@
 // kalmont interpolate
 
 import type { InterpolateOptions, InterpolateResult } from '../../verbs/interpolate.ts';
+import { EXACT_FLAGS } from '../applied.ts';
 import type { Command } from '../command.ts';
-import { LEVEL, MODEL_FLAGS, number } from '../flags.ts';
+import { LEVEL, number } from '../flags.ts';
 import { abridged, table } from '../text.ts';
 
 const KINDS = ['series', 'signal'] as const;
@@ -25,7 +26,7 @@ export const interpolate: Command<InterpolateOptions, InterpolateResult> = {
   summary: 'the series with their gaps filled in, and their signals',
   example: 'interpolate data/physician-expenditures.csv "[log(ssa), log(hcfa)] ~ common(level + slope)" --power 0',
   flags: [
-    ...MODEL_FLAGS,
+    ...EXACT_FLAGS,
     LEVEL,
     { usage: '--power <P>', help: 'map the bands back from this power of the series, or 0 for logs', parse: number },
   ],

@@ -1,22 +1,141 @@
-// Filter output and diagnostics.
+// kalmont kalman, score, matrices and properties: the commands of `kalmont/kalman`.
 
-import type { FilterOptions, FilterResult } from '../../verbs/filter.ts';
-import type { Command } from '../command.ts';
-import { diagnose } from './diagnose.ts';
+import type {
+  KalmanOptions,
+  KalmanResult,
+  MatricesOptions,
+  MatricesResult,
+  PropertiesResult,
+  ScoreResult,
+} from '../../methods/kalman/index.ts';
+import type { Path, Row } from '../../methods/kalman/paths.ts';
+import type { Spectrum } from '../../methods/kalman/properties.ts';
+import { EXACT_FLAGS } from '../applied.ts';
+import type { Command, Flag } from '../command.ts';
+import { number } from '../flags.ts';
+import { abridged, figure, likelihoodLine, table } from '../text.ts';
 import { SQUARE_ROOT } from './loglik.ts';
-import { matrices, properties, recursions, score } from './recursions.ts';
-import { smooth } from './smooth.ts';
 
-const filter: Command<FilterOptions, FilterResult> = {
-  ...smooth,
-  usage: 'filter <file> [formula]',
-  summary: 'the components at each time, given the data up to it',
-  example: 'filter data/nile.csv "flow ~ level"',
-  flags: [
-    ...smooth.flags.filter((flag) => flag !== SQUARE_ROOT),
-    { usage: '--predicted', help: 'give each time only the data before it' },
-  ],
-  run: async ({ model, options }) => (await import('../../verbs/filter.ts')).filter(await model(), options),
+const methods = (): Promise<typeof import('../../methods/kalman/index.ts')> => import('../../methods/kalman/index.ts');
+
+const AT: Flag = {
+  usage: '--at <T>',
+  help: 'the time whose matrices are meant, counted from 1 (default 1)',
+  parse: number,
 };
 
-export const kalman: readonly Command[] = [filter, diagnose, recursions, score, matrices, properties];
+const matrixTable = (title: string, rows: readonly Row[], down: readonly string[], across = down): string =>
+  table([[title, ...across], ...rows.map((row, i) => [down[i], ...row])]);
+
+export const kalman: Command<KalmanOptions, KalmanResult> = {
+  usage: 'kalman <file> [formula]',
+  summary: 'predicted, filtered and smoothed states, disturbances, innovations and gains',
+  example: 'kalman data/nile.csv "flow ~ level"',
+  flags: [
+    ...EXACT_FLAGS,
+    { usage: '--covariances', help: 'add whole covariance matrices, lag-one covariances and gains to the JSON' },
+    SQUARE_ROOT,
+    { usage: '--no-collapse', help: 'take many series one by one, not collapsed into a few' },
+  ],
+  run: async ({ model, options }) => (await methods()).kalman(await model(), options),
+  print({ time, states, series, loglik, diffuseSteps, predicted, filtered, innovations }) {
+    const sd = (variance: number | null): number | null => variance && Math.sqrt(variance);
+    const errors = time.map((label, t) => [
+      String(label),
+      predicted.signal.mean[t][0],
+      innovations.value[t][0],
+      sd(innovations.variance[t][0]),
+    ]);
+    const last = time.length - 1;
+    const final = states.map((name, i) => [name, filtered.state.mean[last][i], sd(filtered.state.variance[last][i])]);
+    return [
+      `${likelihoodLine({ loglik, mcse: 0 })}; length of the diffuse phase: ${diffuseSteps}`,
+      table([[series[0], 'predicted', 'innovation', 'sd'], ...abridged(errors)]),
+      table([[`state at ${time[last]}`, 'mean', 'sd'], ...abridged(final, 10)]),
+    ];
+  },
+  *rows({ time, states, series, shocks, predicted, filtered, smoothed, innovations }) {
+    const names: Record<string, string[]> = { state: states, signal: series, shock: shocks, noise: series };
+    const paths = Object.entries({ predicted, filtered, smoothed }).flatMap(([given, all]) =>
+      Object.entries(all).flatMap(([kind, path]) =>
+        kind in names ? [[`${given} ${kind}`, names[kind], path] as [string, string[], Path]] : [],
+      ),
+    );
+    paths.push(['innovation', series, { mean: innovations.value, variance: innovations.variance }]);
+    yield ['time', 'quantity', 'name', 'value', 'variance'];
+    for (const [quantity, own, { mean, variance }] of paths) {
+      for (const [i, name] of own.entries()) {
+        for (const [t, label] of time.entries()) yield [label, quantity, name, mean[t][i], variance[t][i]];
+      }
+    }
+  },
+};
+
+export const score: Command<MatricesOptions, ScoreResult> = {
+  usage: 'score <file> [formula]',
+  summary: "the log-likelihood's exact derivative in each parameter",
+  example: 'score data/nile.csv "flow ~ level" --params level.sd=40,noise.sd=100',
+  flags: EXACT_FLAGS,
+  run: async ({ model, options }) => (await methods()).score(await model(), options),
+  print: ({ loglik, params, score: slopes }) => [
+    likelihoodLine({ loglik, mcse: 0 }),
+    table([['parameter', 'value', 'score'], ...Object.keys(params).map((name) => [name, params[name], slopes[name]])]),
+  ],
+};
+
+export const matrices: Command<MatricesOptions, MatricesResult> = {
+  usage: 'matrices <file> [formula]',
+  summary: 'the system matrices as numbers',
+  example: 'matrices data/nile.csv "flow ~ level + ar(2)" --params level.sd=30,ar.1=0.5,ar.2=0.1,ar.sd=50,noise.sd=100',
+  flags: [...EXACT_FLAGS, AT],
+  run: async ({ model, options }) => (await methods()).matrices(await model(), options),
+  print(found) {
+    const { states, shocks, series, varying } = found;
+    const starts = states.map((name, i) => [name, found.start[i], found.initialMean[i], found.stateIntercept[i]]);
+    return [
+      ...(varying.length > 0 ? [`At time ${found.at}. These change with time: ${varying.join(', ')}.`] : []),
+      matrixTable('transition', found.transition, states),
+      matrixTable('selection', found.selection, states, shocks),
+      matrixTable('stateCovariance', found.stateCovariance, shocks),
+      matrixTable('loadings', found.loadings, series, states),
+      matrixTable('observationCovariance', found.observationCovariance, series),
+      matrixTable(
+        'series',
+        found.observationIntercept.map((value) => [value]),
+        series,
+        ['observationIntercept'],
+      ),
+      table([['state', 'start', 'initialMean', 'stateIntercept'], ...starts]),
+      matrixTable('initialCovariance', found.initialCovariance, states),
+    ];
+  },
+};
+
+function stability({ eigenvalues: [largest = { re: 0, im: 0 }], stable }: Spectrum): string {
+  return `${stable ? 'stable' : 'not stable'}: its largest eigenvalue has modulus ${figure(Math.hypot(largest.re, largest.im))}`;
+}
+
+export const properties: Command<MatricesOptions, PropertiesResult> = {
+  usage: 'properties <file> [formula]',
+  summary: "stability, observability, controllability and the filter's steady state",
+  example: 'properties data/nile.csv "flow ~ level"',
+  flags: [...EXACT_FLAGS, AT],
+  run: async ({ model, options }) => (await methods()).properties(await model(), options),
+  print(found) {
+    const { states, steadyState: steady } = found;
+    const rank = (word: string, value: number): string =>
+      `It is ${value < states.length ? 'not ' : ''}${word}: rank ${value} of ${states.length}.`;
+    const lines = [
+      `The system is ${stability(found)}.`,
+      rank('observable', found.observabilityRank),
+      rank('controllable from its shocks', found.controllabilityRank),
+      `Its McMillan degree is ${found.mcmillanDegree}.`,
+      steady
+        ? `The steady filter is ${stability(steady)}.`
+        : 'The filter has no steady state: a variance grows for ever.',
+    ].join('\n');
+    if (!steady) return [lines];
+    const rows = states.map((name, i) => [name, steady.predicted[i][i], steady.filtered[i][i], ...steady.gain[i]]);
+    return [lines, table([['steady state', 'predicted variance', 'filtered variance', 'gain'], ...rows])];
+  },
+};

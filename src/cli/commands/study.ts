@@ -9,10 +9,9 @@ import {
   type Flagged,
   hiding,
   NULL_FLAGS,
-  nullModel,
   REPLICATES,
   RESAMPLING_FLAGS,
-  withCheckpoint,
+  withNull,
 } from '../resampling.ts';
 import { table } from '../text.ts';
 
@@ -47,13 +46,8 @@ export const study: Command<Flagged<StudyOptions>, StudyResult> = {
     LEVEL,
   ],
   async run(call) {
-    const [verb, model, against] = await Promise.all([
-      import('../../bootstrap/study.ts'),
-      call.model(),
-      nullModel(call),
-    ]);
-    const options = { ...(await withCheckpoint(call.options)), against, keep: call.options.out !== undefined };
-    return hiding(await verb.study(model, options), 'samples');
+    const [verb, model] = await Promise.all([import('../../bootstrap/study.ts'), call.model()]);
+    return hiding(await verb.study(model, await withNull(call)), 'samples');
   },
   print: (result) => [
     table([

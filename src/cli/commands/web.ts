@@ -3,7 +3,7 @@
 import type { Command } from '../command.ts';
 import { number } from '../flags.ts';
 
-const page: Command<{ port?: number; signal: AbortSignal }, { url: string }> = {
+export const web: Command<{ port?: number; signal: AbortSignal }, { url: string }> = {
   usage: 'web',
   summary: 'serve the page that fits models in a browser, to this machine only',
   example: 'web --port 8080',
@@ -13,5 +13,3 @@ const page: Command<{ port?: number; signal: AbortSignal }, { url: string }> = {
   run: async ({ options }) => (await import('../../io/server.ts')).serve(new URL('../web/', import.meta.url), options),
   print: ({ url }) => [`Open ${url} in a browser. Ctrl-C stops the server.`],
 };
-
-export const web: readonly Command[] = [page];

@@ -1,6 +1,7 @@
 // A walk's programs as f64 JavaScript: the reference for every other form of them.
 
 import { instantiate, javascript } from '../../expr/javascript.ts';
+import { lines } from '../../expr/lines.ts';
 import { type Program, print } from '../../expr/program.ts';
 import { Stream } from '../../math/random.ts';
 import { range } from '../../math/vector.ts';
@@ -23,8 +24,6 @@ type Run = (
   to: number,
   out: Float64Array,
 ) => void;
-
-const lines = (count: number, line: (i: number) => string): string => range(count).map(line).join('\n');
 
 function printed(walk: Walk, program: Program, normals: number, emits: number): Run {
   const { registers, width } = walk;

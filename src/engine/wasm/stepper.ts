@@ -3,6 +3,7 @@
 import type { Program } from '../../expr/program.ts';
 import { streamWords } from '../../math/random.ts';
 import { range } from '../../math/vector.ts';
+import { recent } from '../../recent.ts';
 import type { Job } from '../batches.ts';
 import type { Stepper } from '../walk/stepper.ts';
 import { emitsOf, INPUT, strideOf, type Walk } from '../walk/walk.ts';
@@ -69,25 +70,20 @@ function assemble({ registers, width }: Walk, program: Program, normals: number,
   return assembler;
 }
 
-const CACHED_FUNCTIONS = 64;
-const functions = new Map<string, Compiled>();
+const cached = recent<Compiled>(64);
 
 function compiled(memory: WebAssembly.Memory, walk: Walk, program: Program, normals: number, emits: number): Compiled {
   const key = [walk.registers, walk.width, normals, emits, program.outputs, program.code].join(' ');
-  let found = functions.get(key);
-  if (!found) {
+  return cached(key, () => {
     const assembler = assemble(walk, program, normals, emits);
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(assembler.module()), {
       host: { ...imports, memory },
     });
-    found = {
+    return {
       run: exports.run as Run,
       literals: BigUint64Array.from(assembler.literals.flatMap((bits) => [bits, bits])),
     };
-    functions.set(key, found);
-    if (functions.size > CACHED_FUNCTIONS) functions.delete(functions.keys().next().value as string);
-  }
-  return found;
+  });
 }
 
 let supported: boolean | undefined;

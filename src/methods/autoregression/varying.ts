@@ -28,7 +28,7 @@ const SNAPSHOTS = 200;
 export interface VaryingOptions extends SeriesOptions, SearchOptions {
   readonly order: number;
   /** The difference of each coefficient that is white noise: 1 (the default), 2 or 3. */
-  readonly difference?: number;
+  readonly varying?: number;
   /** λ and ν in the penalty Σ (λ² i² + ν²) aᵢ² on the coefficients at each time, which smooths the spectrum. */
   readonly roughness?: number;
   readonly shrinkage?: number;
@@ -93,7 +93,7 @@ export async function varyingAutoregression(data: Table, options: VaryingOptions
   const sample = sampleFor(data, options);
   demandOneSeries(sample, 'A time-varying autoregression');
   const order = wholeNumber('The order', required('order', options.order, 'the number of lags'), 1, 100);
-  const difference = wholeNumber('The difference', options.difference ?? 1, 1, 3);
+  const difference = wholeNumber('The order of differencing in varying', options.varying ?? 1, 1, 3);
   const level = probability('The level', options.level ?? 0.95);
   const frequency = gridOf(options.frequencies);
   const seen = present(sample.y.data);
@@ -114,7 +114,7 @@ export async function varyingAutoregression(data: Table, options: VaryingOptions
   return runOn(sample, options, async (context) => {
     const coordinates = coordinatesFor(joint.structure, options, seen.length - order);
     checkEstimable({ ...joint, series: sample.series }, coordinates);
-    const fitted = fittedOf(coordinates, await search(coordinates, evaluate, options.start, context), context);
+    const fitted = fittedOf(coordinates, await search(coordinates, evaluate, options.params, context), context);
     const { components } = await smooth(joint, { params: fitted.params, level, signal: options.signal });
     const spacing = Math.ceil(y.rows / SNAPSHOTS);
     const times = range(y.rows).filter((t) => (y.rows - 1 - t) % spacing === 0);

@@ -22,8 +22,8 @@ export interface VecmOptions extends Omit<JohansenOptions, 'lags'> {
   readonly lags?: number;
   /** The default is 4. */
   readonly maxLags?: number;
-  /** The default is `sbc`. */
-  readonly criterion?: 'aic' | 'sbc';
+  /** The default is `bic`. */
+  readonly criterion?: 'aic' | 'bic';
   /** Starting values. */
   readonly params?: Params;
   /** How many times to forecast, at the highest frequency. The default is none. */
@@ -37,7 +37,7 @@ export interface LagOrder {
   readonly lags: number;
   readonly loglik: number;
   readonly aic: number;
-  readonly sbc: number;
+  readonly bic: number;
 }
 
 type Paths = Pick<SmoothResult, 'time' | 'components'>;
@@ -65,7 +65,7 @@ async function compareOrders(table: Table, options: VecmOptions, widest: Shape, 
       lags,
       loglik,
       aic: (2 * size - 2 * loglik) / times,
-      sbc: (size * Math.log(times) - 2 * loglik) / times,
+      bic: (size * Math.log(times) - 2 * loglik) / times,
     });
   }
   return orders;
@@ -78,7 +78,7 @@ async function chooseShape(
   options: VecmOptions,
   context: Context,
 ): Promise<{ shape: Shape } & Pick<VecmResult, 'trace' | 'orders'>> {
-  const criterion = oneOf('criterion', options.criterion ?? 'sbc', ['aic', 'sbc']);
+  const criterion = oneOf('criterion', options.criterion ?? 'bic', ['aic', 'bic']);
   const most = wholeNumber('The most lags', options.maxLags ?? 4, 1, MOST_LAGS);
   const widest = shapeOf(observed.sample.series, options.rank ?? 0, options.lags ?? most, options.constant);
   const trace = options.rank === undefined ? traceTests(lowFrequency(observed), widest) : undefined;

@@ -25,7 +25,7 @@ export interface ExtractResult extends FitResult, Pick<SmoothResult, 'time' | 'c
   readonly divergence?: number;
 }
 
-/** Any Gaussian model will do. Only a latent component model starts from moments and `steps` differenced steps. */
+/** Any Gaussian model will do. Only a latent component model starts from moments and `iterations` differenced steps. */
 export function extract(model: Model, options: ExtractOptions = {}): Promise<ExtractResult> {
   return run(model, options, async (context) => {
     const { sums = {}, level = 0.95, fix, signal, onProgress } = options;

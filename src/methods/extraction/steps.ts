@@ -26,7 +26,7 @@ export function differencedSteps(model: Model, options: EmStepsOptions = {}): Pr
     checkEstimable(model, coordinates);
     const [start] = startsOf(coordinates, options.params ?? momentsOf(model, differencing));
     const step = emStep(model, coordinates, model.y.rows - (differencing.delta.length - 1));
-    const steps = await plainSteps(coordinates, step, start, options.steps ?? 10, context);
+    const steps = await plainSteps(coordinates, step, start, options.iterations ?? 10, context);
     return { ...steps, divergence: steps.history.map(differencing.divergence) };
   });
 }

@@ -9,13 +9,6 @@ import { keyed } from './panel.ts';
 /** Each statistic of a band, by series. */
 export type BandsBySeries = Record<keyof Band, Record<string, (number | null)[]>>;
 
-export function bySeries(series: readonly string[], bands: readonly Band[]): BandsBySeries {
-  const [mean, sd, lower, upper] = (['mean', 'sd', 'lower', 'upper'] as const).map((key) =>
-    keyed(series, (i) => bands[i][key]),
-  );
-  return { mean, sd, lower, upper };
-}
-
 /** The band of offset + weights · α + noise, at the given dates. */
 export function bandOf(
   states: States,

@@ -11,16 +11,16 @@ import { checkFactors, keyed, type PanelOptions, readPanel, standardised } from 
 import { idiosyncraticTests, keepsRoot, type TrendTest, trendTests } from './roots.ts';
 import { spectrumOf } from './spectrum.ts';
 
-export interface CountOptions extends RunOptions, PanelOptions {
-  /** Whether the series are integrated, as `trendCycle` takes them. They are then differenced, and tested for unit roots. */
-  readonly levels?: boolean;
+export interface CountFactorsOptions extends RunOptions, PanelOptions {
+  /** Whether the series are integrated, as `commonTrends` takes them. They are then differenced, and tested for unit roots. */
+  readonly integrated?: boolean;
   /** The most factors to consider. The default is 10, or a third of the series or dates if that is less. */
-  readonly most?: number;
+  readonly maxFactors?: number;
   /** The number of factors that the unit root tests assume. The default is the one that is chosen. */
   readonly factors?: number;
 }
 
-export interface CountResult extends Result, Pick<Criteria, 'criteria'> {
+export interface CountFactorsResult extends Result, Pick<Criteria, 'criteria'> {
   /** The choice of Bai and Ng's second criterion. */
   readonly factors: number;
   /** The choice of each criterion, and the number of components that explain as much as the shocks do. */
@@ -38,15 +38,15 @@ export interface CountResult extends Result, Pick<Criteria, 'criteria'> {
 const FEW_SERIES = 20;
 
 /** Applies the criteria and tests to the columns of a table. */
-export async function countFactors(table: Table, options: CountOptions = {}): Promise<CountResult> {
-  const panel = readPanel(table, options, options.levels);
+export async function countFactors(table: Table, options: CountFactorsOptions = {}): Promise<CountFactorsResult> {
+  const panel = readPanel(table, options, options.integrated);
   const { series } = panel;
   return timed(panel.observations, options, (context) => {
     for (const note of panel.notes) context.warn(note);
-    const x = standardised(options.levels ? differencesOf(panel) : panel.y);
+    const x = standardised(options.integrated ? differencesOf(panel) : panel.y);
     const most = wholeNumber(
       'The most factors to consider',
-      options.most ?? defaultMost(x),
+      options.maxFactors ?? defaultMost(x),
       1,
       Math.min(x.rows, x.cols) - 1,
     );
@@ -66,7 +66,7 @@ export async function countFactors(table: Table, options: CountOptions = {}): Pr
       shocks,
       shares: { covariance: shares, spectral: spectrum.shares, longRun: spectrum.sharesAtZero },
     };
-    if (!options.levels) return counts;
+    if (!options.integrated) return counts;
     const components = principalComponents(
       x,
       checkFactors({ series, y: x }, options.factors ?? Math.max(ic2, 1)),

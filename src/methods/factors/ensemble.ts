@@ -15,9 +15,10 @@ import { model } from '../../model/model.ts';
 import { byName, type Params } from '../../model/parameters.ts';
 import { drawPaths } from '../../simulation/paths.ts';
 import { checkGaussian } from '../../verbs/estimate.ts';
+import { bySeries } from '../../verbs/forecast.ts';
 import { type Result, timed } from '../../verbs/run.ts';
 import { normalBand } from '../../verbs/smooth.ts';
-import { type BandsBySeries, bySeries } from './bands.ts';
+import type { BandsBySeries } from './bands.ts';
 import { twoStep } from './estimators.ts';
 import { type DynamicsOptions, shapeOf } from './factors.ts';
 import { blockMaxima, type MaximaOptions } from './maxima.ts';
@@ -27,7 +28,7 @@ import { checkFactors, fromColumns, keyed, type PanelOptions, readPanel, scaling
 import { type FactorParams, published, rescaled } from './params.ts';
 import { fitStation, forecastMembers, type Members, rebuilt, type Station } from './stations.ts';
 
-export interface EnsembleOptions extends RunOptions, Pick<PanelOptions, 'columns' | 'rows'>, DynamicsOptions {
+export interface EnsembleOptions extends RunOptions, Pick<PanelOptions, 'series' | 'rows'>, DynamicsOptions {
   /** The right side of a formula, which every series is given: `level + seasonal(52, harmonics=2) + ar(1)`. */
   readonly terms: string;
   /** Takes the maxima of daily rows over each week or month first. */
@@ -111,13 +112,13 @@ async function jointModel(
   };
 }
 
-export async function ensembleForecast(table: Table, options: EnsembleOptions): Promise<EnsembleResult> {
-  const { terms, per, columns, fix } = options ?? {};
+export async function ensemble(table: Table, options: EnsembleOptions): Promise<EnsembleResult> {
+  const { terms, per, fix } = options ?? {};
   if (typeof terms !== 'string' || terms.includes('~')) {
     throw new InputError('Give the terms that each series has, without a left side: "level + seasonal(12) + ar(1)".');
   }
   const [data, rows] = per === undefined ? [table, options.rows] : [blockMaxima(table, { ...options, per })];
-  const { series, y, observations, notes } = readPanel(data, { columns, rows });
+  const { series, y, observations, notes } = readPanel(data, { series: options.series, rows });
   return timed(observations, options, async (context) => {
     for (const note of notes) context.warn(note);
     const level = probability('The level', options.level ?? 0.95);

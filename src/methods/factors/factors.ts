@@ -6,9 +6,10 @@ import { type Dense, rowOf } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
 import { futureLabels, type Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
+import { bySeries, type Forecast } from '../../verbs/forecast.ts';
 import { type Result, timed } from '../../verbs/run.ts';
 import type { Band } from '../../verbs/smooth.ts';
-import { type BandsBySeries, bandOf, bySeries, factorBands } from './bands.ts';
+import { type BandsBySeries, bandOf, factorBands } from './bands.ts';
 import { chooseFactors } from './criteria.ts';
 import { type IterationOptions, maximiseByEm, UNFINISHED, warnOfExactFits } from './em.ts';
 import { byComponents, type Fitted, staticMl, twoStep, weightedScores } from './estimators.ts';
@@ -68,7 +69,7 @@ export interface FactorsResult extends Result {
   /** The share of each series' variance that is not idiosyncratic. */
   readonly explained: Record<string, number>;
   readonly common?: Record<string, Band>;
-  readonly forecast?: BandsBySeries & { readonly time: Label[] };
+  readonly forecast?: BandsBySeries & Pick<Forecast, 'series' | 'time'>;
 }
 
 interface Solution extends Fitted {
@@ -173,7 +174,9 @@ export async function factors(table: Table, options: FactorsOptions = {}): Promi
       factors: factorBands(states, point.covariance.rows, past, level),
       explained: keyed(series, (i) => 1 - point.noise[i]),
       ...(options.common && { common: keyed(series, (i) => band(i, past)) }),
-      ...(steps > 0 && { forecast: { time: futureLabels(time, steps), ...bySeries(series, forecasts()) } }),
+      ...(steps > 0 && {
+        forecast: { series: [...series], time: futureLabels(time, steps), ...bySeries(series, forecasts()) },
+      }),
     };
   });
 }

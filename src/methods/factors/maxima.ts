@@ -8,7 +8,7 @@ import { keyed, type PanelOptions, seriesOf } from './panel.ts';
 
 export const PERIODS = ['week', 'month'] as const;
 
-export interface MaximaOptions extends Pick<PanelOptions, 'columns' | 'rows'> {
+export interface MaximaOptions extends Pick<PanelOptions, 'series' | 'rows'> {
   readonly per: (typeof PERIODS)[number];
 }
 
@@ -45,7 +45,7 @@ export function blockMaxima(table: Table, options: MaximaOptions): Record<string
   const [first, last] = [places.find(Boolean), places.findLast(Boolean)];
   if (!first || !last) throw new InputError('The table has no day that belongs to a week. Give more rows.');
   const length = last.period - first.period + 1;
-  const series = seriesOf(frame, options.columns);
+  const series = seriesOf(frame, options.series);
   const maxima = (i: number): (number | null)[] => {
     const [highest, lacking] = [new Float64Array(length).fill(-Infinity), new Float64Array(length).fill(1)];
     const seen = new Int32Array(length);

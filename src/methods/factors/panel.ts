@@ -10,7 +10,7 @@ import { type Codes, codesOf, transformed } from './transforms.ts';
 
 export interface PanelOptions {
   /** The series to use. The default is every column but the time. */
-  readonly columns?: readonly string[];
+  readonly series?: readonly string[];
   /** `A:B` uses the rows from A to B, counted from 1, before any transform. */
   readonly rows?: string;
   /** McCracken and Ng's code for each series, by name, or a table of the names and a column `transform_code`. */
@@ -41,7 +41,7 @@ export function countPresent(x: Float64Array): number {
 /** The names of the series of a table: those that were asked for, or else all but the time. */
 export function seriesOf(frame: Frame, columns?: readonly string[]): readonly string[] {
   if (columns === undefined) return frame.names.filter((name) => !frame.timeColumns.includes(name));
-  if (!Array.isArray(columns)) throw new InputError(`The columns must be a list of names, not ${String(columns)}.`);
+  if (!Array.isArray(columns)) throw new InputError(`The series must be a list of names, not ${String(columns)}.`);
   if (new Set(columns).size === columns.length) return columns;
   throw new InputError(
     `The column "${columns.find((name, i) => columns.indexOf(name) < i)}" is listed twice. Drop one.`,
@@ -82,7 +82,7 @@ export const isFlat = (values: Float64Array, size = maxAbs(values)): boolean =>
  */
 export function readPanel(table: Table, options: PanelOptions, inLevels = false): Panel {
   const frame = frameOf(table, options.rows);
-  const series = seriesOf(frame, options.columns);
+  const series = seriesOf(frame, options.series);
   if (series.length < 2)
     throw new InputError(`A panel needs two series or more, but has ${quoted(series)}. Give more.`);
   const codes = options.transforms === undefined ? undefined : codesOf(options.transforms, series);

@@ -77,7 +77,7 @@ export interface TrendTest {
   /** The number of trends under the null hypothesis. The alternative is fewer. */
   readonly trends: number;
   readonly statistic: number;
-  readonly pValue: number;
+  readonly p: number;
 }
 
 /** Tests `most` common trends, then one fewer, until a number stands at the 5% level. */
@@ -97,9 +97,9 @@ export function trendTests(
       const data = new Stream(seed, draw, trends).normals(steps.rows * trends);
       return smallestRoot(withoutLine(cumulated({ rows: steps.rows, cols: trends, data })), lags) <= statistic;
     });
-    const pValue = (below.length + 1) / (NULL_DRAWS + 1);
-    tests.push({ trends, statistic, pValue });
-    if (pValue > 0.05) return { trends, tests };
+    const p = (below.length + 1) / (NULL_DRAWS + 1);
+    tests.push({ trends, statistic, p });
+    if (p > 0.05) return { trends, tests };
   }
   return { trends: 0, tests };
 }

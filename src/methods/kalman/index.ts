@@ -3,6 +3,6 @@
 export type { LiveRow } from './feed.ts';
 export { type KalmanOptions, type KalmanResult, kalman, type ScoreResult, score } from './kalman.ts';
 export { type LiveFilter, liveFilter } from './live.ts';
-export { type MatricesResult, matrices, type StepOptions } from './matrices.ts';
+export { type MatricesOptions, type MatricesResult, matrices } from './matrices.ts';
 export { type PropertiesResult, properties } from './properties.ts';
 export { type Journey, steer } from './steer.ts';

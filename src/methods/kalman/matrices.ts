@@ -20,9 +20,9 @@ export const MATRICES = {
 
 const VECTORS = { stateIntercept: 'd', observationIntercept: 'c' } as const;
 
-export interface StepOptions extends ModelRunOptions {
+export interface MatricesOptions extends ModelRunOptions {
   /** The time whose matrices are meant, counted from 1. The default is 1. */
-  readonly step?: number;
+  readonly at?: number;
 }
 
 export interface MatricesResult
@@ -33,18 +33,18 @@ export interface MatricesResult
   readonly shocks: string[];
   readonly series: string[];
   readonly start: State['start'][];
-  readonly step: number;
+  readonly at: number;
   /** The matrices that change with time. */
   readonly varying: string[];
 }
 
-export const timeOf = (model: Model, { step = 1 }: StepOptions): number =>
-  wholeNumber('The step', step, 1, model.y.rows) - 1;
+export const timeOf = (model: Model, { at = 1 }: MatricesOptions): number =>
+  wholeNumber('The time in "at"', at, 1, model.y.rows) - 1;
 
 export const varyingOf = (system: System, names: Record<string, 'T' | 'R' | 'Q' | 'Z' | 'H' | 'd' | 'c'>): string[] =>
   Object.keys(names).filter((name) => system[names[name]].varying.length > 0);
 
-export function matrices(model: Model, options: StepOptions = {}): Promise<MatricesResult> {
+export function matrices(model: Model, options: MatricesOptions = {}): Promise<MatricesResult> {
   return runExactly('matrices', model, options, (system) => {
     const t = timeOf(model, options);
     const tables = Object.entries(MATRICES).map(([name, letter]) => [name, plainRows(toDense(at(system[letter], t)))]);
@@ -53,7 +53,7 @@ export function matrices(model: Model, options: StepOptions = {}): Promise<Matri
       states: system.states.map(({ name }) => name),
       shocks: [...model.structure.shocks],
       series: [...model.series],
-      step: t + 1,
+      at: t + 1,
       varying: varyingOf(system, { ...MATRICES, ...VECTORS }),
       ...(Object.fromEntries(tables) as Record<keyof typeof MATRICES, Row[]>),
       ...(Object.fromEntries(lists) as Record<keyof typeof VECTORS, Row>),

@@ -8,7 +8,7 @@ import { type Complex, eigenvalues } from '../../math/spectral.ts';
 import { addScaled, dot, maxAbs, range } from '../../math/vector.ts';
 import type { Model } from '../../model/structure.ts';
 import { type ExactResult, runExactly } from '../../verbs/exact.ts';
-import { MATRICES, type StepOptions, timeOf, varyingOf } from './matrices.ts';
+import { MATRICES, type MatricesOptions, timeOf, varyingOf } from './matrices.ts';
 import { plainRows, type Row } from './paths.ts';
 import { type Step, steadyState } from './riccati.ts';
 
@@ -91,17 +91,17 @@ const described = ({ P, filtered, F, K, updateGain, L }: Step): SteadyState => (
   ...spectrumOf(L),
 });
 
-export function properties(model: Model, options: StepOptions = {}): Promise<PropertiesResult> {
+export function properties(model: Model, options: MatricesOptions = {}): Promise<PropertiesResult> {
   return runExactly('properties', model, options, (system, _, warn) => {
     const t = timeOf(model, options);
     const varying = varyingOf(system, MATRICES);
     if (varying.length > 0) {
-      warn(`Entries of ${quoted(varying)} change with time. These are the properties of step ${t + 1}, held for ever.`);
+      warn(`Entries of ${quoted(varying)} change with time. These are the properties at time ${t + 1}, held for ever.`);
     }
     const [T, R, Q, V, Z, H] = (['T', 'R', 'Q', 'V', 'Z', 'H'] as const).map((name) => toDense(at(system[name], t)));
     if ([T, V, Z, H].some(({ data }) => data.some(Number.isNaN))) {
       throw new InputError(
-        `A column has no value in ${model.place(t)}, so the matrices have gaps. Choose another step.`,
+        `A column has no value in ${model.place(t)}, so the matrices have gaps. Choose another time.`,
       );
     }
     const natural = naturalVariances(system);

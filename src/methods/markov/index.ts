@@ -1,3 +1,3 @@
 // The public surface of `kalmont/markov`.
 
-export { hiddenMarkov, type MarkovOptions, type MarkovResult } from './markov.ts';
+export { type MarkovOptions, type MarkovResult, markov } from './markov.ts';

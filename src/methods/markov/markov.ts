@@ -33,7 +33,7 @@ export interface MarkovResult extends Result, Fitted {
   readonly filtered: number[][];
   readonly smoothed: number[][];
   /** For the binomial family the moments are those of one trial. */
-  readonly forecast?: { time: Label[]; probabilities: number[][]; mean: number[]; sd: number[] };
+  readonly forecast?: { series: string[]; time: Label[]; probabilities: number[][]; mean: number[]; sd: number[] };
 }
 
 function trialsOf(sample: Sample, family: FamilyName, name: string | undefined): Float64Array {
@@ -58,7 +58,7 @@ function mixtures(probabilities: Dense, moments: ReturnType<Regimes['moments']>)
   return { mean, sd: rows.map((row, t) => Math.sqrt(dot(row, squares(t)))) };
 }
 
-export async function hiddenMarkov(data: Table, options: MarkovOptions): Promise<MarkovResult> {
+export async function markov(data: Table, options: MarkovOptions): Promise<MarkovResult> {
   const steps = wholeNumber('The number of steps', options?.steps ?? 0, 0, 100_000);
   const sample = sampleFor(data, options, { steps });
   demandOneSeries(sample, 'A hidden Markov model');
@@ -73,7 +73,7 @@ export async function hiddenMarkov(data: Table, options: MarkovOptions): Promise
     if (coordinates.size > 0 && regimes.shares.every((share) => share === regimes.shares[0])) {
       throw new InputError(`"${name}" is constant, so it has no regimes to tell apart. Choose another column.`);
     }
-    const estimate = await estimateRegimes(regimes, coordinates, options.start, context);
+    const estimate = await estimateRegimes(regimes, coordinates, options.params, context);
     const P = regimes.transition(estimate.theta);
     const { filtered, smoothed } = regimes.evaluate(estimate.theta);
     const n = y.length - steps;
@@ -87,7 +87,9 @@ export async function hiddenMarkov(data: Table, options: MarkovOptions): Promise
       time: sample.time.slice(0, n),
       filtered: columns(filtered, n),
       smoothed: columns(smoothed, n),
-      ...(steps > 0 && { forecast: { time: sample.time.slice(n), probabilities: columns(ahead), ...moments } }),
+      ...(steps > 0 && {
+        forecast: { series: [name], time: sample.time.slice(n), probabilities: columns(ahead), ...moments },
+      }),
     };
   });
 }

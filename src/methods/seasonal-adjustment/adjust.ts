@@ -18,7 +18,7 @@ import { coordinatesFor, type Fitted, fittedOf, penalisedScore, type SearchOptio
 import type { Spectrum } from '../varma/spectrum.ts';
 import { modelsOf, type Prior } from './model.ts';
 
-export interface AdjustmentOptions extends SeriesOptions, SearchOptions, Partial<Prior> {
+export interface SeasonalAdjustmentOptions extends SeriesOptions, SearchOptions, Partial<Prior> {
   readonly period: number;
   /** Further terms of a formula, whose effect is taken out with the seasonal's. */
   readonly effects?: string;
@@ -27,7 +27,7 @@ export interface AdjustmentOptions extends SeriesOptions, SearchOptions, Partial
   readonly level?: number;
 }
 
-export interface AdjustmentResult extends Result, Omit<Fitted, 'aic'> {
+export interface SeasonalAdjustmentResult extends Result, Omit<Fitted, 'aic'> {
   readonly abic: number;
   readonly time: Label[];
   readonly components: Record<string, Band>;
@@ -38,7 +38,7 @@ export interface AdjustmentResult extends Result, Omit<Fitted, 'aic'> {
   readonly spectrum?: Spectrum;
 }
 
-function priorOf(options: AdjustmentOptions): Prior {
+function priorOf(options: SeasonalAdjustmentOptions): Prior {
   const seasonalOrder = wholeNumber('The seasonal order', options.seasonalOrder ?? 1, 1, 3);
   const period = wholeNumber(
     'The period',
@@ -54,7 +54,10 @@ function priorOf(options: AdjustmentOptions): Prior {
   return { period, order: wholeNumber('The order', options.order ?? 2, 1, 3), seasonalOrder, trendWeight, sumWeight };
 }
 
-export async function seasonalAdjustment(data: Table, options: AdjustmentOptions): Promise<AdjustmentResult> {
+export async function seasonalAdjustment(
+  data: Table,
+  options: SeasonalAdjustmentOptions,
+): Promise<SeasonalAdjustmentResult> {
   const steps = wholeNumber('The number of steps', options?.steps ?? 0, 0, 100_000);
   const effects = options?.effects ? summands(parseSyntax(options.effects)) : [];
   const sample = sampleFor(data, options, { steps }, effects);
@@ -72,7 +75,7 @@ export async function seasonalAdjustment(data: Table, options: AdjustmentOptions
   return runOn(sample, options, async (context) => {
     const coordinates = coordinatesFor(joint.structure, options, have);
     checkEstimable({ ...joint, series: sample.series }, coordinates);
-    const estimate = await search(coordinates, (theta) => penalisedScore(joint, zeros, theta), options.start, context);
+    const estimate = await search(coordinates, (theta) => penalisedScore(joint, zeros, theta), options.params, context);
     const { aic, ...fitted } = fittedOf(coordinates, estimate, context);
     const [above, below] = [joint, zeros].map((model) => filterAll(bind(model, estimate.theta), model.y).count);
     const { components } = await smooth(joint, { params: fitted.params, level, signal: options.signal });

@@ -1,3 +1,3 @@
 // The public surface of `kalmont/seasonal-adjustment`.
 
-export { type AdjustmentOptions, type AdjustmentResult, seasonalAdjustment } from './adjust.ts';
+export { type SeasonalAdjustmentOptions, type SeasonalAdjustmentResult, seasonalAdjustment } from './adjust.ts';

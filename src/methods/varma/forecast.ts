@@ -6,8 +6,9 @@ import { mean, tabulate, type Vector } from '../../math/vector.ts';
 import { futureLabels, type Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
 import type { Sample } from '../../model/sample.ts';
+import { type Forecast, keyedBySeries } from '../../verbs/forecast.ts';
 import type { Result } from '../../verbs/run.ts';
-import { type Band, normalBand } from '../../verbs/smooth.ts';
+import { normalBand } from '../../verbs/smooth.ts';
 import { runOn, type SeriesOptions, sampleFor } from '../sample.ts';
 import { type Coefficients, type Process, processOf } from './process.ts';
 import { type Properties, type PropertyOptions, propertiesOf } from './properties.ts';
@@ -18,7 +19,7 @@ export interface OutlookOptions extends PropertyOptions {
 }
 
 export interface Outlook extends Properties {
-  readonly forecast: { readonly time: Label[]; readonly series: Record<string, Band> };
+  readonly forecast: Forecast;
 }
 
 /** The process holds for y − `mean`, and adds `intercept` at every step. */
@@ -66,12 +67,13 @@ export function outlookOf(
   const properties = propertiesOf(process, options);
   const { mse } = properties;
   const predicted = predictions(process, centre, used, mse.length);
-  const bands = series.map((name, i) => {
+  const bands = series.map((_, i) => {
     const variance = tabulate(mse.length, (h) => mse[h][i][i]);
-    return [name, normalBand(columnOf(predicted, i).subarray(used.rows), variance, level)];
+    return normalBand(columnOf(predicted, i).subarray(used.rows), variance, level);
   });
+  const forecast = { series: [...series], time: futureLabels(time, mse.length), ...keyedBySeries(series, bands) };
   return {
-    outlook: { forecast: { time: futureLabels(time, mse.length), series: Object.fromEntries(bands) }, ...properties },
+    outlook: { forecast, ...properties },
     fitted: { ...used, data: predicted.data.subarray(0, used.data.length) },
   };
 }
@@ -89,7 +91,7 @@ export interface VarmaResult extends Result, Outlook {
   readonly fitted: Record<string, number[]>;
 }
 
-export async function varmaForecast(data: Table, options: VarmaOptions): Promise<VarmaResult> {
+export async function varma(data: Table, options: VarmaOptions): Promise<VarmaResult> {
   const sample = sampleFor(data, options);
   const { series, y } = sample;
   const each = (key: 'mean' | 'intercept', fallback: (i: number) => number): Vector => {

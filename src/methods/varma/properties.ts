@@ -56,5 +56,5 @@ export function propertiesOf(process: Process, options: PropertyOptions): Proper
 }
 
 /** The properties of the process with these coefficients. */
-export const varma = (coefficients: Coefficients, options: PropertyOptions = {}): Properties =>
+export const varmaProperties = (coefficients: Coefficients, options: PropertyOptions = {}): Properties =>
   propertiesOf(processOf(coefficients), options);

@@ -11,6 +11,7 @@ import { addScaled, tabulate } from '../../math/vector.ts';
 import type { Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
 import { observationsOf } from '../../model/structure.ts';
+import { type Forecast, keyedBySeries } from '../../verbs/forecast.ts';
 import { type Result, run } from '../../verbs/run.ts';
 import { type Band, normalBand } from '../../verbs/smooth.ts';
 import { coordinatesFor, type Fitted, fittedOf, type SearchOptions, search } from '../search.ts';
@@ -18,18 +19,18 @@ import type { ProcessName } from './factors.ts';
 import { type Affine, affineOf, type CurveOptions } from './model.ts';
 import { estimateByQuasiLikelihood, quasiFilter } from './quasi.ts';
 
-export interface AffineOptions extends CurveOptions, SearchOptions, RunOptions {
+export interface YieldsOptions extends CurveOptions, SearchOptions, RunOptions {
   /** The process of each factor. The default is one Vasicek factor. */
   readonly factors?: readonly ProcessName[];
   readonly steps?: number;
   readonly level?: number;
 }
 
-export interface AffineResult extends Result, Fitted {
+export interface YieldsResult extends Result, Fitted {
   readonly time: Label[];
   /** The short rate, and its factors if there are several, given the data up to each time. */
   readonly filtered: Record<string, Band>;
-  readonly forecast?: { readonly time: Label[]; readonly series: Record<string, Band> };
+  readonly forecast?: Forecast;
 }
 
 interface Marginal {
@@ -73,7 +74,7 @@ function pathsOf(affine: Affine, theta: Float64Array, n: number, context: Contex
   return [past, future];
 }
 
-export async function affineYields(data: Table, options: AffineOptions): Promise<AffineResult> {
+export async function yields(data: Table, options: YieldsOptions): Promise<YieldsResult> {
   const processes = [options?.factors ?? 'vasicek'].flat() as ProcessName[];
   const affine = affineOf(data, options, processes);
   const { model } = affine;
@@ -83,16 +84,21 @@ export async function affineYields(data: Table, options: AffineOptions): Promise
     const coordinates = coordinatesFor(model.structure, options, observationsOf(model));
     checkEstimable(model, coordinates);
     const estimate = processes.includes('cir')
-      ? await estimateByQuasiLikelihood(affine, coordinates, startsOf(coordinates, options.start), context)
-      : await search(coordinates, (theta) => score(model, theta), options.start, context);
+      ? await estimateByQuasiLikelihood(affine, coordinates, startsOf(coordinates, options.params), context)
+      : await search(coordinates, (theta) => score(model, theta), options.params, context);
     const longer = steps > 0 ? affineOf(data, options, processes, { steps }) : affine;
     const [past, future] = pathsOf(longer, estimate.theta, model.y.rows, context);
-    const forecast = { time: longer.model.time.slice(model.y.rows), series: bandsOf(model.series, future, level) };
+    const series = [...model.series];
+    const bands = bandsOf(series, future, level);
+    const ahead = keyedBySeries(
+      series,
+      series.map((name) => bands[name]),
+    );
     return {
       ...fittedOf(coordinates, estimate, context),
       time: [...model.time],
       filtered: bandsOf(model.structure.components, past, level),
-      ...(steps > 0 && { forecast }),
+      ...(steps > 0 && { forecast: { series, time: longer.model.time.slice(model.y.rows), ...ahead } }),
     };
   });
 }

@@ -1,4 +1,4 @@
 // The public surface of `kalmont/yields`.
 
-export { type AffineOptions, type AffineResult, affineYields } from './affine.ts';
+export { type YieldsOptions, type YieldsResult, yields } from './affine.ts';
 export { type VasicekOptions, vasicek } from './model.ts';

@@ -21,7 +21,7 @@ import { keyed, logJacobian, type PanelOptions, positionsOf, readPanel } from '.
 import { type FactorParams, published, rescaled } from './params.ts';
 import { contribution, directionsOf } from './split.ts';
 
-export interface TrendCycleOptions extends RunOptions, PanelOptions, LevelsOptions {
+export interface CommonTrendsOptions extends RunOptions, PanelOptions, LevelsOptions {
   /** `linear` takes a line out of every series, `mean` only the mean, and `auto` a line where the drift is significant. */
   readonly detrend?: (typeof DETRENDING)[number];
   /** Lists of series that measure the same thing, and so share their loadings. */
@@ -36,7 +36,7 @@ export interface TrendCycleOptions extends RunOptions, PanelOptions, LevelsOptio
 /** They add up to the series, in its units. The last is null in its gaps. */
 export type Parts = Record<'deterministic' | 'trend' | 'cycle' | 'residualCycle' | 'idiosyncratic', (number | null)[]>;
 
-export interface TrendCycleResult extends Result {
+export interface CommonTrendsResult extends Result {
   readonly series: string[];
   readonly time: Label[];
   readonly shocks: number;
@@ -58,7 +58,7 @@ export interface TrendCycleResult extends Result {
 /** All paths are held at once. */
 const MOST_DRAWS = 50_000;
 
-function groupsOf(series: readonly string[], lists: TrendCycleOptions['sameLoadings'] = []): number[][] {
+function groupsOf(series: readonly string[], lists: CommonTrendsOptions['sameLoadings'] = []): number[][] {
   const groups = [lists].flat().map((names) => positionsOf(series, names));
   const twice = groups.flat().find((i, k, all) => all.indexOf(i) < k);
   if (twice === undefined) return groups.filter((group) => group.length > 1);
@@ -87,7 +87,7 @@ async function cycleSpread(
 }
 
 /** Fits the factor model of Barigozzi and Luciani to the columns of a table, in levels, and splits each of them. */
-export async function trendCycle(table: Table, options: TrendCycleOptions = {}): Promise<TrendCycleResult> {
+export async function commonTrends(table: Table, options: CommonTrendsOptions = {}): Promise<CommonTrendsResult> {
   const panel = readPanel(table, options, true);
   const { series, time, y } = panel;
   return timed(panel.observations, options, async (context) => {

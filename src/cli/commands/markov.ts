@@ -1,9 +1,9 @@
 // kalmont markov
 
-import type { MarkovOptions, MarkovResult } from '../../../methods/markov/index.ts';
-import type { Command } from '../../command.ts';
-import { MODEL_FLAGS } from '../../flags.ts';
-import { type Columns, estimateBlocks, numeric, SEARCH_FLAGS, STEPS, wideRows, wideTable } from './common.ts';
+import type { MarkovOptions, MarkovResult } from '../../methods/markov/index.ts';
+import { type Columns, estimateBlocks, numeric, SEARCH_FLAGS, STEPS, wideRows, wideTable } from '../applied.ts';
+import { type Command, named } from '../command.ts';
+import { MODEL_FLAGS } from '../flags.ts';
 
 const byRegime = (stem: string, probabilities: readonly number[][]): Columns =>
   Object.fromEntries(probabilities.map((values, i) => [`${stem}[${i + 1}]`, values]));
@@ -19,13 +19,13 @@ export const markov: Command<MarkovOptions, MarkovResult> = {
   example: 'markov data/nile.csv flow --regimes 2 --steps 3',
   flags: [
     numeric('--regimes <K>', 'the number of regimes (default 2)'),
-    ...MODEL_FLAGS.filter(({ usage }) => /^--(family|trials|rows|seed) /.test(usage)),
+    ...named(MODEL_FLAGS, 'family', 'trials', 'rows', 'seed'),
     ...SEARCH_FLAGS,
     STEPS,
   ],
   async run({ table, args: [, series], options }) {
-    const { hiddenMarkov } = await import('../../../methods/markov/index.ts');
-    return hiddenMarkov(await table(), { ...options, series });
+    const library = await import('../../methods/markov/index.ts');
+    return library.markov(await table(), { ...options, series });
   },
   print(result) {
     const blocks = [

@@ -1,3 +1,3 @@
-// The public surface of `kalmont/trend-cycle`.
+// The public surface of `kalmont/beveridge-nelson`.
 
 export { type BeveridgeNelsonResult, beveridgeNelson } from './decompose.ts';

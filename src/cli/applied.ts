@@ -1,12 +1,14 @@
-// The flags and tables that the applied methods share.
+// The flags and tables that the commands of the special methods share.
 
-import { InputError } from '../../../errors.ts';
-import type { Cell } from '../../../io/csv.ts';
-import type { Fitted } from '../../../methods/search.ts';
-import type { Band } from '../../../verbs/smooth.ts';
-import type { Flag } from '../../command.ts';
-import { assignments, number } from '../../flags.ts';
-import { abridged, table } from '../../text.ts';
+import { InputError } from '../errors.ts';
+import type { Cell } from '../io/csv.ts';
+import type { Fitted } from '../methods/search.ts';
+import type { Forecast } from '../verbs/forecast.ts';
+import type { Band } from '../verbs/smooth.ts';
+import { type Flag, named, type Rows } from './command.ts';
+import { bandsOf } from './commands/forecast.ts';
+import { assignments, MODEL_FLAGS, number } from './flags.ts';
+import { abridged, bandRows, table } from './text.ts';
 
 export const numeric = (usage: string, help: string): Flag => ({ usage, help, parse: number });
 
@@ -22,10 +24,13 @@ export const STEPS = numeric('--steps <H>', 'how many times to forecast');
 
 export const FREQUENCIES = numeric('--frequencies <N>', 'points of the spectrum, from 0 to 1/2 (default 61)');
 
+/** For a command that needs a Gaussian model, and so draws nothing. */
+export const EXACT_FLAGS = named(MODEL_FLAGS, 'model', 'rows', 'params', 'fix', 'method');
+
+/** For a command that always fits. */
 export const SEARCH_FLAGS: readonly Flag[] = [
-  { usage: '--params <a=1,b=2>', help: 'the values of all parameters; with none they are fitted', parse: assignments },
-  { usage: '--fix <a=0>', help: 'hold parameters while the rest are fitted', parse: assignments },
-  { usage: '--start <a=1>', help: 'values from which the fit starts', parse: assignments },
+  { usage: '--params <a=1,b=2>', help: 'starting values', parse: assignments },
+  ...named(MODEL_FLAGS, 'fix'),
 ];
 
 export function estimateBlocks({ params, se, boundary, loglik }: Omit<Fitted, 'aic'>, criterion: string): string[] {
@@ -54,10 +59,12 @@ export function wideTable(time: readonly Cell[], columns: Columns, ends?: number
   return table([header, ...abridged(rows, ends)]);
 }
 
-export function forecastTable({ time, series }: { time: readonly Cell[]; series: Record<string, Band> }): string {
-  const columns = Object.entries(series).flatMap(([name, { mean, sd }]) => [
+export function forecastTable(forecast: Forecast): string {
+  const columns = Object.entries(bandsOf(forecast)).flatMap(([name, { mean, sd }]) => [
     [name, mean],
     [`sd(${name})`, sd],
   ]);
-  return wideTable(time, Object.fromEntries(columns), 12);
+  return wideTable(forecast.time, Object.fromEntries(columns), 12);
 }
+
+export const forecastRows = (forecast: Forecast): Rows => bandRows('series', forecast.time, bandsOf(forecast));

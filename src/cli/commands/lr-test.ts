@@ -1,4 +1,4 @@
-// kalmont lrtest
+// kalmont lr-test
 
 import type { LrTestOptions, LrTestResult } from '../../bootstrap/ratio.ts';
 import type { Command } from '../command.ts';
@@ -9,17 +9,16 @@ import {
   type Flagged,
   hiding,
   NULL_FLAGS,
-  nullModel,
   REPLICATES,
   RESAMPLING_FLAGS,
-  withCheckpoint,
+  withNull,
 } from '../resampling.ts';
 import { figure, table } from '../text.ts';
 
-export const lrtest: Command<Flagged<LrTestOptions>, LrTestResult> = {
-  usage: 'lrtest <file> [formula]',
+export const lrTest: Command<Flagged<LrTestOptions>, LrTestResult> = {
+  usage: 'lr-test <file> [formula]',
   summary: 'a likelihood-ratio test by the bootstrap, valid for a variance of zero',
-  example: 'lrtest data/nile.csv "flow ~ level" --restrict level.sd=0',
+  example: 'lr-test data/nile.csv "flow ~ level" --restrict level.sd=0',
   flags: [
     ...RESAMPLING_FLAGS,
     ...NULL_FLAGS,
@@ -27,13 +26,8 @@ export const lrtest: Command<Flagged<LrTestOptions>, LrTestResult> = {
     { ...LEVEL, help: 'level of the critical value (default 0.95)' },
   ],
   async run(call) {
-    const [verb, model, against] = await Promise.all([
-      import('../../bootstrap/ratio.ts'),
-      call.model(),
-      nullModel(call),
-    ]);
-    const options = { ...(await withCheckpoint(call.options)), against, keep: call.options.out !== undefined };
-    return hiding(await verb.lrTest(model, options), 'samples');
+    const [verb, model] = await Promise.all([import('../../bootstrap/ratio.ts'), call.model()]);
+    return hiding(await verb.lrTest(model, await withNull(call)), 'samples');
   },
   print: ({ null: smaller, alternative, statistic, pValue, mcse, critical, nominal, ...rest }) => [
     table([

@@ -1,12 +1,12 @@
 // kalmont yields
 
-import type { AffineOptions, AffineResult } from '../../../methods/yields/index.ts';
-import type { Command } from '../../command.ts';
-import { LEVEL, list, numbers, ROWS } from '../../flags.ts';
-import { bandRows } from '../../text.ts';
-import { estimateBlocks, forecastTable, meansOf, numeric, SEARCH_FLAGS, STEPS, wideTable } from './common.ts';
+import type { YieldsOptions, YieldsResult } from '../../methods/yields/index.ts';
+import { estimateBlocks, forecastTable, meansOf, numeric, SEARCH_FLAGS, STEPS, wideTable } from '../applied.ts';
+import type { Command } from '../command.ts';
+import { LEVEL, list, numbers, ROWS } from '../flags.ts';
+import { bandRows } from '../text.ts';
 
-export const yields: Command<AffineOptions, AffineResult> = {
+export const yields: Command<YieldsOptions, YieldsResult> = {
   usage: 'yields <file> <series>',
   summary: 'an affine term structure model: Vasicek or Cox-Ingersoll-Ross factors',
   example: 'yields data/us-macro-quarterly.csv tbill_rate --maturities 0.25 --percent --fix lambda=0',
@@ -22,8 +22,8 @@ export const yields: Command<AffineOptions, AffineResult> = {
     ROWS,
   ],
   async run({ table, args: [, series], options }) {
-    const { affineYields } = await import('../../../methods/yields/index.ts');
-    return affineYields(await table(), { ...options, series });
+    const library = await import('../../methods/yields/index.ts');
+    return library.yields(await table(), { ...options, series });
   },
   print: (result) => [
     ...estimateBlocks(result, `AIC ${result.aic.toFixed(2)}`),

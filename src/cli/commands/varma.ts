@@ -1,10 +1,10 @@
 // kalmont varma
 
-import type { Outlook, VarmaOptions, VarmaResult } from '../../../methods/varma/forecast.ts';
-import type { Command } from '../../command.ts';
-import { LEVEL, numbers, ROWS } from '../../flags.ts';
-import { bandRows, table } from '../../text.ts';
-import { FREQUENCIES, forecastTable, json, numeric } from './common.ts';
+import type { Outlook, VarmaOptions, VarmaResult } from '../../methods/varma/forecast.ts';
+import { FREQUENCIES, forecastRows, forecastTable, json, numeric } from '../applied.ts';
+import type { Command } from '../command.ts';
+import { LEVEL, numbers, ROWS } from '../flags.ts';
+import { table } from '../text.ts';
 
 /** Numbers or matrices between commas. */
 const lags = (text: string, flag: string): unknown =>
@@ -39,9 +39,9 @@ export const varma: Command<VarmaOptions, VarmaResult> = {
     ROWS,
   ],
   async run({ table, args: [, series], options }) {
-    const { varmaForecast } = await import('../../../methods/varma/index.ts');
-    return varmaForecast(await table(), { ...options, series });
+    const library = await import('../../methods/varma/index.ts');
+    return library.varma(await table(), { ...options, series });
   },
   print: (result) => outlookBlocks(result.series, result),
-  rows: ({ forecast }) => bandRows('series', forecast.time, forecast.series),
+  rows: ({ forecast }) => forecastRows(forecast),
 };

@@ -73,7 +73,7 @@ function* rows(result: SimulateResult): Rows {
 const tableAt = async (path?: string): Promise<Table | undefined> =>
   path === undefined ? undefined : (await import('../../io/files.ts')).readTable(path);
 
-const simulate: Command<Options, SimulateResult> = {
+export const simulate: Command<Options, SimulateResult> = {
   usage: 'simulate <file> [formula]',
   summary: 'paths from the model or given the data, or their quantiles, sums, maxima and runs',
   example: 'simulate data/nile.csv "flow ~ level" --steps 20 --of flow --reduce quantiles,sum,run --threshold 900',
@@ -100,5 +100,3 @@ const simulate: Command<Options, SimulateResult> = {
   print,
   rows,
 };
-
-export const simulation: readonly Command[] = [simulate];

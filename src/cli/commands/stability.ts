@@ -1,10 +1,10 @@
 // kalmont stability
 
-import type { StabilityOptions, StabilityResult } from '../../../methods/stability/index.ts';
-import type { Command } from '../../command.ts';
-import { LEVEL, ROWS } from '../../flags.ts';
-import { figure } from '../../text.ts';
-import { type Columns, meansOf, wideRows, wideTable } from './common.ts';
+import type { StabilityOptions, StabilityResult } from '../../methods/stability/index.ts';
+import { type Columns, meansOf, wideRows, wideTable } from '../applied.ts';
+import type { Command } from '../command.ts';
+import { LEVEL, ROWS } from '../flags.ts';
+import { figure } from '../text.ts';
 
 const columnsOf = ({ coefficients, residuals, cusum }: StabilityResult): Columns => ({
   ...meansOf(coefficients),
@@ -19,7 +19,7 @@ export const stability: Command<StabilityOptions, StabilityResult> = {
   example: 'stability data/nile.csv "flow ~ 1"',
   flags: [ROWS, LEVEL],
   run: async ({ model, options }) =>
-    (await import('../../../methods/stability/index.ts')).stability(await model(), options),
+    (await import('../../methods/stability/index.ts')).stability(await model(), options),
   print(result) {
     const { statistic, p, crossing } = result.cusum;
     const verdict = crossing === null ? 'it stays within its lines' : `it first crosses a line at ${crossing}`;

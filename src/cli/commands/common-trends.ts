@@ -1,16 +1,16 @@
-// kalmont trend-cycle
+// kalmont common-trends
 
-import type { TrendCycleOptions, TrendCycleResult } from '../../methods/factors/index.ts';
+import type { CommonTrendsOptions, CommonTrendsResult } from '../../methods/factors/index.ts';
 import type { Command } from '../command.ts';
 import { LEVEL, list, number, RUN_FLAGS } from '../flags.ts';
+import { emLine, FACTORS, ITERATION_FLAGS, PANEL_FLAGS, type WithPaths, withTransforms } from '../panels.ts';
 import { abridged, table } from '../text.ts';
-import { emLine, FACTORS, ITERATION_FLAGS, PANEL_FLAGS, type WithPaths, withTransforms } from './panel-flags.ts';
 
-export const trendCycle: Command<WithPaths<TrendCycleOptions>, TrendCycleResult> = {
-  usage: 'trend-cycle <file>',
+export const commonTrends: Command<WithPaths<CommonTrendsOptions>, CommonTrendsResult> = {
+  usage: 'common-trends <file>',
   summary: 'each of many integrated series as common trend, common cycle and the rest',
   example:
-    'trend-cycle data/us-macro-quarterly.csv --transforms examples/us-macro-transforms.csv --factors 2 --shocks 2 --trends 1 --gap real_gdp',
+    'common-trends data/us-macro-quarterly.csv --transforms examples/us-macro-transforms.csv --factors 2 --shocks 2 --trends 1 --gap real_gdp',
   flags: [
     ...PANEL_FLAGS,
     FACTORS,
@@ -32,7 +32,7 @@ export const trendCycle: Command<WithPaths<TrendCycleOptions>, TrendCycleResult>
     ...RUN_FLAGS,
   ],
   run: async (call) =>
-    (await import('../../methods/factors/trend-cycle.ts')).trendCycle(
+    (await import('../../methods/factors/common-trends.ts')).commonTrends(
       await call.table(),
       await withTransforms(call.options),
     ),

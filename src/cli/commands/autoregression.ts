@@ -1,20 +1,26 @@
 // kalmont autoregression
 
-import { InputError } from '../../../errors.ts';
-import type { Cell } from '../../../io/csv.ts';
-import type * as Library from '../../../methods/autoregression/index.ts';
-import type { Selected } from '../../../methods/autoregression/select.ts';
-import type { Outlook } from '../../../methods/varma/forecast.ts';
-import type { Command, Rows } from '../../command.ts';
-import { LEVEL, ROWS } from '../../flags.ts';
-import { bandRows, table } from '../../text.ts';
-import { estimateBlocks, FREQUENCIES, json, meansOf, numeric, SEARCH_FLAGS, wideTable } from './common.ts';
+import { InputError } from '../../errors.ts';
+import type { Cell } from '../../io/csv.ts';
+import type * as Library from '../../methods/autoregression/index.ts';
+import type { Selected } from '../../methods/autoregression/select.ts';
+import type { Outlook } from '../../methods/varma/forecast.ts';
+import {
+  estimateBlocks,
+  FREQUENCIES,
+  forecastRows,
+  json,
+  meansOf,
+  numeric,
+  SEARCH_FLAGS,
+  wideTable,
+} from '../applied.ts';
+import type { Command, Rows } from '../command.ts';
+import { LEVEL, ROWS } from '../flags.ts';
+import { bandRows, table } from '../text.ts';
 import { outlookBlocks } from './varma.ts';
 
-type Options = Library.AutoregressionOptions &
-  Library.LocalOptions &
-  Library.PeriodicOptions &
-  Library.VaryingOptions & { readonly varying?: number };
+type Options = Library.AutoregressionOptions & Library.LocalOptions & Library.PeriodicOptions & Library.VaryingOptions;
 
 type Outcome = Library.AutoregressionResult | Library.LocalResult | Library.PeriodicResult | Library.VaryingResult;
 
@@ -26,7 +32,7 @@ const CHOICE = ['max-order', 'select', 'gaps'];
 const KINDS: Record<string, readonly string[]> = {
   block: ['block', ...CHOICE, 'frequencies'],
   period: ['period', ...CHOICE],
-  varying: ['varying', 'roughness', 'shrinkage', 'params', 'fix', 'start', 'frequencies', 'level'],
+  varying: ['varying', 'roughness', 'shrinkage', 'params', 'fix', 'frequencies', 'level'],
   plain: [...CHOICE, 'steps', 'frequencies', 'level'],
 };
 
@@ -82,7 +88,7 @@ function print(result: Outcome): string[] {
 
 function rows(result: Outcome): Rows {
   if ('components' in result) return bandRows('coefficient', result.time, result.components);
-  if ('forecast' in result && result.forecast) return bandRows('series', result.forecast.time, result.forecast.series);
+  if ('forecast' in result && result.forecast) return forecastRows(result.forecast);
   const all = fitsOf(result).flatMap(([title, fit]) =>
     coefficientRows(result.series, fit).map((row) => [title, ...row]),
   );
@@ -112,11 +118,11 @@ export const autoregression: Command<Options, Outcome> = {
   ],
   async run({ table, args: [, series], options }) {
     const kind = kindOf(options);
-    const [library, data] = await Promise.all([import('../../../methods/autoregression/index.ts'), table()]);
+    const [library, data] = await Promise.all([import('../../methods/autoregression/index.ts'), table()]);
     const all = { ...options, series };
     if (kind === 'block') return library.localAutoregression(data, all);
     if (kind === 'period') return library.periodicAutoregression(data, all);
-    if (kind === 'varying') return library.varyingAutoregression(data, { ...all, difference: options.varying });
+    if (kind === 'varying') return library.varyingAutoregression(data, all);
     return library.autoregression(data, all);
   },
   print,

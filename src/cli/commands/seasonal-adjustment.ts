@@ -1,19 +1,28 @@
-// kalmont adjust
+// kalmont seasonal-adjustment
 
-import type { AdjustmentOptions, AdjustmentResult } from '../../../methods/seasonal-adjustment/index.ts';
-import type { Command } from '../../command.ts';
-import { LEVEL, ROWS } from '../../flags.ts';
-import { type Columns, estimateBlocks, meansOf, numeric, SEARCH_FLAGS, STEPS, wideRows, wideTable } from './common.ts';
+import type { SeasonalAdjustmentOptions, SeasonalAdjustmentResult } from '../../methods/seasonal-adjustment/index.ts';
+import {
+  type Columns,
+  estimateBlocks,
+  meansOf,
+  numeric,
+  SEARCH_FLAGS,
+  STEPS,
+  wideRows,
+  wideTable,
+} from '../applied.ts';
+import type { Command } from '../command.ts';
+import { LEVEL, ROWS } from '../flags.ts';
 
-function columnsOf({ adjusted, components, irregular }: AdjustmentResult): Columns {
+function columnsOf({ adjusted, components, irregular }: SeasonalAdjustmentResult): Columns {
   const { trend, seasonal, effects } = meansOf(components);
   return { adjusted, trend, seasonal, ...(effects && { effects }), irregular };
 }
 
-export const adjust: Command<AdjustmentOptions, AdjustmentResult> = {
-  usage: 'adjust <file> <series>',
+export const seasonalAdjustment: Command<SeasonalAdjustmentOptions, SeasonalAdjustmentResult> = {
+  usage: 'seasonal-adjustment <file> <series>',
   summary: 'Bayesian seasonal adjustment by minimum ABIC',
-  example: 'adjust data/labor-force-monthly-1972-1977.csv value --period 12 --steps 12',
+  example: 'seasonal-adjustment data/labor-force-monthly-1972-1977.csv value --period 12 --steps 12',
   flags: [
     numeric('--period <L>', 'the number of seasons'),
     numeric('--order <K>', "the trend's order of differencing (default 2)"),
@@ -27,8 +36,8 @@ export const adjust: Command<AdjustmentOptions, AdjustmentResult> = {
     ROWS,
   ],
   async run({ table, args: [, series], options }) {
-    const { seasonalAdjustment } = await import('../../../methods/seasonal-adjustment/index.ts');
-    return seasonalAdjustment(await table(), { ...options, series });
+    const library = await import('../../methods/seasonal-adjustment/index.ts');
+    return library.seasonalAdjustment(await table(), { ...options, series });
   },
   print: (result) => [
     ...estimateBlocks(result, `ABIC ${result.abic.toFixed(2)}`),

@@ -1,14 +1,14 @@
 // What the commands on wide tables share: their flags, and the reading of the files that those name.
 
-import type { Table } from '../../model/frame.ts';
-import type { Flag } from '../command.ts';
-import { list, number, ROWS } from '../flags.ts';
+import type { Table } from '../model/frame.ts';
+import type { Flag } from './command.ts';
+import { list, number, ROWS } from './flags.ts';
 
 /** The library's options as a command has them: with the path of the transforms in place of their table. */
 export type WithPaths<Options> = Omit<Options, 'transforms'> & { readonly transforms?: string };
 
 export const SERIES_FLAGS: readonly Flag[] = [
-  { usage: '--columns <a,b>', help: 'the series to use (default: all but the time)', parse: list },
+  { usage: '--series <a,b>', help: 'the columns to use (default: all but the time)', parse: list },
   ROWS,
 ];
 
@@ -36,7 +36,7 @@ export async function withTransforms<Options extends { transforms?: string }>(
   const { transforms: path, ...others } = options;
   return path === undefined
     ? others
-    : { ...others, transforms: await (await import('../../io/files.ts')).readTable(path) };
+    : { ...others, transforms: await (await import('../io/files.ts')).readTable(path) };
 }
 
 /** The likelihood, and how EM came by it. */

@@ -1,0 +1,35 @@
+// The names of all options. One object may serve several calls, so a call refuses only a name that none of them has.
+
+import { InputError, unknownName } from './errors.ts';
+
+/** test/options.ts has the compiler compare them with the types. An error lists the first few. */
+// biome-ignore format: one line for each group
+export const OPTION_NAMES = [
+  // The verbs
+  'params', 'fix', 'draws', 'mcse', 'replicates', 'steps', 'level', 'method', 'seed', 'device',
+  'signal', 'onProgress', 'queue', 'proposal', 'resample', 'se', 'derive', 'squareRoot', 'probabilities',
+  'predicted', 'future', 'tail', 'lags', 'period', 'threshold', 'power', 'iterations',
+  // Tables and models
+  'time', 'dates', 'decimal', 'sheet', 'family', 'trials', 'rows', 'series',
+  // Simulation and refits
+  'conditional', 'of', 'from', 'to', 'start', 'disturbances', 'reduce',
+  'scheme', 'hold', 'gaps', 'checkpoint', 'keep', 'smooth', 'restrict', 'against', 'datasets',
+  // Recursions
+  'covariances', 'collapse', 'at', 'search', 'states',
+  // Several series, and panels
+  'sums', 'rank', 'size', 'constant', 'maxLags', 'criterion',
+  'transforms', 'factors', 'order', 'tiedLags', 'loadingLags', 'common', 'tolerance', 'integrated', 'maxFactors',
+  'shocks', 'trends', 'detrend', 'randomWalks', 'stationary', 'sameLoadings', 'gap', 'terms', 'per',
+  // Special methods
+  'maxOrder', 'select', 'mean', 'block', 'varying', 'roughness', 'shrinkage', 'frequencies',
+  'ar', 'ma', 'covariance', 'intercept', 'seasonalOrder', 'trendWeight', 'sumWeight', 'effects',
+  'regimes', 'maturities', 'frequency', 'percent', 'correlated',
+] as const;
+
+export function checkOptions(options: unknown): void {
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    throw new InputError(`The options must be an object, such as { seed: 7 }, not ${JSON.stringify(options)}.`);
+  }
+  const stray = Object.keys(options).find((name) => !OPTION_NAMES.some((known) => known === name));
+  if (stray !== undefined) throw unknownName('option', stray, OPTION_NAMES);
+}
