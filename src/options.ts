@@ -8,7 +8,7 @@ export const OPTION_NAMES = [
   // The verbs
   'params', 'fix', 'draws', 'mcse', 'replicates', 'steps', 'level', 'method', 'seed', 'device',
   'signal', 'onProgress', 'queue', 'proposal', 'resample', 'se', 'derive', 'squareRoot', 'probabilities',
-  'predicted', 'future', 'tail', 'lags', 'period', 'threshold', 'power', 'iterations',
+  'predicted', 'future', 'tail', 'lags', 'period', 'threshold', 'power', 'iterations', 'quick',
   // Tables and models
   'time', 'dates', 'decimal', 'sheet', 'family', 'trials', 'rows', 'series',
   // Simulation and refits
