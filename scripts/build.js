@@ -1,8 +1,10 @@
-// Builds dist/: each export of package.json for Node and for browsers, the command, the page, and with --types the declarations.
+// Builds dist/: each export of package.json for Node and for browsers, the command, the page, and with --types the
+// declarations.
 
-import { execFileSync } from 'node:child_process';
-import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { noticesOf } from './notices.js';
+import { publish } from './publish.js';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 
@@ -11,12 +13,10 @@ const methods = readdirSync('src/methods').filter((name) => existsSync(`src/meth
 const everywhere = {
   index: 'src/index.ts',
   io: 'src/io/index.ts',
-  worker: 'src/worker.ts',
   ...Object.fromEntries(methods.map((name) => [`methods/${name}`, `src/methods/${name}/index.ts`])),
 };
-
-/** Dependencies that every call loads, and that are much slower to load as packages. */
-const bundled = ['commander', 'fastest-levenshtein', 'papaparse', 'zod'];
+const underNode = { ...everywhere, node: 'src/io/node.ts' };
+const worker = 'src/worker.ts';
 
 /** Shaders ship without their prose. Their lines keep their numbers, and the places that kernels fill stay. */
 const shaders = {
@@ -28,57 +28,67 @@ const shaders = {
     })),
 };
 
-const common = {
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  target: 'es2023',
-  loader: { '.css': 'text' },
-  plugins: [shaders],
-  external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
-    (name) => !bundled.includes(name),
-  ),
-  logLevel: 'warning',
-};
+/** What a user installs stays outside. Every other library is bundled. zod is installed for its types alone. */
+const installed = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
+  (name) => name !== 'zod',
+);
 
-for (const folder of ['dist/node', 'dist/browser', 'dist/web']) rmSync(folder, { recursive: true, force: true });
-await Promise.all([
+const bundle = (folder, options) =>
   build({
-    ...common,
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    target: 'es2023',
+    plugins: [shaders],
+    loader: { '.css': 'text' },
+    external: installed,
+    outdir: `dist/${folder}`,
+    write: false,
+    metafile: true,
+    logLevel: 'warning',
+    ...options,
+  });
+
+const bundles = await Promise.all([
+  bundle('node', {
     platform: 'node',
-    outdir: 'dist/node',
-    entryPoints: { ...everywhere, node: 'src/io/node.ts', cli: 'src/cli/main.ts' },
+    entryPoints: { ...underNode, worker, cli: 'src/cli/main.ts' },
+    // linkedom tries for this, and does without.
+    external: [...installed, 'canvas'],
     // Some of what is bundled is CommonJS, and asks for Node's modules by `require`.
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
     },
   }),
-  build({
-    ...common,
-    platform: 'browser',
-    outdir: 'dist/browser',
-    entryPoints: everywhere,
-    // The package's entry is CommonJS, from which a bundler can drop nothing. Its sources are modules.
-    alias: { 'ml-matrix': './node_modules/ml-matrix/src/index.js' },
-  }),
+  bundle('browser', { entryPoints: everywhere }),
+  // A user's bundler copies a worker's script as one file, if it copies it at all.
+  bundle('browser', { entryPoints: { worker }, splitting: false, external: [] }),
   // The page shares the command's verbs, but never takes their branches that open files.
-  build({
-    ...common,
-    platform: 'browser',
-    outdir: 'dist/web',
-    entryPoints: { main: 'web/main.ts', 'page-worker': 'web/worker.ts', worker: 'src/worker.ts' },
+  bundle('web', {
+    entryPoints: { main: 'web/main.ts', 'page-worker': 'web/worker.ts', worker },
     external: ['node:*'],
     minify: true,
   }),
-  build({ entryPoints: ['web/style.css'], outdir: 'dist/web', bundle: true }),
+  bundle('web', { entryPoints: ['web/style.css'], loader: {} }),
 ]);
-copyFileSync('web/index.html', 'dist/web/index.html');
-for (const name of readdirSync('data')) copyFileSync(`data/${name}`, `dist/web/${name}`);
+
+/** No chunk has side effects, so one that is imported for nothing would only be loaded in vain. */
+const withoutIdleImports = (text) => text.replace(/^import "\.[./]*\/chunk-\w+\.js";\n/gm, '');
+
+const notices = noticesOf(bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs)));
+publish(
+  ['dist/node', 'dist/browser', 'dist/web'],
+  [
+    ...bundles.flatMap(({ outputFiles }) => outputFiles.map(({ path, text }) => [path, withoutIdleImports(text)])),
+    ['dist/NOTICES.txt', notices],
+    ['dist/web/NOTICES.txt', notices],
+    ['dist/web/index.html', readFileSync('web/index.html')],
+    ...readdirSync('data').map((name) => [`dist/web/${name}`, readFileSync(`data/${name}`)]),
+  ],
+);
 chmodSync(manifest.bin.kalmont, 0o755);
 
 if (process.argv.includes('--types')) {
-  rmSync('dist/types', { recursive: true, force: true });
-  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.build.json'], {
-    stdio: 'inherit',
-  });
+  const { declarationsOf } = await import('./declarations.js');
+  publish(['dist/types'], declarationsOf(Object.values(underNode), 'dist/types'));
 }

@@ -1,21 +1,28 @@
 // The public surface of `kalmont`.
 
+export type { BootstrapOptions, BootstrapResult } from './bootstrap/bootstrap.ts';
+export type { CheckpointStore } from './bootstrap/checkpoint.ts';
+export type { StudyOptions, StudyResult } from './bootstrap/study.ts';
+export type { Diagnostics } from './diagnostics/summary.ts';
 export type { Progress, RunOptions } from './engine/context.ts';
 export type { Device } from './engine/gpu.ts';
 export { ComputationError, InputError } from './errors.ts';
-export * from './exports/kalman.ts';
-export * from './exports/multivariate.ts';
-export * from './exports/resampling.ts';
-export * from './exports/simulation.ts';
-export * from './exports/toolkit.ts';
-export * from './exports/web.ts';
+export { bootstrap, simulate, simulateInBatches, study } from './lazy.ts';
+export { addModels, stackModels } from './model/combine.ts';
+export type { Definition } from './model/file/schema.ts';
 export type { Table } from './model/frame.ts';
 export { type ModelOptions, model } from './model/model.ts';
 export type { Params } from './model/parameters.ts';
+export type { SavedFit } from './model/saved.ts';
 export type { Model } from './model/structure.ts';
 export { type DevicesResult, devices } from './verbs/devices.ts';
+export { type DiagnoseOptions, type DiagnoseResult, diagnose } from './verbs/diagnose.ts';
 export type { ModelRunOptions } from './verbs/estimate.ts';
-export { type FitResult, fit } from './verbs/fit.ts';
+export { type FilterOptions, type FilterResult, filter } from './verbs/filter.ts';
+export { type FitOptions, type FitResult, fit } from './verbs/fit.ts';
+export { type ForecastOptions, type ForecastResult, forecast } from './verbs/forecast.ts';
 export { type LoglikOptions, type LoglikResult, loglik } from './verbs/loglik.ts';
 export type { Result } from './verbs/run.ts';
+export { saveFit } from './verbs/save.ts';
+export type { PathStatistic, Simulated, SimulatedBatch, SimulateOptions, SimulateResult } from './verbs/simulate.ts';
 export { type Band, type Marginals, type SmoothOptions, type SmoothResult, smooth } from './verbs/smooth.ts';

@@ -4,9 +4,10 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { bootstrap, fit, forecast, InputError, lrTest, model, smooth, study } from '../src/index.ts';
+import { bootstrap, fit, forecast, InputError, model, smooth, study } from '../src/index.ts';
 import { Stream } from '../src/math/random.ts';
 import { fTail } from '../src/math/special.ts';
+import { lrTest } from '../src/methods/resampling/index.ts';
 import { kalmont } from './support/command.js';
 import { table } from './support/data.js';
 import { adapter, engines } from './support/devices.js';
@@ -213,7 +214,7 @@ describe('the likelihood-ratio test', () => {
   it.each(engines)("gives a mean the p-value of Student's test on %s", async (device) => {
     const result = await lrTest(sample, { restrict: { intercept: 0 }, scheme: 'parametric', replicates: 8000, device });
     expect(result.statistic).toBeCloseTo(N * Math.log(1 + (centre / spread) ** 2), 6);
-    expectNear(result.pValue, fTail((N - 1) * (centre / spread) ** 2, 1, N - 1), result.mcse);
+    expectNear(result.p, fTail((N - 1) * (centre / spread) ** 2, 1, N - 1), result.mcse);
   });
 
   it('is the same whether the null is a restriction or a smaller model', async () => {

@@ -6,12 +6,13 @@ import { expectations, freeChange, residualCovariance } from '../src/estimate/em
 import { runEm } from '../src/estimate/em/loop.ts';
 import { emStep } from '../src/estimate/em/step.ts';
 import { startsOf } from '../src/estimate/maximise.ts';
-import { emSteps, fit, InputError, interpolate, model } from '../src/index.ts';
+import { fit, InputError, model } from '../src/index.ts';
 import { interpolated } from '../src/kalman/interpolation.ts';
 import { dense, root, times } from '../src/math/dense.ts';
 import { Stream } from '../src/math/random.ts';
 import { leastSquares } from '../src/math/regression.ts';
 import { range } from '../src/math/vector.ts';
+import { emSteps, interpolate } from '../src/methods/em/index.ts';
 import { covarianceOf } from '../src/model/covariance.ts';
 import { table } from './support/data.js';
 import { gap, jointOf, matrixAt, randomModel } from './support/dense.js';

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { dense, fromRows, times, toRows, transpose } from '../src/math/dense.ts';
+import { mapEigenvalues, symmetricRoot } from '../src/math/jacobi.ts';
 import { autoregression, companion, leastSquares, triangle } from '../src/math/regression.ts';
-import { eigenvalues, spectralRadius, symmetricEigen, symmetricRoot } from '../src/math/spectral.ts';
+import { eigenvalues, spectralRadius, symmetricEigen } from '../src/math/spectral.ts';
 
 const near = (values) => values.map((value) => (Array.isArray(value) ? near(value) : expect.closeTo(value, 9)));
 const matrix = (text) => fromRows(text.split(';').map((row) => row.trim().split(' ').map(Number)));
@@ -49,6 +50,21 @@ describe('eigenvalues', () => {
 
   it('give the symmetric root', () => {
     expect(toRows(symmetricRoot(matrix('5 4; 4 5')))).toEqual(near(toRows(matrix('2 1; 1 2'))));
+  });
+
+  it('by rotations keep their digits in units that are 1e8 apart', () => {
+    const units = [1e8, 1, 1e-8, 1e4];
+    const graded = (A, power) => dense(4, 4, (i, j) => A.data[4 * i + j] * (units[i] * units[j]) ** power);
+    const inverse = mapEigenvalues(graded(secondDifference, 1), (value) => 1 / value);
+    const exact = dense(4, 4, (i, j) => ((Math.min(i, j) + 1) * (4 - Math.max(i, j))) / 5);
+    expect(toRows(graded(inverse, 1))).toEqual(near(toRows(exact)));
+  });
+
+  it('by rotations are found for indefinite and singular matrices, and not for NaN', () => {
+    expect(toRows(mapEigenvalues(matrix('0 2; 2 0'), Math.abs))).toEqual(near(toRows(matrix('2 0; 0 2'))));
+    const ones = dense(5, 5, () => 1);
+    expect(toRows(mapEigenvalues(ones, (value) => value ** 2))).toEqual(near(toRows(times(ones, ones))));
+    expect(() => symmetricRoot(matrix('1 NaN; NaN 1'))).toThrow('overflowed');
   });
 
   it('of a general matrix come in conjugate pairs, the largest first', () => {

@@ -4,13 +4,12 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { request } from 'node:http';
-import { basename } from 'node:path';
-import { gzipSync } from 'node:zlib';
-import { build } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { launch } from './support/browser.js';
+import { bundled } from './support/bundle.js';
 import { kalmont, program, root } from './support/command.js';
 import { dataPath } from './support/data.js';
+import { simulatedReturns } from './support/returns.js';
 
 let server;
 let url;
@@ -21,19 +20,6 @@ beforeAll(async () => {
 });
 
 afterAll(() => server.kill());
-
-it("import 'kalmont' bundles for a browser with no Node module, and loads under 120 KB gzipped", async () => {
-  const stdin = { contents: "export * from 'kalmont'", resolveDir: root };
-  const options = { bundle: true, minify: true, format: 'esm', splitting: true, outdir: '/', logLevel: 'error' };
-  const { outputFiles } = await build({ ...options, stdin, write: false });
-  const textOf = (name) => outputFiles.find(({ path }) => basename(path) === name).text;
-  // The entry and the chunks that it imports at once. The bootstrap's come with its first call.
-  const loaded = new Set(['stdin.js']);
-  for (const name of loaded)
-    for (const [, next] of textOf(name).matchAll(/(?:from|import)"\.\/(.+?)"/g)) loaded.add(next);
-  expect(loaded.size).toBeGreaterThan(1);
-  expect(gzipSync([...loaded].map(textOf).join('')).length).toBeLessThan(120_000);
-});
 
 describe('the server', () => {
   async function statusOf(path, options) {
@@ -194,5 +180,46 @@ describe('the page', { timeout: 300_000 }, () => {
     await press(page, 'Smooth');
     await page.getByText('Done.').waitFor();
     expect(JSON.parse(await download(page, 'JSON')).device.backend).toBe('cpu');
+  });
+
+  it("shares a script's CPU work among workers, and does without them where their file is missing", async (context) => {
+    const { outputFiles } = await bundled("export { loglik, model } from 'kalmont'");
+    const job = async (kalmontOf, y, params) => {
+      const seen = { answers: 0, errors: 0 };
+      Object.defineProperty(navigator, 'hardwareConcurrency', { value: 2 });
+      globalThis.Worker = class extends Worker {
+        constructor(...args) {
+          super(...args);
+          this.addEventListener('message', () => seen.answers++);
+          this.addEventListener('error', () => seen.errors++);
+        }
+      };
+      const kalmont = await kalmontOf();
+      const { loglik } = await kalmont.loglik(kalmont.model('y ~ sv()', { y }), { params, draws: 3e5, device: 'cpu' });
+      return { ...seen, loglik };
+    };
+    const params = { 'sv.phi': 0.95, 'sv.sd': 0.2, 'sv.scale': 1 };
+    const runWith = async (worker) => {
+      const page = await open(context, async (tab) => {
+        await tab.route('**/app.js', (route) =>
+          route.fulfill({ contentType: 'text/javascript', body: outputFiles[0].text }),
+        );
+        await tab.route('**/worker.js', (route) => (worker ? route.fulfill(worker) : route.continue()));
+      });
+      // As text, or the test runner would rewrite its import.
+      return page.evaluate(
+        `(${job})(() => import('/app.js'), ...${JSON.stringify([simulatedReturns(500, params, 1), params])})`,
+      );
+    };
+    const shared = await runWith({ path: `${root}dist/browser/worker.js` });
+    expect(shared.answers).toBeGreaterThan(0);
+    expect(await runWith(undefined)).toMatchObject({
+      errors: 0,
+      loglik: shared.loglik,
+      answers: expect.toSatisfy((n) => n > 0),
+    });
+    const alone = await runWith({ status: 404 });
+    expect(alone).toMatchObject({ answers: 0, loglik: shared.loglik });
+    expect(alone.errors).toBeGreaterThan(0);
   });
 });

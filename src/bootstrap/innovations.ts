@@ -19,8 +19,8 @@ import {
   transpose,
   zeros,
 } from '../math/dense.ts';
+import { symmetricRoot } from '../math/jacobi.ts';
 import { rowDot } from '../math/sparse.ts';
-import { symmetricRoot } from '../math/spectral.ts';
 import { addScaled, dot, range } from '../math/vector.ts';
 import type { System } from '../model/system.ts';
 

@@ -41,12 +41,12 @@ export interface LrTestResult extends Result, Account {
   readonly alternative: Fitted;
   /** Twice the gain in log-likelihood, and the share of replicates in which it is as large. */
   readonly statistic: number;
-  readonly pValue: number;
+  readonly p: number;
   readonly mcse: number;
   /** The quantile of the replicates at `level`. */
   readonly critical: { readonly value: number; readonly mcse: number };
   /** The chi-square test, for comparison. */
-  readonly nominal: { readonly df: number; readonly pValue: number };
+  readonly nominal: { readonly df: number; readonly p: number };
   readonly histogram: Summary['histogram'];
   readonly scheme: Resampling['scheme'];
   readonly level: number;
@@ -189,7 +189,7 @@ export function lrTest(model: Model, options: LrTestOptions = {}): Promise<LrTes
     }
     const statistic = Math.max(2 * (fits[1].loglik - fits[0].loglik), 0);
     const samples = statistics.filter(Number.isFinite).map((value) => Math.max(value, 0));
-    const [pValue, sorted, df] = [
+    const [p, sorted, df] = [
       pValueOf(statistic, statistics),
       samples.toSorted(),
       coordinates.size - smaller.coordinates.size,
@@ -198,10 +198,10 @@ export function lrTest(model: Model, options: LrTestOptions = {}): Promise<LrTes
       null: { params: byName(smaller.model.structure, thetas[0]), loglik: fits[0].loglik },
       alternative: { params: byName(model.structure, thetas[1]), loglik: fits[1].loglik },
       statistic,
-      pValue,
-      mcse: Math.sqrt((pValue * (1 - pValue)) / count),
+      p,
+      mcse: Math.sqrt((p * (1 - p)) / count),
       critical: percentile(sorted, level),
-      nominal: { df, pValue: chiSquareTail(statistic, df) },
+      nominal: { df, p: chiSquareTail(statistic, df) },
       histogram: histogramOf(sorted),
       scheme: resampling.scheme,
       level,

@@ -2,9 +2,9 @@
 
 import type { Coordinates } from '../estimate/coordinates.ts';
 import { derivatives } from '../expr/derivative.ts';
-import { type Dense, dense, diagonalOf, gram } from '../math/dense.ts';
+import { type Dense, dense, diagonalOf } from '../math/dense.ts';
+import { mapEigenvalues } from '../math/jacobi.ts';
 import { curvature, drive, type Objective } from '../math/optimise.ts';
-import { symmetricEigen } from '../math/spectral.ts';
 import { addScaled, maxAbs, range } from '../math/vector.ts';
 import { byName } from '../model/parameters.ts';
 import { type Edge, startingState } from './climber.ts';
@@ -77,10 +77,8 @@ function positiveInverse(information: Dense, ridge: Float64Array): Dense {
     const value = information.data[i * k + j];
     return (i === j ? Math.abs(value) + ridge[j] : value) * scale[i] * scale[j];
   });
-  const { values, vectors } = symmetricEigen(scaled);
-  return gram(
-    dense(k, k, (i, j) => (scale[i] * vectors.data[i * k + j]) / Math.sqrt(Math.max(Math.abs(values[j]), 1e-4))),
-  );
+  const inverse = mapEigenvalues(scaled, (value) => 1 / Math.max(Math.abs(value), 1e-4));
+  return dense(k, k, (i, j) => scale[i] * scale[j] * inverse.data[i * k + j]);
 }
 
 /** The first state of a climb, for series that are like the one of `objective`, whose peak is at or near `estimate`. */

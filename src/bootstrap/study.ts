@@ -89,7 +89,7 @@ async function findingsOf(trials: Trials, i: number, level: number, round?: Roun
   const test = await trials.test?.(i, round);
   const refits = test?.refits ?? [await trials.bootstrap(i, round)];
   const account = accountOf(refits.map((one) => one.account));
-  row.set([test?.statistic ?? Number.NaN, test?.pValue ?? Number.NaN, ...ACCOUNT.map((key) => account[key])]);
+  row.set([test?.statistic ?? Number.NaN, test?.p ?? Number.NaN, ...ACCOUNT.map((key) => account[key])]);
   for (let j = 0; j < parameters && !test; j++) {
     const sorted = present(refits[0].values(j)).sort();
     row.set(

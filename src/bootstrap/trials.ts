@@ -21,7 +21,7 @@ export interface Trials {
   errors(i: number): number[];
   bootstrap(i: number, round: Round): Promise<Refits>;
   /** The likelihood-ratio test in data set i, if there is a null. */
-  test?(i: number, round: Round): Promise<{ statistic: number; pValue: number; refits: Refits[] }>;
+  test?(i: number, round: Round): Promise<{ statistic: number; p: number; refits: Refits[] }>;
 }
 
 export interface Design {
@@ -83,7 +83,7 @@ async function gaussianTrials(design: Design, context: Context): Promise<{ trial
       [nulls.theta(i), fits.theta(i)],
       inner,
     );
-    return { statistic, pValue: pValueOf(statistic, statistics), refits };
+    return { statistic, p: pValueOf(statistic, statistics), refits };
   };
   return { trials: { ...trials, test }, journal };
 }

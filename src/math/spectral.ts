@@ -2,7 +2,7 @@
 
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { ComputationError } from '../errors.ts';
-import { columnOf, type Dense, dense, symmetrised, times, transpose, zeros } from './dense.ts';
+import { columnOf, type Dense, dense, symmetrised, zeros } from './dense.ts';
 import { maxAbs, range, tabulate } from './vector.ts';
 
 export interface Eigensystem {
@@ -41,14 +41,6 @@ export function symmetricEigen(A: Dense): Eigensystem {
     values: tabulate(n, (j) => realEigenvalues[order[j]]),
     vectors: signed(dense(n, n, (i, j) => eigenvectorMatrix.get(i, order[j]))),
   };
-}
-
-/** The symmetric S with S S = A, for a covariance A. An eigenvalue that rounding has left below zero counts as zero. */
-export function symmetricRoot(A: Dense): Dense {
-  const { rows: n } = A;
-  const { values, vectors } = symmetricEigen(A);
-  const stretched = dense(n, n, (i, j) => vectors.data[i * n + j] * Math.sqrt(Math.max(values[j], 0)));
-  return symmetrised(times(stretched, transpose(vectors)));
 }
 
 /** The eigenvalues of a square matrix, the largest modulus first. */

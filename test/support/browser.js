@@ -37,7 +37,7 @@ function packed() {
     for (const name of ['swiftshader', 'al2023', 'fonts']) {
       execFileSync('tar', ['-x', '-C', draft], { input: unpacked(`${name}.tar`) });
     }
-    const fonts = '<dir prefix="relative">fonts</dir><cachedir prefix="relative">cache</cachedir>';
+    const fonts = `<dir prefix="relative">fonts</dir><cachedir>${folder}/cache</cachedir>`;
     writeFileSync(`${draft}/fonts.conf`, `<fontconfig>${fonts}</fontconfig>`);
     renameSync(draft, folder);
   }

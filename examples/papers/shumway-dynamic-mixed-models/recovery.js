@@ -1,6 +1,7 @@
 // Shumway's dynamic mixed models. Neither of his data sets is public, so his estimates are recovered from simulations.
 
-import { fit, interpolate, model, simulate } from 'kalmont';
+import { fit, model, simulate } from 'kalmont';
+import { interpolate } from 'kalmont/em';
 import { check, compare } from '../compare.js';
 
 const rowsOf = (length, value) => Array.from({ length }, (_, t) => value(t));

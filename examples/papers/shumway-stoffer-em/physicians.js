@@ -1,7 +1,8 @@
 // Shumway and Stoffer (1982), Tables I to III: two agencies' figures for spending on physicians, with gaps.
 
 import { readFileSync } from 'node:fs';
-import { emSteps, fit, model, smooth } from 'kalmont';
+import { fit, model, smooth } from 'kalmont';
+import { emSteps } from 'kalmont/em';
 import { check, compare, data } from '../compare.js';
 
 const definition = JSON.parse(readFileSync(new URL('../../models/physicians.json', import.meta.url), 'utf8'));

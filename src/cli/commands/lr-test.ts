@@ -29,7 +29,7 @@ export const lrTest: Command<Flagged<LrTestOptions>, LrTestResult> = {
     const [verb, model] = await Promise.all([import('../../bootstrap/ratio.ts'), call.model()]);
     return hiding(await verb.lrTest(model, await withNull(call)), 'samples');
   },
-  print: ({ null: smaller, alternative, statistic, pValue, mcse, critical, nominal, ...rest }) => [
+  print: ({ null: smaller, alternative, statistic, p, mcse, critical, nominal, ...rest }) => [
     table([
       ['', 'null', 'alternative'],
       ...Object.keys({ ...alternative.params, ...smaller.params }).map((name) => [
@@ -40,8 +40,8 @@ export const lrTest: Command<Flagged<LrTestOptions>, LrTestResult> = {
       ['log-likelihood', smaller.loglik.toFixed(4), alternative.loglik.toFixed(4)],
     ]),
     [
-      `statistic ${figure(statistic)}, p = ${pValue.toPrecision(3)} ± ${mcse.toPrecision(2)}; critical value ${figure(critical.value)} at level ${rest.level}`,
-      `the chi-square law with ${nominal.df} df would give p = ${nominal.pValue.toPrecision(3)}`,
+      `statistic ${figure(statistic)}, p = ${p.toPrecision(3)} ± ${mcse.toPrecision(2)}; critical value ${figure(critical.value)} at level ${rest.level}`,
+      `the chi-square law with ${nominal.df} df would give p = ${nominal.p.toPrecision(3)}`,
     ].join('\n'),
     `${counted(rest.replicates)} replicates (${rest.scheme}), each fitted by both models\n${accountLine(rest)}`,
   ],

@@ -14,7 +14,7 @@ import {
   times,
   transpose,
 } from '../../math/dense.ts';
-import { symmetricRoot } from '../../math/spectral.ts';
+import { symmetricRoot } from '../../math/jacobi.ts';
 import { range } from '../../math/vector.ts';
 import { type Components, principalComponents, ROUGH_FILLING } from './components.ts';
 import { chooseFactors, defaultMost } from './criteria.ts';
