@@ -1,6 +1,7 @@
 // One WebGPU device: its pipelines, its buffers, and the one place where its errors and its loss are handled.
 
 import { ComputationError } from '../errors.ts';
+import { recent } from '../recent.ts';
 import { Commands, OutOfMemory, type Output } from './commands.ts';
 import { Pool } from './pool.ts';
 
@@ -20,16 +21,17 @@ export class DeviceLost extends ComputationError {}
 export interface Tuning {
   /** The threads of a workgroup. */
   readonly workgroup: number;
-  /** The draws that one thread of a walk carries. */
+  /** The draws in a vector, and the most vectors that one thread of a walk carries. */
   readonly lanes: 1 | 4;
+  readonly strands: number;
   /** Whether many threads share the reduction of a row, by atomics. */
   readonly atomics: boolean;
 }
 
 /** A GPU wants many threads with few registers. A processor wants long ones, in groups small enough for every core. */
 export const TUNINGS: Readonly<Record<'hardware' | 'software', Tuning>> = {
-  hardware: { workgroup: 64, lanes: 1, atomics: true },
-  software: { workgroup: 16, lanes: 4, atomics: false },
+  hardware: { workgroup: 64, lanes: 1, strands: 1, atomics: true },
+  software: { workgroup: 16, lanes: 4, strands: 2, atomics: false },
 };
 
 /** Times one submission, from before it is recorded. */
@@ -39,8 +41,6 @@ export interface Lap {
   end(): void;
 }
 
-const CACHED_PIPELINES = 64;
-
 export class Gpu {
   /** Why the device was lost, once it is. */
   lost?: string;
@@ -49,7 +49,7 @@ export class Gpu {
   /** Set while the device is being timed. */
   stopwatch?: { lap(): Lap };
   private readonly pool = new Pool();
-  private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
+  private readonly pipelines = recent<Promise<GPUComputePipeline>>(64);
 
   private constructor(
     readonly device: GPUDevice,
@@ -85,11 +85,7 @@ export class Gpu {
     entryPoint = 'main',
   ): Promise<GPUComputePipeline> {
     const key = `${entryPoint} ${JSON.stringify(constants)} ${code}`;
-    const found = this.pipelines.get(key) ?? this.compile(label, code, { constants, entryPoint });
-    this.pipelines.delete(key);
-    this.pipelines.set(key, found);
-    if (this.pipelines.size > CACHED_PIPELINES) this.pipelines.delete(this.pipelines.keys().next().value as string);
-    return found;
+    return this.pipelines(key, () => this.compile(label, code, { constants, entryPoint }));
   }
 
   private async compile(
