@@ -1,6 +1,7 @@
 // Does the page's work off its main thread, through the same commands that the terminal runs.
 
 import { type Call, type Command, flagsOf, nameOf } from '../src/cli/command.ts';
+import { bench } from '../src/cli/commands/bench.ts';
 import { bootstrap } from '../src/cli/commands/bootstrap.ts';
 import { fit } from '../src/cli/commands/fit.ts';
 import { forecast } from '../src/cli/commands/forecast.ts';
@@ -17,7 +18,7 @@ import { frameOf, type Table } from '../src/model/frame.ts';
 import { model } from '../src/model/model.ts';
 import type { Fields, Order, Outcome, Reply, Tasks } from './messages.ts';
 
-const COMMANDS: readonly Command[] = [fit, smooth, forecast, bootstrap];
+const COMMANDS: readonly Command[] = [fit, smooth, forecast, bootstrap, bench];
 
 /** Milliseconds between reports of progress. */
 const PULSE = 50;

@@ -2,7 +2,7 @@
 
 import { openQueue } from '#platform';
 import { InputError, oneOf, wholeNumber } from '../errors.ts';
-import { findGpu } from './adapters.ts';
+import { findGpu, refusals } from './adapters.ts';
 import type { Queue } from './batches.ts';
 import type { Device, Gpu } from './gpu.ts';
 import { cpuSlots } from './workers.ts';
@@ -99,8 +99,9 @@ export class Context {
     if (wanted === 'auto' || wanted === 'cpu') return undefined;
     const gpu = await findGpu(wanted === 'gpu' ? undefined : wanted);
     if (gpu) return gpu;
+    const reasons = [...refusals.values()].map((reason) => `${reason} `).join('');
     throw new InputError(
-      `There is no WebGPU adapter for device "${wanted}". Use device "cpu", or install a GPU driver or llvmpipe (on Debian: libegl1 libgles2 libegl-mesa0 libgl1-mesa-dri).`,
+      `${reasons}There is no WebGPU adapter for device "${wanted}". Use device "cpu", or install a GPU driver or llvmpipe (on Debian: libegl1 libgles2 libegl-mesa0 libgl1-mesa-dri).`,
     );
   }
 
@@ -111,7 +112,11 @@ export class Context {
   gpu(cpuSeconds: number, emulatedGain = 4): Promise<Gpu | undefined> {
     // With a queue, the adapters are the workers'.
     if (this.queue) return Promise.resolve(undefined);
-    this.chosen ??= this.wanted === 'auto' ? fastest(cpuSeconds / cpuSlots(), emulatedGain) : this.demanded();
+    this.chosen ??= (this.wanted === 'auto' ? fastest(cpuSeconds / cpuSlots(), emulatedGain) : this.demanded()).finally(
+      () => {
+        if (this.wanted !== 'cpu') for (const reason of refusals.values()) this.warn(reason);
+      },
+    );
     return this.chosen;
   }
 

@@ -2,6 +2,7 @@
 
 import type { Command } from '../command.ts';
 import { autoregression } from './autoregression.ts';
+import { bench } from './bench.ts';
 import { beveridgeNelson } from './beveridge-nelson.ts';
 import { bootstrap } from './bootstrap.ts';
 import { johansen, vecm } from './cointegration.ts';

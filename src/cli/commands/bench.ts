@@ -1,0 +1,60 @@
+// kalmont bench
+
+import type { BenchmarkOptions, BenchmarkResult } from '../../methods/benchmark/index.ts';
+import { benchFigures } from '../../report/bench.ts';
+import type { Command } from '../command.ts';
+import { number } from '../flags.ts';
+import { table } from '../text.ts';
+
+const rounded = (value?: number): string | undefined => value?.toLocaleString('en', { maximumSignificantDigits: 3 });
+
+/** One job's rates: a row for each size, and a column for each device. */
+function ratesOf({ devices, measurements, n, states }: BenchmarkResult, job: string): string {
+  const own = measurements.filter((one) => one.job === job);
+  const rows = ['M', 'n', 'states'].flatMap((axis) => {
+    const along = own.filter((one) => one.axis === axis);
+    return [...new Set(along.map(({ size }) => size))].map((size) => [
+      `${axis} = ${size.toLocaleString('en')}`,
+      ...devices.map(({ name }) => rounded(along.find((one) => one.size === size && one.device === name)?.perSecond)),
+    ]);
+  });
+  const heading = `${job} a second (n = ${n} and states = ${states}, unless the row says otherwise)`;
+  return `${heading}\n${table([['', ...devices.map(({ name }) => name)], ...rows])}`;
+}
+
+function summaryOf({ timings, crossovers, measurements }: BenchmarkResult): string {
+  const rows = timings.map(({ device, job, count, compile, compute, transfer, timestamps }) => {
+    const same = (one: { device: string; job: string }): boolean => one.device === device && one.job === job;
+    const errors = measurements.filter(same).flatMap(({ error }) => error ?? []);
+    const crossover = crossovers.find(same);
+    return [
+      `${job} on ${device}`,
+      count.toLocaleString('en'),
+      ...[compile, compute, transfer].map((seconds) => (1000 * seconds).toFixed(1)),
+      timestamps ? 'device' : 'host',
+      errors.length > 0 ? Math.max(...errors).toExponential(1) : undefined,
+      crossover && (crossover.from === null ? 'no' : `from M = ${crossover.from.toLocaleString('en')}`),
+    ];
+  });
+  return table([['', 'M', 'compile ms', 'compute ms', 'transfer ms', 'clock', 'off f64', 'beats the CPU'], ...rows]);
+}
+
+const COLUMNS = ['device', 'job', 'axis', 'size', 'count', 'perSecond', 'error'] as const;
+
+export const bench: Command<BenchmarkOptions, BenchmarkResult> = {
+  usage: 'bench',
+  summary: 'the speed of each adapter and of the CPU, in about a minute',
+  example: 'bench --quick --device cpu',
+  flags: [
+    { usage: '--quick', help: 'few and short runs, to see that the devices work' },
+    { usage: '--device <D>', help: 'measure only this beside the CPU; see "kalmont devices"' },
+    { usage: '--seed <S>', help: 'seed of the random streams (default 1)', parse: number },
+  ],
+  run: async ({ options }) => (await import('../../methods/benchmark/index.ts')).benchmark(options),
+  print: (result) => [
+    ...[...new Set(result.timings.map(({ job }) => job))].map((job) => ratesOf(result, job)),
+    summaryOf(result),
+  ],
+  rows: ({ measurements }) => [[...COLUMNS], ...measurements.map((one) => COLUMNS.map((key) => one[key]))],
+  figures: benchFigures,
+};

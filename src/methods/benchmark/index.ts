@@ -1,0 +1,3 @@
+// kalmont/benchmark
+
+export { type BenchmarkOptions, type BenchmarkResult, benchmark } from './benchmark.ts';
