@@ -29,9 +29,10 @@ export interface Tuning {
 }
 
 /** A GPU wants many threads with few registers. A processor wants long ones, in groups small enough for every core. */
-export const TUNINGS: Readonly<Record<'hardware' | 'software', Tuning>> = {
+export const TUNINGS: Readonly<Record<'hardware' | 'llvmpipe' | 'software', Tuning>> = {
   hardware: { workgroup: 64, lanes: 1, strands: 1, atomics: true },
-  software: { workgroup: 16, lanes: 4, strands: 2, atomics: false },
+  llvmpipe: { workgroup: 16, lanes: 4, strands: 2, atomics: false },
+  software: { workgroup: 16, lanes: 4, strands: 1, atomics: false },
 };
 
 /** Times one submission, from before it is recorded. */
@@ -61,7 +62,7 @@ export class Gpu {
     });
   }
 
-  static async open(adapter: GPUAdapter, tuning?: Tuning): Promise<Gpu> {
+  static async open(adapter: GPUAdapter): Promise<Gpu> {
     const { vendor, architecture, device, description, isFallbackAdapter } = adapter.info;
     const given = device || description || `${vendor} ${architecture}`.trim() || 'unnamed adapter';
     const emulator = /llvmpipe|lavapipe|swiftshader|basic.render|\bwarp\b/i.test(
@@ -74,7 +75,7 @@ export class Gpu {
       requiredLimits: { maxUniformBufferBindingSize: Math.min(adapter.limits.maxUniformBufferBindingSize, 65_536) },
     });
     const info: Device = { backend: 'webgpu', name: given.replace(/-$/, ''), software };
-    return new Gpu(opened, info, tuning ?? TUNINGS[software ? 'software' : 'hardware']);
+    return new Gpu(opened, info, TUNINGS[/llvmpipe/i.test(given) ? 'llvmpipe' : software ? 'software' : 'hardware']);
   }
 
   /** The pipeline for an entry point of this source, with these values of its `override`s. Recent ones are kept. */

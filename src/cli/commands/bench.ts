@@ -1,6 +1,6 @@
 // kalmont bench
 
-import type { BenchmarkOptions, BenchmarkResult } from '../../methods/benchmark/index.ts';
+import type { BenchOptions, BenchResult } from '../../methods/bench/index.ts';
 import { benchFigures } from '../../report/bench.ts';
 import type { Command } from '../command.ts';
 import { number } from '../flags.ts';
@@ -9,7 +9,7 @@ import { table } from '../text.ts';
 const rounded = (value?: number): string | undefined => value?.toLocaleString('en', { maximumSignificantDigits: 3 });
 
 /** One job's rates: a row for each size, and a column for each device. */
-function ratesOf({ devices, measurements, n, states }: BenchmarkResult, job: string): string {
+function ratesOf({ devices, measurements, n, states }: BenchResult, job: string): string {
   const own = measurements.filter((one) => one.job === job);
   const rows = ['M', 'n', 'states'].flatMap((axis) => {
     const along = own.filter((one) => one.axis === axis);
@@ -22,7 +22,7 @@ function ratesOf({ devices, measurements, n, states }: BenchmarkResult, job: str
   return `${heading}\n${table([['', ...devices.map(({ name }) => name)], ...rows])}`;
 }
 
-function summaryOf({ timings, crossovers, measurements }: BenchmarkResult): string {
+function summaryOf({ timings, crossovers, measurements }: BenchResult): string {
   const rows = timings.map(({ device, job, count, compile, compute, transfer, timestamps }) => {
     const same = (one: { device: string; job: string }): boolean => one.device === device && one.job === job;
     const errors = measurements.filter(same).flatMap(({ error }) => error ?? []);
@@ -41,7 +41,7 @@ function summaryOf({ timings, crossovers, measurements }: BenchmarkResult): stri
 
 const COLUMNS = ['device', 'job', 'axis', 'size', 'count', 'perSecond', 'error'] as const;
 
-export const bench: Command<BenchmarkOptions, BenchmarkResult> = {
+export const bench: Command<BenchOptions, BenchResult> = {
   usage: 'bench',
   summary: 'the speed of each adapter and of the CPU, in about a minute',
   example: 'bench --quick --device cpu',
@@ -50,7 +50,7 @@ export const bench: Command<BenchmarkOptions, BenchmarkResult> = {
     { usage: '--device <D>', help: 'measure only this beside the CPU; see "kalmont devices"' },
     { usage: '--seed <S>', help: 'seed of the random streams (default 1)', parse: number },
   ],
-  run: async ({ options }) => (await import('../../methods/benchmark/index.ts')).benchmark(options),
+  run: async ({ options }) => (await import('../../methods/bench/index.ts')).bench(options),
   print: (result) => [
     ...[...new Set(result.timings.map(({ job }) => job))].map((job) => ratesOf(result, job)),
     summaryOf(result),

@@ -35,7 +35,7 @@ import { yields } from './yields.ts';
 
 export const groups: Readonly<Record<string, readonly Command[]>> = {
   Verbs: [fit, loglik, smooth, filter, forecast, simulate, bootstrap, diagnose],
-  'Devices and servers': [devices, web, worker],
+  'Devices and servers': [devices, bench, web, worker],
   'Many refits': [lrTest, study, fitEach],
   'The Kalman recursions': [kalman, score, matrices, properties],
   'Several series': [covariances, interpolate, extract, johansen, vecm],

@@ -8,7 +8,7 @@ import { type Result, timed } from '../../verbs/run.ts';
 import { BENCHMARKS, type Benchmark, CHECKED, type Run, type Shape } from './jobs.ts';
 import { type Split, split } from './stopwatch.ts';
 
-export interface BenchmarkOptions extends RunOptions {
+export interface BenchOptions extends RunOptions {
   /** Few and short runs: a test that the devices work, more than a measure of them. */
   readonly quick?: boolean;
 }
@@ -42,7 +42,7 @@ export interface Crossover extends Of {
   readonly from: number | null;
 }
 
-export interface BenchmarkResult extends Result, Shape {
+export interface BenchResult extends Result, Shape {
   readonly devices: Device[];
   readonly measurements: Measurement[];
   readonly timings: Timing[];
@@ -172,7 +172,7 @@ class Session {
   }
 }
 
-export function benchmark(options: BenchmarkOptions = {}): Promise<BenchmarkResult> {
+export function bench(options: BenchOptions = {}): Promise<BenchResult> {
   return timed(0, options, async (context) => {
     const subjects = await subjectsOf(options);
     const session = new Session(DESIGNS[options.quick ? 'quick' : 'full'], context);

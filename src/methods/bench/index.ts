@@ -1,0 +1,3 @@
+// kalmont/bench
+
+export { type BenchOptions, type BenchResult, bench } from './bench.ts';

@@ -1,3 +1,0 @@
-// kalmont/benchmark
-
-export { type BenchmarkOptions, type BenchmarkResult, benchmark } from './benchmark.ts';
