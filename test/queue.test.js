@@ -165,6 +165,16 @@ describe.skipIf(!hasRedis).concurrent('a queue that is out of order', () => {
     await expectFailure(startKalmont(['worker', '--device', 'cpu', ...queue]), 2, /Cannot use Redis .*ECONNREFUSED/);
   });
 
+  it('lets Ctrl-C stop a call and a worker while Redis is frozen', async () => {
+    const redis = await startRedis();
+    const worker = await startWorker(redis.url, 'cpu');
+    const call = startKalmont([...NILE, '--replicates', '40000', '--queue', redis.url]);
+    await until(() => jobsOf(worker).length > 0);
+    redis.kill('SIGSTOP');
+    for (const own of [call, worker]) own.kill('SIGINT');
+    expect([await call.status, await worker.status]).toEqual([130, 0]);
+  });
+
   it('goes on when Redis comes back empty, and gives up when it stays away', async () => {
     const first = await server();
     const worker = await startWorker(first.url, 'cpu');

@@ -1,6 +1,7 @@
 // A queue's worker: it takes one job at a time from Redis, checks it, and runs it on this machine's device.
 
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
 import { batches, type Task } from '../engine/batches.ts';
 import { Context, CPU, type RunOptions } from '../engine/context.ts';
@@ -132,6 +133,17 @@ function watch(redis: Redis, log: WorkerOptions['log']): void {
   });
 }
 
+/** Resolves to true when `work` ends, or to false as soon as Redis is lost or silent. */
+async function outlasts(redis: Redis, work: Promise<unknown>): Promise<boolean> {
+  const ended = work.then(() => true).catch(() => false);
+  const after = <Value>(seconds: number, value: Value): Promise<Value> => sleep(1000 * seconds, value, { ref: false });
+  while (redis.status === 'ready' && (await Promise.race([redis.ping().catch(() => false), after(3, false)]))) {
+    const outcome = await Promise.race([ended, after(1, undefined)]);
+    if (outcome !== undefined) return outcome;
+  }
+  return false;
+}
+
 /** Resolves once the worker is ready. It then serves until the signal. */
 export async function serveQueue({ queue, device = 'auto', signal, log }: WorkerOptions): Promise<Serving> {
   const address = addressOf(queue);
@@ -154,9 +166,12 @@ export async function serveQueue({ queue, device = 'auto', signal, log }: Worker
   const heartbeat = setInterval(() => connected() && report(redis, member).catch(complain), 1000 * HEARTBEAT.seconds);
 
   const stop = async (): Promise<void> => {
-    await worker.close(!connected());
-    clearInterval(heartbeat);
-    if (connected()) await leave(redis, member).catch(complain);
+    const left = worker.close().then(() => {
+      clearInterval(heartbeat);
+      return leave(redis, member);
+    });
+    // BullMQ would wait for a lost server for ever, on a connection of its own. Its job goes to another worker.
+    if (!(await outlasts(redis, left))) process.exit();
     redis.disconnect();
   };
   if (signal.aborted) await stop();
