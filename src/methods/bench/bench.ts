@@ -58,6 +58,11 @@ const DESIGNS = {
   quick: { n: [64], states: [2], longest: 0.004, long: 0 },
 };
 
+const ORDER = [...BENCHMARKS.map(({ name }) => name), 'M', 'n', 'states'];
+
+const inOrder = (a: Measurement, b: Measurement): number =>
+  ORDER.indexOf(a.job) - ORDER.indexOf(b.job) || ORDER.indexOf(a.axis) - ORDER.indexOf(b.axis) || a.size - b.size;
+
 const FEWEST = 64;
 
 /** A run shorter than this many seconds is the best of three. */
@@ -184,7 +189,7 @@ export function bench(options: BenchOptions = {}): Promise<BenchResult> {
     return {
       ...USUAL,
       devices: subjects.map(({ info }) => info),
-      measurements: measurements.toSorted((a, b) => a.size - b.size),
+      measurements: measurements.toSorted(inOrder),
       timings,
       crossovers: timings.filter(({ device }) => device !== cpu).map((of) => crossoverOf(measurements, of, cpu)),
     };

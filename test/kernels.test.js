@@ -1,0 +1,113 @@
+// The walk's kernels under each tuning, and past the sizes that one binding holds.
+
+import { describe, expect, it } from 'vitest';
+import { walkOnGpu } from '../kernels/walk.ts';
+import math from '../shaders/math.wgsl';
+import { Context } from '../src/engine/context.ts';
+import { TUNINGS } from '../src/engine/gpu.ts';
+import { walkOnCpu } from '../src/engine/walk/cpu.ts';
+import { BINS, binOf, UNIT_WEIGHT } from '../src/engine/walk/histogram.ts';
+import { operators } from '../src/expr/operators.ts';
+import { model } from '../src/index.ts';
+import { range } from '../src/math/vector.ts';
+import { vectorOf } from '../src/model/parameters.ts';
+import { approximate } from '../src/sampling/approximation.ts';
+import { pairsOf } from '../src/sampling/pairs.ts';
+import { targetOf } from '../src/sampling/target.ts';
+import { adapter, adapters } from './support/devices.js';
+import { autoregression } from './support/walks.js';
+
+const gpuOf = (device) => new Context({ device }).demanded();
+
+const tuned = (gpu, tuning) => Object.create(gpu, { tuning: { value: tuning } });
+
+const largestGap = (found, wanted) =>
+  wanted.reduce((most, value, i) => Math.max(most, Math.abs(found[i] - value) / (1 + Math.abs(value))), 0);
+
+describe.each(adapters)('on %s', (device) => {
+  it('resampled pairs and their sums are the same under both tunings, and as in f64', async () => {
+    const made = model('y ~ ar(1)', { y: range(12).map((t) => t % 5) }, { family: 'poisson' });
+    const approximation = approximate(targetOf(made, vectorOf(made.structure, { 'ar.1': 0.5, 'ar.sd': 0.7 })));
+    const { walk } = pairsOf(approximation, { resampling: { every: 5, island: 4 } }, (_, [x]) => [x]);
+    const job = { plan: walk, seed: 3, first: 8, count: 516 };
+    const sink = { kind: 'sums', members: 2, histogram: true, weights: new Float32Array(6 * 516).fill(1) };
+    const gpu = await gpuOf(device);
+    const [wide, long] = await Promise.all(
+      [TUNINGS.hardware, TUNINGS.software].map((one) => walkOnGpu(tuned(gpu, one), job, sink)),
+    );
+    expect(wide).toEqual(long);
+    const exact = walkOnCpu(job, sink);
+    expect(wide.ancestors).toEqual(exact.ancestors);
+    expect(Math.max(largestGap(wide.kept, exact.kept), largestGap(wide.sums, exact.sums))).toBeLessThan(1e-4);
+  });
+
+  it('the functions of math.wgsl agree with f64', async () => {
+    const [real, positive] = [
+      [-30, -3, -0.9, -1e-3, 0, 1e-5, 0.3, 1.1, 20],
+      [1e-3, 0.5, 3, 1e4],
+    ];
+    const cases = [
+      ...['exp', 'expm1', 'coshRest', 'sinhRest', 'softplus', 'logistic', 'tanh'].flatMap((op) =>
+        real.map((x) => [op, x]),
+      ),
+      ...['log1p', 'logRest', 'lgamma'].flatMap((op) => positive.map((x) => [op, x])),
+      ...['sin', 'cos', 'pnorm'].flatMap((op) => [-4, -0.3, 2].map((x) => [op, x])),
+      ...[
+        [2, 0.3],
+        [0, 0],
+        [0, 1.5],
+        [-2, 3],
+        [-2, -2],
+      ].map((args) => ['pow', ...args]),
+    ];
+    const ops = [...new Set(cases.map(([op]) => op))];
+    const gpu = await gpuOf(device);
+    const pipeline = await gpu.pipeline(
+      'functions',
+      `alias Real = f32; ${math}
+      @group(0) @binding(0) var<storage, read_write> cases: array<vec4f>;
+      @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) {
+        let given = cases[id.x];
+        ${ops.map((op, k) => `if (given.z == ${k}) { cases[id.x].w = op_${op}(given.x${op === 'pow' ? ', given.y' : ''}); }`).join('')}
+      }`,
+    );
+    const [results] = await gpu.run((commands) => {
+      const buffer = commands.storage(
+        'cases',
+        Float32Array.from(cases.flatMap(([op, x, y = 0]) => [x, y, ops.indexOf(op), 0])),
+      );
+      commands.dispatch(pipeline, [buffer], cases.length);
+      return [buffer];
+    });
+    for (const [i, [op, ...args]] of cases.entries()) {
+      const wanted = operators[op](...args);
+      expect(Math.abs(new Float32Array(results)[4 * i + 3] - wanted), `${op}(${args})`).toBeLessThanOrEqual(
+        2e-5 * Math.abs(wanted),
+      );
+    }
+  });
+});
+
+it('histograms of more than 128 MiB, and a tape of many uniform buffers, come back whole', async () => {
+  const [steps, emits] = [33_000, 4];
+  const job = { plan: autoregression(steps, emits), seed: 1, first: 0, count: 1 };
+  const { counts, sums } = await walkOnGpu(await gpuOf(adapter), job, { kind: 'sums', members: 1, histogram: true });
+  expect(counts.byteLength).toBeGreaterThan(2 ** 27);
+  const { paths } = walkOnCpu(job, { kind: 'paths', from: 0 });
+  const rows = range(steps * emits);
+  expect(
+    largestGap(
+      rows.map((row) => sums[2 * row]),
+      rows.map((row) => paths[4 * row]),
+    ),
+  ).toBeLessThan(1e-4);
+  const near = (row) =>
+    [-1e-4, 1e-4].some((shift) => counts[row * BINS + binOf(paths[4 * row] + shift)] === UNIT_WEIGHT);
+  expect(rows.filter((row) => !near(row))).toEqual([]);
+});
+
+it('a thread with a strand to spare leaves the same draws, over several stretches', async () => {
+  const job = { plan: autoregression(5000), seed: 3, first: 0, count: 132 };
+  const { kept } = await walkOnGpu(tuned(await gpuOf(adapter), TUNINGS.llvmpipe), job, { kind: 'none' });
+  expect(largestGap(kept, walkOnCpu(job, { kind: 'none' }).kept)).toBeLessThan(1e-5);
+});
