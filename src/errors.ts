@@ -48,3 +48,10 @@ export function probability(what: string, value: unknown): number {
   if (typeof value === 'number' && value > 0 && value < 1) return value;
   throw new InputError(`${what} must lie between 0 and 1, as 0.95 does, not ${String(value)}.`);
 }
+
+/** Throws if a size is over its limit. */
+export function checkLimit(count: number, most: number, things: string, wayOut: string): void {
+  if (count <= most) return;
+  const [needed, limit] = [count, most].map((size) => Math.ceil(size).toLocaleString('en'));
+  throw new InputError(`This needs at least ${needed} ${things}, and the limit is ${limit}. ${wayOut}.`);
+}

@@ -3,16 +3,28 @@
 export const limits = {
   /** Characters in a formula or an expression. */
   expressionLength: 10_000,
+  /** Characters in all the texts of a model file. */
+  definitionLength: 1_000_000,
   /** Brackets and calls inside one another. */
   expressionDepth: 100,
+  /** Binary operators in a formula or an expression. */
+  operators: 1_000,
   /** Bytes in a file, and in a workbook when it is unpacked. */
   fileBytes: 256 * 2 ** 20,
   /** Rows of data, future ones included. */
   rows: 10_000_000,
+  /** Series in a model. */
+  series: 2_000,
+  /** Rows times series. */
+  cells: 50_000_000,
   /** Times in a forecast. */
   steps: 1_000_000,
-  /** Elements of the state vector. */
+  /** Elements of the state vector, and shocks. */
   states: 2_000,
+  /** Parameters of a model, and named expressions in a model file. */
+  parameters: 10_000,
+  /** Bytes that one pass of a filter keeps for its smoother. */
+  workingBytes: 4 * 2 ** 30,
   /** Simulated paths in one call. */
   draws: 4_000_000_000,
 } as const;

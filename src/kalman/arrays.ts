@@ -1,10 +1,19 @@
 // Array work that the recursions need to be quick.
 
+import { checkLimit } from '../errors.ts';
+import { limits } from '../limits.ts';
 import { type Dense, zeros } from '../math/dense.ts';
 
 /** Zeroed vectors of these lengths, in one buffer. A buffer costs as much to make as several steps of a small filter. */
 export function carve(...lengths: number[]): Float64Array[] {
-  const buffer = new ArrayBuffer(8 * lengths.reduce((total, length) => total + length, 0));
+  const bytes = 8 * lengths.reduce((total, length) => total + length, 0);
+  checkLimit(
+    bytes / 2 ** 20,
+    limits.workingBytes / 2 ** 20,
+    'MB of memory',
+    'Use fewer rows, or fewer states, as harmonics= gives a long season',
+  );
+  const buffer = new ArrayBuffer(bytes);
   let used = 0;
   return lengths.map((length) => {
     used += length;

@@ -8,6 +8,7 @@ import { LOG_2PI } from '../math/special.ts';
 import { dot } from '../math/vector.ts';
 import type { System } from '../model/system.ts';
 import { addGram, carve, flushUnderflow } from './arrays.ts';
+import { GapWatch } from './cancellation.ts';
 import { Collapse } from './collapse.ts';
 import { DiffuseStart, type Resolved } from './diffuse.ts';
 import { Observations, type Scalars } from './observations.ts';
@@ -24,6 +25,8 @@ export interface Moments {
 export interface FilterOptions {
   /** Whether many series on a few states may be replaced by a few scalars. A scalar is then no longer one series. */
   readonly collapse?: boolean;
+  /** Whether to give up early on variances that a long gap has swamped, because the caller has `orByRoots`. */
+  readonly strict?: boolean;
 }
 
 export class Filter {
@@ -62,12 +65,13 @@ export class Filter {
   private readonly Pz: Float64Array;
   /** The variances before this time's observations, if one lacks noise: the scale for judging cancellation. */
   private readonly prior: Float64Array;
+  private readonly watch: GapWatch;
   private readonly transport: DowndatingTransport;
   private readonly rowTimes: ReturnType<typeof rowTimesOf>;
 
   constructor(
     readonly system: System,
-    { collapse = false }: FilterOptions = {},
+    { collapse = false, strict = false }: FilterOptions = {},
   ) {
     const m = system.states.length;
     [this.a, this.spareMean, this.K, this.Pz, this.prior, this.covariance, this.spareCovariance] = carve(
@@ -84,6 +88,7 @@ export class Filter {
     this.observations = new Observations(system);
     this.collapse = collapse ? Collapse.of(this.observations) : undefined;
     this.scalars = this.collapse ?? this.observations;
+    this.watch = new GapWatch(m, strict);
     this.transport = downdatingTransportBy(system.T);
     this.rowTimes = rowTimesOf(m);
     if (!system.states.some(({ start }) => start === 'diffuse')) return;
@@ -109,6 +114,7 @@ export class Filter {
   update(y: ArrayLike<number>, offset = 0, each?: (k: number) => void): void {
     const { scalars, collapse, prior, P } = this;
     this.load(this.t - this.origin, y, offset);
+    this.watch.begin(P, this.observations.count < this.system.Z.rows);
     let noisy = true;
     for (let k = 0; k < scalars.count; k++) noisy &&= scalars.variances[k] > 0;
     if (!noisy) for (let i = 0; i < prior.length; i++) prior[i] = P[i * prior.length + i];
@@ -133,6 +139,7 @@ export class Filter {
     this.F = this.variance = F;
     diffuse?.load(Z, row);
     if (!(noise > 0 && F > 0) && this.isDetermined(Z, row, value, noise)) return;
+    if (this.watch.remaining > 0) this.watch.check(Z, row, F, this.t);
     for (let i = 0; i < m; i++) {
       K[i] = Pz[i] / F;
       a[i] += K[i] * v;
@@ -159,6 +166,7 @@ export class Filter {
     }
     this.indefinite ||= noise < 0;
     if (this.F > CANCELLED * spread || (this.F < 0 && this.indefinite && !this.diffuse)) return false;
+    if (this.watch.remaining > 0 && spread > 0) this.watch.check(Z, row, spread, this.t);
     const allowed = 1e-9 * size + Math.sqrt(100 * CANCELLED * spread);
     if (noise !== 0 || !(Math.abs(this.diffuse?.expected(this.v) ?? this.v) <= allowed)) {
       throw new InfeasibleError(
@@ -257,8 +265,8 @@ export class Filter {
 }
 
 /** Runs the filter over all of y and stores nothing. */
-export function filterAll(system: System, y: Dense, { collapse = true }: FilterOptions = {}): Filter {
-  const filter = new Filter(system, { collapse });
+export function filterAll(system: System, y: Dense, options?: FilterOptions): Filter {
+  const filter = new Filter(system, { collapse: true, ...options });
   for (let t = 0; t < y.rows; t++) {
     filter.update(y.data, t * y.cols);
     filter.advance();

@@ -3,18 +3,15 @@
 import { type Dense, zeros } from '../math/dense.ts';
 import { at, entryAt } from '../math/sparse.ts';
 import { element, type System } from '../model/system.ts';
-import { Filter } from './filter.ts';
 import type { Marginals } from './moments.ts';
+import { accurateFilter } from './root-filter.ts';
 
 /** The means and variances of the rows of y from `first` on, noise included, given the rows before. */
 export function forecastMarginals(system: System, y: Dense, first: number): Marginals {
   const { Z, c, H } = system;
-  const filter = new Filter(system, { collapse: true });
-  for (let t = 0; t < first; t++) {
-    filter.update(y.data, t * y.cols);
-    filter.advance();
-  }
-  filter.finish();
+  const filter = accurateFilter(system, { ...y, rows: first });
+  // The square-root form stops short of its last transition.
+  if (filter.t < first) filter.advance();
   const [mean, variance] = [zeros(y.rows - first, y.cols), zeros(y.rows - first, y.cols)];
   for (let t = first; t < y.rows; t++) {
     const signal = filter.marginals(at(Z, t));

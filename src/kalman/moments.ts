@@ -3,7 +3,9 @@
 import { type Dense, zeros } from '../math/dense.ts';
 import { addTo, at, type Sparse } from '../math/sparse.ts';
 import { element, type System } from '../model/system.ts';
+import { orByRoots } from './cancellation.ts';
 import { Filter } from './filter.ts';
+import { RootFilter } from './root-filter.ts';
 import { rootMarginals } from './root-smoother.ts';
 import { Smoother } from './smoother.ts';
 import { traceOf } from './trace.ts';
@@ -21,22 +23,33 @@ export function filteredMarginals(
   W: Sparse,
   w: Sparse,
   given: 'past' | 'present',
-): Marginals & { readonly filter: Filter } {
+): Marginals & { readonly filter: Filter | RootFilter } {
   const [mean, variance] = [zeros(y.rows, W.rows), zeros(y.rows, W.rows)];
-  const filter = new Filter(system, { collapse: true });
-  const keep = (t: number): void => {
+  const keep = (filter: Filter | RootFilter, t: number): void => {
     const found = filter.marginals(at(W, t));
     addTo(at(w, t), found.mean);
     mean.data.set(found.mean, t * W.rows);
     for (let i = 0; i < W.rows; i++) variance.data[t * W.rows + i] = Math.max(found.variance[i], 0);
   };
-  for (let t = 0; t < y.rows; t++) {
-    if (given === 'past') keep(t);
-    filter.update(y.data, t * y.cols);
-    if (given === 'present') keep(t);
-    filter.advance();
-  }
-  return { mean, variance, filter: filter.finish() };
+  const usual = (): Filter => {
+    const filter = new Filter(system, { collapse: true, strict: true });
+    for (let t = 0; t < y.rows; t++) {
+      if (given === 'past') keep(filter, t);
+      filter.update(y.data, t * y.cols);
+      if (given === 'present') keep(filter, t);
+      filter.advance();
+    }
+    return filter.finish();
+  };
+  const byRoots = (): RootFilter => {
+    const filter = new RootFilter(system);
+    keep(filter, 0);
+    return filter.run(
+      y,
+      given === 'past' ? { advanced: (t) => keep(filter, t + 1) } : { updated: (t) => keep(filter, t) },
+    );
+  };
+  return { mean, variance, filter: orByRoots<Filter | RootFilter>(usual, byRoots) };
 }
 
 /**
@@ -44,9 +57,14 @@ export function filteredMarginals(
  * covariance form would lose its digits, they come from the square-root form.
  */
 export function smoothedMarginals(system: System, y: Dense, W: Sparse = system.W, w?: Sparse): Marginals {
+  const byRoots = (): Marginals => rootMarginals(system, y, W, w);
+  return orByRoots(() => bySmoother(system, y, W, w) ?? byRoots(), byRoots);
+}
+
+function bySmoother(system: System, y: Dense, W: Sparse, w?: Sparse): Marginals | undefined {
   const offsets = W === system.W ? system.w : w;
   const [mean, variance] = [zeros(y.rows, W.rows), zeros(y.rows, W.rows)];
-  const trace = traceOf(system, y, W);
+  const trace = traceOf(system, y, W, { strict: true });
   const smoother = new Smoother(trace);
   smoother.run({
     state(t) {
@@ -57,5 +75,5 @@ export function smoothedMarginals(system: System, y: Dense, W: Sparse = system.W
       if (offsets) for (let i = 0; i < W.rows; i++) mean.data[t * W.rows + i] += element(at(offsets, t), i);
     },
   });
-  return smoother.cancelled && !trace.filter.indefinite ? rootMarginals(system, y, W, w) : { mean, variance };
+  return smoother.cancelled && !trace.filter.indefinite ? undefined : { mean, variance };
 }

@@ -4,13 +4,14 @@
 // shock changes these coordinates orthogonally (narrowing.ts).
 
 import { ComputationError, InfeasibleError } from '../errors.ts';
-import { type Dense, dense, root, rowOf, submatrix, times, zeros } from '../math/dense.ts';
+import { columnOf, type Dense, dense, diagonalOf, root, rowOf, submatrix, times, zeros } from '../math/dense.ts';
 import { addTo, at, multiply, rowDot, rowTimes, type Sparse, toDense } from '../math/sparse.ts';
 import { LOG_2PI } from '../math/special.ts';
 import { dot, maxAbs, range, tabulate } from '../math/vector.ts';
 import { type System, startingAs } from '../model/system.ts';
+import { orByRoots } from './cancellation.ts';
 import { naturalVariances } from './diffuse.ts';
-import { filterAll, type Moments } from './filter.ts';
+import { type Filter, filterAll, type Moments } from './filter.ts';
 import { Information, NEGLIGIBLE } from './information.ts';
 import { changeLength, changeLoadings, Narrowing } from './narrowing.ts';
 import { Observations } from './observations.ts';
@@ -215,6 +216,12 @@ export class RootFilter {
     return this.diffuse ? Number.NaN : this.logDensity;
   }
 
+  /** The diagonal of `moments`. */
+  marginals(W: Sparse): { mean: Float64Array; variance: Float64Array } {
+    const { mean, covariance } = this.moments(W);
+    return { mean, variance: diagonalOf(covariance) };
+  }
+
   /** The moments of W α given all so far. What the diffuse start still leaves open has mean NaN and variance ∞. */
   moments(W: Sparse): Moments {
     const WS = zeros(W.rows, this.width);
@@ -226,6 +233,10 @@ export class RootFilter {
       const size = Math.max(this.spreadOf(W, i), maxAbs(rowOf(WS, i)));
       return maxAbs(row) > size / Math.sqrt(NEGLIGIBLE);
     });
+    // What any other row has of an open direction is rounding error, magnified.
+    for (let j = 0; known && j < loadings.cols; j++) {
+      if (maxAbs(columnOf(known.root, j)) > 0.01 / NEGLIGIBLE) for (const row of rows) row[j] = 0;
+    }
     return {
       mean: tabulate(W.rows, (i) =>
         open[i] ? Number.NaN : rowDot(W, i, this.a) + (known ? dot(rows[i], known.centre) : 0),
@@ -236,3 +247,10 @@ export class RootFilter {
     };
   }
 }
+
+/** A filter that has run over all of y, in the form that keeps its digits. */
+export const accurateFilter = (system: System, y: Dense): Filter | RootFilter =>
+  orByRoots<Filter | RootFilter>(
+    () => filterAll(system, y, { strict: true }),
+    () => new RootFilter(system).run(y),
+  );

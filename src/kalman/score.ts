@@ -4,6 +4,7 @@
 //
 // None needs an inverse, so they hold where a variance is zero. The chain rule then leads to the parameters.
 
+import { InfeasibleError } from '../errors.ts';
 import {
   type Dense,
   dense,
@@ -16,12 +17,14 @@ import {
   times,
   transpose,
 } from '../math/dense.ts';
-import type { Evaluation } from '../math/optimise.ts';
+import { type Evaluation, withNumericGradient } from '../math/optimise.ts';
 import { at, type Sparse, selection, toDense } from '../math/sparse.ts';
 import { type Adjoints, type Binders, bind, bindersOf, pullBack } from '../model/bind.ts';
 import type { Adjoint, Binder } from '../model/binder.ts';
 import type { Model } from '../model/structure.ts';
 import { type System, startingAs } from '../model/system.ts';
+import { orByRoots } from './cancellation.ts';
+import { RootFilter } from './root-filter.ts';
 import { Smoother } from './smoother.ts';
 import { traceOf } from './trace.ts';
 
@@ -89,7 +92,7 @@ export function gatherStart(system: System, r: Float64Array, N: Dense, { T, V, d
 }
 
 /** The log-likelihood of y, and its derivatives in the system's entries that `binders` marks as free. */
-export function adjointsOf(
+function adjointsOf(
   system: System,
   y: Dense,
   binders: Binders,
@@ -100,7 +103,7 @@ export function adjointsOf(
   const m = system.states.length;
   const watched = [...new Set([...T.cells, ...Z.cells].map(({ col }) => col))];
   const place = system.states.map((_, j) => watched.indexOf(j));
-  const trace = traceOf(system, y, selection(watched, m));
+  const trace = traceOf(system, y, selection(watched, m), { strict: true });
   const smoother = new Smoother(trace, { errorsWithState: Z.cells.length > 0 });
   const { errors } = smoother;
   const { seen } = errors.observations;
@@ -137,8 +140,28 @@ export function adjointsOf(
   return { value: trace.filter.loglik, adjoints: gatherers };
 }
 
+/** The same by differences of the square-root filter. The step is long, as standard errors difference it again. */
+function scoreByRoots(model: Model, theta: Float64Array): Evaluation {
+  const { parameters } = model.structure;
+  const units = theta.map((value, i) => Math.min(parameters[i].scale, Math.abs(value) + parameters[i].scale / 100));
+  const loglikAt = (steps: Float64Array): number | undefined => {
+    const moved = theta.map((value, i) => value + steps[i] * units[i]);
+    try {
+      return new RootFilter(bind(model, moved)).run(model.y).loglik;
+    } catch (error) {
+      if (error instanceof InfeasibleError && steps.some(Boolean)) return undefined;
+      throw error;
+    }
+  };
+  const { value, gradient } = withNumericGradient(loglikAt, 2e-3)(new Float64Array(theta.length)) as Evaluation;
+  return { value, gradient: gradient.map((slope, i) => slope / units[i]) };
+}
+
 /** A Gaussian model's log-likelihood and its gradient in the parameters. */
 export function score(model: Model, theta: Float64Array): Evaluation {
-  const { value, adjoints } = adjointsOf(bind(model, theta), model.y, bindersOf(model), theta);
-  return { value, gradient: pullBack(model, theta, adjoints) };
+  const bySmoother = (): Evaluation => {
+    const { value, adjoints } = adjointsOf(bind(model, theta), model.y, bindersOf(model), theta);
+    return { value, gradient: pullBack(model, theta, adjoints) };
+  };
+  return orByRoots(bySmoother, () => scoreByRoots(model, theta));
 }

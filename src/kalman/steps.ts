@@ -4,22 +4,12 @@
 import { instantiate } from '../expr/javascript.ts';
 import { multiply, rowTimes, type Sparse, sandwicher } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';
+import { recent } from '../recent.ts';
 
 /** JavaScript engines do not optimise a function with many more terms than this. */
 const MOST_TERMS = 1500;
 
-const MOST_KEPT = 64;
-
-const kept = new Map<string, unknown>();
-
-/** What `make` gives, which depends on `key` alone. */
-function cached<Made>(key: string, make: () => Made): Made {
-  if (!kept.has(key)) {
-    if (kept.size === MOST_KEPT) kept.clear();
-    kept.set(key, make());
-  }
-  return kept.get(key) as Made;
-}
+const cached = recent<unknown>(64);
 
 const printed = <Signature>(parameters: string, statements: readonly string[]): Signature =>
   instantiate(`function (${parameters}) {\n${statements.join('\n')}\n}`);

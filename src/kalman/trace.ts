@@ -34,9 +34,9 @@ export function traceOf(
   system: System,
   y: Dense,
   W: Sparse = sparse(0, system.states.length, []),
-  { collapse = true }: FilterOptions = {},
+  options?: FilterOptions,
 ): Trace {
-  const filter = new Filter(system, { collapse });
+  const filter = new Filter(system, { collapse: true, ...options });
   const [n, m, k] = [y.rows, system.states.length, W.rows];
   const room = n * (filter.collapse ? Math.min(m + 1, y.cols) : y.cols);
   let [v, F, K, Wa, WP, mean, product] = carve(room, room, room * m, n * k, n * k * m, k, k * m);

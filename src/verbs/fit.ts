@@ -8,7 +8,7 @@ import { type Derived, deltaMethod } from '../estimate/derived.ts';
 import { diffuseStates } from '../estimate/gaussian.ts';
 import type { Estimate } from '../estimate/maximise.ts';
 import { sandwichCovariance } from '../estimate/sandwich.ts';
-import { filterAll } from '../kalman/filter.ts';
+import { accurateFilter } from '../kalman/root-filter.ts';
 import { selection } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
@@ -51,7 +51,7 @@ function gaussianCoefficients(model: Model, theta: Float64Array): Record<string,
   const { states } = model.structure;
   const held = range(states.length).filter((i) => states[i].coefficient);
   if (held.length === 0) return {};
-  const { mean, covariance } = filterAll(bind(model, theta), model.y).moments(selection(held, states.length));
+  const { mean, covariance } = accurateFilter(bind(model, theta), model.y).moments(selection(held, states.length));
   const entries = held.map((i, k) => [
     states[i].name,
     { estimate: mean[k], se: Math.sqrt(covariance.data[k * (held.length + 1)]) },

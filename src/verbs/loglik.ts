@@ -1,7 +1,6 @@
 // The log-likelihood: exact for a Gaussian model, and by importance sampling for any other.
 
-import { filterAll } from '../kalman/filter.ts';
-import { RootFilter } from '../kalman/root-filter.ts';
+import { accurateFilter, RootFilter } from '../kalman/root-filter.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
@@ -20,7 +19,10 @@ export interface LoglikResult extends Result, Likelihood {
 
 function exactly(model: Model, theta: Float64Array, { squareRoot }: LoglikOptions): Likelihood {
   const system = bind(model, theta);
-  return { loglik: (squareRoot ? new RootFilter(system).run(model.y) : filterAll(system, model.y)).loglik, mcse: 0 };
+  return {
+    loglik: (squareRoot ? new RootFilter(system).run(model.y) : accurateFilter(system, model.y)).loglik,
+    mcse: 0,
+  };
 }
 
 export function loglik(model: Model, options: LoglikOptions = {}): Promise<LoglikResult> {
