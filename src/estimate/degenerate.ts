@@ -1,11 +1,12 @@
-// Gaussian models whose likelihood has no single peak: collinear coefficients, and series that are explained exactly.
+// Models whose likelihood has no single peak: collinear coefficients, and series that are explained exactly.
 
-import { InputError } from '../errors.ts';
+import { InfeasibleError, InputError } from '../errors.ts';
 import { derivatives } from '../expr/derivative.ts';
 import { is, variablesOf } from '../expr/graph.ts';
 import { filteredMarginals } from '../kalman/moments.ts';
-import { columnOf } from '../math/dense.ts';
-import { addScaled, maxAbs, present } from '../math/vector.ts';
+import { accurateFilter } from '../kalman/root-filter.ts';
+import { columnOf, dense } from '../math/dense.ts';
+import { addScaled, maxAbs, present, range } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import { type Block, block, diagonal, type Entry, entry, sumOf } from '../model/block.ts';
 import type { Model } from '../model/structure.ts';
@@ -32,6 +33,25 @@ function withCoefficientStates(part: Block, { fixed }: Coordinates): Block {
   });
   // Many means, as of a wide panel, would make this filter far larger than the model's own.
   return states.length > 0 && states.length <= 30 ? sumOf([part, ...states]) : part;
+}
+
+/** Throws if terms of a model that is not Gaussian are collinear: then they would be if its signals were observed. */
+export function checkSignals(model: Model, coordinates: Coordinates, theta: Float64Array): void {
+  const { structure, y } = model;
+  const part = withCoefficientStates(structure, coordinates);
+  const signals = range(structure.signals);
+  const users = signals.map((k) => range(y.cols).filter((i) => structure.densities[i].signals.includes(k)));
+  const seen = dense(y.rows, signals.length, (t, k) =>
+    users[k].some((i) => !Number.isNaN(y.data[t * y.cols + i])) ? 0 : Number.NaN,
+  );
+  const observed = { ...part, densities: [], H: diagonal(signals.map(() => 1)) };
+  if (!part.states.some(({ start }) => start === 'diffuse')) return;
+  try {
+    accurateFilter(bind({ ...model, structure: observed, y: seen }, theta), seen);
+  } catch (error) {
+    // The fit may have other starts.
+    if (!(error instanceof InfeasibleError)) throw error;
+  }
 }
 
 export function checkDegenerate(model: Model, coordinates: Coordinates, theta: Float64Array): void {

@@ -9,9 +9,9 @@ import { driveWithPauses } from '../math/optimise.ts';
 import { maxAbs, present } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import type { Params } from '../model/parameters.ts';
-import { type Model, observationsOf } from '../model/structure.ts';
+import { isGaussian, type Model, observationsOf } from '../model/structure.ts';
 import type { Coordinates } from './coordinates.ts';
-import { checkDegenerate } from './degenerate.ts';
+import { checkDegenerate, checkSignals } from './degenerate.ts';
 import { type Estimate, estimateAt, maximise, ranked, type Summit, startsOf } from './maximise.ts';
 import { Variances } from './scale.ts';
 
@@ -28,6 +28,10 @@ export function checkEstimable(model: Model, coordinates: Coordinates): void {
       `${have} observations are too few for ${coordinates.size} parameters and ${diffuseStates(model)} diffuse states in "${model.title}". Give more than ${need} rows, or fewer terms.`,
     );
   }
+  const starts = Float64Array.from(model.structure.parameters, ({ name, start }) =>
+    Object.hasOwn(coordinates.fixed, name) ? coordinates.fixed[name] : start,
+  );
+  if (!isGaussian(model)) checkSignals(model, coordinates, starts);
   const constant = model.series.filter((_, i) => {
     const values = present(columnOf(model.y, i));
     return (

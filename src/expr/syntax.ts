@@ -1,6 +1,6 @@
 // The grammar that formulas and expressions share. Each node keeps its text, which names regressors and errors.
 
-import { InputError } from '../errors.ts';
+import { checkLimit, InputError } from '../errors.ts';
 import { limits } from '../limits.ts';
 
 type Shape =
@@ -49,6 +49,7 @@ class Parser {
   private readonly tokens: Token[];
   private position = 0;
   private depth = 0;
+  private operators = 0;
 
   constructor(private readonly source: string) {
     this.tokens = tokenise(source);
@@ -94,6 +95,7 @@ class Parser {
       const { kind, value: operator } = this.tokens[this.position];
       const rank = kind === 'symbol' ? PRECEDENCE.get(operator) : undefined;
       if (rank === undefined || rank < lowest) break;
+      checkLimit(++this.operators, limits.operators, 'operators in one expression', 'Shorten it');
       this.position++;
       const right = this.expression(operator === '^' ? rank : rank + 1);
       left = this.node(from, { kind: 'binary', operator, left, right });

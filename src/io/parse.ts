@@ -4,6 +4,7 @@ import { InputError, oneOf } from '../errors.ts';
 import { limits } from '../limits.ts';
 import type { DateOrder } from '../model/dates.ts';
 import { lengthOf, readings, type Table } from '../model/table.ts';
+import { checkOptions } from '../options.ts';
 import { jsonGrid } from './json.ts';
 import { type Grid, layoutOf } from './layout.ts';
 import { type Mark, withNumbers } from './numbers.ts';
@@ -66,6 +67,7 @@ async function gridOf(source: Uint8Array | string, { decimal, sheet }: ReadOptio
 
 /** The table in a file's bytes or text: CSV or other separated text, a workbook, or JSON. */
 export async function parseTable(source: Uint8Array | ArrayBuffer | string, options: ReadOptions = {}): Promise<Table> {
+  checkOptions(options);
   const content = source instanceof ArrayBuffer ? new Uint8Array(source) : source;
   if (typeof content !== 'string' && !ArrayBuffer.isView(content)) {
     throw new InputError("A table is parsed from text or bytes. Give a file's content, such as await file.bytes().");

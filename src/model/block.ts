@@ -7,7 +7,9 @@
 //
 // Every entry is an expression in parameters and columns.
 
+import { checkLimit } from '../errors.ts';
 import { type Expr, is, lift, type Operand, substitute, variable } from '../expr/graph.ts';
+import { limits } from '../limits.ts';
 import type { Cell } from '../math/sparse.ts';
 import type { Density } from './density.ts';
 import type { Constraint, Parameter } from './parameters.ts';
@@ -87,6 +89,24 @@ export function block(parts: Partial<Block>): Block {
 
 export function sizeOf(part: Block, axis: Axis): number {
   return axis === 'one' ? 1 : axis === 'signals' ? part.signals : part[axis].length;
+}
+
+export const checkStateCount = (count: number): void =>
+  checkLimit(count, limits.states, 'states', 'Use fewer terms or series, or harmonics= for a long season');
+
+/** The block of each item. It stops as soon as they have too many states, leaving `merged` out of the count. */
+export function blocksOf<Item>(
+  items: readonly Item[],
+  build: (item: Item, i: number) => Block,
+  merged: ReadonlySet<string> = new Set(),
+): Block[] {
+  let count = 0;
+  return items.map((item, i) => {
+    const part = build(item, i);
+    count += part.states.filter(({ name }) => !merged.has(name)).length;
+    checkStateCount(count);
+    return part;
+  });
 }
 
 function join(parts: readonly Block[], shared: readonly Axis[]): Block {

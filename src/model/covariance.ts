@@ -4,7 +4,16 @@ import { call, div, type Expr, inner, mul, ONE, square, total, variable, ZERO } 
 import { type Dense, dense, diagonalOf, root } from '../math/dense.ts';
 import { range } from '../math/vector.ts';
 import { type Entry, entry, matrix } from './block.ts';
-import { between, type Constraint, type Parameter, type Params, parameter, REAL, SD } from './parameters.ts';
+import {
+  between,
+  type Constraint,
+  checkParameterCount,
+  type Parameter,
+  type Params,
+  parameter,
+  REAL,
+  SD,
+} from './parameters.ts';
 
 export const FORMS = ['full', 'diagonal', 'equicorrelated'] as const;
 
@@ -56,6 +65,7 @@ function positiveSemidefinite(names: readonly string[], size: number): Constrain
 
 /** The entries off the diagonal of a correlation matrix: `prefix.cor[a,b]` for each pair, or one `prefix.cor` for all. */
 export function correlations(prefix: string, labels: readonly string[], form: Form): Covariance {
+  if (form === 'full') checkParameterCount((labels.length * (labels.length - 1)) / 2);
   const pairs = form === 'diagonal' ? [] : pairsOf(labels.length);
   const equal = form === 'equicorrelated';
   const names = pairs.map(([i, j]) => (equal ? `${prefix}.cor` : corName(prefix, labels, i, j)));
@@ -148,6 +158,7 @@ export function reducedRank(
   starts: readonly number[],
   rank: number,
 ): Covariance {
+  checkParameterCount(rank * (labels.length - (rank - 1) / 2));
   const factors = range(rank).map((k) => parameter(`${prefix}.factorSd[${labels[k]}]`, SD, starts[k]));
   const loading = (i: number, k: number): string => `${prefix}.loading[${labels[i]},${labels[k]}]`;
   const columns = factors.map((sd, k) => [

@@ -1,6 +1,7 @@
 // The way into a model.
 
 import { InputError } from '../errors.ts';
+import { checkOptions } from '../options.ts';
 import { readDefinition } from './file/read.ts';
 import { checked, type Definition, definitionSchema } from './file/schema.ts';
 import { type FamilyOptions, readFormula } from './formula.ts';
@@ -16,6 +17,9 @@ export interface ModelOptions extends FamilyOptions {
 
 /** A definition, with the family that the options give if it names none itself. */
 function definitionOf(value: unknown, { family, trials }: FamilyOptions): Definition {
+  // The schema's reader would drop such a key without a word.
+  const hidden = Object.entries(value ?? {}).find(([, part]) => Object.hasOwn(Object(part), '__proto__'));
+  if (hidden) throw new InputError(`${hidden[0]}.__proto__: That name is reserved. Choose another.`);
   const own = checked(definitionSchema, value, 'the model');
   if (family === undefined && trials === undefined) return own;
   if (own.family ?? own.logDensity ?? own.trials) {
@@ -36,6 +40,7 @@ function loaded({ model: description, family, trials, params }: SavedFit, data: 
 
 /** The model that a formula, the object in a model file, or a saved fit describes of the columns in `data`. */
 export function model(description: string | Definition | SavedFit, data: Table, options: ModelOptions = {}): Model {
+  checkOptions(options);
   const { rows, family, trials } = options;
   const saved = savedIn(description);
   if (saved) return loaded(saved, data, options);

@@ -1,7 +1,8 @@
 // Parameters, their ranges, and the check of values that a user gives for them.
 
-import { InfeasibleError, InputError, quoted, unknownName } from '../errors.ts';
+import { checkLimit, InfeasibleError, InputError, quoted, unknownName } from '../errors.ts';
 import type { Expr } from '../expr/graph.ts';
+import { limits } from '../limits.ts';
 
 export type Params = Readonly<Record<string, number>>;
 
@@ -36,6 +37,14 @@ export function parameter(name: string, range: Range, start: number, more: Parti
   return { name, range, start, scale: (Number.isFinite(distance) ? distance : Math.abs(start)) || 1, ...more };
 }
 
+export const checkParameterCount = (count: number): void =>
+  checkLimit(
+    count,
+    limits.parameters,
+    'parameters',
+    'With many series, write level(diagonal) + noise(diagonal), or use common( )',
+  );
+
 /** A condition on several parameters together, such as stationarity, with free coordinates that always meet it. */
 export interface Constraint {
   readonly names: readonly string[];
@@ -62,8 +71,8 @@ export function contains({ lower, upper, ends }: Range, value: number): boolean 
 
 function describe({ lower, upper, ends }: Range): string {
   const [above, below] = ends === 'open' ? ['above', 'below'] : ['at least', 'at most'];
-  const limits = [lower > -Infinity && `${above} ${lower}`, upper < Infinity && `${below} ${upper}`];
-  return limits.filter(Boolean).join(' and ') || 'a finite number';
+  const bounds = [lower > -Infinity && `${above} ${lower}`, upper < Infinity && `${below} ${upper}`];
+  return bounds.filter(Boolean).join(' and ') || 'a finite number';
 }
 
 interface Parameterised {

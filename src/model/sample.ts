@@ -1,10 +1,11 @@
 // The rows that a model uses, and arithmetic on the columns in them.
 
-import { InputError, wholeNumber } from '../errors.ts';
+import { checkLimit, InputError, wholeNumber } from '../errors.ts';
 import { type Expr, variable, variablesOf } from '../expr/graph.ts';
 import { compile } from '../expr/javascript.ts';
 import { toExpr } from '../expr/parse.ts';
 import type { Syntax } from '../expr/syntax.ts';
+import { limits } from '../limits.ts';
 import { type Dense, dense } from '../math/dense.ts';
 import { range, tabulate } from '../math/vector.ts';
 import type { Label } from './calendar.ts';
@@ -114,6 +115,8 @@ export interface Sample {
 
 /** The sample for these series. It leaves out rows with no price, and first rows that a lag in `others` empties. */
 export function sampleOf(frame: Frame, series: readonly Syntax[], others: readonly Syntax[] = []): Sample {
+  checkLimit(series.length, limits.series, 'series', 'Model fewer at a time');
+  checkLimit(series.length * frame.time.length, limits.cells, 'cells of data', 'Use fewer rows or series');
   const columns = series.map((syntax) => valuesOf(syntax, frame));
   const past = frame.time.length - frame.future;
   const lost = Math.max(...[...series, ...others].map(rowsLost));

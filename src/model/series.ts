@@ -4,7 +4,7 @@ import { InputError } from '../errors.ts';
 import { variable } from '../expr/graph.ts';
 import type { Syntax } from '../expr/syntax.ts';
 import { columnOf } from '../math/dense.ts';
-import { type Block, block, diagonal, sumOf, withComponent } from './block.ts';
+import { type Block, block, blocksOf, diagonal, sumOf, withComponent } from './block.ts';
 import { checkSupport, densityOf, type Family, type FamilyName, families } from './families.ts';
 import type { Sample } from './sample.ts';
 import { bringsNoise, headOf, termBlock } from './terms/index.ts';
@@ -22,7 +22,7 @@ export function noise({ guess }: Setting): Block {
 /** Series i in a model that is Gaussian throughout. */
 export function gaussianSeries(terms: readonly Syntax[], sample: Sample, i: number): Block {
   const setting = { sample, guess: guessFrom(columnOf(sample.y, i)) };
-  const signal = withComponent(sumOf(terms.map((term) => termBlock(term, setting))), 'signal');
+  const signal = withComponent(sumOf(blocksOf(terms, (term) => termBlock(term, setting))), 'signal');
   return terms.some(bringsNoise) ? signal : sumOf([signal, noise(setting)]);
 }
 
@@ -44,7 +44,12 @@ export function observedSeries(
   // Most of the jumps in a rough log or logit are the family's own noise.
   const guess = family.support === 'real' ? rough : { ...rough, shock: Math.min(rough.shock, 1) / 2 };
   const setting = { sample, guess };
-  const signal = sumOf(terms.filter((term) => !isVolatility(term)).map((term) => termBlock(term, setting)));
+  const signal = sumOf(
+    blocksOf(
+      terms.filter((term) => !isVolatility(term)),
+      (term) => termBlock(term, setting),
+    ),
+  );
   const [sv, second] = terms.filter(isVolatility);
   if (sv && (second || name !== 'gaussian')) {
     throw new InputError(

@@ -1,14 +1,13 @@
 // A model: a checked block, and the data that it explains.
 
-import { InputError, quoted, wholeNumber } from '../errors.ts';
-import { limits } from '../limits.ts';
+import { InputError, quoted } from '../errors.ts';
 import type { Dense } from '../math/dense.ts';
-import { type Block, entry } from './block.ts';
+import { type Block, checkStateCount, entry } from './block.ts';
 import type { Label } from './calendar.ts';
 import type { Definition } from './file/schema.ts';
 import type { FamilyOptions } from './formula.ts';
 import type { Future } from './frame.ts';
-import type { Params } from './parameters.ts';
+import { checkParameterCount, type Params } from './parameters.ts';
 import type { Sample } from './sample.ts';
 
 export interface Source extends FamilyOptions {
@@ -77,7 +76,8 @@ type Observed = Pick<Sample, 'series' | 'time' | 'y' | 'notes' | 'place'>;
 export function modelOf(title: string, part: Block, sample: Observed, rebuild: Model['rebuild']): Model {
   const { series, time, y, notes, place } = sample;
   const named = (things: readonly { name: string }[]): string[] => things.map(({ name }) => name);
-  wholeNumber('The number of states', part.states.length, 0, limits.states);
+  checkStateCount(part.states.length);
+  checkParameterCount(part.parameters.length);
   checkDistinct('series', series);
   checkDistinct('parameters', named(part.parameters));
   checkDistinct('components', part.components);

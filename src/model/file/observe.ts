@@ -4,21 +4,26 @@ import { InputError } from '../../errors.ts';
 import { substitute, variable, variablesOf } from '../../expr/graph.ts';
 import { parseSyntax } from '../../expr/syntax.ts';
 import { columnOf } from '../../math/dense.ts';
-import { range } from '../../math/vector.ts';
+import { mean, present, range } from '../../math/vector.ts';
 import { type Density, OBSERVED, signal } from '../density.ts';
 import { checkSupport, densityOf, type Family, type FamilyName, families } from '../families.ts';
-import type { Parameter } from '../parameters.ts';
+import { contains, type Parameter } from '../parameters.ts';
 import type { Sample } from '../sample.ts';
 import { type Guess, guessFrom } from '../terms/term.ts';
+import { type Dimension, dimensionsIn, rescaled } from './dimensions.ts';
 import { type Reader, within } from './reader.ts';
 import type { Definition } from './schema.ts';
+import { inside, type Start } from './starts.ts';
 
 export interface Observed {
   /** Undefined in a model that is Gaussian throughout. */
   readonly density?: Density;
   /** Those of the family. A parameter that the file declares under the same name takes their place. */
   readonly parameters: readonly Parameter[];
-  readonly guess: Guess;
+  /** The rough size of each signal that the series depends on. */
+  readonly guesses: ReadonlyMap<number, Guess>;
+  /** Starts, in the units of the series, for the declared parameters of a written density. */
+  readonly starts?: ReadonlyMap<string, Start>;
 }
 
 function pick<Value>(key: string, given: Value | (Value | null)[], i: number, count: number): Value | undefined {
@@ -48,7 +53,7 @@ function byFamily(
   return {
     density: { ...density, derived, signals: [i] },
     parameters: own.map((one) => ({ ...one, name: one.name + suffix })),
-    guess: family.support === 'real' ? rough : { ...rough, shock: Math.min(rough.shock, 1) / 2 },
+    guesses: new Map([[i, family.support === 'real' ? rough : { ...rough, shock: Math.min(rough.shock, 1) / 2 }]]),
   };
 }
 
@@ -69,8 +74,46 @@ function written(source: string, signals: readonly string[], i: number, reader: 
   return { name: `"${source}"`, signals: used, logDensity: substitute([whole], (name) => renumbered.get(name))[0] };
 }
 
+/** The sizes that the series gives the signals and parameters of a written density. */
+function sizesIn(
+  density: Density,
+  y: Float64Array,
+  declared: readonly Parameter[],
+): Pick<Observed, 'guesses' | 'starts'> {
+  const typical = new Map([
+    ...declared.map(({ name, range: allowed }) => [name, inside(allowed)] as const),
+    ...density.signals.map((_, k) => [signal(k), 0.4] as const),
+  ]);
+  const dimensions = density.support === 'count' ? undefined : dimensionsIn(density.logDensity, typical);
+  const rough = guessFrom(y);
+  const hasUnitsOfY = (one?: Dimension): boolean => one?.power === 1 && !one.isLog;
+  const isLocated = density.signals.some((_, k) => hasUnitsOfY(dimensions?.get(signal(k))));
+  const unit = (!isLocated && mean(present(y).map(Math.abs))) || rough.shock;
+  const guesses = density.signals.map((row, k): [number, Guess] => {
+    const own = dimensions?.get(signal(k));
+    if (hasUnitsOfY(own)) return [row, rough];
+    // Any other signal is taken to move as a logarithm does.
+    return [
+      row,
+      { values: y, mean: own ? rescaled(0, own, unit) : 0, shock: own && !own.isLog ? rescaled(0.4, own, unit) : 0.4 },
+    ];
+  });
+  const starts = declared.flatMap(({ name, range: allowed, start, scale }): [string, Start][] => {
+    const own = dimensions?.get(name);
+    if (!own?.power) return [];
+    const found = { start: rescaled(start, own, unit), scale: own.isLog ? scale : rescaled(scale, own, unit) };
+    return contains(allowed, found.start) ? [[name, found]] : [];
+  });
+  return { guesses: new Map(guesses), starts: new Map(starts) };
+}
+
 /** One for each series. */
-export function observedBy(definition: Definition, sample: Sample, reader: Reader): Observed[] {
+export function observedBy(
+  definition: Definition,
+  declared: readonly Parameter[],
+  sample: Sample,
+  reader: Reader,
+): Observed[] {
   const count = sample.series.length;
   const choices = range(count).map((i) => ({
     family: pick('family', definition.family, i, count),
@@ -85,13 +128,12 @@ export function observedBy(definition: Definition, sample: Sample, reader: Reade
   const signals = definition.signals ?? sample.series.map(() => '');
   return choices.map(({ family, trials, logDensity, support }, i) => {
     const [series, y] = [sample.series[i], columnOf(sample.y, i)];
-    if (gaussian) return { parameters: [], guess: guessFrom(y) };
+    if (gaussian) return { parameters: [], guesses: new Map([[i, guessFrom(y)]]) };
     if (logDensity && family) throw new InputError(`"${series}" has a family and a logDensity. Keep one of them.`);
     if (logDensity) {
       checkSupport(series, y, support, sample.place);
-      // Nothing is known of the link, so the signal is taken to be of the size of a logarithm.
-      const guess = { values: y, mean: 0, shock: 0.4 };
-      return { density: { ...written(logDensity, signals, i, reader), support }, parameters: [], guess };
+      const density = { ...written(logDensity, signals, i, reader), support };
+      return { density, parameters: [], ...sizesIn(density, y, declared) };
     }
     if (i >= signals.length)
       throw new InputError(`The family of "${series}" needs signal ${i + 1}. Add it to signals.`);

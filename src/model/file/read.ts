@@ -1,6 +1,6 @@
 // A model from the object that a model file holds.
 
-import { InputError, wholeNumber } from '../../errors.ts';
+import { checkLimit, InputError } from '../../errors.ts';
 import { derivatives } from '../../expr/derivative.ts';
 import { type Expr, is, substitute, variable, variablesOf } from '../../expr/graph.ts';
 import { parseSyntax, type Syntax } from '../../expr/syntax.ts';
@@ -17,17 +17,17 @@ import { fromTimeZero, withCorrelatedNoise } from './rewrite.ts';
 import type { Definition } from './schema.ts';
 import { withStarts } from './starts.ts';
 
+const textsIn = (value: unknown): string[] =>
+  typeof value === 'string' ? [value] : typeof value === 'object' ? Object.values(value ?? {}).flatMap(textsIn) : [];
+
 /** The expressions that look back, and so cost the sample its first rows. */
 function laggedIn({ title, description, $schema, series, states, parameters, ...entries }: Definition): Syntax[] {
-  const texts = (value: unknown): string[] =>
-    typeof value === 'string' ? [value] : typeof value === 'object' ? Object.values(value ?? {}).flatMap(texts) : [];
-  return texts(entries)
+  return textsIn(entries)
     .filter((text) => /\b(lag|diff)\s*\(/.test(text))
     .map(parseSyntax);
 }
 
 function statesIn({ states, initialMean, initialCovariance }: Definition): State[] {
-  wholeNumber('The number of states', states.length, 0, limits.states);
   const usual = (initialMean ?? initialCovariance) === undefined ? 'diffuse' : 'known';
   return states.map((state) =>
     typeof state === 'string' ? { name: state, start: usual } : { ...state, start: state.start ?? usual },
@@ -107,7 +107,37 @@ function matricesIn(given: Definition, series: Extent, reader: Reader): Block {
   });
 }
 
+function checkSizes(given: Definition): void {
+  const characters = textsIn(given).reduce((total, text) => total + text.length, 0);
+  checkLimit(
+    characters,
+    limits.definitionLength,
+    'characters in the expressions of a model',
+    'Name what recurs under define',
+  );
+  const { states, series, parameters } = limits;
+  const most = {
+    series,
+    signals: 3 * series,
+    states,
+    shocks: states,
+    parameters,
+    define: parameters,
+    components: parameters,
+  };
+  const lists = { ...given, series: [given.series].flat(), shocks: shocksIn(given, []) };
+  for (const [key, limit] of Object.entries(most)) {
+    checkLimit(
+      Object.keys(lists[key as keyof typeof most] ?? {}).length,
+      limit,
+      `entries in ${key}`,
+      'Make the model smaller',
+    );
+  }
+}
+
 export function readDefinition(given: Definition, frame: Frame): { part: Block; sample: Sample } {
+  checkSizes(given);
   const left = within('series', () => [given.series].flat().map((text) => seriesSyntax(text, frame)));
   const sample = sampleOf(frame, left, laggedIn(given));
   const declared = declaredIn(given);
@@ -116,7 +146,7 @@ export function readDefinition(given: Definition, frame: Frame): { part: Block; 
     declared.map(({ name }) => name),
   );
   for (const [name, value] of Object.entries(given.define ?? {})) reader.define(name, value);
-  const observed = observedBy(given, sample, reader);
+  const observed = observedBy(given, declared, sample, reader);
   const densities = observed.flatMap(({ density }) => density ?? []);
   if (densities.length > 0 && (given.observationCovariance ?? given.crossCovariance) !== undefined) {
     throw new InputError(
@@ -128,9 +158,15 @@ export function readDefinition(given: Definition, frame: Frame): { part: Block; 
   checkStates(matrices);
 
   const own = new Map(Object.entries(given.parameters ?? {}));
-  const all = [...declared, ...observed.flatMap((one) => one.parameters).filter(({ name }) => !own.has(name))];
-  const guesses = observed.map(({ guess }) => guess);
-  const parameters = withStarts({ ...matrices, parameters: all }, guesses, own);
+  const starts = new Map(observed.flatMap((one) => [...(one.starts ?? [])]));
+  const sized = declared.map((one) =>
+    own.get(one.name)?.start === undefined
+      ? { ...one, ...starts.get(one.name), ...(own.get(one.name)?.scale && { scale: one.scale }) }
+      : one,
+  );
+  const all = [...sized, ...observed.flatMap((one) => one.parameters).filter(({ name }) => !own.has(name))];
+  const guesses = new Map(observed.flatMap((one) => [...one.guesses]));
+  const parameters = withStarts({ ...matrices, parameters: all, constraints: constraintsIn(given, all) }, guesses, own);
   const whole = { ...matrices, parameters, densities, constraints: constraintsIn(given, parameters) };
   const started = given.initialTime === 0 ? fromTimeZero(whole, reader) : whole;
   const S = reader.matrix('crossCovariance', given.crossCovariance, [whole.shocks.length, 'shocks'], series);

@@ -10,7 +10,7 @@ import type { Block, Entry } from '../block.ts';
 import { contains, type Parameter, POSITIVE, type Range } from '../parameters.ts';
 import type { Guess } from '../terms/term.ts';
 
-type Start = Pick<Parameter, 'start' | 'scale'>;
+export type Start = Pick<Parameter, 'start' | 'scale'>;
 
 /** An entry, the size that it should have, and for an intercept or a loading the value. */
 interface Use {
@@ -18,6 +18,7 @@ interface Use {
   readonly size: number;
   readonly isVariance?: boolean;
   readonly centre?: number;
+  readonly isTransition?: boolean;
 }
 
 /** A point well inside a range. It is not zero, where a loading or a standard deviation has no slope. */
@@ -48,8 +49,8 @@ function stateSizes(part: Block, signals: readonly number[], size: (value: Expr)
 }
 
 /** The entries that have units, in the order in which they settle their parameters. */
-function usesIn(part: Block, guesses: readonly Guess[], size: (value: Expr) => number): Use[] {
-  const guessOf = (row: number): Guess => guesses[row] ?? guesses[0];
+function usesIn(part: Block, guesses: ReadonlyMap<number, Guess>, size: (value: Expr) => number): Use[] {
+  const guessOf = (row: number): Guess => guesses.get(row) ?? [...guesses.values()][0];
   const signals = range(part.signals).map((row) => guessOf(row).shock);
   const states = stateSizes(part, signals, size);
   const shocks = part.shocks.map(() => 0);
@@ -72,6 +73,7 @@ function usesIn(part: Block, guesses: readonly Guess[], size: (value: Expr) => n
   const weights = part.R.filter(({ col }) => standardShocks.some(({ row }) => row === col));
   const loadings = part.Z.map(({ row, col, value }) => ({ value, size: signals[row] / states[col] }));
   return [
+    ...part.T.map(({ row, col, value }) => ({ value, size: (0.2 * states[row]) / states[col], isTransition: true })),
     ...covariances.filter(({ isVariance }) => isVariance),
     ...weights.map(({ row, value }) => ({ value, size: states[row] / 2, isVariance: true })),
     ...loadings.map((use) => ({ ...use, centre: use.size / 2 })),
@@ -105,10 +107,19 @@ function ofWeight({ size, centre = 0 }: Use, allowed: Range, at: Curve, isOfColu
   return { start: start > allowed.lower && start < allowed.upper ? start : Math.sign(inside(allowed)) * scale, scale };
 }
 
+/** The least value at which a parameter moves an entry of the transition by its size, as `rate` does in exp(−rate · dt). */
+function ofTransition({ size }: Use, allowed: Range, at: Curve): Start | undefined {
+  const matters = (power: number): boolean => Math.abs(2 ** power * at(2 ** power)[1]) >= size;
+  let high = range(400).findIndex((k) => matters(k / 2 - 100)) / 2 - 100;
+  if (high <= -100) return undefined;
+  for (let step = 0.25; step > 1e-15; step /= 2) if (matters(high - step)) high -= step;
+  return { start: Math.sign(inside(allowed)) * 2 ** high, scale: 3 * 2 ** high };
+}
+
 /** The parameters, each with its start and scale taken from the data unless the file gives it. */
 export function withStarts(
   part: Block,
-  guesses: readonly Guess[],
+  guesses: ReadonlyMap<number, Guess>,
   given: ReadonlyMap<string, Partial<Start>>,
 ): Parameter[] {
   const typical = new Map(part.parameters.map(({ name, start }) => [name, start]));
@@ -119,7 +130,13 @@ export function withStarts(
   const size = (value: Expr): number => Math.abs(evaluate([value], (name) => typical.get(name) as number)[0]) || 1;
   const parameters = new Map(part.parameters.map((one) => [one.name, one]));
   const open = new Set(given.keys());
-  for (const name of variablesOf(part.T.map(({ value }) => value))) open.delete(name);
+  // A state's weight on itself has no units, unless a column brings them. Nor have the coefficients of a lag polynomial.
+  const hasUnits = ({ row, col, value }: Entry): boolean =>
+    row !== col || variablesOf([value]).some((name) => part.columns.has(name));
+  const unitless = variablesOf(part.T.filter((e) => !hasUnits(e)).map(({ value }) => value));
+  const lags = part.constraints.flatMap(({ names, isCovariance }) => (isCovariance ? [] : names));
+  const moving = variablesOf(part.T.map(({ value }) => value));
+  for (const name of [...unitless, ...lags.filter((lag) => moving.includes(lag))]) open.delete(name);
 
   function settle(one: Parameter, use: Use): void {
     const { name, range: allowed } = one;
@@ -128,7 +145,11 @@ export function withStarts(
     const at: Curve = (value) =>
       evaluate([use.value, slope], (other) => (other === name ? value : (typical.get(other) as number)));
     const isOfColumn = variablesOf([slope]).some((other) => part.columns.has(other));
-    const found = use.isVariance ? ofVariance(use, allowed, at) : ofWeight(use, allowed, at, isOfColumn);
+    const found = use.isTransition
+      ? ofTransition(use, allowed, at)
+      : use.isVariance
+        ? ofVariance(use, allowed, at)
+        : ofWeight(use, allowed, at, isOfColumn);
     if (!found || !contains(allowed, found.start) || !contains(POSITIVE, found.scale)) return;
     const { start = found.start, scale = allowed.lower === 0 && start > 0 ? start : found.scale } =
       given.get(name) ?? {};

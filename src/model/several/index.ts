@@ -4,7 +4,7 @@ import { InputError } from '../../errors.ts';
 import { mul, variable, variablesOf } from '../../expr/graph.ts';
 import type { Syntax } from '../../expr/syntax.ts';
 import { columnOf } from '../../math/dense.ts';
-import { type Block, block, type Entry, entry, renamed, stackOf } from '../block.ts';
+import { type Block, block, blocksOf, type Entry, entry, renamed, stackOf } from '../block.ts';
 import { parameter, REAL } from '../parameters.ts';
 import type { Sample } from '../sample.ts';
 import { isVolatility, noise } from '../series.ts';
@@ -134,15 +134,17 @@ export function severalSeries(
 ): Block {
   const having = <Term extends Shared>(some: readonly Term[], i: number): Term[] =>
     some.filter(({ series, term }) => series.includes(i) && !isNoise(term));
-  const parts = sample.series.map((_, i) =>
-    alone(
-      having(terms, i).map((shared) => termFor(shared, sample, i)),
-      i,
-    ),
+  const written = [...terms, ...terms.flatMap((shared) => nestedIn(shared, sample))].map((one) => build(one, sample));
+  const parts = blocksOf(
+    sample.series,
+    (_, i) =>
+      alone(
+        having(terms, i).map((shared) => termFor(shared, sample, i)),
+        i,
+      ),
+    new Set(written.filter(isCommon).flatMap(({ part }) => stateNames(part))),
   );
-  const built = [...terms, ...terms.flatMap((shared) => nestedIn(shared, sample)), ...impliedNoise(terms, parts)].map(
-    (shared) => build(shared, sample),
-  );
+  const built = [...written, ...impliedNoise(terms, parts).map((one) => build(one, sample))];
   const named = parts.map((part, i) => {
     const own = built.filter(({ series }) => series.includes(i));
     const bare = new Set(own.flatMap(sharedNames));

@@ -45,11 +45,15 @@ function densityOf(name: string, leverage: boolean, student: boolean): Density {
   };
 }
 
-function checkReturns(returns: Float64Array, series: string): void {
+/** `returns` are the values less their mean, if the model has one. Prices stay on one side of zero, and move slowly. */
+function checkReturns(values: Float64Array, returns: Float64Array, series: string): void {
   const lagged = dot(returns.subarray(1), returns) / dot(returns, returns);
-  if (Number.isNaN(lagged)) throw new InputError(`"${series}" is zero throughout, so it has no volatility to model.`);
-  if (returns.length < 10 || lagged < 0.9 || returns.some((value) => value <= 0)) return;
-  throw new InputError(`"${series}" looks like prices, and sv() models returns. Write returns(${series}) ~ sv().`);
+  if (Number.isNaN(lagged)) throw new InputError(`"${series}" never changes, so it has no volatility to model.`);
+  if (returns.length < 10 || lagged < 0.9 || values.some((value) => Math.sign(value) !== Math.sign(values[0]))) return;
+  const changes = series.startsWith('log(') ? 'diff' : 'returns';
+  throw new InputError(
+    `"${series}" looks like prices, and sv() models returns. Write ${changes}(${series}) ~ sv(), or give it a mean that moves, such as level.`,
+  );
 }
 
 /** The model of one series whose mean is the signal of `mean`. `plus=` adds further terms to h. */
@@ -61,8 +65,9 @@ export function volatility(syntax: Syntax, mean: Block, setting: Setting, series
   args.finish();
 
   const hasMean = mean.Z.length + mean.c.length > 0;
-  const returns = present(setting.guess.values).map((y) => (hasMean ? y - setting.guess.mean : y));
-  if (!hasMean) checkReturns(returns, series);
+  const values = present(setting.guess.values);
+  const returns = values.map((y) => (hasMean ? y - setting.guess.mean : y));
+  if (mean.columns.size + mean.shocks.length === 0) checkReturns(values, returns, series);
   const sizes = returns.map(Math.abs).filter(Boolean).sort();
   const { sd, variance } = shock(name, 0.2);
   const parameters: Parameter[] = [
