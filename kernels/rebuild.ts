@@ -2,10 +2,10 @@
 
 import random from '../shaders/random.wgsl';
 import source from '../shaders/rebuild.wgsl';
-import { lines } from '../src/bootstrap/loop.ts';
 import type { Recipe } from '../src/bootstrap/recipe.ts';
 import type { Job } from '../src/engine/batches.ts';
 import type { Commands, Gpu } from '../src/engine/gpu.ts';
+import { lines } from '../src/expr/lines.ts';
 import { print } from '../src/expr/program.ts';
 import { wgsl } from '../src/expr/wgsl.ts';
 import { fill } from './fill.ts';

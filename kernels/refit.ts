@@ -3,10 +3,11 @@
 import math from '../shaders/math.wgsl';
 import source from '../shaders/refit.wgsl';
 import { PHASE, STATE } from '../src/bootstrap/climber.ts';
-import { lines, printLoop } from '../src/bootstrap/loop.ts';
+import { printLoop } from '../src/bootstrap/loop.ts';
 import type { RefitPlan } from '../src/bootstrap/task.ts';
 import type { Job } from '../src/engine/batches.ts';
 import type { Commands, Gpu } from '../src/engine/gpu.ts';
+import { lines } from '../src/expr/lines.ts';
 import { print } from '../src/expr/program.ts';
 import { wgsl } from '../src/expr/wgsl.ts';
 import { transpose } from '../src/math/dense.ts';

@@ -20,9 +20,9 @@ export { type DiagnoseOptions, type DiagnoseResult, diagnose } from './verbs/dia
 export type { ModelRunOptions } from './verbs/estimate.ts';
 export { type FilterOptions, type FilterResult, filter } from './verbs/filter.ts';
 export { type FitOptions, type FitResult, fit } from './verbs/fit.ts';
-export { type ForecastOptions, type ForecastResult, forecast } from './verbs/forecast.ts';
+export { type Forecast, type ForecastOptions, type ForecastResult, forecast } from './verbs/forecast.ts';
 export { type LoglikOptions, type LoglikResult, loglik } from './verbs/loglik.ts';
 export type { Result } from './verbs/run.ts';
 export { saveFit } from './verbs/save.ts';
-export type { PathStatistic, Simulated, SimulatedBatch, SimulateOptions, SimulateResult } from './verbs/simulate.ts';
+export type { SimulatedBatch, SimulateOptions, SimulateResult } from './verbs/simulate.ts';
 export { type Band, type Marginals, type SmoothOptions, type SmoothResult, smooth } from './verbs/smooth.ts';

@@ -1,6 +1,6 @@
-// The names of all options. One object may serve several calls, so a call refuses only a name that none of them has.
+// The names of all options, and the reading of those that many calls share.
 
-import { InputError, unknownName } from './errors.ts';
+import { InputError, probability, unknownName, wholeNumber } from './errors.ts';
 
 /** test/options.ts has the compiler compare them with the types. An error lists the first few. */
 // biome-ignore format: one line for each group
@@ -26,6 +26,7 @@ export const OPTION_NAMES = [
   'regimes', 'maturities', 'frequency', 'percent', 'correlated',
 ] as const;
 
+/** One object may serve several calls, so a call refuses only a name that none of them has. */
 export function checkOptions(options: unknown): void {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw new InputError(`The options must be an object, such as { seed: 7 }, not ${JSON.stringify(options)}.`);
@@ -33,3 +34,10 @@ export function checkOptions(options: unknown): void {
   const stray = Object.keys(options).find((name) => !OPTION_NAMES.some((known) => known === name));
   if (stray !== undefined) throw unknownName('option', stray, OPTION_NAMES);
 }
+
+/** The coverage of every `lower` and `upper`. */
+export const levelOf = ({ level = 0.95 }: { readonly level?: number }): number => probability('The level', level);
+
+/** The horizon of a method that keeps a matrix for each step. With no default, 0 stands for no forecast. */
+export const stepsOf = (options: { readonly steps?: number } | undefined, usual = 0): number =>
+  wholeNumber('The number of steps', options?.steps ?? usual, Math.min(usual, 1), 100_000);

@@ -6,7 +6,7 @@ import { innovationsForm } from '../src/bootstrap/innovations.ts';
 import { SeriesLikelihood } from '../src/bootstrap/likelihood.ts';
 import { refitMany } from '../src/bootstrap/many.ts';
 import { compileFilter } from '../src/bootstrap/printed.ts';
-import { rebuilder, rebuilderFrom, recipeOf } from '../src/bootstrap/recipe.ts';
+import { rebuilder, recipeOf } from '../src/bootstrap/recipe.ts';
 import { Context } from '../src/engine/context.ts';
 import { Coordinates } from '../src/estimate/coordinates.ts';
 import { bootstrap, fit, model } from '../src/index.ts';
@@ -36,11 +36,13 @@ const SHAPES = [
 ];
 
 describe('the innovations form', () => {
-  it.each(SHAPES)('rebuilds a series whose innovations are the ones given: %j', (shape) => {
+  it.each(SHAPES)('rebuilds a series whose innovations are the ones drawn: %j', (shape) => {
     const { system, y } = randomModel(3, { n: 14, m: 3, ...shape });
-    const stream = new Stream(1);
+    const centre = { baseline: dense(y.rows, y.cols, () => 0), unit: 1 };
+    const recipe = recipeOf(system, y, centre, { scheme: 'parametric', hold: 0, gaps: 'kept' });
+    const stream = new Stream(1, 0, recipe.purpose);
     const given = dense(y.rows, y.cols, () => stream.normal());
-    const rebuilt = rebuilderFrom(system, y)(given);
+    const rebuilt = restored(centre, rebuilder(recipe, 1)(0));
     const found = innovationsForm(system, rebuilt);
     const wanted = found.map(({ free }, t) => free.map((i) => given.data[t * y.cols + i]));
     expect(wanted.flat().length).toBeGreaterThan(8);

@@ -1,11 +1,12 @@
 // A program as the body of a loop over time, for both engines.
 
 import { instantiate, javascript } from '../expr/javascript.ts';
+import { lines } from '../expr/lines.ts';
 import { type Dialect, type Program, print } from '../expr/program.ts';
 import { range } from '../math/vector.ts';
 
 /** The input groups of such a program. Its outputs are the next `carried` values. */
-export const GROUPS = { steady: 0, carried: 1, tape: 2, series: 3 } as const;
+const GROUPS = { steady: 0, carried: 1, tape: 2, series: 3 } as const;
 
 export interface PrintedLoop {
   /** The statements that depend on the steady inputs alone, and the others. */
@@ -59,8 +60,6 @@ export function compileLoop(program: Program, tapeWidth: number, seriesWidth: nu
     ${each((i) => `carried[${i}] = c${i};`)}
   }`);
 }
-
-export const lines = (count: number, line: (i: number) => string): string => range(count).map(line).join('\n');
 
 /** The names of so many variables. */
 export const named = (stem: string, count: number): string[] => range(count).map((i) => `${stem} ${i}`);

@@ -1,7 +1,7 @@
 // The options that the bootstrap, studies and tests share, and their checks.
 
 import type { Context } from '../engine/context.ts';
-import { InputError, oneOf, probability, wholeNumber } from '../errors.ts';
+import { InputError, oneOf, wholeNumber } from '../errors.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
 import type { ModelRunOptions } from '../verbs/estimate.ts';
 import { type CheckpointStore, Journal } from './checkpoint.ts';
@@ -22,8 +22,6 @@ export const refitCount = (what: string, value: unknown): number =>
 
 /** A refit on a simulated likelihood takes thousands of times as long as a Gaussian one. */
 export const usualCount = (model: Model): number => (isGaussian(model) ? 1000 : 200);
-
-export const levelOf = ({ level = 0.95 }: ResamplingOptions): number => probability('The level', level);
 
 export function resamplingOf(model: Model, options: Partial<Resampling>): Resampling {
   const gaussian = isGaussian(model);

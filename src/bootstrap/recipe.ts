@@ -4,12 +4,12 @@ import { InputError } from '../errors.ts';
 import { add, type Expr, mul, type Operand, select, total, variable } from '../expr/graph.ts';
 import { compileProgram } from '../expr/javascript.ts';
 import { linearise, type Program } from '../expr/program.ts';
-import { type Dense, dense, rowOf, zeros } from '../math/dense.ts';
+import { type Dense, dense, rowOf } from '../math/dense.ts';
 import { Stream } from '../math/random.ts';
 import { cellsOf, type Sparse } from '../math/sparse.ts';
 import { addScaled, mean, range, tabulate } from '../math/vector.ts';
 import type { System } from '../model/system.ts';
-import { centred, type Frame, GAP, restored } from './centre.ts';
+import { centred, type Frame, GAP } from './centre.ts';
 import { type Innovation, innovationsForm } from './innovations.ts';
 import { named } from './loop.ts';
 
@@ -210,18 +210,6 @@ export function recipeOf(system: System, y: Dense, centre: Frame, resampling: Re
     recipe.tape.data[Math.floor(at / p) * columns.length + 4 + (at % p)] = value - explained[at];
   });
   return recipe;
-}
-
-/** Rebuilds y from other standardised innovations. Where one is NaN, or the filter has none, y keeps its own. */
-export function rebuilderFrom(system: System, y: Dense): (innovations: Dense) => Dense {
-  const centre = { baseline: zeros(y.rows, y.cols), unit: 1 };
-  const own = innovationsForm(system, y);
-  const run = runner(recipeOf(system, y, centre, PARAMETRIC));
-  return (innovations) => {
-    const draw: Draw = (_, e, __, t) =>
-      e.set(rowOf(innovations, t).map((value, i) => (Number.isNaN(value) ? own[t].e[i] : value)));
-    return restored(centre, run(draw, new Float64Array(y.data.length)));
-  };
 }
 
 /** Draws the centred series of a replicate, as shaders/rebuild.wgsl does. The next call overwrites it. */

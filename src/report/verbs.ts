@@ -8,6 +8,7 @@ import { columnOf, type Dense, dense } from '../math/dense.ts';
 import { bind } from '../model/bind.ts';
 import { type Params, vectorOf } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
+import { levelOf } from '../options.ts';
 import type { Likelihood } from '../sampling/likelihood.ts';
 import type { DiagnoseResult } from '../verbs/diagnose.ts';
 import { residualsBySampling } from '../verbs/filter-sampled.ts';
@@ -34,8 +35,6 @@ const DRAWS = 4096;
 /** The series that get figures of their own. */
 const MOST_SERIES = 8;
 
-const levelOf = ({ options }: Pick<Job, 'options'>): number => options.level ?? 0.95;
-
 /** The options of a further run at the result's parameters. */
 function again({ options, result }: Job<unknown>): ForecastOptions {
   const { seed, device, signal, onProgress, level, proposal } = options;
@@ -43,12 +42,15 @@ function again({ options, result }: Job<unknown>): ForecastOptions {
 }
 
 const data: Section<unknown> = (job) =>
-  dataFigures(job.model, signalsOf(job.model, job.result.params, levelOf(job)), levelOf(job)).slice(0, MOST_SERIES);
+  dataFigures(job.model, signalsOf(job.model, job.result.params, levelOf(job.options)), levelOf(job.options)).slice(
+    0,
+    MOST_SERIES,
+  );
 
 /** The data over its mean, and then the components. */
 const decomposition: Section<Partial<SmoothResult & FitResult>> = async (job) => {
   const { model, result } = job;
-  const [level, gaussian] = [levelOf(job), isGaussian(model)];
+  const [level, gaussian] = [levelOf(job.options), isGaussian(model)];
   const smoothed = result.components
     ? (result as SmoothResult)
     : await smooth(model, { ...again(job), draws: gaussian ? undefined : DRAWS });
@@ -95,7 +97,7 @@ const weights: Section<Partial<Likelihood>> = async (job) => {
 
 const fan: Section<ForecastResult> = async (job) => {
   const { model, options, result } = job;
-  const levels = [levelOf(job), ...[0.8, 0.5].filter((level) => level < levelOf(job))];
+  const levels = [levelOf(job.options), ...[0.8, 0.5].filter((level) => level < levelOf(job.options))];
   const forecasts: ForecastResult[] = [result];
   for (const level of levels.slice(1)) {
     const { steps, future, draws } = options;

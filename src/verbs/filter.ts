@@ -7,6 +7,7 @@ import { withAdjusted } from '../model/adjusted.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
+import { levelOf } from '../options.ts';
 import { parametersFor } from './estimate.ts';
 import { filterBySampling } from './filter-sampled.ts';
 import { run } from './run.ts';
@@ -25,7 +26,8 @@ function filterExactly(
   theta: Float64Array,
   options: FilterOptions,
 ): Pick<FilterResult, 'components' | 'loglik' | 'mcse'> {
-  const { level = 0.95, probabilities, predicted } = options;
+  const { probabilities, predicted } = options;
+  const level = levelOf(options);
   // The adjusted series holds the present value, which a prediction does not know.
   const shown = predicted ? model : withAdjusted(model);
   const system = bind(shown, theta);

@@ -8,6 +8,7 @@ import type { Label } from '../model/calendar.ts';
 import { type Horizon, type HorizonOptions, horizonOf } from '../model/horizon.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
+import { levelOf } from '../options.ts';
 import { parametersFor } from './estimate.ts';
 import { forecastBySampling, type Risk, type RiskOptions } from './forecast-sampled.ts';
 import { type Result, run } from './run.ts';
@@ -50,7 +51,8 @@ export function keyedBySeries<Own extends object>(
 
 function forecastExactly({ model, first, steps }: Horizon, theta: Float64Array, options: BandOptions): Marginals[] {
   const { mean, variance } = forecastMarginals(bind(model, theta), { ...model.y, rows: first + steps }, first);
-  const { level = 0.95, probabilities } = options;
+  const { probabilities } = options;
+  const level = levelOf(options);
   return model.series.map((_, i) => normalBand(columnOf(mean, i), columnOf(variance, i), level, probabilities));
 }
 

@@ -1,6 +1,6 @@
 // The series with their gaps filled in, and their signals, on the model's scale and on the original one.
 
-import { InputError, probability } from '../errors.ts';
+import { InputError } from '../errors.ts';
 import { interpolated } from '../kalman/interpolation.ts';
 import { type Marginals, smoothedMarginals } from '../kalman/moments.ts';
 import { columnOf } from '../math/dense.ts';
@@ -8,6 +8,7 @@ import { bind } from '../model/bind.ts';
 import type { Label } from '../model/calendar.ts';
 import { byName } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
+import { levelOf } from '../options.ts';
 import { checkGaussian, parametersFor } from './estimate.ts';
 import { plain, type Result, run } from './run.ts';
 import { type Band, normalBand, type SmoothOptions } from './smooth.ts';
@@ -46,7 +47,7 @@ function mappedBack({ mean, lower, upper }: Band, power: number): Quantiles {
 export function interpolate(model: Model, options: InterpolateOptions = {}): Promise<InterpolateResult> {
   return run(model, options, async (context) => {
     const { power } = options;
-    const level = probability('The level', options.level ?? 0.95);
+    const level = levelOf(options);
     if (power !== undefined && !Number.isFinite(power)) {
       throw new InputError(`The power must be a number, such as 0.25, or 0 for the logarithm, not ${String(power)}.`);
     }

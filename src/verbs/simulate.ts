@@ -7,6 +7,7 @@ import { bind } from '../model/bind.ts';
 import type { Label } from '../model/calendar.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
+import { levelOf } from '../options.ts';
 import type { PathBatch } from '../sampling/paths.ts';
 import type { Distribution } from '../simulation/distribution.ts';
 import { pathBatches } from '../simulation/paths.ts';
@@ -100,7 +101,7 @@ function checkSize({ from, to, quantities, draws }: Setting, request?: Request):
 
 /** Gives the function that writes out a quantity's reductions. */
 function presenter(request: Request, options: SimulateOptions): (reduced: Reduced) => Simulated {
-  const level = probability('The level', options.level ?? 0.95);
+  const level = levelOf(options);
   const probabilities = [options.probabilities ?? 0.5].flat().map((p) => probability('A probability', p));
   const quantilesOf = <Value>(at: (p: number) => Value) => ({
     lower: at((1 - level) / 2),

@@ -11,6 +11,7 @@ import { bind } from '../model/bind.ts';
 import type { Label } from '../model/calendar.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
+import { levelOf } from '../options.ts';
 import type { Likelihood } from '../sampling/likelihood.ts';
 import { checkGaussian, type ModelRunOptions, parametersFor } from './estimate.ts';
 import type { LoglikOptions } from './loglik.ts';
@@ -66,7 +67,7 @@ function smoothExactly(model: Model, theta: Float64Array, options: SmoothOptions
   const { mean, variance } = (options.squareRoot ? rootMarginals : smoothedMarginals)(bind(model, theta), model.y);
   const [, , ...probabilities] = probabilitiesOf(options);
   const band = (i: number): Marginals =>
-    normalBand(columnOf(mean, i), columnOf(variance, i), options.level ?? 0.95, probabilities);
+    normalBand(columnOf(mean, i), columnOf(variance, i), levelOf(options), probabilities);
   return { components: Object.fromEntries(model.structure.components.map((name, i) => [name, band(i)])) };
 }
 

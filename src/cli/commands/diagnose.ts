@@ -9,7 +9,7 @@ import { table } from '../text.ts';
 /** The most outliers, and the most breaks, that are printed. */
 const SHOWN = 10;
 
-export function checksTable(series: string, checks: Diagnostics): string {
+function checksTable(series: string, checks: Diagnostics): string {
   const { ljungBox, normality, doornikHansen, heteroscedasticity: ratio } = checks;
   const rows: [string, number | undefined, number?][] = [
     [`Ljung-Box Q(${ljungBox?.lags}), ${ljungBox?.df} df`, ljungBox?.statistic, ljungBox?.p],

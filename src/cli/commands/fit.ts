@@ -39,7 +39,7 @@ async function save(path: string, model: Model, result: FitResult): Promise<void
 export const fit: Command<FitOptions & { save?: string }, FitResult> = {
   usage: 'fit <file> [formula]',
   summary: 'maximum likelihood estimates and standard errors',
-  example: 'fit data/eu-stock-markets.csv "returns(dax) ~ sv(leverage)"',
+  example: 'fit data/uk-seatbelts.csv "log(drivers_killed) ~ level + seasonal(12) + law"',
   flags: [
     ...MODEL_FLAGS,
     { usage: '--se <KIND>', help: 'standard errors: hessian (default) or sandwich' },

@@ -1,6 +1,6 @@
 // An autoregression whose coefficients move smoothly, and its changing spectrum.
 
-import { InputError, oneOf, probability, wholeNumber } from '../../errors.ts';
+import { InputError, oneOf, wholeNumber } from '../../errors.ts';
 import { checkEstimable } from '../../estimate/gaussian.ts';
 import { mul } from '../../expr/graph.ts';
 import { score } from '../../kalman/score.ts';
@@ -15,6 +15,7 @@ import type { Sample } from '../../model/sample.ts';
 import { type Model, modelOf } from '../../model/structure.ts';
 import { arimaBlock } from '../../model/terms/arima.ts';
 import { dataOf, guessFrom, shock } from '../../model/terms/term.ts';
+import { levelOf } from '../../options.ts';
 import { type Band, smooth } from '../../verbs/smooth.ts';
 import { demandOneSeries, required, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
 import { coordinatesFor, type Fitted, fittedOf, penalisedScore, type SearchOptions, search } from '../search.ts';
@@ -94,7 +95,7 @@ export async function varyingAutoregression(data: Table, options: VaryingOptions
   demandOneSeries(sample, 'A time-varying autoregression');
   const order = wholeNumber('The order', required('order', options.order, 'the number of lags'), 1, 100);
   const difference = wholeNumber('The order of differencing in varying', options.varying ?? 1, 1, 3);
-  const level = probability('The level', options.level ?? 0.95);
+  const level = levelOf(options);
   const frequency = gridOf(options.frequencies);
   const seen = present(sample.y.data);
   const needed = order * (1 + difference) + 3;

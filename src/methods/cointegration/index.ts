@@ -1,5 +1,5 @@
 // The public surface of `kalmont/cointegration`: error correction models, for series of one frequency or several.
 
-export { type JohansenOptions, type JohansenResult, johansen, type TraceTest } from './johansen.ts';
+export { type JohansenOptions, type JohansenResult, johansen } from './johansen.ts';
 export { type VecmModelOptions, vecmModel } from './model.ts';
-export { type LagOrder, type VecmOptions, type VecmResult, vecm } from './vecm.ts';
+export { type VecmOptions, type VecmResult, vecm } from './vecm.ts';

@@ -1,13 +1,13 @@
 // The mixed-frequency error correction model from start to end: rank, lags, estimates, latent series and forecasts.
 
 import type { Context } from '../../engine/context.ts';
-import { oneOf, probability, wholeNumber } from '../../errors.ts';
+import { oneOf, wholeNumber } from '../../errors.ts';
 import { continued } from '../../estimate/em/loop.ts';
-import { limits } from '../../limits.ts';
 import { present, range } from '../../math/vector.ts';
 import type { Table } from '../../model/frame.ts';
 import type { Params } from '../../model/parameters.ts';
 import { extended, type Model } from '../../model/structure.ts';
+import { levelOf, stepsOf } from '../../options.ts';
 import { type FitResult, fit } from '../../verbs/fit.ts';
 import { timed } from '../../verbs/run.ts';
 import { type Band, type SmoothOptions, type SmoothResult, smooth } from '../../verbs/smooth.ts';
@@ -109,8 +109,8 @@ export async function vecm(table: Table, options: VecmOptions): Promise<VecmResu
   const observed = observedIn(table, options ?? {});
   return timed(present(observed.sample.y.data).length, options, async (context) => {
     const { signal, onProgress } = options;
-    const steps = wholeNumber('The number of steps', options.steps ?? 0, 0, limits.steps);
-    const level = probability('The level', options.level ?? 0.95);
+    const steps = stepsOf(options);
+    const level = levelOf(options);
     const { shape, ...choices } = await chooseShape(table, observed, options, context);
     const { rank, lags } = shape;
     const model = modelFor(table, { ...options, rank, lags });

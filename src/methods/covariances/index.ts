@@ -1,3 +1,3 @@
 // The public surface of `kalmont/covariances`.
 
-export { type CovarianceReport, type CovariancesResult, covariances } from './report.ts';
+export { type CovariancesResult, covariances } from './report.ts';

@@ -1,9 +1,9 @@
 // Signal extraction from start to end: moment estimates, EM, maximum likelihood, and the components.
 
-import { probability } from '../../errors.ts';
 import { continued } from '../../estimate/em/loop.ts';
 import { withAdjusted } from '../../model/adjusted.ts';
 import type { Model } from '../../model/structure.ts';
+import { levelOf } from '../../options.ts';
 import type { EmStepsOptions } from '../../verbs/em-steps.ts';
 import { checkGaussian } from '../../verbs/estimate.ts';
 import { type FitResult, fit } from '../../verbs/fit.ts';
@@ -28,9 +28,9 @@ export interface ExtractResult extends FitResult, Pick<SmoothResult, 'time' | 'c
 /** Any Gaussian model will do. Only a latent component model starts from moments and `iterations` differenced steps. */
 export function extract(model: Model, options: ExtractOptions = {}): Promise<ExtractResult> {
   return run(model, options, async (context) => {
-    const { sums = {}, level = 0.95, fix, signal, onProgress } = options;
+    const { sums = {}, fix, signal, onProgress } = options;
+    const level = levelOf(options);
     checkGaussian(model, 'Signal extraction', 'Use smooth');
-    probability('The level', level);
     const wider = withSums(withNoise(withAdjusted(model)), sums);
     const differencing = differencingOf(model);
     const first = differencing && (await differencedSteps(model, options));

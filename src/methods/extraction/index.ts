@@ -2,4 +2,4 @@
 
 export { type ExtractOptions, type ExtractResult, extract } from './extract.ts';
 export { momentEstimates } from './moments.ts';
-export { type DifferencedSteps, differencedSteps } from './steps.ts';
+export { type DifferencedStepsResult, differencedSteps } from './steps.ts';

@@ -13,13 +13,13 @@ import { type Result, run } from '../../verbs/run.ts';
 import { demandDifferencing } from './differencing.ts';
 import { momentsOf } from './moments.ts';
 
-export interface DifferencedSteps extends Result, EmSteps {
+export interface DifferencedStepsResult extends Result, EmSteps {
   /** At the start and after each step: x' Γ⁻¹ x + log |Γ|, for the differenced data x with covariance Γ. */
   readonly divergence: number[];
 }
 
 /** Plain steps, 10 by default, from `params` or else from the moment estimates. */
-export function differencedSteps(model: Model, options: EmStepsOptions = {}): Promise<DifferencedSteps> {
+export function differencedSteps(model: Model, options: EmStepsOptions = {}): Promise<DifferencedStepsResult> {
   return run(model, options, async (context) => {
     const differencing = demandDifferencing(model);
     const coordinates = new Coordinates(model.structure, options.fix);

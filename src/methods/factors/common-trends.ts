@@ -1,13 +1,14 @@
 // Each series of an integrated panel as common trend, common cycle and the rest; and a band for one series' cycle.
 
 import type { Context, RunOptions } from '../../engine/context.ts';
-import { InputError, oneOf, probability, wholeNumber } from '../../errors.ts';
+import { InputError, oneOf, wholeNumber } from '../../errors.ts';
 import { columnOf, type Dense, plus, times, transpose } from '../../math/dense.ts';
 import { columnsOf } from '../../math/regression.ts';
 import { selection } from '../../math/sparse.ts';
 import { quantile, range, tabulate, variance } from '../../math/vector.ts';
 import type { Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
+import { levelOf } from '../../options.ts';
 import { drawPaths } from '../../simulation/paths.ts';
 import { plain, type Result, timed } from '../../verbs/run.ts';
 import type { Band } from '../../verbs/smooth.ts';
@@ -92,7 +93,7 @@ export async function commonTrends(table: Table, options: CommonTrendsOptions = 
   const { series, time, y } = panel;
   return timed(panel.observations, options, async (context) => {
     for (const note of panel.notes) context.warn(note);
-    const level = probability('The level', options.level ?? 0.95);
+    const level = levelOf(options);
     const draws = wholeNumber('The number of draws', options.draws ?? 1000, 2, MOST_DRAWS);
     const [target] = positionsOf(series, options.gap === undefined ? [] : [options.gap]);
     const groups = groupsOf(series, options.sameLoadings);

@@ -3,7 +3,7 @@
 
 import { correlogram, ljungBox } from '../../diagnostics/statistics.ts';
 import type { Context, RunOptions } from '../../engine/context.ts';
-import { InputError, probability, quoted, wholeNumber } from '../../errors.ts';
+import { InputError, quoted, wholeNumber } from '../../errors.ts';
 import { apply, columnOf, type Dense, rowOf } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { selection } from '../../math/sparse.ts';
@@ -13,6 +13,7 @@ import type { Table } from '../../model/frame.ts';
 import { horizonOf } from '../../model/horizon.ts';
 import { model } from '../../model/model.ts';
 import { byName, type Params } from '../../model/parameters.ts';
+import { levelOf } from '../../options.ts';
 import { drawPaths } from '../../simulation/paths.ts';
 import { checkGaussian } from '../../verbs/estimate.ts';
 import { bySeries } from '../../verbs/forecast.ts';
@@ -121,7 +122,7 @@ export async function ensemble(table: Table, options: EnsembleOptions): Promise<
   const { series, y, observations, notes } = readPanel(data, { series: options.series, rows });
   return timed(observations, options, async (context) => {
     for (const note of notes) context.warn(note);
-    const level = probability('The level', options.level ?? 0.95);
+    const level = levelOf(options);
     const replicates = wholeNumber('The number of replicates', options.replicates ?? 50, 2, 10_000);
     const models = series.map((name) => model(`\`${name}\` ~ ${terms}`, data, { rows }));
     for (const one of models) checkGaussian(one, 'An ensemble forecast', 'Drop the volatility term');

@@ -1,11 +1,12 @@
 // The stationary factor model of a panel: its estimates, factors, common components and forecasts.
 
 import type { Context, RunOptions } from '../../engine/context.ts';
-import { InputError, oneOf, probability, wholeNumber } from '../../errors.ts';
+import { InputError, oneOf, wholeNumber } from '../../errors.ts';
 import { type Dense, rowOf } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
 import { futureLabels, type Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
+import { levelOf, stepsOf } from '../../options.ts';
 import { bySeries, type Forecast } from '../../verbs/forecast.ts';
 import { type Result, timed } from '../../verbs/run.ts';
 import type { Band } from '../../verbs/smooth.ts';
@@ -144,8 +145,8 @@ export async function factors(table: Table, options: FactorsOptions = {}): Promi
   const { series, time, y } = panel;
   return timed(panel.observations, options, async (context) => {
     for (const note of panel.notes) context.warn(note);
-    const level = probability('The level', options.level ?? 0.95);
-    const steps = wholeNumber('The number of steps', options.steps ?? 0, 0, 100_000);
+    const level = levelOf(options);
+    const steps = stepsOf(options);
     const { centre: own, scale } = scalingOf(y);
     const centre = options.params ? vectorFrom('mean', options.params.mean, y.cols) : own;
     const { point, states, loglik, converged, history } = await solve(

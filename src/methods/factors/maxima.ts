@@ -6,7 +6,7 @@ import { frameOf, type Table } from '../../model/frame.ts';
 import { plain } from '../../verbs/run.ts';
 import { keyed, type PanelOptions, seriesOf } from './panel.ts';
 
-export const PERIODS = ['week', 'month'] as const;
+const PERIODS = ['week', 'month'] as const;
 
 export interface MaximaOptions extends Pick<PanelOptions, 'series' | 'rows'> {
   readonly per: (typeof PERIODS)[number];

@@ -5,4 +5,4 @@ export { type KalmanOptions, type KalmanResult, kalman, type ScoreResult, score 
 export { type LiveFilter, liveFilter } from './live.ts';
 export { type MatricesOptions, type MatricesResult, matrices } from './matrices.ts';
 export { type PropertiesResult, properties } from './properties.ts';
-export { type Journey, steer } from './steer.ts';
+export { type SteerOptions, steer } from './steer.ts';

@@ -10,7 +10,7 @@ import { apply, type Dense, dense, fromRows, identity, transpose } from '../../m
 type Rows = readonly (readonly number[])[];
 
 /** The system α' = transition · α + inputs · u, and the way that it is to go. */
-export interface Journey {
+export interface SteerOptions {
   readonly transition: Rows;
   readonly inputs: Rows;
   readonly from: readonly number[];
@@ -26,7 +26,7 @@ function checked(name: string, rows: Rows, height: number, width: number = rows?
 }
 
 /** The u of each step, with the least sum of squares. */
-export function steer({ transition, inputs, from, to, steps }: Journey): number[][] {
+export function steer({ transition, inputs, from, to, steps }: SteerOptions): number[][] {
   const m = transition?.length ?? 1;
   const [T, R] = [checked('transition', transition, m, m), checked('inputs', inputs, m)];
   const [a1, target] = [checked('from', [from], 1, m).data, checked('to', [to], 1, m).data];

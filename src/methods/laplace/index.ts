@@ -1,12 +1,11 @@
 // `kalmont/laplace`: Jungbacker and Koopman's recursions for the signal of a non-Gaussian model, in covariance form.
 
 export {
-  type SignalDraw,
-  type SignalDrawOptions,
-  type SignalMode,
+  type SignalDrawsOptions,
   type SignalModeOptions,
-  type SignalMomentOptions,
-  type SignalMoments,
+  type SignalModeResult,
+  type SignalMomentsOptions,
+  type SignalMomentsResult,
   signalDraws,
   signalMode,
   signalMoments,

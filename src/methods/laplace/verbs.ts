@@ -24,7 +24,7 @@ export interface SignalModeOptions extends ModelRunOptions {
   readonly search?: 'newton' | 'score';
 }
 
-export interface SignalMode extends Result {
+export interface SignalModeResult extends Result {
   readonly mode: Path;
   /** Laplace's approximation. */
   readonly loglik: number;
@@ -33,7 +33,7 @@ export interface SignalMode extends Result {
   readonly indefinite: number;
 }
 
-export interface SignalDrawOptions extends SignalModeOptions {
+export interface SignalDrawsOptions extends SignalModeOptions {
   /** Whether the states are wanted too. */
   readonly states?: boolean;
 }
@@ -46,7 +46,7 @@ export interface SignalDraw {
   readonly logWeight: number;
 }
 
-export interface SignalMomentOptions extends SignalDrawOptions {
+export interface SignalMomentsOptions extends SignalDrawsOptions {
   /** A function of the signal, whose moments are wanted too. */
   readonly of?: (signal: Path) => readonly number[];
 }
@@ -56,7 +56,7 @@ interface Moments<Values> {
   readonly sd: Values;
 }
 
-export interface SignalMoments extends Result {
+export interface SignalMomentsResult extends Result {
   readonly loglik: number;
   readonly mcse: number;
   readonly draws: number;
@@ -110,7 +110,7 @@ async function* drawsOf(
 }
 
 /** Theorem 1: the mode of p(θ | y). */
-export function signalMode(model: Model, options: SignalModeOptions = {}): Promise<SignalMode> {
+export function signalMode(model: Model, options: SignalModeOptions = {}): Promise<SignalModeResult> {
   return run(model, options, async (context) => {
     const { signal, loglik, steps, approximation } = await modeOf(
       await posteriorOf(model, options, context),
@@ -138,7 +138,7 @@ export function signalScore(
 /** Theorem 2: draws from the Gaussian at the mode, with equation 28's densities and equation 31's states. */
 export function signalDraws(
   model: Model,
-  options: SignalDrawOptions = {},
+  options: SignalDrawsOptions = {},
 ): Promise<Result & { readonly paths: SignalDraw[] }> {
   return run(model, options, async (context) => {
     const posterior = await posteriorOf(model, options, context);
@@ -155,7 +155,7 @@ export function signalDraws(
 }
 
 /** Importance sampling: the likelihood (equation 29), and moments of the signal (27) and of the state (30). */
-export function signalMoments(model: Model, options: SignalMomentOptions = {}): Promise<SignalMoments> {
+export function signalMoments(model: Model, options: SignalMomentsOptions = {}): Promise<SignalMomentsResult> {
   return run(model, options, async (context) => {
     const draws = wholeNumber('The number of draws', options.draws ?? 1000, 2, limits.draws);
     const { of } = options;

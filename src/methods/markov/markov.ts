@@ -7,6 +7,7 @@ import type { Label } from '../../model/calendar.ts';
 import { checkSupport, type FamilyName, families, familyNames } from '../../model/families.ts';
 import type { Table } from '../../model/frame.ts';
 import type { Sample } from '../../model/sample.ts';
+import { stepsOf } from '../../options.ts';
 import type { Result } from '../../verbs/run.ts';
 import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
 import { coordinatesFor, type Fitted, fittedOf, type SearchOptions } from '../search.ts';
@@ -59,7 +60,7 @@ function mixtures(probabilities: Dense, moments: ReturnType<Regimes['moments']>)
 }
 
 export async function markov(data: Table, options: MarkovOptions): Promise<MarkovResult> {
-  const steps = wholeNumber('The number of steps', options?.steps ?? 0, 0, 100_000);
+  const steps = stepsOf(options);
   const sample = sampleFor(data, options, { steps });
   demandOneSeries(sample, 'A hidden Markov model');
   const count = wholeNumber('The number of regimes', options.regimes ?? 2, 2, 20);

@@ -1,6 +1,6 @@
 // Bayesian seasonal adjustment, with the weight of the smoothness prior chosen by minimum ABIC.
 
-import { InputError, probability, wholeNumber } from '../../errors.ts';
+import { InputError, wholeNumber } from '../../errors.ts';
 import { checkEstimable } from '../../estimate/gaussian.ts';
 import { parseSyntax, summands } from '../../expr/syntax.ts';
 import { filterAll } from '../../kalman/filter.ts';
@@ -10,6 +10,7 @@ import { present } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import type { Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
+import { levelOf, stepsOf } from '../../options.ts';
 import { plain, type Result } from '../../verbs/run.ts';
 import { type Band, smooth } from '../../verbs/smooth.ts';
 import { autoregression } from '../autoregression/stationary.ts';
@@ -58,11 +59,11 @@ export async function seasonalAdjustment(
   data: Table,
   options: SeasonalAdjustmentOptions,
 ): Promise<SeasonalAdjustmentResult> {
-  const steps = wholeNumber('The number of steps', options?.steps ?? 0, 0, 100_000);
+  const steps = stepsOf(options);
   const effects = options?.effects ? summands(parseSyntax(options.effects)) : [];
   const sample = sampleFor(data, options, { steps }, effects);
   demandOneSeries(sample, 'Seasonal adjustment');
-  const level = probability('The level', options.level ?? 0.95);
+  const level = levelOf(options);
   const prior = priorOf(options);
   const y = sample.y.data;
   const [have, need] = [present(y).length, prior.period * (prior.seasonalOrder + 1) + prior.order];

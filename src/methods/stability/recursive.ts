@@ -2,7 +2,7 @@
 
 import { innovationsOf } from '../../diagnostics/residuals.ts';
 import type { RunOptions } from '../../engine/context.ts';
-import { InputError, probability } from '../../errors.ts';
+import { InputError } from '../../errors.ts';
 import { filteredMarginals } from '../../kalman/moments.ts';
 import { columnOf, scaled } from '../../math/dense.ts';
 import { selection, sparse } from '../../math/sparse.ts';
@@ -11,6 +11,7 @@ import { dot, maxAbs, present, range, variance } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import type { Label } from '../../model/calendar.ts';
 import { isGaussian, type Model } from '../../model/structure.ts';
+import { levelOf } from '../../options.ts';
 import { plain, type Result, run } from '../../verbs/run.ts';
 import { type Band, normalBand } from '../../verbs/smooth.ts';
 
@@ -85,7 +86,7 @@ function checkRegression(model: Model): void {
 
 export function stability(model: Model, options: StabilityOptions = {}): Promise<StabilityResult> {
   return run(model, options, () => {
-    const level = probability('The level', options.level ?? 0.95);
+    const level = levelOf(options);
     checkRegression(model);
     const { structure, time } = model;
     const y = model.y.data;

@@ -1,24 +1,25 @@
 // Forecasts from given VARMA coefficients, with the values and errors before the sample taken as zero.
 
-import { InputError, probability } from '../../errors.ts';
+import { InputError } from '../../errors.ts';
 import { apply, columnOf, type Dense, dense, rowOf, zeros } from '../../math/dense.ts';
 import { mean, tabulate, type Vector } from '../../math/vector.ts';
 import { futureLabels, type Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
 import type { Sample } from '../../model/sample.ts';
+import { levelOf } from '../../options.ts';
 import { type Forecast, keyedBySeries } from '../../verbs/forecast.ts';
 import type { Result } from '../../verbs/run.ts';
 import { normalBand } from '../../verbs/smooth.ts';
 import { runOn, type SeriesOptions, sampleFor } from '../sample.ts';
 import { type Coefficients, type Process, processOf } from './process.ts';
-import { type Properties, type PropertyOptions, propertiesOf } from './properties.ts';
+import { type PropertyOptions, propertiesOf, type VarmaProperties } from './properties.ts';
 
 export interface OutlookOptions extends PropertyOptions {
   /** The coverage of `lower` and `upper`. The default is 0.95. */
   readonly level?: number;
 }
 
-export interface Outlook extends Properties {
+export interface Outlook extends VarmaProperties {
   readonly forecast: Forecast;
 }
 
@@ -56,7 +57,7 @@ export function outlookOf(
   options: OutlookOptions,
 ): { outlook: Outlook; fitted: Dense } {
   const { series, y, time } = sample;
-  const level = probability('The level', options.level ?? 0.95);
+  const level = levelOf(options);
   const used = dense(y.rows - first, y.cols, (t, i) => y.data[(first + t) * y.cols + i]);
   const gap = used.data.findIndex(Number.isNaN);
   if (gap >= 0) {

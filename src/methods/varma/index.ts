@@ -2,5 +2,5 @@
 
 export { type VarmaOptions, type VarmaResult, varma } from './forecast.ts';
 export type { Coefficients } from './process.ts';
-export { type Properties as VarmaProperties, varmaProperties } from './properties.ts';
+export { type VarmaProperties, varmaProperties } from './properties.ts';
 export { fromRoots, type Root, roots } from './roots.ts';

@@ -1,8 +1,8 @@
 // What a VARMA process implies without any data: responses, forecast errors, roots and spectrum.
 
-import { wholeNumber } from '../../errors.ts';
 import { type Dense, dense, ldl, rowOf, sandwich, scaled, times, toRows } from '../../math/dense.ts';
 import { sum } from '../../math/vector.ts';
+import { stepsOf } from '../../options.ts';
 import { type Coefficients, type Process, processOf, runningSums, weightsOf } from './process.ts';
 import { type Root, rootsOfLags } from './roots.ts';
 import { gridOf, type Spectrum, spectrumOf } from './spectrum.ts';
@@ -15,7 +15,7 @@ export interface PropertyOptions {
 }
 
 /** Each matrix has a row for each series and a column for each shock. */
-export interface Properties {
+export interface VarmaProperties {
   /** Ψ₀ … Ψ(steps): the response to a unit of each innovation. */
   readonly responses: number[][][];
   /** Ψ L, where Σ = L D L' with a unit diagonal in L: the response to a unit of each orthogonal shock. */
@@ -30,11 +30,8 @@ export interface Properties {
   readonly spectrum: Spectrum;
 }
 
-export const horizonOf = ({ steps = 10 }: PropertyOptions): number =>
-  wholeNumber('The number of steps', steps, 1, 100_000);
-
-export function propertiesOf(process: Process, options: PropertyOptions): Properties {
-  const steps = horizonOf(options);
+export function propertiesOf(process: Process, options: PropertyOptions): VarmaProperties {
+  const steps = stepsOf(options, 10);
   const { covariance } = process;
   const k = covariance.rows;
   const { L, D } = ldl(covariance) as { L: Dense; D: Float64Array };
@@ -56,5 +53,5 @@ export function propertiesOf(process: Process, options: PropertyOptions): Proper
 }
 
 /** The properties of the process with these coefficients. */
-export const varmaProperties = (coefficients: Coefficients, options: PropertyOptions = {}): Properties =>
+export const varmaProperties = (coefficients: Coefficients, options: PropertyOptions = {}): VarmaProperties =>
   propertiesOf(processOf(coefficients), options);

@@ -1,7 +1,6 @@
 // The fit of an affine yield curve with any mix of Gaussian and square-root factors, its filtered factors and forecasts.
 
 import type { Context, RunOptions } from '../../engine/context.ts';
-import { probability, wholeNumber } from '../../errors.ts';
 import { checkEstimable } from '../../estimate/gaussian.ts';
 import { startsOf } from '../../estimate/maximise.ts';
 import { score } from '../../kalman/score.ts';
@@ -11,6 +10,7 @@ import { addScaled, tabulate } from '../../math/vector.ts';
 import type { Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
 import { observationsOf } from '../../model/structure.ts';
+import { levelOf, stepsOf } from '../../options.ts';
 import { type Forecast, keyedBySeries } from '../../verbs/forecast.ts';
 import { type Result, run } from '../../verbs/run.ts';
 import { type Band, normalBand } from '../../verbs/smooth.ts';
@@ -78,8 +78,8 @@ export async function yields(data: Table, options: YieldsOptions): Promise<Yield
   const processes = [options?.factors ?? 'vasicek'].flat() as ProcessName[];
   const affine = affineOf(data, options, processes);
   const { model } = affine;
-  const steps = wholeNumber('The number of steps', options.steps ?? 0, 0, 100_000);
-  const level = probability('The level', options.level ?? 0.95);
+  const steps = stepsOf(options);
+  const level = levelOf(options);
   return run(model, options, async (context) => {
     const coordinates = coordinatesFor(model.structure, options, observationsOf(model));
     checkEstimable(model, coordinates);
