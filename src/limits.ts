@@ -17,6 +17,8 @@ export const limits = {
   series: 2_000,
   /** Rows times series. */
   cells: 50_000_000,
+  /** The size of a series' largest value, and one over it. Its fourth power must stay within f64. */
+  magnitude: 1e60,
   /** Times in a forecast. */
   steps: 1_000_000,
   /** Elements of the state vector, and shocks. */

@@ -33,6 +33,8 @@ it.each([
   ['entries in shocks', () => model({ ...file, selection: [range(2001)] }, data)],
   ['entries in parameters', () => model({ ...file, parameters: named(10_001, () => ({})) }, data)],
   ['characters in the expressions', () => model({ ...file, define: named(200, () => 'x'.padEnd(9000)) }, data)],
+  ['Rescale', () => model('y * 1e100 ~ level', data)],
+  ['Rescale', () => model('y / 1e100 ~ level', data)],
   ['number of steps', () => forecast(model('y ~ level', data), { params: level, steps: limits.steps + 1 })],
   ['number of draws', () => loglik(model('y ~ level', data, { family: 'student' }), { draws: limits.draws + 2 })],
   [
@@ -61,10 +63,16 @@ it('reads an expression of the most operators, and one that definitions make far
   expect(await variance({ define, stateCovariance: 'p30' })).toBe(await variance({ stateCovariance: 31_000 }));
 });
 
+it.each([1e-59, 1e59])('fits a series in units of %d, next to the limit', async (unit) => {
+  const [plain, scaled] = await Promise.all(['y', `y * ${unit}`].map((left) => fit(model(`${left} ~ level`, data))));
+  expectClose(scaled.params['noise.sd'] / unit, plain.params['noise.sd'], 1e-5);
+});
+
 it('states every limit in the manual', () => {
   const page = readFileSync(new URL('../docs/limits.md', import.meta.url), 'utf8');
   for (const [name, most] of Object.entries(limits)) {
-    expect(page, name).toContain(`| ${(name.endsWith('Bytes') ? most / 2 ** 20 : most).toLocaleString('en')} `);
+    const shown = most > 1e21 ? most : (name.endsWith('Bytes') ? most / 2 ** 20 : most).toLocaleString('en');
+    expect(page, name).toContain(`| ${shown} `);
   }
 });
 

@@ -99,6 +99,14 @@ function withoutFutureOf(series: readonly Syntax[], frame: Frame): Frame {
   return { ...frame, column: (name) => (isOwn(name) ? frame.column(name).fill(Number.NaN, past) : frame.column(name)) };
 }
 
+function checkMagnitude(series: string, values: Float64Array): void {
+  const largest = values.reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0);
+  if (largest === 0 || (largest <= limits.magnitude && largest >= 1 / limits.magnitude)) return;
+  throw new InputError(
+    `The largest value of "${series}" has the size ${largest}, which is outside 1e-60 to 1e60. Rescale it, or empty the cell if it marks a gap.`,
+  );
+}
+
 export interface Sample {
   readonly time: readonly Label[];
   /** How many of the last rows lie in the future. */
@@ -125,6 +133,7 @@ export function sampleOf(frame: Frame, series: readonly Syntax[], others: readon
     (t) => t >= past || (t >= lost && !(needsPrice && columns.every((column) => Number.isNaN(column[t])))),
   );
   columns.forEach((column, i) => {
+    checkMagnitude(nameOf(series[i]), column);
     if (kept.some((t) => t < past && !Number.isNaN(column[t]))) return;
     throw new InputError(`The series "${nameOf(series[i])}" has no observations. Give more rows, or another column.`);
   });
