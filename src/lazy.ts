@@ -4,7 +4,10 @@ import type { BootstrapOptions, BootstrapResult } from './bootstrap/bootstrap.ts
 import type { StudyOptions, StudyResult } from './bootstrap/study.ts';
 import type { Model } from './model/structure.ts';
 import type { PathOptions } from './simulation/setting.ts';
+import type { DiagnoseOptions, DiagnoseResult } from './verbs/diagnose.ts';
 import type { ModelRunOptions } from './verbs/estimate.ts';
+import type { FilterOptions, FilterResult } from './verbs/filter.ts';
+import type { ForecastOptions, ForecastResult } from './verbs/forecast.ts';
 import type { SimulatedBatch, SimulateOptions, SimulateResult } from './verbs/simulate.ts';
 
 /** The distribution of a model's estimates, from refits to resampled series. */
@@ -28,4 +31,19 @@ export async function* simulateInBatches(
   options?: ModelRunOptions & PathOptions,
 ): AsyncGenerator<SimulatedBatch> {
   yield* (await import('./verbs/simulate.ts')).simulateInBatches(model, options);
+}
+
+/** The residuals of a model, with their tests, outliers and breaks. */
+export async function diagnose(model: Model, options?: DiagnoseOptions): Promise<DiagnoseResult> {
+  return (await import('./verbs/diagnose.ts')).diagnose(model, options);
+}
+
+/** Each component at each time, given the data up to that time. */
+export async function filter(model: Model, options?: FilterOptions): Promise<FilterResult> {
+  return (await import('./verbs/filter.ts')).filter(model, options);
+}
+
+/** The distribution of the series beyond its last row. */
+export async function forecast(model: Model, options?: ForecastOptions): Promise<ForecastResult> {
+  return (await import('./verbs/forecast.ts')).forecast(model, options);
 }
