@@ -53,8 +53,8 @@ const bundles = await Promise.all([
   bundle('node', {
     platform: 'node',
     entryPoints: { ...underNode, worker, cli: 'src/cli/main.ts' },
-    // linkedom tries for this, and does without.
-    external: [...installed, 'canvas'],
+    // linkedom tries for canvas, and does without. Node 20 can load ml-matrix empty from a linked folder, so it goes in.
+    external: [...installed.filter((name) => name !== 'ml-matrix'), 'canvas'],
     // Some of what is bundled is CommonJS, and asks for Node's modules by `require`.
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
