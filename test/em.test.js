@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { Context } from '../src/engine/context.ts';
 import { Coordinates } from '../src/estimate/coordinates.ts';
-import { expectations, freeChange, residualCovariance } from '../src/estimate/em/expectations.ts';
+import { expectations, residualCovariance } from '../src/estimate/em/expectations.ts';
 import { runEm } from '../src/estimate/em/loop.ts';
 import { emStep } from '../src/estimate/em/step.ts';
 import { startsOf } from '../src/estimate/maximise.ts';
@@ -84,7 +84,6 @@ describe('the E-step', () => {
           dense(m, m, (i, j) => raw(size + i, size + j)),
         ),
       ).toBeLessThan(1e-7);
-      expect(gap(times(freeChange(sums), sums.X), times(sums.covariance, sums.G))).toBeLessThan(1e-7);
     }
   });
 });

@@ -83,7 +83,7 @@ export function toExpr(syntax: Syntax, scope: Scope): Expr {
   throw new InputError(`${syntax.text} is not arithmetic. Use numbers, names, + - * / ^ and functions such as log.`);
 }
 
-export const parseExpr = (source: string, scope: Scope): Expr => toExpr(parseSyntax(source), scope);
+const parseExpr = (source: string, scope: Scope): Expr => toExpr(parseSyntax(source), scope);
 
 /** The expression `source`, in which only the names of `values` may occur. `kind` says what those names are. */
 export function expression(source: string, values: Readonly<Record<string, Operand>>, kind = 'name'): Expr {

@@ -24,7 +24,7 @@ function stripped(text: string): { digits: string; sign: number } {
 }
 
 /** The number that a text spells with this decimal mark; NaN if it spells none. */
-export function readNumber(text: string, mark: Mark): number {
+function readNumber(text: string, mark: Mark): number {
   if (text.length > LONGEST) return Number.NaN;
   if (mark === 'point' && DECIMAL.test(text)) return Number(text);
   const { digits, sign } = stripped(text);

@@ -31,7 +31,7 @@ import { traceOf } from './trace.ts';
 const NONE = new Float64Array(0);
 
 /** Gathers the derivatives in those entries of a matrix that depend on parameters. */
-export class Gatherer implements Adjoint {
+class Gatherer implements Adjoint {
   readonly values: Float64Array;
   readonly track: Float64Array;
   readonly cells: { e: number; row: number; col: number; slot: number }[] = [];

@@ -154,10 +154,6 @@ export function calendarOf(labels: readonly Label[]): Calendar {
   return first.precision === 'day' ? daily(stamps) : monthly(stamps);
 }
 
-/** Whether these are all dates or all numbers. */
-export const isTime = (labels: readonly Label[]): boolean =>
-  labels.every(stampOf) || labels.every((label) => label !== '' && Number.isFinite(Number(label)));
-
 /** The labels of the `steps` times that follow. */
 export function futureLabels(labels: readonly Label[], steps: number): Label[] {
   const { periods, label } = calendarOf(labels);

@@ -26,7 +26,7 @@ export interface Covariance {
 }
 
 /** The positions below the diagonal, row by row. */
-export const pairsOf = (size: number): [number, number][] =>
+const pairsOf = (size: number): [number, number][] =>
   range(size).flatMap((i) => range(i).map((j): [number, number] => [i, j]));
 
 const sdName = (prefix: string, label: string): string => `${prefix}.sd[${label}]`;

@@ -9,7 +9,7 @@ import { type Sources, sourcesOf } from './lags.ts';
 import type { Wanted } from './tape.ts';
 
 /** In the order of a tape's tracks. */
-export const GROUPS = ['components', 'states', 'series', 'shocks'] as const;
+const GROUPS = ['components', 'states', 'series', 'shocks'] as const;
 
 export type Group = (typeof GROUPS)[number];
 

@@ -9,18 +9,7 @@
 
 import { Smoother } from '../../kalman/smoother.ts';
 import { traceOf } from '../../kalman/trace.ts';
-import {
-  type Dense,
-  dense,
-  invertPositive,
-  plus,
-  sandwich,
-  scaled,
-  symmetrised,
-  times,
-  transpose,
-  zeros,
-} from '../../math/dense.ts';
+import { type Dense, dense, plus, sandwich, scaled, symmetrised, times, transpose, zeros } from '../../math/dense.ts';
 import { at, selection, toDense } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';
 import type { System } from '../../model/system.ts';
@@ -148,12 +137,6 @@ export function expectations(
   const S = dense(m, m, (i, j) => r[i] * r[j] - N.data[i * m + j]);
   const start = { count: 1, covariance: system.P1, S, G: dense(m, 1, (i) => r[i]), X: dense(1, 1, () => 1) };
   return { loglik: trace.filter.loglik, transition, observation, start };
-}
-
-/** The change in B that is best when all its entries are free: Σ G X⁻¹. Undefined if the regressors are collinear. */
-export function freeChange({ covariance, G, X }: Sums): Dense | undefined {
-  const inverse = invertPositive(X);
-  return inverse && times(times(covariance, G), inverse);
 }
 
 /** The mean of E e e' once B has changed by `change`. It is the best Σ when all its entries are free. */

@@ -5,12 +5,11 @@ import { call, div, mul } from '../../expr/graph.ts';
 import { mean, present, range, tabulate } from '../../math/vector.ts';
 import { type Block, block, diagonal, entry, matrix, sumOf, withComponent } from '../block.ts';
 import type { Label } from '../calendar.ts';
+import { DAY } from '../dates.ts';
 import { nameOf } from '../sample.ts';
 import { heldInState } from './regression.ts';
 import { asSeasonal, raised } from './structural.ts';
 import { dataOf, shock, type Term } from './term.ts';
-
-const DAY = 86_400_000;
 
 /** A trend whose k-th difference is the shock. The state holds it and its lower differences. */
 const trend: Term = (args, setting) => {

@@ -93,7 +93,7 @@ function wave(names: readonly string[], T: Entry[], shocks: number, variance: Op
 }
 
 /** The j-th harmonic of a period. At half the period it needs one state, which changes sign. */
-export function harmonic(name: string, period: number, j: number, variance: Operand): Block {
+function harmonic(name: string, period: number, j: number, variance: Operand): Block {
   if (2 * j === period) return wave([`${name}.cos${j}`], diagonal([-1]), 1, variance);
   return wave([`${name}.cos${j}`, `${name}.sin${j}`], rotation((2 * Math.PI * j) / period), 2, variance);
 }
