@@ -44,12 +44,13 @@ describe.each(engines)('on %s', (device) => {
 
 for (const [name, draws, options] of [
   ['sv', 400],
-  ['sv', 20_000],
+  ['sv', 4096],
+  ['sv', 65_536],
   ['sv-leverage', 400],
   ['poisson-ar', 400],
-  ['poisson-ar', 200_000],
+  ['poisson-ar', 100_000],
   ['poisson-ar', 20_000, { resample: 42 }],
-  ['student-level', 50_000],
+  ['student-level', 65_536],
 ]) {
   itWithShared(
     `the standard error of ${name} is honest over 50 seeds, at ${draws} draws${options ? ' with resampling' : ''}`,

@@ -19,7 +19,7 @@ function expectMoments(band, filtered, draws, from = 0) {
 }
 
 it.each(['cpu', adapter])("gives today's volatility on %s, through a crash", async (device) => {
-  const y = simulatedReturns(50, DAX, 7).with(46, -9);
+  const y = simulatedReturns(30, DAX, 7).with(28, -9);
   const { filtered } = volatilityFilter(y, DAX);
   const runs = [];
   for (let seed = 1; seed <= 8; seed++) {

@@ -262,3 +262,20 @@ it('gives a diffuse trend the same likelihood after a thousand gaps', async () =
   const wanted = await loglik(plain, { params });
   await expectLikelihood(late, { params }, wanted.loglik, wanted.mcse);
 });
+
+it('says so when returns have too many zeros for any peak', async () => {
+  const y = simulatedReturns(200, { 'sv.phi': 0.95, 'sv.sd': 0.25, 'sv.scale': 1 }, 2).map((value, t) =>
+    t % 3 ? value : 0,
+  );
+  await expect(fit(model('y ~ sv()', { y }))).rejects.toThrow(/no interior peak.*exactly zero/);
+});
+
+it('finds a proposal where the posterior is far wider than the mode suggests', async () => {
+  const sparse = [0, 2, 0, 1, ...new Array(40).fill(0)];
+  const wanted = autoregressionFilter(sparse, 1, 2, poisson, { from: -90, to: 5, points: 600 }).loglik;
+  await expectLikelihood(
+    model('y ~ level', { y: sparse }, { family: 'poisson' }),
+    { params: { 'level.sd': 2 } },
+    wanted,
+  );
+});

@@ -7,27 +7,15 @@ import { addScaled, dot } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import type { Model } from '../model/structure.ts';
 import { type Approximation, approximate, integrate } from '../sampling/approximation.ts';
-import { isProper, type Proposal, proposalFrom } from '../sampling/proposal.ts';
+import { isProper, type Proposal, proposalFrom, quadraticsAt } from '../sampling/proposal.ts';
 import { priorOf, type Target, targetOf } from '../sampling/target.ts';
 import type { Coordinates } from './coordinates.ts';
 
 const STEP = 1e-6;
 
 /** The logarithm of the integral of prior × exp(quadratics). */
-function logIntegral({ factors }: Target, { quadratics, signals, shocks, logVolume }: Proposal): number {
-  let total = logVolume - dot(shocks, shocks) / 2;
-  factors.forEach(({ k, seen }, f) => {
-    const { centre, g, C } = quadratics[f];
-    for (const t of seen) {
-      for (let i = t * k; i < (t + 1) * k; i++) {
-        let slope = g[i];
-        for (let j = 0; j < k; j++) slope -= (C[i * k + j] * (signals[f][t * k + j] - centre[t * k + j])) / 2;
-        total += slope * (signals[f][i] - centre[i]);
-      }
-    }
-  });
-  return total;
-}
+const logIntegral = (target: Target, proposal: Proposal): number =>
+  proposal.logVolume - dot(proposal.shocks, proposal.shocks) / 2 + quadraticsAt(target, proposal, proposal.signals);
 
 /** The mean derivatives of the log-densities in the parameters. */
 function densitySlopes({ target, proposal, covariances }: Approximation): Float64Array {

@@ -1,6 +1,7 @@
 // Simulated maximum likelihood. The search runs on the variational bound, and simulation only corrects its last step.
 
 import type { Context } from '../engine/context.ts';
+import { ComputationError } from '../errors.ts';
 import { apply, type Dense, invertPositive, plus, sandwich, times, transpose, zeros } from '../math/dense.ts';
 import { curvature, driveWithPauses, type Objective } from '../math/optimise.ts';
 import { selection, sparse } from '../math/sparse.ts';
@@ -61,7 +62,12 @@ async function peakOf(
     );
   }
   const peaks = summits.filter(({ converged }) => converged);
-  if (peaks.length > 0 && discarded) {
+  if (peaks.length === 0 && discarded) {
+    throw new ComputationError(
+      'The likelihood rises without bound as the volatility grows, and has no interior peak. Many returns of exactly zero do that: leave the cells of days with no trade empty.',
+    );
+  }
+  if (discarded) {
     context.warn(
       'One search ran off where the likelihood has no bound, and was discarded. The estimate is the interior peak.',
     );

@@ -10,7 +10,6 @@ const INLINE: Partial<Record<Operator, (x: string, y: string, z: string) => stri
   mul: (x, y) => `${x} * ${y}`,
   div: (x, y) => `${x} / ${y}`,
   neg: (x) => `-${x}`,
-  pow: (x, y) => `pow(${x}, ${y})`,
   log: (x) => `log(${x})`,
   sqrt: (x) => `sqrt(${x})`,
   abs: (x) => `abs(${x})`,

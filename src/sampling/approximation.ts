@@ -110,13 +110,23 @@ function attempt(target: Target, quadratics: readonly Quadratic[]): Approximatio
   return found && Number.isFinite(found.bound) ? found : undefined;
 }
 
-/** The quadratics a `share` of the way to those of the next round. */
-function towards({ target, proposal, refitted }: Approximation, share: number): readonly Quadratic[] {
-  if (share === 1) return refitted;
+/**
+ * The quadratics a `share` of the way to those of the next round. No time's curvature moves by more than its signals' own
+ * precision: under a wide marginal the mean of an exponential is astronomical, and tells only the way to go.
+ */
+function towards({ target, proposal, covariances, refitted }: Approximation, share: number): readonly Quadratic[] {
   return refitted.map((next, f) => {
-    const old = recentred(target.factors[f], proposal.quadratics[f], next.centre);
-    const mix = (key: 'g' | 'C'): Float64Array => old[key].map((value, e) => value + share * (next[key][e] - value));
-    return { centre: next.centre, g: mix('g'), C: mix('C') };
+    const { k, seen } = target.factors[f];
+    const { g, C } = recentred(target.factors[f], proposal.quadratics[f], next.centre);
+    const mixed = { centre: next.centre, g, C: C.slice() };
+    for (const t of seen) {
+      let change = 0;
+      for (let e = t * k * k; e < (t + 1) * k * k; e++) change += (next.C[e] - C[e]) * covariances[f][e];
+      const own = share / Math.max(Math.abs(change), 1);
+      for (let e = t * k * k; e < (t + 1) * k * k; e++) mixed.C[e] += own * (next.C[e] - C[e]);
+      for (let e = t * k; e < (t + 1) * k; e++) mixed.g[e] += own * (next.g[e] - g[e]);
+    }
+    return mixed;
   });
 }
 

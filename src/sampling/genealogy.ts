@@ -51,7 +51,7 @@ const MEMORY = 32;
  * Weights given the data so far, for a walk that resamples at every step. `offsets` holds the logarithm of a typical
  * weight at each step. With `past`, a step's own observation does not count.
  */
-export function filteringWeights(
+function filteringWeights(
   walk: Walk,
   walked: Walked,
   count: number,

@@ -8,9 +8,19 @@ import { limits } from '../limits.ts';
 import { mean, range } from '../math/vector.ts';
 import type { Model } from '../model/structure.ts';
 import { checkSampling, type SamplingOptions, USUAL_MCSE } from './options.ts';
-import { pairsOf } from './pairs.ts';
+import { type Design, pairsOf } from './pairs.ts';
 import { HEAVY_TAIL } from './pareto.ts';
-import { approximationFor, chooseDevice, designFor, drawInto, pairsFor, type Sampler, samplerFor } from './sampler.ts';
+import {
+  approximationFor,
+  chooseDevice,
+  designFor,
+  drawInto,
+  FEWEST,
+  HONESTLY_CONTROLLED,
+  pairsFor,
+  type Sampler,
+  samplerFor,
+} from './sampler.ts';
 import { cured } from './tails.ts';
 import { type Likelihood, Tally } from './tally.ts';
 import { targetOf } from './target.ts';
@@ -26,7 +36,7 @@ export interface Weighed {
 }
 
 /** Unless a precision is asked for, drawing stops after work that would take one core this many seconds. */
-const PATIENCE = 120;
+const PATIENCE = 10;
 
 /** The tail is first judged on this many pairs, and no cure is tried on fewer. */
 const FIRST_LOOK = 2 ** 14;
@@ -58,6 +68,24 @@ function warnOf({ mcse, paretoK }: Required<Likelihood>, wanted: number | undefi
   }
 }
 
+/** The design for so many pairs, or for a precision, and the pairs that must be drawn before its error is believed. */
+function designOf(
+  sampler: Sampler,
+  aim: { pairs: number } | { mcse: number; fewest: number },
+): { design: Design; count: number; least: number } {
+  const { spread, every } = sampler;
+  const plain =
+    'pairs' in aim
+      ? aim.pairs
+      : Math.max((spread * (0.05 + 0.6 * spread)) / aim.mcse ** 2, aim.fewest, FEWEST.controlled);
+  const controlled = every !== undefined || plain >= HONESTLY_CONTROLLED;
+  const floor = every === undefined && controlled ? HONESTLY_CONTROLLED : 0;
+  const pairs = 'pairs' in aim || !controlled ? plain : Math.max(pairsFor(sampler, aim.mcse), aim.fewest, floor);
+  const { design, count } = designFor(sampler, pairs, 'pairs' in aim);
+  const least = 'pairs' in aim ? count : Math.min(Math.max(aim.fewest, floor), count);
+  return { design: { ...design, controls: design.controls && controlled }, count, least };
+}
+
 /** Draws as `options` say, and at least `fewest` pairs unless they give a number. */
 export async function weigh(
   first: Sampler,
@@ -73,8 +101,10 @@ export async function weigh(
       `Single precision cannot give an mcse of ${wanted} here. Ask for ${(1.5 * floor).toPrecision(2)} or more.`,
     );
   }
-  const expected = draws === undefined ? Math.max(pairsFor(first, wanted), fewest) : Math.ceil(draws / 2);
-  const { design, count } = designFor(first, expected, draws !== undefined);
+  const { design, count, least } = designOf(
+    first,
+    draws === undefined ? { mcse: wanted, fewest } : { pairs: Math.ceil(draws / 2) },
+  );
   const tally = new Tally(pairsOf(first.approximation, design));
   const { walk, base } = tally.source;
   await chooseDevice(context, tally.source, count);
@@ -85,8 +115,10 @@ export async function weigh(
     if (better !== first) return weigh(better, context, options, fewest, false);
   }
   const whole = (pairs: number): number => GRAIN * Math.ceil(pairs / GRAIN);
-  const most = options.mcse === undefined ? Math.max(PATIENCE / costOf(walk), fewest) : limits.draws / 2 - GRAIN;
-  const least = draws === undefined ? Math.min(fewest, count) : count;
+  const most =
+    options.mcse === undefined
+      ? Math.max(PATIENCE / costOf(walk), HONESTLY_CONTROLLED, fewest)
+      : limits.draws / 2 - GRAIN;
   if (tally.pairs < least)
     await drawInto(tally, draws === undefined ? whole(least - tally.pairs) : least - tally.pairs, context);
   let found = tally.result();

@@ -69,11 +69,16 @@ function newtonStep(target: Target, signals: readonly Float64Array[]): Proposal 
   throw new InfeasibleError(`The curvature of "${target.model.title}" is not finite at these parameters. Give others.`);
 }
 
-/** Signals that suit each observation by itself: the prior's mean, or the observation or its logarithm in the first. */
+/** Signals that suit each observation by itself: the prior's mean, or in the first the observation, or a logarithm of it. */
 function roughSignals(factor: Factor, prior: Float64Array): Float64Array {
   const best = prior.slice();
   const highest = factor.y.map(() => -Infinity);
-  for (const rough of [undefined, (y: number) => y, (y: number) => Math.log(Math.abs(y) + 0.5)]) {
+  for (const rough of [
+    undefined,
+    (y: number) => y,
+    (y: number) => Math.log(Math.abs(y) + 0.5),
+    (y: number) => Math.log(y * y),
+  ]) {
     const signals = prior.map((value, e) => (rough && e % factor.k === 0 ? rough(factor.y[e / factor.k]) : value));
     factor.expand(signals, (t, values) => {
       if (!(values[0] > highest[t] && values.every(Number.isFinite))) return;

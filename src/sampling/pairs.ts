@@ -39,7 +39,7 @@ export type Emitter = (builder: WalkBuilder, deviation: readonly Expr[]) => Expr
 const DF = 4;
 
 /** Column j of an array of `width` columns and one row for each step. */
-export const columnIn = (values: Float64Array, width: number, j: number): Float64Array =>
+const columnIn = (values: Float64Array, width: number, j: number): Float64Array =>
   tabulate(values.length / width, (t) => values[t * width + j]);
 
 /** x ↦ A x. */

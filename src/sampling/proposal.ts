@@ -45,6 +45,22 @@ export interface Improper {
 
 export const isProper = (found: Proposal | Improper): found is Proposal => 'tape' in found;
 
+/** The sum of a proposal's quadratics at these signals. */
+export function quadraticsAt({ factors }: Target, { quadratics }: Proposal, signals: Path['signals']): number {
+  let total = 0;
+  factors.forEach(({ k, seen }, f) => {
+    const { centre, g, C } = quadratics[f];
+    for (const t of seen) {
+      for (let i = t * k; i < (t + 1) * k; i++) {
+        let slope = g[i];
+        for (let j = 0; j < k; j++) slope -= (C[i * k + j] * (signals[f][t * k + j] - centre[t * k + j])) / 2;
+        total += slope * (signals[f][i] - centre[i]);
+      }
+    }
+  });
+  return total;
+}
+
 /** Adds the quadratics of time t to Ω and ω. */
 function observe(
   { system, factors }: Target,

@@ -5,11 +5,13 @@ import type { Context } from '../engine/context.ts';
 import { walkOnCpu } from '../engine/walk/cpu.ts';
 import { WALK_GAIN, walking, walkWork } from '../engine/walk/task.ts';
 import { costOf, GRAIN, type Resampling, type Walked } from '../engine/walk/walk.ts';
-import { variance } from '../math/vector.ts';
+import { columnOf } from '../math/dense.ts';
+import { addScaled, range, sum, variance } from '../math/vector.ts';
 import { type Approximation, approximate, assess } from './approximation.ts';
 import { laplace } from './mode.ts';
 import type { SamplingOptions } from './options.ts';
 import { type Design, type Pairs, pairsOf } from './pairs.ts';
+import { follow, quadraticsAt } from './proposal.ts';
 import type { Tally } from './tally.ts';
 import type { Target } from './target.ts';
 
@@ -30,11 +32,20 @@ const PILOT_PAIRS = 128;
 /** Resampling starts at this spread, and cuts the series into blocks of the second. Both were set by measurement. */
 const SPREAD = { plain: 1.5, block: 0.35 };
 
+/** Five sds out, a Gaussian has fallen by 12.5. A log-weight this far from 0 there marks a skew, and so a long tail. */
+const LONG_TAIL = 5;
+
 /** In shorter blocks, an antithetic pair has no time to part. */
 const SHORTEST_BLOCK = 16;
 
 /** Fewer islands give no standard error worth the name, and fewer pairs no slopes on the controls. */
 export const FEWEST = { islands: 64, controlled: 2048 };
+
+/**
+ * What the controls leave of a single pair's weight is mostly rare and large. It takes this many pairs to see enough of
+ * it for an honest standard error, so a shorter run without islands reports the plain mean.
+ */
+export const HONESTLY_CONTROLLED = 2 ** 15;
 
 export const approximationFor = (target: Target, { proposal }: SamplingOptions): Approximation =>
   proposal === 'laplace' ? assess(target, laplace(target)) : approximate(target);
@@ -43,6 +54,23 @@ export const approximationFor = (target: Target, { proposal }: SamplingOptions):
 export function blockLength(steps: number, blocks: number): number | undefined {
   const count = Math.min(Math.round(blocks), Math.floor(steps / SHORTEST_BLOCK));
   return count > 1 ? Math.ceil(steps / count) : undefined;
+}
+
+/**
+ * Whether the posterior of a diffuse start falls far more slowly than the proposal in some direction, as it does where
+ * few counts bound a trend. No sample would show that, as its draws never get there, so the weights are probed at 5 sds.
+ */
+function hasLongTail({ target, proposal }: Approximation): boolean {
+  const { S, proper, system, factors } = target;
+  const logWeightAt = (shift: number, j: number): number => {
+    const a1 = addScaled(proposal.states.subarray(0, S.rows), shift, columnOf(proposal.start, j));
+    const { signals } = follow({ ...target, system: { ...system, a1 } }, new Float64Array(S.cols), proposal.tape);
+    return sum(factors.map((factor, f) => factor.total(signals[f]))) - quadraticsAt(target, proposal, signals);
+  };
+  const central = S.cols > proper ? logWeightAt(0, 0) : 0;
+  return range(S.cols)
+    .slice(proper)
+    .some((j) => [5, -5].some((shift) => !(Math.abs(logWeightAt(shift, j) - central) < LONG_TAIL)));
 }
 
 /** The pilot runs on the CPU and has a seed of its own, so that every engine and every seed get the same design. */
@@ -61,6 +89,7 @@ export function samplerFor(approximation: Approximation, { resample }: SamplingO
   return {
     approximation,
     spread,
+    heavyStart: hasLongTail(approximation),
     every: resample === undefined ? chosen : resample > 0 && resample < n ? resample : undefined,
   };
 }

@@ -5,8 +5,8 @@
 
 import { blocksOf, type Walked } from '../engine/walk/walk.ts';
 import { ComputationError } from '../errors.ts';
-import { apply, dense, invertPositive } from '../math/dense.ts';
-import { dot, mean, range, tabulate } from '../math/vector.ts';
+import { apply, type Dense, invertPositive, plus, submatrix } from '../math/dense.ts';
+import { dot, mean, range, sum, tabulate } from '../math/vector.ts';
 import type { Pairs } from './pairs.ts';
 import { paretoShape } from './pareto.ts';
 
@@ -24,7 +24,7 @@ export interface Likelihood {
 /** The tail is judged on this many of the first weights. */
 const TAIL_SAMPLE = 2 ** 15;
 
-/** Islands are dealt into this many groups, whose separate estimates show the error of a difference of likelihoods. */
+/** Islands are dealt into this many groups, which lend each other slopes, and show the error of a difference of likelihoods. */
 export const GROUPS = 16;
 
 export class Tally {
@@ -36,9 +36,8 @@ export class Tally {
   private shifts?: Float64Array;
   /** For each block, Σ w and Σ w² over members. */
   private readonly powers: Float64Array;
-  /** Σ u u' over islands, for u = (1, weight − 1, the two controls less their means); and Σ u for each group. */
-  private readonly products = new Float64Array(16);
-  private readonly groups = new Float64Array(4 * GROUPS);
+  /** For each group, Σ u u' over its islands, with u = (1, weight − 1, the two controls less their means). */
+  private readonly products = new Float64Array(16 * GROUPS);
 
   constructor(readonly source: Pairs) {
     this.island = source.walk.resampling?.island ?? 1;
@@ -47,7 +46,7 @@ export class Tally {
 
   /** Takes in the next `count` pairs. */
   add({ kept, stride }: Walked, count: number): void {
-    const { island, powers, products, groups, sample } = this;
+    const { island, powers, products, sample } = this;
     const { walk, controlMeans } = this.source;
     const size = walk.kept * stride;
     // The first four pairs are in the first batch, however small it is.
@@ -80,10 +79,7 @@ export class Tally {
       u[2] = controlMeans ? cubic / island - controlMeans[0] : 0;
       u[3] = controlMeans ? quartic / island - controlMeans[1] : 0;
       const group = ((this.pairs + base) / island) % GROUPS;
-      for (let i = 0; i < 4; i++) {
-        groups[4 * group + i] += u[i];
-        for (let j = 0; j <= i; j++) products[4 * i + j] += u[i] * u[j];
-      }
+      for (let i = 0; i < 4; i++) for (let j = 0; j < 4; j++) products[16 * group + 4 * i + j] += u[i] * u[j];
     }
     this.pairs += count;
   }
@@ -97,38 +93,37 @@ export class Tally {
     return 1;
   }
 
-  /** The regression of the weights on the controls: its slopes, and the variance of the mean that it gives. */
-  private regression(controls: readonly number[]): { slopes: Float64Array; variance: number } | undefined {
-    const { products } = this;
-    const islands = products[0];
-    const centred = (i: number, j: number): number =>
-      products[4 * Math.max(i, j) + Math.min(i, j)] - (products[4 * i] * products[4 * j]) / islands;
-    const inverse = invertPositive(
-      dense(controls.length, controls.length, (i, j) => centred(controls[i], controls[j])),
+  /**
+   * For each group: its islands, and the sum and the sum of squares of their weights less the controls' share. The slopes
+   * come from the other groups. A group's own would fit its rare large weights, which biases the mean and hides the error.
+   */
+  private residuals(): { islands: number; total: number; squares: number }[] {
+    const groups = range(GROUPS).map(
+      (g): Dense => ({ rows: 4, cols: 4, data: this.products.subarray(16 * g, 16 * g + 16) }),
     );
-    if (!inverse) return undefined;
-    const [links, means] = [controls.map((i) => centred(i, 1)), controls.map((i) => products[4 * i] / islands)];
-    const fitted = apply(inverse, links);
-    const residual = Math.max(centred(1, 1) - dot(fitted, links), 0) / (islands - 1 - controls.length);
-    return {
-      slopes: tabulate(4, (i) => (i === 1 ? 1 : -fitted[controls.indexOf(i)] || 0)),
-      variance: residual * (1 / islands + dot(means, apply(inverse, means))),
-    };
+    const all = groups.reduce((before, own) => plus(before, own));
+    const controls = [2, 3].filter((i) => all.data[5 * i] > 0);
+    return groups.map((own) => {
+      const others = plus(all, own, -1);
+      const inverse = invertPositive(submatrix(others, [0, ...controls]));
+      const slopes = inverse ? apply(inverse, submatrix(others, [0, ...controls], [1]).data) : [];
+      const mix = tabulate(4, (i) =>
+        i === 1 ? 1 : controls.includes(i) ? -(slopes[1 + controls.indexOf(i)] ?? 0) : 0,
+      );
+      const sums = apply(own, mix);
+      return { islands: own.data[0], total: sums[0], squares: dot(mix, sums) };
+    });
   }
 
   /** The estimate, and that of each group of islands by itself. */
   result(): Required<Likelihood> & { groups: Float64Array } {
-    const { products, powers, pairs } = this;
-    const usable = [2, 3].filter((i) => products[5 * i] > 0);
-    const { slopes, variance } =
-      this.regression(usable) ?? (this.regression([]) as { slopes: Float64Array; variance: number });
-    const weight =
-      1 +
-      dot(
-        slopes,
-        tabulate(4, (i) => products[4 * i]),
-      ) /
-        products[0];
+    const { powers, pairs } = this;
+    const residuals = this.residuals();
+    const [islands, total, squares] = (['islands', 'total', 'squares'] as const).map((key) =>
+      sum(residuals.map((one) => one[key])),
+    );
+    const weight = 1 + total / islands;
+    const variance = Math.max(squares - total ** 2 / islands, 0) / (islands - 1) / islands;
     const relative = variance / weight ** 2;
     const shift = (this.shifts as Float64Array).reduce((total, value) => total + value, this.source.base);
     // The logarithm of an unbiased mean is too low by half its variance.
@@ -141,17 +136,13 @@ export class Tally {
     const spread = range(powers.length / 2).map(
       (block) => (2 * pairs * powers[2 * block + 1]) / powers[2 * block] ** 2 - 1,
     );
-    const groups = tabulate(
-      GROUPS,
-      (g) => (1 + dot(slopes, this.groups.subarray(4 * g, 4 * g + 4)) / this.groups[4 * g]) / weight,
-    );
     return {
       loglik,
       mcse: Math.sqrt(relative),
       draws: 2 * pairs,
       ess: (2 * pairs) / (1 + spread.length * mean(spread)),
       paretoK: paretoShape(Float64Array.from(this.sample)),
-      groups: groups.map((ratio) => loglik + ratio - 1),
+      groups: Float64Array.from(residuals, (one) => loglik + (1 + one.total / one.islands) / weight - 1),
     };
   }
 }

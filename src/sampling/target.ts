@@ -3,8 +3,8 @@
 // The prior is written in independent shocks: α₁ = a1 + S u and α' = d + T α + R z. Every z is standard normal, and so
 // is each of the first `proper` elements of u. The rest are flat.
 
-import { InfeasibleError } from '../errors.ts';
-import { columnOf, type Dense, dense, root, times } from '../math/dense.ts';
+import { rootOf } from '../kalman/root-filter.ts';
+import { columnOf, type Dense, dense, times } from '../math/dense.ts';
 import { at, type Cell, type Sparse, sparse, toDense, transposed } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
@@ -29,19 +29,12 @@ export interface Target extends Prior {
   readonly factors: readonly Factor[];
 }
 
-function rootOf(covariance: Dense, what: string): Dense {
-  const found = root(covariance);
-  if (!found)
-    throw new InfeasibleError(`The covariance of ${what} is not positive semi-definite. Correct its entries.`);
-  return found;
-}
-
 /** R √Q, without the shocks that are zero throughout. */
 function shockLoadings({ R, Q }: System, n: number): Sparse {
   const moves = R.varying.length + Q.varying.length > 0;
   // Nothing follows the last time, so its matrices may have gaps.
   const loadings = range(moves ? Math.max(n - 1, 1) : 1).map((t) =>
-    times(toDense(at(R, t)), rootOf(toDense(at(Q, t)), 'the shocks')),
+    times(toDense(at(R, t)), rootOf(toDense(at(Q, t)), 'The covariance of the shocks')),
   );
   const used = (row: number, col: number): boolean => loadings.some(({ data }) => data[row * Q.rows + col] !== 0);
   const shocks = range(Q.rows).filter((col) => range(R.rows).some((row) => used(row, col)));
@@ -56,7 +49,7 @@ function shockLoadings({ R, Q }: System, n: number): Sparse {
 
 export function priorOf(system: System, n: number): Prior {
   const m = system.states.length;
-  const L = rootOf(system.P1, 'the first state');
+  const L = rootOf(system.P1, 'The covariance of the first state');
   const proper = range(m).filter((j) => columnOf(L, j).some(Boolean));
   const flat = startingAs(system, 'diffuse');
   const S = dense(m, proper.length + flat.length, (i, j) =>

@@ -53,7 +53,8 @@ const isAlone = (): boolean =>
 export function quietly<Result>(body: () => Result): Result {
   let kept: number;
   try {
-    const reopens = process.platform === 'linux' && (isatty(STDERR) || fstatSync(STDERR).isFIFO());
+    // Node 20's realpath reads the last plain stat, and stops resolving links if that was of a pipe. This one is kept apart.
+    const reopens = process.platform === 'linux' && (isatty(STDERR) || fstatSync(STDERR, { bigint: true }).isFIFO());
     if (!reopens || !isAlone()) throw new Error('not safe');
     kept = reopen(STDERR);
   } catch {
