@@ -67,7 +67,8 @@ fn log_of_positive(x: Real) -> Real {
 
 // A standard normal, by Giles's polynomials for the inverse error function.
 fn next_normal(s: ptr<function, Stream>) -> Real {
-  let u = 2.0 * next_uniform(s) - 1.0;
+  // This is 2 next_uniform(s) - 1, exactly.
+  let u = Real(next_word(s) >> Word(9u)) * 0x1p-22f + (0x1p-23f - 1.0);
   let w = -log_of_positive((1.0 - u) * (1.0 + u));
   let p = w - 2.5;
   let q = sqrt(abs(w)) - 3.0;

@@ -136,7 +136,7 @@ describe('a printed filter', () => {
 });
 
 describe('single precision', () => {
-  async function expectAgreement(own, device, options) {
+  async function expectAgreement(own, device, { within = 1e-3, ...options }) {
     const [single, double] = [
       await bootstrap(own, { ...options, device, keep: true }),
       await bootstrap(own, { ...options, device: 'cpu', keep: true }),
@@ -145,9 +145,7 @@ describe('single precision', () => {
     expect(single.checked).toBeGreaterThan(0);
     expect(single.failed).toBe(0);
     expect(single.refitted).toBeLessThan(0.02 * options.replicates);
-    const apart = single.logliks.filter(
-      (value, i) => !(Math.abs(value - double.logliks[i]) < (options.within ?? 1e-3)),
-    );
+    const apart = single.logliks.filter((value, i) => !(Math.abs(value - double.logliks[i]) < within));
     expect(apart.length).toBeLessThanOrEqual(0.01 * options.replicates);
     for (const [name, { sd }] of Object.entries(single.bootstrap))
       expect(Math.abs(sd / double.bootstrap[name].sd - 1)).toBeLessThan(0.01);

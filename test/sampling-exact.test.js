@@ -14,7 +14,7 @@ const QUADRATURE = 1e-6;
 
 async function load(list, name) {
   const known = exact(list, name);
-  return { ...known, model: model(known.formula, await table(known.file), known) };
+  return { ...known, model: model(known.formula, await table(known.file), { family: known.family, rows: known.rows }) };
 }
 
 const errorOf = (found, known) => (found.loglik - known.loglik) / Math.hypot(found.mcse, QUADRATURE);

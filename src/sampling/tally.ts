@@ -5,7 +5,7 @@
 
 import { blocksOf, type Walked } from '../engine/walk/walk.ts';
 import { ComputationError } from '../errors.ts';
-import { apply, type Dense, invertPositive, plus, submatrix } from '../math/dense.ts';
+import { apply, dense, invertPositive, plus, submatrix } from '../math/dense.ts';
 import { dot, mean, range, sum, tabulate } from '../math/vector.ts';
 import type { Pairs } from './pairs.ts';
 import { paretoShape } from './pareto.ts';
@@ -36,7 +36,7 @@ export class Tally {
   private shifts?: Float64Array;
   /** For each block, Σ w and Σ w² over members. */
   private readonly powers: Float64Array;
-  /** For each group, Σ u u' over its islands, with u = (1, weight − 1, the two controls less their means). */
+  /** For each group, the lower half of Σ u u' over its islands, with u = (1, weight − 1, the two controls less their means). */
   private readonly products = new Float64Array(16 * GROUPS);
 
   constructor(readonly source: Pairs) {
@@ -79,7 +79,7 @@ export class Tally {
       u[2] = controlMeans ? cubic / island - controlMeans[0] : 0;
       u[3] = controlMeans ? quartic / island - controlMeans[1] : 0;
       const group = ((this.pairs + base) / island) % GROUPS;
-      for (let i = 0; i < 4; i++) for (let j = 0; j < 4; j++) products[16 * group + 4 * i + j] += u[i] * u[j];
+      for (let i = 0; i < 4; i++) for (let j = 0; j <= i; j++) products[16 * group + 4 * i + j] += u[i] * u[j];
     }
     this.pairs += count;
   }
@@ -98,8 +98,8 @@ export class Tally {
    * come from the other groups. A group's own would fit its rare large weights, which biases the mean and hides the error.
    */
   private residuals(): { islands: number; total: number; squares: number }[] {
-    const groups = range(GROUPS).map(
-      (g): Dense => ({ rows: 4, cols: 4, data: this.products.subarray(16 * g, 16 * g + 16) }),
+    const groups = range(GROUPS).map((g) =>
+      dense(4, 4, (i, j) => this.products[16 * g + 4 * Math.max(i, j) + Math.min(i, j)]),
     );
     const all = groups.reduce((before, own) => plus(before, own));
     const controls = [2, 3].filter((i) => all.data[5 * i] > 0);
