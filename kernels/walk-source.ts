@@ -4,7 +4,7 @@ import math from '../shaders/math.wgsl';
 import random from '../shaders/random.wgsl';
 import source from '../shaders/walk.wgsl';
 import type { Gpu, Tuning } from '../src/engine/gpu.ts';
-import { emitsOf, INPUT, type Walk } from '../src/engine/walk/walk.ts';
+import { INPUT, type Walk } from '../src/engine/walk/walk.ts';
 import { lines } from '../src/expr/lines.ts';
 import { type Program, print } from '../src/expr/program.ts';
 import { wgsl } from '../src/expr/wgsl.ts';
@@ -14,7 +14,7 @@ import { fill } from './fill.ts';
 const LONGEST_STRETCH = 4096;
 
 /** Each strand is printed and compiled, which only a step of at most so many instructions repays. */
-const SHORT_STEP = 250;
+const SHORT_STEP = 600;
 
 const LANES = {
   1: 'alias Real = f32; alias Word = u32; const LANES = 1u; const LANE = 0u;',
@@ -43,7 +43,7 @@ function lay({ device, tuning }: Gpu, walk: Walk): Layout {
   const longest = Math.min(LONGEST_STRETCH, uniformBytes ? Math.floor(limit / (16 * quads)) : 64);
   const tape = new Float32Array(steps * 4 * quads);
   for (let t = 0; t < steps; t++) for (let j = 0; j < width; j++) tape[4 * quads * t + j] = walk.tape[t * width + j];
-  const strands = step.code.length <= SHORT_STEP && emitsOf(walk) === 0 ? tuning.strands : 1;
+  const strands = step.code.length <= SHORT_STEP ? tuning.strands : 1;
   return { lanes: tuning.lanes, strands, quads, longest, uniformBytes, tape, code: [] };
 }
 

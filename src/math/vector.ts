@@ -3,7 +3,11 @@
 export type Vector = Float64Array | readonly number[];
 
 /** 0, 1, …, length − 1. */
-export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
+export function range(length: number): number[] {
+  const result: number[] = [];
+  for (let i = 0; i + 1 <= length; i++) result.push(i);
+  return result;
+}
 
 /** The vector whose i-th element is `element(i)`. */
 export function tabulate(length: number, element: (i: number) => number): Float64Array {
