@@ -10,8 +10,8 @@ export interface WalkPlan {
   readonly sink: Sink;
 }
 
-/** The CPU's vectors run a walk about as fast as llvmpipe's do. */
-export const WALK_GAIN = 1.2;
+/** llvmpipe has eight f32 lanes to WebAssembly's two of f64. */
+export const WALK_GAIN = 4;
 
 export const walking: Task<WalkPlan, Walked> = {
   name: 'walk',

@@ -82,7 +82,7 @@ export const blocksOf = ({ steps, resampling }: Walk): number => (resampling ? M
 
 /** The seconds that one item takes on one core, roughly. */
 export function costOf({ start, step, stepNormals, steps }: Walk): number {
-  return 1e-9 * (200 + start.code.length + steps * (3 * stepNormals + 0.08 * step.code.length));
+  return 1e-9 * (200 + start.code.length + steps * (4 * stepNormals + 0.13 * step.code.length));
 }
 
 export interface Stretch {
