@@ -7,7 +7,7 @@ export type { Diagnostics } from './diagnostics/summary.ts';
 export type { Progress, RunOptions } from './engine/context.ts';
 export type { Device } from './engine/gpu.ts';
 export { ComputationError, InputError } from './errors.ts';
-export { bootstrap, diagnose, filter, forecast, simulate, simulateInBatches, study } from './lazy.ts';
+export { bootstrap, diagnose, filter, forecast, simulate, simulateInBatches, smooth, study } from './lazy.ts';
 export { addModels, stackModels } from './model/combine.ts';
 export type { Definition } from './model/file/schema.ts';
 export type { Table } from './model/frame.ts';
@@ -25,4 +25,4 @@ export { type LoglikOptions, type LoglikResult, loglik } from './verbs/loglik.ts
 export type { Result } from './verbs/run.ts';
 export { saveFit } from './verbs/save.ts';
 export type { SimulatedBatch, SimulateOptions, SimulateResult } from './verbs/simulate.ts';
-export { type Band, type Marginals, type SmoothOptions, type SmoothResult, smooth } from './verbs/smooth.ts';
+export type { Band, Marginals, SmoothOptions, SmoothResult } from './verbs/smooth.ts';

@@ -9,6 +9,12 @@ import type { ModelRunOptions } from './verbs/estimate.ts';
 import type { FilterOptions, FilterResult } from './verbs/filter.ts';
 import type { ForecastOptions, ForecastResult } from './verbs/forecast.ts';
 import type { SimulatedBatch, SimulateOptions, SimulateResult } from './verbs/simulate.ts';
+import type { SmoothOptions, SmoothResult } from './verbs/smooth.ts';
+
+/** Each component at each time, given all the data. */
+export async function smooth(model: Model, options?: SmoothOptions): Promise<SmoothResult> {
+  return (await import('./verbs/smooth.ts')).smooth(model, options);
+}
 
 /** The distribution of a model's estimates, from refits to resampled series. */
 export async function bootstrap(model: Model, options?: BootstrapOptions): Promise<BootstrapResult> {

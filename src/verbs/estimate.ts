@@ -9,7 +9,6 @@ import { checkEstimable, fitGaussian } from '../estimate/gaussian.ts';
 import { checkIdentified, idleLinks, isSuspect, withLinksOnBoundary } from '../estimate/identified.ts';
 import { type Estimate, startsOf } from '../estimate/maximise.ts';
 import { offSaddles } from '../estimate/saddle.ts';
-import { fitSimulated } from '../estimate/simulated.ts';
 import { type Params, vectorOf } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
 import type { SamplingOptions } from '../sampling/options.ts';
@@ -35,7 +34,10 @@ export async function estimate(model: Model, options: ModelRunOptions, context: 
   const coordinates = new Coordinates(model.structure, options.fix);
   checkEstimable(model, coordinates);
   const params = model.params ? { ...model.params, ...options.params } : options.params;
-  if (!isGaussian(model)) return fitSimulated(model, coordinates, context, { ...options, params });
+  if (!isGaussian(model)) {
+    const { fitSimulated } = await import('../estimate/simulated.ts');
+    return fitSimulated(model, coordinates, context, { ...options, params });
+  }
   const starts = startsOf(coordinates, params);
   const first = byEm
     ? await fitByEm(model, coordinates, emStep(model, coordinates), starts, context)

@@ -4,7 +4,7 @@ import { accurateFilter, RootFilter } from '../kalman/root-filter.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
-import { type Likelihood, weighModel } from '../sampling/likelihood.ts';
+import type { Likelihood } from '../sampling/likelihood.ts';
 import { checkGaussian, type ModelRunOptions, parametersFor } from './estimate.ts';
 import { type Result, run } from './run.ts';
 
@@ -29,9 +29,9 @@ export function loglik(model: Model, options: LoglikOptions = {}): Promise<Logli
   return run(model, options, async (context) => {
     if (options.squareRoot) checkGaussian(model, 'The square-root filter', 'Leave squareRoot out');
     const theta = await parametersFor(model, options, context);
-    const likelihood = isGaussian(model)
-      ? exactly(model, theta, options)
-      : (await weighModel(model, theta, context, options)).likelihood;
-    return { ...likelihood, params: byName(model.structure, theta) };
+    const params = byName(model.structure, theta);
+    if (isGaussian(model)) return { ...exactly(model, theta, options), params };
+    const { weighModel } = await import('../sampling/likelihood.ts');
+    return { ...(await weighModel(model, theta, context, options)).likelihood, params };
   });
 }
