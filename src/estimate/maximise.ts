@@ -6,6 +6,7 @@ import { maxAbs, range } from '../math/vector.ts';
 import { checkValues, type Params } from '../model/parameters.ts';
 import type { Likelihood } from '../sampling/likelihood.ts';
 import type { Coordinates } from './coordinates.ts';
+import { alongRidge } from './ridge.ts';
 
 /** Log-likelihoods this close are the same. */
 const TIE = 1e-7;
@@ -83,7 +84,7 @@ export function* ascend(
       if (there && there.value < summit.value - 10 * TIE) break;
     }
   }
-  return summit;
+  return (yield* alongRidge(coordinates, summit)) ?? summit;
 }
 
 /** The highest first, and among equals one that converged. */

@@ -1,0 +1,48 @@
+// Ridges that lead out of a range. A cycle may be best with no damping and no shocks, yet a variance that stays finite;
+// an AR root may cancel an MA root at 1. No climb arrives there: it creeps on until rounding stops it.
+
+import { dense } from '../math/dense.ts';
+import { climb, type Peak, type Search } from '../math/optimise.ts';
+import { range } from '../math/vector.ts';
+import type { Coordinates } from './coordinates.ts';
+import type { Summit } from './maximise.ts';
+
+/** At this coordinate a parameter is within 1e-4 of an open end, if it has one on that side. */
+const FAR = 5;
+
+/** Along a ridge, one step back loses less than this. With more, the peak is inside, or the likelihood has no bound. */
+const LEVEL = 0.01;
+
+/** What rounding leaves of a log-likelihood so near a unit root. */
+const NOISE = 1e-5;
+
+/** Whether coordinate j is far out, where its parameter has all but stopped moving. */
+function isFarOut(coordinates: Coordinates, x: Float64Array, j: number): boolean {
+  const { parameter, constraint } = coordinates.axes[j];
+  if (constraint.edge || Math.abs(x[j]) < FAR) return false;
+  const [middle, here, further] = [0, 1, 2].map((times) => coordinates.natural(x.with(j, times * x[j]))[parameter]);
+  return Math.abs(further - here) < 1e-3 * Math.abs(here - middle);
+}
+
+/**
+ * The summit as the end of a ridge, if it is one. The coordinates that are far out are held, there and one step back,
+ * while the rest climb. Those that move away from their edges with that step are on the boundary too.
+ */
+export function* alongRidge(coordinates: Coordinates, summit: Summit): Search<Summit | undefined> {
+  const all = range(coordinates.size);
+  const far = all.filter((j) => isFarOut(coordinates, summit.x, j));
+  if (far.length === 0 || (summit.converged && far.every((j) => summit.boundary.includes(j)))) return undefined;
+  const room = (x: Float64Array, j: number): number =>
+    Math.abs(x[j] - (coordinates.axes[j].constraint.edge?.(x[j]) ?? Infinity));
+  const holding = (x: Float64Array): Search<Peak | undefined> => {
+    const reach = (j: number): number => (far.includes(j) ? 0 : Math.min(room(x, j), 1));
+    const inverseHessian = dense(all.length, all.length, (i, j) => (i === j ? reach(j) ** 2 : 0));
+    return climb(x, { inverseHessian, tolerance: NOISE });
+  };
+  const end = yield* holding(summit.x);
+  const back = end?.converged && (yield* holding(end.x.map((u, j) => (far.includes(j) ? u - Math.sign(u) : u))));
+  if (!end || !back || back.value < end.value - LEVEL || back.value > end.value + LEVEL / 10) return undefined;
+  const ends = (j: number): boolean =>
+    summit.boundary.includes(j) || far.includes(j) || room(back.x, j) > 1.5 * room(end.x, j);
+  return { ...end, boundary: all.filter(ends) };
+}
