@@ -103,6 +103,16 @@ it("gives R's ARMA with a mean and a regressor", async () => {
   expect(found.loglik).toBeCloseTo(-633.806109, 5);
 });
 
+it('takes a sum or a difference in brackets as one regressor, wherever it stands', async () => {
+  const data = { ...nile, a: nile.year.map(Math.sin), b: nile.year.map(Math.cos) };
+  const columns = { ...data, sum: data.a.map((a, t) => a + data.b[t]), gap: data.a.map((a, t) => a - 2 * data.b[t]) };
+  const { coefficients } = await fit(model('flow ~ sum + level + gap', columns));
+  for (const terms of ['(a + b) + level + (a - 2 * b)', '(a - 2 * b) + level + (a + b)']) {
+    const found = await fit(model(`flow ~ ${terms}`, data));
+    expectClose(found.coefficients, { 'a + b': coefficients.sum, 'a - 2 * b': coefficients.gap }, 1e-4);
+  }
+});
+
 it.each([
   ['flow ~ tradingdays', /needs months or quarters/],
   ['flow ~ spline(-year)', /row 2 \(1872\) follows -1871\. Sort the rows/],
@@ -112,6 +122,11 @@ it.each([
   ['flow ~ slope', /which the model lacks/],
   ['flow ~ ar(1) + ar(2)', /name=/],
   ['flow ~ seasonal(1e9)', /needs more than 2000 states/],
+  ['flow ~ year - 1', /No intercept is implied/],
+  ['flow ~ -1 + year', /term -1\. No intercept/],
+  ['flow ~ 0 + year', /term 0\. No intercept/],
+  ['flow ~ level + year - flow', /difference of columns in brackets/],
+  ['flow ~ level + petrol', /Choose from "year", "flow"/],
   ['flow ~ levl', /Did you mean "level"/],
 ])('refuses %s', (formula, message) => {
   expect(() => model(formula, nile)).toThrow(message);

@@ -12,7 +12,7 @@ type Shape =
   | { kind: 'negative'; operand: Syntax }
   | { kind: 'binary'; operator: string; left: Syntax; right: Syntax };
 
-export type Syntax = Readonly<Shape & { text: string }>;
+export type Syntax = Readonly<Shape & { text: string; bracketed?: boolean }>;
 
 interface Token {
   readonly kind: 'number' | 'string' | 'name' | 'symbol' | 'end';
@@ -110,7 +110,7 @@ class Parser {
     if (this.accept('[')) return this.node(from, { kind: 'list', items: this.items(']') });
     if (this.accept('(')) {
       const inside = this.expression(1);
-      return this.accept(')') ? inside : this.fail('")"');
+      return this.accept(')') ? { ...inside, bracketed: true } : this.fail('")"');
     }
     if (kind === 'symbol' || kind === 'end') this.fail('a number or a name');
     this.position++;
@@ -144,10 +144,8 @@ export function parseSyntax(source: string): Syntax {
   return new Parser(source).whole();
 }
 
-/** The terms of a sum, from left to right. */
+/** The terms of a sum, from left to right. A sum in brackets among them is one term. */
 export function summands(syntax: Syntax): Syntax[] {
-  const terms: Syntax[] = [];
-  let rest = syntax;
-  for (; rest.kind === 'binary' && rest.operator === '+'; rest = rest.left) terms.push(rest.right);
-  return [rest, ...terms.reverse()];
+  if (syntax.kind !== 'binary' || syntax.operator !== '+') return [syntax];
+  return [...(syntax.left.bracketed ? [syntax.left] : summands(syntax.left)), syntax.right];
 }

@@ -46,7 +46,7 @@ function checkColumns({ structure, y, place }: Model): void {
       const gap = structure.columns.get(name)?.findIndex((value, t) => Number.isNaN(value) && needed(t)) ?? -1;
       if (gap < 0) continue;
       throw new InputError(
-        `"${name.slice(column('').length)}" has no value in ${place(gap)}, where the model needs one. Fill it in, or leave the row out.`,
+        `"${name.slice(column('').length)}" has no value in ${place(gap)}, where the model needs one. Fill it in, or empty the series' cell there too. For lags of a series with gaps, use ar or arima.`,
       );
     }
   };

@@ -28,14 +28,18 @@ function definitionOf(value: unknown, { family, trials }: FamilyOptions): Defini
   return checked(definitionSchema, { ...own, family, trials }, 'the options');
 }
 
-function loaded({ model: description, family, trials, params }: SavedFit, data: Table, options: ModelOptions): Model {
+function loaded(
+  { model: description, family, trials, params, fixed }: SavedFit,
+  data: Table,
+  options: ModelOptions,
+): Model {
   if (options.family ?? options.trials) {
     throw new InputError('A saved fit says how its series are observed. Leave out the options family and trials.');
   }
   const given = typeof description === 'string' ? description : definitionOf(description, {});
   const plain = model(given, data, { ...options, family, trials });
   vectorOf(plain.structure, params);
-  return { ...plain, params };
+  return { ...plain, params, fixed };
 }
 
 /** The model that a formula, the object in a model file, or a saved fit describes of the columns in `data`. */
@@ -49,11 +53,11 @@ export function model(description: string | Definition | SavedFit, data: Table, 
     const frame = frameOf(data, rows, future);
     if (typeof given === 'string') {
       const { part, sample } = readFormula(given, frame, options);
-      return { ...modelOf(given, part, sample, build), source: { model: given, family, trials } };
+      return { ...modelOf(given, part, sample, build), source: { model: given, family, trials, rows } };
     }
     const { part, sample } = readDefinition(given, frame);
     const title = given.title ?? `the model of ${sample.series.join(', ')}`;
-    return { ...modelOf(title, part, sample, build), source: { model: given } };
+    return { ...modelOf(title, part, sample, build), source: { model: given, rows } };
   };
   return build();
 }

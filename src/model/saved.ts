@@ -15,6 +15,7 @@ const savedSchema = z.object({
   family: names,
   trials: names,
   params: z.record(z.string(), z.number()),
+  fixed: z.optional(z.array(z.string())),
 });
 
 export type SavedFit = z.output<typeof savedSchema> & Readonly<Record<string, unknown>>;

@@ -12,6 +12,7 @@ import type { Sample } from './sample.ts';
 
 export interface Source extends FamilyOptions {
   readonly model: string | Definition;
+  readonly rows?: string;
 }
 
 export interface Model {
@@ -29,6 +30,8 @@ export interface Model {
   readonly source?: Source;
   /** The estimates of the saved fit that it was loaded from. Verbs use them unless they are given others. */
   readonly params?: Params;
+  /** Those of them that the saved fit held. A refit holds them too. */
+  readonly fixed?: readonly string[];
   /** A time, as an error should name it. */
   place(t: number): string;
   /** The same model with rows for the future. Call it through `extended`. */
@@ -66,7 +69,9 @@ function linked(part: Block): Block {
     if (drives === undefined) return [];
     const row = part.states.findIndex((state) => state.name === drives);
     if (row >= 0) return [entry(row, col, 1)];
-    throw new InputError(`"${name}" is the slope of "${drives}", which the model lacks. Add level, or use trend(2).`);
+    throw new InputError(
+      `"${name}" is the slope of "${drives}", which the model lacks. Add level, name another with of=, or use trend(2).`,
+    );
   });
   return { ...part, T: [...part.T, ...links], states: part.states.map((state) => ({ ...state, drives: undefined })) };
 }

@@ -1,6 +1,6 @@
 // The terms that a formula may name.
 
-import { unknownName } from '../../errors.ts';
+import { InputError, unknownName } from '../../errors.ts';
 import { functionNames } from '../../expr/parse.ts';
 import type { Syntax } from '../../expr/syntax.ts';
 import type { Block } from '../block.ts';
@@ -23,6 +23,16 @@ export const headOf = (syntax: Syntax): string | undefined =>
 
 export const bringsNoise = (syntax: Syntax): boolean => TERMS.get(headOf(syntax) ?? '')?.bringsNoise === true;
 
+/** In R's formulas `0`, `-1` and `- x` remove a term. Read as arithmetic, they would give another model without a word. */
+function checkRemoval(syntax: Syntax): void {
+  const size = syntax.kind === 'negative' ? syntax.operand : syntax;
+  const subtracts = syntax.kind === 'binary' && syntax.operator === '-' && !syntax.bracketed;
+  if (!subtracts && (size.kind !== 'number' || (size === syntax && size.value === 1))) return;
+  throw new InputError(
+    `Cannot read the term ${syntax.text}. No intercept is implied, so there is none to remove; 1 adds one. Put a difference of columns in brackets: (x - z).`,
+  );
+}
+
 /** The block for one term. What is not a known term is a regressor; so is a column's bare name, but for `level` and `slope`. */
 export function termBlock(syntax: Syntax, setting: Setting): Block {
   const head = headOf(syntax);
@@ -34,9 +44,14 @@ export function termBlock(syntax: Syntax, setting: Setting): Block {
     args.finish();
     return built;
   }
+  checkRemoval(syntax);
   const others = syntax.kind === 'call' ? ['sv', 'returns', 'diff', 'lag', ...functionNames] : setting.sample.names;
   if (head !== undefined && columnNamed(others, head) === undefined) {
-    throw unknownName(syntax.kind === 'call' ? 'term' : 'term or column', head, [...TERMS.keys(), ...others]);
+    throw unknownName(
+      syntax.kind === 'call' ? 'term' : 'term or column',
+      head,
+      syntax.kind === 'call' ? [...TERMS.keys(), ...others] : [...others, ...TERMS.keys()],
+    );
   }
   return plainRegressor(syntax, setting);
 }

@@ -1,6 +1,6 @@
 // Regressors, with constant or moving coefficients; interventions; offsets.
 
-import { constant, type Expr, mul, variable } from '../../expr/graph.ts';
+import { type Expr, mul, ONE, variable } from '../../expr/graph.ts';
 import type { Syntax } from '../../expr/syntax.ts';
 import { dot, present, tabulate } from '../../math/vector.ts';
 import { type Block, block, diagonal, withComponent } from '../block.ts';
@@ -23,7 +23,7 @@ export function regressorOf(syntax: Syntax, { sample, guess }: Setting): Regress
   const values = sample.values(syntax);
   const seen = present(values);
   const unit = guess.shock / (Math.sqrt(dot(seen, seen) / seen.length) || 1);
-  if (syntax.kind === 'number') return { name: 'intercept', x: constant(syntax.value), columns: new Map(), unit };
+  if (syntax.kind === 'number' && syntax.value === 1) return { name: 'intercept', x: ONE, columns: new Map(), unit };
   return { name: nameOf(syntax), ...dataOf(syntax.text, values), unit };
 }
 
@@ -48,7 +48,7 @@ export const regressor: Term = (args, setting) => {
 export const coef: Term = (args, setting) => {
   const { x, columns, unit, ...found } = regressorOf(args.required('column'), setting);
   const name = args.name() ?? found.name;
-  const start = x.op === 'constant' && x.value !== 0 ? setting.guess.mean / x.value : 0;
+  const start = x === ONE ? setting.guess.mean : 0;
   const parameters = [parameter(name, REAL, start, { scale: unit })];
   return withComponent(block({ parameters, columns, c: diagonal([mul(variable(name), x)]) }), name);
 };
