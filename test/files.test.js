@@ -2,14 +2,22 @@
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, linkSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
-import { expect, it } from 'vitest';
+import { copyFileSync, linkSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { rename } from 'node:fs/promises';
+import { expect, it, vi } from 'vitest';
 import { csvOf } from '../src/io/csv.ts';
 import { readTable } from '../src/io/files.ts';
-import { writeWhole } from '../src/io/write.ts';
+import { checkOutput, writeWhole } from '../src/io/write.ts';
 import { kalmont, program } from './support/command.js';
 import { dataPath } from './support/data.js';
 import { scratch } from './support/scratch.js';
+
+const spying = vi.hoisted(() => (name) => async (original) => {
+  const own = await original();
+  return { ...own, [name]: vi.fn(own[name]) };
+});
+vi.mock('node:fs', spying('statSync'));
+vi.mock('node:fs/promises', spying('rename'));
 
 const NILE = dataPath('nile.csv');
 const MODEL = ['flow ~ level', '--params', 'level.sd=38.329,noise.sd=122.877'];
@@ -47,6 +55,32 @@ it('a write that fails half way leaves the old file, and nothing else', async ()
   }
   await expect(writeWhole(at('out.csv'), broken())).rejects.toThrow(/disk is full/);
   expect([readdirSync(at()), readFileSync(at('out.csv'), 'utf8')]).toEqual([['out.csv'], 'old']);
+});
+
+it('waits for a file that another program holds for a moment, as on Windows', async () => {
+  const path = scratch()('out.csv');
+  rename.mockRejectedValueOnce({ code: 'EPERM' }).mockRejectedValueOnce({ code: 'EBUSY' });
+  await writeWhole(path, 'new');
+  expect(readFileSync(path, 'utf8')).toBe('new');
+});
+
+it.each([
+  ['differ only in the last of 64 bits', 2n ** 60n, 2n ** 60n + 1n],
+  ['are all 0', 0n, 0n],
+])('tells files apart whose numbers %s', (_, ...numbers) => {
+  const paths = ['in.csv', 'out.csv'].map(scratch());
+  for (const path of paths) writeFileSync(path, '');
+  const numbered = (path, { bigint } = {}) => {
+    return {
+      ino: (bigint ? BigInt : Number)(numbers[paths.indexOf(path)]),
+      isFile: () => true,
+      isDirectory: () => false,
+    };
+  };
+  statSync.withImplementation(numbered, () => {
+    checkOutput(paths[1], [paths[0]]);
+    expect(() => checkOutput(paths[1], paths)).toThrow('is an input');
+  });
 });
 
 it('refuses a file past the limit without reading it', async () => {

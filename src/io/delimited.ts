@@ -54,8 +54,12 @@ export function delimitedGrid(source: string, decimal?: Mark): Grid {
   const text = declared ? unix.slice(declared[0].length) : unix;
   const separator = declared?.[1] ?? separatorOf(text, decimal);
   const { data, errors } = split(text, separator);
-  const open = errors.find(({ code }) => code === 'MissingQuotes');
-  if (open) throw new InputError(`Line ${(open.row ?? 0) + 1} opens a quote that is never closed. Close or remove it.`);
+  // After a cell such as "big" storm, Papa Parse reads on to the next quote, and would swallow the lines between.
+  const open = errors.find(({ code, row = 0 }) => code === 'MissingQuotes' || data[row].join().includes('\n'));
+  if (open) {
+    const line = text.slice(0, open.index).split('\n').length;
+    throw new InputError(`Line ${line} opens a quote that does not end with its cell. Close or remove it.`);
+  }
   for (const row of data) for (let j = 0; j < row.length; j++) row[j] = tidy(row[j]);
   return {
     rows: data,
