@@ -11,8 +11,6 @@ import { wgsl } from '../src/expr/wgsl.ts';
 import { fill } from './fill.ts';
 import { cell, declared, upload } from './rows.ts';
 
-const WORKGROUP = 64;
-
 function shader({ step, states, series, tape, normal, drawsGaps }: Recipe): string {
   const reads = [
     (i: number) => `a${i}`,
@@ -22,7 +20,7 @@ function shader({ step, states, series, tape, normal, drawsGaps }: Recipe): stri
   ];
   const { statements, outputs } = print(step, wgsl, (group, index) => reads[group](index));
   return fill(random + source, {
-    constants: `const WORKGROUP = ${WORKGROUP}; const TIMES = ${tape.rows}u; const SERIES = ${series}u;
+    constants: `const TIMES = ${tape.rows}u; const SERIES = ${series}u;
       const NORMAL = ${normal}; const DRAWS_GAPS = ${drawsGaps};`,
     tape: declared(1, 'tape', tape),
     stretches: `let stretches = vec4u(vec4f(${[0, 1, 2, 3].map(reads[3])}));`,
@@ -41,7 +39,8 @@ export async function rebuilding(
   gpu: Gpu,
   { plan: recipe, seed, first, count }: Job<Recipe>,
 ): Promise<(commands: Commands) => GPUBuffer> {
-  const pipeline = await gpu.pipeline('rebuild', shader(recipe));
+  const { workgroup } = gpu.tuning;
+  const pipeline = await gpu.pipeline('rebuild', shader(recipe), { WORKGROUP: workgroup });
   return (commands) => {
     const series = commands.storage('series', count * recipe.tape.rows * recipe.series);
     const job = commands.uniform('job', Uint32Array.of(seed, recipe.purpose, first, count));
@@ -49,7 +48,7 @@ export async function rebuilding(
       upload(commands, 'tape', recipe.tape),
       commands.storage('pool', new Float32Array(recipe.pool)),
     ];
-    commands.dispatch(pipeline, [job, tape, pool, series], Math.ceil(count / WORKGROUP));
+    commands.dispatch(pipeline, [job, tape, pool, series], Math.ceil(count / workgroup));
     return series;
   };
 }

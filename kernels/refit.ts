@@ -15,15 +15,20 @@ import { fill } from './fill.ts';
 import { rebuilding } from './rebuild.ts';
 import { cell, declared, upload } from './rows.ts';
 
-const WORKGROUP = 64;
-
 /** The turns of all loops that a thread may take in one pass: below llvmpipe's 65,535. */
 const LOOP_TURNS = 62_000;
 
-/** On a processor a thread takes up to this many series in turn, which evens out the lengths of their climbs. */
-const MOST_IN_TURN = 16;
+/** On a processor so many threads take the series in turn, up to so many each, which evens out their climbs. */
+const IN_TURN = { threads: 512, most: 16 } as const;
 
-const turnsOf = ({ filter }: RefitPlan): number => Math.floor(LOOP_TURNS / (filter.tape.rows + 8));
+/** The evaluations of one pass. */
+function turnsOf({ tuning }: Gpu, { filter, climber }: RefitPlan): number {
+  const instructions = filter.phases.reduce(
+    (sum, { program, from, to }) => sum + program.code.length * (to - from),
+    climber.turn.code.length,
+  );
+  return Math.min(Math.floor(LOOP_TURNS / (filter.tape.rows + 8)), Math.ceil(tuning.instructions / instructions));
+}
 
 function printedFilter({ filter, climber }: RefitPlan): string {
   const { phases, tape, series, end } = filter;
@@ -51,13 +56,13 @@ function shader(plan: RefitPlan): string {
   const record = STATE.x + climber.coordinates;
   const row = starts.rows > 1 ? 'replicate' : '0u';
   return fill(math + source, {
-    constants: `const WORKGROUP = ${WORKGROUP}; const TURNS = ${turnsOf(plan)}u; const DONE = ${PHASE.done}.0;`,
+    constants: `const DONE = ${PHASE.done}.0;`,
     Climb: `struct Climb {\n${lines(starts.cols, (i) => `s${i}: f32,`)}\n}`,
     tape: declared(1, 'tape', filter.tape),
     starts: declared(3, 'starts', starts),
     start: lines(starts.cols, (i) => `climb.s${i} = ${cell('starts', starts, row, i)};`),
     filter: printedFilter(plan),
-    turn: `{\n${turn.statements}\nclimb = Climb(${turn.outputs.join(', ')});\n}`,
+    turn: `{\n${turn.statements}\n${lines(starts.cols, (i) => `climb.s${i} = ${turn.outputs[i]};`)}\n}`,
     record: lines(record, (i) => `records[replicate * ${record}u + ${i}u] = climb.s${i};`),
   });
 }
@@ -72,29 +77,33 @@ async function seriesOf(gpu: Gpu, job: Job<RefitPlan>): Promise<(commands: Comma
   return (commands) => commands.storage('series', new Float32Array(transpose(own).data));
 }
 
-/** The record of each climb. One that the device did not finish is all zeros. */
+/** The record of each climb. One that the device did not bring to a finite end is all zeros. */
 export async function refitOnGpu(gpu: Gpu, job: Job<RefitPlan>): Promise<Float32Array> {
   const { plan, first, count } = job;
   const { filter, climber, starts } = plan;
   if (!shaders.has(plan)) shaders.set(plan, shader(plan));
   const series = await seriesOf(gpu, job);
-  const pipeline = await gpu.pipeline('refit', shaders.get(plan) as string);
-  const inTurn = gpu.info.software ? Math.min(Math.ceil(count / (8 * WORKGROUP)), MOST_IN_TURN) : 1;
-  const threads = Math.ceil(count / inTurn);
-  const words = count * (STATE.x + climber.coordinates);
-  const [records] = await gpu.run((commands) => {
+  const { workgroup } = gpu.tuning;
+  const pipeline = await gpu.pipeline('refit', shaders.get(plan) as string, { WORKGROUP: workgroup });
+  const inTurn = gpu.info.software ? Math.min(Math.ceil(count / IN_TURN.threads), IN_TURN.most) : 1;
+  const [threads, turns, width] = [Math.ceil(count / inTurn), turnsOf(gpu, plan), STATE.x + climber.coordinates];
+  const [bytes] = await gpu.run((commands) => {
     const buffers = [
-      commands.uniform('job', Uint32Array.of(count, threads)),
+      commands.uniform('job', Uint32Array.of(count, threads, turns)),
       upload(commands, 'tape', filter.tape),
       series(commands),
       starts.rows > 1 ? upload(commands, 'starts', starts, first, count) : upload(commands, 'starts', starts),
       commands.storage('threads', threads * (2 + starts.cols)),
-      commands.storage('records', words),
+      commands.storage('records', count * width),
     ];
-    for (let turns = 0; turns < inTurn * climber.mostTurns; turns += turnsOf(plan)) {
-      commands.dispatch(pipeline, buffers, Math.ceil(threads / WORKGROUP));
+    for (let taken = 0; taken < inTurn * climber.mostTurns; taken += turns) {
+      commands.dispatch(pipeline, buffers, Math.ceil(threads / workgroup));
     }
     return buffers.slice(-1);
   });
-  return new Float32Array(records, 0, words);
+  const records = new Float32Array(bytes, 0, count * width);
+  // A compiler may assume that there is no NaN, and so let one through the filter's own test.
+  for (let at = 0; at < records.length; at++)
+    if (!Number.isFinite(records[at])) records.fill(0, at - (at % width), at - (at % width) + width);
+  return records;
 }

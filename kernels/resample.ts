@@ -13,7 +13,9 @@ export type Resampler = (
   buffers: { registers: GPUBuffer; ancestors: GPUBuffer; inherited: GPUBuffer },
 ) => void;
 
-export async function resampler(gpu: Gpu, { plan: walk, seed, first, count }: Job<Walk>): Promise<Resampler> {
+/** With `given` ancestors, [block][item], it chooses none. */
+export async function resampler(gpu: Gpu, job: Job<Walk>, given?: Uint32Array): Promise<Resampler> {
+  const { plan: walk, seed, first, count } = job;
   const { workgroup } = gpu.tuning;
   const [choose, inherit] = await Promise.all(
     ['choose', 'inherit'].map((entry) => gpu.pipeline('resample', source + random, { WORKGROUP: workgroup }, entry)),
@@ -21,7 +23,10 @@ export async function resampler(gpu: Gpu, { plan: walk, seed, first, count }: Jo
   const [stride, island, size] = [strideOf(count), walk.resampling?.island ?? 0, (walk.registers - walk.kept) / 2];
   return (commands, block, { registers, ancestors, inherited }) => {
     const shape = commands.shelved('uniform', Uint32Array.of(seed, first, stride, island, block, walk.kept, size));
-    commands.dispatch(choose, [shape, registers, ancestors], Math.ceil(stride / island / workgroup));
+    if (given) {
+      const { buffer, offset = 0 } = commands.shelved('storage', given.subarray(block * stride, (block + 1) * stride));
+      commands.encoder.copyBufferToBuffer(buffer, offset, ancestors, 0, 4 * stride);
+    } else commands.dispatch(choose, [shape, registers, ancestors], Math.ceil(stride / island / workgroup));
     commands.dispatch(inherit, [shape, registers, ancestors, inherited], Math.ceil(stride / workgroup), walk.registers);
   };
 }

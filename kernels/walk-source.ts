@@ -16,6 +16,9 @@ const LONGEST_STRETCH = 4096;
 /** Each strand is printed and compiled, which only a step of at most so many instructions repays. */
 const SHORT_STEP = 600;
 
+/** The bytes of variables that every compiler allows in one function. */
+const VARIABLE_BYTES = 8192;
+
 const LANES = {
   1: 'alias Real = f32; alias Word = u32; const LANES = 1u; const LANE = 0u;',
   4: 'alias Real = vec4f; alias Word = vec4u; const LANES = 4u; const LANE = vec4u(0, 1, 2, 3);',
@@ -40,11 +43,15 @@ function lay({ device, tuning }: Gpu, walk: Walk): Layout {
   const quads = Math.ceil(width / 4);
   const limit = device.limits.maxUniformBufferBindingSize;
   const uniformBytes = 16 * quads <= limit ? limit : 0;
-  const longest = Math.min(LONGEST_STRETCH, uniformBytes ? Math.floor(limit / (16 * quads)) : 64);
+  const fitting = uniformBytes ? Math.floor(limit / (16 * quads)) : 64;
+  const longest = Math.min(LONGEST_STRETCH, fitting, Math.ceil(tuning.instructions / step.code.length));
   const tape = new Float32Array(steps * 4 * quads);
   for (let t = 0; t < steps; t++) for (let j = 0; j < width; j++) tape[4 * quads * t + j] = walk.tape[t * width + j];
-  const strands = step.code.length <= SHORT_STEP ? tuning.strands : 1;
-  return { lanes: tuning.lanes, strands, quads, longest, uniformBytes, tape, code: [] };
+  // Beside its registers, a draw has the four words of its stream, and the count of steps.
+  const holds = (draws: number): boolean => 4 * draws * (walk.registers + 5) <= VARIABLE_BYTES;
+  const lanes = holds(tuning.lanes) ? tuning.lanes : 1;
+  const strands = step.code.length <= SHORT_STEP && holds(tuning.lanes * tuning.strands) ? tuning.strands : 1;
+  return { lanes, strands, quads, longest, uniformBytes, tape, code: [] };
 }
 
 const layouts = new WeakMap<Gpu, WeakMap<Walk, Layout>>();

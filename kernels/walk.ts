@@ -1,7 +1,7 @@
 // The host side of shaders/walk.wgsl: runs a walk stretch by stretch.
 
 import type { Job } from '../src/engine/batches.ts';
-import type { Commands, Output } from '../src/engine/commands.ts';
+import { type Commands, DeviceFault, type Output } from '../src/engine/commands.ts';
 import type { Gpu } from '../src/engine/gpu.ts';
 import { BINS } from '../src/engine/walk/histogram.ts';
 import {
@@ -14,7 +14,6 @@ import {
   type Walk,
   type Walked,
 } from '../src/engine/walk/walk.ts';
-import { ComputationError } from '../src/errors.ts';
 import { resampler } from './resample.ts';
 import { summariser } from './summarise.ts';
 import { layoutOf, shaderOf } from './walk-source.ts';
@@ -54,7 +53,7 @@ async function recorder(gpu: Gpu, job: Job<Walk>, sink: Sink): Promise<(commands
   const longest = Math.min(fitting, walk.resampling?.every ?? walk.steps, Math.ceil(WAITING_WORDS / waiting));
   const [pipelineAt, resample, summarise] = await Promise.all([
     pipelinesOf(gpu, walk, firstEmitted),
-    blocks > 1 ? resampler(gpu, job) : undefined,
+    blocks > 1 ? resampler(gpu, job, sink.kind === 'sums' ? sink.ancestors : undefined) : undefined,
     sink.kind === 'sums' ? summariser(gpu, sink, count, emits / sink.members) : undefined,
   ]);
   const threads = Math.ceil(stride / lanes / strands);
@@ -105,7 +104,7 @@ export async function inspectWalk<Result>(
 ): Promise<Result> {
   return gpu.inspect(await recorder(gpu, job, sink), ([taken, kept, ancestors, values, counts]) => {
     if (new Uint32Array(taken).some((steps) => steps !== job.plan.steps)) {
-      throw new ComputationError(`The walk shader stopped early on ${gpu.info.name}. Use device "cpu".`);
+      throw new DeviceFault(`The walk shader stopped early on ${gpu.info.name}.`);
     }
     return read({
       stride: strideOf(job.count),

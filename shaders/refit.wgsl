@@ -1,14 +1,17 @@
 // Refits a model to many series. A thread climbs the likelihoods of its series one after another, in one flat loop
 // with one evaluation a turn, so that threads stay in step however long each climb takes.
 //
-// llvmpipe silently ends a thread's loops after 65,535 turns in all. So a pass takes TURNS evaluations at most and
-// leaves its state for the next, and only a climb that reaches its own end writes a record: the host finishes the rest.
+// llvmpipe silently ends a thread's loops after 65,535 turns in all, and Windows resets a GPU that is busy for 2 s. So a
+// pass takes `job.turns` evaluations at most and leaves its state for the next, and only a climb that reaches its own
+// end writes a record: the host finishes the rest.
+
+override WORKGROUP: u32;
 
 alias Real = f32;
 
 // fill: constants
 
-struct Job { count: u32, threads: u32 }
+struct Job { count: u32, threads: u32, turns: u32 }
 
 // fill: Climb
 
@@ -29,7 +32,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var finished = threads[id.x].finished;
   var busy = threads[id.x].busy != 0u;
   var climb = threads[id.x].climb;
-  for (var turn = 0u; turn < TURNS; turn++) {
+  for (var turn = 0u; turn < job.turns; turn++) {
     let replicate = finished * job.threads + id.x;
     if (replicate >= job.count) { break; }
     if (!busy) {

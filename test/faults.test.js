@@ -2,14 +2,19 @@
 
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { walkOnGpu } from '../kernels/walk.ts';
+import { batches } from '../src/engine/batches.ts';
 import { Context } from '../src/engine/context.ts';
 import { Gpu, OutOfMemory } from '../src/engine/gpu.ts';
+import { walking, walkWork } from '../src/engine/walk/task.ts';
 import { bootstrap, ComputationError, InputError, loglik, model } from '../src/index.ts';
 import { program, root } from './support/command.js';
 import { table } from './support/data.js';
 import { adapter, adapters } from './support/devices.js';
+import { scratch } from './support/scratch.js';
 import { autoregression } from './support/walks.js';
 
 const prices = await table('eu-stock-markets.csv');
@@ -47,6 +52,16 @@ function destroyAfter(...submissions) {
   });
 }
 
+/** The JSON in a script's last line. It must end by itself, and well. */
+function outputOf(script) {
+  const flags = ['--expose-gc', '--input-type=module', '-e'];
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...flags, script], { cwd: root, encoding: 'utf8' });
+  expect(status, stderr).toBe(0);
+  return JSON.parse(stdout.trim().split('\n').at(-1));
+}
+
+const hasPrlimit = spawnSync('prlimit', ['--version']).status === 0;
+
 afterEach(() => vi.restoreAllMocks());
 
 describe.each(adapters)('on %s', (device) => {
@@ -83,31 +98,36 @@ describe(`on ${adapter}`, () => {
     expect(await together).toEqual(alone);
   });
 
-  it('a refused allocation leads to smaller batches, and the same result', async () => {
-    const wanted = await estimate({ device });
-    const gpu = await gpuOf(device);
-    const { inspect } = gpu;
-    const [pop, refusals] = [gpu.device.popErrorScope.bind(gpu.device), []];
-    // No adapter here runs out of memory safely, so the innermost scope is told that it did.
-    let most = 2 ** 11;
-    vi.spyOn(gpu, 'inspect').mockImplementation((record, read) => {
-      const refusing = (commands) => {
-        const outputs = record(commands);
-        const { size } = commands.buffers[0];
-        if (size <= 4 * most) return outputs;
-        refusals.push(size);
-        gpu.device.popErrorScope = () => {
-          delete gpu.device.popErrorScope;
-          return pop().then(() => ({ message: 'out of memory' }));
-        };
-        return outputs;
+  it.skipIf(!hasPrlimit)('an allocation that the adapter refuses leads to smaller batches, and the same result', () => {
+    // The process may grow by 200 MiB, and the registers of a large batch ask the adapter for 256.
+    const script = `
+      import { execFileSync } from 'node:child_process';
+      import { readFileSync } from 'node:fs';
+      import { loglik, model } from 'kalmont';
+      const made = model('y ~ ar(1)', { y: [3, 1, 4, 1, 5] }, { family: 'poisson' });
+      const call = () => loglik(made, { params: { 'ar.1': 0.5, 'ar.sd': 0.5 }, draws: 20_000, device: '${device}' })
+        .then(({ seconds, ...rest }) => rest, ({ message }) => message);
+      const wanted = await call();
+      const used = 1024 * /VmData:\\s*(\\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1];
+      execFileSync('prlimit', ['--pid', process.pid, '--data=' + (used + 200 * 2 ** 20)]);
+      const { GPUDevice } = (await import('webgpu')).globals;
+      const { createBuffer } = GPUDevice.prototype;
+      let [most, refused] = [2 ** 14, 0];
+      GPUDevice.prototype.createBuffer = function (asked) {
+        const large = asked.label === 'registers' && asked.size > most && ++refused;
+        return createBuffer.call(this, large ? { ...asked, size: 2 ** 28 } : asked);
       };
-      return inspect.call(gpu, refusing, read);
-    });
-    expect(await estimate({ device })).toEqual(wanted);
-    expect(refusals.length).toBeGreaterThan(0);
-    most = 0;
-    await expect(estimate({ device })).rejects.toThrow('is out of memory. Use device "cpu".');
+      // Buffers of another size are not in the pool.
+      const other = () => loglik(made, { params: { 'ar.1': 0.5, 'ar.sd': 0.5 }, draws: 4, device: '${device}' });
+      for (let k = 0; k < 3; k++) await other();
+      const halved = { found: await call(), refused };
+      for (let k = 0; k < 3; k++) await other();
+      most = 0;
+      console.log(JSON.stringify({ wanted, ...halved, hopeless: await call() }));`;
+    const { wanted, found, refused, hopeless } = outputOf(script);
+    expect(refused).toBeGreaterThan(0);
+    expect(found).toEqual(wanted);
+    expect(hopeless).toMatch(/is out of memory\. Use device "cpu"\.$/);
   });
 
   it("a batch beyond the adapter's limits is refused as too large", async () => {
@@ -120,6 +140,27 @@ describe(`on ${adapter}`, () => {
     rewriteShaders((code) => code.replace('t < stretch.steps', 't < min(stretch.steps, 9)'));
     const job = { plan: autoregression(10), seed: 1, first: 0, count: 4 };
     await expect(walkOnGpu(gpu, job, { kind: 'none' })).rejects.toThrow('stopped early');
+  });
+
+  it('after a fault of the adapter that `auto` chose, the job goes on with the CPU', async () => {
+    const context = Object.assign(new Context(), { chosen: gpuOf(device) });
+    rewriteShaders((code) => code.replace('var t = 0u;', 'var t = nowhere;'));
+    const work = walkWork(autoregression(3), { kind: 'none' }, 8, 'drawing');
+    const { value } = await batches(context, walking, work).next();
+    expect(value.result).toEqual(walking.cpu({ plan: work.plan, seed: 1, first: 0, count: 8 }));
+    expect(context.device.backend).toBe('cpu');
+    expect(context.warnings).toEqual([expect.stringMatching(/does not compile.* The job went on with the CPU\.$/)]);
+  });
+
+  it('a refit that ends in NaN is finished in f64', async () => {
+    const options = { device, replicates: 64 };
+    const wanted = await bootstrap(nile, options);
+    const spoil = 'if (replicate % 8 == 0) { climb.s4 = bitcast<f32>(0x7fc00000u + job.count); }';
+    rewriteShaders((code) => code.replace('records[replicate', `${spoil} $&`));
+    const found = await bootstrap(nile, options);
+    expect(found.bootstrap).not.toEqual(wanted.bootstrap);
+    for (const [name, { mean, sd }] of Object.entries(wanted.bootstrap))
+      expect(Math.abs(found.bootstrap[name].mean - mean), name).toBeLessThan(0.01 * sd);
   });
 
   it('a likelihood that keeps losing its device ends on the CPU', async () => {
@@ -173,11 +214,7 @@ describe(`on ${adapter}`, () => {
       prototype.createBuffer = function (descriptor) { buffers++; return createBuffer.call(this, descriptor); };
       const after = await calls(1000);
       console.log(JSON.stringify({ buffers, heap: after.heapUsed - before.heapUsed, all: after.rss - before.rss }));`;
-    const { status, stdout } = spawnSync(process.execPath, ['--expose-gc', '--input-type=module', '-e', script], {
-      cwd: root,
-    });
-    expect(status).toBe(0);
-    const { buffers, heap, all } = JSON.parse(stdout);
+    const { buffers, heap, all } = outputOf(script);
     expect(buffers).toBe(0);
     expect(heap).toBeLessThan(2 ** 21);
     expect(all).toBeLessThan(2 ** 25);
@@ -211,9 +248,27 @@ describe.skipIf(process.platform === 'win32')('the command', () => {
     expect(status).toBe(0);
   });
 
-  it("keeps Dawn's remarks out of a pipe, which still takes what follows", () => {
-    const line = `"$0" "$1" loglik data/nile.csv "flow ~ level" --device ${adapter} --params level.sd=1 2>&1 | cat`;
-    const { stdout } = spawnSync('sh', ['-c', line, process.execPath, program], { cwd: root, encoding: 'utf8' });
-    expect(stdout).toMatch(/^Error: .*noise\.sd.*\n$/);
+  it.each([
+    ['a pipe', '2>&1 | cat >>"$2"'],
+    ['a log', '2>>"$2"'],
+  ])("keeps Dawn's remarks out of %s, which still takes what follows", (_, redirection) => {
+    const log = scratch()('log');
+    const line = `echo Before >"$2"; "$0" "$1" loglik data/nile.csv "flow ~ level" --device ${adapter} --params level.sd=1`;
+    spawnSync('sh', ['-c', `${line} ${redirection}`, process.execPath, program, log], { cwd: root });
+    expect(readFileSync(log, 'utf8')).toMatch(/^Before\nError: .*noise\.sd.*\n$/);
   });
+});
+
+it("the job of a worker thread that ends without a word is done by the caller's", () => {
+  const script = `
+    import { Worker } from 'node:worker_threads';
+    import { loglik, model } from 'kalmont';
+    const made = model('y ~ ar(1)', { y: [3, 1, 4, 1, 5] }, { family: 'poisson' });
+    const call = async () => (await loglik(made, { params: { 'ar.1': 0.5, 'ar.sd': 0.5 }, draws: 1.2e6, device: 'cpu' })).loglik;
+    const wanted = await call();
+    let ended = 0;
+    Worker.prototype.postMessage = function () { ended++; this.terminate(); };
+    console.log(JSON.stringify({ found: await call(), wanted, ended }));`;
+  const { found, wanted, ended } = outputOf(script);
+  expect([found, ended > 0]).toEqual([wanted, availableParallelism() > 1]);
 });

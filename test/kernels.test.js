@@ -1,19 +1,24 @@
 // The walk's kernels under each tuning, and past the sizes that one binding holds.
 
-import { describe, expect, it } from 'vitest';
+import { afterEach, describe, expect, it, vi } from 'vitest';
 import { walkOnGpu } from '../kernels/walk.ts';
+import { layoutOf, shaderOf } from '../kernels/walk-source.ts';
 import math from '../shaders/math.wgsl';
+import { batches } from '../src/engine/batches.ts';
+import { Commands } from '../src/engine/commands.ts';
 import { Context } from '../src/engine/context.ts';
 import { TUNINGS } from '../src/engine/gpu.ts';
+import { WalkBuilder } from '../src/engine/walk/builder.ts';
 import { walkOnCpu } from '../src/engine/walk/cpu.ts';
 import { BINS, binOf, UNIT_WEIGHT } from '../src/engine/walk/histogram.ts';
 import { operators } from '../src/expr/operators.ts';
-import { model } from '../src/index.ts';
+import { bootstrap, model } from '../src/index.ts';
 import { range } from '../src/math/vector.ts';
 import { vectorOf } from '../src/model/parameters.ts';
 import { approximate } from '../src/sampling/approximation.ts';
 import { pairsOf } from '../src/sampling/pairs.ts';
 import { targetOf } from '../src/sampling/target.ts';
+import { table } from './support/data.js';
 import { adapter, adapters } from './support/devices.js';
 import { autoregression } from './support/walks.js';
 
@@ -23,6 +28,8 @@ const tuned = (gpu, tuning) => Object.create(gpu, { tuning: { value: tuning } })
 
 const largestGap = (found, wanted) =>
   wanted.reduce((most, value, i) => Math.max(most, Math.abs(found[i] - value) / (1 + Math.abs(value))), 0);
+
+afterEach(() => vi.restoreAllMocks());
 
 describe.each(adapters)('on %s', (device) => {
   it('resampled pairs and their sums are the same under both tunings, and as in f64', async () => {
@@ -39,6 +46,15 @@ describe.each(adapters)('on %s', (device) => {
     const exact = walkOnCpu(job, sink);
     expect(wide.ancestors).toEqual(exact.ancestors);
     expect(Math.max(largestGap(wide.kept, exact.kept), largestGap(wide.sums, exact.sums))).toBeLessThan(1e-4);
+
+    // With other uniforms it would choose other ancestors, as it may with other rounding.
+    const { pipeline } = gpu;
+    vi.spyOn(gpu, 'pipeline').mockImplementation((label, code, ...rest) =>
+      pipeline.call(gpu, label, code.replace('let offset = ', '$& 1 - '), ...rest),
+    );
+    const again = (given) => walkOnGpu(tuned(gpu, TUNINGS.hardware), job, { ...sink, ...given });
+    expect((await again()).ancestors).not.toEqual(wide.ancestors);
+    expect(await again({ ancestors: wide.ancestors })).toEqual(wide);
   });
 
   it('the functions of math.wgsl agree with f64', async () => {
@@ -111,3 +127,51 @@ it('a thread with a strand to spare leaves the same draws, over several stretche
   const { kept } = await walkOnGpu(tuned(await gpuOf(adapter), TUNINGS.llvmpipe), job, { kind: 'none' });
   expect(largestGap(kept, walkOnCpu(job, { kind: 'none' }).kept)).toBeLessThan(1e-5);
 });
+
+describe('for hardware', () => {
+  it('long work is cut into dispatches of few instructions, with the same result', async () => {
+    const gpu = await gpuOf(adapter);
+    const nile = model('flow ~ level', await table('nile.csv'));
+    const dispatch = vi.spyOn(Commands.prototype, 'dispatch');
+    const under = async (instructions) => {
+      vi.spyOn(gpu, 'tuning', 'get').mockReturnValue({ ...TUNINGS.hardware, instructions });
+      dispatch.mockClear();
+      const job = { plan: autoregression(100), seed: 3, first: 0, count: 8 };
+      const { kept } = await walkOnGpu(gpu, job, { kind: 'none' });
+      const { bootstrap: refits } = await bootstrap(nile, { device: adapter, replicates: 64 });
+      const counts = ['walk', 'refit'].map(
+        (name) => dispatch.mock.calls.filter(([{ label }]) => label === name).length,
+      );
+      return { kept, refits, counts };
+    };
+    const whole = await under(Infinity);
+    expect(whole.counts).toEqual([1, 1]);
+    // One step of the walk at a time, and one of the 70 evaluations that a climb in two parameters may take.
+    expect(await under(1)).toEqual({ ...whole, counts: [100, 70] });
+  });
+
+  it('batches do not shrink to nothing when even one item takes long', async () => {
+    let now = 0;
+    vi.spyOn(performance, 'now').mockImplementation(() => 300 * now);
+    const gpu = { info: { software: false }, tuning: TUNINGS.hardware, pace: new Map() };
+    const context = Object.assign(new Context(), { gpu: async () => gpu });
+    const task = { name: 'slow', gpu: async () => now++ };
+    const counts = [];
+    for await (const { count } of batches(context, task, { count: 2 ** 15, cost: 0.01 })) counts.push(count);
+    expect(counts).toEqual(new Array(8).fill(4096));
+  });
+});
+
+it.each([100, 251, 252, 507, 508, 2043])(
+  "a walk of %i registers keeps to WGSL's 8,192 bytes of variables",
+  async (size) => {
+    const builder = new WalkBuilder(1);
+    for (let i = 0; i < size; i++) builder.register(i);
+    const walk = builder.build();
+    const layout = layoutOf(tuned(await gpuOf(adapter), TUNINGS.llvmpipe), walk);
+    const code = shaderOf(walk, layout, 0);
+    const vectors = code.match(/var r\d/g).length + 4 * code.match(/var stream\d/g).length;
+    expect(4 * layout.lanes * vectors + 4).toBeLessThanOrEqual(8192);
+    expect(layout.lanes * layout.strands).toBe(size < 252 ? 8 : size < 508 ? 4 : 1);
+  },
+);

@@ -44,10 +44,10 @@ async function open(source: AdapterSource): Promise<Gpu | undefined> {
   return opened.get(source);
 }
 
-/** The best adapter, or the one from the source of this name; undefined if there is none. */
-export async function findGpu(name?: AdapterSource['name']): Promise<Gpu | undefined> {
+/** The best adapter for this value of the option `device`; undefined if there is none. */
+export async function findGpu(wanted = 'gpu'): Promise<Gpu | undefined> {
   let emulated: Gpu | undefined;
-  for (const source of adapterSources.filter((one) => name === undefined || one.name === name)) {
+  for (const source of adapterSources.filter(({ name }) => ['auto', 'gpu', name].includes(wanted))) {
     const gpu = await open(source);
     // A system's default adapter may itself be software, and slower than llvmpipe.
     if (gpu?.info.software && source.name === 'hardware') emulated = gpu;

@@ -1,7 +1,7 @@
 // Running a job in batches, on whichever engine the call has.
 
 import { type Context, CPU } from './context.ts';
-import { type Device, DeviceLost, type Gpu, OutOfMemory } from './gpu.ts';
+import { type Device, DeviceFault, type Gpu, OutOfMemory } from './gpu.ts';
 import { cpuSlots, runOnWorker } from './workers.ts';
 
 /** Plain data. Item i of it depends on the plan, the seed and i alone, so it may be split in any way. */
@@ -49,7 +49,7 @@ export interface Batch<Result> {
 }
 
 /** Who runs the batches of one task. */
-export interface Engine<Plan, Result> {
+interface Engine<Plan, Result> {
   readonly device: Device;
   readonly gpu?: Gpu;
   /** The batches to keep under way, and how many of those are worked on at once. */
@@ -106,7 +106,7 @@ async function engineFor<Plan, Result>(
   return { device: CPU, queued: slots > 1 ? 2 * slots : 1, slots, pace: cpuPace, run };
 }
 
-/** The results of all batches, in order. Batches are sized by measurement, and survive the loss of a device. */
+/** The results of all batches, in order. Batches are sized by measurement, and survive the faults of a device. */
 export async function* batches<Plan, Result>(
   context: Context,
   task: Task<Plan, Result>,
@@ -122,9 +122,8 @@ export async function* batches<Plan, Result>(
     const pace = (): number => engine.pace.get(task.name) ?? (engine.gpu ? FIRST_PACE : 1);
     const pending: Batch<Promise<Result>>[] = [];
     const launch = (first: number): number => {
-      const grains = Math.floor(
-        Math.min(BATCH_SECONDS / (cost * pace()), most, work.count / engine.queued + grain) / grain,
-      );
+      const timely = Math.max(BATCH_SECONDS / (cost * pace()), engine.gpu?.tuning.abreast ?? 1);
+      const grains = Math.floor(Math.min(timely, most, work.count / engine.queued + grain) / grain);
       const count = Math.min(Math.max(grains, 1) * grain, end - first);
       const result = engine.run({ plan, seed: context.seed, first, count });
       // Its failure is seen when its turn comes, or never if an earlier batch ends the run.
@@ -152,8 +151,8 @@ export async function* batches<Plan, Result>(
         yield { first, count, result };
       }
     } catch (error) {
-      if (engine.gpu && error instanceof DeviceLost) await context.replace(engine.gpu);
-      else if (error instanceof OutOfMemory && pending[0].count > grain) most = pending[0].count / 2;
+      if (error instanceof OutOfMemory && pending[0].count > grain) most = pending[0].count / 2;
+      else if (engine.gpu && error instanceof DeviceFault) await context.replace(engine.gpu, error);
       else throw error;
     }
   }

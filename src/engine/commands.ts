@@ -3,8 +3,11 @@
 import { ComputationError } from '../errors.ts';
 import { type Pool, roundedSize } from './pool.ts';
 
+/** A failure that is the device's, and not the job's. */
+export class DeviceFault extends ComputationError {}
+
 /** The device refused an allocation, or would have. A smaller batch may fit. */
-export class OutOfMemory extends ComputationError {}
+export class OutOfMemory extends DeviceFault {}
 
 // The values of GPUBufferUsage and GPUMapMode, which are not globals under Node.
 const USAGE = { readBack: 0x1 | 0x8, uniform: 0x40 | 0x8, storage: 0x80 | 0x4 | 0x8 } as const;
@@ -77,8 +80,7 @@ export class Commands {
   }
 
   private check(what: string, needed: number, limit: number): void {
-    if (needed > limit)
-      throw new OutOfMemory(`The job needs ${needed} ${what}, and the adapter allows ${limit}. Use device "cpu".`);
+    if (needed > limit) throw new OutOfMemory(`The job needs ${needed} ${what}, and the adapter allows ${limit}.`);
   }
 
   private buffer(label: string, usage: number, bytes: number, zeroed = false): GPUBuffer {

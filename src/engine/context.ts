@@ -1,10 +1,10 @@
 // What one call carries through its work: the seed, the device, warnings, progress and cancellation.
 
 import { openQueue } from '#platform';
-import { InputError, oneOf, wholeNumber } from '../errors.ts';
+import { ComputationError, InputError, oneOf, wholeNumber } from '../errors.ts';
 import { findGpu, refusals } from './adapters.ts';
 import type { Queue } from './batches.ts';
-import type { Device, Gpu } from './gpu.ts';
+import type { Device, DeviceFault, Gpu } from './gpu.ts';
 import { cpuSlots } from './workers.ts';
 
 export interface Progress {
@@ -97,7 +97,7 @@ export class Context {
   async demanded(): Promise<Gpu | undefined> {
     const { wanted } = this;
     if (wanted === 'auto' || wanted === 'cpu') return undefined;
-    const gpu = await findGpu(wanted === 'gpu' ? undefined : wanted);
+    const gpu = await findGpu(wanted);
     if (gpu) return gpu;
     const reasons = [...refusals.values()].map((reason) => `${reason} `).join('');
     throw new InputError(
@@ -126,11 +126,15 @@ export class Context {
     return device?.backend === 'webgpu' ? device : undefined;
   }
 
-  /** Moves the call from a lost device to a new one, or after repeated losses to the CPU. */
-  async replace(lost: Gpu): Promise<void> {
-    const named = this.wanted === 'llvmpipe' || this.wanted === 'swiftshader' ? this.wanted : undefined;
-    const next = ++this.losses <= 2 ? await findGpu(named).catch(() => undefined) : undefined;
+  /**
+   * Moves the call from a lost device to a new one, or after repeated losses to the CPU. After any other fault it goes
+   * to the CPU, unless the adapter was asked for.
+   */
+  async replace({ lost, info }: Gpu, fault: DeviceFault): Promise<void> {
+    if (!lost && this.wanted !== 'auto') throw new ComputationError(`${fault.message} Use device "cpu".`);
+    const next = lost && ++this.losses <= 2 ? await findGpu(this.wanted) : undefined;
     this.chosen = Promise.resolve(next);
-    this.warn(`${lost.info.name} was lost (${lost.lost}). The job went on with ${next ? 'a new device' : 'the CPU'}.`);
+    const cause = lost ? `${info.name} was lost (${lost}).` : fault.message;
+    this.warn(`${cause} The job went on with ${next ? 'a new device' : 'the CPU'}.`);
   }
 }

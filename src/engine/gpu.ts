@@ -1,11 +1,10 @@
 // One WebGPU device: its pipelines, its buffers, and the one place where its errors and its loss are handled.
 
-import { ComputationError } from '../errors.ts';
 import { recent } from '../recent.ts';
-import { Commands, OutOfMemory, type Output } from './commands.ts';
+import { Commands, DeviceFault, OutOfMemory, type Output } from './commands.ts';
 import { Pool } from './pool.ts';
 
-export { type Commands, OutOfMemory };
+export { type Commands, DeviceFault, OutOfMemory };
 
 export interface Device {
   readonly backend: 'webgpu' | 'cpu';
@@ -13,9 +12,6 @@ export interface Device {
   /** Whether a WebGPU adapter is emulated on the processor. */
   readonly software: boolean;
 }
-
-/** The device went away. Another may take its work. */
-export class DeviceLost extends ComputationError {}
 
 /** How kernels spread their work. It follows from the adapter alone, and changes speed but no draw. */
 export interface Tuning {
@@ -26,13 +22,22 @@ export interface Tuning {
   readonly strands: number;
   /** Whether many threads share the reduction of a row, by atomics. */
   readonly atomics: boolean;
+  /** The items that run side by side, so that a batch of fewer would end no sooner. */
+  readonly abreast: number;
+  /** The most instructions of one thread in one dispatch. */
+  readonly instructions: number;
 }
 
-/** A GPU wants many threads with few registers. A processor wants long ones, in groups small enough for every core. */
+const EMULATED = { workgroup: 16, lanes: 4, strands: 1, atomics: false, abreast: 1, instructions: Infinity } as const;
+
+/**
+ * A GPU wants many threads with few registers. Each is slow, and Windows resets a GPU whose dispatch takes 2 s.
+ * A processor wants long threads, in groups small enough for every core.
+ */
 export const TUNINGS: Readonly<Record<'hardware' | 'llvmpipe' | 'software', Tuning>> = {
-  hardware: { workgroup: 64, lanes: 1, strands: 1, atomics: true },
-  llvmpipe: { workgroup: 16, lanes: 4, strands: 2, atomics: false },
-  software: { workgroup: 16, lanes: 4, strands: 1, atomics: false },
+  hardware: { workgroup: 64, lanes: 1, strands: 1, atomics: true, abreast: 4096, instructions: 2 ** 23 },
+  llvmpipe: { ...EMULATED, strands: 2 },
+  software: EMULATED,
 };
 
 /** Times one submission, from before it is recorded. */
@@ -109,12 +114,7 @@ export class Gpu {
     } catch (error) {
       reason = (error as Error).message;
     }
-    throw this.failure(`The ${label} shader does not compile`, reason);
-  }
-
-  private failure(what: string, reason: string): ComputationError {
-    if (this.lost) return new DeviceLost(`${this.info.name} was lost (${this.lost}).`);
-    return new ComputationError(`${what} on ${this.info.name} (${reason}). Use device "cpu".`);
+    throw new DeviceFault(`The ${label} shader does not compile on ${this.info.name} (${reason}).`);
   }
 
   /** Records and submits commands, and reads back the whole of each buffer that `record` returns. */
@@ -142,9 +142,9 @@ export class Gpu {
       scopes = Promise.all(filters.map(() => device.popErrorScope().catch(() => null)));
     }
     const [memory, internal, invalid] = await scopes;
-    if (memory) throw new OutOfMemory(`${this.info.name} is out of memory. Use device "cpu".`);
+    if (memory) throw new OutOfMemory(`${this.info.name} is out of memory.`);
     const refusal = internal ?? invalid;
-    if (refusal) throw this.failure('A command was refused', refusal.message);
+    if (refusal) throw new DeviceFault(`A command was refused on ${this.info.name} (${refusal.message}).`);
     return made;
   }
 
@@ -161,7 +161,7 @@ export class Gpu {
       await Promise.all(outputs.map((output) => output.map())).catch((error: Error) => {
         this.lost ??= error.message || 'no reason given';
       });
-      if (this.lost) throw this.failure('', '');
+      if (this.lost) throw new DeviceFault(`${this.info.name} was lost (${this.lost}).`);
       const result = read(outputs.map((output) => output.contents()));
       for (const output of outputs) output.unmap();
       this.pool.give(commands.buffers);

@@ -28,6 +28,9 @@ async function ask(
 
 const onLinux = process.platform === 'linux';
 
+/** No display, and no hardware even where Mesa has a driver for it. */
+const MESA = { EGL_PLATFORM: 'surfaceless', LIBGL_ALWAYS_SOFTWARE: 'true' };
+
 export const adapterSources: readonly AdapterSource[] = [
   {
     name: 'hardware',
@@ -37,9 +40,7 @@ export const adapterSources: readonly AdapterSource[] = [
   {
     name: 'llvmpipe',
     request: async () =>
-      onLinux && loadLibrary('libEGL.so.1')
-        ? ask(['backend=opengles'], { featureLevel: 'compatibility' }, { EGL_PLATFORM: 'surfaceless' })
-        : null,
+      onLinux && loadLibrary('libEGL.so.1') ? ask(['backend=opengles'], { featureLevel: 'compatibility' }, MESA) : null,
   },
   {
     name: 'swiftshader',

@@ -1,6 +1,6 @@
 // What it takes to prepare a Node process for Dawn's native code.
 
-import { closeSync, constants, fstatSync, openSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, readFileSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { isMainThread } from 'node:worker_threads';
 
@@ -36,26 +36,29 @@ export function withVariables<Result>(variables: Readonly<Record<string, string>
 
 const STDERR = 2;
 
+/**
+ * Node cannot duplicate a descriptor, so it is opened anew. That throws for a socket, and for a file that is not
+ * appended to, which would lose the position that it shares with other processes.
+ */
 function reopen(descriptor: number): number {
-  const nonBlocking = isatty(descriptor) ? 0 : constants.O_NONBLOCK;
-  return openSync(`/proc/self/fd/${descriptor}`, constants.O_WRONLY | constants.O_NOCTTY | nonBlocking);
+  const { O_APPEND, O_NOCTTY, O_NONBLOCK, O_WRONLY } = constants;
+  const flags = /^flags:\s*(\d+)/m.exec(readFileSync(`/proc/self/fdinfo/${descriptor}`, 'utf8'))?.[1] ?? '0';
+  const appends = Number.parseInt(flags, 8) & O_APPEND;
+  // Node 20's realpath reads the last plain stat, and stops resolving links if that was of a pipe. This one is kept apart.
+  const isPipe = fstatSync(descriptor, { bigint: true }).isFIFO();
+  if (!(appends || isPipe || isatty(descriptor))) throw new Error('It has a position.');
+  return openSync(`/proc/self/fd/${descriptor}`, O_WRONLY | O_NOCTTY | appends | (isPipe ? O_NONBLOCK : 0));
 }
 
 /** Whether no other thread of Node's is at work. One that opened a file could be given the number of standard error. */
 const isAlone = (): boolean =>
   isMainThread && !process.getActiveResourcesInfo().some((kind) => /Req|MessagePort/.test(kind));
 
-/**
- * Runs `body` with standard error pointed at nothing: Dawn prints remarks on its limits there, and has no switch for
- * them. Node cannot duplicate a descriptor, so it is opened anew. That is sound for a terminal or a pipe only; a file
- * would lose its shared position and a socket cannot be opened, so those two keep the remarks.
- */
+/** Runs `body` with standard error pointed at nothing, if that can be undone. Dawn has no switch for its remarks there. */
 export function quietly<Result>(body: () => Result): Result {
+  if (process.platform !== 'linux' || !isAlone()) return body();
   let kept: number;
   try {
-    // Node 20's realpath reads the last plain stat, and stops resolving links if that was of a pipe. This one is kept apart.
-    const reopens = process.platform === 'linux' && (isatty(STDERR) || fstatSync(STDERR, { bigint: true }).isFIFO());
-    if (!reopens || !isAlone()) throw new Error('not safe');
     kept = reopen(STDERR);
   } catch {
     return body();

@@ -1,6 +1,5 @@
 // What the engine needs of Node.
 
-import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import type { Queue } from '../batches.ts';
@@ -18,13 +17,15 @@ export async function spawnWorker(): Promise<Thread> {
   const { Worker } = await import('node:worker_threads');
   // The flags of this process, such as --input-type, are not for the worker's script.
   const worker = new Worker(createRequire(import.meta.url).resolve('#worker'), { execArgv: [] });
+  let refuse: (reason: unknown) => void;
+  for (const event of ['error', 'exit']) worker.on(event, (reason) => refuse(reason));
   return {
-    async run(order) {
-      worker.ref();
-      worker.postMessage(order);
-      const [result] = await once(worker, 'message').finally(() => worker.unref());
-      return result;
-    },
+    run: (order) =>
+      new Promise((resolve, reject) => {
+        refuse = reject;
+        worker.once('message', resolve).ref();
+        worker.postMessage(order);
+      }).finally(() => worker.unref()),
     stop: () => void worker.terminate(),
   };
 }

@@ -51,6 +51,8 @@ export type Sink =
       readonly members: number;
       readonly histogram: boolean;
       readonly weights?: Float32Array;
+      /** Those of the walk that gave the weights. Another shader may round otherwise, so a GPU must not choose anew. */
+      readonly ancestors?: Uint32Array;
     };
 
 export type Floats = Float32Array | Float64Array;
