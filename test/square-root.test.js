@@ -44,7 +44,7 @@ it('gives the likelihood and the filtered and smoothed moments of the dense Gaus
   }
 });
 
-it('keeps seven digits of a line under a vague prior, where the covariance form keeps fewer than three', () => {
+it('keeps seven digits of a line under a vague prior, which the covariance form refuses', () => {
   const [n, prior, noise] = [20, 1e12, 1e-3];
   const y = dense(n, 1, (t) => 3 + 0.5 * t + 0.03 * Math.sin(t * t));
   const T = fromRows([
@@ -72,7 +72,8 @@ it('keeps seven digits of a line under a vague prior, where the covariance form 
     [found / loglik, mean.data[1] / line[1], variance.data[1] / (a / det)].map((ratio) => Math.abs(ratio - 1));
   // Rounding costs ε √(prior / noise), or 7e-9, a few times over in one form, and ε prior / noise, or 0.2, in the other.
   expect(Math.max(...errors(rootLoglik(system, y), rootMarginals(system, y)))).toBeLessThan(1e-7);
-  expect(Math.max(...errors(filterAll(system, y).loglik, smoothedMarginals(system, y)))).toBeGreaterThan(1e-3);
+  expect(smoothedMarginals(system, y)).toEqual(rootMarginals(system, y));
+  expect(() => filterAll(system, y)).toThrow(/initialCovariance is too large/);
 });
 
 it.each([1e-8, 1, 1e8])("gives KFAS's and R's likelihoods, with the data times %d", async (scale) => {

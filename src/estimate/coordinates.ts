@@ -128,8 +128,15 @@ export class Coordinates {
   /** A function of the parameters as one of the coordinates. It has no value where the model is infeasible. */
   objective(evaluate: (theta: Float64Array) => Evaluation): Objective {
     return (u) => {
+      const theta = this.natural(u);
+      // Far out, a parameter rounds to an end that no fit may reach.
+      const isOutside = ({ parameter }: { parameter: number }): boolean => {
+        const { lower, upper, ends } = this.structure.parameters[parameter].range;
+        return ends !== 'closed' && (theta[parameter] <= lower || theta[parameter] >= upper);
+      };
+      if (this.axes.some(isOutside)) return undefined;
       try {
-        const { value, gradient } = evaluate(this.natural(u));
+        const { value, gradient } = evaluate(theta);
         return { value, gradient: this.reverse(new Float64Array(this.size), u, gradient) };
       } catch (error) {
         if (error instanceof InfeasibleError) return undefined;

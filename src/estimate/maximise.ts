@@ -84,7 +84,7 @@ export function* ascend(
       if (there && there.value < summit.value - 10 * TIE) break;
     }
   }
-  return (yield* alongRidge(coordinates, summit)) ?? summit;
+  return yield* alongRidge(coordinates, summit);
 }
 
 /** The highest first, and among equals one that converged. */

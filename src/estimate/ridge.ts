@@ -28,10 +28,10 @@ function isFarOut(coordinates: Coordinates, x: Float64Array, j: number): boolean
  * The summit as the end of a ridge, if it is one. The coordinates that are far out are held, there and one step back,
  * while the rest climb. Those that move away from their edges with that step are on the boundary too.
  */
-export function* alongRidge(coordinates: Coordinates, summit: Summit): Search<Summit | undefined> {
+export function* alongRidge(coordinates: Coordinates, summit: Summit): Search<Summit> {
   const all = range(coordinates.size);
   const far = all.filter((j) => isFarOut(coordinates, summit.x, j));
-  if (far.length === 0 || (summit.converged && far.every((j) => summit.boundary.includes(j)))) return undefined;
+  if (far.length === 0 || (summit.converged && far.every((j) => summit.boundary.includes(j)))) return summit;
   const room = (x: Float64Array, j: number): number =>
     Math.abs(x[j] - (coordinates.axes[j].constraint.edge?.(x[j]) ?? Infinity));
   const holding = (x: Float64Array): Search<Peak | undefined> => {
@@ -39,9 +39,14 @@ export function* alongRidge(coordinates: Coordinates, summit: Summit): Search<Su
     const inverseHessian = dense(all.length, all.length, (i, j) => (i === j ? reach(j) ** 2 : 0));
     return climb(x, { inverseHessian, tolerance: NOISE });
   };
+  const outward = (x: Float64Array, step: number): Float64Array =>
+    x.map((u, j) => (far.includes(j) ? u + step * Math.sign(u) : u));
   const end = yield* holding(summit.x);
-  const back = end?.converged && (yield* holding(end.x.map((u, j) => (far.includes(j) ? u - Math.sign(u) : u))));
-  if (!end || !back || back.value < end.value - LEVEL || back.value > end.value + LEVEL / 10) return undefined;
+  const back = end?.converged && (yield* holding(outward(end.x, -1)));
+  if (!end || !back || back.value < end.value - LEVEL || back.value > end.value + LEVEL / 10) {
+    // What stopped the climb may be that the likelihood has no value further out.
+    return (yield outward(summit.x, 0.1)) ? summit : { ...summit, converged: false };
+  }
   const ends = (j: number): boolean =>
     summit.boundary.includes(j) || far.includes(j) || room(back.x, j) > 1.5 * room(end.x, j);
   return { ...end, boundary: all.filter(ends) };

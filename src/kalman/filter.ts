@@ -8,7 +8,7 @@ import { LOG_2PI } from '../math/special.ts';
 import { dot } from '../math/vector.ts';
 import type { System } from '../model/system.ts';
 import { addGram, carve, flushUnderflow } from './arrays.ts';
-import { GapWatch } from './cancellation.ts';
+import { CancellationWatch } from './cancellation.ts';
 import { Collapse } from './collapse.ts';
 import { DiffuseStart, type Resolved } from './diffuse.ts';
 import { Observations, type Scalars } from './observations.ts';
@@ -25,7 +25,7 @@ export interface Moments {
 export interface FilterOptions {
   /** Whether many series on a few states may be replaced by a few scalars. A scalar is then no longer one series. */
   readonly collapse?: boolean;
-  /** Whether to give up early on variances that a long gap has swamped, because the caller has `orByRoots`. */
+  /** Whether to give up early on variances that rounding has swamped, because the caller has `orByRoots`. */
   readonly strict?: boolean;
 }
 
@@ -65,7 +65,7 @@ export class Filter {
   private readonly Pz: Float64Array;
   /** The variances before this time's observations, if one lacks noise: the scale for judging cancellation. */
   private readonly prior: Float64Array;
-  private readonly watch: GapWatch;
+  private readonly watch: CancellationWatch;
   private readonly transport: DowndatingTransport;
   private readonly rowTimes: ReturnType<typeof rowTimesOf>;
 
@@ -88,7 +88,7 @@ export class Filter {
     this.observations = new Observations(system);
     this.collapse = collapse ? Collapse.of(this.observations) : undefined;
     this.scalars = this.collapse ?? this.observations;
-    this.watch = new GapWatch(m, strict);
+    this.watch = new CancellationWatch(system, strict);
     this.transport = downdatingTransportBy(system.T);
     this.rowTimes = rowTimesOf(m);
     if (!system.states.some(({ start }) => start === 'diffuse')) return;

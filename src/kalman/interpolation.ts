@@ -1,6 +1,7 @@
 // The missing observations given all the others. With correlated errors that is more than the smoothed signal: the
 // errors that were seen tell of those that were not.
 
+import { InputError } from '../errors.ts';
 import { type Dense, zeros } from '../math/dense.ts';
 import { at, toDense } from '../math/sparse.ts';
 import { element, type System } from '../model/system.ts';
@@ -38,5 +39,6 @@ export function interpolated(system: System, y: Dense): Marginals {
       }
     },
   });
-  return { mean, variance };
+  if (!smoother.cancelled) return { mean, variance };
+  throw new InputError('A long gap, or a huge initialCovariance, leaves too few digits to interpolate. Use smooth.');
 }

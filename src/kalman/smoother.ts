@@ -118,7 +118,7 @@ export class Smoother {
   private checkCancellation(i: number, filtered: number, smoothed: number): void {
     if (this.cancelled || !(Math.abs(filtered - smoothed) > filtered / 2)) return;
     const { W, filter } = this.trace;
-    this.natural ??= naturalVariances(filter.system);
+    this.natural ??= naturalVariances({ ...filter.system, P1: zeros(this.r.length) });
     let size = 0;
     for (let e = W.start[i]; e < W.start[i + 1]; e++) size += W.values[e] ** 2 * this.natural[W.col[e]];
     this.cancelled = filtered > 1e4 * size && filtered > 1e6 * Math.min(smoothed, 100 * size);

@@ -148,12 +148,19 @@ export function invertPositive(A: Dense): Dense | undefined {
   return L && gram(transpose(invertLower(L)));
 }
 
-/** P = T P T' + V, by doubling the series Σ Tᵏ V Tᵏ'; undefined unless T is stable. */
-export function lyapunov(T: Dense, V: Dense): Dense | undefined {
-  let P = V;
+/**
+ * P = T P T' + V, by doubling the series Σ Tᵏ V Tᵏ'. It is undefined unless T is stable, and unless each variance is
+ * within `mostGrowth` times what the first terms, one for each state, give it.
+ */
+export function lyapunov(T: Dense, V: Dense, mostGrowth = Infinity): Dense | undefined {
+  let [P, early] = [V, V];
   for (let power = T, doublings = 0; doublings < 44; power = times(power, power), doublings++) {
-    if (maxAbs(power.data) < 1e-30) return P;
+    if (maxAbs(power.data) < 1e-30) {
+      const most = diagonalOf(scaled(early, mostGrowth));
+      return mostGrowth < Infinity && diagonalOf(P).some((variance, i) => variance > most[i]) ? undefined : P;
+    }
     P = plus(P, sandwich(power, P));
+    if (2 ** doublings < T.rows) early = P;
   }
   return undefined;
 }

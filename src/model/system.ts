@@ -23,6 +23,9 @@ export const element = ({ start, values }: Sparse, i: number): number =>
 export const startingAs = ({ states }: Pick<System, 'states'>, start: State['start']): number[] =>
   range(states.length).filter((i) => states[i].start === start);
 
+/** The first observations take a stationary variance down to that of a few shocks. This leaves it six digits. */
+const MOST_GROWTH = 1e10;
+
 /** The system with the stationary distribution, under the first time's matrices, for the states that start in it. */
 export function withStationaryStart(system: System): System {
   const { states, T, V, d } = system;
@@ -38,12 +41,12 @@ export function withStationaryStart(system: System): System {
     }
   }
   const transition = submatrix(toDense(T), own);
-  const covariance = lyapunov(transition, submatrix(toDense(at(V, 0)), own));
+  const covariance = lyapunov(transition, submatrix(toDense(at(V, 0)), own), MOST_GROWTH);
   const intercept = submatrix(toDense(at(d, 0)), own, [0]);
   const mean = d.values.length > 0 ? solve(plus(identity(own.length), transition, -1), intercept) : intercept;
   if (!covariance || !mean) {
     throw new InfeasibleError(
-      `The transition of ${quoted(own.map((i) => states[i].name))} is not stable, so there is no stationary start. Change the parameters, or start it diffuse.`,
+      `The transition of ${quoted(own.map((i) => states[i].name))} is not stable, or too near a unit root, so there is no stationary start. Change the parameters, or start it diffuse.`,
     );
   }
   const [a1, P1] = [system.a1.slice(), plus(system.P1, zeros(states.length))];
