@@ -17,22 +17,38 @@ export const OPTION_NAMES = [
   // Recursions
   'covariances', 'collapse', 'at', 'search', 'states',
   // Several series, and panels
-  'sums', 'rank', 'size', 'constant', 'maxLags', 'criterion',
+  'sums', 'rank', 'criterion',
   'transforms', 'factors', 'order', 'tiedLags', 'loadingLags', 'common', 'tolerance', 'integrated', 'maxFactors',
   'shocks', 'trends', 'detrend', 'randomWalks', 'stationary', 'sameLoadings', 'gap', 'terms', 'per',
   // Special methods
   'maxOrder', 'select', 'mean', 'block', 'varying', 'roughness', 'shrinkage', 'frequencies',
   'ar', 'ma', 'covariance', 'intercept', 'seasonalOrder', 'trendWeight', 'sumWeight', 'effects',
-  'regimes', 'maturities', 'frequency', 'percent', 'correlated',
+  'regimes', 'maturities', 'process', 'percent', 'correlated',
 ] as const;
+
+const isRecord = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
+
+const VALUES = [isRecord, "an object, such as { 'level.sd': 0 }"] as const;
+
+/** The options that would fail far from the call if they were of another kind. */
+const KINDS: Record<string, readonly [fits: (value: object) => boolean, kind: string]> = {
+  params: VALUES,
+  fix: VALUES,
+  restrict: VALUES,
+  signal: [(value) => isRecord(value) && 'throwIfAborted' in value, 'an AbortSignal, such as controller.signal'],
+  onProgress: [(value) => typeof value === 'function', 'a function'],
+};
 
 /** One object may serve several calls, so a call refuses only a name that none of them has. */
 export function checkOptions(options: unknown): void {
-  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+  if (!isRecord(options)) {
     throw new InputError(`The options must be an object, such as { seed: 7 }, not ${JSON.stringify(options)}.`);
   }
-  const stray = Object.keys(options).find((name) => !OPTION_NAMES.some((known) => known === name));
-  if (stray !== undefined) throw unknownName('option', stray, OPTION_NAMES);
+  for (const [name, value] of Object.entries(options as object)) {
+    if (!OPTION_NAMES.some((known) => known === name)) throw unknownName('option', name, OPTION_NAMES);
+    const [fits, kind] = KINDS[name] ?? [];
+    if (value !== undefined && fits?.(value) === false) throw new InputError(`The option ${name} must be ${kind}.`);
+  }
 }
 
 /** The coverage of every `lower` and `upper`. */

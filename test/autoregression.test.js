@@ -39,8 +39,8 @@ describe('minimum AIC', () => {
     expectNear(found.aic, 1397.0762, 1e-4);
     expectNear(found.instantaneous.variances, [295.21042, 190.94664, 59.361516], 1e-5);
     expectNear(found.decomposition.variance[9][2], [452.67794, 1916.1676, 97.660432], 1e-4);
-    const { table } = await autoregression(germany, { series, maxOrder: 10 });
-    expectNear([table[3].aic, table[4].aic, table[5].aic], [1305.2256, 1305.4294, 1305.3676], 1e-4);
+    const { criteria } = await autoregression(germany, { series, maxOrder: 10 });
+    expectNear([criteria[3].aic, criteria[4].aic, criteria[5].aic], [1305.2256, 1305.4294, 1305.3676], 1e-4);
   });
 
   it('chooses orders by equation and by regressor that no single change improves', async () => {
@@ -215,7 +215,7 @@ describe('VARMA', () => {
   it('refuses gaps, matrices of the wrong size and a covariance that is none', async () => {
     const gapped = { y: lynx.with(5, null) };
     await expect(varma(gapped, { series: 'y', ar: [0.5] })).rejects.toThrow(/no value in row 6.*formula/);
-    await expect(varma(germany, { series, ar: [0.5] })).rejects.toThrow(/Lag 1 of "ar" must be 3 rows/);
+    await expect(varma(germany, { series, ar: [0.5] })).rejects.toThrow(/"ar\[0\]" must be a list of 3 rows/);
     expect(() => varmaProperties({ covariance: -1 })).toThrow(/positive semi-definite/);
   });
 });

@@ -6,6 +6,7 @@ import { range } from '../src/math/vector.ts';
 import { vecmEm } from '../src/methods/cointegration/em.ts';
 import { johansen, vecm, vecmModel } from '../src/methods/cointegration/index.ts';
 import { traceTail } from '../src/methods/cointegration/johansen.ts';
+import { expectClose } from './support/close.js';
 import { kalmont } from './support/command.js';
 import { table } from './support/data.js';
 import { gap } from './support/dense.js';
@@ -30,11 +31,11 @@ function pair(length) {
   return { a, b, flow: quarterly((t) => b[t] + b[t - 1] + b[t - 2]), late: quarterly((t) => b[t - 1]) };
 }
 const data = pair(240);
-const shape = { series: 'a, sum(flow)', rank: 1, lags: 2 };
+const shape = { series: 'a, sum(flow)', rank: 1, order: 2 };
 
 describe("Johansen's method", () => {
   it('matches statsmodels', async () => {
-    const { trace, loglik, alpha, beta } = await johansen(germany, { series: logs, lags: 3, rank: 1 });
+    const { trace, loglik, alpha, beta } = await johansen(germany, { series: logs, order: 3, rank: 1 });
     expect(
       gap(
         trace.map(({ statistic }) => statistic),
@@ -45,7 +46,7 @@ describe("Johansen's method", () => {
     expect(gap([alpha, beta], [-0.01235338912, 0.00259903433, 0.00473375369, 1, 51.523525, -54.278137])).toBeLessThan(
       1e-6,
     );
-    const bare = await johansen(germany, { series: logs, lags: 3, constant: false });
+    const bare = await johansen(germany, { series: logs, order: 3, intercept: false });
     expect(bare.trace[0].statistic).toBeCloseTo(39.39262477, 5);
     expect(bare.rank).toBe(1);
   });
@@ -53,19 +54,19 @@ describe("Johansen's method", () => {
   it.each([
     [true, [3.8415, 15.4943, 29.7961]],
     [false, [4.1296, 12.3212, 24.2761]],
-  ])('gives p near 0.05 at the tabulated critical values, with constant %s', (constant, values) => {
+  ])('gives p near 0.05 at the tabulated critical values, with intercept %s', (intercept, values) => {
     for (const [k, value] of values.entries())
-      expect(Math.abs(traceTail(value, k + 1, constant) - 0.05)).toBeLessThan(0.004);
+      expect(Math.abs(traceTail(value, k + 1, intercept) - 0.05)).toBeLessThan(0.004);
   });
 });
 
 describe('the error correction model', () => {
   it.each([0, 1, 2])("with no gaps and rank %i, is taken to Johansen's estimate by EM alone", async (rank) => {
-    const options = { series: 'a, b', rank, lags: 2 };
+    const options = { series: 'a, b', rank, order: 2 };
     const start = { 'gamma1[a,a]': 0, 'shock.sd[b]': 2, ...(rank === 1 && { 'beta[b,1]': -1.5 }) };
     const run = await vecmEm(
       vecmModel(data, options),
-      { ...options, series: ['a', 'b'], constant: true },
+      { ...options, series: ['a', 'b'], intercept: true },
       new Context(),
       start,
     );
@@ -76,9 +77,9 @@ describe('the error correction model', () => {
     if (rank === 1) expect(run.point['beta[b,1]']).toBeCloseTo(wanted.beta[1][0], 4);
   });
 
-  it('finds the rank, the lags and the relation behind a quarterly flow, whose months add up', async () => {
-    const found = await vecm(data, { series: shape.series, maxLags: 3, steps: 6 });
-    expect([found.rank, found.lags]).toEqual([1, 2]);
+  it('finds the rank, the order and the relation behind a quarterly flow, whose months add up', async () => {
+    const found = await vecm(data, { series: shape.series, maxOrder: 3, steps: 6 });
+    expect([found.rank, found.order]).toEqual([1, 2]);
     expect(Math.abs(found.beta[1][0] + 2)).toBeLessThan(3 * found.se['beta[flow,1]']);
     expectRising(found.history);
     const one = vecmModel(data, shape);
@@ -97,14 +98,23 @@ describe('the error correction model', () => {
     const ahead = await forecast(one, { params: found.params, steps: 6 });
     const months = found.forecast.components['latent[flow]'].mean;
     expect(months[3] + months[4] + months[5]).toBeCloseTo(ahead.mean.flow[5], 8);
-    expect(found.forecast.time).toEqual(ahead.time);
+    expect(found.forecast).toMatchObject({ time: ahead.time, series: ahead.series });
+    for (const key of ['mean', 'sd', 'lower', 'upper']) expectClose(found.forecast[key], ahead[key], 1e-7);
+    expect(found.criteria.map(({ order }) => order)).toEqual([1, 2, 3]);
+  });
+
+  it('holds a parameter as fit does', async () => {
+    const fix = { 'beta[flow,1]': -2 };
+    const found = await vecm(data, { ...shape, fix });
+    expect([found.beta[1][0], found.fixed]).toEqual([-2, ['beta[flow,1]']]);
+    expect(found.loglik).toBeCloseTo((await fit(vecmModel(data, shape), { fix })).loglik, 5);
   });
 
   it('has bands that cover the hidden months, at the true parameters', async () => {
     const one = vecmModel(data, shape);
     const params = Object.fromEntries(one.structure.parameters.map(({ name }) => [name, 0]));
     Object.assign(params, { 'alpha[a,1]': -0.2, 'alpha[flow,1]': 0.1, 'beta[flow,1]': -2, 'gamma1[a,a]': 0.5 });
-    Object.assign(params, { 'constant[a]': 0.3, 'constant[flow]': 0.3, 'shock.sd[a]': 1, 'shock.sd[flow]': 0.5 });
+    Object.assign(params, { 'intercept[a]': 0.3, 'intercept[flow]': 0.3, 'shock.sd[a]': 1, 'shock.sd[flow]': 0.5 });
     const { mean, sd } = (await smooth(one, { params })).components['latent[flow]'];
     const squares = mean.reduce((sum, x, t) => sum + ((x - data.b[t + 2]) / sd[t]) ** 2, 0) / mean.length;
     // Each of 79 quarters leaves two months free.
@@ -135,7 +145,8 @@ describe('the error correction model', () => {
     [{ series: 'a, 2 * a' }, /follows exactly from the others/],
     [{ series: 'a, weighted(late, [1, -1])' }, /sum is not 0/],
     [{ rows: '1:8' }, /too few/],
-    [{ lags: 0 }, /number of lags/],
+    [{ lags: 2 }, /Give "order"/],
+    [{ order: 0 }, /order must be/],
   ])('refuses %j', async (options, message) => {
     const call = vecm({ ...data, empty: data.a.map(() => null) }, { ...shape, ...options });
     await expect(call).rejects.toThrow(InputError);
@@ -149,7 +160,7 @@ describe('the error correction model', () => {
       logs,
       '--rank',
       '1',
-      '--lags',
+      '--order',
       '3',
       '--json',
     ];

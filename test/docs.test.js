@@ -2,11 +2,11 @@
 // Each page has a folder of its own, where `data` and `examples` are the package's.
 
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { program, root } from './support/command.js';
+import { scratch } from './support/scratch.js';
 
 const pages = ['README.md', 'CONTRIBUTING.md', ...readdirSync(`${root}docs`).map((file) => `docs/${file}`)]
   .filter((page) => page.endsWith('.md'))
@@ -22,8 +22,7 @@ function stepsOf([, language, source]) {
 }
 
 it.each(pages.filter(({ blocks }) => blocks.flatMap(stepsOf).length > 0))('the examples of $page run', ({ blocks }) => {
-  const cwd = mkdtempSync(join(tmpdir(), 'kalmont-docs-'));
-  onTestFinished(() => rmSync(cwd, { recursive: true }));
+  const cwd = scratch()();
   mkdirSync(join(cwd, 'node_modules'));
   symlinkSync(root, join(cwd, 'node_modules/kalmont'));
   for (const folder of ['data', 'examples']) symlinkSync(root + folder, join(cwd, folder));

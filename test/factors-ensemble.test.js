@@ -15,7 +15,7 @@ import { adapter } from './support/devices.js';
 /** Five local levels, whose shocks and noise are each partly common. */
 const data = (() => {
   const design = { loadings: Array(5).fill([1]), noiseVariance: Array(5).fill(0.3), transitions: [[[0]]] };
-  const [shocks, noise] = [1, 2].map((seed) => simulatePanel(design, { dates: 80, seed }).data);
+  const [shocks, noise] = [1, 2].map((seed) => simulatePanel(design, { steps: 80, seed }).data);
   const series = Object.keys(shocks).map((name) => {
     const level = (t) => 20 + sum(shocks[name].slice(0, t)) / 2;
     return [name, noise[name].map((error, t) => level(t) + error)];

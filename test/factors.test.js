@@ -21,7 +21,7 @@ function panel(series, dates, more = {}) {
   const noiseVariance = loadings.map((_, i) => 0.2 + (i % 30) / 30);
   return simulatePanel(
     { loadings, noiseVariance, transitions: VAR2, shockCovariance: matrix('1 0.3; 0.3 0.5'), ...more },
-    { dates },
+    { steps: dates },
   );
 }
 
@@ -35,7 +35,7 @@ describe('at given parameters', () => {
   const { data, params } = panel(30, 120);
 
   it("the likelihood is DynamicFactorMQ's, collapsed or not", async () => {
-    expect((await factors(ragged(data), { params })).loglik).toBeCloseTo(-4435.571642255, 8);
+    expect((await factors(ragged(data), { fix: params })).loglik).toBeCloseTo(-4435.571642255, 8);
     expect(filterAll(systemOf(params), panelOf(ragged(data)), { collapse: false }).loglik).toBeCloseTo(
       -4435.571642255,
       8,
@@ -47,7 +47,7 @@ describe('at given parameters', () => {
       loadings: [1, 2, 3, 4, 5, 6].map((i) => [1, 2, 3, 4].map((j) => Math.sin(i * j * j))),
     });
     small.data.x2[11] = small.data.x3[4] = null;
-    const { common, forecast } = await factors(small.data, { params: small.params, common: true, steps: 2 });
+    const { common, forecast } = await factors(small.data, { fix: small.params, common: true, steps: 2 });
     const joint = jointOf(systemOf(small.params), panelOf(mapped(small.data, (values) => [...values, null, null])));
     const [filled, ahead] = [joint.signal(11), joint.observation(13)].map((variable) =>
       joint.given().moments(variable),
@@ -111,7 +111,7 @@ describe('the estimators', () => {
       ])) {
         const moved = structuredClone(params);
         move(moved, step);
-        expect((await factors(small, { params: moved })).loglik).toBeLessThan(loglik);
+        expect((await factors(small, { fix: moved })).loglik).toBeLessThan(loglik);
       }
       if (options.tiedLags) expect(params.transitions[2]).toEqual(params.transitions[1]);
     },
@@ -121,11 +121,11 @@ describe('the estimators', () => {
     const loadings = Array.from({ length: 60 }, (_, i) => [1, 2, 3].map((j) => Math.sin((i + 1) * j * j)));
     const drawn = simulatePanel(
       { loadings, noiseVariance: loadings.map(() => 0.5), transitions: [[[0.3]]] },
-      { dates: 200 },
+      { steps: 200 },
     );
     const fitted = await factors(drawn.data, { loadingLags: 2 });
     expect(compareFactors(drawn.factors, fitted.factors).trace).toBeGreaterThan(0.98);
-    expect(fitted.loglik).toBeGreaterThan((await factors(drawn.data, { params: drawn.params })).loglik);
+    expect(fitted.loglik).toBeGreaterThan((await factors(drawn.data, { fix: drawn.params })).loglik);
   });
 
   it('the criteria find two factors and two shocks, and none in noise', async () => {
@@ -200,8 +200,10 @@ describe('bad input', () => {
     [data, { method: 'pca', steps: 3 }, /static, so it takes no steps/],
     [data, { transforms: { x1: 5 } }, /No transform is given for "x2"/],
     [data, { transforms: mapped(data, () => 5) }, /"x1", row \d+: .* has no logarithm/],
-    [data, { params: { ...params, loadings: [[1, 2]] } }, /"loadings" must be a list of 6 rows/],
-    [data, { params: { ...params, transitions: [matrix('1 0; 0 1')] } }, /not stable/],
+    [data, { fix: { ...params, loadings: [[1, 2]] } }, /"loadings" must be a list of 6 rows/],
+    [data, { fix: { ...params, transitions: [matrix('1 0; 0 1')] } }, /not stable/],
+    [data, { params, fix: params }, /but not both/],
+    [data, { params, method: 'pca' }, /takes no params/],
     [growing, { factors: 1 }, /not stationary/],
   ])('is named in the error (%#)', async (given, options, message) => {
     await expect(factors(given, options)).rejects.toMatchObject({

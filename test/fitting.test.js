@@ -1,15 +1,14 @@
 // Gaussian fits: their standard errors, their saved form, and the inputs on which fits go wrong.
 
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
 import { fit, forecast, InputError, loglik, model, saveFit } from '../src/index.ts';
 import { expectClose } from './support/close.js';
 import { kalmont, root } from './support/command.js';
 import { table } from './support/data.js';
 import { normalLogDensity } from './support/normal.js';
+import { scratch } from './support/scratch.js';
 
 const files = ['nile.csv', 'uk-seatbelts.csv', 'air-passengers.csv', 'lynx-log10.csv'];
 const [nile, belts, air, lynx] = await Promise.all(files.map(table));
@@ -38,9 +37,7 @@ describe('standard errors of a normal sample', () => {
 
 describe('a saved fit', () => {
   it('forecasts from the command line as the fit does', async () => {
-    const folder = mkdtempSync(join(tmpdir(), 'kalmont-'));
-    onTestFinished(() => rmSync(folder, { recursive: true }));
-    const path = join(folder, 'fit.json');
+    const path = scratch()('fit.json');
     const call = ['fit', 'data/nile.csv', 'flow ~ level', '--rows', '1:50', '--derive', 'q=level.sd/noise.sd'];
     const { params, derived } = kalmont([...call, '--save', path, '--json']).json();
     expectClose(derived.q.estimate, params['level.sd'] / params['noise.sd']);
@@ -50,6 +47,18 @@ describe('a saved fit', () => {
       mean,
       sd,
     });
+  });
+
+  it('holds what the fit held, beside what a later call holds', async () => {
+    const trend = model('flow ~ level + slope', nile, { rows: '1:100' });
+    const fix = { 'slope.sd': 2 };
+    const first = await fit(trend, { fix });
+    const saved = saveFit(trend, first);
+    expect([saved.fixed, saved.rows]).toEqual([['slope.sd'], undefined]);
+    const loaded = model(saved, nile);
+    expectClose(await fit(loaded), { params: first.params, aic: first.aic }, 1e-4);
+    const both = await fit(trend, { fix: { ...fix, 'noise.sd': 100 } });
+    expectClose((await loglik(loaded, { fix: { 'noise.sd': 100 } })).params, both.params, 1e-4);
   });
 
   it.each(['fit-formula-v1.json', 'fit-file-v1.json'])('loads from %s, and saves as it again', async (file) => {

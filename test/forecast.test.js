@@ -1,13 +1,12 @@
 // Forecasts: against R and closed forms, and where their times and regressors come from.
 
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
+import { writeFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
 import { forecast, model } from '../src/index.ts';
 import { expectClose } from './support/close.js';
 import { kalmont } from './support/command.js';
 import { table } from './support/data.js';
+import { scratch } from './support/scratch.js';
 
 const [nile, belts] = await Promise.all(['nile.csv', 'uk-seatbelts.csv'].map(table));
 const params = { 'level.sd': Math.sqrt(1468), 'noise.sd': Math.sqrt(15100) };
@@ -71,11 +70,10 @@ it('keys several series by name', async () => {
 });
 
 it('reads --future, and refuses a horizon that is no count', () => {
-  const folder = mkdtempSync(join(tmpdir(), 'kalmont-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  writeFileSync(join(folder, 'future.csv'), 'law\n1\n0\n');
+  const future = scratch()('future.csv');
+  writeFileSync(future, 'law\n1\n0\n');
   const call = ['forecast', 'data/uk-seatbelts.csv', 'drivers_killed ~ level + coef(law)'];
-  const { time, mean, params: fitted } = kalmont([...call, '--future', join(folder, 'future.csv'), '--json']).json();
+  const { time, mean, params: fitted } = kalmont([...call, '--future', future, '--json']).json();
   expect(time).toEqual(['1985-01', '1985-02']);
   expectClose(mean[0] - mean[1], fitted.law);
   expect(kalmont([...call, '--steps', '0'])).toMatchObject({ status: 2, stderr: expect.stringContaining('steps') });

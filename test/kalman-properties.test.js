@@ -64,7 +64,7 @@ it('steers a state to its target, or says that it cannot', () => {
   expect(gap(steer(journey), [6, -6])).toBeLessThan(1e-12);
   expect(gap(steer({ ...journey, steps: 3 }), [3, 0, -3])).toBeLessThan(1e-12);
   expect(() => steer({ ...journey, steps: 1 })).toThrow('No inputs reach the target');
-  expect(() => steer({ ...journey, to: [1] })).toThrow('"to" must hold 1 × 2 numbers');
+  expect(() => steer({ ...journey, to: [1] })).toThrow('"to" must be a list of 2 number');
 });
 
 describe('the live filter', () => {

@@ -258,7 +258,7 @@ it('finds the mode of counts in the millions from a prior mean of zero', async (
 it.each([
   ['y ~ level', 'poisson', { 'level.sd': 1 }, {}, /proper start.*"level"/],
   ['y ~ ar(1)', 'gaussian', {}, {}, /is Gaussian/],
-  ['y ~ ar(1)', 'poisson', { 'ar.1': 0.5, 'ar.sd': 1 }, { start: [[0]] }, /must have 4 rows/],
+  ['y ~ ar(1)', 'poisson', { 'ar.1': 0.5, 'ar.sd': 1 }, { start: [[0]] }, /must be a list of 4 rows/],
 ])('refuses %s with the %s family and %j, %j', async (formula, family, params, options, message) => {
   await expect(signalMode(model(formula, { y: [1, 0, 2, 4] }, { family }), { params, ...options })).rejects.toThrow(
     message,

@@ -60,6 +60,21 @@ it.each(['gaussian', 'student', 'poisson', 'negbin', 'gamma', 'binomial'])(
   },
 );
 
+// The quantiles are SciPy's, of the stationary mixture, whose weights are 3/4 and 1/4.
+it.each([
+  ['gaussian', { mean: [0, 5], 'noise.sd': [1, 2] }, [-1.5025683758, 6.6832424674]],
+  ['student', { mean: [0, 5], 'noise.sd': [1, 2], df: [3, 8] }, [-1.191987579, 6.5547098583]],
+  ['poisson', { mean: [8, 300] }, [4, 315]],
+  ['negbin', { mean: [20, 300], size: [4, 1.5] }, [6, 465]],
+  ['gamma', { mean: [1, 10], shape: [0.5, 4] }, [0.0069976126, 13.8011724238]],
+  ['binomial', { mean: [0.01, 0.3] }, [0, 1]],
+])('forecasts the %s family with the quantiles of its mixture', async (family, own, wanted) => {
+  const values = Object.entries(own).flatMap(([name, pair]) => pair.map((value, i) => [`${name}[${i + 1}]`, value]));
+  const fix = { ...Object.fromEntries(values), 'p[1,2]': 0.25, 'p[2,1]': 0.75 };
+  const { forecast } = await markov({ y: [1, 1, 1] }, { series: 'y', family, fix, steps: 1, level: 0.9 });
+  expectNear([forecast.lower, forecast.upper], wanted, 1e-8);
+});
+
 it.each([1, 1e8])("finds statsmodels' maximum for GDP growth at a scale of %d", async (scale) => {
   const { loglik, params, se } = await markov(macro, { series: `diff(${100 * scale} * log(real_gdp))` });
   expectNear(loglik + 202 * Math.log(scale), -238.333425, 1e-5);

@@ -20,7 +20,7 @@ const cases = [
   ['common levels', model('[front, rear] ~ level(rank=1)', data, { rows: '1:96' }), 'noise.sd[rear]', 'level[rear]'],
   ['two measurements', model('[front, rear] ~ common(level) + only(1, rear)', sparse), 'noise.sd[rear]', 'level'],
   ['a wave', model('front ~ level + wave(12)', data, { rows: '1:96' }), 'noise.sd', 'wave'],
-  ['a mixed-frequency VECM', vecmModel(mixed, { series: 'a, b', rank: 1, lags: 1 }), 'shock.sd[a]', 'latent[b]'],
+  ['a mixed-frequency VECM', vecmModel(mixed, { series: 'a, b', rank: 1, order: 1 }), 'shock.sd[a]', 'latent[b]'],
 ];
 
 describe.each(cases)('on %s', async (_, one, parameter, component) => {

@@ -3,11 +3,14 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { parseHTML } from 'linkedom';
 import { expect, it } from 'vitest';
+import { simulate as simulateCommand } from '../src/cli/commands/simulate.ts';
+import { model, simulate } from '../src/index.ts';
 import { benchFigures } from '../src/report/bench.ts';
-import { histogramFigure, residualFigures } from '../src/report/checks.ts';
+import { histogramFigures, residualFigures } from '../src/report/checks.ts';
 import { plotOf } from '../src/report/plot.ts';
 import { rowFigures } from '../src/report/rows.ts';
 import { kalmont } from './support/command.js';
+import { table } from './support/data.js';
 import { scratch } from './support/scratch.js';
 
 function report(...args) {
@@ -27,6 +30,7 @@ it.each([
     ['fit', ...NILE],
     ['flow', 'level', 'Standardised residuals of flow', ...RESIDUALS],
   ],
+  [['lr-test', ...NILE, '--restrict', 'level.sd=0', '--replicates', '50'], ['The statistic under the null hypothesis']],
   [['forecast', ...NILE, '--steps', '10'], ['Forecast of flow']],
   [
     ['bootstrap', ...NILE, '--replicates', '50'],
@@ -81,9 +85,22 @@ it('tidy rows of any command become bands, and wide rows become lines', () => {
   ]);
 });
 
+it('the fan of a simulation leaves out the statistics of whole paths', async () => {
+  const river = model('flow ~ level', await table('nile.csv'));
+  const result = await simulate(river, {
+    steps: 3,
+    of: 'flow',
+    reduce: ['quantiles', 'sum'],
+    draws: 100,
+    device: 'cpu',
+  });
+  const { time, series } = result;
+  expect(simulateCommand.figures(result)).toMatchObject([{ layers: [{ x: time }, { y: series.flow.mean }] }]);
+});
+
 it('a histogram and its normal curve both have area 1', () => {
   const one = { estimate: 3, lower: 1, upper: 5, histogram: { from: 0, to: 6, counts: [10, 30, 10] } };
-  const areas = histogramFigure('x', one, 0.5, 0.95).layers.map(
+  const areas = histogramFigures('x', one, 0.5, 0.95)[0].layers.map(
     ({ x, y }) => (x[1] - x[0]) * y.reduce((a, b) => a + b),
   );
   expect(areas).toEqual([expect.closeTo(1, 12), expect.closeTo(1, 3)]);

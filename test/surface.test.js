@@ -116,6 +116,10 @@ describe('a stray option', () => {
     [forecast, { step: 24 }, /Did you mean "steps"/],
     [bootstrap, { Replicates: 10 }, /Did you mean "replicates"/],
     [fit, { family: 'poisson' }, /belongs to the model/],
+    [fit, { rows: '1:5' }, /rows belongs to the model/],
+    [fit, { fix: 'level.sd=0' }, /fix must be an object/],
+    [fit, { signal: new AbortController() }, /must be an AbortSignal/],
+    [loglik, { params: { 'level.sd': 1e-155, 'noise.sd': 1e-155 } }, /overflows/],
     [loglik, 7, /must be an object/],
   ])('is refused: %$', async (verb, options, message) => {
     const error = await verb(level, options).catch((caught) => caught);

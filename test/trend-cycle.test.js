@@ -140,7 +140,10 @@ describe('smoothness priors', () => {
       await seasonalAdjustment({ y: y.with(5, null) }, options),
     ];
     expectNear(found.components.effects.mean[20] - level.components.effects.mean[20], 100, 1e-6);
-    expectNear(found.components.seasonal.mean.slice(-4), found.components.seasonal.mean.slice(-8, -4), 1e-9);
+    const { components, mean, sd } = found.forecast;
+    expectNear(components.seasonal.mean, found.components.seasonal.mean.slice(-4), 1e-9);
+    const variances = components.signal.sd.map((value) => value ** 2 + found.params['noise.sd'] ** 2);
+    expectNear([mean, sd], [components.signal.mean, variances.map(Math.sqrt)], 1e-9);
     expect(found.adjusted[5]).toBeNull();
     await expect(seasonalAdjustment({ y }, { series: 'y', period: 24 })).rejects.toThrow(/needs 50 observations/);
   });

@@ -3,7 +3,7 @@
 import { expect, it } from 'vitest';
 import { fit, forecast } from '../src/index.ts';
 import { matrices } from '../src/methods/kalman/index.ts';
-import { vasicek, yields } from '../src/methods/yields/index.ts';
+import { vasicekModel, yields } from '../src/methods/yields/index.ts';
 import { expectNear, indices, normals } from './support/applied.js';
 import { itWithShared, table } from './support/data.js';
 
@@ -31,7 +31,7 @@ const cirCurve = ({ kappa, theta, sigma, lambda }) =>
 
 it("has the system at SsfPack's optimum", async () => {
   const params = { kappa: 0.1188, theta: 0.05729, sigma: 0.02139, lambda: 0.348, ...errors(0.001) };
-  const found = await matrices(vasicek(few, { series, frequency: 12 }), { params });
+  const found = await matrices(vasicekModel(few, { series, period: 12 }), { params });
   expectNear([found.transition, found.loadings], [0.990149, 0.985296, 0.942884, 0.754016], 1e-6);
   expectNear(found.observationIntercept, [0.001759, 0.006781, 0.028255], 1e-6);
   expectNear(
@@ -44,7 +44,7 @@ it("has the system at SsfPack's optimum", async () => {
 it('prices two correlated factors as their differential equations do', async () => {
   const params = { 'kappa[1]': 0.1, 'theta[1]': 0.05, 'sigma[1]': 0.02, 'lambda[1]': 0.3, 'cor[1,2]': -0.6 };
   Object.assign(params, { 'kappa[2]': 0.9, 'sigma[2]': 0.03, 'lambda[2]': -0.2 }, errors(0.001));
-  const found = await matrices(vasicek(few, { series, frequency: 12, factors: 2, correlated: true }), { params });
+  const found = await matrices(vasicekModel(few, { series, period: 12, factors: 2, correlated: true }), { params });
   const slope = ([, a, b]) => [
     (0.1 * 0.05 + 0.02 * 0.3) * a -
       0.03 * 0.2 * b -
@@ -61,7 +61,7 @@ it('prices two correlated factors as their differential equations do', async () 
 it('filters a square-root factor with the variance that its last estimate implies', async () => {
   const own = { kappa: 0.4, theta: 0.06, sigma: 0.1, lambda: -0.1 };
   const params = { ...own, ...errors(0.002) };
-  const found = await yields(few, { series, frequency: 4, factors: ['cir'], fix: params, steps: 1 });
+  const found = await yields(few, { series, period: 4, process: 'cir', fix: params, steps: 1 });
   const [curve, decay] = [cirCurve(own), Math.exp(-0.1)];
   let [x, P, loglik] = [0.06, (0.06 * 0.01) / 0.8, 0];
   for (const t of indices(3)) {
@@ -74,7 +74,7 @@ it('filters a square-root factor with the variance that its last estimate implie
         loglik - (Math.log(2 * Math.PI * F) + (v * v) / F) / 2,
       ];
     }
-    expectNear(found.filtered.rate.mean[t], x, 1e-8);
+    expectNear(found.components.rate.mean[t], x, 1e-8);
     P = decay ** 2 * P + (0.01 / 0.4) * (x * (decay - decay ** 2) + (0.06 * (1 - decay) ** 2) / 2);
     x = 0.06 + decay * (x - 0.06);
   }
@@ -96,7 +96,7 @@ it('recovers a square-root factor within four standard errors', async () => {
     series[i],
     rates.map((r, t) => c + z * r + 0.001 * noise[3 * t + i]),
   ]);
-  const found = await yields(Object.fromEntries(columns), { series, frequency: 12, factors: ['cir'] });
+  const found = await yields(Object.fromEntries(columns), { series, period: 12, process: 'cir' });
   expect(found.converged).toBe(true);
   for (const [name, value] of Object.entries({ ...own, ...errors(0.001) })) {
     expect(found.se[name], name).toBeLessThan(Math.abs(value));
@@ -107,18 +107,18 @@ it('recovers a square-root factor within four standard errors', async () => {
 itWithShared("fits Treasury yields to statsmodels' maximum, and forecasts them by either route", async () => {
   const data = await table('us-treasury-yields-monthly.csv');
   const options = { series: '[yield_3m, yield_6m, yield_1y, yield_5y]', percent: true };
-  const { loglik, params } = await fit(vasicek(data, options));
+  const { loglik, params } = await fit(vasicekModel(data, options));
   expectNear(loglik, -474.44724, 1e-4);
-  const { mean, sd } = await forecast(vasicek(data, options), { params, steps: 3 });
+  const { mean, sd } = await forecast(vasicekModel(data, options), { params, steps: 3 });
   const direct = (await yields(data, { ...options, fix: params, steps: 3 })).forecast;
   expectNear([direct.mean.yield_5y, direct.sd.yield_5y], [mean.yield_5y, sd.yield_5y], 1e-9);
 });
 
 it.each([
-  [few, { series }, /Give "frequency"/],
-  [few, { series, frequency: 12, maturities: [1] }, /Give "maturities"/],
-  [few, { series: 'y1y', frequency: 12, factors: 2 }, /number of factors must be a whole number from 1 to 1/],
-  [{ y1y: [5, 6] }, { series: 'y1y', frequency: 12 }, /looks like per cent/],
+  [few, { series }, /Give "period"/],
+  [few, { series, period: 12, maturities: [1] }, /Give "maturities"/],
+  [few, { series: 'y1y', period: 12, factors: 2 }, /number of factors must be a whole number from 1 to 1/],
+  [{ y1y: [5, 6] }, { series: 'y1y', period: 12 }, /looks like per cent/],
 ])('refuses a curve that it cannot read: %#', (data, options, message) => {
-  expect(() => vasicek(data, options)).toThrow(message);
+  expect(() => vasicekModel(data, options)).toThrow(message);
 });

@@ -15,9 +15,11 @@ export interface Flag {
 
 /** What the command line gave. */
 export interface Call<Options> {
-  /** The flags, with `signal` and `onProgress`. `keep` says whether the rows are wanted. */
+  /**
+   * The library's options: the flags, a second argument such as `<series>` under its name, `signal` and `onProgress`.
+   * A flag that names a table or a checkpoint has been opened. `keep` says whether the rows are wanted.
+   */
   readonly options: Options;
-  readonly args: readonly string[];
   /** The table in the file that the first argument names. */
   table(): Promise<Table>;
   /** The formula in the second argument, or what the file that `--model` names holds. */
@@ -25,8 +27,6 @@ export interface Call<Options> {
   /** The model of the table that this describes. */
   model(): Promise<Model>;
 }
-
-export type { Rows };
 
 export interface Command<Options = never, Outcome = unknown> {
   /** The name and arguments: `fit <file> [formula]`. */
@@ -61,7 +61,7 @@ const READ_FLAGS: readonly Flag[] = [
 ];
 
 /** A command's own flags, and the reader's if it takes a file. */
-export function flagsOf({ usage, flags }: Command): Flag[] {
-  const reads = /^\S+ [<[]file/.test(usage) ? READ_FLAGS : [];
-  return [...flags, ...reads.filter((flag) => !flags.map(nameOf).includes(nameOf(flag)))];
-}
+export const flagsOf = ({ usage, flags }: Command): Flag[] => [
+  ...flags,
+  ...(usage.includes('<file>') ? READ_FLAGS : []),
+];

@@ -4,19 +4,17 @@ import { resolve } from 'node:path';
 import type { Progress } from '../engine/context.ts';
 import { InputError } from '../errors.ts';
 import { checkOutput, writeWhole } from '../io/write.ts';
-import type { ModelOptions } from '../model/model.ts';
 import type { Model } from '../model/structure.ts';
 import type { Result } from '../verbs/run.ts';
 import type { Call, Command } from './command.ts';
-import { callOf, withFuture } from './input.ts';
+import { callOf, type InputFlags } from './input.ts';
 import type { Run } from './report.ts';
 import { footer } from './text.ts';
 
-interface Flags extends ModelOptions {
+interface Flags extends InputFlags {
   readonly json?: boolean;
   readonly out?: string;
   readonly report?: string;
-  readonly future?: string;
 }
 
 /** One line that rewrites itself on a terminal, and elsewhere a line every few seconds. Short work shows none. */
@@ -70,7 +68,12 @@ export async function execute(
   checkOutputs(args, flags);
   const progress = progressLine();
   const { json, out, report, ...others } = flags;
-  const call = callOf(args, { ...others, ...(out && { keep: true }), signal, onProgress: progress.show });
+  const call = await callOf(command, args, {
+    ...others,
+    ...(out && { keep: true }),
+    signal,
+    onProgress: progress.show,
+  });
   let made: Promise<Model> | undefined;
   const model = (): Promise<Model> => (made ??= call.model());
   const running = command.run({ ...call, model } as Call<never>);
@@ -84,7 +87,7 @@ export async function execute(
     await writeWhole(out, (await import('../io/csv.ts')).csvOf(command.rows(result)));
   }
   if (report) {
-    const run = { command, words: process.argv.slice(2), options: await withFuture(call.options), result };
+    const run = { command, words: process.argv.slice(2), options: call.options, result };
     await writeReport(report, { ...run, model: await made }).finally(progress.clear);
   }
   return result.converged === false ? 1 : 0;

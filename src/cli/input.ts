@@ -1,17 +1,24 @@
-// A command's input: the table, and the model of it.
+// A command's input: the library's options, the table, and the model of it.
 
 import type { RunOptions } from '../engine/context.ts';
 import { InputError } from '../errors.ts';
+import { checkpointFile } from '../io/checkpoint.ts';
 import type { ReadOptions } from '../io/parse.ts';
 import type { Definition } from '../model/file/schema.ts';
 import type { Table } from '../model/frame.ts';
 import type { ModelOptions } from '../model/model.ts';
-import type { Call } from './command.ts';
+import type { Call, Command } from './command.ts';
 
-interface InputOptions extends ModelOptions, ReadOptions {
-  /** The path of a model file. */
-  readonly model?: string;
-}
+/** The flags that name a file with a table. */
+const TABLES = ['future', 'disturbances', 'transforms'] as const;
+
+/** The flags, in which files are still paths. */
+export type InputFlags = ModelOptions &
+  ReadOptions &
+  RunOptions & { readonly [Name in 'model' | 'checkpoint' | (typeof TABLES)[number]]?: string };
+
+const tableAt = async (path: string, options: ReadOptions): Promise<Table> =>
+  (await import('../io/files.ts')).readTable(path, options);
 
 async function readJson(path: string): Promise<unknown> {
   const text = await (await import('../io/files.ts')).readText(path);
@@ -29,18 +36,28 @@ async function descriptionOf(formula?: string, path?: string): Promise<string | 
   return formula ?? ((await readJson(path as string)) as Definition);
 }
 
-export function callOf(args: readonly string[], { model: path, ...options }: InputOptions & RunOptions): Call<object> {
-  const [file, formula] = args;
-  const { time, dates, decimal, sheet, family, trials, rows } = options;
+/** The flags as the library takes them: with what each path stands for in its place. */
+async function opened({ model, checkpoint, ...flags }: InputFlags): Promise<Record<string, unknown>> {
+  const options: Record<string, unknown> = { ...flags, ...(checkpoint && { checkpoint: checkpointFile(checkpoint) }) };
+  for (const name of TABLES) {
+    const path = flags[name];
+    if (path !== undefined) options[name] = await tableAt(path, { dates: flags.dates, decimal: flags.decimal });
+  }
+  return options;
+}
+
+export async function callOf(
+  { usage }: Command,
+  [file, second]: readonly string[],
+  flags: InputFlags,
+): Promise<Call<object>> {
+  const { time, dates, decimal, sheet, family, trials, rows } = flags;
+  const [, positional] = /<(series|terms)>/.exec(usage) ?? [];
   let read: Promise<Table> | undefined;
-  const table = (): Promise<Table> => {
-    read ??= import('../io/files.ts').then(({ readTable }) => readTable(file, { time, dates, decimal, sheet }));
-    return read;
-  };
-  const description = (): Promise<string | Definition> => descriptionOf(formula, path);
+  const table = (): Promise<Table> => (read ??= tableAt(file, { time, dates, decimal, sheet }));
+  const description = (): Promise<string | Definition> => descriptionOf(second, flags.model);
   return {
-    options,
-    args,
+    options: { ...(await opened(flags)), ...(positional && { [positional]: second }) },
     table,
     description,
     async model() {
@@ -49,14 +66,4 @@ export function callOf(args: readonly string[], { model: path, ...options }: Inp
       return model(given, data, { family, trials, rows });
     },
   };
-}
-
-/** The options, with the table that `--future` names in place of its path. */
-export async function withFuture<Options extends ReadOptions & { future?: string }>(
-  options: Options,
-): Promise<Omit<Options, 'future'> & { future?: Table }> {
-  const { future: path, ...others } = options;
-  if (path === undefined) return others;
-  const { readTable } = await import('../io/files.ts');
-  return { ...others, future: await readTable(path, { dates: options.dates, decimal: options.decimal }) };
 }

@@ -23,12 +23,18 @@ process.stdout.on('error', ({ code, message }: NodeJS.ErrnoException) => {
   process.exitCode = 1;
 });
 
+/** A flag that takes a list may be repeated, as in `--fix a=0 --fix b=1`. Of any other, the last value counts. */
+function joined(before: unknown, value: unknown): unknown {
+  if (typeof before !== 'object' || typeof value !== 'object') return value;
+  return Array.isArray(before) ? before.concat(value) : { ...before, ...value };
+}
+
 function declare(program: Program, command: Command, group: string): void {
   const verb = program.command(command.usage).description(command.summary).helpGroup(`${group}:`);
   for (const flag of flagsOf(command)) {
     const { usage, help, parse } = flag;
     const option = new Option(usage, help);
-    verb.addOption(parse ? option.argParser((text) => parse(text, nameOf(flag))) : option);
+    verb.addOption(parse ? option.argParser((text, before) => joined(before, parse(text, nameOf(flag)))) : option);
   }
   verb.option('--json', 'print one JSON object');
   if (command.rows) verb.option('--out <FILE.csv>', 'write the result as CSV');

@@ -1,11 +1,7 @@
-// What the commands on wide tables share: their flags, and the reading of the files that those name.
+// What the commands on wide tables share: their flags, and the line on their fit.
 
-import type { Table } from '../model/frame.ts';
 import type { Flag } from './command.ts';
-import { list, number, ROWS } from './flags.ts';
-
-/** The library's options as a command has them: with the path of the transforms in place of their table. */
-export type WithPaths<Options> = Omit<Options, 'transforms'> & { readonly transforms?: string };
+import { list, numeric, ROWS } from './flags.ts';
 
 export const SERIES_FLAGS: readonly Flag[] = [
   { usage: '--series <a,b>', help: 'the columns to use (default: all but the time)', parse: list },
@@ -17,27 +13,18 @@ export const PANEL_FLAGS: readonly Flag[] = [
   { usage: '--transforms <FILE>', help: "a table of the series' names and their FRED codes, 1 to 7" },
 ];
 
-export const FACTORS: Flag = { usage: '--factors <R>', help: 'number of factors (default: by Bai-Ng)', parse: number };
+export const FACTORS = numeric('--factors <R>', 'number of factors (default: by Bai-Ng)');
 
 export const DYNAMICS_FLAGS: readonly Flag[] = [
   FACTORS,
-  { usage: '--order <P>', help: "order of the factors' VAR (default 1)", parse: number },
+  numeric('--order <P>', "order of the factors' VAR (default 1)"),
   { usage: '--tied-lags', help: "the VAR's lags from the second on share one matrix" },
 ];
 
 export const ITERATION_FLAGS: readonly Flag[] = [
-  { usage: '--iterations <N>', help: 'most EM steps (default 1000)', parse: number },
-  { usage: '--tolerance <X>', help: 'EM stops below this gain in log-likelihood per observation', parse: number },
+  numeric('--iterations <N>', 'most EM steps (default 1000)'),
+  numeric('--tolerance <X>', 'EM stops below this gain in log-likelihood per observation'),
 ];
-
-export async function withTransforms<Options extends { transforms?: string }>(
-  options: Options,
-): Promise<Omit<Options, 'transforms'> & { transforms?: Table }> {
-  const { transforms: path, ...others } = options;
-  return path === undefined
-    ? others
-    : { ...others, transforms: await (await import('../io/files.ts')).readTable(path) };
-}
 
 /** The likelihood, and how EM came by it. */
 export const emLine = (loglik: number, history?: readonly number[]): string =>

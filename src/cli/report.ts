@@ -1,7 +1,6 @@
 // Any command's result as a report.
 
 import { version } from '../../package.json';
-import type { Params } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
 import type { Report } from '../report/figure.ts';
 import { rowFigures } from '../report/rows.ts';
@@ -18,7 +17,7 @@ export interface Run {
   readonly options: Job['options'];
   /** The model, if the command made one. */
   readonly model?: Model;
-  readonly result: Partial<Result> & { readonly params?: Params };
+  readonly result: Partial<Result> & { readonly params?: object };
 }
 
 const MOST_FIGURES = 48;
@@ -33,8 +32,9 @@ function shellWord(word: string): string {
 const withoutPassword = (word: string): string => word.replace(/(rediss?:\/\/).*@/is, '$1');
 
 /** The parameters behind a result that does not print them, as those with standard errors do. */
-function parametersOf({ params = {}, se }: { params?: Params; se?: unknown }): string[] {
-  const rows = Object.entries(params);
+function parametersOf({ params = {}, se }: { params?: object; se?: unknown }): string[] {
+  // Those of a panel are whole matrices.
+  const rows = Object.entries(params).filter(([, value]) => typeof value === 'number');
   return rows.length > 0 && !se ? [table([['parameter', 'value'], ...rows])] : [];
 }
 
@@ -44,10 +44,11 @@ export async function reportOf({ command, words, options, model, result }: Run):
   const own = model ? await verbFigures(verb, { model, options, result } as Job, (one) => warnings.push(one)) : [];
   const figures = own.length > 0 ? own : (command.figures?.(result) ?? rowFigures(command.rows?.(result) ?? []));
   if (figures.length > MOST_FIGURES) warnings.push(`The first ${MOST_FIGURES} of ${figures.length} figures are shown.`);
+  const printed = command.print(result);
   return {
     title: `${verb}: ${model?.title ?? command.summary}`,
     warnings,
-    text: [...parametersOf(result), ...command.print(result), ...footer(result)],
+    text: [...parametersOf(result).filter((text) => !printed.includes(text)), ...printed, ...footer(result)],
     figures: figures.slice(0, MOST_FIGURES),
     provenance: {
       Command: ['kalmont', ...words.map(withoutPassword)].map(shellWord).join(' '),

@@ -2,10 +2,10 @@
 
 import type { Device } from '../engine/gpu.ts';
 import type { Cell } from '../io/csv.ts';
+import type { Fitted } from '../methods/search.ts';
 import type { Likelihood } from '../sampling/likelihood.ts';
+import type { Criteria, Estimates } from '../verbs/fit.ts';
 import type { Result } from '../verbs/run.ts';
-import type { Band } from '../verbs/smooth.ts';
-import type { Rows } from './command.ts';
 
 /** Five significant digits, and no exponent for everyday sizes. */
 export function figure(value: Cell): string {
@@ -15,11 +15,13 @@ export function figure(value: Cell): string {
   return size < 1e-4 || size >= 1e9 ? value.toExponential(3) : size >= 1e5 ? value.toFixed(0) : value.toPrecision(5);
 }
 
+export const counted = (count: number): string => count.toLocaleString('en');
+
 /** Aligned columns: the first to the left, the rest to the right. */
 export function table(rows: readonly (readonly Cell[])[]): string {
   const cells = rows.map((row) => row.map(figure));
   const width = (j: number): number => cells.reduce((most, row) => Math.max(most, row[j]?.length ?? 0), 0);
-  const widths = cells[0].map((_, j) => width(j));
+  const widths = cells.reduce((a, b) => (b.length > a.length ? b : a)).map((_, j) => width(j));
   const line = (row: string[]): string =>
     row.map((cell, j) => (j ? cell.padStart(widths[j]) : cell.padEnd(widths[j]))).join('  ');
   return cells.map((row) => line(row).trimEnd()).join('\n');
@@ -33,8 +35,26 @@ export function abridged(rows: readonly (readonly Cell[])[], ends = 5): (readonl
 export function likelihoodLine({ loglik, mcse, draws, ess, paretoK }: Likelihood): string {
   if (draws === undefined) return `log-likelihood ${loglik.toFixed(6)} (exact)`;
   const digits = Math.min(Math.max(1 - Math.floor(Math.log10(mcse || 1e-6)), 2), 8);
-  const count = (value = 0): string => Math.round(value).toLocaleString('en');
-  return `log-likelihood ${loglik.toFixed(digits)} ± ${mcse.toFixed(digits)} (Monte Carlo error; ${count(draws)} draws, ess ${count(ess)}, Pareto k ${paretoK?.toFixed(2)})`;
+  return `log-likelihood ${loglik.toFixed(digits)} ± ${mcse.toFixed(digits)} (Monte Carlo error; ${counted(draws)} draws, ess ${counted(Math.round(ess ?? 0))}, Pareto k ${paretoK?.toFixed(2)})`;
+}
+
+/** What stands in place of a parameter's standard error, if it has none for a reason. */
+export function errorOf({ se, boundary, fixed }: Estimates & Partial<Fitted>, name: string): Cell {
+  return boundary.includes(name) ? 'boundary' : fixed?.includes(name) ? 'fixed' : se[name];
+}
+
+/** A fit's parameters with their standard errors, and then any `others`. */
+export function estimatesTable(fitted: Fitted, others: readonly Cell[][] = []): string {
+  const rows = Object.entries(fitted.params).map(([name, value]) => [name, value, errorOf(fitted, name)]);
+  return table([['', 'estimate', 'se'], ...rows, ...others]);
+}
+
+export const criteriaLine = ({ aic, bic }: Criteria): string => `AIC ${aic.toFixed(2)}, BIC ${bic.toFixed(2)}`;
+
+/** The estimates of a special method, and how well they fit. */
+export function fittedBlocks(fitted: Fitted & (Criteria | { abic: number })): string[] {
+  const criteria = 'abic' in fitted ? `ABIC ${fitted.abic.toFixed(2)}` : criteriaLine(fitted);
+  return [estimatesTable(fitted), `log-likelihood ${fitted.loglik.toFixed(6)}\n${criteria}`];
 }
 
 export const deviceName = ({ backend, name, software }: Device): string =>
@@ -45,12 +65,4 @@ export function footer({ observations, device, seconds }: Partial<Result>): stri
   if (!device) return [];
   const where = device.backend === 'cpu' ? 'the CPU' : deviceName(device);
   return [`${observations ? `${observations} observations; ` : ''}${seconds?.toFixed(2)} s on ${where}`];
-}
-
-/** Bands as tidy rows: one for each name and time. */
-export function* bandRows(kind: string, time: readonly Cell[], bands: Readonly<Record<string, Band>>): Rows {
-  yield ['time', kind, 'mean', 'sd', 'lower', 'upper'];
-  for (const [name, { mean, sd, lower, upper }] of Object.entries(bands)) {
-    for (let t = 0; t < time.length; t++) yield [time[t], name, mean[t], sd[t], lower[t], upper[t]];
-  }
 }

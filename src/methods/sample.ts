@@ -3,38 +3,35 @@
 import type { Context, RunOptions } from '../engine/context.ts';
 import { InputError, quoted } from '../errors.ts';
 import { parseSyntax, type Syntax } from '../expr/syntax.ts';
-import { present } from '../math/vector.ts';
 import { type Future, frameOf, type Table } from '../model/frame.ts';
 import { type Sample, sampleOf } from '../model/sample.ts';
+import { checkOptions } from '../options.ts';
 import { type Result, timed } from '../verbs/run.ts';
+import { countPresent } from './arrays.ts';
 
 export interface SeriesOptions extends RunOptions {
-  /** A column or an expression, such as `log(gdp)`. Several are written `[a, b]`, or given as an array. */
+  /** A column or an expression, such as `log(gdp)`. Several are parted by commas, or given as an array. */
   readonly series: string | readonly string[];
   /** `A:B` uses the rows from A to B, counted from 1, before any transform. */
   readonly rows?: string;
 }
 
-function syntaxOf(series: SeriesOptions['series'] | undefined, data: Table): Syntax[] {
-  const items = [series ?? []].flat().flatMap((text): Syntax[] => {
-    if (Object.hasOwn(data, text)) return [{ kind: 'name', name: text, text }];
-    const syntax = parseSyntax(String(text));
-    return syntax.kind === 'list' ? syntax.items : [syntax];
+/** Each of the series that the option `series` names. */
+export function seriesSyntax(data: Table, options: Pick<SeriesOptions, 'series'>): Syntax[] {
+  checkOptions(options);
+  const items = [options.series ?? []].flat().flatMap((text): Syntax[] => {
+    if (Object.hasOwn(data ?? {}, text)) return [{ kind: 'name', name: text, text }];
+    const list = parseSyntax(/^\s*\[/.test(text) ? text : `[${text}]`);
+    return list.kind === 'list' ? list.items : [list];
   });
   if (items.length > 0) return items;
-  throw new InputError(`No series is named. Give "series": one or more of ${quoted(Object.keys(data))}.`);
+  throw new InputError(`No series is named. Give "series": one or more of ${quoted(Object.keys(data ?? {}))}.`);
 }
 
 /** The sample of the series named. `others` are further expressions whose lags may cost it its first rows. */
 export function sampleFor(data: Table, options: SeriesOptions, future?: Future, others?: readonly Syntax[]): Sample {
-  const frame = frameOf(data, options?.rows, future);
-  return sampleOf(frame, syntaxOf(options?.series, data), others);
-}
-
-/** The value of an option that has no default. */
-export function required<Value>(key: string, value: Value | undefined, meaning: string): Value {
-  if (value === undefined) throw new InputError(`No "${key}" is given. Give ${meaning}.`);
-  return value;
+  const series = seriesSyntax(data, options);
+  return sampleOf(frameOf(data, options.rows, future), series, others);
 }
 
 export function demandOneSeries({ series }: Pick<Sample, 'series'>, method: string): void {
@@ -43,11 +40,11 @@ export function demandOneSeries({ series }: Pick<Sample, 'series'>, method: stri
 
 /** Runs a method on a sample, as `run` does a verb on a model. */
 export function runOn<Own>(
-  sample: Sample,
+  sample: Pick<Sample, 'y' | 'notes'>,
   options: RunOptions,
   body: (context: Context) => Own | Promise<Own>,
 ): Promise<Own & Result> {
-  return timed(present(sample.y.data).length, options, (context) => {
+  return timed(countPresent(sample.y.data), options, (context) => {
     for (const note of sample.notes) context.warn(note);
     return body(context);
   });

@@ -4,13 +4,13 @@ import type { Context } from '../engine/context.ts';
 import { InputError } from '../errors.ts';
 import { Coordinates } from '../estimate/coordinates.ts';
 import { highest } from '../estimate/gaussian.ts';
-import { type Estimate, estimateAt, maximise, startsOf } from '../estimate/maximise.ts';
+import { type Estimate, estimateAt, maximise, type Summit, startsOf } from '../estimate/maximise.ts';
 import { score } from '../kalman/score.ts';
 import { driveWithPauses, type Evaluation } from '../math/optimise.ts';
 import { addScaled } from '../math/vector.ts';
-import { byName, type Params } from '../model/parameters.ts';
+import type { Params } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
-import { standardErrors, warnOf } from '../verbs/fit.ts';
+import { estimatesOf, type FitResult, warnOf } from '../verbs/fit.ts';
 
 export interface SearchOptions {
   /** Starting values, as in `fit`. */
@@ -20,15 +20,7 @@ export interface SearchOptions {
 }
 
 /** The keys of `fit` that describe an estimate. */
-export interface Fitted {
-  readonly loglik: number;
-  readonly params: Record<string, number>;
-  readonly se: Record<string, number | null>;
-  readonly boundary: string[];
-  readonly converged: boolean;
-  /** It counts the parameters that were fitted. */
-  readonly aic: number;
-}
+export type Fitted = Pick<FitResult, 'loglik' | 'params' | 'se' | 'boundary' | 'fixed' | 'converged'>;
 
 /** The coordinates of the parameters that are left to fit, if `observations` are enough for them. */
 export function coordinatesFor(
@@ -43,32 +35,40 @@ export function coordinatesFor(
   );
 }
 
+/** How a search may be steered: where it starts, and which of the summits that it reaches is the estimate. */
+interface Plan {
+  readonly starts: readonly Float64Array[];
+  choose(summits: Summit[]): Summit;
+}
+
+export async function searchBy(
+  coordinates: Coordinates,
+  evaluate: (theta: Float64Array) => Evaluation,
+  { starts, choose }: Plan,
+  context: Context,
+): Promise<Estimate> {
+  const objective = coordinates.objective(evaluate);
+  const summits = await driveWithPauses(maximise(coordinates, starts), objective, context.pause);
+  // With no summit, the first start says what is wrong.
+  if (summits.length === 0) evaluate(coordinates.natural(starts[0]));
+  return driveWithPauses(estimateAt(coordinates, choose(summits)), objective, context.pause);
+}
+
 /** The highest peak of `evaluate` from the usual starts. */
-export async function search(
+export function search(
   coordinates: Coordinates,
   evaluate: (theta: Float64Array) => Evaluation,
   start: Params | undefined,
   context: Context,
 ): Promise<Estimate> {
-  const starts = startsOf(coordinates, start);
-  const objective = coordinates.objective(evaluate);
-  const summits = await driveWithPauses(maximise(coordinates, starts), objective, context.pause);
-  // With no summit, the first start says what is wrong.
-  if (summits.length === 0) evaluate(coordinates.natural(starts[0]));
-  return driveWithPauses(estimateAt(coordinates, highest(summits, context)), objective, context.pause);
+  const plan: Plan = { starts: startsOf(coordinates, start), choose: (summits) => highest(summits, context) };
+  return searchBy(coordinates, evaluate, plan, context);
 }
 
-export function fittedOf({ structure, size }: Coordinates, estimate: Estimate, context: Context): Fitted {
-  const { theta, loglik, converged, boundary } = estimate;
+export function fittedOf({ structure, fixed }: Coordinates, estimate: Estimate, context: Context): Fitted {
+  const { loglik, converged } = estimate;
   warnOf(structure, estimate, context);
-  return {
-    loglik,
-    params: byName(structure, theta),
-    se: byName(structure, standardErrors(estimate)),
-    boundary: boundary.map((i) => structure.parameters[i].name),
-    converged,
-    aic: 2 * size - 2 * loglik,
-  };
+  return { loglik, ...estimatesOf(structure, estimate), fixed: Object.keys(fixed), converged };
 }
 
 /**

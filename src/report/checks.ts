@@ -93,18 +93,36 @@ export function weightFigures(runs: readonly Likelihood[]): Figure[] {
   ];
 }
 
-/** A quantity's replicates, against the normal curve that its standard error promises. */
-export function histogramFigure(title: string, one: Summary, se: number | null, level: number): Figure {
-  const { from, to, counts } = one.histogram;
+/** The counts as a density. */
+function barsOf(name: string, { from, to, counts }: Summary['histogram']): Layer {
   const width = (to - from) / counts.length;
-  const edges = range(counts.length + 1).map((k) => from + k * width);
-  const share = sum(Float64Array.from(counts)) * width;
-  const layers: Layer[] = [{ kind: 'bars', name: 'bootstrap', x: edges, y: counts.map((count) => count / share) }];
-  if (se) {
-    const z = range(121).map((k) => (k - 60) / 17);
-    const y = z.map((value) => Math.exp(-(value * value + LOG_2PI) / 2) / se);
-    layers.push({ kind: 'reference', name: 'nominal normal', x: z.map((value) => one.estimate + value * se), y });
-  }
+  const [x, area] = [range(counts.length + 1).map((k) => from + k * width), sum(counts) * width];
+  return { kind: 'bars', name, x, y: counts.map((count) => count / area) };
+}
+
+/** A histogram with dashes at some values, which `caption` explains. There is none of values that are all the same. */
+export function markedHistogram(
+  title: string,
+  histogram: Summary['histogram'],
+  xRules: number[],
+  caption: string,
+): Figure[] {
+  if (!(histogram.to > histogram.from)) return [];
+  return [{ title, caption, layers: [barsOf('replicates', histogram)], yLabel: 'density', xRules, half: true }];
+}
+
+/** A quantity's replicates, against the normal curve that its standard error promises. */
+export function histogramFigures(title: string, one: Summary, se: number | null, level: number): Figure[] {
   const caption = `The dashes mark the ${percent(level)} percentile interval.`;
-  return { title, caption, layers, yLabel: 'density', xRules: [one.lower, one.upper], half: true };
+  const figures = markedHistogram(title, one.histogram, [one.lower, one.upper], caption);
+  if (!se) return figures;
+  const z = range(121).map((k) => (k - 60) / 17);
+  const y = z.map((value) => Math.exp(-(value * value + LOG_2PI) / 2) / se);
+  const normal: Layer = {
+    kind: 'reference',
+    name: 'nominal normal',
+    x: z.map((value) => one.estimate + value * se),
+    y,
+  };
+  return figures.map((figure) => ({ ...figure, layers: [...figure.layers, normal] }));
 }

@@ -56,9 +56,8 @@ export function articleOf(report: Report, document: Document, heading: 'h1' | 'h
   ]);
   const blocks = report.text.map((text) => blockOf(text, make));
   // The figures come before a long listing, and before whatever follows it.
-  const above = [...report.text.map((text) => text.includes('…') || text.split('\n').length > LONG), true].indexOf(
-    true,
-  );
+  const listing = report.text.findIndex((text) => text.includes('…') || text.split('\n').length > LONG);
+  const above = listing < 0 ? blocks.length : listing;
   return make(
     'article',
     '',

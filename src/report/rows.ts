@@ -7,9 +7,7 @@ import { banded, type Figure, type Layer, type Values } from './figure.ts';
 
 type Row = readonly Cell[];
 
-const AXIS = /^(time|step|horizon|lag|order|frequency|iteration|factors?|x)$/;
-const PATH = /^(draw|path|replicate)$/;
-const CENTRES = ['', 'mean', 'estimate', 'value', 'response', 'median'];
+const CENTRES = ['', 'mean', 'median'];
 
 /** Rows that are read, and paths that are drawn in one figure. */
 const [MOST_ROWS, MOST_PATHS] = [2_000_000, 20];
@@ -37,7 +35,7 @@ function bandsOf(names: readonly string[]): Map<number, number[]> {
 }
 
 /**
- * Takes tidy or wide rows with an axis such as `time`. Each combination of the columns of text is a group. In it,
+ * Takes tidy or wide rows with a column `time`. Each combination of the columns of text is a group. In it,
  * `lower` and `upper` are a band around `mean`, and each other column of numbers has a figure of its own.
  */
 export function rowFigures(source: Rows): Figure[] {
@@ -45,13 +43,14 @@ export function rowFigures(source: Rows): Figure[] {
   for (const row of source) if (all.push(row) > MOST_ROWS) break;
   const [header = [], ...rows] = all;
   const names = header.map(String);
-  const [axis, path] = [AXIS, PATH].map((pattern) => names.findIndex((name) => pattern.test(name)));
+  const [axis, path] = [names.indexOf('time'), names.indexOf('draw')];
   if (axis < 0) return [];
   const others = range(names.length).filter((j) => j !== axis && j !== path);
   const labels = others.filter((j) => rows.some((row) => typeof row[j] === 'string'));
   const bands = bandsOf(names);
   const ends = [...bands.values()].flat();
-  const isSpread = (j: number): boolean => /^(sd|se|variance)$/.test(names[j]) && others.length > labels.length + 1;
+  const isSpread = (j: number): boolean =>
+    /^(sd|variance|spread|q[\d.e-]+)$/.test(names[j]) && others.length > labels.length + 1;
   const drawn = others.filter((j) => !labels.includes(j) && !ends.includes(j) && !isSpread(j));
   const valuesOf = (group: readonly Row[], j: number): Values =>
     group.map((row) => (Number.isFinite(row[j]) ? (row[j] as number) : null));
@@ -71,8 +70,6 @@ export function rowFigures(source: Rows): Figure[] {
       .map((j) => ({
         title: [key, key && drawn.length === 1 ? '' : names[j]].filter(Boolean).join(': '),
         layers: layersOf(group, j),
-        xLabel: names[axis] === 'time' ? undefined : names[axis],
-        half: names[axis] !== 'time',
       })),
   );
 }

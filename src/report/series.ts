@@ -7,7 +7,7 @@ import { type Params, vectorOf } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
 import type { ForecastResult } from '../verbs/forecast.ts';
 import { plain } from '../verbs/run.ts';
-import { type Band, normalBand, type SmoothResult } from '../verbs/smooth.ts';
+import { type Band, normalBands, type SmoothResult } from '../verbs/smooth.ts';
 import { banded, type Figure, type Layer, percent, type Values } from './figure.ts';
 
 function dataLayer({ time, y }: Model, i: number, from = 0): Layer {
@@ -21,8 +21,7 @@ export type Means = readonly (Band | undefined)[];
 export function signalsOf(model: Model, params: Params, level: number): Means {
   if (!isGaussian(model) || model.structure.H.length === 0) return [];
   const system = bind(model, vectorOf(model.structure, params));
-  const { mean, variance } = smoothedMarginals(system, model.y, system.Z, system.c);
-  return model.series.map((_, i) => normalBand(columnOf(mean, i), columnOf(variance, i), level));
+  return normalBands(smoothedMarginals(system, model.y, system.Z, system.c), { level });
 }
 
 const namesAt = (level: number): { line: string; band: string } => ({

@@ -1,10 +1,13 @@
 // Which figures each verb gets. Some need further work, which is done at the result's own parameters.
 
 import type { BootstrapResult } from '../bootstrap/bootstrap.ts';
+import type { LrTestResult } from '../bootstrap/ratio.ts';
+import type { StudyResult } from '../bootstrap/study.ts';
 import { innovationsOf } from '../diagnostics/residuals.ts';
 import { Context } from '../engine/context.ts';
 import { ComputationError, InputError } from '../errors.ts';
 import { columnOf, type Dense, dense } from '../math/dense.ts';
+import { blockOf } from '../methods/arrays.ts';
 import { bind } from '../model/bind.ts';
 import { type Params, vectorOf } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
@@ -16,8 +19,8 @@ import type { FitResult } from '../verbs/fit.ts';
 import { type ForecastOptions, type ForecastResult, forecast } from '../verbs/forecast.ts';
 import { loglik } from '../verbs/loglik.ts';
 import { type SmoothResult, smooth } from '../verbs/smooth.ts';
-import { histogramFigure, residualFigures, statisticFigure, weightFigures } from './checks.ts';
-import type { Figure } from './figure.ts';
+import { histogramFigures, markedHistogram, residualFigures, statisticFigure, weightFigures } from './checks.ts';
+import { type Figure, percent } from './figure.ts';
 import { componentFigures, dataFigures, fanFigure, signalsOf } from './series.ts';
 
 /** A verb's call and its result. */
@@ -32,6 +35,9 @@ type Section<Result = never> = (job: Job<Result>) => Figure[] | Promise<Figure[]
 /** Draws that are enough for a picture. */
 const DRAWS = 4096;
 
+/** Residuals by sampling cost more than the fit itself on a long series, so a report has those of its first rows. */
+const SAMPLED_ROWS = 2000;
+
 /** The series that get figures of their own. */
 const MOST_SERIES = 8;
 
@@ -41,11 +47,10 @@ function again({ options, result }: Job<unknown>): ForecastOptions {
   return { seed, device, signal, onProgress, level, proposal, params: result.params };
 }
 
-const data: Section<unknown> = (job) =>
-  dataFigures(job.model, signalsOf(job.model, job.result.params, levelOf(job.options)), levelOf(job.options)).slice(
-    0,
-    MOST_SERIES,
-  );
+const data: Section<unknown> = ({ model, options, result }) => {
+  const level = levelOf(options);
+  return dataFigures(model, signalsOf(model, result.params, level), level).slice(0, MOST_SERIES);
+};
 
 /** The data over its mean, and then the components. */
 const decomposition: Section<Partial<SmoothResult & FitResult>> = async (job) => {
@@ -57,24 +62,31 @@ const decomposition: Section<Partial<SmoothResult & FitResult>> = async (job) =>
   const expected = model.series.map((name) => (model.series.length > 1 ? `expected[${name}]` : 'expected'));
   const means = gaussian ? signalsOf(model, result.params, level) : expected.map((name) => smoothed.components[name]);
   // A regressor's coefficient is in the table, and the signal is drawn with the data.
-  const isShown = ({ title }: Figure): boolean =>
+  const standsElsewhere = ({ title }: Figure): boolean =>
     Object.hasOwn(result.coefficients ?? {}, title) || /^(signal|expected)(\[|$)/.test(title);
-  const others = componentFigures(smoothed, level).filter((figure) => !isShown(figure));
+  const others = componentFigures(smoothed, level).filter((figure) => !standsElsewhere(figure));
   return [...dataFigures(model, means, level).slice(0, MOST_SERIES), ...others.slice(0, 3 * MOST_SERIES)];
 };
 
-const innovations: Section<Partial<DiagnoseResult>> = async (job) => {
+/** The standardised residuals, with a column for each series. */
+async function residualsOf(job: Job<Partial<DiagnoseResult>>): Promise<Dense> {
   const { model, result } = job;
-  const theta = vectorOf(model.structure, result.params);
+  const { y, series } = model;
   const { residuals } = result;
-  let standardised: Dense;
-  if (residuals)
-    standardised = dense(model.y.rows, model.y.cols, (t, i) => residuals[model.series[i]][t] ?? Number.NaN);
-  else if (isGaussian(model)) standardised = innovationsOf(bind(model, theta), model.y).standardised;
-  else standardised = await residualsBySampling(model, theta, new Context(again(job)), { draws: DRAWS / 4 });
-  return model.series
+  if (residuals) return dense(y.rows, y.cols, (t, i) => residuals[series[i]][t] ?? Number.NaN);
+  const theta = vectorOf(model.structure, result.params);
+  if (isGaussian(model)) return innovationsOf(bind(model, theta), y).standardised;
+  const first = { ...model, y: blockOf(y, Math.min(y.rows, SAMPLED_ROWS), y.cols) };
+  return residualsBySampling(first, theta, new Context(again(job)), { draws: DRAWS / 4 });
+}
+
+const innovations: Section<Partial<DiagnoseResult>> = async (job) => {
+  const residuals = await residualsOf(job);
+  const time = job.model.time.slice(0, residuals.rows);
+  const until = time.length < job.model.time.length ? `, up to ${time.at(-1)}` : '';
+  return job.model.series
     .slice(0, MOST_SERIES)
-    .flatMap((name, i) => residualFigures(name, model.time, columnOf(standardised, i)));
+    .flatMap((name, i) => residualFigures(name + until, time, columnOf(residuals, i)));
 };
 
 const auxiliary: Section<DiagnoseResult> = ({ result: { time, auxiliary } }) =>
@@ -106,10 +118,20 @@ const fan: Section<ForecastResult> = async (job) => {
   return model.series.slice(0, MOST_SERIES).map((_, i) => fanFigure(model, i, forecasts, levels));
 };
 
-const histograms: Section<BootstrapResult> = ({ result: { bootstrap, se, level } }) =>
-  Object.entries(bootstrap)
-    .filter(([, { histogram }]) => histogram.to > histogram.from)
-    .map(([name, one]) => histogramFigure(name, one, se[name], level));
+const histograms: Section<BootstrapResult> = ({ result: { bootstrap, se, derived, level } }) =>
+  Object.entries(bootstrap).flatMap(([name, one]) =>
+    histogramFigures(name, one, derived?.[name]?.se ?? se[name], level),
+  );
+
+const statistics: Section<LrTestResult> = ({ result: { histogram, critical, statistic, level } }) => {
+  const caption = `The dashes mark the ${percent(level)} critical value. The data give ${statistic.toPrecision(4)}.`;
+  return markedHistogram('The statistic under the null hypothesis', histogram, [critical.value], caption);
+};
+
+const estimates: Section<StudyResult> = ({ result: { study } }) =>
+  Object.entries(study).flatMap(([name, one]) =>
+    markedHistogram(name, one.histogram, [one.truth], 'The dashes mark the true value.'),
+  );
 
 const bootstrapBands: Section<BootstrapResult> = ({ model, result: { forecast, smooth, level } }) => [
   ...(forecast ? model.series.slice(0, MOST_SERIES).map((_, i) => fanFigure(model, i, [forecast], [level])) : []),
@@ -123,6 +145,8 @@ const SECTIONS = new Map<string, readonly Section[]>([
   ['forecast', [fan]],
   ['diagnose', [innovations, auxiliary]],
   ['bootstrap', [histograms, bootstrapBands]],
+  ['lr-test', [statistics]],
+  ['study', [estimates]],
 ]);
 
 /** The verb's own figures, if it has any. One that cannot be made costs a warning, and not the result. */

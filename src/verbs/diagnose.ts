@@ -10,9 +10,9 @@ import type { Label } from '../model/calendar.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
 import type { System } from '../model/system.ts';
-import { type ModelRunOptions, parametersFor } from './estimate.ts';
+import { heldIn, type ModelRunOptions, parametersFor } from './estimate.ts';
 import { residualsBySampling } from './filter-sampled.ts';
-import { plain, type Result, run } from './run.ts';
+import { keyed, plain, type Result, run } from './run.ts';
 
 export interface DiagnoseOptions extends ModelRunOptions, DiagnosticOptions {
   /** The size beyond which an auxiliary residual is listed. The default is 3. */
@@ -43,8 +43,7 @@ export interface DiagnoseResult extends Result {
   readonly auxiliary: { readonly outliers: Columns; readonly breaks: Columns };
 }
 
-const columnsOf = (names: readonly string[], values: Dense): Columns =>
-  Object.fromEntries(names.map((name, i) => [name, plain(columnOf(values, i))]));
+const columnsOf = (names: readonly string[], values: Dense): Columns => keyed(names, (i) => plain(columnOf(values, i)));
 
 /** The largest first. */
 function findings(
@@ -93,7 +92,7 @@ export function diagnose(model: Model, options: DiagnoseOptions = {}): Promise<D
     const found = system
       ? innovationsOf(system, y)
       : { standardised: await residualsBySampling(model, theta, context, options) };
-    const checks = checksBySeries(y, found, theta.length - Object.keys(options.fix ?? {}).length, options);
+    const checks = checksBySeries(y, found, theta.length - Object.keys(heldIn(model, options)).length, options);
     const correlations = series.map((name, i) => {
       const { ljungBox, residuals } = checks[i];
       if (!ljungBox)

@@ -27,13 +27,23 @@ export function checkGaussian(model: Model, what: string, instead = 'Choose the 
     throw new InputError(`${what} needs a Gaussian model, which "${model.title}" is not. ${instead}.`);
 }
 
+/** The values that a call gives, over those of the saved fit that the model was loaded from. */
+export const givenIn = (model: Model, { params }: ModelRunOptions): Params | undefined =>
+  model.params ? { ...model.params, ...params } : params;
+
+/** The values to hold: those of `fix`, and those that such a fit held. */
+export function heldIn(model: Model, options: ModelRunOptions): Params {
+  const saved = Object.entries(givenIn(model, options) ?? {}).filter(([name]) => model.fixed?.includes(name));
+  return { ...Object.fromEntries(saved), ...options.fix };
+}
+
 /** Fits the parameters that are not fixed, from `params` where that has a start. */
 export async function estimate(model: Model, options: ModelRunOptions, context: Context): Promise<Estimate> {
   const byEm = oneOf('method', options.method ?? 'ml', ['ml', 'em']) === 'em';
   if (byEm) checkGaussian(model, 'EM', 'Use the method "ml"');
-  const coordinates = new Coordinates(model.structure, options.fix);
+  const coordinates = new Coordinates(model.structure, heldIn(model, options));
   checkEstimable(model, coordinates);
-  const params = model.params ? { ...model.params, ...options.params } : options.params;
+  const params = givenIn(model, options);
   if (!isGaussian(model)) {
     const { fitSimulated } = await import('../estimate/simulated.ts');
     return fitSimulated(model, coordinates, context, { ...options, params });
@@ -50,11 +60,14 @@ export async function estimate(model: Model, options: ModelRunOptions, context: 
 
 /** The parameters that were given, or else fitted ones, in the model's order. */
 export async function parametersFor(model: Model, options: ModelRunOptions, context: Context): Promise<Float64Array> {
-  if (model.params && !options.fix) return vectorOf(model.structure, { ...model.params, ...options.params });
+  const brings = Object.keys(options.params ?? {}).length > 0;
+  // A saved fit is fitted again only under further restrictions, and only if the call brings no values of its own.
+  if (model.params && (brings || !options.fix))
+    return vectorOf(model.structure, { ...givenIn(model, options), ...options.fix });
   const given = { ...options.params, ...options.fix };
   for (const name of idleLinks(model.structure, given)) given[name] = 0;
   const complete = Object.keys(given).length >= model.structure.parameters.length;
-  if (complete || Object.keys(options.params ?? {}).length > 0) return vectorOf(model.structure, given);
+  if (complete || brings) return vectorOf(model.structure, given);
   const { theta, converged } = await estimate(model, options, context);
   if (converged) return theta;
   throw new ComputationError('The fit did not converge. Run fit to see where it stopped, and give params or fix some.');

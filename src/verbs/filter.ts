@@ -2,17 +2,14 @@
 
 import { InputError } from '../errors.ts';
 import { filteredMarginals } from '../kalman/moments.ts';
-import { columnOf } from '../math/dense.ts';
 import { withAdjusted } from '../model/adjusted.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
-import { levelOf } from '../options.ts';
 import { parametersFor } from './estimate.ts';
 import { filterBySampling } from './filter-sampled.ts';
 import { run } from './run.ts';
-import { normalBand, type SmoothOptions, type SmoothResult } from './smooth.ts';
-import { probabilitiesOf } from './smooth-sampled.ts';
+import { checkComponents, namedBands, type SmoothOptions, type SmoothResult } from './smooth.ts';
 
 export interface FilterOptions extends Omit<SmoothOptions, 'squareRoot'> {
   /** Whether each time is given only the data before it. */
@@ -26,26 +23,19 @@ function filterExactly(
   theta: Float64Array,
   options: FilterOptions,
 ): Pick<FilterResult, 'components' | 'loglik' | 'mcse'> {
-  const { probabilities, predicted } = options;
-  const level = levelOf(options);
+  const { predicted } = options;
   // The adjusted series holds the present value, which a prediction does not know.
   const shown = predicted ? model : withAdjusted(model);
   const system = bind(shown, theta);
   const found = filteredMarginals(system, model.y, system.W, system.w, predicted ? 'past' : 'present');
-  const bands = shown.structure.components.map((name, i) => [
-    name,
-    normalBand(columnOf(found.mean, i), columnOf(found.variance, i), level, probabilities),
-  ]);
-  return { components: Object.fromEntries(bands), loglik: found.filter.loglik, mcse: 0 };
+  return { components: namedBands(shown.structure.components, found, options), loglik: found.filter.loglik, mcse: 0 };
 }
 
 export function filter(model: Model, options: FilterOptions = {}): Promise<FilterResult> {
   return run(model, options, async (context) => {
-    probabilitiesOf(options);
+    checkComponents(model, options);
     if ((options as SmoothOptions).squareRoot)
       throw new InputError('filter has no square-root form. Use kalman, which has.');
-    if (options.derive && isGaussian(model))
-      throw new InputError('derive is for models that are not Gaussian. Leave it out.');
     const theta = await parametersFor(model, options, context);
     const found = isGaussian(model)
       ? filterExactly(model, theta, options)

@@ -15,7 +15,7 @@ import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model, observationsOf } from '../model/structure.ts';
 import type { Likelihood } from '../sampling/likelihood.ts';
-import { estimate, type ModelRunOptions } from './estimate.ts';
+import { estimate, heldIn, type ModelRunOptions } from './estimate.ts';
 import { type Result, run } from './run.ts';
 
 export interface Coefficient {
@@ -30,16 +30,25 @@ export interface FitOptions extends ModelRunOptions {
   readonly derive?: Readonly<Record<string, string>>;
 }
 
-export interface FitResult extends Result, Likelihood {
+export interface Estimates {
   readonly params: Record<string, number>;
   /** Null for a parameter that is fixed or on a boundary. */
   readonly se: Record<string, number | null>;
   readonly boundary: string[];
+}
+
+/** They count the parameters that were fitted, and the diffuse states. */
+export interface Criteria {
+  readonly aic: number;
+  readonly bic: number;
+}
+
+export interface FitResult extends Result, Likelihood, Estimates, Criteria {
+  /** The parameters that were held. */
+  readonly fixed: string[];
   readonly coefficients: Record<string, Coefficient>;
   readonly derived?: Record<string, Derived>;
   readonly converged: boolean;
-  readonly aic: number;
-  readonly bic: number;
   /** Tests of the residuals. Only a Gaussian model has them. */
   readonly diagnostics: ModelDiagnostics;
   /** The log-likelihood at each step of EM, with the method `em`. */
@@ -65,6 +74,17 @@ export function standardErrors({ theta, covariance, boundary }: Estimate): (numb
     return variance && !boundary.includes(i) ? Math.sqrt(variance) : null;
   });
 }
+
+export const estimatesOf = (structure: Coordinates['structure'], found: Estimate): Estimates => ({
+  params: byName(structure, found.theta),
+  se: byName(structure, standardErrors(found)),
+  boundary: found.boundary.map((i) => structure.parameters[i].name),
+});
+
+export const criteriaOf = (loglik: number, size: number, observations: number): Criteria => ({
+  aic: 2 * size - 2 * loglik,
+  bic: size * Math.log(observations) - 2 * loglik,
+});
 
 export function warnOf(
   structure: Coordinates['structure'],
@@ -100,19 +120,17 @@ export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> 
     const found = await estimateWithErrors(model, options, context);
     const { theta, loglik, converged } = found;
     warnOf(structure, found, context);
-    const fitted = structure.parameters.length - Object.keys(options.fix ?? {}).length;
-    const size = fitted + diffuseStates(model);
+    const fixed = Object.keys(heldIn(model, options));
+    const fitted = structure.parameters.length - fixed.length;
     return {
       loglik,
       mcse: 0,
-      params: byName(structure, theta),
-      se: byName(structure, standardErrors(found)),
-      boundary: found.boundary.map((i) => structure.parameters[i].name),
+      ...estimatesOf(structure, found),
+      fixed,
       coefficients: found.simulated?.coefficients ?? gaussianCoefficients(model, theta),
       ...(derive && { derived: derive(found) }),
       converged,
-      aic: 2 * size - 2 * loglik,
-      bic: size * Math.log(observationsOf(model)) - 2 * loglik,
+      ...criteriaOf(loglik, fitted + diffuseStates(model), observationsOf(model)),
       diagnostics: isGaussian(model) ? diagnosticsOf(model, bind(model, theta), fitted) : {},
       ...found.simulated,
       ...(found.history && { history: found.history }),

@@ -2,17 +2,15 @@
 
 import { InputError } from '../errors.ts';
 import { forecastMarginals } from '../kalman/forecast.ts';
-import { columnOf } from '../math/dense.ts';
 import { bind } from '../model/bind.ts';
 import type { Label } from '../model/calendar.ts';
 import { type Horizon, type HorizonOptions, horizonOf } from '../model/horizon.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
-import { levelOf } from '../options.ts';
 import { parametersFor } from './estimate.ts';
 import { forecastBySampling, type Risk, type RiskOptions } from './forecast-sampled.ts';
-import { type Result, run } from './run.ts';
-import { type BandOptions, type Marginals, normalBand } from './smooth.ts';
+import { keyed, type Result, run } from './run.ts';
+import { type BandOptions, type Marginals, normalBands } from './smooth.ts';
 import { probabilitiesOf } from './smooth-sampled.ts';
 
 export interface ForecastOptions extends BandOptions, HorizonOptions, RiskOptions {}
@@ -37,8 +35,7 @@ export function bySeries<Own extends object>(
   records: readonly Own[],
 ): { [Key in keyof Own]: Record<string, Own[Key]> } {
   const keys = Object.keys(records[0]) as (keyof Own)[];
-  const of = (key: keyof Own) => Object.fromEntries(series.map((name, i) => [name, records[i][key]]));
-  return Object.fromEntries(keys.map((key) => [key, of(key)])) as never;
+  return Object.fromEntries(keys.map((key) => [key, keyed(series, (i) => records[i][key])])) as never;
 }
 
 /** The same if there are several series. A single one needs no name. */
@@ -50,10 +47,7 @@ export function keyedBySeries<Own extends object>(
 }
 
 function forecastExactly({ model, first, steps }: Horizon, theta: Float64Array, options: BandOptions): Marginals[] {
-  const { mean, variance } = forecastMarginals(bind(model, theta), { ...model.y, rows: first + steps }, first);
-  const { probabilities } = options;
-  const level = levelOf(options);
-  return model.series.map((_, i) => normalBand(columnOf(mean, i), columnOf(variance, i), level, probabilities));
+  return normalBands(forecastMarginals(bind(model, theta), { ...model.y, rows: first + steps }, first), options);
 }
 
 export function forecast(model: Model, options: ForecastOptions = {}): Promise<ForecastResult> {

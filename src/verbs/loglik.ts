@@ -1,5 +1,6 @@
 // The log-likelihood: exact for a Gaussian model, and by importance sampling for any other.
 
+import { InputError } from '../errors.ts';
 import { accurateFilter, RootFilter } from '../kalman/root-filter.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
@@ -19,10 +20,9 @@ export interface LoglikResult extends Result, Likelihood {
 
 function exactly(model: Model, theta: Float64Array, { squareRoot }: LoglikOptions): Likelihood {
   const system = bind(model, theta);
-  return {
-    loglik: (squareRoot ? new RootFilter(system).run(model.y) : accurateFilter(system, model.y)).loglik,
-    mcse: 0,
-  };
+  const { loglik } = squareRoot ? new RootFilter(system).run(model.y) : accurateFilter(system, model.y);
+  if (Number.isFinite(loglik)) return { loglik, mcse: 0 };
+  throw new InputError('The log-likelihood overflows at these parameters. Give values of the size of the data.');
 }
 
 export function loglik(model: Model, options: LoglikOptions = {}): Promise<LoglikResult> {

@@ -3,7 +3,8 @@
 import { Context, type RunOptions } from '../engine/context.ts';
 import type { Device } from '../engine/gpu.ts';
 import { InputError } from '../errors.ts';
-import { isGaussian, type Model, observationsOf } from '../model/structure.ts';
+import type { ModelOptions } from '../model/model.ts';
+import { type Model, observationsOf } from '../model/structure.ts';
 import { checkOptions } from '../options.ts';
 
 export interface Result {
@@ -19,6 +20,10 @@ export interface Result {
 export function plain(values: ArrayLike<number>): (number | null)[] {
   return Array.from(values, (value) => (Number.isFinite(value) ? value : null));
 }
+
+/** A value for each name, from its position. */
+export const keyed = <Value>(names: readonly string[], value: (i: number) => Value): Record<string, Value> =>
+  Object.fromEntries(names.map((name, i) => [name, value(i)]));
 
 /** Runs a call that has no model, only so many observations. */
 export async function timed<Own>(
@@ -44,11 +49,16 @@ export async function timed<Own>(
   return { ...own, observations, device, seconds: (performance.now() - started) / 1000, warnings };
 }
 
-/** The options of `model` may be passed on to a verb. But given to the verb alone, a family would change nothing. */
-function checkFamily(model: Model, options: object): void {
-  const { family = 'gaussian' } = options as { family?: unknown };
-  if (family === 'gaussian' || !isGaussian(model)) return;
-  throw new InputError('The family belongs to the model. Give it as model(formula, data, { family }).');
+/** The options of `model` may be passed on to a verb. But given to the verb alone, they would change nothing. */
+function checkModelOptions({ source }: Model, options: ModelOptions): void {
+  if (!source) return;
+  // A model file holds its own family and trials.
+  const own: Record<string, unknown> = { ...source, ...(typeof source.model === 'object' && source.model) };
+  own.family ??= 'gaussian';
+  for (const name of ['family', 'trials', 'rows'] as const) {
+    if (options[name] === undefined || String(options[name]) === String(own[name])) continue;
+    throw new InputError(`The option ${name} belongs to the model. Give it as model(formula, data, { ${name} }).`);
+  }
 }
 
 export async function run<Own>(
@@ -59,7 +69,7 @@ export async function run<Own>(
   if (!model?.structure)
     throw new InputError('The first argument must be a model. Make one with model(formula, data).');
   return timed(observationsOf(model), options, (context) => {
-    checkFamily(model, options);
+    checkModelOptions(model, options as ModelOptions);
     for (const note of model.notes) context.warn(note);
     return body(context);
   });

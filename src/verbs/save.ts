@@ -15,5 +15,6 @@ export function saveFit(model: Model, result: FitResult): SavedFit {
   }
   vectorOf(model.structure, result.params);
   const { device, seconds, ...kept } = result;
-  return JSON.parse(JSON.stringify({ format: SAVED_FORMAT, version: 1, ...model.source, ...kept }));
+  const { rows, ...source } = model.source;
+  return JSON.parse(JSON.stringify({ format: SAVED_FORMAT, version: 1, ...source, ...kept }));
 }

@@ -1,11 +1,11 @@
 // The components of a model, given all the data.
 
 import { InputError } from '../errors.ts';
-import { smoothedMarginals } from '../kalman/moments.ts';
+import { type Marginals as Moments, smoothedMarginals } from '../kalman/moments.ts';
 import { rootMarginals } from '../kalman/root-smoother.ts';
 import { columnOf } from '../math/dense.ts';
 import { bandWidth, normalQuantile } from '../math/special.ts';
-import { addScaled } from '../math/vector.ts';
+import { addScaled, range } from '../math/vector.ts';
 import { withAdjusted } from '../model/adjusted.ts';
 import { bind } from '../model/bind.ts';
 import type { Label } from '../model/calendar.ts';
@@ -15,7 +15,7 @@ import { levelOf } from '../options.ts';
 import type { Likelihood } from '../sampling/likelihood.ts';
 import { checkGaussian, type ModelRunOptions, parametersFor } from './estimate.ts';
 import type { LoglikOptions } from './loglik.ts';
-import { plain, type Result, run } from './run.ts';
+import { keyed, plain, type Result, run } from './run.ts';
 import { probabilitiesOf, smoothBySampling } from './smooth-sampled.ts';
 
 export interface BandOptions extends ModelRunOptions {
@@ -63,23 +63,42 @@ export function normalBand(
   return { mean: plain(mean), sd: plain(sd), lower: at(-bandWidth(level)), upper: at(bandWidth(level)), ...more };
 }
 
-function smoothExactly(model: Model, theta: Float64Array, options: SmoothOptions): Pick<SmoothResult, 'components'> {
-  const { mean, variance } = (options.squareRoot ? rootMarginals : smoothedMarginals)(bind(model, theta), model.y);
+/** The band of each column of some normal moments. */
+export function normalBands({ mean, variance }: Moments, options: BandOptions): Marginals[] {
   const [, , ...probabilities] = probabilitiesOf(options);
-  const band = (i: number): Marginals =>
-    normalBand(columnOf(mean, i), columnOf(variance, i), levelOf(options), probabilities);
-  return { components: Object.fromEntries(model.structure.components.map((name, i) => [name, band(i)])) };
+  return range(mean.cols).map((i) =>
+    normalBand(columnOf(mean, i), columnOf(variance, i), levelOf(options), probabilities),
+  );
+}
+
+/** Those bands, each under its name. */
+export function namedBands(
+  names: readonly string[],
+  moments: Moments,
+  options: BandOptions,
+): Record<string, Marginals> {
+  const bands = normalBands(moments, options);
+  return keyed(names, (i) => bands[i]);
+}
+
+/** Refuses what `smooth` or `filter` cannot do, before any fit. */
+export function checkComponents(model: Model, options: SmoothOptions): void {
+  probabilitiesOf(options);
+  if (!(options.derive && isGaussian(model))) return;
+  throw new InputError(
+    'derive is for models that are not Gaussian. Here, draw the components with simulate, and work on the paths.',
+  );
+}
+
+function smoothExactly(model: Model, theta: Float64Array, options: SmoothOptions): Pick<SmoothResult, 'components'> {
+  const moments = (options.squareRoot ? rootMarginals : smoothedMarginals)(bind(model, theta), model.y);
+  return { components: namedBands(model.structure.components, moments, options) };
 }
 
 export function smooth(model: Model, options: SmoothOptions = {}): Promise<SmoothResult> {
   return run(model, options, async (context) => {
-    probabilitiesOf(options);
+    checkComponents(model, options);
     if (options.squareRoot) checkGaussian(model, 'The square-root filter', 'Leave squareRoot out');
-    if (options.derive && isGaussian(model)) {
-      throw new InputError(
-        'derive is for models that are not Gaussian. Here, draw the components with simulate, and work on the paths.',
-      );
-    }
     const theta = await parametersFor(model, options, context);
     const found = isGaussian(model)
       ? smoothExactly(withAdjusted(model), theta, options)

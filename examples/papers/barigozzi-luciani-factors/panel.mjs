@@ -5,7 +5,7 @@ import { simulatePanel } from 'kalmont/factors';
 /** So many independent series of standard normal values. */
 function noise(count, dates, seed) {
   const [loadings, noiseVariance] = [Array(count).fill([0]), Array(count).fill(1)];
-  return Object.values(simulatePanel({ loadings, noiseVariance, transitions: [[[0]]] }, { dates, seed }).data);
+  return Object.values(simulatePanel({ loadings, noiseVariance, transitions: [[[0]]] }, { steps: dates, seed }).data);
 }
 
 function autoregressive(shocks, phi) {

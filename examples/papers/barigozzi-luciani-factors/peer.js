@@ -12,9 +12,9 @@ const design = {
   transitions: [matrix('0.5 0.2; -0.1 0.4'), matrix('0.2 0; 0.1 -0.3')],
   shockCovariance: matrix('1 0.3; 0.3 0.5'),
 };
-const { data, params } = simulatePanel(design, { dates: 120 });
+const { data, params } = simulatePanel(design, { steps: 120 });
 Object.values(data).forEach((values, i) => {
   values.fill(null, i, i + (i % 7)).fill(null, 120 - (i % 4));
 });
 
-compare('log-likelihood of DynamicFactorMQ', -4435.571642255, (await factors(data, { params })).loglik, 1e-7);
+compare('log-likelihood of DynamicFactorMQ', -4435.571642255, (await factors(data, { fix: params })).loglik, 1e-7);

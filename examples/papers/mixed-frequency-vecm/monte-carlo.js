@@ -7,7 +7,7 @@ import { check, compare } from '../compare.js';
 const REPLICATES = { complete: 1000, mixed: Number(process.argv[2] ?? 200) };
 const BURN_IN = 50;
 
-const [alpha, beta, constant] = [
+const [alpha, beta, intercept] = [
   [0.6, 1, 0.4],
   [1, -2, 3],
   [-0.2, 0.1, 0.3],
@@ -21,7 +21,7 @@ const truth = {
   series: ['a', 'b', 'c'],
   states: ['u1', 'u2', 'u3'],
   transition: alpha.map((x, i) => beta.map((y, j) => Number(i === j) + x * y)),
-  stateIntercept: constant,
+  stateIntercept: intercept,
   stateCovariance: covariance,
   loadings: { diagonal: [1, 1, 1] },
   initialMean: [0, 0, 0],
@@ -30,7 +30,7 @@ const truth = {
 
 const NAMES = 'a1 a2 a3 b2 b3 γ1 γ2 γ3 Ω11 Ω12 Ω13 Ω22 Ω23 Ω33'.split(' ');
 const listed = (one) =>
-  [one.alpha, one.beta.slice(1), one.constant, one.covariance.map((row, i) => row.slice(i))].flat(2);
+  [one.alpha, one.beta.slice(1), one.intercept, one.covariance.map((row, i) => row.slice(i))].flat(2);
 const RMSE = {
   120: {
     complete: [0.049, 0.032, 0.011, 0.03, 0.066, 0.86, 1.229, 0.48, 3.114, 1.508, 0.511, 1.177, 0.307, 0.132],
@@ -44,11 +44,11 @@ const RMSE = {
 
 const quarterly = (c) => c.map((value, t) => (t % 3 === 2 ? value + c[t - 1] + c[t - 2] : null));
 const estimators = {
-  complete: (table) => johansen(table, { series: 'a, b, c', rank: 1, lags: 1 }),
-  mixed: (table) => vecm({ ...table, c: quarterly(table.c) }, { series: 'a, b, sum(c, 3)', rank: 1, lags: 1 }),
+  complete: (table) => johansen(table, { series: 'a, b, c', rank: 1, order: 1 }),
+  mixed: (table) => vecm({ ...table, c: quarterly(table.c) }, { series: 'a, b, sum(c, 3)', rank: 1, order: 1 }),
 };
 
-const wanted = listed({ alpha, beta, constant, covariance });
+const wanted = listed({ alpha, beta, intercept, covariance });
 for (const [length, published] of Object.entries(RMSE)) {
   const blank = Array.from({ length: BURN_IN + Number(length) }, (_, t) => t);
   const options = { draws: REPLICATES.complete, conditional: false, device: 'cpu' };

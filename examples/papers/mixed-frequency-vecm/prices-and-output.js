@@ -13,7 +13,7 @@ const table = {
   gdp: index(raw.real_gdp),
   output: index(raw.industrial_production),
 };
-const shape = { rows: '12:540', rank: 1, lags: 4 };
+const shape = { rows: '12:540', rank: 1, order: 4 };
 
 const { time, components, forecast, loglik } = await vecm(table, { ...shape, series: 'cpi, sum(gdp, 3)', steps: 12 });
 const months = components['latent[gdp]'].mean;

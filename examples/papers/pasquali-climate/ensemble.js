@@ -18,7 +18,7 @@ function stations(seed) {
     noiseVariance: loadings.map(() => 1),
     transitions: [diagonal(0.97, 0.7, 0.7)],
   };
-  const { data } = simulatePanel(design, { dates: DAYS, seed });
+  const { data } = simulatePanel(design, { steps: DAYS, seed });
   const season = (day) => -11 * Math.cos((2 * Math.PI * (day - 15)) / 365.25);
   for (const [name, values] of Object.entries(data)) data[name] = values.map((value, day) => value + season(day));
   const date = Array.from({ length: DAYS }, (_, day) =>

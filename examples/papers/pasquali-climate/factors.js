@@ -10,7 +10,7 @@ const matrix = (text) => text.split(';').map((row) => row.trim().split(' ').map(
 // The thesis does not say how it drew these. Here a loading has variance 1, and noise is a fifth of a series.
 const loadings = Array.from({ length: 100 }, (_, i) => [1, 2, 3].map((j) => Math.SQRT2 * Math.sin((i + 1) * j * j)));
 const noiseVariance = loadings.map((_, i) => 0.3 + 0.1 * (i % 10));
-const simulated = (...transitions) => simulatePanel({ loadings, noiseVariance, transitions }, { dates: 1000 });
+const simulated = (...transitions) => simulatePanel({ loadings, noiseVariance, transitions }, { steps: 1000 });
 
 async function recover(title, panel, published, options) {
   const fits = {};
@@ -45,7 +45,7 @@ await recover('tied VAR(6)', third, { 'two-step': 'not printed' }, { order: 6, t
 
 // `factors` collapses the 100 series to three. `kalman` can be told to take them all.
 const { params } = first;
-const collapsed = await factors(first.data, { params });
+const collapsed = await factors(first.data, { fix: params });
 const definition = {
   series: collapsed.series,
   states: ['f1', 'f2', 'f3'].map((name) => ({ name, start: 'stationary' })),

@@ -16,7 +16,7 @@ const printed = [
   1.181322, -0.551571, 0.231372, -0.17804, 0.019874, -0.062573, 0.028569, -0.05071, 0.199896, 0.161819, -0.339086,
 ];
 for (const [i, value] of printed.entries()) compare(`  coefficient ${i + 1}`, value, best.ar[i][0][0], 1e-6);
-compare('  AIC at order 20', -289.67855, best.table[20].aic, 1e-5);
+compare('  AIC at order 20', -289.67855, best.criteria[20].aic, 1e-5);
 compare('  AIC with the order fixed at 11', -318.7984105, (await ofLynx({ order: 11 })).aic, 1e-7);
 const [largest] = roots((await ofLynx({ maxOrder: 5 })).ar.flat(2));
 compare('  AR(5): modulus of the largest root', 0.9194, largest.modulus, 1e-4);

@@ -3,7 +3,7 @@
 
 import { fit, simulate } from 'kalmont';
 import { matrices } from 'kalmont/kalman';
-import { vasicek } from 'kalmont/yields';
+import { vasicekModel } from 'kalmont/yields';
 import { check, compare, data } from '../compare.js';
 
 const series = ['yield_3m', 'yield_6m', 'yield_1y', 'yield_5y'];
@@ -11,7 +11,7 @@ const factor = { kappa: 0.1188, theta: 0.05729, sigma: 0.02139, lambda: 0.348 };
 const errors = [0.002835, 0.00001773, 0.003017, 0.009898];
 const params = { ...factor, ...Object.fromEntries(series.map((name, i) => [`noise.sd[${name}]`, errors[i]])) };
 const curve = (valuesOf) =>
-  vasicek(Object.fromEntries(series.map((name) => [name, valuesOf(name)])), { series, frequency: 12 });
+  vasicekModel(Object.fromEntries(series.map((name) => [name, valuesOf(name)])), { series, period: 12 });
 
 const design = curve(() => Array(405).fill(0.05));
 const system = await matrices(design, { params });
@@ -34,7 +34,7 @@ for (const [name, value] of Object.entries(factor)) {
 }
 
 // The maximum is that of statsmodels' filter and optimiser on the same system.
-const treasury = await fit(vasicek(await data('us-treasury-yields-monthly.csv'), { series, percent: true }));
+const treasury = await fit(vasicekModel(await data('us-treasury-yields-monthly.csv'), { series, percent: true }));
 compare('Treasury yields: log-likelihood', -474.44724, treasury.loglik, 1e-4);
 compare('  sigma', 0.01042, treasury.params.sigma, 1e-5);
 const exact = treasury.params['noise.sd[yield_6m]'];

@@ -1,30 +1,28 @@
 // kalmont autoregression
 
 import { InputError } from '../../errors.ts';
-import type { Cell } from '../../io/csv.ts';
+import type { Cell, Rows } from '../../io/csv.ts';
 import type * as Library from '../../methods/autoregression/index.ts';
 import type { Selected } from '../../methods/autoregression/select.ts';
 import type { Outlook } from '../../methods/varma/forecast.ts';
-import {
-  estimateBlocks,
-  FREQUENCIES,
-  forecastRows,
-  json,
-  meansOf,
-  numeric,
-  SEARCH_FLAGS,
-  wideTable,
-} from '../applied.ts';
-import type { Command, Rows } from '../command.ts';
-import { LEVEL, ROWS } from '../flags.ts';
-import { bandRows, table } from '../text.ts';
+import { bandRows, forecastRows, meansOf, timeTable } from '../columns.ts';
+import type { Command } from '../command.ts';
+import { FREQUENCIES, json, LEVEL, numeric, ROWS, SEARCH_FLAGS } from '../flags.ts';
+import { fittedBlocks, table } from '../text.ts';
 import { outlookBlocks } from './varma.ts';
 
-type Options = Library.AutoregressionOptions & Library.LocalOptions & Library.PeriodicOptions & Library.VaryingOptions;
+type Options = Library.AutoregressionOptions &
+  Library.LocalAutoregressionOptions &
+  Library.PeriodicAutoregressionOptions &
+  Library.VaryingAutoregressionOptions;
 
-type Outcome = Library.AutoregressionResult | Library.LocalResult | Library.PeriodicResult | Library.VaryingResult;
+type Outcome =
+  | Library.AutoregressionResult
+  | Library.LocalAutoregressionResult
+  | Library.PeriodicAutoregressionResult
+  | Library.VaryingAutoregressionResult;
 
-type Fit = Omit<Selected, 'table'>;
+type Fit = Omit<Selected, 'criteria'>;
 
 const CHOICE = ['max-order', 'select', 'gaps'];
 
@@ -49,7 +47,7 @@ function kindOf(options: Options): string {
 }
 
 /** Each least squares fit in a result, under its title. */
-function fitsOf(result: Exclude<Outcome, Library.VaryingResult>): [string, Fit][] {
+function fitsOf(result: Exclude<Outcome, Library.VaryingAutoregressionResult>): [string, Fit][] {
   if ('spans' in result) return result.spans.map((span) => [`${span.from} to ${span.to}`, span]);
   if ('seasons' in result) return result.seasons.map((season) => [`season of ${season.first}`, season]);
   return [['all', result]];
@@ -67,18 +65,15 @@ function coefficientRows(series: readonly string[], { intercept, ar, covariance 
 
 function print(result: Outcome): string[] {
   if ('components' in result) {
-    return [
-      ...estimateBlocks(result, `AIC ${result.aic.toFixed(2)}`),
-      wideTable(result.time, meansOf(result.components)),
-    ];
+    return [...fittedBlocks(result), timeTable(result.time, meansOf(result.components))];
   }
   const { series } = result;
   const blocks = fitsOf(result).map(([title, fit]) => {
     const heading = `${title === 'all' ? 'Order' : `${title}: order`} ${fit.order}, AIC ${fit.aic.toFixed(4)}`;
     return `${heading}, from ${fit.cases} cases\n${table([['', ...series], ...coefficientRows(series, fit)])}`;
   });
-  if (!('table' in result)) return [...blocks, `AIC ${result.aic.toFixed(4)} in all`];
-  const orders = result.table.map(({ order, variance, aic }) => [order, variance, aic.toFixed(4)]);
+  if (!('criteria' in result)) return [...blocks, `AIC ${result.aic.toFixed(4)} in all`];
+  const orders = result.criteria.map(({ order, variance, aic }) => [order, variance, aic.toFixed(4)]);
   return [
     table([['order', series.length > 1 ? 'determinant' : 'variance', 'AIC'], ...orders]),
     ...blocks,
@@ -87,7 +82,7 @@ function print(result: Outcome): string[] {
 }
 
 function rows(result: Outcome): Rows {
-  if ('components' in result) return bandRows('coefficient', result.time, result.components);
+  if ('components' in result) return bandRows('component', result);
   if ('forecast' in result && result.forecast) return forecastRows(result.forecast);
   const all = fitsOf(result).flatMap(([title, fit]) =>
     coefficientRows(result.series, fit).map((row) => [title, ...row]),
@@ -116,14 +111,13 @@ export const autoregression: Command<Options, Outcome> = {
     LEVEL,
     ROWS,
   ],
-  async run({ table, args: [, series], options }) {
+  async run({ table, options }) {
     const kind = kindOf(options);
     const [library, data] = await Promise.all([import('../../methods/autoregression/index.ts'), table()]);
-    const all = { ...options, series };
-    if (kind === 'block') return library.localAutoregression(data, all);
-    if (kind === 'period') return library.periodicAutoregression(data, all);
-    if (kind === 'varying') return library.varyingAutoregression(data, all);
-    return library.autoregression(data, all);
+    if (kind === 'block') return library.localAutoregression(data, options);
+    if (kind === 'period') return library.periodicAutoregression(data, options);
+    if (kind === 'varying') return library.varyingAutoregression(data, options);
+    return library.autoregression(data, options);
   },
   print,
   rows,

@@ -3,8 +3,8 @@
 import type { BenchOptions, BenchResult } from '../../methods/bench/index.ts';
 import { benchFigures } from '../../report/bench.ts';
 import type { Command } from '../command.ts';
-import { number } from '../flags.ts';
-import { table } from '../text.ts';
+import { DEVICE, SEED } from '../flags.ts';
+import { counted, table } from '../text.ts';
 
 const rounded = (value?: number): string | undefined => value?.toLocaleString('en', { maximumSignificantDigits: 3 });
 
@@ -14,7 +14,7 @@ function ratesOf({ devices, measurements, n, states }: BenchResult, job: string)
   const rows = ['M', 'n', 'states'].flatMap((axis) => {
     const along = own.filter((one) => one.axis === axis);
     return [...new Set(along.map(({ size }) => size))].map((size) => [
-      `${axis} = ${size.toLocaleString('en')}`,
+      `${axis} = ${counted(size)}`,
       ...devices.map(({ name }) => rounded(along.find((one) => one.size === size && one.device === name)?.perSecond)),
     ]);
   });
@@ -29,11 +29,11 @@ function summaryOf({ timings, crossovers, measurements }: BenchResult): string {
     const crossover = crossovers.find(same);
     return [
       `${job} on ${device}`,
-      count.toLocaleString('en'),
+      counted(count),
       ...[compile, compute, transfer].map((seconds) => (1000 * seconds).toFixed(1)),
       timestamps ? 'device' : 'host',
       errors.length > 0 ? Math.max(...errors).toExponential(1) : undefined,
-      crossover && (crossover.from === null ? 'no' : `from M = ${crossover.from.toLocaleString('en')}`),
+      crossover && (crossover.from === null ? 'no' : `from M = ${counted(crossover.from)}`),
     ];
   });
   return table([['', 'M', 'compile ms', 'compute ms', 'transfer ms', 'clock', 'off f64', 'beats the CPU'], ...rows]);
@@ -47,8 +47,8 @@ export const bench: Command<BenchOptions, BenchResult> = {
   example: 'bench --quick --device cpu',
   flags: [
     { usage: '--quick', help: 'few and short runs, to see that the devices work' },
-    { usage: '--device <D>', help: 'measure only this beside the CPU; see "kalmont devices"' },
-    { usage: '--seed <S>', help: 'seed of the random streams (default 1)', parse: number },
+    { ...DEVICE, help: 'measure only this beside the CPU; see "kalmont devices"' },
+    SEED,
   ],
   run: async ({ options }) => (await import('../../methods/bench/index.ts')).bench(options),
   print: (result) => [

@@ -2,17 +2,16 @@
 
 import type { JohansenOptions, JohansenResult, TraceTest } from '../../methods/cointegration/johansen.ts';
 import type { VecmOptions, VecmResult } from '../../methods/cointegration/vecm.ts';
+import { bandRows, componentsTable, forecastTables } from '../columns.ts';
 import type { Command, Flag } from '../command.ts';
-import { assignments, LEVEL, number, ROWS } from '../flags.ts';
-import { bandRows, table } from '../text.ts';
+import { LEVEL, numeric, ROWS, SEARCH_FLAGS, STEPS } from '../flags.ts';
+import { table } from '../text.ts';
 import { fit } from './fit.ts';
-import { smooth } from './smooth.ts';
 
 const FLAGS: readonly Flag[] = [
   ROWS,
-  { usage: '--rank <R>', help: 'cointegrating relations (default: by the trace test)', parse: number },
-  { usage: '--size <P>', help: 'size of the trace test (default 0.05)', parse: number },
-  { usage: '--no-constant', help: 'leave out the constant' },
+  numeric('--rank <R>', 'cointegrating relations (default: by the trace test at 5%)'),
+  { usage: '--no-intercept', help: 'leave out the intercept' },
 ];
 
 const traceRows = (tests: readonly TraceTest[]): (string | number)[][] => [
@@ -23,15 +22,15 @@ const traceRows = (tests: readonly TraceTest[]): (string | number)[][] => [
 export const johansen: Command<JohansenOptions, JohansenResult> = {
   usage: 'johansen <file> <series>',
   summary: "Johansen's trace test and cointegrating relations",
-  example: 'johansen data/west-german-invest-income-consumption.csv "log(consum), log(income)" --lags 3',
-  flags: [...FLAGS, { usage: '--lags <P>', help: 'order of the autoregression in levels (default 2)', parse: number }],
-  run: async ({ table: data, args, options }) =>
-    (await import('../../methods/cointegration/johansen.ts')).johansen(await data(), { ...options, series: args[1] }),
-  print: ({ trace, series, rank, alpha, beta, constant, loglik }) => [
+  example: 'johansen data/west-german-invest-income-consumption.csv "log(consum), log(income)" --order 3',
+  flags: [...FLAGS, numeric('--order <P>', 'order of the autoregression in levels (default 2)')],
+  run: async ({ table, options }) =>
+    (await import('../../methods/cointegration/johansen.ts')).johansen(await table(), options),
+  print: ({ trace, series, rank, alpha, beta, intercept, loglik }) => [
     table(traceRows(trace)),
     table([
-      [`rank ${rank}`, ...['beta', 'alpha'].flatMap((name) => beta[0].map((_, k) => `${name} ${k + 1}`)), 'constant'],
-      ...series.map((name, i) => [name, ...beta[i], ...alpha[i], constant[i]]),
+      [`rank ${rank}`, ...['beta', 'alpha'].flatMap((name) => beta[0].map((_, k) => `${name} ${k + 1}`)), 'intercept'],
+      ...series.map((name, i) => [name, ...beta[i], ...alpha[i], intercept[i]]),
     ]),
     `log-likelihood ${loglik.toFixed(6)}`,
   ],
@@ -44,29 +43,25 @@ export const vecm: Command<VecmOptions, VecmResult> = {
   example: 'vecm data/west-german-invest-income-consumption.csv "log(consum), log(income)" --rank 1 --steps 4',
   flags: [
     ...FLAGS,
-    { usage: '--lags <P>', help: 'order of the autoregression in levels (default: by the criterion)', parse: number },
-    { usage: '--max-lags <P>', help: 'highest order to compare (default 4)', parse: number },
+    numeric('--order <P>', 'order of the autoregression in levels (default: by the criterion)'),
+    numeric('--max-order <P>', 'highest order to compare (default 4)'),
     { usage: '--criterion <C>', help: 'bic (default) or aic' },
-    { usage: '--params <a=1,b=2>', help: 'starting values', parse: assignments },
-    { usage: '--steps <H>', help: 'how many times to forecast, at the highest frequency', parse: number },
+    ...SEARCH_FLAGS,
+    { ...STEPS, help: 'how many times to forecast, at the highest frequency' },
     LEVEL,
   ],
-  run: async ({ table: data, args, options }) =>
-    (await import('../../methods/cointegration/vecm.ts')).vecm(await data(), { ...options, series: args[1] }),
+  run: async ({ table, options }) => (await import('../../methods/cointegration/vecm.ts')).vecm(await table(), options),
   print(result) {
-    const { trace, orders, forecast, rank, lags } = result;
-    const criteria = orders?.map((order) => [order.lags, order.loglik, order.aic, order.bic]);
+    const { trace, criteria, forecast, rank, order } = result;
+    const orders = criteria?.map((one) => [one.order, one.loglik, one.aic, one.bic]);
     return [
       ...(trace ? [table(traceRows(trace))] : []),
-      ...(criteria ? [table([['lags', 'log-likelihood', 'AIC', 'BIC'], ...criteria])] : []),
-      `rank ${rank}, lags ${lags}`,
+      ...(orders ? [table([['order', 'log-likelihood', 'AIC', 'BIC'], ...orders])] : []),
+      `rank ${rank}, order ${order}`,
       ...fit.print(result),
-      ...smooth.print(result),
-      ...(forecast ? ['forecast', ...smooth.print({ ...result, ...forecast })] : []),
+      componentsTable(result),
+      ...forecastTables(forecast),
     ];
   },
-  *rows({ time, components, forecast }) {
-    yield* bandRows('component', time, components);
-    if (forecast) yield* [...bandRows('component', forecast.time, forecast.components)].slice(1);
-  },
+  rows: (result) => bandRows('component', result, result.forecast),
 };

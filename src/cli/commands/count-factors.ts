@@ -1,9 +1,9 @@
 // kalmont count-factors
 
 import type { CountFactorsOptions, CountFactorsResult } from '../../methods/factors/index.ts';
-import { type Command, named } from '../command.ts';
-import { number, RUN_FLAGS } from '../flags.ts';
-import { PANEL_FLAGS, type WithPaths, withTransforms } from '../panels.ts';
+import type { Command } from '../command.ts';
+import { numeric, SEED } from '../flags.ts';
+import { PANEL_FLAGS } from '../panels.ts';
 import { table } from '../text.ts';
 
 const byNumber = ({ criteria: { ic1, ic2, ic3 }, shares }: CountFactorsResult): (string | number | undefined)[][] => [
@@ -11,22 +11,19 @@ const byNumber = ({ criteria: { ic1, ic2, ic3 }, shares }: CountFactorsResult): 
   ...ic1.map((_, k) => [k, ic1[k], ic2[k], ic3[k], ...Object.values(shares).map((share) => share[k - 1])]),
 ];
 
-export const countFactors: Command<WithPaths<CountFactorsOptions>, CountFactorsResult> = {
+export const countFactors: Command<CountFactorsOptions, CountFactorsResult> = {
   usage: 'count-factors <file>',
   summary: 'how many factors, shocks and trends the columns share',
   example: 'count-factors data/us-macro-quarterly.csv --transforms examples/us-macro-transforms.csv --integrated',
   flags: [
     ...PANEL_FLAGS,
     { usage: '--integrated', help: 'the series are integrated: difference them, and test for unit roots' },
-    { usage: '--max-factors <K>', help: 'the most factors to consider (default 10)', parse: number },
-    { usage: '--factors <R>', help: 'number of factors in the unit root tests', parse: number },
-    ...named(RUN_FLAGS, 'seed'),
+    numeric('--max-factors <K>', 'the most factors to consider (default 10)'),
+    numeric('--factors <R>', 'number of factors in the unit root tests'),
+    SEED,
   ],
-  run: async (call) =>
-    (await import('../../methods/factors/count.ts')).countFactors(
-      await call.table(),
-      await withTransforms(call.options),
-    ),
+  run: async ({ table, options }) =>
+    (await import('../../methods/factors/count.ts')).countFactors(await table(), options),
   print(result) {
     const { factors, shocks, trends, trendTests = [], randomWalks, dickeyFuller = {} } = result;
     const counts = [

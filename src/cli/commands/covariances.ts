@@ -2,8 +2,8 @@
 
 import type { CovarianceReport, CovariancesResult } from '../../methods/covariances/report.ts';
 import type { ModelRunOptions } from '../../verbs/estimate.ts';
-import { EXACT_FLAGS } from '../applied.ts';
 import type { Command } from '../command.ts';
+import { GAUSSIAN_FLAGS } from '../flags.ts';
 import { table } from '../text.ts';
 
 function printed(term: string, report: CovarianceReport): string {
@@ -32,7 +32,7 @@ export const covariances: Command<ModelRunOptions, CovariancesResult> = {
   usage: 'covariances <file> [formula]',
   summary: "each term's covariance across the series, with its factors and eigenvalues",
   example: 'covariances data/physician-expenditures.csv "[log(ssa), log(hcfa)] ~ level(rank=1) + noise(diagonal)"',
-  flags: EXACT_FLAGS,
+  flags: GAUSSIAN_FLAGS,
   run: async ({ model, options }) =>
     (await import('../../methods/covariances/report.ts')).covariances(await model(), options),
   print: (result) => Object.entries(result.covariances).map(([term, report]) => printed(term, report)),

@@ -2,8 +2,9 @@
 
 import type { Diagnostics } from '../../diagnostics/summary.ts';
 import type { DiagnoseOptions, DiagnoseResult, Finding } from '../../verbs/diagnose.ts';
+import { type Column, wideRows } from '../columns.ts';
 import type { Command } from '../command.ts';
-import { MODEL_FLAGS, number } from '../flags.ts';
+import { MODEL_FLAGS, numeric } from '../flags.ts';
 import { table } from '../text.ts';
 
 /** The most outliers, and the most breaks, that are printed. */
@@ -43,9 +44,9 @@ export const diagnose: Command<DiagnoseOptions, DiagnoseResult> = {
   example: 'diagnose data/nile.csv "flow ~ level"',
   flags: [
     ...MODEL_FLAGS,
-    { usage: '--lags <K>', help: 'lags in the Ljung-Box test (default √n, kept from 10 to 40)', parse: number },
-    { usage: '--period <S>', help: 'number of seasons, for the seasonal R²', parse: number },
-    { usage: '--threshold <X>', help: 'list auxiliary residuals beyond ±X (default 3)', parse: number },
+    numeric('--lags <K>', 'lags in the Ljung-Box test (default √n, kept from 10 to 40)'),
+    numeric('--period <S>', 'number of seasons, for the seasonal R²'),
+    numeric('--threshold <X>', 'list auxiliary residuals beyond ±X (default 3)'),
   ],
   run: async ({ model, options }) => (await import('../../verbs/diagnose.ts')).diagnose(await model(), options),
   print({ diagnostics, residuals, outliers, breaks }) {
@@ -58,12 +59,11 @@ export const diagnose: Command<DiagnoseOptions, DiagnoseResult> = {
       ...findingsTable('break', breaks),
     ];
   },
-  *rows({ time, residuals, auxiliary }) {
+  rows({ time, residuals, auxiliary }) {
     const kinds = Object.entries({ residual: residuals, outlier: auxiliary.outliers, break: auxiliary.breaks });
     const columns = kinds.flatMap(([kind, all]) =>
-      Object.entries(all).map(([name, values]) => ({ name: `${kind}[${name}]`, values })),
+      Object.entries(all).map(([name, values]): Column => [`${kind}[${name}]`, values]),
     );
-    yield ['time', ...columns.map(({ name }) => name)];
-    for (const [t, label] of time.entries()) yield [label, ...columns.map(({ values }) => values[t])];
+    return wideRows(time, columns);
   },
 };

@@ -1,23 +1,20 @@
 // kalmont ensemble
 
+import type { Rows } from '../../io/csv.ts';
 import type { EnsembleOptions, EnsembleResult } from '../../methods/factors/index.ts';
+import { bandRows, forecastBands, shortTable } from '../columns.ts';
 import type { Command } from '../command.ts';
-import { assignments, LEVEL, number, RUN_FLAGS } from '../flags.ts';
+import { assignments, LEVEL, numeric, RUN_FLAGS, STEPS } from '../flags.ts';
 import { DYNAMICS_FLAGS, SERIES_FLAGS } from '../panels.ts';
-import { abridged, table } from '../text.ts';
 
-const HEADER = ['time', 'series', 'mean', 'sd', 'lower', 'upper', 'spread'];
+/** Each series' predictive band, with the sd of the members' point forecasts as `spread`. */
+function rows(result: EnsembleResult): Rows {
+  const { time, components } = forecastBands(result);
+  const bands = Object.entries(components).map(([name, band]) => [name, { ...band, spread: result.spread.sd[name] }]);
+  return bandRows('series', { time, components: Object.fromEntries(bands) });
+}
 
-const rowsOf = ({ series, time, mean, sd, lower, upper, spread }: EnsembleResult): (string | number | null)[][] =>
-  series.flatMap((name) =>
-    time.map((label, h) => [
-      String(label),
-      name,
-      ...[mean, sd, lower, upper, spread.sd].map((values) => values[name][h]),
-    ]),
-  );
-
-export const ensemble: Command<Omit<EnsembleOptions, 'terms'>, EnsembleResult> = {
+export const ensemble: Command<EnsembleOptions, EnsembleResult> = {
   usage: 'ensemble <file> <terms>',
   summary: 'forecasts of many series, from refits to draws of their joint innovations',
   example: 'ensemble data/eu-stock-markets.csv level --rows 1:200 --factors 1 --replicates 20 --steps 5',
@@ -27,19 +24,16 @@ export const ensemble: Command<Omit<EnsembleOptions, 'terms'>, EnsembleResult> =
     { usage: '--params <a=1,b=2>', help: 'starting values, for every series', parse: assignments },
     { usage: '--fix <a=0>', help: 'hold parameters, for every series', parse: assignments },
     ...DYNAMICS_FLAGS,
-    { usage: '--replicates <M>', help: 'members of the ensemble (default 50)', parse: number },
-    { usage: '--steps <H>', help: 'how many times to forecast (default 12)', parse: number },
+    numeric('--replicates <M>', 'members of the ensemble (default 50)'),
+    { ...STEPS, help: 'how many times to forecast (default 12)' },
     LEVEL,
     ...RUN_FLAGS,
   ],
-  run: async (call) =>
-    (await import('../../methods/factors/ensemble.ts')).ensemble(await call.table(), {
-      ...call.options,
-      terms: call.args[1],
-    }),
+  run: async ({ table, options }) =>
+    (await import('../../methods/factors/ensemble.ts')).ensemble(await table(), options),
   print: (result) => [
     `${result.replicates} members for each of ${result.series.length} series; ${result.failed} refits failed`,
-    table([HEADER, ...abridged(rowsOf(result), 12)]),
+    shortTable(rows(result), 12),
   ],
-  rows: (result) => [HEADER, ...rowsOf(result)],
+  rows,
 };

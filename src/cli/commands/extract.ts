@@ -1,10 +1,9 @@
 // kalmont extract
 
 import type { ExtractOptions, ExtractResult } from '../../methods/extraction/extract.ts';
-import { SEARCH_FLAGS } from '../applied.ts';
+import { bandRows } from '../columns.ts';
 import { type Command, named } from '../command.ts';
-import { definitions, LEVEL, MODEL_FLAGS, number } from '../flags.ts';
-import { bandRows } from '../text.ts';
+import { definitions, LEVEL, MODEL_FLAGS, numeric, SEARCH_FLAGS } from '../flags.ts';
 import { fit } from './fit.ts';
 
 const sums = (text: string): ExtractOptions['sums'] =>
@@ -21,7 +20,7 @@ export const extract: Command<ExtractOptions, ExtractResult> = {
     ...named(MODEL_FLAGS, 'model', 'rows'),
     ...SEARCH_FLAGS,
     { usage: '--sums <s=a+b>', help: 'also report these sums of components', parse: sums },
-    { usage: '--iterations <N>', help: 'plain steps of EM before the accelerated ones (default 10)', parse: number },
+    numeric('--iterations <N>', 'plain steps of EM before the accelerated ones (default 10)'),
     LEVEL,
   ],
   run: async ({ model, options }) =>
@@ -31,5 +30,5 @@ export const extract: Command<ExtractOptions, ExtractResult> = {
     ...(result.divergence === undefined ? [] : [`divergence ${result.divergence.toFixed(3)}`]),
     `--out and --json have the components ${Object.keys(result.components).join(', ')}`,
   ],
-  rows: ({ time, components }) => bandRows('component', time, components),
+  rows: (result) => bandRows('component', result),
 };

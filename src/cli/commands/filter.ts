@@ -2,7 +2,7 @@
 
 import type { FilterOptions, FilterResult } from '../../verbs/filter.ts';
 import type { Command } from '../command.ts';
-import { SQUARE_ROOT } from './loglik.ts';
+import { SQUARE_ROOT } from '../flags.ts';
 import { smooth } from './smooth.ts';
 
 export const filter: Command<FilterOptions, FilterResult> = {

@@ -1,21 +1,16 @@
 // kalmont fit
 
 import type { Diagnostics } from '../../diagnostics/summary.ts';
+import type { Cell } from '../../io/csv.ts';
 import type { Model } from '../../model/structure.ts';
 import type { FitOptions, FitResult } from '../../verbs/fit.ts';
 import type { Command } from '../command.ts';
 import { DERIVE, MODEL_FLAGS } from '../flags.ts';
-import { abridged, likelihoodLine, table } from '../text.ts';
+import { abridged, criteriaLine, estimatesTable, likelihoodLine, table } from '../text.ts';
 
-type Row = [name: string, estimate: number | null, se: number | null];
-
-function estimates({ params, se, coefficients, derived = {} }: FitResult): Row[] {
-  const others = [...Object.entries(coefficients), ...Object.entries(derived)];
-  return [
-    ...Object.entries(params).map(([name, value]): Row => [name, value, se[name]]),
-    ...others.map(([name, one]): Row => [name, one.estimate, one.se]),
-  ];
-}
+/** The coefficients that are held in the state, and what was derived. */
+const othersOf = ({ coefficients, derived = {} }: FitResult): Cell[][] =>
+  [...Object.entries(coefficients), ...Object.entries(derived)].map(([name, { estimate, se }]) => [name, estimate, se]);
 
 /** The p values of the tests on the residuals, one row for each series. */
 function testsTable({ diagnostics }: FitResult): string[] {
@@ -54,12 +49,13 @@ export const fit: Command<FitOptions & { save?: string }, FitResult> = {
     return result;
   },
   print: (result) => [
-    table([
-      ['', 'estimate', 'se'],
-      ...estimates(result).map(([name, value, se]) => [name, value, result.boundary.includes(name) ? 'boundary' : se]),
-    ]),
-    `${likelihoodLine(result)}\nAIC ${result.aic.toFixed(2)}, BIC ${result.bic.toFixed(2)}`,
+    estimatesTable(result, othersOf(result)),
+    `${likelihoodLine(result)}\n${criteriaLine(result)}`,
     ...testsTable(result),
   ],
-  rows: (result) => [['name', 'estimate', 'se'], ...estimates(result)],
+  rows: (result) => [
+    ['name', 'estimate', 'se'],
+    ...Object.entries(result.params).map(([name, value]) => [name, value, result.se[name]]),
+    ...othersOf(result),
+  ],
 };

@@ -1,24 +1,16 @@
 // kalmont interpolate
 
-import type { InterpolateOptions, InterpolateResult } from '../../verbs/interpolate.ts';
-import { EXACT_FLAGS } from '../applied.ts';
+import type { InterpolateOptions, InterpolateResult } from '../../methods/em/index.ts';
+import { type Column, columnsOf, headingsOf, rowsOf, timeTable } from '../columns.ts';
 import type { Command } from '../command.ts';
-import { LEVEL, number } from '../flags.ts';
-import { abridged, table } from '../text.ts';
+import { GAUSSIAN_FLAGS, LEVEL, numeric } from '../flags.ts';
 
 const KINDS = ['series', 'signal'] as const;
 
 /** The columns of a series or its signal, on the model's scale and then on the original one. */
-function columnsOf(
-  result: InterpolateResult,
-  kind: (typeof KINDS)[number],
-  name: string,
-): [string, (number | null)[]][] {
-  const original = Object.entries(result.original?.[kind][name] ?? {});
-  return [
-    ...Object.entries(result[kind][name]),
-    ...original.map(([key, values]) => [`original ${key}`, values]),
-  ] as never;
+function bothScales(result: InterpolateResult, kind: (typeof KINDS)[number], name: string): Column[] {
+  const original = columnsOf(result.original?.[kind][name] ?? {});
+  return [...columnsOf(result[kind][name]), ...original.map(([key, values]): Column => [`original ${key}`, values])];
 }
 
 export const interpolate: Command<InterpolateOptions, InterpolateResult> = {
@@ -26,25 +18,17 @@ export const interpolate: Command<InterpolateOptions, InterpolateResult> = {
   summary: 'the series with their gaps filled in, and their signals',
   example: 'interpolate data/physician-expenditures.csv "[log(ssa), log(hcfa)] ~ common(level + slope)" --power 0',
   flags: [
-    ...EXACT_FLAGS,
+    ...GAUSSIAN_FLAGS,
     LEVEL,
-    { usage: '--power <P>', help: 'map the bands back from this power of the series, or 0 for logs', parse: number },
+    numeric('--power <P>', 'map the bands back from this power of the series, or 0 for logs'),
   ],
-  run: async ({ model, options }) => (await import('../../verbs/interpolate.ts')).interpolate(await model(), options),
+  run: async ({ model, options }) => (await import('../../methods/em/index.ts')).interpolate(await model(), options),
   print: (result) =>
-    Object.keys(result.series).map((name) => {
-      const columns = columnsOf(result, 'series', name);
-      const rows = result.time.map((label, t) => [String(label), ...columns.map(([, values]) => values[t])]);
-      return table([[name, ...columns.map(([key]) => key)], ...abridged(rows)]);
-    }),
+    Object.keys(result.series).map((name) => timeTable(result.time, bothScales(result, 'series', name), 5, name)),
   *rows(result) {
     const names = Object.keys(result.series);
-    yield ['time', 'kind', 'series', ...columnsOf(result, 'series', names[0]).map(([key]) => key)];
-    for (const kind of KINDS) {
-      for (const name of names) {
-        const columns = columnsOf(result, kind, name);
-        for (const [t, label] of result.time.entries()) yield [label, kind, name, ...columns.map(([, x]) => x[t])];
-      }
-    }
+    yield ['time', 'kind', 'series', ...headingsOf(bothScales(result, 'series', names[0]))];
+    for (const kind of KINDS)
+      for (const name of names) yield* rowsOf(result.time, bothScales(result, kind, name), kind, name);
   },
 };

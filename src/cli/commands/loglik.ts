@@ -1,14 +1,9 @@
 // kalmont loglik
 
 import type { LoglikOptions, LoglikResult } from '../../verbs/loglik.ts';
-import type { Command, Flag } from '../command.ts';
-import { MODEL_FLAGS } from '../flags.ts';
+import type { Command } from '../command.ts';
+import { MODEL_FLAGS, SQUARE_ROOT } from '../flags.ts';
 import { likelihoodLine } from '../text.ts';
-
-export const SQUARE_ROOT: Flag = {
-  usage: '--square-root',
-  help: 'use the square-root filter, for an ill-conditioned Gaussian model',
-};
 
 export const loglik: Command<LoglikOptions, LoglikResult> = {
   usage: 'loglik <file> [formula]',

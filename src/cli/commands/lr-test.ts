@@ -2,32 +2,33 @@
 
 import type { LrTestOptions, LrTestResult } from '../../bootstrap/ratio.ts';
 import type { Command } from '../command.ts';
-import { LEVEL } from '../flags.ts';
+import { GAUSSIAN_FLAGS, LEVEL, RUN_FLAGS } from '../flags.ts';
 import {
   accountLine,
-  counted,
-  type Flagged,
   hiding,
   NULL_FLAGS,
   REPLICATES,
   RESAMPLING_FLAGS,
+  type WithFormula,
   withNull,
 } from '../resampling.ts';
-import { figure, table } from '../text.ts';
+import { counted, figure, table } from '../text.ts';
 
-export const lrTest: Command<Flagged<LrTestOptions>, LrTestResult> = {
+export const lrTest: Command<WithFormula<LrTestOptions>, LrTestResult> = {
   usage: 'lr-test <file> [formula]',
   summary: 'a likelihood-ratio test by the bootstrap, valid for a variance of zero',
   example: 'lr-test data/nile.csv "flow ~ level" --restrict level.sd=0',
   flags: [
+    ...GAUSSIAN_FLAGS,
+    ...RUN_FLAGS,
     ...RESAMPLING_FLAGS,
     ...NULL_FLAGS,
-    REPLICATES,
+    { ...REPLICATES, help: 'bootstrap replications (default 1000)' },
     { ...LEVEL, help: 'level of the critical value (default 0.95)' },
   ],
   async run(call) {
     const [verb, model] = await Promise.all([import('../../bootstrap/ratio.ts'), call.model()]);
-    return hiding(await verb.lrTest(model, await withNull(call)), 'samples');
+    return hiding(await verb.lrTest(model, await withNull<LrTestOptions>(call)), 'samples');
   },
   print: ({ null: smaller, alternative, statistic, p, mcse, critical, nominal, ...rest }) => [
     table([

@@ -1,17 +1,18 @@
 // kalmont markov
 
 import type { MarkovOptions, MarkovResult } from '../../methods/markov/index.ts';
-import { type Columns, estimateBlocks, numeric, SEARCH_FLAGS, STEPS, wideRows, wideTable } from '../applied.ts';
+import { type Column, forecastTables, rowsOf, timeTable, wideRows } from '../columns.ts';
 import { type Command, named } from '../command.ts';
-import { MODEL_FLAGS } from '../flags.ts';
+import { LEVEL, MODEL_FLAGS, numeric, SEARCH_FLAGS, STEPS } from '../flags.ts';
+import { fittedBlocks } from '../text.ts';
 
-const byRegime = (stem: string, probabilities: readonly number[][]): Columns =>
-  Object.fromEntries(probabilities.map((values, i) => [`${stem}[${i + 1}]`, values]));
+const byRegime = (stem: string, probabilities: readonly number[][]): Column[] =>
+  probabilities.map((values, i) => [`${stem}[${i + 1}]`, values]);
 
-const columnsOf = ({ filtered, smoothed }: MarkovResult): Columns => ({
+const regimesOf = (filtered: readonly number[][], smoothed: readonly number[][]): Column[] => [
   ...byRegime('filtered', filtered),
   ...byRegime('smoothed', smoothed),
-});
+];
 
 export const markov: Command<MarkovOptions, MarkovResult> = {
   usage: 'markov <file> <series>',
@@ -22,19 +23,21 @@ export const markov: Command<MarkovOptions, MarkovResult> = {
     ...named(MODEL_FLAGS, 'family', 'trials', 'rows', 'seed'),
     ...SEARCH_FLAGS,
     STEPS,
+    LEVEL,
   ],
-  async run({ table, args: [, series], options }) {
-    const library = await import('../../methods/markov/index.ts');
-    return library.markov(await table(), { ...options, series });
-  },
-  print(result) {
-    const blocks = [
-      ...estimateBlocks(result, `AIC ${result.aic.toFixed(2)}`),
-      wideTable(result.time, columnsOf(result)),
+  run: async ({ table, options }) => (await import('../../methods/markov/index.ts')).markov(await table(), options),
+  print({ time, filtered, smoothed, forecast, ...fitted }) {
+    const ahead = forecast ? [timeTable(forecast.time, byRegime('regime', forecast.probabilities))] : [];
+    return [
+      ...fittedBlocks(fitted),
+      timeTable(time, regimesOf(filtered, smoothed)),
+      ...forecastTables(forecast),
+      ...ahead,
     ];
-    if (!result.forecast) return blocks;
-    const { time, mean, sd, probabilities } = result.forecast;
-    return [...blocks, wideTable(time, { forecast: mean, sd, ...byRegime('regime', probabilities) }, 12)];
   },
-  rows: (result) => wideRows(result.time, columnsOf(result)),
+  *rows({ time, filtered, smoothed, forecast }) {
+    yield* wideRows(time, regimesOf(filtered, smoothed));
+    // Beyond the last row, the data so far are all the data.
+    if (forecast) yield* rowsOf(forecast.time, regimesOf(forecast.probabilities, forecast.probabilities));
+  },
 };

@@ -1,22 +1,19 @@
 // kalmont seasonal-adjustment
 
 import type { SeasonalAdjustmentOptions, SeasonalAdjustmentResult } from '../../methods/seasonal-adjustment/index.ts';
-import {
-  type Columns,
-  estimateBlocks,
-  meansOf,
-  numeric,
-  SEARCH_FLAGS,
-  STEPS,
-  wideRows,
-  wideTable,
-} from '../applied.ts';
+import { type Bands, type Column, forecastTables, meansOf, rowsOf, timeTable, wideRows } from '../columns.ts';
 import type { Command } from '../command.ts';
-import { LEVEL, ROWS } from '../flags.ts';
+import { LEVEL, numeric, ROWS, SEARCH_FLAGS, STEPS } from '../flags.ts';
+import { fittedBlocks } from '../text.ts';
 
-function columnsOf({ adjusted, components, irregular }: SeasonalAdjustmentResult): Columns {
-  const { trend, seasonal, effects } = meansOf(components);
-  return { adjusted, trend, seasonal, ...(effects && { effects }), irregular };
+/** A forecast has the components alone. */
+function partsOf({ components, adjusted = [], irregular = [] }: Bands & Partial<SeasonalAdjustmentResult>): Column[] {
+  const { trend, seasonal, effects } = components;
+  return [
+    ['adjusted', adjusted],
+    ...meansOf({ trend, seasonal, ...(effects && { effects }) }),
+    ['irregular', irregular],
+  ];
 }
 
 export const seasonalAdjustment: Command<SeasonalAdjustmentOptions, SeasonalAdjustmentResult> = {
@@ -35,13 +32,15 @@ export const seasonalAdjustment: Command<SeasonalAdjustmentOptions, SeasonalAdju
     LEVEL,
     ROWS,
   ],
-  async run({ table, args: [, series], options }) {
-    const library = await import('../../methods/seasonal-adjustment/index.ts');
-    return library.seasonalAdjustment(await table(), { ...options, series });
-  },
+  run: async ({ table, options }) =>
+    (await import('../../methods/seasonal-adjustment/index.ts')).seasonalAdjustment(await table(), options),
   print: (result) => [
-    ...estimateBlocks(result, `ABIC ${result.abic.toFixed(2)}`),
-    wideTable(result.time, columnsOf(result)),
+    ...fittedBlocks(result),
+    timeTable(result.time, partsOf(result)),
+    ...forecastTables(result.forecast),
   ],
-  rows: (result) => wideRows(result.time, columnsOf(result)),
+  *rows({ forecast, ...result }) {
+    yield* wideRows(result.time, partsOf(result));
+    if (forecast) yield* rowsOf(forecast.time, partsOf(forecast));
+  },
 };

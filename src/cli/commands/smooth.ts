@@ -1,16 +1,9 @@
 // kalmont smooth
 
 import type { SmoothOptions, SmoothResult } from '../../verbs/smooth.ts';
-import type { Command, Flag } from '../command.ts';
-import { DERIVE, LEVEL, MODEL_FLAGS, numbers } from '../flags.ts';
-import { abridged, bandRows, table } from '../text.ts';
-import { SQUARE_ROOT } from './loglik.ts';
-
-export const PROBABILITIES: Flag = {
-  usage: '--probabilities <P,Q>',
-  help: 'also report these quantiles',
-  parse: numbers,
-};
+import { bandRows, componentsTable } from '../columns.ts';
+import type { Command } from '../command.ts';
+import { DERIVE, LEVEL, MODEL_FLAGS, PROBABILITIES, SQUARE_ROOT } from '../flags.ts';
 
 export const smooth: Command<SmoothOptions, SmoothResult> = {
   usage: 'smooth <file> [formula]',
@@ -20,14 +13,10 @@ export const smooth: Command<SmoothOptions, SmoothResult> = {
     ...MODEL_FLAGS,
     LEVEL,
     PROBABILITIES,
-    { ...DERIVE, help: 'also report expressions in components, states and parameters' },
+    { ...DERIVE, help: 'unless Gaussian: also report expressions in components, states and parameters' },
     SQUARE_ROOT,
   ],
   run: async ({ model, options }) => (await import('../../verbs/smooth.ts')).smooth(await model(), options),
-  print({ time, components }) {
-    const bands = Object.entries(components);
-    const rows = time.map((label, t) => [String(label), ...bands.flatMap(([, { mean, sd }]) => [mean[t], sd[t]])]);
-    return [table([['time', ...bands.flatMap(([name]) => [name, 'sd'])], ...abridged(rows)])];
-  },
-  rows: ({ time, components }) => bandRows('component', time, components),
+  print: (result) => [componentsTable(result)],
+  rows: (result) => bandRows('component', result),
 };

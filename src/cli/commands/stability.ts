@@ -1,17 +1,15 @@
 // kalmont stability
 
 import type { StabilityOptions, StabilityResult } from '../../methods/stability/index.ts';
-import { type Columns, meansOf, wideRows, wideTable } from '../applied.ts';
+import { type Column, meansOf, timeTable, wideRows } from '../columns.ts';
 import type { Command } from '../command.ts';
 import { LEVEL, ROWS } from '../flags.ts';
 import { figure } from '../text.ts';
 
-const columnsOf = ({ coefficients, residuals, cusum }: StabilityResult): Columns => ({
+const pathsOf = ({ coefficients, residuals, cusum }: StabilityResult): Column[] => [
   ...meansOf(coefficients),
-  residual: residuals,
-  cusum: cusum.sum,
-  bound: cusum.bound,
-});
+  ...Object.entries({ residual: residuals, cusum: cusum.sum, bound: cusum.bound }),
+];
 
 export const stability: Command<StabilityOptions, StabilityResult> = {
   usage: 'stability <file> <formula>',
@@ -23,7 +21,7 @@ export const stability: Command<StabilityOptions, StabilityResult> = {
   print(result) {
     const { statistic, p, crossing } = result.cusum;
     const verdict = crossing === null ? 'it stays within its lines' : `it first crosses a line at ${crossing}`;
-    return [wideTable(result.time, columnsOf(result)), `CUSUM ${figure(statistic)}, p = ${figure(p)}: ${verdict}`];
+    return [timeTable(result.time, pathsOf(result)), `CUSUM ${figure(statistic)}, p = ${figure(p)}: ${verdict}`];
   },
-  rows: (result) => wideRows(result.time, columnsOf(result)),
+  rows: (result) => wideRows(result.time, pathsOf(result)),
 };

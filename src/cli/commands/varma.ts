@@ -1,9 +1,9 @@
 // kalmont varma
 
 import type { Outlook, VarmaOptions, VarmaResult } from '../../methods/varma/forecast.ts';
-import { FREQUENCIES, forecastRows, forecastTable, json, numeric } from '../applied.ts';
+import { forecastRows, forecastTables } from '../columns.ts';
 import type { Command } from '../command.ts';
-import { LEVEL, numbers, ROWS } from '../flags.ts';
+import { FREQUENCIES, json, LEVEL, numbers, numeric, ROWS } from '../flags.ts';
 import { table } from '../text.ts';
 
 /** Numbers or matrices between commas. */
@@ -17,7 +17,7 @@ export function outlookBlocks(series: readonly string[], { forecast, decompositi
     all.filter(({ im }) => im >= 0).map(({ re, im, modulus, degrees }) => [kind, re, im, modulus, degrees]),
   );
   return [
-    forecastTable(forecast),
+    ...forecastTables(forecast),
     ...(series.length > 1 ? [table([[`% of variance at step ${steps}`, ...series], ...shares])] : []),
     ...(found.length > 0 ? [table([['root', 'real', '± imaginary', 'modulus', 'degrees'], ...found])] : []),
   ];
@@ -38,10 +38,7 @@ export const varma: Command<VarmaOptions, VarmaResult> = {
     LEVEL,
     ROWS,
   ],
-  async run({ table, args: [, series], options }) {
-    const library = await import('../../methods/varma/index.ts');
-    return library.varma(await table(), { ...options, series });
-  },
+  run: async ({ table, options }) => (await import('../../methods/varma/index.ts')).varma(await table(), options),
   print: (result) => outlookBlocks(result.series, result),
   rows: ({ forecast }) => forecastRows(forecast),
 };

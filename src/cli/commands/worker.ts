@@ -3,16 +3,14 @@
 import { InputError } from '../../errors.ts';
 import type { Serving, WorkerOptions } from '../../io/worker.ts';
 import type { Command } from '../command.ts';
+import { DEVICE } from '../flags.ts';
 import { deviceName } from '../text.ts';
 
 export const worker: Command<Omit<WorkerOptions, 'log'>, Serving> = {
   usage: 'worker',
   summary: 'run the jobs that other calls send with --queue',
   example: 'worker --queue redis://127.0.0.1:6379 --device gpu',
-  flags: [
-    { usage: '--queue <URL>', help: 'the Redis server, as redis://host:port' },
-    { usage: '--device <D>', help: 'auto (default), gpu or cpu; see "kalmont devices"' },
-  ],
+  flags: [{ usage: '--queue <URL>', help: 'the Redis server, as redis://host:port' }, DEVICE],
   serves: true,
   async run({ options }) {
     if (options.queue === undefined) throw new InputError('A worker needs a queue. Give --queue redis://host:port.');

@@ -1,6 +1,14 @@
-// The public surface of `kalmont/autoregression`.
+// `kalmont/autoregression`: AR and VAR models by least squares, with their orders chosen by minimum AIC.
 
-export { type LocalOptions, type LocalResult, localAutoregression } from './local.ts';
-export { type PeriodicOptions, type PeriodicResult, periodicAutoregression } from './periodic.ts';
+export { type LocalAutoregressionOptions, type LocalAutoregressionResult, localAutoregression } from './local.ts';
+export {
+  type PeriodicAutoregressionOptions,
+  type PeriodicAutoregressionResult,
+  periodicAutoregression,
+} from './periodic.ts';
 export { type AutoregressionOptions, type AutoregressionResult, autoregression } from './stationary.ts';
-export { type VaryingOptions, type VaryingResult, varyingAutoregression } from './varying.ts';
+export {
+  type VaryingAutoregressionOptions,
+  type VaryingAutoregressionResult,
+  varyingAutoregression,
+} from './varying.ts';

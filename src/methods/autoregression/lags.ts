@@ -6,6 +6,7 @@ import { columnOf, type Dense, dense, rowOf, zeros } from '../../math/dense.ts';
 import { triangle } from '../../math/regression.ts';
 import { mean, present, range, tabulate } from '../../math/vector.ts';
 import type { Sample } from '../../model/sample.ts';
+import { above } from '../arrays.ts';
 import type { SeriesOptions } from '../sample.ts';
 
 const MEANS = ['intercept', 'subtract', 'none'] as const;
@@ -129,12 +130,7 @@ export function demandCases(lags: Lags, count: number, where: string, remedy = '
 }
 
 /** The triangle of two sets of cases together. */
-export function pooled(a: Reduced, b: Reduced): Reduced {
-  const both = zeros(a.R.rows + b.R.rows, a.R.cols);
-  both.data.set(a.R.data);
-  both.data.set(b.R.data, a.R.data.length);
-  return { R: triangle(both), count: a.count + b.count };
-}
+export const pooled = (a: Reduced, b: Reduced): Reduced => ({ R: triangle(above(a.R, b.R)), count: a.count + b.count });
 
 export async function reduce(lags: Lags, cases: readonly number[], context: Context): Promise<Reduced> {
   const { sample, constant, maxOrder } = lags;

@@ -4,27 +4,28 @@ import { wholeNumber } from '../../errors.ts';
 import { limits } from '../../limits.ts';
 import type { Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
-import { required, runOn, sampleFor } from '../sample.ts';
+import { required } from '../given.ts';
+import { runOn, sampleFor } from '../sample.ts';
 import { processOf } from '../varma/process.ts';
 import { gridOf, type Spectrum, spectrumOf } from '../varma/spectrum.ts';
 import { demandCases, type LagOptions, type Lags, lagsOf, pooled, type Reduced, reduce, widthOf } from './lags.ts';
 import { type Selected, select } from './select.ts';
 import { type Centred, centredOf } from './stationary.ts';
 
-export interface LocalOptions extends LagOptions {
+export interface LocalAutoregressionOptions extends LagOptions {
   /** The number of cases in a block. */
   readonly block: number;
   readonly frequencies?: number;
 }
 
 /** Its `aic` counts the covariance's parameters too, as every span has its own. */
-export interface Span extends Omit<Selected, 'table'> {
+export interface Span extends Omit<Selected, 'criteria'> {
   readonly from: Label;
   readonly to: Label;
   readonly spectrum: Spectrum;
 }
 
-export interface LocalResult extends Centred {
+export interface LocalAutoregressionResult extends Centred {
   readonly spans: Span[];
   /** For each block after the first: the AIC with a model of its own, and pooled with the span before it. */
   readonly decisions: { from: Label; to: Label; switched: number; pooled: number }[];
@@ -36,12 +37,12 @@ interface Stretch {
   readonly first: number;
   readonly last: number;
   readonly reduced: Reduced;
-  readonly fit: Omit<Selected, 'table'>;
+  readonly fit: Omit<Selected, 'criteria'>;
 }
 
 function stretchOf(lags: Lags, first: number, last: number, reduced: Reduced): Stretch {
   const { place, y } = lags.sample;
-  const { table, ...fit } = select(lags, reduced, `${place(first)} to ${place(last)}`);
+  const { criteria, ...fit } = select(lags, reduced, `${place(first)} to ${place(last)}`);
   const variances = lags.select === 'common' ? (y.cols * (y.cols + 1)) / 2 : y.cols;
   return { first, last, reduced, fit: { ...fit, aic: fit.aic + 2 * variances } };
 }
@@ -57,14 +58,13 @@ function blocksOf(lags: Lags, size: number): (readonly number[])[] {
   return blocks;
 }
 
-export async function localAutoregression(data: Table, options: LocalOptions): Promise<LocalResult> {
+export async function localAutoregression(
+  data: Table,
+  options: LocalAutoregressionOptions,
+): Promise<LocalAutoregressionResult> {
   const given = sampleFor(data, options);
-  const size = wholeNumber(
-    'The block',
-    required('block', options.block, 'the number of cases in each'),
-    2,
-    limits.rows,
-  );
+  const block = required('block', options.block, 'the number of cases in each');
+  const size = wholeNumber('The block', block, 2, limits.rows);
   const lags = lagsOf(given, options, (all) => Math.min(all, size));
   const { time } = lags.sample;
   const frequency = gridOf(options.frequencies);
@@ -72,7 +72,7 @@ export async function localAutoregression(data: Table, options: LocalOptions): P
     demandCases(lags, lags.cases.length, 'the sample');
     demandCases(lags, size, 'a block', 'lengthen the blocks');
     const stretches: Stretch[] = [];
-    const decisions: LocalResult['decisions'] = [];
+    const decisions: LocalAutoregressionResult['decisions'] = [];
     for (const cases of blocksOf(lags, size)) {
       const [first, last] = [cases[0], cases[cases.length - 1]];
       const next = stretchOf(lags, first, last, await reduce(lags, cases, context));

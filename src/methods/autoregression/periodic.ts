@@ -1,20 +1,20 @@
 // Periodic autoregressions: an order, coefficients and a variance for each season.
 
-import { wholeNumber } from '../../errors.ts';
 import { range } from '../../math/vector.ts';
 import type { Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
-import { required, runOn, sampleFor } from '../sample.ts';
+import { periodOf } from '../given.ts';
+import { runOn, sampleFor } from '../sample.ts';
 import { demandCases, type LagOptions, lagsOf, reduce } from './lags.ts';
 import { type Selected, select } from './select.ts';
 import { type Centred, centredOf } from './stationary.ts';
 
-export interface PeriodicOptions extends LagOptions {
+export interface PeriodicAutoregressionOptions extends LagOptions {
   /** The number of seasons. */
   readonly period: number;
 }
 
-export interface PeriodicResult extends Centred {
+export interface PeriodicAutoregressionResult extends Centred {
   /** In the order of the sample's first rows; `first` is the time at which a season first occurs. */
   readonly seasons: (Selected & { readonly first: Label })[];
   /** The order of the same process as a VAR of whole periods. */
@@ -23,20 +23,18 @@ export interface PeriodicResult extends Centred {
   readonly aic: number;
 }
 
-export async function periodicAutoregression(data: Table, options: PeriodicOptions): Promise<PeriodicResult> {
+export async function periodicAutoregression(
+  data: Table,
+  options: PeriodicAutoregressionOptions,
+): Promise<PeriodicAutoregressionResult> {
   const given = sampleFor(data, options);
-  const period = wholeNumber(
-    'The period',
-    required('period', options.period, 'the number of seasons, such as 12'),
-    2,
-    Math.max(given.y.rows, 2),
-  );
+  const period = periodOf(options, Math.max(given.y.rows, 2));
   const lags = lagsOf(given, options, (all) => all / period);
   const { time, place } = lags.sample;
   return runOn(lags.sample, options, async (context) => {
     const groups = range(period).map((): number[] => []);
     for (const t of lags.cases) groups[t % period].push(t);
-    const seasons: PeriodicResult['seasons'] = [];
+    const seasons: PeriodicAutoregressionResult['seasons'] = [];
     for (const [j, cases] of groups.entries()) {
       const where = `the season of ${place(j)}`;
       demandCases(lags, cases.length, where);

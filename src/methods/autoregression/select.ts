@@ -17,6 +17,7 @@ import {
 } from '../../math/dense.ts';
 import { leastSquares, type Regression, triangle } from '../../math/regression.ts';
 import { dot, range, sum } from '../../math/vector.ts';
+import { lowest } from '../arrays.ts';
 import type { Lags, Reduced } from './lags.ts';
 
 /** A column that keeps less than this share of its length, once the earlier ones are taken out, depends on them. */
@@ -43,10 +44,8 @@ export interface Selected {
     readonly variances: number[];
   };
   /** For each common order from 0 on: the determinant of the covariance, and the AIC. */
-  readonly table: { readonly order: number; readonly variance: number; readonly aic: number }[];
+  readonly criteria: { readonly order: number; readonly variance: number; readonly aic: number }[];
 }
-
-const leastOf = (values: readonly number[]): number => values.indexOf(Math.min(...values));
 
 function checkRank({ sample, constant, maxOrder }: Lags, { R }: Reduced, where: string): void {
   const { series } = sample;
@@ -112,7 +111,7 @@ function refined(lags: Lags, reduced: Reduced, i: number, start: Equation): Equa
 function assembled(
   { constant, maxOrder }: Lags,
   equations: readonly Equation[],
-): Omit<Selected, 'cases' | 'aic' | 'table'> {
+): Omit<Selected, 'cases' | 'aic' | 'criteria'> {
   const k = equations.length;
   const orders = equations.map((equation) => equation.orders);
   const order = Math.max(...orders.flat());
@@ -141,19 +140,19 @@ export function select(lags: Lags, reduced: Reduced, where: string): Selected {
   const { count } = reduced;
   const k = lags.sample.y.cols;
   const variances = range(maxOrder + 1).map((order) => variancesAt(lags, reduced, order));
-  const criteria = variances.map((own, order) => own.map((v) => count * Math.log(v) + 2 * (constant + order * k)));
-  const table = variances.map((own, order) => ({
+  const byEquation = variances.map((own, order) => own.map((v) => count * Math.log(v) + 2 * (constant + order * k)));
+  const criteria = variances.map((own, order) => ({
     order,
     variance: own.reduce((product, v) => product * v),
-    aic: sum(criteria[order]),
+    aic: sum(byEquation[order]),
   }));
   const equations = range(k).map((i) => {
     if (fixed) return new Equation(lags, reduced, i, fixed[i]);
-    const order = leastOf(criteria.map((own) => (lags.select === 'common' ? sum(own) : own[i])));
+    const order = lowest(byEquation.map((own) => (lags.select === 'common' ? sum(own) : own[i])));
     const equation = new Equation(lags, reduced, i, range(k).fill(order));
     return lags.select === 'regressor' ? refined(lags, reduced, i, equation) : equation;
   });
   // With a common order the coefficients on present values belong to the covariance, which the AIC does not count.
   const aic = sum(equations.map((equation) => equation.aic)) - (lags.select === 'common' ? k * (k - 1) : 0);
-  return { cases: count, ...assembled(lags, equations), aic, table };
+  return { cases: count, ...assembled(lags, equations), aic, criteria };
 }

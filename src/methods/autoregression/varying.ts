@@ -1,7 +1,7 @@
 // An autoregression whose coefficients move smoothly, and its changing spectrum.
 
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
-import { checkEstimable } from '../../estimate/gaussian.ts';
+import { checkEstimable, diffuseStates } from '../../estimate/gaussian.ts';
 import { mul } from '../../expr/graph.ts';
 import { score } from '../../kalman/score.ts';
 import { dense } from '../../math/dense.ts';
@@ -16,8 +16,10 @@ import { type Model, modelOf } from '../../model/structure.ts';
 import { arimaBlock } from '../../model/terms/arima.ts';
 import { dataOf, guessFrom, shock } from '../../model/terms/term.ts';
 import { levelOf } from '../../options.ts';
-import { type Band, smooth } from '../../verbs/smooth.ts';
-import { demandOneSeries, required, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
+import { type Criteria, criteriaOf } from '../../verbs/fit.ts';
+import { type Band, type SmoothResult, smooth } from '../../verbs/smooth.ts';
+import { required } from '../given.ts';
+import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
 import { coordinatesFor, type Fitted, fittedOf, penalisedScore, type SearchOptions, search } from '../search.ts';
 import { processOf } from '../varma/process.ts';
 import { gridOf, spectrumOf } from '../varma/spectrum.ts';
@@ -26,7 +28,7 @@ import type { Centred } from './stationary.ts';
 /** The changing spectrum is given at no more than so many evenly spaced times. */
 const SNAPSHOTS = 200;
 
-export interface VaryingOptions extends SeriesOptions, SearchOptions {
+export interface VaryingAutoregressionOptions extends SeriesOptions, SearchOptions {
   readonly order: number;
   /** The difference of each coefficient that is white noise: 1 (the default), 2 or 3. */
   readonly varying?: number;
@@ -38,7 +40,7 @@ export interface VaryingOptions extends SeriesOptions, SearchOptions {
   readonly level?: number;
 }
 
-export interface VaryingResult extends Centred, Fitted {
+export interface VaryingAutoregressionResult extends Centred, Fitted, Criteria {
   readonly time: Label[];
   /** The smoothed coefficients `ar.1`, `ar.2`, … */
   readonly components: Record<string, Band>;
@@ -47,7 +49,7 @@ export interface VaryingResult extends Centred, Fitted {
 }
 
 /** The square root of each coefficient's penalty; none if there is no penalty. */
-function weightsOf({ roughness = 0, shrinkage = 0 }: VaryingOptions, order: number): number[] {
+function weightsOf({ roughness = 0, shrinkage = 0 }: VaryingAutoregressionOptions, order: number): number[] {
   for (const [name, value] of Object.entries({ roughness, shrinkage })) {
     if (!(Number.isFinite(value) && value >= 0)) throw new InputError(`The ${name} must be 0 or more, not ${value}.`);
   }
@@ -63,13 +65,8 @@ function modelFor(sample: Sample, x: Float64Array, order: number, difference: nu
   const polynomials = { ar: [1], differencing: differences(difference) };
   const names = range(order).map((i) => `ar.${i + 1}`);
   const paths = sumOf(names.map((name) => withComponent(arimaBlock(name, polynomials, moves.variance), name)));
-  const lags = names.map((name, i) => {
-    const values = x.slice(order - i - 1, x.length - i - 1);
-    return dataOf(
-      name,
-      values.map((value) => value || 0),
-    );
-  });
+  const withoutGaps = x.map((value) => value || 0);
+  const lags = names.map((name, i) => dataOf(name, withoutGaps.slice(order - i - 1, x.length - i - 1)));
   const part = block({
     ...paths,
     parameters: [moves.sd, noise.sd],
@@ -90,7 +87,25 @@ function modelFor(sample: Sample, x: Float64Array, order: number, difference: nu
   return model;
 }
 
-export async function varyingAutoregression(data: Table, options: VaryingOptions): Promise<VaryingResult> {
+/** The spectrum of the smoothed coefficients, at evenly spaced times that end with the last. */
+function changingSpectrum(
+  { time, components }: Pick<SmoothResult, 'time' | 'components'>,
+  covariance: number,
+  frequency: number[],
+): VaryingAutoregressionResult['spectrum'] {
+  const spacing = Math.ceil(time.length / SNAPSHOTS);
+  const times = range(time.length).filter((t) => (time.length - 1 - t) % spacing === 0);
+  const power = times.map((t) => {
+    const ar = Object.values(components).map(({ mean }) => mean[t] as number);
+    return spectrumOf(processOf({ ar, covariance }), frequency).power[0];
+  });
+  return { time: times.map((t) => time[t]), frequency, power };
+}
+
+export async function varyingAutoregression(
+  data: Table,
+  options: VaryingAutoregressionOptions,
+): Promise<VaryingAutoregressionResult> {
   const sample = sampleFor(data, options);
   demandOneSeries(sample, 'A time-varying autoregression');
   const order = wholeNumber('The order', required('order', options.order, 'the number of lags'), 1, 100);
@@ -108,23 +123,20 @@ export async function varyingAutoregression(data: Table, options: VaryingOptions
   const centre = subtracts ? mean(seen) : 0;
   const x = sample.y.data.map((value) => value - centre);
   const joint = modelFor(sample, x, order, difference, weightsOf(options, order));
-  const { y, time } = joint;
+  const { y } = joint;
   const prior = { ...joint, y: dense(y.rows, y.cols, (_, i) => (i > 0 ? 0 : Number.NaN)) };
   const evaluate = (theta: Float64Array): Evaluation =>
     y.cols > 1 ? penalisedScore(joint, prior, theta) : score(joint, theta);
   return runOn(sample, options, async (context) => {
     const coordinates = coordinatesFor(joint.structure, options, seen.length - order);
     checkEstimable({ ...joint, series: sample.series }, coordinates);
-    const fitted = fittedOf(coordinates, await search(coordinates, evaluate, options.params, context), context);
-    const { components } = await smooth(joint, { params: fitted.params, level, signal: options.signal });
-    const spacing = Math.ceil(y.rows / SNAPSHOTS);
-    const times = range(y.rows).filter((t) => (y.rows - 1 - t) % spacing === 0);
-    const covariance = fitted.params['noise.sd'] ** 2;
-    const power = times.map((t) => {
-      const ar = Object.values(components).map(({ mean }) => mean[t] as number);
-      return spectrumOf(processOf({ ar, covariance }), frequency).power[0];
-    });
-    const spectrum = { time: times.map((t) => time[t]), frequency, power };
-    return { series: [...sample.series], mean: [centre], ...fitted, time: [...time], components, spectrum };
+    const estimate = await search(coordinates, evaluate, options.params, context);
+    // A penalty makes the prior of the coefficients proper.
+    const diffuse = y.cols > 1 ? 0 : diffuseStates(joint);
+    const criteria = criteriaOf(estimate.loglik, coordinates.size + diffuse, seen.length);
+    const fitted = { ...fittedOf(coordinates, estimate, context), ...criteria };
+    const { time, components } = await smooth(joint, { params: fitted.params, level, signal: options.signal });
+    const spectrum = changingSpectrum({ time, components }, fitted.params['noise.sd'] ** 2, frequency);
+    return { series: [...sample.series], mean: [centre], ...fitted, time, components, spectrum };
   });
 }

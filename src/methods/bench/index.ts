@@ -1,3 +1,3 @@
-// kalmont/bench
+// `kalmont/bench`: the speed of each device.
 
 export { type BenchOptions, type BenchResult, bench } from './bench.ts';

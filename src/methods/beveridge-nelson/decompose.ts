@@ -10,12 +10,12 @@ import type { Label } from '../../model/calendar.ts';
 import type { Model } from '../../model/structure.ts';
 import { element, type System, startingAs } from '../../model/system.ts';
 import type { ModelRunOptions } from '../../verbs/estimate.ts';
-import { type ExactResult, runExactly } from '../../verbs/exact.ts';
 import { plain } from '../../verbs/run.ts';
+import { type ResultAtParams, runExactly } from '../exact.ts';
 import { demandOneSeries } from '../sample.ts';
 import { trendTest } from './deterministic.ts';
 
-export interface BeveridgeNelsonResult extends ExactResult {
+export interface BeveridgeNelsonResult extends ResultAtParams {
   readonly time: Label[];
   /** Each uses the data up to its time. The cycle is the series less the trend. */
   readonly trend: (number | null)[];

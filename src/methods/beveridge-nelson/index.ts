@@ -1,3 +1,3 @@
-// The public surface of `kalmont/beveridge-nelson`.
+// `kalmont/beveridge-nelson`: the Beveridge-Nelson trend and cycle.
 
 export { type BeveridgeNelsonResult, beveridgeNelson } from './decompose.ts';

@@ -1,4 +1,4 @@
-// The coefficients of Δz = α β' z₋₁ + Γ₁ Δz₋₁ + … + constant + e, as matrices and as named parameters.
+// The coefficients of Δz = α β' z₋₁ + Γ₁ Δz₋₁ + … + intercept + e, as matrices and as named parameters.
 
 import { InputError, wholeNumber } from '../../errors.ts';
 import { type Dense, dense, submatrix, toRows } from '../../math/dense.ts';
@@ -10,15 +10,15 @@ export interface Shape {
   readonly series: readonly string[];
   readonly rank: number;
   /** The order of the autoregression in levels: one more than the number of lagged differences. */
-  readonly lags: number;
-  readonly constant: boolean;
+  readonly order: number;
+  readonly intercept: boolean;
 }
 
 export interface Coefficients {
   readonly alpha: Dense;
   /** Its first rows are the identity. */
   readonly beta: Dense;
-  /** Γ₁, Γ₂, … and the constant, side by side. */
+  /** Γ₁, Γ₂, … and the intercept, side by side. */
   readonly short: Dense;
   readonly covariance: Dense;
 }
@@ -31,37 +31,37 @@ export interface Matrices {
   /** One matrix for each lagged difference. */
   readonly gamma: number[][][];
   /** Zeros if the model has none. */
-  readonly constant: number[];
+  readonly intercept: number[];
   readonly covariance: number[][];
 }
 
-export const MOST_LAGS = 60;
+export const HIGHEST_ORDER = 60;
 
-export function shapeOf(series: readonly string[], rank: unknown, lags: unknown, constant: unknown = true): Shape {
-  if (typeof constant !== 'boolean')
-    throw new InputError(`The option constant must be true or false, not ${constant}.`);
+export function shapeOf(series: readonly string[], rank: unknown, order: unknown, intercept: unknown = true): Shape {
+  if (typeof intercept !== 'boolean')
+    throw new InputError(`The option intercept must be true or false, not ${intercept}.`);
   return {
     series,
     rank: wholeNumber(`With ${series.length} series, the rank`, rank, 0, series.length),
-    lags: wholeNumber('The number of lags', lags, 1, MOST_LAGS),
-    constant,
+    order: wholeNumber('The order', order, 1, HIGHEST_ORDER),
+    intercept,
   };
 }
 
-export const shortColumns = ({ series, lags, constant }: Shape): number =>
-  series.length * (lags - 1) + Number(constant);
+export const shortColumns = ({ series, order, intercept }: Shape): number =>
+  series.length * (order - 1) + Number(intercept);
 
 type Part = 'alpha' | 'beta' | 'short';
 
 /** The name of each entry's parameter. The entries of β's identity have none. */
 export function namesOf(shape: Shape): Record<Part, (string | undefined)[][]> {
-  const { series, rank, lags, constant } = shape;
+  const { series, rank, order, intercept } = shape;
   return {
     alpha: series.map((own) => range(rank).map((k) => `alpha[${own},${k + 1}]`)),
     beta: series.map((own, i) => range(rank).map((k) => (i < rank ? undefined : `beta[${own},${k + 1}]`))),
     short: series.map((own) => [
-      ...range(lags - 1).flatMap((lag) => series.map((other) => `gamma${lag + 1}[${own},${other}]`)),
-      ...(constant ? [`constant[${own}]`] : []),
+      ...range(order - 1).flatMap((lag) => series.map((other) => `gamma${lag + 1}[${own},${other}]`)),
+      ...(intercept ? [`intercept[${own}]`] : []),
     ]),
   };
 }
@@ -92,8 +92,8 @@ export function matricesOf(shape: Shape, { alpha, beta, short, covariance }: Coe
   return {
     alpha: toRows(alpha),
     beta: toRows(beta),
-    gamma: range(shape.lags - 1).map((lag) => toRows(submatrix(short, all, columnsOf(lag)))),
-    constant: toRows(short).map((row) => (shape.constant ? row[row.length - 1] : 0)),
+    gamma: range(shape.order - 1).map((lag) => toRows(submatrix(short, all, columnsOf(lag)))),
+    intercept: toRows(short).map((row) => (shape.intercept ? row[row.length - 1] : 0)),
     covariance: toRows(covariance),
   };
 }

@@ -9,22 +9,12 @@ import { freeChart, pointOf } from '../../estimate/em/step.ts';
 import { partOf, rowsOf } from '../../estimate/em/surrogate.ts';
 import { checkEstimable } from '../../estimate/gaussian.ts';
 import { startsOf } from '../../estimate/maximise.ts';
-import {
-  type Dense,
-  dense,
-  fromRows,
-  invertPositive,
-  plus,
-  sandwich,
-  submatrix,
-  times,
-  toRows,
-  transpose,
-} from '../../math/dense.ts';
+import { type Dense, dense, invertPositive, plus, sandwich, submatrix, times, transpose } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import { byName, type Params } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
+import { above } from '../arrays.ts';
 import { type Coefficients, coefficientsOf, paramsOf, type Shape, shortColumns } from './coefficients.ts';
 
 function inverse(A: Dense): Dense {
@@ -33,12 +23,10 @@ function inverse(A: Dense): Dense {
   throw new InfeasibleError('The relations or their adjustments are collinear. Choose a lower rank, or other starts.');
 }
 
-const above = (A: Dense, B: Dense): Dense => ({ ...fromRows([...toRows(A), ...toRows(B)]), cols: A.cols });
-
-/** The regressors x are z and its lags, then a constant. These pick z out of x, and the short run's regressors. */
+/** The regressors x are z and its lags, then an intercept. These pick z out of x, and the short run's regressors. */
 function selectors(shape: Shape): { level: Dense; short: Dense } {
   const n = shape.series.length;
-  const [lagged, width] = [n * (shape.lags - 1), n * shape.lags + 1];
+  const [lagged, width] = [n * (shape.order - 1), n * shape.order + 1];
   return {
     level: dense(n, width, (i, j) => Number(i === j)),
     short: dense(shortColumns(shape), width, (i, j) =>
@@ -61,14 +49,12 @@ function mStep(shape: Shape, old: Coefficients, sums: Sums, holdBeta: boolean): 
 
   let { beta } = old;
   if (!holdBeta && rank > 0 && rank < all.length) {
-    // The short run is free in this step too. Otherwise β and the constant, nearly collinear, hold each other back.
+    // The short run is free in this step too. Otherwise β and the intercept, nearly collinear, hold each other back.
     const free = regress(old, above(rowsOf(level, all.slice(rank)), short));
     const weighted = times(transpose(old.alpha), inverse(old.covariance));
     const shift = times(times(inverse(times(weighted, old.alpha)), weighted), free);
-    beta = plus(
-      beta,
-      dense(beta.rows, rank, (i, k) => (i < rank ? 0 : shift.data[k * shift.cols + i - rank])),
-    );
+    const change = dense(beta.rows, rank, (i, k) => (i < rank ? 0 : shift.data[k * shift.cols + i - rank]));
+    beta = plus(beta, change);
   }
   const step = regress({ ...old, beta }, above(times(transpose(beta), level), short));
   const next = {
@@ -84,17 +70,14 @@ export async function vecmEm(model: Model, shape: Shape, context: Context, start
   const { structure, y } = model;
   const coordinates = new Coordinates(structure);
   checkEstimable(model, coordinates);
-  const transition = [...range(y.cols * shape.lags).map((state) => ({ state })), {}];
+  const transition = [...range(y.cols * shape.order).map((state) => ({ state })), {}];
   const stepWith = (holdBeta: boolean) => (u: Float64Array) => {
     const theta = coordinates.natural(u);
     const found = expectations(bind(model, theta), y, { transition });
     const { sums } = partOf(found.transition, range(y.cols));
     const params = paramsOf(shape, mStep(shape, coefficientsOf(shape, byName(structure, theta)), sums, holdBeta));
-    const next = pointOf(
-      coordinates,
-      Float64Array.from(structure.parameters, ({ name }) => params[name]),
-    );
-    return { loglik: found.loglik, next: next ?? u };
+    const moved = Float64Array.from(structure.parameters, ({ name }) => params[name]);
+    return { loglik: found.loglik, next: pointOf(coordinates, moved) ?? u };
   };
   const [first] = startsOf(coordinates, start);
   const held = await runEm({ step: stepWith(true), chart: freeChart }, first, context, { steps: 20, tolerance: 0.1 });

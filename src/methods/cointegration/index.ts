@@ -1,4 +1,4 @@
-// The public surface of `kalmont/cointegration`: error correction models, for series of one frequency or several.
+// `kalmont/cointegration`: error correction models, for series of one frequency or several.
 
 export { type JohansenOptions, type JohansenResult, johansen } from './johansen.ts';
 export { type VecmModelOptions, vecmModel } from './model.ts';

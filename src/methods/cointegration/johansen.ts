@@ -1,25 +1,24 @@
 // Johansen's trace test and estimator.
 
 import type { RunOptions } from '../../engine/context.ts';
-import { InputError, probability } from '../../errors.ts';
+import { InputError } from '../../errors.ts';
 import { cholesky, type Dense, diagonalOf } from '../../math/dense.ts';
 import { chiSquareTail, LOG_2PI } from '../../math/special.ts';
 import { range, sum } from '../../math/vector.ts';
 import type { Table } from '../../model/frame.ts';
-import { type Result, timed } from '../../verbs/run.ts';
+import type { Result } from '../../verbs/run.ts';
+import { runOn } from '../sample.ts';
 import { type Matrices, matricesOf, type Shape, shapeOf } from './coefficients.ts';
 import { canonicalCorrelations, givenRelations, normalised } from './reduced-rank.ts';
-import { lowFrequency, type Observed, observedIn, type SeriesOptions } from './series.ts';
+import { lowFrequency, type MixedOptions, type Observed, observedIn } from './series.ts';
 
-export interface JohansenOptions extends SeriesOptions, RunOptions {
+export interface JohansenOptions extends MixedOptions, RunOptions {
   /** The order of the autoregression in levels. The default is 2. */
-  readonly lags?: number;
-  /** The number of cointegrating relations. The default is the least that the trace test does not reject. */
+  readonly order?: number;
+  /** The number of cointegrating relations. The default is the least that the trace test does not reject at 5%. */
   readonly rank?: number;
-  /** Whether each equation has a free constant. The default is true. */
-  readonly constant?: boolean;
-  /** The size of that test. The default is 0.05. */
-  readonly size?: number;
+  /** Whether each equation has a free intercept. The default is true. */
+  readonly intercept?: boolean;
 }
 
 /** The test of at most `rank` relations. */
@@ -33,16 +32,16 @@ export interface TraceTest {
 export interface JohansenResult extends Result, Matrices {
   readonly series: string[];
   readonly rank: number;
-  readonly lags: number;
-  /** Given the first `lags` rows. */
+  readonly order: number;
+  /** Given the first `order` rows. */
   readonly loglik: number;
   readonly trace: TraceTest[];
 }
 
 /** The statistic's limit with k common trends is close to the gamma distribution with its moments (Doornik, 1998). */
-export function traceTail(statistic: number, k: number, constant: boolean): number {
+export function traceTail(statistic: number, k: number, intercept: boolean): number {
   const [one, two] = [Number(k === 1), Number(k === 2)];
-  const [mean, variance] = constant
+  const [mean, variance] = intercept
     ? [2 * k * k + 1.05 * k - 1.55 - 0.5 * one - 0.23 * two, 3 * k * k + 1.8 * k - 2.8 * one - 1.1 * two]
     : [2 * k * k - k + 0.07 + 0.07 * one, 3 * k * k - 0.33 * k - 0.55];
   return chiSquareTail((2 * mean * statistic) / variance, (2 * mean * mean) / variance);
@@ -52,15 +51,13 @@ export function traceTests(z: Dense, shape: Shape): TraceTest[] {
   const { values } = canonicalCorrelations(z, shape);
   return range(z.cols).map((rank) => {
     const statistic =
-      -(z.rows - shape.lags) * sum(values.subarray(rank).map((value) => Math.log1p(-Math.max(value, 0))));
-    return { rank, eigenvalue: values[rank], statistic, p: traceTail(statistic, z.cols - rank, shape.constant) };
+      -(z.rows - shape.order) * sum(values.subarray(rank).map((value) => Math.log1p(-Math.max(value, 0))));
+    return { rank, eigenvalue: values[rank], statistic, p: traceTail(statistic, z.cols - rank, shape.intercept) };
   });
 }
 
-export function rankBy(tests: readonly TraceTest[], size = 0.05): number {
-  probability('The size of the test', size);
-  return tests.find(({ p }) => p > size)?.rank ?? tests.length;
-}
+/** The least rank that stands at the 5% level. */
+export const rankBy = (tests: readonly TraceTest[]): number => tests.find(({ p }) => p > 0.05)?.rank ?? tests.length;
 
 /** The rows in which all series are seen must be evenly spaced, or lags would mean nothing. */
 function checkSpacing({ sample: { y, place } }: Observed): void {
@@ -74,18 +71,17 @@ function checkSpacing({ sample: { y, place } }: Observed): void {
 
 /** Series of several frequencies are taken at the lowest. */
 export async function johansen(table: Table, options: JohansenOptions): Promise<JohansenResult> {
-  const observed = observedIn(table, options ?? {});
+  const observed = observedIn(table, options);
   const { series, notes } = observed.sample;
   const z = lowFrequency(observed);
-  return timed(z.data.length, options, (context) => {
-    for (const note of notes) context.warn(note);
+  return runOn({ y: z, notes }, options, () => {
     checkSpacing(observed);
-    const given = shapeOf(series, options.rank ?? 0, options.lags ?? 2, options.constant);
+    const given = shapeOf(series, options.rank ?? 0, options.order ?? 2, options.intercept);
     const trace = traceTests(z, given);
-    const shape = { ...given, rank: options.rank ?? rankBy(trace, options.size) };
+    const shape = { ...given, rank: options.rank ?? rankBy(trace) };
     const found = givenRelations(z, shape, normalised(canonicalCorrelations(z, shape), shape));
     const logRoot = sum(diagonalOf(cholesky(found.covariance) as Dense).map(Math.log));
-    const loglik = -(z.rows - shape.lags) * ((z.cols * (LOG_2PI + 1)) / 2 + logRoot);
-    return { series: [...series], rank: shape.rank, lags: shape.lags, ...matricesOf(shape, found), loglik, trace };
+    const loglik = -(z.rows - shape.order) * ((z.cols * (LOG_2PI + 1)) / 2 + logRoot);
+    return { series: [...series], rank: shape.rank, order: shape.order, ...matricesOf(shape, found), loglik, trace };
   });
 }

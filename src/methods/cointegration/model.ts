@@ -11,15 +11,15 @@ import { type Model, modelOf } from '../../model/structure.ts';
 import { entriesOf, namesOf, paramsOf, type Shape, shapeOf, shortColumns } from './coefficients.ts';
 import { type Presample, presampleOf } from './presample.ts';
 import { canonicalCorrelations, givenRelations, normalised } from './reduced-rank.ts';
-import { filled, lowFrequency, type Observed, observedIn, type SeriesOptions } from './series.ts';
+import { filled, lowFrequency, type MixedOptions, type Observed, observedIn } from './series.ts';
 
-export interface VecmModelOptions extends SeriesOptions {
+export interface VecmModelOptions extends MixedOptions {
   /** The number of cointegrating relations. They are solved for the first series. */
   readonly rank: number;
   /** The order of the autoregression in levels, at the highest frequency. */
-  readonly lags: number;
-  /** Whether each equation has a free constant. The default is true. */
-  readonly constant?: boolean;
+  readonly order: number;
+  /** Whether each equation has a free intercept. The default is true. */
+  readonly intercept?: boolean;
 }
 
 /** β starts at Johansen's estimate at the lowest frequency, and the rest at least squares on roughly filled series. */
@@ -28,7 +28,7 @@ function parametersOf(observed: Observed, shape: Shape): Pick<Block, 'parameters
   const z = filled(observed, y.rows - future);
   const low = lowFrequency(observed);
   // Series that are seldom seen together, or never, leave only the filled ones to start from.
-  const enough = low.rows > 2 * (shape.lags + shortColumns(shape) + 2 * y.cols);
+  const enough = low.rows > 2 * (shape.order + shortColumns(shape) + 2 * y.cols);
   const start = givenRelations(z, shape, normalised(canonicalCorrelations(enough ? low : z, shape), shape));
   const spreads = (A: Dense): number[] => range(A.cols).map((j) => Math.sqrt(variance(columnOf(A, j))));
   const [shocks, levels, errors] = [
@@ -40,7 +40,7 @@ function parametersOf(observed: Observed, shape: Shape): Pick<Block, 'parameters
   const scales = entriesOf(shape, {
     alpha: dense(n, shape.rank, (i, k) => shocks[i] / errors[k]),
     beta: dense(n, shape.rank, (i, k) => errors[k] / levels[i]),
-    short: dense(n, start.short.cols, (i, j) => shocks[i] / (j < n * (shape.lags - 1) ? shocks[j % n] : 1)),
+    short: dense(n, start.short.cols, (i, j) => shocks[i] / (j < n * (shape.order - 1) ? shocks[j % n] : 1)),
   });
   const values = paramsOf(shape, start);
   const covariance = freeCovariance('shock', shape.series, [...shocks]);
@@ -53,7 +53,7 @@ function parametersOf(observed: Observed, shape: Shape): Pick<Block, 'parameters
 
 /** In levels, the coefficient of lag j is Γⱼ − Γⱼ₋₁, where Γ₀ = −I − α β'. */
 function transitionOf(shape: Shape, depth: number): Pick<Block, 'T' | 'd'> {
-  const { lags, constant } = shape;
+  const { order, intercept } = shape;
   const n = shape.series.length;
   const [alpha, beta, short] = Object.values(namesOf(shape)).map((rows) =>
     rows.map((row, i) => row.map((name, j) => (name ? variable(name) : lift(Number(i === j))))),
@@ -61,15 +61,15 @@ function transitionOf(shape: Shape, depth: number): Pick<Block, 'T' | 'd'> {
   const gamma = (lag: number, i: number, j: number): Expr =>
     lag === 0
       ? sub(0, add(Number(i === j), inner(alpha[i], beta[j])))
-      : lag < lags
+      : lag < order
         ? short[i][(lag - 1) * n + j]
         : ZERO;
   const first = range(n).map((i) =>
-    range(lags).flatMap((lag) => range(n).map((j) => sub(gamma(lag + 1, i, j), gamma(lag, i, j)))),
+    range(order).flatMap((lag) => range(n).map((j) => sub(gamma(lag + 1, i, j), gamma(lag, i, j)))),
   );
   return {
     T: [...matrix(first), ...range(n * (depth - 1)).map((k) => entry(n + k, k, 1))],
-    d: constant ? matrix(short.map((row) => row.slice(-1))) : [],
+    d: intercept ? matrix(short.map((row) => row.slice(-1))) : [],
   };
 }
 
@@ -87,8 +87,8 @@ export function modelFor(table: Table, options: VecmModelOptions, setAside = 0, 
   const observed = observedIn(table, options, future);
   const { sample, weights } = observed;
   const { series } = sample;
-  const shape = shapeOf(series, options.rank, options.lags, options.constant);
-  const [n, depth] = [series.length, Math.max(shape.lags, ...weights.map(({ length }) => length))];
+  const shape = shapeOf(series, options.rank, options.order, options.intercept);
+  const [n, depth] = [series.length, Math.max(shape.order, ...weights.map(({ length }) => length))];
   const estimated = parametersOf(observed, shape);
   const presample = presampleOf(observed, depth, setAside);
   const Z = weights.flatMap((own, i) => own.map((weight, lag) => entry(i, lag * n + i, weight)));
@@ -122,4 +122,4 @@ export function modelFor(table: Table, options: VecmModelOptions, setAside = 0, 
 }
 
 /** The model for `fit`, `smooth`, `forecast`, `simulate`, `bootstrap` and the other verbs. */
-export const vecmModel = (table: Table, options: VecmModelOptions): Model => modelFor(table, options ?? {});
+export const vecmModel = (table: Table, options: VecmModelOptions): Model => modelFor(table, options);

@@ -18,23 +18,23 @@ import { symmetricEigen } from '../../math/spectral.ts';
 import { range } from '../../math/vector.ts';
 import { type Coefficients, type Shape, shortColumns } from './coefficients.ts';
 
-/** Δz, z₋₁, and the lagged differences with the constant, for each time after the first `lags`. */
+/** Δz, z₋₁, and the lagged differences with the intercept, for each time after the first `order`. */
 function regressorsOf(z: Dense, shape: Shape): Record<'change' | 'level' | 'short', Dense> {
-  const { lags, series } = shape;
-  const [n, rows] = [z.cols, z.rows - lags];
-  const needed = lags + shortColumns(shape) + 2 * n;
+  const { order, series } = shape;
+  const [n, rows] = [z.cols, z.rows - order];
+  const needed = order + shortColumns(shape) + 2 * n;
   if (z.rows <= needed) {
     throw new InputError(
-      `${quoted(series)} are seen together in ${z.rows} rows, too few for ${lags} lags. Give more than ${needed}, or fewer lags.`,
+      `${quoted(series)} are seen together in ${z.rows} rows, too few for order ${order}. Give more than ${needed}, or lower the order.`,
     );
   }
-  const level = (t: number, lag: number, i: number): number => z.data[(t + lags - lag) * n + i];
+  const level = (t: number, lag: number, i: number): number => z.data[(t + order - lag) * n + i];
   const change = (t: number, lag: number, i: number): number => level(t, lag, i) - level(t, lag + 1, i);
   return {
     change: dense(rows, n, (t, i) => change(t, 0, i)),
     level: dense(rows, n, (t, i) => level(t, 1, i)),
     short: dense(rows, shortColumns(shape), (t, j) =>
-      j < n * (lags - 1) ? change(t, 1 + Math.floor(j / n), j % n) : 1,
+      j < n * (order - 1) ? change(t, 1 + Math.floor(j / n), j % n) : 1,
     ),
   };
 }

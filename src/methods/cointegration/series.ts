@@ -1,18 +1,17 @@
 // The series of an error correction model, and how each is observed: as a weighted sum of its latest latent values.
 
 import { InputError, wholeNumber } from '../../errors.ts';
-import { parseSyntax, type Syntax } from '../../expr/syntax.ts';
+import type { Syntax } from '../../expr/syntax.ts';
 import { columnOf, type Dense, dense } from '../../math/dense.ts';
 import { range, sum } from '../../math/vector.ts';
 import { type Future, frameOf, type Table } from '../../model/frame.ts';
 import { type Sample, sampleOf } from '../../model/sample.ts';
 import { Arguments } from '../../model/terms/term.ts';
+import { type SeriesOptions, seriesSyntax } from '../sample.ts';
 
-export interface SeriesOptions {
+export interface MixedOptions extends Pick<SeriesOptions, 'rows'> {
   /** Columns or expressions. A flow is written `sum(x, 3)` or `mean(x, 3)`, and any other mixture `weighted(x, [0, 1])`. */
-  readonly series: string | readonly string[];
-  /** `A:B` uses the rows from A to B, counted from 1. */
-  readonly rows?: string;
+  readonly series: SeriesOptions['series'];
 }
 
 export interface Observed {
@@ -47,17 +46,21 @@ function weightsOf(item: Syntax, args: Arguments, times: readonly number[]): num
   return weights;
 }
 
-export function observedIn(table: Table, { series, rows }: SeriesOptions, future?: Future): Observed {
-  const text = [series ?? []].flat().join(', ').trim();
-  const list = parseSyntax(text.startsWith('[') ? text : `[${text}]`);
-  if (list.kind !== 'list' || list.items.length < 2) {
-    throw new InputError(`Cointegration needs two series or more, not "${text}". Write them as "cpi, mean(gdp, 3)".`);
+export function observedIn(table: Table, options: MixedOptions, future?: Future): Observed {
+  const items = seriesSyntax(table, options);
+  if (items.length < 2) {
+    throw new InputError(
+      `Cointegration needs two series or more, not "${items[0].text}" alone. Write them as "cpi, mean(gdp, 3)".`,
+    );
   }
-  const args = list.items.map((item) => new Arguments(item));
-  const inner = list.items.map((item, i) => (isAggregate(item) ? args[i].required('column') : item));
-  const sample = sampleOf(frameOf(table, rows, future), inner);
-  const weights = list.items.map((item, i) => weightsOf(item, args[i], timesOf(sample.y, i)));
-  for (const [i, item] of list.items.entries()) if (isAggregate(item)) args[i].finish();
+  // Other packages count lags, some in levels and some in differences. Passed over, that option would change the model.
+  if ('lags' in options)
+    throw new InputError('There is no option "lags" here. Give "order", that of the VAR in levels.');
+  const args = items.map((item) => new Arguments(item));
+  const inner = items.map((item, i) => (isAggregate(item) ? args[i].required('column') : item));
+  const sample = sampleOf(frameOf(table, options.rows, future), inner);
+  const weights = items.map((item, i) => weightsOf(item, args[i], timesOf(sample.y, i)));
+  for (const [i, item] of items.entries()) if (isAggregate(item)) args[i].finish();
   return { sample, weights };
 }
 

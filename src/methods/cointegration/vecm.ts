@@ -1,134 +1,122 @@
-// The mixed-frequency error correction model from start to end: rank, lags, estimates, latent series and forecasts.
+// The mixed-frequency error correction model from start to end: rank, order, estimates, latent series and forecasts.
 
 import type { Context } from '../../engine/context.ts';
 import { oneOf, wholeNumber } from '../../errors.ts';
 import { continued } from '../../estimate/em/loop.ts';
-import { present, range } from '../../math/vector.ts';
+import { range } from '../../math/vector.ts';
 import type { Table } from '../../model/frame.ts';
-import type { Params } from '../../model/parameters.ts';
-import { extended, type Model } from '../../model/structure.ts';
+import { extended, type Model, observationsOf } from '../../model/structure.ts';
 import { levelOf, stepsOf } from '../../options.ts';
-import { type FitResult, fit } from '../../verbs/fit.ts';
-import { timed } from '../../verbs/run.ts';
-import { type Band, type SmoothOptions, type SmoothResult, smooth } from '../../verbs/smooth.ts';
-import { coefficientsOf, type Matrices, MOST_LAGS, matricesOf, type Shape, shapeOf } from './coefficients.ts';
+import { type Criteria, criteriaOf, type FitResult, fit } from '../../verbs/fit.ts';
+import { bySeries } from '../../verbs/forecast.ts';
+import { type SmoothOptions, smooth } from '../../verbs/smooth.ts';
+import { type ComponentForecast, type Paths, pastAndFuture } from '../ahead.ts';
+import { runOn } from '../sample.ts';
+import type { SearchOptions } from '../search.ts';
+import { coefficientsOf, HIGHEST_ORDER, type Matrices, matricesOf, type Shape, shapeOf } from './coefficients.ts';
 import { vecmEm } from './em.ts';
 import { type JohansenOptions, rankBy, type TraceTest, traceTests } from './johansen.ts';
 import { modelFor } from './model.ts';
 import { lowFrequency, type Observed, observedIn } from './series.ts';
 
-export interface VecmOptions extends Omit<JohansenOptions, 'lags'> {
-  /** The order of the autoregression in levels. The default is the best by `criterion` up to `maxLags`. */
-  readonly lags?: number;
+export interface VecmOptions extends Omit<JohansenOptions, 'order'>, SearchOptions {
+  /** The order of the autoregression in levels. The default is the best by `criterion` up to `maxOrder`. */
+  readonly order?: number;
   /** The default is 4. */
-  readonly maxLags?: number;
+  readonly maxOrder?: number;
   /** The default is `bic`. */
   readonly criterion?: 'aic' | 'bic';
-  /** Starting values. */
-  readonly params?: Params;
   /** How many times to forecast, at the highest frequency. The default is none. */
   readonly steps?: number;
   /** The coverage of `lower` and `upper`. The default is 0.95. */
   readonly level?: number;
 }
 
-/** The criteria are per time, and all orders explain the same rows. */
-export interface LagOrder {
-  readonly lags: number;
+/** All orders explain the same rows. */
+export interface OrderCriteria extends Criteria {
+  readonly order: number;
   readonly loglik: number;
-  readonly aic: number;
-  readonly bic: number;
 }
-
-type Paths = Pick<SmoothResult, 'time' | 'components'>;
 
 export interface VecmResult extends FitResult, Matrices, Paths {
   readonly series: string[];
   readonly rank: number;
-  readonly lags: number;
+  readonly order: number;
   readonly history: number[];
   /** If the rank was not given. */
   readonly trace?: TraceTest[];
-  /** If the lags were not given. */
-  readonly orders?: LagOrder[];
-  readonly forecast?: Paths;
+  /** If the order was not given. */
+  readonly criteria?: OrderCriteria[];
+  readonly forecast?: ComponentForecast;
 }
 
-async function compareOrders(table: Table, options: VecmOptions, widest: Shape, context: Context): Promise<LagOrder[]> {
-  const orders: LagOrder[] = [];
-  for (const lags of range(widest.lags).map((k) => k + 1)) {
-    const model = modelFor(table, { ...options, rank: widest.rank, lags }, widest.lags);
-    const { loglik, converged } = await vecmEm(model, { ...widest, lags }, context);
-    if (!converged) context.warn(`EM did not converge with ${lags} lags, so the criteria of that order are too high.`);
-    const [size, times] = [model.structure.parameters.length, model.y.rows - 1];
-    orders.push({
-      lags,
-      loglik,
-      aic: (2 * size - 2 * loglik) / times,
-      bic: (size * Math.log(times) - 2 * loglik) / times,
-    });
+async function compareOrders(
+  table: Table,
+  options: VecmOptions,
+  widest: Shape,
+  context: Context,
+): Promise<OrderCriteria[]> {
+  const criteria: OrderCriteria[] = [];
+  for (const order of range(widest.order).map((k) => k + 1)) {
+    const model = modelFor(table, { ...options, rank: widest.rank, order }, widest.order);
+    const { loglik, converged } = await vecmEm(model, { ...widest, order }, context);
+    if (!converged) context.warn(`EM did not converge at order ${order}, so the criteria of that order are too high.`);
+    criteria.push({ order, loglik, ...criteriaOf(loglik, model.structure.parameters.length, observationsOf(model)) });
   }
-  return orders;
+  return criteria;
 }
 
-/** The rank comes from the series at their lowest frequency, and then the lags from the series as they are. */
+/** The rank comes from the series at their lowest frequency, and then the order from the series as they are. */
 async function chooseShape(
   table: Table,
   observed: Observed,
   options: VecmOptions,
   context: Context,
-): Promise<{ shape: Shape } & Pick<VecmResult, 'trace' | 'orders'>> {
+): Promise<{ shape: Shape } & Pick<VecmResult, 'trace' | 'criteria'>> {
   const criterion = oneOf('criterion', options.criterion ?? 'bic', ['aic', 'bic']);
-  const most = wholeNumber('The most lags', options.maxLags ?? 4, 1, MOST_LAGS);
-  const widest = shapeOf(observed.sample.series, options.rank ?? 0, options.lags ?? most, options.constant);
+  const most = wholeNumber('The highest order', options.maxOrder ?? 4, 1, HIGHEST_ORDER);
+  const widest = shapeOf(observed.sample.series, options.rank ?? 0, options.order ?? most, options.intercept);
   const trace = options.rank === undefined ? traceTests(lowFrequency(observed), widest) : undefined;
-  const shape = trace ? { ...widest, rank: rankBy(trace, options.size) } : widest;
-  if (options.lags !== undefined) return { shape, ...(trace && { trace }) };
-  const orders = await compareOrders(table, options, shape, context);
-  const { lags } = orders.reduce((best, order) => (order[criterion] < best[criterion] ? order : best));
-  return { shape: { ...shape, lags }, ...(trace && { trace }), orders };
+  const shape = trace ? { ...widest, rank: rankBy(trace) } : widest;
+  if (options.order !== undefined) return { shape, ...(trace && { trace }) };
+  const criteria = await compareOrders(table, options, shape, context);
+  const { order } = criteria.reduce((best, one) => (one[criterion] < best[criterion] ? one : best));
+  return { shape: { ...shape, order }, ...(trace && { trace }), criteria };
 }
 
-/** The components in the sample, and in the `steps` times after it. */
+/** The components in the sample, and the forecast. A series has no noise, so its forecast is that of its signal. */
 async function pathsOf(
   model: Model,
   steps: number,
   options: SmoothOptions,
 ): Promise<Pick<VecmResult, keyof Paths | 'forecast'>> {
-  const { time, components } = await smooth(steps > 0 ? extended(model, { steps }) : model, options);
-  const between = (from: number, to?: number): Paths => {
-    const cut = (band: Band): Band =>
-      Object.fromEntries(Object.entries(band).map(([key, values]) => [key, values.slice(from, to)])) as never;
-    const bands = Object.entries(components).map(([name, band]) => [name, cut(band)]);
-    return { time: time.slice(from, to), components: Object.fromEntries(bands) };
-  };
-  return { ...between(0, model.y.rows), ...(steps > 0 && { forecast: between(model.y.rows) }) };
+  const smoothed = await smooth(steps > 0 ? extended(model, { steps }) : model, options);
+  const [past, future] = pastAndFuture(smoothed, model.y.rows);
+  if (steps === 0) return past;
+  const series = [...model.series];
+  const signals = series.map((name) => future.components[`signal[${name}]`]);
+  return { ...past, forecast: { series, ...future, ...bySeries(series, signals) } };
 }
 
 export async function vecm(table: Table, options: VecmOptions): Promise<VecmResult> {
-  const observed = observedIn(table, options ?? {});
-  return timed(present(observed.sample.y.data).length, options, async (context) => {
-    const { signal, onProgress } = options;
-    const steps = stepsOf(options);
-    const level = levelOf(options);
+  const observed = observedIn(table, options);
+  return runOn(observed.sample, options, async (context) => {
+    const { params, fix, signal, onProgress } = options;
+    const [steps, level] = [stepsOf(options), levelOf(options)];
     const { shape, ...choices } = await chooseShape(table, observed, options, context);
-    const { rank, lags } = shape;
-    const model = modelFor(table, { ...options, rank, lags });
-    const { point, history } = await vecmEm(model, shape, context, options.params);
-    const fitted = await fit(model, {
-      method: 'em',
-      params: point,
-      signal,
-      onProgress,
-    });
+    const { rank, order } = shape;
+    const model = modelFor(table, { ...options, rank, order });
+    // The three-step M-step moves every parameter. Where some are held, the general EM of `fit` does all the work.
+    const first = Object.keys(fix ?? {}).length > 0 ? undefined : await vecmEm(model, shape, context, params);
+    const fitted = await fit(model, { method: 'em', params: first?.point ?? params, fix, signal, onProgress });
     for (const warning of fitted.warnings) context.warn(warning);
     return {
       ...fitted,
       series: [...shape.series],
       rank,
-      lags,
+      order,
       ...matricesOf(shape, coefficientsOf(shape, fitted.params)),
-      history: continued(history, fitted.history),
+      history: first ? continued(first.history, fitted.history) : (fitted.history ?? []),
       ...choices,
       ...(await pathsOf(model, steps, { params: fitted.params, level, signal })),
     };

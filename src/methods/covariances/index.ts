@@ -1,3 +1,3 @@
-// The public surface of `kalmont/covariances`.
+// `kalmont/covariances`: each term's covariance across the series.
 
 export { type CovariancesResult, covariances } from './report.ts';

@@ -81,6 +81,30 @@ function constantsOf(
   });
 }
 
+function reportOf(model: Model, system: System, group: Group): CovarianceReport {
+  const { names, covariance } = group;
+  const { L, D: pivots } = ldl(covariance) as { L: Dense; D: Float64Array };
+  const D = pivots.map((d) => Math.max(d, 0));
+  const sd = diagonalOf(covariance).map(Math.sqrt);
+  const factors = range(D.length).filter((k) => D[k] > 0);
+  const { values, vectors } = symmetricEigen(covariance);
+  const eigenvalues = Array.from(values, (value, k) => (k < factors.length ? value : 0));
+  const constants = constantsOf(model, system, group, L, D);
+  const correlation = dense(sd.length, sd.length, (i, j) => covariance.data[i * sd.length + j] / (sd[i] * sd[j]));
+  return {
+    names,
+    covariance: toRows(covariance),
+    correlation: toRows(correlation).map(plain),
+    rank: factors.length,
+    loadings: toRows(submatrix(L, range(L.rows), factors)),
+    variances: factors.map((k) => D[k]),
+    eigenvalues,
+    shares: plain(eigenvalues.map((value) => value / sum(eigenvalues))),
+    eigenvectors: toRows(transpose(vectors)),
+    ...(constants && { constants }),
+  };
+}
+
 export function covariances(model: Model, options: ModelRunOptions = {}): Promise<CovariancesResult> {
   return run(model, options, async (context) => {
     const theta = await parametersFor(model, options, context);
@@ -92,29 +116,7 @@ export function covariances(model: Model, options: ModelRunOptions = {}): Promis
     if (system.Q.varying.length + system.H.varying.length > 0) {
       context.warn('A covariance changes with time. The report is of the first time.');
     }
-    const reports = groups.map((group): [string, CovarianceReport] => {
-      const { names, covariance } = group;
-      const { L, D: pivots } = ldl(covariance) as { L: Dense; D: Float64Array };
-      const D = pivots.map((d) => Math.max(d, 0));
-      const sd = diagonalOf(covariance).map(Math.sqrt);
-      const factors = range(D.length).filter((k) => D[k] > 0);
-      const { values, vectors } = symmetricEigen(covariance);
-      const eigenvalues = Array.from(values, (value, k) => (k < factors.length ? value : 0));
-      const constants = constantsOf(model, system, group, L, D);
-      const correlation = dense(sd.length, sd.length, (i, j) => covariance.data[i * sd.length + j] / (sd[i] * sd[j]));
-      const report = {
-        names,
-        covariance: toRows(covariance),
-        correlation: toRows(correlation).map(plain),
-        rank: factors.length,
-        loadings: toRows(submatrix(L, range(L.rows), factors)),
-        variances: factors.map((k) => D[k]),
-        eigenvalues,
-        shares: plain(eigenvalues.map((value) => value / sum(eigenvalues))),
-        eigenvectors: toRows(transpose(vectors)),
-      };
-      return [group.term, constants ? { ...report, constants } : report];
-    });
+    const reports = groups.map((group) => [group.term, reportOf(model, system, group)]);
     return { params: byName(model.structure, theta), covariances: Object.fromEntries(reports) };
   });
 }

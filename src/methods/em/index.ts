@@ -1,4 +1,4 @@
 // `kalmont/em`: plain EM steps, and the interpolation of gaps.
 
-export { type EmStepsOptions, emSteps } from '../../verbs/em-steps.ts';
-export { type InterpolateOptions, type InterpolateResult, interpolate } from '../../verbs/interpolate.ts';
+export { type InterpolateOptions, type InterpolateResult, interpolate } from './interpolate.ts';
+export { type EmStepsOptions, type EmStepsResult, emSteps } from './steps.ts';

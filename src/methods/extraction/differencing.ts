@@ -46,10 +46,8 @@ const autocovariancesOf = (weights: readonly number[]): number[] =>
 export function differencingOf(model: Model): Differencing | undefined {
   if (!isLatentComponentModel(model)) return undefined;
   const { structure, y } = model;
-  const system = bind(
-    model,
-    Float64Array.from(structure.parameters, ({ start }) => start),
-  );
+  const anyValues = Float64Array.from(structure.parameters, ({ start }) => start);
+  const system = bind(model, anyValues);
   const own = range(structure.states.length / y.cols);
   const degree = own.length;
   const T = submatrix(toDense(system.T), own);

@@ -4,11 +4,11 @@ import { continued } from '../../estimate/em/loop.ts';
 import { withAdjusted } from '../../model/adjusted.ts';
 import type { Model } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
-import type { EmStepsOptions } from '../../verbs/em-steps.ts';
 import { checkGaussian } from '../../verbs/estimate.ts';
 import { type FitResult, fit } from '../../verbs/fit.ts';
 import { run } from '../../verbs/run.ts';
 import { type SmoothResult, smooth } from '../../verbs/smooth.ts';
+import type { EmStepsOptions } from '../em/steps.ts';
 import { differencingOf } from './differencing.ts';
 import { differencedSteps } from './steps.ts';
 import { type Sums, withNoise, withSums } from './sums.ts';
@@ -35,13 +35,7 @@ export function extract(model: Model, options: ExtractOptions = {}): Promise<Ext
     const differencing = differencingOf(model);
     const first = differencing && (await differencedSteps(model, options));
     const params = first?.path.at(-1) ?? options.params;
-    const fitted = await fit(model, {
-      method: 'em',
-      params,
-      fix,
-      signal,
-      onProgress,
-    });
+    const fitted = await fit(model, { method: 'em', params, fix, signal, onProgress });
     for (const warning of fitted.warnings) context.warn(warning);
     const { time, components } = await smooth(wider, { params: fitted.params, level, signal });
     return {

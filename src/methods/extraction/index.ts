@@ -1,4 +1,4 @@
-// The public surface of `kalmont/extraction`: signal extraction with latent components in several series.
+// `kalmont/extraction`: signal extraction with latent components in several series.
 
 export { type ExtractOptions, type ExtractResult, extract } from './extract.ts';
 export { momentEstimates } from './moments.ts';

@@ -8,12 +8,13 @@ import { emStep } from '../../estimate/em/step.ts';
 import { checkEstimable } from '../../estimate/gaussian.ts';
 import { startsOf } from '../../estimate/maximise.ts';
 import type { Model } from '../../model/structure.ts';
-import { type EmSteps, type EmStepsOptions, plainSteps } from '../../verbs/em-steps.ts';
-import { type Result, run } from '../../verbs/run.ts';
+import { givenIn, heldIn } from '../../verbs/estimate.ts';
+import { run } from '../../verbs/run.ts';
+import { type EmStepsOptions, type EmStepsResult, plainSteps } from '../em/steps.ts';
 import { demandDifferencing } from './differencing.ts';
 import { momentsOf } from './moments.ts';
 
-export interface DifferencedStepsResult extends Result, EmSteps {
+export interface DifferencedStepsResult extends EmStepsResult {
   /** At the start and after each step: x' Γ⁻¹ x + log |Γ|, for the differenced data x with covariance Γ. */
   readonly divergence: number[];
 }
@@ -22,9 +23,9 @@ export interface DifferencedStepsResult extends Result, EmSteps {
 export function differencedSteps(model: Model, options: EmStepsOptions = {}): Promise<DifferencedStepsResult> {
   return run(model, options, async (context) => {
     const differencing = demandDifferencing(model);
-    const coordinates = new Coordinates(model.structure, options.fix);
+    const coordinates = new Coordinates(model.structure, heldIn(model, options));
     checkEstimable(model, coordinates);
-    const [start] = startsOf(coordinates, options.params ?? momentsOf(model, differencing));
+    const [start] = startsOf(coordinates, givenIn(model, options) ?? momentsOf(model, differencing));
     const step = emStep(model, coordinates, model.y.rows - (differencing.delta.length - 1));
     const steps = await plainSteps(coordinates, step, start, options.iterations ?? 10, context);
     return { ...steps, divergence: steps.history.map(differencing.divergence) };

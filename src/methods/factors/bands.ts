@@ -2,9 +2,9 @@
 
 import { identity, rowOf } from '../../math/dense.ts';
 import { dot, range, tabulate } from '../../math/vector.ts';
+import { keyed } from '../../verbs/run.ts';
 import { type Band, normalBand } from '../../verbs/smooth.ts';
 import type { States } from './moments.ts';
-import { keyed } from './panel.ts';
 
 /** Each statistic of a band, by series. */
 export type BandsBySeries = Record<keyof Band, Record<string, (number | null)[]>>;
@@ -20,12 +20,9 @@ export function bandOf(
 ): Band {
   const spread = (t: number): number => {
     const P = states.covariances?.[t];
-    return P
-      ? Math.max(
-          0,
-          weights.reduce((total, weight, j) => total + weight * dot(weights, rowOf(P, j)), 0),
-        )
-      : Number.NaN;
+    if (!P) return Number.NaN;
+    const variance = weights.reduce((total, weight, j) => total + weight * dot(weights, rowOf(P, j)), 0);
+    return Math.max(variance, 0);
   };
   return normalBand(
     tabulate(dates.length, (k) => offset + dot(weights, rowOf(states.mean, dates[k]))),

@@ -10,17 +10,19 @@ import type { Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
 import { levelOf } from '../../options.ts';
 import { drawPaths } from '../../simulation/paths.ts';
-import { plain, type Result, timed } from '../../verbs/run.ts';
+import { keyed, plain, type Result } from '../../verbs/run.ts';
 import type { Band } from '../../verbs/smooth.ts';
+import { blockOf } from '../arrays.ts';
+import { runOn } from '../sample.ts';
 import { factorBands } from './bands.ts';
 import { DETRENDING, detrend } from './detrend.ts';
 import { UNFINISHED, warnOfExactFits } from './em.ts';
 import { fitLevels, type LevelsFit, type LevelsOptions } from './levels.ts';
-import { blockOf, factorSystem } from './model.ts';
+import { factorSystem } from './model.ts';
 import { smoothStates } from './moments.ts';
-import { keyed, logJacobian, type PanelOptions, positionsOf, readPanel } from './panel.ts';
+import { logJacobian, type Panel, type PanelOptions, positionsOf, readPanel } from './panel.ts';
 import { type FactorParams, published, rescaled } from './params.ts';
-import { contribution, directionsOf } from './split.ts';
+import { contribution, type Directions, directionsOf } from './split.ts';
 
 export interface CommonTrendsOptions extends RunOptions, PanelOptions, LevelsOptions {
   /** `linear` takes a line out of every series, `mean` only the mean, and `auto` a line where the drift is significant. */
@@ -87,21 +89,35 @@ async function cycleSpread(
   return { sd: sorted.map((values) => Math.sqrt(variance(values))), lower, upper };
 }
 
+/** Splits each series into its `line`, what the factors F contribute in each direction, and the rest. */
+function partsOf(
+  { series, y }: Panel,
+  line: Dense,
+  F: Dense,
+  directions: Directions,
+  loadings: Dense,
+): Record<string, Parts> {
+  const pieces = Object.entries({
+    deterministic: line,
+    trend: contribution(F, directions.trend, loadings),
+    cycle: contribution(F, directions.cycle, loadings),
+    residualCycle: contribution(F, directions.residualCycle, loadings),
+    idiosyncratic: plus(plus(y, line, -1), times(F, transpose(loadings)), -1),
+  });
+  return keyed(series, (i) => Object.fromEntries(pieces.map(([name, A]) => [name, plain(columnOf(A, i))])) as Parts);
+}
+
 /** Fits the factor model of Barigozzi and Luciani to the columns of a table, in levels, and splits each of them. */
 export async function commonTrends(table: Table, options: CommonTrendsOptions = {}): Promise<CommonTrendsResult> {
   const panel = readPanel(table, options, true);
   const { series, time, y } = panel;
-  return timed(panel.observations, options, async (context) => {
-    for (const note of panel.notes) context.warn(note);
+  return runOn(panel, options, async (context) => {
     const level = levelOf(options);
     const draws = wholeNumber('The number of draws', options.draws ?? 1000, 2, MOST_DRAWS);
     const [target] = positionsOf(series, options.gap === undefined ? [] : [options.gap]);
     const groups = groupsOf(series, options.sameLoadings);
-    const { x, line, mean, slope, scale } = detrend(
-      panel,
-      oneOf('detrending', options.detrend ?? 'auto', DETRENDING),
-      groups,
-    );
+    const detrending = oneOf('detrending', options.detrend ?? 'auto', DETRENDING);
+    const { x, line, mean, slope, scale } = detrend(panel, detrending, groups);
     const fit = await fitLevels(series, x, groups, options, context);
     const { shape, trends, converged } = fit;
     if (!converged) context.warn(UNFINISHED);
@@ -113,15 +129,7 @@ export async function commonTrends(table: Table, options: CommonTrendsOptions = 
     const F = blockOf(states.mean, y.rows, shape.factors);
     const natural = rescaled(fit.point, scale);
     const directions = directionsOf(F, trends, shape.shocks);
-    const [trend, cycle, residualCycle] = [directions.trend, directions.cycle, directions.residualCycle].map((V) =>
-      contribution(F, V, natural.loadings),
-    );
-    const idiosyncratic = plus(plus(y, line, -1), times(F, transpose(natural.loadings)), -1);
-    const pieces = Object.entries({ deterministic: line, trend, cycle, residualCycle, idiosyncratic });
-    const parts = keyed(
-      series,
-      (i) => Object.fromEntries(pieces.map(([name, A]) => [name, plain(columnOf(A, i))])) as Parts,
-    );
+    const parts = partsOf(panel, line, F, directions, natural.loadings);
     const paths = (V: Dense): number[][] => columnsOf(times(F, V)).map((path) => [...path]);
     const spread =
       target === undefined

@@ -3,13 +3,15 @@
 import type { RunOptions } from '../../engine/context.ts';
 import { wholeNumber } from '../../errors.ts';
 import type { Table } from '../../model/frame.ts';
-import { plain, type Result, timed } from '../../verbs/run.ts';
+import { keyed, plain, type Result } from '../../verbs/run.ts';
+import { lowest } from '../arrays.ts';
+import { runOn } from '../sample.ts';
 import { principalComponents, ROUGH_FILLING } from './components.ts';
-import { baiNg, type Criteria, defaultMost, lowest, stillFalling } from './criteria.ts';
+import { baiNg, type Criteria, defaultMost, stillFalling } from './criteria.ts';
 import { differencesOf } from './detrend.ts';
-import { checkFactors, keyed, type PanelOptions, readPanel, standardised } from './panel.ts';
+import { checkFactors, type PanelOptions, readPanel, standardised } from './panel.ts';
 import { idiosyncraticTests, keepsRoot, type TrendTest, trendTests } from './roots.ts';
-import { spectrumOf } from './spectrum.ts';
+import { dynamicShares } from './spectrum.ts';
 
 export interface CountFactorsOptions extends RunOptions, PanelOptions {
   /** Whether the series are integrated, as `commonTrends` takes them. They are then differenced, and tested for unit roots. */
@@ -41,8 +43,7 @@ const FEW_SERIES = 20;
 export async function countFactors(table: Table, options: CountFactorsOptions = {}): Promise<CountFactorsResult> {
   const panel = readPanel(table, options, options.integrated);
   const { series } = panel;
-  return timed(panel.observations, options, (context) => {
-    for (const note of panel.notes) context.warn(note);
+  return runOn(panel, options, (context) => {
     const x = standardised(options.integrated ? differencesOf(panel) : panel.y);
     const most = wholeNumber(
       'The most factors to consider',
@@ -51,7 +52,7 @@ export async function countFactors(table: Table, options: CountFactorsOptions = 
       Math.min(x.rows, x.cols) - 1,
     );
     const { shares, criteria } = baiNg(x, most);
-    const spectrum = spectrumOf(x, most, context.seed);
+    const spectrum = dynamicShares(x, most, context.seed);
     const [ic1, ic2, ic3] = [criteria.ic1, criteria.ic2, criteria.ic3].map(lowest);
     // Factors cannot move without a shock.
     const shocks = Math.max(spectrum.shocks, Math.min(ic2, 1));

@@ -3,6 +3,7 @@
 import type { Context } from '../../engine/context.ts';
 import type { Dense } from '../../math/dense.ts';
 import { range, sum } from '../../math/vector.ts';
+import { lowest } from '../arrays.ts';
 import { covarianceEigen, NEGLIGIBLE, zeroFilled } from './components.ts';
 
 export interface Criteria {
@@ -15,8 +16,6 @@ export interface Criteria {
 /** The criteria need many series and dates for each factor, so a small panel is searched less far. */
 export const defaultMost = ({ rows, cols }: Dense): number =>
   Math.max(1, Math.min(10, Math.floor(Math.min(rows, cols) / 3)));
-
-export const lowest = (values: readonly number[]): number => values.indexOf(Math.min(...values));
 
 /** For a standardised panel, whose gaps count as zeros. */
 export function baiNg(x: Dense, most: number): Criteria {

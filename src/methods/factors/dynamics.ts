@@ -22,7 +22,8 @@ import {
 } from '../../math/dense.ts';
 import { symmetricEigen } from '../../math/spectral.ts';
 import { dot, range, sum } from '../../math/vector.ts';
-import { blockOf, blocksOf, type Dynamics, type Shape, stacked } from './model.ts';
+import { blockOf } from '../arrays.ts';
+import { blocksOf, type Dynamics, type Shape, stacked } from './model.ts';
 import { addSquare, isKnown, type States } from './moments.ts';
 
 /** Expected sums of squares and products, of y = f(t+1) and x = (f(t), …, f(t−p+1)). */

@@ -4,11 +4,11 @@ import type { Context } from '../../engine/context.ts';
 import { InputError, quoted, wholeNumber } from '../../errors.ts';
 import { type EmMap, type EmRun, runEm } from '../../estimate/em/loop.ts';
 import { type Dense, root } from '../../math/dense.ts';
+import { countPresent } from '../arrays.ts';
 import { fitDynamics, improveStationary, ofRank } from './dynamics.ts';
 import { fitLoadings } from './loadings.ts';
 import type { Parameters, Shape } from './model.ts';
 import { smoothStates } from './moments.ts';
-import { countPresent } from './panel.ts';
 
 export interface IterationOptions {
   /** The most EM steps to take. The default is 1,000. */

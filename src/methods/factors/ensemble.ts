@@ -7,7 +7,7 @@ import { InputError, quoted, wholeNumber } from '../../errors.ts';
 import { apply, columnOf, type Dense, rowOf } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { selection } from '../../math/sparse.ts';
-import { addScaled, range } from '../../math/vector.ts';
+import { addScaled, range, sum } from '../../math/vector.ts';
 import type { Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
 import { horizonOf } from '../../model/horizon.ts';
@@ -17,15 +17,17 @@ import { levelOf } from '../../options.ts';
 import { drawPaths } from '../../simulation/paths.ts';
 import { checkGaussian } from '../../verbs/estimate.ts';
 import { bySeries } from '../../verbs/forecast.ts';
-import { type Result, timed } from '../../verbs/run.ts';
+import { keyed, type Result } from '../../verbs/run.ts';
 import { normalBand } from '../../verbs/smooth.ts';
+import { blockOf } from '../arrays.ts';
+import { runOn } from '../sample.ts';
 import type { BandsBySeries } from './bands.ts';
 import { twoStep } from './estimators.ts';
 import { type DynamicsOptions, shapeOf } from './factors.ts';
-import { blockMaxima, type MaximaOptions } from './maxima.ts';
-import { blockOf, factorSystem } from './model.ts';
+import { type BlockMaximaOptions, blockMaxima } from './maxima.ts';
+import { factorSystem } from './model.ts';
 import { smoothStates } from './moments.ts';
-import { checkFactors, fromColumns, keyed, type PanelOptions, readPanel, scalingOf, standardised } from './panel.ts';
+import { checkFactors, fromColumns, type PanelOptions, readPanel, scalingOf, standardised } from './panel.ts';
 import { type FactorParams, published, rescaled } from './params.ts';
 import { fitStation, forecastMembers, type Members, rebuilt, type Station } from './stations.ts';
 
@@ -33,7 +35,7 @@ export interface EnsembleOptions extends RunOptions, Pick<PanelOptions, 'series'
   /** The right side of a formula, which every series is given: `level + seasonal(52, harmonics=2) + ar(1)`. */
   readonly terms: string;
   /** Takes the maxima of daily rows over each week or month first. */
-  readonly per?: MaximaOptions['per'];
+  readonly per?: BlockMaximaOptions['per'];
   /** Starting values, and values to hold, for every series. */
   readonly params?: Params;
   readonly fix?: Params;
@@ -84,13 +86,8 @@ async function jointModel(
   const shape = shapeOf(series, x, 'two-step', { factors, order, tiedLags }, context);
   const point = twoStep(shape, x);
   const system = factorSystem(shape, point);
-  const paths = await drawPaths(
-    system,
-    x,
-    { W: selection(range(shape.factors), system.states.length) },
-    replicates,
-    context,
-  );
+  const W = selection(range(shape.factors), system.states.length);
+  const paths = await drawPaths(system, x, { W }, replicates, context);
   const natural = rescaled(point, scale);
   const smoothed = blockOf(smoothStates(shape, point, x).mean, x.rows, shape.factors);
   const common = (F: Dense, i: number): Float64Array =>
@@ -103,14 +100,23 @@ async function jointModel(
       ljungBox: keyed(series, (i) => ljungBox(correlogram(left(i), CHECKED_LAGS)).p),
     },
     draws: (i) =>
-      paths.map((F, k) =>
-        addScaled(
-          common(F, i),
-          Math.sqrt(natural.noise[i]),
-          new Stream(context.seed, k, IDIOSYNCRATIC + i).normals(F.rows),
-        ),
-      ),
+      paths.map((F, k) => {
+        const noise = new Stream(context.seed, k, IDIOSYNCRATIC + i).normals(F.rows);
+        return addScaled(common(F, i), Math.sqrt(natural.noise[i]), noise);
+      }),
   };
+}
+
+/** The predictive band of each series, and that of the members' point forecasts alone. */
+function bandsOf(
+  series: readonly string[],
+  members: readonly Members[],
+  level: number,
+): Pick<EnsembleResult, keyof BandsBySeries | 'spread'> {
+  const predictive = members.map(({ mean, between, within }) => normalBand(mean, addScaled(between, 1, within), level));
+  const spreads = members.map(({ mean, between }) => normalBand(mean, between, level));
+  const { sd, lower, upper } = bySeries(series, spreads);
+  return { ...bySeries(series, predictive), spread: { sd, lower, upper } };
 }
 
 export async function ensemble(table: Table, options: EnsembleOptions): Promise<EnsembleResult> {
@@ -119,18 +125,20 @@ export async function ensemble(table: Table, options: EnsembleOptions): Promise<
     throw new InputError('Give the terms that each series has, without a left side: "level + seasonal(12) + ar(1)".');
   }
   const [data, rows] = per === undefined ? [table, options.rows] : [blockMaxima(table, { ...options, per })];
-  const { series, y, observations, notes } = readPanel(data, { series: options.series, rows });
-  return timed(observations, options, async (context) => {
-    for (const note of notes) context.warn(note);
+  const panel = readPanel(data, { series: options.series, rows });
+  const { series } = panel;
+  return runOn(panel, options, async (context) => {
     const level = levelOf(options);
     const replicates = wholeNumber('The number of replicates', options.replicates ?? 50, 2, 10_000);
     const models = series.map((name) => model(`\`${name}\` ~ ${terms}`, data, { rows }));
     for (const one of models) checkGaussian(one, 'An ensemble forecast', 'Drop the volatility term');
-    if (options.factors !== undefined) checkFactors({ series, y }, options.factors);
+    if (options.factors !== undefined) checkFactors(panel, options.factors);
     const horizons = models.map((one) => horizonOf(one, { steps: options.steps ?? 12 }));
     const stations: Station[] = [];
-    for (const one of models)
-      context.progress('fitting the series', stations.push(await fitStation(one, options, context)), series.length);
+    for (const one of models) {
+      stations.push(await fitStation(one, options, context));
+      context.progress('fitting the series', stations.length, series.length);
+    }
     const stuck = series.filter((_, i) => !stations[i].converged);
     if (stuck.length > 0)
       context.warn(`The fit of ${quoted(stuck)} did not converge. Give starting values, or fix a parameter.`);
@@ -142,31 +150,16 @@ export async function ensemble(table: Table, options: EnsembleOptions): Promise<
       members.push(await forecastMembers(station, artificial, horizons[i], context, fix));
       context.progress('refitting the series', i + 1, series.length);
     }
-    const failed = members.reduce((total, one) => total + one.failed, 0);
-    const { sd, lower, upper } = bySeries(
-      series,
-      members.map(({ mean, between }) => normalBand(mean, between, level)),
-    );
-    const [
-      {
-        model: { time },
-        first,
-        steps,
-      },
-    ] = horizons;
+    const [{ model: longer, first, steps }] = horizons;
     return {
       series: [...series],
-      time: time.slice(first, first + steps),
-      ...bySeries(
-        series,
-        members.map(({ mean, between, within }) => normalBand(mean, addScaled(between, 1, within), level)),
-      ),
-      spread: { sd, lower, upper },
+      time: longer.time.slice(first, first + steps),
+      ...bandsOf(series, members, level),
       params: keyed(series, (i) => byName(models[i].structure, stations[i].theta)),
       converged: stuck.length === 0,
       innovations: joint.summary,
       replicates,
-      failed,
+      failed: sum(members.map(({ failed }) => failed)),
     };
   });
 }

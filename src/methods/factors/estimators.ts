@@ -18,15 +18,15 @@ import {
 import { autoregression, companion } from '../../math/regression.ts';
 import { signed, spectralRadius, symmetricEigen } from '../../math/spectral.ts';
 import { dot, present, range, tabulate } from '../../math/vector.ts';
+import { blockOf, countPresent } from '../arrays.ts';
 import { principalComponents, ROUGH_FILLING } from './components.ts';
 import { fitDynamics } from './dynamics.ts';
 import { type IterationOptions, maximiseByEm } from './em.ts';
 import { fitLoadings } from './loadings.ts';
-import { blockOf, blocksOf, factorSystem, type Parameters, type Shape } from './model.ts';
+import { blocksOf, factorSystem, type Parameters, type Shape } from './model.ts';
 import { knownStates, type States } from './moments.ts';
-import { countPresent } from './panel.ts';
 
-export interface Fitted {
+export interface Estimated {
   readonly point: Parameters;
   readonly converged: boolean;
   /** The log-likelihood at each step of EM. */
@@ -80,7 +80,7 @@ export function twoStep(shape: Shape, x: Dense): Parameters {
 }
 
 /** Principal components, normalised so that Λ'Λ / n = I. */
-export function byComponents({ factors: r }: Shape, x: Dense): Fitted & { states: States } {
+export function byComponents({ factors: r }: Shape, x: Dense): Estimated & { states: States } {
   const { values, loadings, factors, converged } = principalComponents(x, r);
   const stretch = values.map((value) => Math.sqrt(value / x.cols));
   const noise = tabulate(x.cols, (i) => {
@@ -105,7 +105,12 @@ const whitened = ({ loadings, noise }: Parameters): Dense =>
   dense(loadings.rows, loadings.cols, (i, j) => loadings.data[i * loadings.cols + j] / Math.sqrt(noise[i]));
 
 /** Factor analysis: independent factors of variance 1, turned so that Λ'Ψ⁻¹Λ is diagonal and descends. */
-export async function staticMl(shape: Shape, x: Dense, context: Context, options: IterationOptions): Promise<Fitted> {
+export async function staticMl(
+  shape: Shape,
+  x: Dense,
+  context: Context,
+  options: IterationOptions,
+): Promise<Estimated> {
   const run = await maximiseByEm(shape, twoStep(shape, x), x, context, options);
   const unit = { ...run.point, loadings: times(run.point.loadings, cholesky(run.point.covariance) as Dense) };
   const { vectors } = symmetricEigen(gram(transpose(whitened(unit))));

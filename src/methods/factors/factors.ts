@@ -8,26 +8,19 @@ import { futureLabels, type Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
 import { levelOf, stepsOf } from '../../options.ts';
 import { bySeries, type Forecast } from '../../verbs/forecast.ts';
-import { type Result, timed } from '../../verbs/run.ts';
+import { keyed, type Result } from '../../verbs/run.ts';
 import type { Band } from '../../verbs/smooth.ts';
+import { padded } from '../arrays.ts';
+import { vectorFrom } from '../given.ts';
+import { runOn } from '../sample.ts';
 import { type BandsBySeries, bandOf, factorBands } from './bands.ts';
 import { chooseFactors } from './criteria.ts';
 import { type IterationOptions, maximiseByEm, UNFINISHED, warnOfExactFits } from './em.ts';
-import { byComponents, type Fitted, staticMl, twoStep, weightedScores } from './estimators.ts';
-import { padded, type Shape, shapeFrom } from './model.ts';
+import { byComponents, type Estimated, staticMl, twoStep, weightedScores } from './estimators.ts';
+import { type Parameters, type Shape, shapeFrom } from './model.ts';
 import { type States, smoothStates } from './moments.ts';
-import {
-  checkFactors,
-  keyed,
-  logJacobian,
-  type Panel,
-  type PanelOptions,
-  readPanel,
-  type Scaling,
-  scalingOf,
-  standardised,
-} from './panel.ts';
-import { type FactorParams, parametersFrom, published, rescaled, vectorFrom } from './params.ts';
+import { checkFactors, logJacobian, type PanelOptions, readPanel, scalingOf, standardised } from './panel.ts';
+import { type FactorParams, parametersFrom, published, rescaled } from './params.ts';
 
 const METHODS = ['em', 'two-step', 'ml', 'pca'] as const;
 
@@ -47,8 +40,10 @@ export interface FactorsOptions extends RunOptions, PanelOptions, DynamicsOption
   readonly method?: Method;
   /** How many lags of the factors the series load on as well. */
   readonly loadingLags?: number;
-  /** The `params` of an earlier result, to be used as they are, or with the method `em` as its start. */
+  /** The `params` of an earlier result, as the start of EM. */
   readonly params?: FactorParams;
+  /** The same, to be held as they are. Nothing is then fitted. */
+  readonly fix?: FactorParams;
   /** Whether to report the common component of every series. */
   readonly common?: boolean;
   /** How many dates to forecast. */
@@ -57,7 +52,8 @@ export interface FactorsOptions extends RunOptions, PanelOptions, DynamicsOption
 }
 
 export interface FactorsResult extends Result {
-  readonly method: Method | 'given';
+  /** Null with `fix`. */
+  readonly method: Method | null;
   readonly series: string[];
   readonly time: Label[];
   readonly params: FactorParams;
@@ -73,7 +69,7 @@ export interface FactorsResult extends Result {
   readonly forecast?: BandsBySeries & Pick<Forecast, 'series' | 'time'>;
 }
 
-interface Solution extends Fitted {
+interface Solution extends Estimated {
   readonly states: States;
   readonly loglik?: number;
 }
@@ -97,38 +93,50 @@ export function shapeOf(
 }
 
 /** The smoother runs on through so many empty dates, where its moments are the forecasts'. */
-function smoothed(shape: Shape, fitted: Fitted, x: Dense, steps: number): Solution {
+function smoothed(shape: Shape, fitted: Estimated, x: Dense, steps: number): Solution {
   const ahead = padded(x, x.rows + steps, x.cols);
   ahead.data.fill(Number.NaN, x.data.length);
   const states = smoothStates(shape, fitted.point, ahead);
   return { ...fitted, states, loglik: states.loglik };
 }
 
-async function solve(
-  panel: Panel,
-  scaling: Scaling,
-  steps: number,
+/** The parameters that the call brings, to start from or to hold. */
+function givenParams({ params, fix, method = 'em' }: FactorsOptions): FactorParams | undefined {
+  if (params && fix) throw new InputError('Give params to start EM from them, or fix to hold them, but not both.');
+  if (!(params ?? fix) || method === 'em') return params ?? fix;
+  throw new InputError(`The method "${method}" takes no ${fix ? 'fix' : 'params'}. Leave one of the two out.`);
+}
+
+/** Those parameters for the panel whose series are divided by `scale`. */
+function inUnits(given: FactorParams, scale: Float64Array): Parameters {
+  const factors = scale.map((unit) => 1 / unit);
+  return rescaled(parametersFrom(given, scale.length), factors);
+}
+
+async function fromParams(
+  series: readonly string[],
+  x: Dense,
+  point: Parameters,
   options: FactorsOptions,
   context: Context,
 ): Promise<Solution> {
-  const x = standardised(panel.y, scaling);
-  const method = oneOf('method', options.method ?? 'em', METHODS);
-  if (options.params) {
-    if (method !== 'em') throw new InputError(`The method "${method}" takes no params. Leave one of the two out.`);
-    const point = rescaled(
-      parametersFrom(options.params, x.cols),
-      scaling.scale.map((unit) => 1 / unit),
-    );
-    const shape = { ...shapeFrom(panel.series, point), tiedLags: options.tiedLags };
-    const clash = (['factors', 'order', 'loadingLags'] as const).find(
-      (name) => (options[name] ?? shape[name]) !== shape[name],
-    );
-    if (clash)
-      throw new InputError(`"${clash}" is ${options[clash]}, but ${shape[clash]} in the params. Leave it out.`);
-    const fitted = options.method ? await maximiseByEm(shape, point, x, context, options) : { point, converged: true };
-    return smoothed(shape, fitted, x, steps);
+  const shape = { ...shapeFrom(series, point), tiedLags: options.tiedLags };
+  for (const name of ['factors', 'order', 'loadingLags'] as const) {
+    if ((options[name] ?? shape[name]) === shape[name]) continue;
+    throw new InputError(`"${name}" is ${options[name]}, but ${shape[name]} in the parameters. Leave it out.`);
   }
-  const shape = shapeOf(panel.series, x, method, options, context);
+  const fitted = options.fix ? { point, converged: true } : await maximiseByEm(shape, point, x, context, options);
+  return smoothed(shape, fitted, x, stepsOf(options));
+}
+
+async function fromData(
+  series: readonly string[],
+  x: Dense,
+  options: FactorsOptions,
+  context: Context,
+): Promise<Solution> {
+  const method = oneOf('method', options.method ?? 'em', METHODS);
+  const shape = shapeOf(series, x, method, options, context);
   if (method === 'pca') return byComponents(shape, x);
   if (method === 'ml') {
     const fitted = await staticMl(shape, x, context, options);
@@ -136,26 +144,23 @@ async function solve(
   }
   const point = twoStep(shape, x);
   const fitted = method === 'em' ? await maximiseByEm(shape, point, x, context, options) : { point, converged: true };
-  return smoothed(shape, fitted, x, steps);
+  return smoothed(shape, fitted, x, stepsOf(options));
 }
 
 /** Fits a stationary factor model to the columns of a table. */
 export async function factors(table: Table, options: FactorsOptions = {}): Promise<FactorsResult> {
   const panel = readPanel(table, options);
   const { series, time, y } = panel;
-  return timed(panel.observations, options, async (context) => {
-    for (const note of panel.notes) context.warn(note);
+  return runOn(panel, options, async (context) => {
     const level = levelOf(options);
     const steps = stepsOf(options);
     const { centre: own, scale } = scalingOf(y);
-    const centre = options.params ? vectorFrom('mean', options.params.mean, y.cols) : own;
-    const { point, states, loglik, converged, history } = await solve(
-      panel,
-      { centre, scale },
-      steps,
-      options,
-      context,
-    );
+    const given = givenParams(options);
+    const centre = given ? vectorFrom('mean', given.mean, y.cols) : own;
+    const x = standardised(y, { centre, scale });
+    const { point, states, loglik, converged, history } = given
+      ? await fromParams(series, x, inUnits(given, scale), options, context)
+      : await fromData(series, x, options, context);
     if (!converged)
       context.warn(history ? UNFINISHED : 'The components did not settle in the gaps. Use the method "em".');
     if (history) warnOfExactFits(series, point, context);
@@ -165,7 +170,7 @@ export async function factors(table: Table, options: FactorsOptions = {}): Promi
       bandOf(states, dates, rowOf(natural.loadings, i), level, centre[i], noise);
     const forecasts = (): Band[] => series.map((_, i) => band(i, future, natural.noise[i]));
     return {
-      method: options.method ?? (options.params ? 'given' : 'em'),
+      method: options.fix ? null : (options.method ?? 'em'),
       series: [...series],
       time,
       params: { mean: [...centre], ...published(natural) },

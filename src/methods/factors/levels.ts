@@ -25,7 +25,7 @@ import { blocksOf, type Parameters, type Shape } from './model.ts';
 import { knownStates } from './moments.ts';
 import { checkFactors, differenced, positionsOf, scalingOf, standardised } from './panel.ts';
 import { cumulated, idiosyncraticTests, keepsRoot, trendTests } from './roots.ts';
-import { spectrumOf } from './spectrum.ts';
+import { dynamicShares } from './spectrum.ts';
 
 export interface LevelsOptions extends IterationOptions {
   /** The numbers of factors, of the shocks that drive them, and of the trends among those. Tests choose by default. */
@@ -74,7 +74,8 @@ function sizesOf(
   const { cols: factors } = components.factors;
   if (options.trends !== undefined) wholeNumber('The number of trends', options.trends, 0, factors);
   const fewest = Math.max(1, options.trends ?? 1);
-  const found = (): number => Math.min(factors, Math.max(fewest, spectrumOf(dx, defaultMost(dx), context.seed).shocks));
+  const found = (): number =>
+    Math.min(factors, Math.max(fewest, dynamicShares(dx, defaultMost(dx), context.seed).shocks));
   const shocks = wholeNumber('The number of shocks', options.shocks ?? found(), fewest, factors);
   // The model is one of trends and cycles, so the tests leave a shock for a cycle if there is one to spare.
   return { shocks, trends: options.trends ?? trendTests(components, Math.max(1, shocks - 1), context.seed).trends };
@@ -144,10 +145,8 @@ export async function fitLevels(
       tolerance: Math.max(tolerance, ROUGH),
     });
     const { prior, point } = normalised(free, rough.point);
-    [shape, start] = [
-      { ...free, prior },
-      { ...point, covariance: ofRank(point.covariance, shocks) },
-    ];
+    shape = { ...free, prior };
+    start = { ...point, covariance: ofRank(point.covariance, shocks) };
   }
   const run = await maximiseByEm({ ...shape, shocks }, start, observed, context, { iterations, tolerance });
   const { prior, point } = normalised(shape, run.point);

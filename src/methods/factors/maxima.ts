@@ -3,12 +3,13 @@
 import { InputError, oneOf } from '../../errors.ts';
 import type { Label } from '../../model/calendar.ts';
 import { frameOf, type Table } from '../../model/frame.ts';
-import { plain } from '../../verbs/run.ts';
-import { keyed, type PanelOptions, seriesOf } from './panel.ts';
+import { checkOptions } from '../../options.ts';
+import { keyed, plain } from '../../verbs/run.ts';
+import { type PanelOptions, seriesOf } from './panel.ts';
 
 const PERIODS = ['week', 'month'] as const;
 
-export interface MaximaOptions extends Pick<PanelOptions, 'series' | 'rows'> {
+export interface BlockMaximaOptions extends Pick<PanelOptions, 'series' | 'rows'> {
   readonly per: (typeof PERIODS)[number];
 }
 
@@ -22,7 +23,7 @@ interface Place {
 }
 
 /** Without 29 February and 31 December, every year has the same 52 weeks. */
-function placeOf(label: Label, per: MaximaOptions['per']): Place | undefined {
+function placeOf(label: Label, per: BlockMaximaOptions['per']): Place | undefined {
   const match = /^(\d{4})-(\d\d)-(\d\d)$/.exec(String(label));
   if (!match)
     throw new InputError(`Maxima need a column of days such as 2006-01-31, but a row has the time "${label}".`);
@@ -32,20 +33,21 @@ function placeOf(label: Label, per: MaximaOptions['per']): Place | undefined {
   return { period: 52 * year + Math.floor((DAYS_BEFORE[month - 1] + day - 1) / 7), days: 7 };
 }
 
-const labelOf = (period: number, per: MaximaOptions['per']): Label =>
+const labelOf = (period: number, per: BlockMaximaOptions['per']): Label =>
   per === 'week'
     ? Number((period / 52).toFixed(4))
     : `${Math.floor(period / 12)}-${String((period % 12) + 1).padStart(2, '0')}`;
 
 /** The table of each series' maxima. A period that lacks a day is a gap, since its maximum would be too low. */
-export function blockMaxima(table: Table, options: MaximaOptions): Record<string, (Label | null)[]> {
-  const per = oneOf('period', options?.per, PERIODS);
+export function blockMaxima(table: Table, options: BlockMaximaOptions): Record<string, (Label | null)[]> {
+  checkOptions(options);
+  const per = oneOf('period', options.per, PERIODS);
   const frame = frameOf(table, options.rows);
   const places = frame.time.map((label) => placeOf(label, per));
   const [first, last] = [places.find(Boolean), places.findLast(Boolean)];
   if (!first || !last) throw new InputError('The table has no day that belongs to a week. Give more rows.');
   const length = last.period - first.period + 1;
-  const series = seriesOf(frame, options.series);
+  const series = seriesOf(table, frame, options);
   const maxima = (i: number): (number | null)[] => {
     const [highest, lacking] = [new Float64Array(length).fill(-Infinity), new Float64Array(length).fill(1)];
     const seen = new Int32Array(length);

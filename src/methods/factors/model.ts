@@ -7,9 +7,10 @@
 // white noise. That is the likelihood of a walk with a diffuse start, and needs no state of its own.
 
 import { systemOf } from '../../kalman/numeric.ts';
-import { type Dense, dense, zeros } from '../../math/dense.ts';
+import { type Dense, zeros } from '../../math/dense.ts';
 import { companion } from '../../math/regression.ts';
 import type { System } from '../../model/system.ts';
+import { padded } from '../arrays.ts';
 
 export interface Shape {
   readonly series: readonly string[];
@@ -44,14 +45,6 @@ export interface Parameters extends Dynamics {
 /** How many lags of f the state holds, with lag 0. */
 export const blocksOf = ({ order, loadingLags, walks }: Shape): number =>
   Math.max(order, loadingLags + 1, walks?.size ? 2 : 1);
-
-/** A in the top left corner of a matrix of zeros. */
-export const padded = (A: Dense, rows: number, cols = rows): Dense =>
-  dense(rows, cols, (i, j) => (i < A.rows && j < A.cols ? A.data[i * A.cols + j] : 0));
-
-/** The block of A that starts at the given row and column. */
-export const blockOf = (A: Dense, rows: number, cols = rows, top = 0, left = 0): Dense =>
-  dense(rows, cols, (i, j) => A.data[(top + i) * A.cols + left + j]);
 
 /** T and V of a state that holds so many lags. */
 export function stacked({ lags, covariance }: Dynamics, blocks: number): { T: Dense; V: Dense } {

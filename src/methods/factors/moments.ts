@@ -5,7 +5,8 @@ import { traceOf } from '../../kalman/trace.ts';
 import { type Dense, dense, plus, rowOf, times, zeros } from '../../math/dense.ts';
 import { selection } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';
-import { blockOf, blocksOf, factorSystem, type Parameters, type Shape, stacked } from './model.ts';
+import { blockOf } from '../arrays.ts';
+import { blocksOf, factorSystem, type Parameters, type Shape, stacked } from './model.ts';
 
 export interface States {
   /** E α, with a row for each date, and Var α at each. A date whose state is unknown has NaN. */

@@ -6,11 +6,14 @@ import { maxAbs, mean, present, variance } from '../../math/vector.ts';
 import type { Label } from '../../model/calendar.ts';
 import { type Frame, frameOf, type Table } from '../../model/frame.ts';
 import { columnNamed } from '../../model/table.ts';
+import { checkOptions } from '../../options.ts';
+import { countPresent } from '../arrays.ts';
+import { seriesSyntax } from '../sample.ts';
 import { type Codes, codesOf, transformed } from './transforms.ts';
 
 export interface PanelOptions {
-  /** The series to use. The default is every column but the time. */
-  readonly series?: readonly string[];
+  /** The columns to use, parted by commas or as an array. The default is every column but the time. */
+  readonly series?: string | readonly string[];
   /** `A:B` uses the rows from A to B, counted from 1, before any transform. */
   readonly rows?: string;
   /** McCracken and Ng's code for each series, by name, or a table of the names and a column `transform_code`. */
@@ -22,7 +25,6 @@ export interface Panel {
   readonly time: Label[];
   /** One row for each date and one column for each series, with NaN in the gaps. */
   readonly y: Dense;
-  readonly observations: number;
   readonly notes: readonly string[];
 }
 
@@ -32,20 +34,14 @@ const FLAT = 1e-13;
 export const fromColumns = (columns: readonly ArrayLike<number>[]): Dense =>
   dense(columns[0].length, columns.length, (t, i) => columns[i][t]);
 
-export function countPresent(x: Float64Array): number {
-  let count = 0;
-  for (let i = 0; i < x.length; i++) if (!Number.isNaN(x[i])) count++;
-  return count;
-}
-
 /** The names of the series of a table: those that were asked for, or else all but the time. */
-export function seriesOf(frame: Frame, columns?: readonly string[]): readonly string[] {
-  if (columns === undefined) return frame.names.filter((name) => !frame.timeColumns.includes(name));
-  if (!Array.isArray(columns)) throw new InputError(`The series must be a list of names, not ${String(columns)}.`);
-  if (new Set(columns).size === columns.length) return columns;
-  throw new InputError(
-    `The column "${columns.find((name, i) => columns.indexOf(name) < i)}" is listed twice. Drop one.`,
-  );
+export function seriesOf(table: Table, frame: Frame, { series }: PanelOptions): readonly string[] {
+  if (series === undefined) return frame.names.filter((name) => !frame.timeColumns.includes(name));
+  const names: readonly string[] = Array.isArray(series)
+    ? series
+    : seriesSyntax(table, { series }).map((item) => (item.kind === 'name' ? item.name : item.text));
+  if (new Set(names).size === names.length) return names;
+  throw new InputError(`The column "${names.find((name, i) => names.indexOf(name) < i)}" is listed twice. Drop one.`);
 }
 
 /** The positions of the named series. */
@@ -81,22 +77,21 @@ export const isFlat = (values: Float64Array, size = maxAbs(values)): boolean =>
  * Dates at the start that the transforms leave empty are dropped.
  */
 export function readPanel(table: Table, options: PanelOptions, inLevels = false): Panel {
+  checkOptions(options);
   const frame = frameOf(table, options.rows);
-  const series = seriesOf(frame, options.series);
+  const series = seriesOf(table, frame, options);
   if (series.length < 2)
     throw new InputError(`A panel needs two series or more, but has ${quoted(series)}. Give more.`);
   const codes = options.transforms === undefined ? undefined : codesOf(options.transforms, series);
   const columns = series.map((name, i) => (codes ? transformed(frame, name, codes[i], inLevels) : frame.column(name)));
-  const counts = columns.map(countPresent);
   const after = codes ? ' after the transform' : '';
-  refuse(series, (i) => counts[i] === 0, `empty${after}`);
+  refuse(series, (i) => countPresent(columns[i]) === 0, `empty${after}`);
   refuse(series, (i) => isFlat(present(columns[i])), `constant${after}`);
   const first = codes ? frame.time.findIndex((_, t) => columns.some((column) => !Number.isNaN(column[t]))) : 0;
   return {
     series,
     time: frame.time.slice(first),
     y: fromColumns(columns.map((column) => column.subarray(first))),
-    observations: counts.reduce((a, b) => a + b),
     notes: frame.notes,
   };
 }
@@ -148,7 +143,3 @@ export function logJacobian(x: Dense, scale: Float64Array): number {
 
 export const differenced = (y: Dense): Dense =>
   dense(y.rows - 1, y.cols, (t, i) => y.data[(t + 1) * y.cols + i] - y.data[t * y.cols + i]);
-
-/** One value for each series, by its name. */
-export const keyed = <Value>(series: readonly string[], value: (i: number) => Value): Record<string, Value> =>
-  Object.fromEntries(series.map((name, i) => [name, value(i)]));

@@ -1,8 +1,8 @@
 // A model's parameters as the caller sees them: plain arrays, in the units of the data.
 
 import { InputError } from '../../errors.ts';
-import { cholesky, type Dense, dense, fromRows, toRows } from '../../math/dense.ts';
-import { maxAbs } from '../../math/vector.ts';
+import { cholesky, type Dense, dense, toRows } from '../../math/dense.ts';
+import { isSymmetric, matrixFrom, vectorFrom } from '../given.ts';
 import type { Parameters } from './model.ts';
 
 export interface FactorParams {
@@ -33,24 +33,6 @@ export function published({ loadings, noise, lags, covariance }: Parameters): Om
   };
 }
 
-const isVector = (value: unknown, length: number): boolean =>
-  Array.isArray(value) && value.length === length && value.every(Number.isFinite);
-
-export function vectorFrom(name: string, value: unknown, length: number): Float64Array {
-  if (isVector(value, length)) return Float64Array.from(value as number[]);
-  throw new InputError(`"${name}" must be a list of ${length} numbers, one for each series.`);
-}
-
-/** The matrix in `value`, whose size is read from it unless it is given. */
-export function matrixFrom(name: string, value: unknown, rows?: number, cols?: number): Dense {
-  const given = Array.isArray(value) ? value : [];
-  const [height, width] = [rows ?? given.length, cols ?? given[0]?.length];
-  if (width > 0 && given.length === height && given.every((row) => isVector(row, width))) return fromRows(given);
-  throw new InputError(
-    `"${name}" must be a list of ${rows ?? 'some'} rows, each of ${cols ?? 'equally many'} numbers.`,
-  );
-}
-
 export function transitionsFrom(value: unknown, r: number): Dense[] {
   if (Array.isArray(value)) return value.map((A, lag) => matrixFrom(`transitions[${lag}]`, A, r, r));
   throw new InputError('"transitions" must be a list of matrices, one for each lag.');
@@ -60,8 +42,7 @@ export function transitionsFrom(value: unknown, r: number): Dense[] {
 export function parametersFrom(params: Omit<FactorParams, 'mean'>, series?: number): Parameters {
   const { rows: r } = matrixFrom('shockCovariance', params?.shockCovariance);
   const covariance = matrixFrom('shockCovariance', params.shockCovariance, r, r);
-  const skew = dense(r, r, (i, j) => covariance.data[i * r + j] - covariance.data[j * r + i]);
-  if (maxAbs(skew.data) > 1e-9 * maxAbs(covariance.data) || !cholesky(covariance)) {
+  if (!(isSymmetric(covariance) && cholesky(covariance))) {
     throw new InputError('"shockCovariance" must be symmetric and positive definite. Correct it.');
   }
   const loadings = matrixFrom('loadings', params.loadings, series);

@@ -7,8 +7,8 @@ import { Stream } from '../../math/random.ts';
 import { autoregression, leastSquares } from '../../math/regression.ts';
 import { eigenvalues, symmetricEigen } from '../../math/spectral.ts';
 import { dot, present, range } from '../../math/vector.ts';
+import { blockOf } from '../arrays.ts';
 import type { Components } from './components.ts';
-import { blockOf } from './model.ts';
 
 /** The 5% point of the Dickey-Fuller statistic in a regression with a line. */
 const CRITICAL = -3.41;

@@ -6,11 +6,14 @@ import { apply, cholesky, columnOf, type Dense, lyapunov, root, toRows, transpos
 import { Stream } from '../../math/random.ts';
 import { columnsOf, leastSquares } from '../../math/regression.ts';
 import { addScaled, dot, range } from '../../math/vector.ts';
+import { checkOptions } from '../../options.ts';
+import { keyed } from '../../verbs/run.ts';
 import type { Band } from '../../verbs/smooth.ts';
+import { matrixFrom, vectorFrom } from '../given.ts';
 import { unitVarianceShocks } from './dynamics.ts';
 import { blocksOf, shapeFrom, stacked } from './model.ts';
-import { keyed, scalingOf, standardised } from './panel.ts';
-import { type FactorParams, matrixFrom, parametersFrom, published, transitionsFrom, vectorFrom } from './params.ts';
+import { scalingOf, standardised } from './panel.ts';
+import { type FactorParams, parametersFrom, published, transitionsFrom } from './params.ts';
 
 /** Without `shockCovariance` the factors get the one under which their own covariance is the identity. */
 export type PanelDesign = Omit<FactorParams, 'mean' | 'shockCovariance'> & Partial<FactorParams>;
@@ -41,9 +44,10 @@ const named = (prefix: string, A: Dense): Record<string, number[]> =>
     (j) => [...columnOf(A, j)],
   );
 
-/** Draws a panel of so many dates, from the stationary distribution on. */
-export function simulatePanel(design: PanelDesign, options: { dates: number; seed?: number }): SimulatedPanel {
-  const dates = wholeNumber('The number of dates', options?.dates, 1, limits.rows);
+/** Draws a panel of `steps` dates, from the stationary distribution on. */
+export function simulatePanel(design: PanelDesign, options: { steps: number; seed?: number }): SimulatedPanel {
+  checkOptions(options);
+  const dates = wholeNumber('The number of steps', options.steps, 1, limits.rows);
   const stream = new Stream(wholeNumber('The seed', options.seed ?? 1, 0, 2 ** 32 - 1));
   const parameters = parametersFrom({
     ...design,

@@ -7,10 +7,10 @@ import { type Dense, dense, rowOf, times, zeros } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { symmetricEigen } from '../../math/spectral.ts';
 import { addScaled, dot, range, sum, tabulate } from '../../math/vector.ts';
+import { lowest } from '../arrays.ts';
 import { NEGLIGIBLE, zeroFilled } from './components.ts';
-import { lowest } from './criteria.ts';
 
-export interface Spectrum {
+export interface DynamicShares {
   /** The share of the variance that the first 1, 2, … eigenvalues explain, over all frequencies and around zero. */
   readonly shares: number[];
   readonly sharesAtZero: number[];
@@ -49,17 +49,16 @@ function bandEigenvalues(
   // The Hermitian A + iB has the eigenvalues of the symmetric [A −B; B A], where each stands twice.
   const m = band.length;
   const { data } = zeros(2 * m);
+  const set = (i: number, j: number, value: number): void => {
+    data[2 * m * i + j] = data[2 * m * j + i] = value;
+  };
   transforms.forEach((u, a) => {
     transforms.slice(0, a + 1).forEach((v, b) => {
       const [A, B] = [dot(u.re, v.re) + dot(u.im, v.im), dot(u.re, v.im) - dot(u.im, v.re)];
-      for (const [i, j, value] of [
-        [a, b, A],
-        [a + m, b + m, A],
-        [a + m, b, B],
-        [b + m, a, -B],
-      ]) {
-        data[2 * m * i + j] = data[2 * m * j + i] = value;
-      }
+      set(a, b, A);
+      set(a + m, b + m, A);
+      set(a + m, b, B);
+      set(b + m, a, -B);
     });
   });
   return symmetricEigen({ rows: 2 * m, cols: 2 * m, data }).values.filter((_, j) => j % 2 === 0);
@@ -81,7 +80,7 @@ function stableChoice(parts: readonly Float64Array[], most: number): number {
 }
 
 /** For a standardised panel, whose gaps count as zeros. It looks at up to `most` eigenvalues. */
-export function spectrumOf(x: Dense, most: number, seed: number): Spectrum {
+export function dynamicShares(x: Dense, most: number, seed: number): DynamicShares {
   const { rows: T, cols: n } = x;
   const stream = new Stream(seed);
   const keys = tabulate(n, () => stream.uniform());

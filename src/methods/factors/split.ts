@@ -4,7 +4,7 @@ import { InputError } from '../../errors.ts';
 import { type Dense, gram, times, transpose } from '../../math/dense.ts';
 import { autoregression } from '../../math/regression.ts';
 import { symmetricEigen } from '../../math/spectral.ts';
-import { blockOf } from './model.ts';
+import { blockOf } from '../arrays.ts';
 
 /** Orthonormal columns in the space of the factors, which together span it. */
 export type Directions = Readonly<Record<'trend' | 'cycle' | 'residualCycle', Dense>>;

@@ -3,10 +3,12 @@
 import { Filter } from '../../kalman/filter.ts';
 import { RootFilter } from '../../kalman/root-filter.ts';
 import { type Dense, dense, invertLower, ldl, sandwich, submatrix, times, transpose, zeros } from '../../math/dense.ts';
-import { addTo, at, cellsOf, entryAt, multiply, type Sparse, selection, sparse } from '../../math/sparse.ts';
+import { stacked } from '../../math/rows.ts';
+import { addTo, at, entryAt, multiply, type Sparse, selection } from '../../math/sparse.ts';
 import { range, tabulate } from '../../math/vector.ts';
 import type { System } from '../../model/system.ts';
 import { plain } from '../../verbs/run.ts';
+import { blockOf } from '../arrays.ts';
 import { emptyPath, type Path, type Point, plainRows, type Row, record, shifted } from './paths.ts';
 
 export interface Estimates {
@@ -50,11 +52,7 @@ export function gainOf(C: Dense, F: Dense): Dense {
 }
 
 /** The identity with Z below it. */
-export function stateAndSignal({ Z }: System): Sparse {
-  const m = Z.cols;
-  const below = cellsOf(Z).map((cell) => ({ ...cell, row: m + cell.row }));
-  return sparse(m + Z.rows, m, [...range(m).map((i) => ({ row: i, col: i, value: 1 })), ...below]);
-}
+export const stateAndSignal = ({ Z }: System): Sparse => stacked(selection(range(Z.cols), Z.cols), Z);
 
 export const seenAt = (y: Dense, t: number): number[] =>
   range(y.cols).filter((i) => !Number.isNaN(y.data[t * y.cols + i]));
@@ -108,19 +106,10 @@ class Recorder {
     const { t, system } = this.filter;
     const [m, p, seen] = [system.Z.cols, system.Z.rows, seenAt(this.y, t)];
     const joint = this.filter.moments(at(this.both, t)).covariance;
-    const F = submatrix(
-      joint,
-      range(p).map((i) => m + i),
-    );
+    const F = blockOf(joint, p, p, m, m);
     addTo(H, F.data);
-    const narrow = gainOf(
-      submatrix(
-        joint,
-        range(m),
-        seen.map((i) => m + i),
-      ),
-      submatrix(F, seen),
-    );
+    const crossed = submatrix(blockOf(joint, m, p, 0, m), range(m), seen);
+    const narrow = gainOf(crossed, submatrix(F, seen));
     const update = dense(m, p, (i, j) => (seen.includes(j) ? narrow.data[i * seen.length + seen.indexOf(j)] : 0));
     const gain = zeros(m, p);
     multiply(at(system.T, t), update.data, p, gain.data);

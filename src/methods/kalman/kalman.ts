@@ -6,7 +6,7 @@ import type { Label } from '../../model/calendar.ts';
 import { byName } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import type { ModelRunOptions } from '../../verbs/estimate.ts';
-import { type ExactResult, runExactly } from '../../verbs/exact.ts';
+import { type ResultAtParams, runExactly } from '../exact.ts';
 import { type Backward, backward, backwardByRoots } from './backward.ts';
 import { type Forward, forward, forwardByRoots } from './forward.ts';
 
@@ -22,7 +22,7 @@ export interface KalmanOptions extends ModelRunOptions {
   readonly squareRoot?: boolean;
 }
 
-export interface KalmanResult extends ExactResult, Forward, Backward {
+export interface KalmanResult extends ResultAtParams, Forward, Backward {
   readonly time: Label[];
   readonly states: string[];
   readonly shocks: string[];
@@ -53,7 +53,7 @@ export function kalman(model: Model, options: KalmanOptions = {}): Promise<Kalma
   });
 }
 
-export interface ScoreResult extends ExactResult {
+export interface ScoreResult extends ResultAtParams {
   readonly loglik: number;
   /** The log-likelihood's derivative in each parameter. */
   readonly score: Record<string, number>;

@@ -11,8 +11,8 @@ import { byName } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import type { System, SystemMatrix } from '../../model/system.ts';
 import type { ModelRunOptions } from '../../verbs/estimate.ts';
-import { runExactly } from '../../verbs/exact.ts';
-import { plain } from '../../verbs/run.ts';
+import { keyed, plain } from '../../verbs/run.ts';
+import { runExactly } from '../exact.ts';
 import { Feed, type LiveRow } from './feed.ts';
 
 /** By name. Both are null for what is still diffuse. */
@@ -45,7 +45,7 @@ type Marginals = ReturnType<Filter['marginals']>;
 
 function named(names: readonly string[], { mean, variance }: Marginals): Normals {
   const [means, sds] = [plain(mean), plain(variance.map((value) => Math.sqrt(Math.max(value, 0))))];
-  return Object.fromEntries(names.map((name, i) => [name, { mean: means[i], sd: sds[i] }]));
+  return keyed(names, (i) => ({ mean: means[i], sd: sds[i] }));
 }
 
 class Live implements LiveFilter {
@@ -129,7 +129,7 @@ class Live implements LiveFilter {
     const residuals = plain(y.map((value, i) => (value - before.mean[i]) / Math.sqrt(before.variance[i])));
     const update = {
       predicted: named(model.series, before),
-      residuals: Object.fromEntries(model.series.map((name, i) => [name, residuals[i]])),
+      residuals: keyed(model.series, (i) => residuals[i]),
       components: named(model.structure.components, this.marginals(system.W, system.w)),
       state: named(
         system.states.map(({ name }) => name),

@@ -6,8 +6,8 @@ import type { State } from '../../model/block.ts';
 import type { Model } from '../../model/structure.ts';
 import type { System } from '../../model/system.ts';
 import type { ModelRunOptions } from '../../verbs/estimate.ts';
-import { type ExactResult, runExactly } from '../../verbs/exact.ts';
 import { plain } from '../../verbs/run.ts';
+import { type ResultAtParams, runExactly } from '../exact.ts';
 import { plainRows, type Row } from './paths.ts';
 
 export const MATRICES = {
@@ -26,7 +26,7 @@ export interface MatricesOptions extends ModelRunOptions {
 }
 
 export interface MatricesResult
-  extends ExactResult,
+  extends ResultAtParams,
     Readonly<Record<keyof typeof MATRICES | 'initialCovariance', Row[]>>,
     Readonly<Record<keyof typeof VECTORS | 'initialMean', Row>> {
   readonly states: string[];

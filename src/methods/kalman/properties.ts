@@ -7,7 +7,7 @@ import { at, toDense } from '../../math/sparse.ts';
 import { type Complex, eigenvalues } from '../../math/spectral.ts';
 import { addScaled, dot, maxAbs, range } from '../../math/vector.ts';
 import type { Model } from '../../model/structure.ts';
-import { type ExactResult, runExactly } from '../../verbs/exact.ts';
+import { type ResultAtParams, runExactly } from '../exact.ts';
 import { MATRICES, type MatricesOptions, timeOf, varyingOf } from './matrices.ts';
 import { plainRows, type Row } from './paths.ts';
 import { type Step, steadyState } from './riccati.ts';
@@ -15,7 +15,7 @@ import { type Step, steadyState } from './riccati.ts';
 /** A unit vector that has less than this outside a subspace lies in it. A modulus this near to 1 is 1. */
 const ROUNDING = 1e-9;
 
-export interface Spectrum {
+export interface Stability {
   /** The largest modulus first. */
   readonly eigenvalues: Complex[];
   /** Whether all lie inside the unit circle. */
@@ -23,10 +23,10 @@ export interface Spectrum {
 }
 
 /** Its eigenvalues are those of T − K Z, which says how fast the filter forgets. */
-export type SteadyState = Spectrum &
+export type SteadyState = Stability &
   Readonly<Record<'predicted' | 'filtered' | 'innovationCovariance' | 'gain' | 'updateGain', Row[]>>;
 
-export interface PropertiesResult extends ExactResult, Spectrum {
+export interface PropertiesResult extends ResultAtParams, Stability {
   readonly states: string[];
   readonly observable: boolean;
   readonly observabilityRank: number;
@@ -39,7 +39,7 @@ export interface PropertiesResult extends ExactResult, Spectrum {
   readonly steadyState: SteadyState | null;
 }
 
-function spectrumOf(A: Dense): Spectrum {
+function stabilityOf(A: Dense): Stability {
   const values = eigenvalues(A);
   return { eigenvalues: values, stable: values.every(({ re, im }) => Math.hypot(re, im) < 1 - ROUNDING) };
 }
@@ -64,21 +64,13 @@ function ranksOf(T: Dense, B: Dense, Z: Dense, units: Float64Array): [number, nu
   const scaled = (A: Dense, factor: (i: number, j: number) => number): Dense =>
     dense(A.rows, A.cols, (i, j) => A.data[i * A.cols + j] * factor(i, j));
   const A = scaled(T, (i, j) => units[j] / units[i]);
-  const observable = reachable(
-    transpose(A),
-    scaled(transpose(Z), (i) => units[i]),
-  );
-  const controllable = reachable(
-    A,
-    scaled(B, (i) => 1 / units[i]),
-  );
+  const [seenBy, movedBy] = [scaled(transpose(Z), (i) => units[i]), scaled(B, (i) => 1 / units[i])];
+  const [observable, controllable] = [reachable(transpose(A), seenBy), reachable(A, movedBy)];
   const both: Float64Array[] = [];
-  for (const x of controllable)
-    extend(
-      both,
-      Float64Array.from(observable, (unit) => dot(unit, x)),
-      1,
-    );
+  for (const x of controllable) {
+    const seen = Float64Array.from(observable, (unit) => dot(unit, x));
+    extend(both, seen, 1);
+  }
   return [observable.length, controllable.length, both.length];
 }
 
@@ -88,7 +80,7 @@ const described = ({ P, filtered, F, K, updateGain, L }: Step): SteadyState => (
   innovationCovariance: plainRows(F),
   gain: plainRows(K),
   updateGain: plainRows(updateGain),
-  ...spectrumOf(L),
+  ...stabilityOf(L),
 });
 
 export function properties(model: Model, options: MatricesOptions = {}): Promise<PropertiesResult> {
@@ -114,7 +106,7 @@ export function properties(model: Model, options: MatricesOptions = {}): Promise
     const steady = steadyState({ T, V, Z, H }, natural);
     return {
       states: system.states.map(({ name }) => name),
-      ...spectrumOf(T),
+      ...stabilityOf(T),
       observable: observabilityRank === T.rows,
       observabilityRank,
       controllable: controllabilityRank === T.rows,

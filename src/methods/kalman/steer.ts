@@ -5,7 +5,8 @@ import { systemOf } from '../../kalman/numeric.ts';
 import { Smoother } from '../../kalman/smoother.ts';
 import { traceOf } from '../../kalman/trace.ts';
 import { limits } from '../../limits.ts';
-import { apply, type Dense, dense, fromRows, identity, transpose } from '../../math/dense.ts';
+import { apply, dense, identity, transpose } from '../../math/dense.ts';
+import { matrixFrom, vectorFrom } from '../given.ts';
 
 type Rows = readonly (readonly number[])[];
 
@@ -19,17 +20,12 @@ export interface SteerOptions {
   readonly steps?: number;
 }
 
-function checked(name: string, rows: Rows, height: number, width: number = rows?.[0]?.length): Dense {
-  const fits = (row: unknown): boolean => Array.isArray(row) && row.length === width && row.every(Number.isFinite);
-  if (Array.isArray(rows) && rows.length === height && rows.every(fits)) return fromRows(rows);
-  throw new InputError(`"${name}" must hold ${height} × ${width ?? 1} numbers, to match the transition. Correct it.`);
-}
-
 /** The u of each step, with the least sum of squares. */
-export function steer({ transition, inputs, from, to, steps }: SteerOptions): number[][] {
-  const m = transition?.length ?? 1;
-  const [T, R] = [checked('transition', transition, m, m), checked('inputs', inputs, m)];
-  const [a1, target] = [checked('from', [from], 1, m).data, checked('to', [to], 1, m).data];
+export function steer(options: SteerOptions): number[][] {
+  const { transition, inputs, from, to, steps } = options ?? {};
+  const m = transition?.length || 1;
+  const [T, R] = [matrixFrom('transition', transition, m, m), matrixFrom('inputs', inputs, m)];
+  const [a1, target] = [vectorFrom('from', from, m, 'state'), vectorFrom('to', to, m, 'state')];
   const n = wholeNumber('The number of steps', steps ?? m, 1, limits.steps);
   const system = systemOf({ T, R, Q: identity(R.cols), Z: identity(m), a1 });
   const y = dense(n + 1, m, (t, i) => (t === n ? target[i] : Number.NaN));

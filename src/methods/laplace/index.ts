@@ -2,10 +2,13 @@
 
 export {
   type SignalDrawsOptions,
+  type SignalDrawsResult,
   type SignalModeOptions,
   type SignalModeResult,
   type SignalMomentsOptions,
   type SignalMomentsResult,
+  type SignalScoreOptions,
+  type SignalScoreResult,
   signalDraws,
   signalMode,
   signalMoments,

@@ -3,13 +3,16 @@
 import type { Context } from '../../engine/context.ts';
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
 import { limits } from '../../limits.ts';
-import { type Dense, fromRows, plus, toRows } from '../../math/dense.ts';
+import { type Dense, plus, toRows } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { addScaled } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
+import { byName } from '../../model/parameters.ts';
 import { isGaussian, type Model } from '../../model/structure.ts';
 import { type ModelRunOptions, parametersFor } from '../../verbs/estimate.ts';
-import { type Result, run } from '../../verbs/run.ts';
+import { run } from '../../verbs/run.ts';
+import type { ResultAtParams } from '../exact.ts';
+import { matrixFrom } from '../given.ts';
 import { type Draw, drawer, WeightedMoments } from './importance.ts';
 import { findMode, type Mode, type Posterior } from './mode.ts';
 import { Observed } from './observed.ts';
@@ -24,13 +27,23 @@ export interface SignalModeOptions extends ModelRunOptions {
   readonly search?: 'newton' | 'score';
 }
 
-export interface SignalModeResult extends Result {
+export interface SignalModeResult extends ResultAtParams {
   readonly mode: Path;
   /** Laplace's approximation. */
   readonly loglik: number;
   readonly steps: Mode['steps'];
   /** The number of times at which A is not positive definite. */
   readonly indefinite: number;
+}
+
+export interface SignalScoreOptions extends ModelRunOptions {
+  readonly at: Path;
+}
+
+export interface SignalScoreResult extends ResultAtParams {
+  /** log p(θ, y), and its gradient in θ. */
+  readonly logDensity: number;
+  readonly score: Path;
 }
 
 export interface SignalDrawsOptions extends SignalModeOptions {
@@ -46,6 +59,10 @@ export interface SignalDraw {
   readonly logWeight: number;
 }
 
+export interface SignalDrawsResult extends ResultAtParams {
+  readonly paths: SignalDraw[];
+}
+
 export interface SignalMomentsOptions extends SignalDrawsOptions {
   /** A function of the signal, whose moments are wanted too. */
   readonly of?: (signal: Path) => readonly number[];
@@ -56,7 +73,7 @@ interface Moments<Values> {
   readonly sd: Values;
 }
 
-export interface SignalMomentsResult extends Result {
+export interface SignalMomentsResult extends ResultAtParams {
   readonly loglik: number;
   readonly mcse: number;
   readonly draws: number;
@@ -69,19 +86,23 @@ export interface SignalMomentsResult extends Result {
 /** The most numbers in a result of draws. */
 const MOST_VALUES = 30_000_000;
 
-async function posteriorOf(model: Model, options: ModelRunOptions, context: Context): Promise<Posterior> {
-  if (isGaussian(model)) throw new InputError('This model is Gaussian, so smooth and simulate are exact. Use those.');
-  const theta = await parametersFor(model, { ...options, draws: undefined }, context);
-  const system = bind(model, theta);
-  const prior = new Prior(system, model.y.rows);
-  return { prior, observed: new Observed(model, theta, system, prior.live) };
+/** Runs a call on the posterior of the signal, at given or fitted parameters. */
+function runOnSignal<Own>(
+  model: Model,
+  options: ModelRunOptions,
+  body: (posterior: Posterior, context: Context) => Own | Promise<Own>,
+): Promise<Own & ResultAtParams> {
+  return run(model, options, async (context) => {
+    if (isGaussian(model)) throw new InputError('This model is Gaussian, so smooth and simulate are exact. Use those.');
+    const theta = await parametersFor(model, { ...options, draws: undefined }, context);
+    const system = bind(model, theta);
+    const prior = new Prior(system, model.y.rows);
+    const own = await body({ prior, observed: new Observed(model, theta, system, prior.live) }, context);
+    return { params: byName(model.structure, theta), ...own };
+  });
 }
 
-function pathOf(what: string, path: Path, { rows, cols }: Dense): Dense {
-  const fits = (row: unknown): boolean => Array.isArray(row) && row.length === cols && row.every(Number.isFinite);
-  if (Array.isArray(path) && path.length === rows && path.every(fits)) return fromRows(path);
-  throw new InputError(`The ${what} must have ${rows} rows, one for each time, of ${cols} number(s) each.`);
-}
+const pathOf = (name: string, path: Path, { rows, cols }: Dense): Dense => matrixFrom(name, path, rows, cols);
 
 function modeOf(
   posterior: Posterior,
@@ -111,37 +132,25 @@ async function* drawsOf(
 
 /** Theorem 1: the mode of p(θ | y). */
 export function signalMode(model: Model, options: SignalModeOptions = {}): Promise<SignalModeResult> {
-  return run(model, options, async (context) => {
-    const { signal, loglik, steps, approximation } = await modeOf(
-      await posteriorOf(model, options, context),
-      options,
-      context,
-    );
+  return runOnSignal(model, options, async (posterior, context) => {
+    const { signal, loglik, steps, approximation } = await modeOf(posterior, options, context);
     const indefinite = toRows(approximation.A).filter((row) => row.some((A) => A < 0)).length;
     return { mode: toRows(signal), loglik, steps, indefinite };
   });
 }
 
 /** §3.3: log p(θ, y) at a path of the signal, and its gradient there. */
-export function signalScore(
-  model: Model,
-  options: ModelRunOptions & { readonly at: Path },
-): Promise<Result & { readonly logDensity: number; readonly score: Path }> {
-  return run(model, options ?? {}, async (context) => {
-    const { prior, observed } = await posteriorOf(model, options ?? {}, context);
-    const signal = pathOf('path "at"', options?.at, prior.mean);
+export function signalScore(model: Model, options: SignalScoreOptions): Promise<SignalScoreResult> {
+  return runOnSignal(model, options, ({ prior, observed }) => {
+    const signal = pathOf('at', options.at, prior.mean);
     const score = toRows(plus(observed.expand(signal).slope, prior.demandDensity().pull(signal), -1));
     return { logDensity: observed.logDensity(signal) + prior.logDensity(signal), score };
   });
 }
 
 /** Theorem 2: draws from the Gaussian at the mode, with equation 28's densities and equation 31's states. */
-export function signalDraws(
-  model: Model,
-  options: SignalDrawsOptions = {},
-): Promise<Result & { readonly paths: SignalDraw[] }> {
-  return run(model, options, async (context) => {
-    const posterior = await posteriorOf(model, options, context);
+export function signalDraws(model: Model, options: SignalDrawsOptions = {}): Promise<SignalDrawsResult> {
+  return runOnSignal(model, options, async (posterior, context) => {
     const { prior } = posterior;
     const size = model.y.rows * (prior.mean.cols + (options.states ? prior.system.states.length : 0));
     const count = wholeNumber('The number of draws', options.draws ?? 1, 1, Math.ceil(MOST_VALUES / size));
@@ -156,11 +165,10 @@ export function signalDraws(
 
 /** Importance sampling: the likelihood (equation 29), and moments of the signal (27) and of the state (30). */
 export function signalMoments(model: Model, options: SignalMomentsOptions = {}): Promise<SignalMomentsResult> {
-  return run(model, options, async (context) => {
+  return runOnSignal(model, options, async (posterior, context) => {
     const draws = wholeNumber('The number of draws', options.draws ?? 1000, 2, limits.draws);
     const { of } = options;
     if (of !== undefined && typeof of !== 'function') throw new InputError('"of" must be a function of the signal.');
-    const posterior = await posteriorOf(model, options, context);
     const mode = await modeOf(posterior, options, context);
     const [signals, states, own, squares] = [0, 1, 2, 3].map(() => new WeightedMoments());
     for await (const [{ signal, logWeight }] of drawsOf(posterior, mode, draws, context)) {

@@ -4,11 +4,11 @@ import type { Context } from '../../engine/context.ts';
 import { ComputationError } from '../../errors.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import { highest } from '../../estimate/gaussian.ts';
-import { type Estimate, estimateAt, maximise, type Summit, startsOf } from '../../estimate/maximise.ts';
-import { driveWithPauses, type Search } from '../../math/optimise.ts';
+import { type Estimate, type Summit, startsOf } from '../../estimate/maximise.ts';
 import { Stream } from '../../math/random.ts';
 import { mean, quantile, range, variance } from '../../math/vector.ts';
 import type { Params } from '../../model/parameters.ts';
+import { searchBy } from '../search.ts';
 import type { Regimes } from './regimes.ts';
 
 /** Random starts for each regime, after the planned ones. */
@@ -48,33 +48,31 @@ function sorted(regimes: Regimes, coordinates: Coordinates, summit: Summit): Sum
   return { ...summit, x, gradient, boundary: summit.boundary.map((j) => from.indexOf(j)) };
 }
 
-export async function estimateRegimes(
+/** The summits at which no regime has closed in on a single value. A count's density is bounded, so it cannot. */
+function proper(regimes: Regimes, coordinates: Coordinates, summits: Summit[], context: Context): Summit[] {
+  const unbounded = regimes.own.some(({ name }) => name === 'noise.sd' || name === 'shape');
+  if (!unbounded || coordinates.size === 0) return summits;
+  const least = COLLAPSED * variance(regimes.shares);
+  const kept = summits.filter(({ x }) => regimes.each(coordinates.natural(x)).every((one) => one.variance > least));
+  if (kept.length === summits.length) return kept;
+  const cause = 'a regime closed in on a single value, where the likelihood has no bound';
+  if (kept.length === 0) throw new ComputationError(`From every start ${cause}. Use fewer regimes, or fix its spread.`);
+  context.warn(`From ${summits.length - kept.length} of ${summits.length} starts ${cause}. They were discarded.`);
+  return kept;
+}
+
+export function estimateRegimes(
   regimes: Regimes,
   coordinates: Coordinates,
   start: Params | undefined,
   context: Context,
 ): Promise<Estimate> {
-  const objective = coordinates.objective((theta) => regimes.evaluate(theta));
-  const drive = <Found>(search: Search<Found>): Promise<Found> => driveWithPauses(search, objective, context.pause);
   const given = start || coordinates.size === 0 ? [start] : guesses(regimes, context.seed);
   const starts = given.map((params) => startsOf(coordinates, params)[0]);
-  const summits = await drive(maximise(coordinates, starts));
-  // With no summit, the first start says what is wrong.
-  if (summits.length === 0) regimes.evaluate(coordinates.natural(starts[0]));
-
-  // A density can grow without bound on a single value, as that of a count cannot.
-  const unbounded = coordinates.size > 0 && regimes.own.some(({ name }) => name === 'noise.sd' || name === 'shape');
-  const least = COLLAPSED * variance(regimes.shares);
-  const proper = summits.filter(
-    ({ x }) => !unbounded || regimes.moments(coordinates.natural(x)).every(({ variance }) => variance > least),
-  );
-  if (proper.length < summits.length) {
-    const cause = 'a regime closed in on a single value, where the likelihood has no bound';
-    if (proper.length === 0)
-      throw new ComputationError(`From every start ${cause}. Use fewer regimes, or fix its spread.`);
-    context.warn(`From ${summits.length - proper.length} of ${starts.length} starts ${cause}. They were discarded.`);
-  }
-  const summit = highest(proper, context);
   const labelled = start || Object.keys(coordinates.fixed).length > 0;
-  return drive(estimateAt(coordinates, labelled ? summit : sorted(regimes, coordinates, summit)));
+  const choose = (summits: Summit[]): Summit => {
+    const best = highest(proper(regimes, coordinates, summits, context), context);
+    return labelled ? best : sorted(regimes, coordinates, best);
+  };
+  return searchBy(coordinates, (theta) => regimes.evaluate(theta), { starts, choose }, context);
 }

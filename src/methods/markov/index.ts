@@ -1,3 +1,3 @@
-// The public surface of `kalmont/markov`.
+// `kalmont/markov`: hidden Markov models.
 
 export { type MarkovOptions, type MarkovResult, markov } from './markov.ts';

@@ -1,18 +1,22 @@
 // Hidden Markov models: a chain of regimes, each with its own distribution of the series.
 
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
-import { columnOf, type Dense, rowOf, toRows } from '../../math/dense.ts';
-import { dot, range } from '../../math/vector.ts';
+import { columnOf, type Dense, toRows } from '../../math/dense.ts';
+import { range } from '../../math/vector.ts';
 import type { Label } from '../../model/calendar.ts';
 import { checkSupport, type FamilyName, families, familyNames } from '../../model/families.ts';
 import type { Table } from '../../model/frame.ts';
 import type { Sample } from '../../model/sample.ts';
-import { stepsOf } from '../../options.ts';
+import { levelOf, stepsOf } from '../../options.ts';
+import { type Criteria, criteriaOf } from '../../verbs/fit.ts';
+import type { Forecast } from '../../verbs/forecast.ts';
 import type { Result } from '../../verbs/run.ts';
+import type { Band } from '../../verbs/smooth.ts';
 import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
 import { coordinatesFor, type Fitted, fittedOf, type SearchOptions } from '../search.ts';
 import { stationaryOf } from './chain.ts';
 import { estimateRegimes } from './estimate.ts';
+import { mixtureBand } from './forecast.ts';
 import { Regimes } from './regimes.ts';
 
 export interface MarkovOptions extends SeriesOptions, SearchOptions {
@@ -23,18 +27,20 @@ export interface MarkovOptions extends SeriesOptions, SearchOptions {
   readonly trials?: string;
   /** The horizon of the forecast. */
   readonly steps?: number;
+  /** The coverage of its `lower` and `upper`. The default is 0.95. */
+  readonly level?: number;
 }
 
 /** A list of probabilities has one array for each regime. */
-export interface MarkovResult extends Result, Fitted {
+export interface MarkovResult extends Result, Fitted, Criteria {
   /** Row i holds the probabilities of moving from regime i. */
   readonly transition: number[][];
   readonly stationary: number[];
   readonly time: Label[];
   readonly filtered: number[][];
   readonly smoothed: number[][];
-  /** For the binomial family the moments are those of one trial. */
-  readonly forecast?: { series: string[]; time: Label[]; probabilities: number[][]; mean: number[]; sd: number[] };
+  /** For the binomial family it is that of one trial. */
+  readonly forecast?: Band & Pick<Forecast, 'series' | 'time'> & { readonly probabilities: number[][] };
 }
 
 function trialsOf(sample: Sample, family: FamilyName, name: string | undefined): Float64Array {
@@ -50,19 +56,11 @@ function trialsOf(sample: Sample, family: FamilyName, name: string | undefined):
   throw new InputError(`"${name}" has no value in ${sample.place(gap)}, where the series has one. Fill it in.`);
 }
 
-/** The mean and standard deviation of the mixture, for each row of probabilities. */
-function mixtures(probabilities: Dense, moments: ReturnType<Regimes['moments']>): { mean: number[]; sd: number[] } {
-  const rows = range(probabilities.rows).map((t) => rowOf(probabilities, t));
-  const means = moments.map(({ mean }) => mean);
-  const mean = rows.map((row) => dot(row, means));
-  const squares = (t: number): number[] => moments.map((one) => one.variance + (one.mean - mean[t]) ** 2);
-  return { mean, sd: rows.map((row, t) => Math.sqrt(dot(row, squares(t)))) };
-}
-
 export async function markov(data: Table, options: MarkovOptions): Promise<MarkovResult> {
   const steps = stepsOf(options);
   const sample = sampleFor(data, options, { steps });
   demandOneSeries(sample, 'A hidden Markov model');
+  const level = levelOf(options);
   const count = wholeNumber('The number of regimes', options.regimes ?? 2, 2, 20);
   const family = oneOf('family', options.family ?? 'gaussian', familyNames);
   const [[name], y] = [sample.series, sample.y.data];
@@ -80,16 +78,17 @@ export async function markov(data: Table, options: MarkovOptions): Promise<Marko
     const n = y.length - steps;
     const columns = (A: Dense, end?: number): number[][] => range(count).map((i) => [...columnOf(A, i).slice(0, end)]);
     const ahead = { rows: steps, cols: count, data: filtered.data.subarray(n * count) };
-    const moments = mixtures(ahead, regimes.moments(estimate.theta));
+    const band = mixtureBand(family, regimes.each(estimate.theta), ahead, level);
     return {
       ...fittedOf(coordinates, estimate, context),
+      ...criteriaOf(estimate.loglik, coordinates.size, regimes.shares.length),
       transition: toRows(P),
       stationary: [...stationaryOf(P).start],
       time: sample.time.slice(0, n),
       filtered: columns(filtered, n),
       smoothed: columns(smoothed, n),
       ...(steps > 0 && {
-        forecast: { series: [name], time: sample.time.slice(n), probabilities: columns(ahead), ...moments },
+        forecast: { series: [name], time: sample.time.slice(n), ...band, probabilities: columns(ahead) },
       }),
     };
   });

@@ -12,7 +12,16 @@ import type { Evaluation } from '../../math/optimise.ts';
 import { mean, present, range, sum, variance } from '../../math/vector.ts';
 import { OBSERVED } from '../../model/density.ts';
 import { densityOf, type Family, type FamilyName, families } from '../../model/families.ts';
-import { between, type Constraint, type Parameter, POSITIVE, parameter, REAL } from '../../model/parameters.ts';
+import {
+  between,
+  byName,
+  type Constraint,
+  type Parameter,
+  type Params,
+  POSITIVE,
+  parameter,
+  REAL,
+} from '../../model/parameters.ts';
 import { type Filtered, filterChain, smoothChain, stationaryOf } from './chain.ts';
 
 /** For each family: its signal and its variance, in terms of the `mean` of one trial. */
@@ -46,6 +55,12 @@ function ownParameters(name: FamilyName, shares: Float64Array): Parameter[] {
   }
   const first = name === 'binomial' ? parameter('mean', between(0, 1), centre) : parameter('mean', POSITIVE, centre);
   return [first, ...(family.parameters?.(spread / centre) ?? [])];
+}
+
+/** The family's parameters in one regime, and the variance of one trial there. */
+export interface Regime {
+  readonly params: Params;
+  readonly variance: number;
 }
 
 export class Regimes {
@@ -103,12 +118,11 @@ export class Regimes {
     );
   }
 
-  /** The mean and variance of one trial in each regime. */
-  moments(theta: Float64Array): { mean: number; variance: number }[] {
+  each(theta: Float64Array): Regime[] {
     return range(this.count).map((i) => {
-      const row = rowOf(this.rowsOf(theta), i);
-      const [variance] = evaluate([this.variance], (name) => row[this.own.findIndex((one) => one.name === name)]);
-      return { mean: row[0], variance };
+      const params = byName({ parameters: this.own, constraints: [] }, rowOf(this.rowsOf(theta), i));
+      const [variance] = evaluate([this.variance], (name) => params[name]);
+      return { params, variance };
     });
   }
 

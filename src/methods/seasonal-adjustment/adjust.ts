@@ -8,13 +8,15 @@ import { limits } from '../../limits.ts';
 import { LOG_2PI } from '../../math/special.ts';
 import { present } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
-import type { Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
+import type { Sample } from '../../model/sample.ts';
 import { levelOf, stepsOf } from '../../options.ts';
 import { plain, type Result } from '../../verbs/run.ts';
-import { type Band, smooth } from '../../verbs/smooth.ts';
+import { normalBand, smooth } from '../../verbs/smooth.ts';
+import { type ComponentForecast, type Paths, pastAndFuture } from '../ahead.ts';
 import { autoregression } from '../autoregression/stationary.ts';
-import { demandOneSeries, required, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
+import { periodOf } from '../given.ts';
+import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
 import { coordinatesFor, type Fitted, fittedOf, penalisedScore, type SearchOptions, search } from '../search.ts';
 import type { Spectrum } from '../varma/spectrum.ts';
 import { modelsOf, type Prior } from './model.ts';
@@ -23,36 +25,38 @@ export interface SeasonalAdjustmentOptions extends SeriesOptions, SearchOptions,
   readonly period: number;
   /** Further terms of a formula, whose effect is taken out with the seasonal's. */
   readonly effects?: string;
-  /** The number of times after the sample to which the components are carried. */
+  /** How many times to forecast. The default is none. */
   readonly steps?: number;
   readonly level?: number;
 }
 
-export interface SeasonalAdjustmentResult extends Result, Omit<Fitted, 'aic'> {
+export interface SeasonalAdjustmentResult extends Result, Fitted, Paths {
   readonly abic: number;
-  readonly time: Label[];
-  readonly components: Record<string, Band>;
   /** The series less its seasonal and effects, and less its trend too. */
   readonly adjusted: (number | null)[];
   readonly irregular: (number | null)[];
   /** Of the irregular's autoregression of least AIC. */
   readonly spectrum?: Spectrum;
+  readonly forecast?: ComponentForecast;
 }
 
 function priorOf(options: SeasonalAdjustmentOptions): Prior {
   const seasonalOrder = wholeNumber('The seasonal order', options.seasonalOrder ?? 1, 1, 3);
-  const period = wholeNumber(
-    'The period',
-    required('period', options.period, 'the number of seasons, such as 12'),
-    2,
-    Math.floor(limits.states / 2 / seasonalOrder),
-  );
+  const period = periodOf(options, Math.floor(limits.states / 2 / seasonalOrder));
   const { trendWeight = 1, sumWeight = 1 / Math.sqrt(period) } = options;
   for (const [name, value] of Object.entries({ trend: trendWeight, sum: sumWeight })) {
     if (!(Number.isFinite(value) && value > 0))
       throw new InputError(`The ${name} weight must be positive, not ${value}.`);
   }
   return { period, order: wholeNumber('The order', options.order ?? 2, 1, 3), seasonalOrder, trendWeight, sumWeight };
+}
+
+/** The series is the signal plus the noise. */
+function forecastOf({ series }: Sample, future: Paths, noise: number, level: number): ComponentForecast {
+  const { mean, sd } = future.components.signal;
+  const centre = Float64Array.from(mean, (value) => value ?? Number.NaN);
+  const variance = Float64Array.from(sd, (value) => (value ?? Number.NaN) ** 2 + noise ** 2);
+  return { series: [...series], ...future, ...normalBand(centre, variance, level) };
 }
 
 export async function seasonalAdjustment(
@@ -65,7 +69,7 @@ export async function seasonalAdjustment(
   demandOneSeries(sample, 'Seasonal adjustment');
   const level = levelOf(options);
   const prior = priorOf(options);
-  const y = sample.y.data;
+  const y = sample.y.data.subarray(0, sample.y.rows - steps);
   const [have, need] = [present(y).length, prior.period * (prior.seasonalOrder + 1) + prior.order];
   if (have < need) {
     throw new InputError(
@@ -77,15 +81,17 @@ export async function seasonalAdjustment(
     const coordinates = coordinatesFor(joint.structure, options, have);
     checkEstimable({ ...joint, series: sample.series }, coordinates);
     const estimate = await search(coordinates, (theta) => penalisedScore(joint, zeros, theta), options.params, context);
-    const { aic, ...fitted } = fittedOf(coordinates, estimate, context);
+    const fitted = fittedOf(coordinates, estimate, context);
     const [above, below] = [joint, zeros].map((model) => filterAll(bind(model, estimate.theta), model.y).count);
-    const { components } = await smooth(joint, { params: fitted.params, level, signal: options.signal });
+    const smoothed = await smooth(joint, { params: fitted.params, level, signal: options.signal });
+    const [{ time, components }, future] = pastAndFuture(smoothed, y.length);
     const less = (...names: string[]): (number | null)[] =>
       plain(y.map((value, t) => names.reduce((rest, name) => rest - (components[name]?.mean[t] ?? 0), value)));
     const irregular = less('signal');
     const { spectrum } = await autoregression({ irregular }, { series: 'irregular', gaps: 'mean', steps: 1 });
     const abic = -2 * fitted.loglik - (above - below) * (1 + LOG_2PI);
     const adjusted = less('seasonal', 'effects');
-    return { ...fitted, abic, time: [...sample.time], components, adjusted, irregular, spectrum };
+    const forecast = steps > 0 && { forecast: forecastOf(sample, future, fitted.params['noise.sd'], level) };
+    return { ...fitted, abic, time, components, adjusted, irregular, spectrum, ...forecast };
   });
 }

@@ -1,3 +1,3 @@
-// The public surface of `kalmont/seasonal-adjustment`.
+// `kalmont/seasonal-adjustment`: Bayesian seasonal adjustment.
 
 export { type SeasonalAdjustmentOptions, type SeasonalAdjustmentResult, seasonalAdjustment } from './adjust.ts';

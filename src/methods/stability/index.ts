@@ -1,3 +1,3 @@
-// The public surface of `kalmont/stability`.
+// `kalmont/stability`: recursive least squares, and the CUSUM test.
 
 export { type StabilityOptions, type StabilityResult, stability } from './recursive.ts';

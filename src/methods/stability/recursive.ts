@@ -4,7 +4,7 @@ import { innovationsOf } from '../../diagnostics/residuals.ts';
 import type { RunOptions } from '../../engine/context.ts';
 import { InputError } from '../../errors.ts';
 import { filteredMarginals } from '../../kalman/moments.ts';
-import { columnOf, scaled } from '../../math/dense.ts';
+import { scaled } from '../../math/dense.ts';
 import { selection, sparse } from '../../math/sparse.ts';
 import { normalCdf } from '../../math/special.ts';
 import { dot, maxAbs, present, range, variance } from '../../math/vector.ts';
@@ -13,7 +13,7 @@ import type { Label } from '../../model/calendar.ts';
 import { isGaussian, type Model } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
 import { plain, type Result, run } from '../../verbs/run.ts';
-import { type Band, normalBand } from '../../verbs/smooth.ts';
+import { type Band, namedBands } from '../../verbs/smooth.ts';
 
 export interface StabilityOptions extends RunOptions {
   /** The coverage of the coefficients' bands and of the CUSUM's lines. The default is 0.95. */
@@ -104,12 +104,9 @@ export function stability(model: Model, options: StabilityOptions = {}): Promise
     }
     const ratio = dot(seen, seen) / seen.length / sd ** 2;
     const { mean, variance } = filteredMarginals(system, model.y, selection(range(k), k), sparse(k, 1, []), 'present');
-    const rescaled = scaled(variance, ratio);
-    const bands = structure.states.map(({ name }, i) => [
-      name,
-      normalBand(columnOf(mean, i), columnOf(rescaled, i), level),
-    ]);
+    const names = structure.states.map(({ name }) => name);
+    const coefficients = namedBands(names, { mean, variance: scaled(variance, ratio) }, { level });
     const cusum = cusumOf(residuals, time, level);
-    return { time: [...time], coefficients: Object.fromEntries(bands), residuals: plain(residuals), cusum };
+    return { time: [...time], coefficients, residuals: plain(residuals), cusum };
   });
 }

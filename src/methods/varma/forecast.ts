@@ -8,10 +8,11 @@ import type { Table } from '../../model/frame.ts';
 import type { Sample } from '../../model/sample.ts';
 import { levelOf } from '../../options.ts';
 import { type Forecast, keyedBySeries } from '../../verbs/forecast.ts';
-import type { Result } from '../../verbs/run.ts';
+import { keyed, type Result } from '../../verbs/run.ts';
 import { normalBand } from '../../verbs/smooth.ts';
+import { vectorFrom } from '../given.ts';
 import { runOn, type SeriesOptions, sampleFor } from '../sample.ts';
-import { type Coefficients, type Process, processOf } from './process.ts';
+import { type Process, processOf, type VarmaCoefficients } from './process.ts';
 import { type PropertyOptions, propertiesOf, type VarmaProperties } from './properties.ts';
 
 export interface OutlookOptions extends PropertyOptions {
@@ -79,7 +80,7 @@ export function outlookOf(
   };
 }
 
-export interface VarmaOptions extends SeriesOptions, Coefficients, OutlookOptions {
+export interface VarmaOptions extends SeriesOptions, VarmaCoefficients, OutlookOptions {
   /** The mean of each series. The default is the sample's, or zero if there is an intercept. */
   readonly mean?: readonly number[];
   readonly intercept?: readonly number[];
@@ -95,12 +96,8 @@ export interface VarmaResult extends Result, Outlook {
 export async function varma(data: Table, options: VarmaOptions): Promise<VarmaResult> {
   const sample = sampleFor(data, options);
   const { series, y } = sample;
-  const each = (key: 'mean' | 'intercept', fallback: (i: number) => number): Vector => {
-    const given = options[key];
-    if (given === undefined) return tabulate(y.cols, fallback);
-    if (Array.isArray(given) && given.length === y.cols && given.every(Number.isFinite)) return given;
-    throw new InputError(`"${key}" must hold ${y.cols} number(s), one for each series, not ${JSON.stringify(given)}.`);
-  };
+  const each = (key: 'mean' | 'intercept', fallback: (i: number) => number): Vector =>
+    options[key] === undefined ? tabulate(y.cols, fallback) : vectorFrom(key, options[key], y.cols);
   return runOn(sample, options, (context) => {
     const centre = {
       mean: each('mean', (i) => (options.intercept ? 0 : mean(columnOf(y, i)))),
@@ -111,7 +108,11 @@ export async function varma(data: Table, options: VarmaOptions): Promise<VarmaRe
     if (outlook.roots.ma[0]?.modulus >= 1) {
       context.warn('The moving average is not invertible, so the start never fades. Check that it has plus signs.');
     }
-    const columns = series.map((name, i) => [name, [...columnOf(fitted, i)]]);
-    return { series: [...series], time: [...sample.time], fitted: Object.fromEntries(columns), ...outlook };
+    return {
+      series: [...series],
+      time: [...sample.time],
+      fitted: keyed(series, (i) => [...columnOf(fitted, i)]),
+      ...outlook,
+    };
   });
 }

@@ -1,13 +1,14 @@
 // A VARMA process with given coefficients: y = c + A₁ y₋₁ + … + e + M₁ e₋₁ + …, with Var e = Σ.
 
 import { InputError } from '../../errors.ts';
-import { type Dense, dense, identity, plus, root, times, zeros } from '../../math/dense.ts';
+import { type Dense, identity, plus, root, times, zeros } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
+import { isSymmetric, matrixFrom } from '../given.ts';
 
 /** A matrix in rows. With one series a number will do. */
 export type Coefficient = number | readonly (readonly number[])[];
 
-export interface Coefficients {
+export interface VarmaCoefficients {
   /** A₁, A₂, …, with a row for each equation. */
   readonly ar?: readonly Coefficient[];
   /** M₁, M₂, …, which carry plus signs. */
@@ -22,32 +23,20 @@ export interface Process {
   readonly covariance: Dense;
 }
 
-function matrixOf(what: string, given: Coefficient, size: number): Dense {
-  const rows = typeof given === 'number' ? [[given]] : given;
-  const full = (row: unknown): row is unknown[] => Array.isArray(row) && row.length === size;
-  if (full(rows) && rows.every((row) => full(row) && row.every(Number.isFinite))) {
-    return dense(size, size, (i, j) => rows[i][j]);
-  }
-  throw new InputError(
-    `${what} must be ${size} rows of ${size} numbers, for ${size} series, not ${JSON.stringify(given)}.`,
-  );
-}
+const matrixOf = (name: string, given: Coefficient, size: number): Dense =>
+  matrixFrom(name, typeof given === 'number' ? [[given]] : given, size, size);
 
 /** Checks the coefficients. Without a `size`, the first matrix says how many series there are. */
-export function processOf({ ar = [], ma = [], covariance }: Coefficients = {}, size?: number): Process {
+export function processOf({ ar = [], ma = [], covariance }: VarmaCoefficients = {}, size?: number): Process {
   if (!Array.isArray(ar) || !Array.isArray(ma)) {
     throw new InputError('"ar" and "ma" must be arrays with a matrix for each lag, such as [0.5, 0.2] for one series.');
   }
   const first = covariance ?? ar[0] ?? ma[0];
   const k = size ?? ((Array.isArray(first) && first.length) || 1);
   const lags = (name: string, given: readonly Coefficient[]): Dense[] =>
-    given.map((one, lag) => matrixOf(`Lag ${lag + 1} of "${name}"`, one, k));
-  const S = covariance === undefined ? identity(k) : matrixOf('"covariance"', covariance, k);
-  const lopsided = dense(k, k, (i, j) => {
-    const gap = Math.abs(S.data[i * k + j] - S.data[j * k + i]);
-    return Number(gap > 1e-9 * Math.sqrt(S.data[i * (k + 1)] * S.data[j * (k + 1)]));
-  });
-  if (lopsided.data.includes(1) || !root(S)) {
+    given.map((one, lag) => matrixOf(`${name}[${lag}]`, one, k));
+  const S = covariance === undefined ? identity(k) : matrixOf('covariance', covariance, k);
+  if (!(isSymmetric(S) && root(S))) {
     throw new InputError('"covariance" must be symmetric and positive semi-definite. Correct its entries.');
   }
   return { ar: lags('ar', ar), ma: lags('ma', ma), covariance: S };

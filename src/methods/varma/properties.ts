@@ -2,8 +2,8 @@
 
 import { type Dense, dense, ldl, rowOf, sandwich, scaled, times, toRows } from '../../math/dense.ts';
 import { sum } from '../../math/vector.ts';
-import { stepsOf } from '../../options.ts';
-import { type Coefficients, type Process, processOf, runningSums, weightsOf } from './process.ts';
+import { checkOptions, stepsOf } from '../../options.ts';
+import { type Process, processOf, runningSums, type VarmaCoefficients, weightsOf } from './process.ts';
 import { type Root, rootsOfLags } from './roots.ts';
 import { gridOf, type Spectrum, spectrumOf } from './spectrum.ts';
 
@@ -53,5 +53,7 @@ export function propertiesOf(process: Process, options: PropertyOptions): VarmaP
 }
 
 /** The properties of the process with these coefficients. */
-export const varmaProperties = (coefficients: Coefficients, options: PropertyOptions = {}): VarmaProperties =>
-  propertiesOf(processOf(coefficients), options);
+export function varmaProperties(coefficients: VarmaCoefficients, options: PropertyOptions = {}): VarmaProperties {
+  checkOptions(options);
+  return propertiesOf(processOf(coefficients), options);
+}

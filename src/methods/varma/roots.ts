@@ -1,7 +1,7 @@
 // Between the coefficients of an autoregression and the roots of zᵖ − a₁ zᵖ⁻¹ − … − aₚ.
 
 import { InputError } from '../../errors.ts';
-import { type Dense, dense, fromRows } from '../../math/dense.ts';
+import { type Dense, dense } from '../../math/dense.ts';
 import { companion } from '../../math/regression.ts';
 import { type Complex, eigenvalues } from '../../math/spectral.ts';
 
@@ -48,14 +48,7 @@ export function roots(coefficients: readonly (number | Complex)[]): Root[] {
   const a = complexOf('coefficients', coefficients);
   if (a.every(({ im }) => im === 0)) return rootsOfLags(a.map(({ re }) => dense(1, 1, () => re)));
   // As 2 × 2 real matrices the coefficients give each root and its conjugate. Deflation tells which is which.
-  const candidates = rootsOfLags(
-    a.map(({ re, im }) =>
-      fromRows([
-        [re, -im],
-        [im, re],
-      ]),
-    ),
-  );
+  const candidates = rootsOfLags(a.map(({ re, im }) => ({ rows: 2, cols: 2, data: Float64Array.of(re, -im, im, re) })));
   let polynomial = [{ re: 1, im: 0 }, ...a.map(negated)];
   const found: Root[] = [];
   while (found.length < a.length) {

@@ -11,25 +11,23 @@ import type { Label } from '../../model/calendar.ts';
 import type { Table } from '../../model/frame.ts';
 import { observationsOf } from '../../model/structure.ts';
 import { levelOf, stepsOf } from '../../options.ts';
+import { type Criteria, criteriaOf } from '../../verbs/fit.ts';
 import { type Forecast, keyedBySeries } from '../../verbs/forecast.ts';
-import { type Result, run } from '../../verbs/run.ts';
+import { keyed, type Result, run } from '../../verbs/run.ts';
 import { type Band, normalBand } from '../../verbs/smooth.ts';
 import { coordinatesFor, type Fitted, fittedOf, type SearchOptions, search } from '../search.ts';
-import type { ProcessName } from './factors.ts';
 import { type Affine, affineOf, type CurveOptions } from './model.ts';
 import { estimateByQuasiLikelihood, quasiFilter } from './quasi.ts';
 
 export interface YieldsOptions extends CurveOptions, SearchOptions, RunOptions {
-  /** The process of each factor. The default is one Vasicek factor. */
-  readonly factors?: readonly ProcessName[];
   readonly steps?: number;
   readonly level?: number;
 }
 
-export interface YieldsResult extends Result, Fitted {
+export interface YieldsResult extends Result, Fitted, Criteria {
   readonly time: Label[];
   /** The short rate, and its factors if there are several, given the data up to each time. */
-  readonly filtered: Record<string, Band>;
+  readonly components: Record<string, Band>;
   readonly forecast?: Forecast;
 }
 
@@ -38,15 +36,11 @@ interface Marginal {
   readonly variance: Float64Array;
 }
 
-function bandsOf(names: readonly string[], path: readonly Marginal[], level: number): Record<string, Band> {
-  const band = (i: number): Band =>
-    normalBand(
-      tabulate(path.length, (t) => path[t].mean[i]),
-      // The variance of something known exactly comes out as rounding error of either sign.
-      tabulate(path.length, (t) => Math.max(path[t].variance[i], 0)),
-      level,
-    );
-  return Object.fromEntries(names.map((name, i) => [name, band(i)]));
+function bandOf(path: readonly Marginal[], i: number, level: number): Band {
+  const mean = tabulate(path.length, (t) => path[t].mean[i]);
+  // The variance of something known exactly comes out as rounding error of either sign.
+  const variance = tabulate(path.length, (t) => Math.max(path[t].variance[i], 0));
+  return normalBand(mean, variance, level);
 }
 
 /** The filtered components at the first n times, and the yields after them. */
@@ -75,29 +69,28 @@ function pathsOf(affine: Affine, theta: Float64Array, n: number, context: Contex
 }
 
 export async function yields(data: Table, options: YieldsOptions): Promise<YieldsResult> {
-  const processes = [options?.factors ?? 'vasicek'].flat() as ProcessName[];
-  const affine = affineOf(data, options, processes);
+  const affine = affineOf(data, options);
   const { model } = affine;
   const steps = stepsOf(options);
   const level = levelOf(options);
   return run(model, options, async (context) => {
     const coordinates = coordinatesFor(model.structure, options, observationsOf(model));
     checkEstimable(model, coordinates);
-    const estimate = processes.includes('cir')
+    const estimate = affine.factors.some(({ process }) => process === 'cir')
       ? await estimateByQuasiLikelihood(affine, coordinates, startsOf(coordinates, options.params), context)
       : await search(coordinates, (theta) => score(model, theta), options.params, context);
-    const longer = steps > 0 ? affineOf(data, options, processes, { steps }) : affine;
+    const longer = steps > 0 ? affineOf(data, options, { steps }) : affine;
     const [past, future] = pathsOf(longer, estimate.theta, model.y.rows, context);
     const series = [...model.series];
-    const bands = bandsOf(series, future, level);
     const ahead = keyedBySeries(
       series,
-      series.map((name) => bands[name]),
+      series.map((_, i) => bandOf(future, i, level)),
     );
     return {
       ...fittedOf(coordinates, estimate, context),
+      ...criteriaOf(estimate.loglik, coordinates.size, observationsOf(model)),
       time: [...model.time],
-      filtered: bandsOf(model.structure.components, past, level),
+      components: keyed(model.structure.components, (i) => bandOf(past, i, level)),
       ...(steps > 0 && { forecast: { series, time: longer.model.time.slice(model.y.rows), ...ahead } }),
     };
   });

@@ -1,4 +1,4 @@
-// The public surface of `kalmont/yields`.
+// `kalmont/yields`: affine models of the yield curve.
 
 export { type YieldsOptions, type YieldsResult, yields } from './affine.ts';
-export { type VasicekOptions, vasicek } from './model.ts';
+export { type VasicekModelOptions, vasicekModel } from './model.ts';

@@ -15,18 +15,25 @@ import { type Curve, curveBlock, type Factor, factorsOf, PROCESSES, type Process
 
 const MOST_FACTORS = 5;
 
-export interface CurveOptions {
+export interface VasicekModelOptions {
   /** Continuously compounded annual yields, one series for each maturity. */
   readonly series: string | readonly string[];
   /** In years. By default they are read off names that end like `3m` or `10y`. */
   readonly maturities?: readonly number[];
-  /** Rows in a year. By default it is read off monthly or quarterly dates. */
-  readonly frequency?: number;
+  /** The rows in a year. By default it is read off monthly or quarterly dates. */
+  readonly period?: number;
+  /** The number of factors. The default is 1. */
+  readonly factors?: number;
   /** Whether the yields are in per cent. The factors' parameters are for fractions either way. */
   readonly percent?: boolean;
   /** Whether the shocks of the Gaussian factors are correlated. */
   readonly correlated?: boolean;
   readonly rows?: string;
+}
+
+export interface CurveOptions extends VasicekModelOptions {
+  /** The process of every factor, `vasicek` by default, or a list with that of each. */
+  readonly process?: ProcessName | readonly ProcessName[];
 }
 
 export interface Affine {
@@ -35,7 +42,7 @@ export interface Affine {
   readonly curve: Curve;
 }
 
-function maturitiesOf({ series }: Sample, given: CurveOptions['maturities']): readonly number[] {
+function maturitiesOf({ series }: Sample, given: VasicekModelOptions['maturities']): readonly number[] {
   const found =
     given ??
     series.map((name) => {
@@ -46,21 +53,27 @@ function maturitiesOf({ series }: Sample, given: CurveOptions['maturities']): re
   throw new InputError(`Give "maturities": a positive number of years for each of ${quoted(series)}.`);
 }
 
-function frequencyOf({ time }: Sample, given: number | undefined): number {
+function rowsInYear({ time }: Sample, given: number | undefined): number {
   const all = (pattern: RegExp): boolean => time.every((label) => pattern.test(String(label)));
   const found = given ?? (all(/^\d{4}-\d\d$/) ? 12 : all(/^\d{4}-?Q\d$/) ? 4 : Number.NaN);
   if (Number.isFinite(found) && found > 0) return found;
-  throw new InputError('Give "frequency": the positive number of rows in a year, such as 12 or 52.');
+  throw new InputError('Give "period": the positive number of rows in a year, such as 12 or 52.');
 }
 
-export function affineOf(data: Table, options: CurveOptions, given: readonly ProcessName[], future?: Future): Affine {
+function processesOf({ process = 'vasicek', factors }: CurveOptions, series: number): ProcessName[] {
+  const given = [process].flat().map((name) => oneOf('process', name, PROCESSES));
+  const count = wholeNumber('The number of factors', factors ?? given.length, 1, Math.min(MOST_FACTORS, series));
+  if (given.length === 1 || given.length === count) return range(count).map((i) => given[i % given.length]);
+  throw new InputError(`There are ${count} factors, but ${given.length} processes. Give one for all, or one for each.`);
+}
+
+export function affineOf(data: Table, options: CurveOptions, future?: Future): Affine {
   const sample = sampleFor(data, options, future);
   const { series, y } = sample;
-  wholeNumber('The number of factors', given.length, 1, Math.min(MOST_FACTORS, series.length));
-  const processes = given.map((name) => oneOf('kind of factor', name, PROCESSES));
+  const processes = processesOf(options, series.length);
   const curve = {
     maturities: maturitiesOf(sample, options.maturities),
-    step: 1 / frequencyOf(sample, options.frequency),
+    step: 1 / rowsInYear(sample, options.period),
     unit: options.percent ? 100 : 1,
     correlated: options.correlated === true,
   };
@@ -74,17 +87,10 @@ export function affineOf(data: Table, options: CurveOptions, given: readonly Pro
   const errors = series.map((name) => parameter(`noise.sd[${name}]`, SD, 2 * shock, { alternatives: [shock / 10] }));
   const H = diagonal(errors.map(({ name }) => square(variable(name))));
   const part = sumOf([curveBlock(factors, curve), block({ parameters: errors, signals: series.length, H })]);
-  const rebuild = (later: Future): Model => affineOf(data, options, given, later).model;
+  const rebuild = (later: Future): Model => affineOf(data, options, later).model;
   return { model: modelOf(`the ${processes.join(' + ')} yield curve`, part, sample, rebuild), factors, curve };
 }
 
-export interface VasicekOptions extends CurveOptions {
-  /** The default is 1. */
-  readonly factors?: number;
-}
-
 /** Vasicek's model, which is Gaussian: every verb serves it. */
-export function vasicek(data: Table, options: VasicekOptions): Model {
-  const count = wholeNumber('The number of factors', options?.factors ?? 1, 1, MOST_FACTORS);
-  return affineOf(data, options, Array(count).fill('vasicek')).model;
-}
+export const vasicekModel = (data: Table, options: VasicekModelOptions): Model =>
+  affineOf(data, { ...options, process: 'vasicek' }).model;

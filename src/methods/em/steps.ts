@@ -1,15 +1,15 @@
 // The plain steps of EM, one by one.
 
-import type { Context, RunOptions } from '../engine/context.ts';
-import { wholeNumber } from '../errors.ts';
-import { Coordinates } from '../estimate/coordinates.ts';
-import { type EmMap, runEm } from '../estimate/em/loop.ts';
-import { emStep } from '../estimate/em/step.ts';
-import { startsOf } from '../estimate/maximise.ts';
-import { byName, type Params } from '../model/parameters.ts';
-import type { Model } from '../model/structure.ts';
-import { checkGaussian } from './estimate.ts';
-import { type Result, run } from './run.ts';
+import type { Context, RunOptions } from '../../engine/context.ts';
+import { wholeNumber } from '../../errors.ts';
+import { Coordinates } from '../../estimate/coordinates.ts';
+import { type EmMap, runEm } from '../../estimate/em/loop.ts';
+import { emStep } from '../../estimate/em/step.ts';
+import { startsOf } from '../../estimate/maximise.ts';
+import { byName, type Params } from '../../model/parameters.ts';
+import type { Model } from '../../model/structure.ts';
+import { checkGaussian, givenIn, heldIn } from '../../verbs/estimate.ts';
+import { type Result, run } from '../../verbs/run.ts';
 
 export interface EmStepsOptions extends RunOptions {
   /** Starting values. */
@@ -25,6 +25,8 @@ export interface EmSteps {
   /** The parameters there. */
   readonly path: Record<string, number>[];
 }
+
+export interface EmStepsResult extends Result, EmSteps {}
 
 /** Takes plain steps until they are used up, or gain nothing. */
 export async function plainSteps(
@@ -45,11 +47,11 @@ export async function plainSteps(
 }
 
 /** EM with no acceleration and no finish, as textbooks tabulate it. To estimate, use `fit` with the method `em`. */
-export function emSteps(model: Model, options: EmStepsOptions = {}): Promise<EmSteps & Result> {
+export function emSteps(model: Model, options: EmStepsOptions = {}): Promise<EmStepsResult> {
   return run(model, options, (context) => {
     checkGaussian(model, 'EM');
-    const coordinates = new Coordinates(model.structure, options.fix);
-    const [start] = startsOf(coordinates, options.params);
+    const coordinates = new Coordinates(model.structure, heldIn(model, options));
+    const [start] = startsOf(coordinates, givenIn(model, options));
     return plainSteps(coordinates, emStep(model, coordinates), start, options.iterations ?? 100, context);
   });
 }

@@ -1,19 +1,20 @@
 // The series with their gaps filled in, and their signals, on the model's scale and on the original one.
 
-import { InputError } from '../errors.ts';
-import { interpolated } from '../kalman/interpolation.ts';
-import { type Marginals, smoothedMarginals } from '../kalman/moments.ts';
-import { columnOf } from '../math/dense.ts';
-import { bind } from '../model/bind.ts';
-import type { Label } from '../model/calendar.ts';
-import { byName } from '../model/parameters.ts';
-import type { Model } from '../model/structure.ts';
-import { levelOf } from '../options.ts';
-import { checkGaussian, parametersFor } from './estimate.ts';
-import { plain, type Result, run } from './run.ts';
-import { type Band, normalBand, type SmoothOptions } from './smooth.ts';
+import { InputError } from '../../errors.ts';
+import { interpolated } from '../../kalman/interpolation.ts';
+import { smoothedMarginals } from '../../kalman/moments.ts';
+import { bind } from '../../model/bind.ts';
+import type { Label } from '../../model/calendar.ts';
+import { byName } from '../../model/parameters.ts';
+import type { Model } from '../../model/structure.ts';
+import { levelOf } from '../../options.ts';
+import { checkGaussian, type ModelRunOptions, parametersFor } from '../../verbs/estimate.ts';
+import { plain, type Result, run } from '../../verbs/run.ts';
+import { type Band, namedBands } from '../../verbs/smooth.ts';
 
-export interface InterpolateOptions extends SmoothOptions {
+export interface InterpolateOptions extends ModelRunOptions {
+  /** The coverage of `lower` and `upper`. The default is 0.95. */
+  readonly level?: number;
   /** The power to which the series were raised, or 0 for the logarithm. It adds `original` to the result. */
   readonly power?: number;
 }
@@ -44,6 +45,9 @@ function mappedBack({ mean, lower, upper }: Band, power: number): Quantiles {
   return { median, lower: ends[0], upper: ends[1] };
 }
 
+const allBack = (bands: Record<string, Band>, power: number): Record<string, Quantiles> =>
+  Object.fromEntries(Object.entries(bands).map(([name, band]) => [name, mappedBack(band, power)]));
+
 export function interpolate(model: Model, options: InterpolateOptions = {}): Promise<InterpolateResult> {
   return run(model, options, async (context) => {
     const { power } = options;
@@ -54,20 +58,14 @@ export function interpolate(model: Model, options: InterpolateOptions = {}): Pro
     checkGaussian(model, 'Interpolation', 'Use smooth for its signal');
     const theta = await parametersFor(model, options, context);
     const system = bind(model, theta);
-    const marginals = [interpolated(system, model.y), smoothedMarginals(system, model.y, system.Z, system.c)];
-    const both = <Value>(shape: (band: Band) => Value): BySeries<Value> => {
-      const [series, signal] = marginals.map(({ mean, variance }: Marginals) =>
-        Object.fromEntries(
-          model.series.map((name, i) => [name, shape(normalBand(columnOf(mean, i), columnOf(variance, i), level))]),
-        ),
-      );
-      return { series, signal };
-    };
+    const series = namedBands(model.series, interpolated(system, model.y), { level });
+    const signal = namedBands(model.series, smoothedMarginals(system, model.y, system.Z, system.c), { level });
     return {
       params: byName(model.structure, theta),
       time: [...model.time],
-      ...both((band) => band),
-      ...(power !== undefined && { original: both((band) => mappedBack(band, power)) }),
+      series,
+      signal,
+      ...(power !== undefined && { original: { series: allBack(series, power), signal: allBack(signal, power) } }),
     };
   });
 }

@@ -1,7 +1,9 @@
-// The commands of the applied methods: what they print, and what they refuse.
+// Commands: how they read their flags, what they print, and what they refuse.
 
+import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { kalmont } from './support/command.js';
+import { scratch } from './support/scratch.js';
 
 const lynx = ['data/lynx-log10.csv', 'log10_lynx'];
 
@@ -23,4 +25,16 @@ it.each([
 ])('exits with status 2 on %j', (flags, message) => {
   const { status, stderr } = kalmont(['autoregression', ...lynx, ...flags]);
   expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
+});
+
+it('joins the values of a repeated flag, and writes the quantiles that it is asked for', () => {
+  const path = scratch()('level.csv');
+  const flags = ['--fix', 'level.sd=30', '--fix', 'noise.sd=100', '--probabilities', '0.5', '--probabilities', '0.975'];
+  const { params } = kalmont(['smooth', 'data/nile.csv', 'flow ~ level', ...flags, '--json', '--out', path]).json();
+  expect(params).toEqual({ 'level.sd': 30, 'noise.sd': 100 });
+  const [header, first] = readFileSync(path, 'utf8')
+    .split(/\r?\n/)
+    .map((line) => line.split(','));
+  expect(header).toEqual(['time', 'component', 'mean', 'sd', 'lower', 'upper', 'q0.5', 'q0.975']);
+  expect(first.slice(-2)).toEqual([first[2], first[5]]);
 });

@@ -1,13 +1,13 @@
-// The frame of a verb that needs a Gaussian model at given or fitted parameters.
+// The frame of a method that needs a Gaussian model at given or fitted parameters.
 
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
 import type { System } from '../model/system.ts';
-import { checkGaussian, type ModelRunOptions, parametersFor } from './estimate.ts';
-import { type Result, run } from './run.ts';
+import { checkGaussian, type ModelRunOptions, parametersFor } from '../verbs/estimate.ts';
+import { type Result, run } from '../verbs/run.ts';
 
-export interface ExactResult extends Result {
+export interface ResultAtParams extends Result {
   readonly params: Record<string, number>;
 }
 
@@ -16,7 +16,7 @@ export function runExactly<Own>(
   model: Model,
   options: ModelRunOptions,
   body: (system: System, theta: Float64Array, warn: (message: string) => void) => Own,
-): Promise<Own & ExactResult> {
+): Promise<Own & ResultAtParams> {
   return run(model, options, async (context) => {
     checkGaussian(model, verb, 'Use filter or smooth, or the gaussian family');
     const theta = await parametersFor(model, options, context);
