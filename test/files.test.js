@@ -46,6 +46,10 @@ it('refuses an output in a missing folder before it does any work', () => {
   expect([status, stdout, stderr]).toEqual([2, '', expect.stringContaining('no such file or folder')]);
 });
 
+it.each(['-', '--json'])('makes no file named %s', (path) => {
+  expect(() => checkOutput(path)).toThrow('looks like a flag');
+});
+
 it('a write that fails half way leaves the old file, and nothing else', async () => {
   const at = scratch();
   writeFileSync(at('out.csv'), 'old');

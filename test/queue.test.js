@@ -115,7 +115,7 @@ describe.skipIf(!hasRedis)(`two workers on ${adapter}`, () => {
       ['SIGINT', 130],
     ]) {
       const [call, done] = [startKalmont([...long, '--queue', url]), since().length];
-      await until(() => since().length > done);
+      await until(() => since().length > done, call);
       call.kill(signal);
       expect(await call.status).toBe(status);
       await until(async () => (await redis.exists('kalmont:jobs:wait', 'kalmont:jobs:active')) === 0);
@@ -132,7 +132,7 @@ describe.skipIf(!hasRedis)(`two workers on ${adapter}`, () => {
       const held = (await redis.llen('kalmont:jobs:active')) === 2;
       workers[0].kill(held ? 'SIGKILL' : 'SIGCONT');
       return held;
-    });
+    }, call);
     await expectAlone(call);
     const events = await redis.xrange('kalmont:jobs:events', '-', '+');
     expect(events.some(([, fields]) => fields.includes('stalled'))).toBe(true);
@@ -169,7 +169,7 @@ describe.skipIf(!hasRedis).concurrent('a queue that is out of order', () => {
     const redis = await startRedis();
     const worker = await startWorker(redis.url, 'cpu');
     const call = startKalmont([...NILE, '--replicates', '40000', '--queue', redis.url]);
-    await until(() => jobsOf(worker).length > 0);
+    await until(() => jobsOf(worker).length > 0, call);
     redis.kill('SIGSTOP');
     for (const own of [call, worker]) own.kill('SIGINT');
     expect([await call.status, await worker.status]).toEqual([130, 0]);
@@ -180,7 +180,7 @@ describe.skipIf(!hasRedis).concurrent('a queue that is out of order', () => {
     const worker = await startWorker(first.url, 'cpu');
     const lose = async (redis, args) => {
       const [call, done] = [startKalmont([...args, '--queue', first.url]), jobsOf(worker).length];
-      await until(() => jobsOf(worker).length > done);
+      await until(() => jobsOf(worker).length > done, call);
       redis.kill('SIGKILL');
       await redis.status;
       return { call };

@@ -82,10 +82,11 @@ describe('the page', { timeout: 300_000 }, () => {
 
   const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
 
-  async function download(page, kind) {
-    await page.locator('#analyse').locator('article, [role=alert]:not(:empty)').waitFor();
-    expect(await page.locator('#analyse [role=alert]').textContent()).toBe('');
-    const [file] = await Promise.all([page.waitForEvent('download'), page.getByText(`Download ${kind}`).click()]);
+  async function download(page, kind, tab = '#analyse') {
+    const panel = page.locator(tab);
+    await panel.locator('article, [role=alert]:not(:empty)').waitFor();
+    expect(await panel.locator('[role=alert]').textContent()).toBe('');
+    const [file] = await Promise.all([page.waitForEvent('download'), panel.getByText(`Download ${kind}`).click()]);
     return readFileSync(await file.path(), 'utf8');
   }
 
@@ -133,8 +134,9 @@ describe('the page', { timeout: 300_000 }, () => {
     expect(await download(page, 'report')).toContain('nominal normal');
   });
 
-  it('takes a dropped file, and asks about dates that read two ways', async (context) => {
+  it('takes a dropped file, forgets the example before it, and asks about dates that read two ways', async (context) => {
     const page = await open(context);
+    await pickExample(page, 'Van drivers and seat belts');
     await page.evaluate(() => {
       const dataTransfer = new DataTransfer();
       dataTransfer.items.add(new File(['date;Net Sales\n01/02/2024;1,5\n01/03/2024;2,5\n01/04/2024;2\n'], 'sales.csv'));
@@ -144,6 +146,7 @@ describe('the page', { timeout: 300_000 }, () => {
     await page.getByLabel('Dates').selectOption('dmy');
     await page.getByText('from 2024-02-01 to 2024-04-01').waitFor();
     expect(await page.getByLabel('Formula').inputValue()).toBe('`Net Sales` ~ level');
+    expect(await page.getByLabel('Family').inputValue()).toBe('');
   });
 
   it('forecasts by keyboard alone', async (context) => {
@@ -165,7 +168,7 @@ describe('the page', { timeout: 300_000 }, () => {
     expect(await download(page, 'CSV')).toMatch(/^1961-12,log\(passengers_thousands\),6\.1680/m);
   });
 
-  it('runs on the CPU where there is no WebGPU, and says so', async (context) => {
+  it('runs and benchmarks on the CPU where there is no WebGPU, and says so', async (context) => {
     const withoutWebGpu = async (route) => {
       const response = await route.fetch();
       await route.fulfill({ response, body: `delete WorkerNavigator.prototype.gpu;${await response.text()}` });
@@ -180,6 +183,17 @@ describe('the page', { timeout: 300_000 }, () => {
     await press(page, 'Smooth');
     await page.getByText('Done.').waitFor();
     expect(JSON.parse(await download(page, 'JSON')).device.backend).toBe('cpu');
+
+    await page.getByRole('tab', { name: 'Benchmark' }).click();
+    await page.getByLabel('Length').selectOption('quick');
+    await press(page, 'Run the benchmark');
+    const { measurements } = JSON.parse(await download(page, 'JSON', '#benchmark'));
+    const jobs = measurements
+      .filter(({ device, perSecond }) => device === 'CPU' && perSecond > 0)
+      .map(({ job }) => job);
+    expect([...new Set(jobs)]).toEqual(['draws', 'weights', 'refits']);
+    expect(await page.locator('#benchmark article').textContent()).toMatch(/kalmont bench --quick(?! on)/);
+    expect(await page.locator('#benchmark figure').count()).toBeGreaterThan(0);
   });
 
   it("shares a script's CPU work among workers, and does without them where their file is missing", async (context) => {

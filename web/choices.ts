@@ -21,7 +21,13 @@ export interface Choice {
   readonly family?: string;
 }
 
-export const EXAMPLES: Readonly<Record<string, Choice & { readonly file: string }>> = {
+export interface Example extends Choice {
+  readonly file: string;
+  /** A term that the menus lack. */
+  readonly further?: string;
+}
+
+export const EXAMPLES: Readonly<Record<string, Example>> = {
   'Flow of the Nile': { file: 'nile.csv', series: 'flow', terms: 'Level' },
   'Volatility of the DAX': {
     file: 'eu-stock-markets.csv',
@@ -39,7 +45,7 @@ export const EXAMPLES: Readonly<Record<string, Choice & { readonly file: string 
     file: 'uk-seatbelts.csv',
     series: 'van_drivers_killed',
     terms: 'Level and season',
-    regressor: 'law',
+    further: 'step("1983-02")',
     family: 'poisson',
   },
   'UK gas': {
@@ -52,7 +58,11 @@ export const EXAMPLES: Readonly<Record<string, Choice & { readonly file: string 
 
 const quote = (name: string): string => (/^[A-Za-z_]\w*$/.test(name) ? name : `\`${name}\``);
 
+/** These two words are terms, even where a column has the name. */
+const termOf = (column: string): string =>
+  column === 'level' || column === 'slope' ? `regressor(${column}, name=regressor)` : quote(column);
+
 export function formulaOf({ series, transform, terms, regressor }: Choice, season: number): string {
   const left = transform ? `${transform}(${quote(series)})` : quote(series);
-  return `${left} ~ ${TERMS[terms].replace('s)', `${season})`)}${regressor ? ` + ${quote(regressor)}` : ''}`;
+  return `${left} ~ ${TERMS[terms].replace('s)', `${season})`)}${regressor ? ` + ${termOf(regressor)}` : ''}`;
 }

@@ -1,7 +1,7 @@
 // The page: its tabs, and the form that turns a file and a choice of model into a call.
 
 import { deviceName } from '../src/cli/text.ts';
-import { type Choice, EXAMPLES, formulaOf, TERMS } from './choices.ts';
+import { type Choice, EXAMPLES, type Example, formulaOf, TERMS } from './choices.ts';
 import { Helper } from './helper.ts';
 import type { Fields } from './messages.ts';
 import { Output } from './output.ts';
@@ -32,7 +32,7 @@ function writeFormula(): void {
 }
 
 /** Reads a file's outline into the form, and sets the form to an example's model if it is one. */
-async function open(chosen: File, example?: Choice): Promise<void> {
+async function open(chosen: File, example?: Example): Promise<void> {
   file = chosen;
   analysis.reset();
   element('summary').textContent = `Reading ${chosen.name}…`;
@@ -45,6 +45,7 @@ async function open(chosen: File, example?: Choice): Promise<void> {
     menu('regressor').replaceChildren(new Option('none', ''), ...optionsOf(outline.columns));
     if (example) for (const id of [...CHOICES, 'family'] as const) menu(id).value = example[id] ?? '';
     writeFormula();
+    if (example?.further) formula.value += ` + ${example.further}`;
   } catch (error) {
     element('summary').textContent = '';
     element<HTMLDetailsElement>('reading').open = true;
@@ -63,7 +64,8 @@ async function openExample(): Promise<void> {
 }
 
 function openPicked(): void {
-  menu('example').value = '';
+  // What an example has set does not suit another file.
+  if (menu('example').value) for (const id of ['example', 'transform', 'terms', 'family']) menu(id).selectedIndex = 0;
   if (picker.files?.length) void open(picker.files[0]);
 }
 
@@ -129,4 +131,6 @@ form.addEventListener('submit', async (event) => {
     fields: verb === 'forecast' ? { ...others, steps } : others,
   });
 });
-element('measure').addEventListener('click', () => benchmark.run({ verb: 'bench', fields: {} }));
+element('measure').addEventListener('click', () =>
+  benchmark.run({ verb: 'bench', fields: menu('length').value ? { quick: 'on' } : {} }),
+);

@@ -50,7 +50,9 @@ async function run({ verb, fields, file, formula }: Order): Promise<Outcome> {
   if (!command) throw unknownName('verb', verb, COMMANDS.map(nameOf));
   const given = flagsOf(command).flatMap((flag) => {
     const [name, text] = [nameOf(flag), fields[nameOf(flag).slice(2)]];
-    return text ? [{ name, text, value: flag.parse ? flag.parse(text, name) : text }] : [];
+    if (!text) return [];
+    const isSwitch = flag.usage === name;
+    return [{ name, words: isSwitch ? [name] : [name, text], value: isSwitch || (flag.parse?.(text, name) ?? text) }];
   });
   const flags = Object.fromEntries(given.map(({ name, value }) => [name.slice(2), value]));
   // The CSV is always offered, and a command may keep its rows only if it has somewhere to put them.
@@ -60,7 +62,7 @@ async function run({ verb, fields, file, formula }: Order): Promise<Outcome> {
   const made = table && model(formula as string, table, options as object);
   const call = { options, args, table: async () => table, model: async () => made };
   const result = (await command.run(call as unknown as Call<never>)) as object;
-  const words = [verb, ...args, ...given.flatMap(({ name, text }) => [name, text])];
+  const words = [verb, ...args, ...given.flatMap((flag) => flag.words)];
   return {
     report: await reportOf({ command, words, options, model: made, result }),
     json: new Blob([JSON.stringify(result)], { type: 'application/json' }),

@@ -37,7 +37,9 @@ function find(path: string): BigIntStats | undefined {
 
 /** Refuses a path that cannot be written, or that is one of `inputs` under any name. Call it before long work. */
 export function checkOutput(path: string, inputs: readonly string[] = []): void {
-  const target = path === '-' ? undefined : find(path);
+  if (path.startsWith('-'))
+    throw new InputError(`"${path}" looks like a flag, not a file. Name a file, such as ./${path}.`);
+  const target = find(path);
   const isSame = (input: string): boolean => {
     const other = find(input);
     if (other?.dev !== target?.dev || other?.ino !== target?.ino) return false;
@@ -88,7 +90,7 @@ async function replace(path: string, content: Content, mode?: number): Promise<v
 /** Writes a file so that a failure, or a reader meanwhile, finds the old content or the new and never a part. */
 export async function writeWhole(path: string, content: Content): Promise<void> {
   checkOutput(path);
-  const old = path === '-' ? undefined : find(path);
+  const old = find(path);
   try {
     // A pipe or a device cannot be replaced, and a link should stay a link.
     if (old && !old.isFile()) await writeFile(path, content);

@@ -11,8 +11,12 @@ export const hasRedis = spawnSync('redis-server', ['--version']).status === 0;
 
 const running = new Set();
 
-export async function until(holds) {
-  while (!(await holds())) await sleep(10);
+/** Waits for something. It is an error if the process that should bring it about ends first. */
+export async function until(holds, cause) {
+  while (!(await holds())) {
+    if (cause && !running.has(cause)) throw new Error(`It ended too soon: ${cause.stdout}${cause.stderr}`);
+    await sleep(10);
+  }
 }
 
 /** A process, with its output so far, and a promise of its exit status. */
@@ -26,8 +30,7 @@ function start(command, args, options) {
 }
 
 async function ready(own, text) {
-  await until(() => own.stdout.includes(text) || !running.has(own));
-  if (!running.has(own)) throw new Error(`It ended before it was ready: ${own.stdout}${own.stderr}`);
+  await until(() => own.stdout.includes(text), own);
   return own;
 }
 
