@@ -17,7 +17,7 @@ export async function checkDevice(gpu: Gpu): Promise<void> {
   const pipeline = await gpu.pipeline('check', source + random);
   const [answers] = await gpu.run((commands) => {
     const buffer = commands.storage('answers', 2 * THREADS);
-    commands.dispatch(pipeline, [commands.uniform('question', Uint32Array.of(SEED, STEPS)), buffer], WORKGROUPS);
+    commands.dispatch(pipeline, [commands.shelved('uniform', Uint32Array.of(SEED, STEPS)), buffer], WORKGROUPS);
     return [buffer];
   });
   const [totals, words] = [new Float32Array(answers), new Uint32Array(answers)];

@@ -43,11 +43,8 @@ export async function rebuilding(
   const pipeline = await gpu.pipeline('rebuild', shader(recipe), { WORKGROUP: workgroup });
   return (commands) => {
     const series = commands.storage('series', count * recipe.tape.rows * recipe.series);
-    const job = commands.uniform('job', Uint32Array.of(seed, recipe.purpose, first, count));
-    const [tape, pool] = [
-      upload(commands, 'tape', recipe.tape),
-      commands.storage('pool', new Float32Array(recipe.pool)),
-    ];
+    const job = commands.shelved('uniform', Uint32Array.of(seed, recipe.purpose, first, count));
+    const [tape, pool] = [upload(commands, recipe.tape), commands.shelved('storage', new Float32Array(recipe.pool))];
     commands.dispatch(pipeline, [job, tape, pool, series], Math.ceil(count / workgroup));
     return series;
   };

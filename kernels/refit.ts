@@ -4,6 +4,7 @@ import math from '../shaders/math.wgsl';
 import source from '../shaders/refit.wgsl';
 import { PHASE, STATE } from '../src/bootstrap/climber.ts';
 import { printLoop } from '../src/bootstrap/loop.ts';
+import { secondsOf } from '../src/bootstrap/printed.ts';
 import type { RefitPlan } from '../src/bootstrap/task.ts';
 import type { Job } from '../src/engine/batches.ts';
 import type { Commands, Gpu } from '../src/engine/gpu.ts';
@@ -22,13 +23,8 @@ const LOOP_TURNS = 62_000;
 const IN_TURN = { threads: 512, most: 16 } as const;
 
 /** The evaluations of one pass. */
-function turnsOf({ tuning }: Gpu, { filter, climber }: RefitPlan): number {
-  const instructions = filter.phases.reduce(
-    (sum, { program, from, to }) => sum + program.code.length * (to - from),
-    climber.turn.code.length,
-  );
-  return Math.min(Math.floor(LOOP_TURNS / (filter.tape.rows + 8)), Math.ceil(tuning.instructions / instructions));
-}
+const turnsOf = ({ tuning }: Gpu, { filter }: RefitPlan): number =>
+  Math.min(Math.floor(LOOP_TURNS / (filter.tape.rows + 8)), Math.ceil(tuning.stint / secondsOf(filter)));
 
 function printedFilter({ filter, climber }: RefitPlan): string {
   const { phases, tape, series, end } = filter;
@@ -88,18 +84,19 @@ export async function refitOnGpu(gpu: Gpu, job: Job<RefitPlan>): Promise<Float32
   const inTurn = gpu.info.software ? Math.min(Math.ceil(count / IN_TURN.threads), IN_TURN.most) : 1;
   const [threads, turns, width] = [Math.ceil(count / inTurn), turnsOf(gpu, plan), STATE.x + climber.coordinates];
   const [bytes] = await gpu.run((commands) => {
+    const written = commands.storage('records', count * width);
     const buffers = [
-      commands.uniform('job', Uint32Array.of(count, threads, turns)),
-      upload(commands, 'tape', filter.tape),
+      commands.shelved('uniform', Uint32Array.of(count, threads, turns)),
+      upload(commands, filter.tape),
       series(commands),
-      starts.rows > 1 ? upload(commands, 'starts', starts, first, count) : upload(commands, 'starts', starts),
+      starts.rows > 1 ? upload(commands, starts, first, count) : upload(commands, starts),
       commands.storage('threads', threads * (2 + starts.cols)),
-      commands.storage('records', count * width),
+      written,
     ];
     for (let taken = 0; taken < inTurn * climber.mostTurns; taken += turns) {
       commands.dispatch(pipeline, buffers, Math.ceil(threads / workgroup));
     }
-    return buffers.slice(-1);
+    return [written];
   });
   const records = new Float32Array(bytes, 0, count * width);
   // A compiler may assume that there is no NaN, and so let one through the filter's own test.

@@ -21,10 +21,12 @@ export function declared(binding: number, name: string, table: Dense): string {
 export const cell = (name: string, table: Dense, row: string, j: number): string =>
   `${name}[${row} * ${vectors(table)}u + ${j >> 2}u].${'xyzw'[j % 4]}`;
 
-/** The buffer of `count` rows from `first` on. */
-export function upload(commands: Commands, name: string, table: Dense, first = 0, count = table.rows): GPUBuffer {
+/** The binding of `count` rows from `first` on. */
+export function upload(commands: Commands, table: Dense, first = 0, count = table.rows): GPUBufferBinding {
   const width = 4 * vectors(table);
   const contents = new Float32Array(width * count);
   for (let i = 0; i < count; i++) contents.set(rowOf(table, first + i), width * i);
-  return isUniform(table) ? commands.uniform(name, contents, 16 * UNIFORM_VECTORS) : commands.storage(name, contents);
+  return isUniform(table)
+    ? commands.shelved('uniform', contents, 16 * UNIFORM_VECTORS)
+    : commands.shelved('storage', contents);
 }

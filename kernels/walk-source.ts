@@ -4,7 +4,7 @@ import math from '../shaders/math.wgsl';
 import random from '../shaders/random.wgsl';
 import source from '../shaders/walk.wgsl';
 import type { Gpu, Tuning } from '../src/engine/gpu.ts';
-import { INPUT, type Walk } from '../src/engine/walk/walk.ts';
+import { costOf, INPUT, type Walk } from '../src/engine/walk/walk.ts';
 import { lines } from '../src/expr/lines.ts';
 import { type Program, print } from '../src/expr/program.ts';
 import { wgsl } from '../src/expr/wgsl.ts';
@@ -44,7 +44,7 @@ function lay({ device, tuning }: Gpu, walk: Walk): Layout {
   const limit = device.limits.maxUniformBufferBindingSize;
   const uniformBytes = 16 * quads <= limit ? limit : 0;
   const fitting = uniformBytes ? Math.floor(limit / (16 * quads)) : 64;
-  const longest = Math.min(LONGEST_STRETCH, fitting, Math.ceil(tuning.instructions / step.code.length));
+  const longest = Math.min(LONGEST_STRETCH, fitting, Math.ceil((steps * tuning.stint) / costOf(walk)));
   const tape = new Float32Array(steps * 4 * quads);
   for (let t = 0; t < steps; t++) for (let j = 0; j < width; j++) tape[4 * quads * t + j] = walk.tape[t * width + j];
   // Beside its registers, a draw has the four words of its stream, and the count of steps.

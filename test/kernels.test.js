@@ -129,12 +129,12 @@ it('a thread with a strand to spare leaves the same draws, over several stretche
 });
 
 describe('for hardware', () => {
-  it('long work is cut into dispatches of few instructions, with the same result', async () => {
+  it('long work is cut into short dispatches, with the same result', async () => {
     const gpu = await gpuOf(adapter);
     const nile = model('flow ~ level', await table('nile.csv'));
     const dispatch = vi.spyOn(Commands.prototype, 'dispatch');
-    const under = async (instructions) => {
-      vi.spyOn(gpu, 'tuning', 'get').mockReturnValue({ ...TUNINGS.hardware, instructions });
+    const under = async (stint) => {
+      vi.spyOn(gpu, 'tuning', 'get').mockReturnValue({ ...TUNINGS.hardware, stint });
       dispatch.mockClear();
       const job = { plan: autoregression(100), seed: 3, first: 0, count: 8 };
       const { kept } = await walkOnGpu(gpu, job, { kind: 'none' });
@@ -147,7 +147,7 @@ describe('for hardware', () => {
     const whole = await under(Infinity);
     expect(whole.counts).toEqual([1, 1]);
     // One step of the walk at a time, and one of the 70 evaluations that a climb in two parameters may take.
-    expect(await under(1)).toEqual({ ...whole, counts: [100, 70] });
+    expect(await under(1e-12)).toEqual({ ...whole, counts: [100, 70] });
   });
 
   it('batches do not shrink to nothing when even one item takes long', async () => {

@@ -109,12 +109,7 @@ export class Commands {
     return this.buffer(label, USAGE.storage, 4 * words);
   }
 
-  /** A uniform buffer, padded to the `bytes` that the shader declares. */
-  uniform(label: string, contents: Contents, bytes = 0): GPUBuffer {
-    return this.written(this.buffer(label, USAGE.uniform, Math.max(contents.byteLength, bytes)), contents);
-  }
-
-  /** A read-only input of which there are too many for each to have a buffer. What pads it to `bytes` is the next ones. */
+  /** A read-only input, in a buffer that it shares. The next ones pad it to the `bytes` that its shader declares. */
   shelved(kind: 'uniform' | 'storage', contents: Contents, bytes = 0): GPUBufferBinding {
     const size = 16 * Math.ceil(Math.max(contents.byteLength, bytes, 1) / 16);
     let shelf = this.shelves[kind];

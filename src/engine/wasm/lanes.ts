@@ -119,17 +119,11 @@ export class Lanes {
   program({ code, outputs }: Program, read: (group: number, index: number) => Code): Code[] {
     const values: Code[] = [];
     for (const [op, ...rest] of code) {
+      const operands = (): Code[] => rest.map((i) => values[i]);
       if (op === 'constant') values.push(this.assembler.number(rest[0]));
       else
         values.push(
-          this.assembler.keep(
-            op === 'input'
-              ? read(rest[0], rest[1] as number)
-              : this.operator(
-                  op,
-                  rest.map((i) => values[i as number]),
-                ),
-          ),
+          this.assembler.keep(op === 'input' ? read(rest[0], rest[1] as number) : this.operator(op, operands())),
         );
     }
     return outputs.map((i) => values[i]);
