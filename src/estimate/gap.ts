@@ -18,9 +18,9 @@ import {
 } from '../math/dense.ts';
 import type { Objective } from '../math/optimise.ts';
 import { addScaled, dot, maxAbs, range, tabulate } from '../math/vector.ts';
-import type { Approximation } from '../sampling/approximation.ts';
+import { type Approximation, widened } from '../sampling/approximation.ts';
 import { pairsOf } from '../sampling/pairs.ts';
-import { designFor, drawInto, type Sampler } from '../sampling/sampler.ts';
+import { chooseDevice, drawInto, FEWEST, runOf, type Sampler, withControls } from '../sampling/sampler.ts';
 import { GROUPS, Tally } from '../sampling/tally.ts';
 
 /** With more axes than this, the gap's cross-derivatives are left out: they cost a simulation for each pair of axes. */
@@ -70,7 +70,7 @@ function stepsOf({ centre, information, axes }: Survey): { steps: Dense; toAxes:
 export async function measureGap(survey: Survey, context: Context): Promise<Gap> {
   const { centre, sampler, axes } = survey;
   const { steps, toAxes } = stepsOf(survey);
-  const { design, count } = designFor(sampler, survey.pairs);
+  const run = withControls(sampler, runOf(sampler, survey.pairs), FEWEST.controlled);
   const size = axes.length;
   const crossed = size > MOST_CROSSED ? [] : range(size).flatMap((i) => range(i).map((j) => [i, j]));
   let done = 0;
@@ -81,8 +81,10 @@ export async function measureGap(survey: Survey, context: Context): Promise<Gap>
       const approximation = survey.approximationAt(
         moves.reduce((u, [axis, side]) => addScaled(u, side, columnOf(steps, axis)), centre),
       );
-      const tally = new Tally(pairsOf(approximation, design));
-      await drawInto(tally, count, context);
+      const tally = new Tally(pairsOf(run.heavyStart ? widened(approximation) : approximation, run));
+      // The work to come is the rest of the survey, and the fit's last likelihood.
+      await chooseDevice(context, tally.source, run.count * (size + 2) ** 2);
+      await drawInto(tally, run.count, context);
       const { loglik, groups } = tally.result();
       return Float64Array.of(loglik, ...groups).map((value) => value - approximation.bound);
     } catch (error) {

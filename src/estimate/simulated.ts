@@ -11,10 +11,9 @@ import type { Model } from '../model/structure.ts';
 import type { Approximation } from '../sampling/approximation.ts';
 import { type Weighed, weighModel } from '../sampling/likelihood.ts';
 import { checkSampling, type SamplingOptions } from '../sampling/options.ts';
-import { pairsOf } from '../sampling/pairs.ts';
 import { posteriorOf } from '../sampling/posterior.ts';
 import { combinationsOf } from '../sampling/quantities.ts';
-import { approximationFor, chooseDevice, FEWEST, pairsFor, samplerFor } from '../sampling/sampler.ts';
+import { approximationFor, pairsFor, samplerFor } from '../sampling/sampler.ts';
 import { Bound } from './bound.ts';
 import type { Coordinates } from './coordinates.ts';
 import { type Gap, measureGap, reach, withGap } from './gap.ts';
@@ -42,15 +41,12 @@ const SURVEY_MCSE = 0.02;
 const COEFFICIENT_PAIRS = 8192;
 
 /** The bound's highest peak. A search that runs off to infinity, as returns of zero invite, has found none. */
-async function peakOf(
-  bound: Bound,
-  coordinates: Coordinates,
-  starts: readonly Float64Array[],
-  context: Context,
-): Promise<Summit> {
+async function peakOf(bound: Bound, coordinates: Coordinates, context: Context, given: Params = {}): Promise<Summit> {
+  const starts = startsOf(coordinates, given);
+  const spare = Object.keys(given).length > 0 ? startsOf(coordinates) : [];
   const summits: Summit[] = [];
   let discarded = false;
-  for (const start of [...starts, ...startsOf(coordinates)]) {
+  for (const start of [...starts, ...spare]) {
     if (summits.length >= starts.length && summits.some(({ converged }) => converged)) break;
     context.progress('climbing', summits.length, starts.length + 1);
     bound.reset();
@@ -106,11 +102,7 @@ async function corrected(
     const axes = range(coordinates.size).filter((j) => !summit.boundary.includes(j));
     if (axes.length === 0) return found;
     const sampler = samplerFor(approximationAt(summit.x), options);
-    const wanted = options.draws
-      ? options.draws / 2
-      : pairsFor(sampler, Math.min(2 * (options.mcse ?? Infinity), SURVEY_MCSE));
-    const pairs = Math.max(wanted, options.draws ? FEWEST.islands : 0);
-    await chooseDevice(context, pairsOf(sampler.approximation), pairs * (axes.length + 2) ** 2);
+    const pairs = options.draws ? options.draws / 2 : pairsFor(sampler, Math.min(2 * (options.mcse ?? 1), SURVEY_MCSE));
     const gap = await measureGap({ centre: summit.x, information, axes, sampler, pairs, approximationAt }, context);
     const objective = withGap(bound.objective, gap);
     const climb = ascend(coordinates, offEdges(coordinates, summit.x), {
@@ -172,7 +164,7 @@ export async function maximiseSimulated(
 ): Promise<Estimate & { readonly paramsMcse: Float64Array }> {
   checkSampling(options);
   const bound = new Bound(model, coordinates);
-  const first = await peakOf(bound, coordinates, startsOf(coordinates, options.params), context);
+  const first = await peakOf(bound, coordinates, context, options.params);
   const found = await corrected(bound, coordinates, first, context, options);
   return {
     ...estimateFrom(coordinates, found.summit, found.information),

@@ -130,6 +130,47 @@ function towards({ target, proposal, covariances, refitted }: Approximation, sha
   });
 }
 
+/** One time's new curvature from its old one, its signals' covariance, and the log-density's Hessian at their mean. */
+type Bend = (C: Float64Array, V: Float64Array, hessian: Float64Array, k: number) => Float64Array;
+
+/** The Gaussian with the same mean and other curvatures, or the same one if those are improper. */
+function rebent(approximation: Approximation, bend: Bend): Approximation {
+  const { target, proposal, covariances } = approximation;
+  const quadratics = target.factors.map((factor, f) => {
+    const { k } = factor;
+    const { centre, g, C } = recentred(factor, proposal.quadratics[f], proposal.signals[f]);
+    const bent = C.slice();
+    factor.expand(centre, (t, values) => {
+      const [own, V] = [C, covariances[f]].map((A) => A.subarray(t * k * k, (t + 1) * k * k));
+      bent.set(bend(own, V, values.subarray(1 + k), k), t * k * k);
+    });
+    return { centre, g, C: bent };
+  });
+  const found = proposalFrom(target, quadratics);
+  return isProper(found) ? assess(target, found) : approximation;
+}
+
+/**
+ * A count of zero is a wall on one side of its signal, and nothing on the other. Its mean curvature is the wall's, and
+ * keeps the draws from the open side, where the weights then have no variance. So this keeps no more curvature than the
+ * density has at the mean, and of that a `share`.
+ */
+export const widened = (approximation: Approximation, share = 1): Approximation =>
+  rebent(approximation, (C, V, hessian) => {
+    const ratio = -dot(hessian, V) / dot(C, V);
+    return C.map((value) => share * value * (dot(C, V) > 0 && ratio >= 0 && ratio < 1 ? ratio : 1));
+  });
+
+/** The Laplace proposal. It does not see a wall far from the mode, so it is narrowed until its quadrature is finite. */
+function firstGuess(target: Target): Approximation {
+  let found = assess(target, laplace(target));
+  for (let round = 0; round < 6 && !Number.isFinite(found.bound); round++)
+    found = rebent(found, (C, V, _, k) =>
+      C.map((value, e) => value + (e % (k + 1) === 0 && V[e] > 0 ? 100 / V[e] : 0)),
+    );
+  return found;
+}
+
 export interface Refinement {
   /** Quadratics of a similar posterior, to start from in place of the mode. */
   readonly from?: readonly Quadratic[];
@@ -138,7 +179,7 @@ export interface Refinement {
 }
 
 export function approximate(target: Target, { from, tolerance = 1e-5 }: Refinement = {}): Approximation {
-  let best = (from && attempt(target, from)) || assess(target, laplace(target));
+  let best = (from && attempt(target, from)) || firstGuess(target);
   for (let round = 0, share = 1; round < 200 && share > 1e-3; round++) {
     const next = attempt(target, towards(best, share));
     const gain = (next?.bound ?? -Infinity) - best.bound;

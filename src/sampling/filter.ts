@@ -16,7 +16,8 @@ import { weigh } from './likelihood.ts';
 import { emptyQuadratic, ImproperError } from './mode.ts';
 import { checkSampling, type SamplingOptions } from './options.ts';
 import { pairsOf } from './pairs.ts';
-import { type Marginal, marginalOf, posteriorOf, summaryOf, withInputs } from './posterior.ts';
+import { warnOfTail } from './pareto.ts';
+import { type Marginal, marginalOf, posteriorOf, summaryOf } from './posterior.ts';
 import { isProper, proposalFrom } from './proposal.ts';
 import { combination, type Quantities, Standardised } from './quantities.ts';
 import { approximationFor, samplerFor, TRIAL_ITEMS } from './sampler.ts';
@@ -51,10 +52,8 @@ async function particleFilter(
   );
   if (!isProper(prior)) return undefined;
   const approximation = assess(target, prior);
-  const standardised = new Standardised(
-    approximation,
-    withInputs(wanted.quantities, new Standardised(approximation, wanted.quantities)),
-  );
+  const histogram = wanted.probabilities.length > 0;
+  const standardised = new Standardised(approximation, wanted.quantities, histogram);
   const { walk } = pairsOf(
     approximation,
     { resampling: { every: 1, island: GRAIN }, exactTails: true },
@@ -63,7 +62,7 @@ async function particleFilter(
   const trial = walkOnCpu({ plan: walk, seed: 0, first: TRIAL_ITEMS, count: GRAIN }, { kind: 'none' });
   const plan = {
     walk,
-    histogram: wanted.probabilities.length > 0,
+    histogram,
     offset: typicalWeights(walk, trial, GRAIN),
     past: wanted.past,
   };
@@ -103,14 +102,14 @@ async function smoothedAt(
   wanted: Filtering,
   context: Context,
   options: SamplingOptions,
-): Promise<(Marginal | undefined)[]> {
+): Promise<[(Marginal | undefined)[], paretoK: number]> {
   const { quantities, probabilities, past } = wanted;
   const { target, idle } = upTo(whole, t, past);
   let approximation: Approximation;
   try {
     approximation = approximationFor(target, options);
   } catch (error) {
-    if (error instanceof ImproperError && t < whole.n - 1) return [];
+    if (error instanceof ImproperError && t < whole.n - 1) return [[], 0];
     throw error;
   }
   const weighed = await weigh(samplerFor(approximation, options), context, options);
@@ -119,9 +118,8 @@ async function smoothedAt(
   const open = range(W.rows)
     .filter((i) => idle.some((j) => W.data[i * W.cols + j] !== 0))
     .map(combination);
-  return marginals.map((marginal, q) =>
-    variablesOf([quantities.expressions[q]]).some((name) => open.includes(name)) ? undefined : marginal,
-  );
+  const isOpen = (q: number): boolean => variablesOf([quantities.expressions[q]]).some((name) => open.includes(name));
+  return [marginals.map((marginal, q) => (isOpen(q) ? undefined : marginal)), weighed.likelihood.paretoK];
 }
 
 /** The marginals at each time. They are NaN while the data leave a diffuse state open. */
@@ -145,17 +143,20 @@ export async function filteredOf(
     range(n),
   ];
   const arraysOf = ({ mean, sd, quantiles }: Marginal): Float64Array[] => [mean, sd, ...quantiles];
+  let heaviest = 0;
   for (const [done, t] of doubtful.entries()) {
     context.progress('filtering', done, doubtful.length);
-    const found = await smoothedAt(target, t, wanted, context, {
+    const [found, paretoK] = await smoothedAt(target, t, wanted, context, {
       ...options,
       mcse: undefined,
       draws: Math.max(Math.ceil(draws / 4), 4),
     });
+    heaviest = Math.max(heaviest, paretoK);
     for (const [q, marginal] of marginals.entries()) {
       const source = found[q] && arraysOf(found[q]);
       for (const [k, values] of arraysOf(marginal).entries()) values[t] = source ? source[k][t] : Number.NaN;
     }
   }
+  warnOfTail(heaviest, context);
   return marginals;
 }

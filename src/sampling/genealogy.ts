@@ -6,8 +6,7 @@ import { walkOnCpu } from '../engine/walk/cpu.ts';
 import { blocksOf, GRAIN, type Sink, type Walk, type Walked } from '../engine/walk/walk.ts';
 
 /** For each island, the logarithm of each block's mean weight: [block][island]. */
-function blockMeans(walk: Walk, { kept, stride }: Walked, count: number): Float64Array[] {
-  const island = walk.resampling?.island ?? 1;
+function blockMeans(walk: Walk, { kept, stride }: Walked, count: number, island: number): Float64Array[] {
   return Array.from({ length: blocksOf(walk) }, (_, block) =>
     new Float64Array(count / island).map((__, k) => {
       const from = block * walk.kept * stride + k * island;
@@ -27,7 +26,7 @@ function blockMeans(walk: Walk, { kept, stride }: Walked, count: number): Float6
 export function smoothingWeights(walk: Walk, walked: Walked, count: number, offset: number): Float32Array {
   const { kept, ancestors, stride } = walked;
   const [island, last] = [walk.resampling?.island ?? 1, blocksOf(walk) - 1];
-  const means = blockMeans(walk, walked, last > 0 ? count : 0).slice(0, last);
+  const means = blockMeans(walk, walked, last > 0 ? count : 0, island).slice(0, last);
   const weights = new Float32Array((last + 1) * 2 * stride);
   for (let item = 0; item < count; item++) {
     const before = means.reduce((total, block) => total + block[Math.floor(item / island)], -offset);
@@ -60,7 +59,7 @@ function filteringWeights(
 ): Float32Array {
   const { kept, stride } = walked;
   const island = walk.resampling?.island ?? 1;
-  const means = blockMeans(walk, walked, count);
+  const means = blockMeans(walk, walked, count, island);
   const record = new Float64Array(count / island);
   const weights = new Float32Array(walk.steps * 2 * stride);
   for (let t = 0; t < walk.steps; t++) {
@@ -74,12 +73,10 @@ function filteringWeights(
   return weights;
 }
 
-/** The logarithm of the mean weight of all islands, at each step. */
+/** The logarithm of each block's mean weight in the first grain, which every first batch holds. */
 export function typicalWeights(walk: Walk, walked: Walked, count: number): Float64Array {
-  return Float64Array.from(blockMeans(walk, walked, count), (means) => {
-    const top = Math.max(...means);
-    return top + Math.log(means.reduce((total, value) => total + Math.exp(value - top), 0) / means.length);
-  });
+  const pairs = Math.min(count, GRAIN);
+  return Float64Array.from(blockMeans(walk, walked, pairs, pairs), ([mean]) => mean);
 }
 
 export interface ReplayPlan {

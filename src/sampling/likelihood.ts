@@ -8,18 +8,19 @@ import { limits } from '../limits.ts';
 import { mean, range } from '../math/vector.ts';
 import type { Model } from '../model/structure.ts';
 import { checkSampling, type SamplingOptions, USUAL_MCSE } from './options.ts';
-import { type Design, pairsOf } from './pairs.ts';
-import { HEAVY_TAIL } from './pareto.ts';
+import { pairsOf } from './pairs.ts';
+import { HEAVY_TAIL, warnOfTail } from './pareto.ts';
 import {
   approximationFor,
   chooseDevice,
-  designFor,
   drawInto,
   FEWEST,
-  HONESTLY_CONTROLLED,
   pairsFor,
+  type Run,
+  runOf,
   type Sampler,
   samplerFor,
+  withControls,
 } from './sampler.ts';
 import { cured } from './tails.ts';
 import { type Likelihood, Tally } from './tally.ts';
@@ -55,35 +56,11 @@ function drift(walk: Walk, { kept, stride }: Walked, seed: number): number {
   );
 }
 
-function warnOf({ mcse, paretoK }: Required<Likelihood>, wanted: number | undefined, context: Context): void {
-  if (paretoK > HEAVY_TAIL) {
-    context.warn(
-      `The importance weights have a heavy tail (Pareto k is ${paretoK.toFixed(2)}), so the Monte Carlo error may be larger than reported. Use more draws, and compare seeds.`,
-    );
-  }
-  if (wanted !== undefined && mcse > wanted) {
-    context.warn(
-      `Drawing stopped at an mcse of ${mcse.toPrecision(2)}, short of ${wanted}. Ask for more draws, or for that mcse.`,
-    );
-  }
-}
-
-/** The design for so many pairs, or for a precision, and the pairs that must be drawn before its error is believed. */
-function designOf(
-  sampler: Sampler,
-  aim: { pairs: number } | { mcse: number; fewest: number },
-): { design: Design; count: number; least: number } {
+/** The first round of a run to a precision. Controls shorten it, but not to less than their honest length. */
+function runTo(sampler: Sampler, mcse: number, fewest: number): Run {
   const { spread, every } = sampler;
-  const plain =
-    'pairs' in aim
-      ? aim.pairs
-      : Math.max((spread * (0.05 + 0.6 * spread)) / aim.mcse ** 2, aim.fewest, FEWEST.controlled);
-  const controlled = every !== undefined || plain >= HONESTLY_CONTROLLED;
-  const floor = every === undefined && controlled ? HONESTLY_CONTROLLED : 0;
-  const pairs = 'pairs' in aim || !controlled ? plain : Math.max(pairsFor(sampler, aim.mcse), aim.fewest, floor);
-  const { design, count } = designFor(sampler, pairs, 'pairs' in aim);
-  const least = 'pairs' in aim ? count : Math.min(Math.max(aim.fewest, floor), count);
-  return { design: { ...design, controls: design.controls && controlled }, count, least };
+  const plain = every ? 0 : Math.min((spread * (0.05 + 0.6 * spread)) / mcse ** 2, FEWEST.honest);
+  return runOf(sampler, Math.max(pairsFor(sampler, mcse), plain, fewest));
 }
 
 /** Draws as `options` say, and at least `fewest` pairs unless they give a number. */
@@ -101,11 +78,9 @@ export async function weigh(
       `Single precision cannot give an mcse of ${wanted} here. Ask for ${(1.5 * floor).toPrecision(2)} or more.`,
     );
   }
-  const { design, count, least } = designOf(
-    first,
-    draws === undefined ? { mcse: wanted, fewest } : { pairs: Math.ceil(draws / 2) },
-  );
-  const tally = new Tally(pairsOf(first.approximation, design));
+  const run = draws === undefined ? runTo(first, wanted, fewest) : runOf(first, Math.ceil(draws / 2), true);
+  const { count } = run;
+  const tally = new Tally(pairsOf(first.approximation, withControls(first, run, FEWEST.honest)));
   const { walk, base } = tally.source;
   await chooseDevice(context, tally.source, count);
 
@@ -116,11 +91,10 @@ export async function weigh(
   }
   const whole = (pairs: number): number => GRAIN * Math.ceil(pairs / GRAIN);
   const most =
-    options.mcse === undefined
-      ? Math.max(PATIENCE / costOf(walk), HONESTLY_CONTROLLED, fewest)
-      : limits.draws / 2 - GRAIN;
-  if (tally.pairs < least)
-    await drawInto(tally, draws === undefined ? whole(least - tally.pairs) : least - tally.pairs, context);
+    options.mcse === undefined ? Math.max(PATIENCE / costOf(walk), FEWEST.honest, fewest) : limits.draws / 2 - GRAIN;
+  const least = Math.max(fewest, count >= FEWEST.honest && !run.resampling ? FEWEST.honest : 0);
+  const rest = draws === undefined ? whole(least - tally.pairs) : count - tally.pairs;
+  if (rest > 0) await drawInto(tally, rest, context);
   let found = tally.result();
   while (draws === undefined && Math.hypot(found.mcse, floor) > wanted && tally.pairs < most) {
     const needed = (1.1 * tally.pairs * found.mcse ** 2) / (wanted ** 2 - floor ** 2);
@@ -128,7 +102,7 @@ export async function weigh(
     found = tally.result();
   }
 
-  const { groups: _, ...rest } = found;
+  const { groups: _, ...estimate } = found;
   const error = drift(walk, firstBatch, context.seed);
   const inaccurate = !(error < Math.max(found.mcse / 2, 100 * floor));
   if (inaccurate) {
@@ -136,8 +110,12 @@ export async function weigh(
       `Single precision is off by about ${error.toPrecision(2)} in this log-density, which mcse now includes. Use device "cpu".`,
     );
   }
-  const likelihood = { ...rest, mcse: Math.hypot(found.mcse, floor, inaccurate ? error : 0) };
-  warnOf(likelihood, draws === undefined && !inaccurate ? wanted : undefined, context);
+  const likelihood = { ...estimate, mcse: Math.hypot(found.mcse, floor, inaccurate ? error : 0) };
+  if (draws === undefined && !inaccurate && likelihood.mcse > wanted) {
+    context.warn(
+      `Drawing stopped at an mcse of ${likelihood.mcse.toPrecision(2)}, short of ${wanted}. Ask for more draws, or for that mcse.`,
+    );
+  }
   return { sampler: first, likelihood, offset: found.loglik - base };
 }
 
@@ -150,5 +128,8 @@ export async function weighModel(
   fewest = 0,
 ): Promise<Weighed> {
   checkSampling(options);
-  return weigh(samplerFor(approximationFor(targetOf(model, theta), options), options), context, options, fewest);
+  const sampler = samplerFor(approximationFor(targetOf(model, theta), options), options);
+  const weighed = await weigh(sampler, context, options, fewest);
+  warnOfTail(weighed.likelihood.paretoK, context);
+  return weighed;
 }

@@ -73,15 +73,6 @@ function unitsOf({ target, covariances }: Approximation): number[][] {
   );
 }
 
-/** The even terms of the exponential series that leave a relative error of 1e-6 in all steps together, if 8 do. */
-function seriesTerms(variances: Float64Array): number | undefined {
-  const omitted = (terms: number): number => {
-    const factorial = Math.exp(lgamma(terms + 2));
-    return variances.reduce((sum, variance) => sum + ((variance / 2) ** terms || 0), 0) / factorial;
-  };
-  return [4, 6, 8].find((terms) => omitted(terms) < 1e-6);
-}
-
 /** One step's log-weight from factor f: its log-density less its quadratic, at deviations in `units`. */
 function logWeight(
   builder: WalkBuilder,
@@ -118,11 +109,11 @@ function logWeight(
   );
   const known = knownValues(builder, approximation, f);
   const present = builder.known(y.map((value) => Number(!Number.isNaN(value))));
-  const termsFor = (along: readonly Expr[]): number | undefined =>
-    gaussian ? seriesTerms(builder.valuesOf([mul(present, form(covariance, along))])[0]) : undefined;
+  const variancesOf = (along: readonly Expr[]): Float64Array =>
+    builder.valuesOf([mul(present, form(covariance, along))])[0];
   return (deviations) => {
     const meaning = (name: string) => signals.get(name) ?? { at: known(name) };
-    const found = remainderOf(factor.form.logDensity, { deviations, meaning, termsFor });
+    const found = remainderOf(factor.form.logDensity, { deviations, meaning, variancesOf, gaussian });
     const tilt = inner(
       found.slopes.map((slope, i) => sub(slope, slopes[i])),
       deviations,

@@ -1,9 +1,18 @@
 // The shape k of the weights' upper tail. They have a variance only if k < ½; above 0.7, averages settle too slowly to
 // trust (Vehtari, Simpson, Gelman, Yao and Gabry's diagnostic, with Zhang and Stephens's estimator).
 
+import type { Context } from '../engine/context.ts';
 import { dot, mean, sum, tabulate } from '../math/vector.ts';
 
 export const HEAVY_TAIL = 0.7;
+
+export function warnOfTail(paretoK: number, context: Context): void {
+  if (paretoK > HEAVY_TAIL) {
+    context.warn(
+      `The importance weights have a heavy tail (Pareto k is ${paretoK.toFixed(2)}), so the Monte Carlo error may be larger than reported. Use more draws, and compare seeds.`,
+    );
+  }
+}
 
 /** The generalised Pareto shape of the largest weights. It is 0 where they are too few or too even to have a tail. */
 export function paretoShape(logWeights: Float64Array): number {

@@ -10,7 +10,7 @@ import { smoothingWeights } from './genealogy.ts';
 import type { Weighed } from './likelihood.ts';
 import { pairsOf } from './pairs.ts';
 import { type Quantities, Standardised } from './quantities.ts';
-import { designFor, TRIAL_ITEMS } from './sampler.ts';
+import { runOf, TRIAL_ITEMS } from './sampler.ts';
 
 /** Draws `first` to `first + count − 1` of each quantity, laid out [time][draw]. */
 export interface PathBatch {
@@ -40,15 +40,15 @@ export async function* posteriorPaths(
 ): AsyncGenerator<PathBatch> {
   const standardised = new Standardised(sampler.approximation, wanted);
   const pool = Math.max(draws * Math.min(likelihood.draws / likelihood.ess, LARGEST_POOL), 2048);
-  const { design, count } = designFor(sampler, Math.min(Math.ceil(pool), TRIAL_ITEMS / 2));
-  const { walk } = pairsOf(sampler.approximation, { ...design, controls: false }, standardised.emitter);
+  const run = runOf(sampler, Math.min(Math.ceil(pool), TRIAL_ITEMS / 2));
+  const { walk } = pairsOf(sampler.approximation, run, standardised.emitter);
 
   /** Each batch, with its last members in a fixed order and their weights. */
   async function* members(sink: Sink): AsyncGenerator<[Walked, [member: number, weight: number][]]> {
     for await (const { result, count: pairs } of batches(
       context,
       walking,
-      walkWork(walk, sink, count, 'drawing paths'),
+      walkWork(walk, sink, run.count, 'drawing paths'),
     )) {
       const weights = smoothingWeights(walk, result, pairs, offset).subarray(-2 * result.stride);
       const inOrder = range(2 * pairs).map((k) => (k & 1) * result.stride + (k >> 1));

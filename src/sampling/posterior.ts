@@ -7,13 +7,12 @@ import { Summary } from '../engine/walk/summary.ts';
 import { walkWork } from '../engine/walk/task.ts';
 import { GRAIN } from '../engine/walk/walk.ts';
 import { ComputationError } from '../errors.ts';
-import { variable } from '../expr/graph.ts';
 import { range, sum, tabulate } from '../math/vector.ts';
 import { type ReplayPlan, replaying } from './genealogy.ts';
 import type { Weighed } from './likelihood.ts';
 import { pairsOf } from './pairs.ts';
 import { combination, type Quantities, Standardised } from './quantities.ts';
-import { designFor } from './sampler.ts';
+import { runOf } from './sampler.ts';
 
 /** One quantity at each time. */
 export interface Marginal {
@@ -53,14 +52,6 @@ export async function summaryOf(
   return { summary, ess: squares.map((square, set) => summary.weights[set] ** 2 / square) };
 }
 
-/** The quantities, with the one random input of each expression that has only one among them as well. */
-export function withInputs(quantities: Quantities, probe: Standardised): Quantities {
-  const own = new Set(quantities.expressions.flatMap((expr) => (expr.op === 'variable' ? probe.inputsOf(expr) : [])));
-  const inputs = quantities.expressions.map((expr) => probe.inputsOf(expr)).filter((found) => found.length === 1);
-  const more = [...new Set(inputs.flat())].filter((i) => !own.has(i));
-  return { ...quantities, expressions: [...quantities.expressions, ...more.map((i) => variable(combination(i)))] };
-}
-
 /** The marginal of the q-th quantity. A monotone function of one combination takes its quantiles from that, exactly. */
 export function marginalOf(
   standardised: Standardised,
@@ -68,8 +59,7 @@ export function marginalOf(
   q: number,
   probabilities: readonly number[],
 ): Marginal {
-  const { centres, scales, quantities } = standardised;
-  const { expressions } = quantities;
+  const { centres, scales, expressions } = standardised;
   const from = centres[q].length - summary.rows / expressions.length;
   const each = (k: number, value: (row: number) => number): Float64Array =>
     centres[q].map((_, t) => (t < from ? Number.NaN : value((t - from) * expressions.length + k)));
@@ -105,14 +95,13 @@ export async function posteriorOf(
 ): Promise<Marginal[]> {
   const { approximation } = sampler;
   const histogram = probabilities.length > 0;
-  const probe = new Standardised(approximation, wanted);
-  const standardised = histogram ? new Standardised(approximation, withInputs(wanted, probe)) : probe;
-  const { design, count } = designFor(sampler, likelihood.draws / 2, true);
-  const { walk } = pairsOf(approximation, { ...design, controls: false }, standardised.emitter);
+  const standardised = new Standardised(approximation, wanted, histogram);
+  const run = runOf(sampler, likelihood.draws / 2, true);
+  const { walk } = pairsOf(approximation, run, standardised.emitter);
   const { summary } = await summaryOf(
     { walk, histogram, offset, from },
     (walk.steps - from) * standardised.centres.length,
-    count,
+    run.count,
     context,
   );
   return wanted.expressions.map((_, q) => marginalOf(standardised, summary, q, probabilities));

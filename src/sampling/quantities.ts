@@ -65,15 +65,18 @@ export function withSignals(
 
 /** Quantities under a proposal, each as centre + scale × a value that is roughly standard. */
 export class Standardised {
+  readonly expressions: readonly Expr[];
   readonly centres: Float64Array[];
   readonly scales: Float64Array[];
   /** The proposal's mean and standard deviation of each combination. */
   private readonly means: Float64Array[];
   private readonly sds: Float64Array[];
 
+  /** With `forQuantiles`, the one random input of an expression that has only one becomes a further quantity. */
   constructor(
     private readonly approximation: Approximation,
-    readonly quantities: Quantities,
+    private readonly quantities: Quantities,
+    forQuantiles = false,
   ) {
     const { target, proposal } = approximation;
     const { W, w } = quantities;
@@ -84,15 +87,19 @@ export class Standardised {
         this.sds[i][t] = Math.sqrt(Math.max(bilinear(W, i, i, P), 0));
       }
     });
+    const inputs = quantities.expressions.map((expr) => (forQuantiles ? this.inputsOf(expr) : []));
+    const names = new Set(inputs.flatMap((found) => (found.length === 1 ? combination(found[0]) : [])));
+    for (const expr of quantities.expressions) if (expr.op === 'variable') names.delete(expr.name);
+    this.expressions = [...quantities.expressions, ...[...names].map(variable)];
     const builder = new WalkBuilder(target.n);
     const moved = (expr: Expr, i: number, side: number): Expr =>
       this.valueOf(builder, expr, (j) => builder.known(i === j ? this.sds[j].map((sd) => side * sd) : 0));
     const slopes = (expr: Expr): Expr[] =>
       this.inputsOf(expr).map((i) => div(sub(moved(expr, i, 1), moved(expr, i, -1)), 2));
-    this.centres = builder.valuesOf(quantities.expressions.map((expr) => moved(expr, -1, 0)));
-    this.scales = builder.valuesOf(quantities.expressions.map((expr) => sqrt(total(slopes(expr).map(square)))));
+    this.centres = builder.valuesOf(this.expressions.map((expr) => moved(expr, -1, 0)));
+    this.scales = builder.valuesOf(this.expressions.map((expr) => sqrt(total(slopes(expr).map(square)))));
     // A function that is flat or undefined there, such as a threshold, still varies further out.
-    quantities.expressions.forEach((expr, q) => {
+    this.expressions.forEach((expr, q) => {
       if (expr.op !== 'variable')
         this.scales[q] = this.scales[q].map((scale, t) => scale || Math.abs(this.centres[q][t]) || 1);
     });
@@ -123,9 +130,8 @@ export class Standardised {
 
   /** Emits the standard value of each expression. */
   readonly emitter: Emitter = (builder, state) => {
-    const { W, expressions } = this.quantities;
-    const deviations = linearMap(builder, W)(state);
-    return expressions.map((expr, q) => {
+    const deviations = linearMap(builder, this.quantities.W)(state);
+    return this.expressions.map((expr, q) => {
       const [i] = this.inputsOf(expr);
       const perScale = builder.known(this.scales[q].map((scale) => (scale > 0 ? 1 / scale : 0)));
       if (expr.op === 'variable') return mul(perScale, deviations[i] ?? 0);

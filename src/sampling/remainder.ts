@@ -24,7 +24,7 @@ import {
   ZERO,
 } from '../expr/graph.ts';
 import type { Operator } from '../expr/operators.ts';
-import { range } from '../math/vector.ts';
+import { range, sum } from '../math/vector.ts';
 
 /** A value as: what it is at the mean + Σ slope × deviation + Σ coefficient × small function of the deviations. */
 interface Expansion {
@@ -37,14 +37,24 @@ export interface Around {
   readonly deviations: readonly Expr[];
   /** For a variable: its value at the mean, and if it is a signal, its slopes in the deviations. */
   meaning(name: string): { at: Expr; slopes?: readonly Expr[] };
-  /** How many even terms of the exponential series are enough for Σ slope × deviation; undefined if no few are. */
-  termsFor(slopes: readonly Expr[]): number | undefined;
+  /** The variance of Σ slope × deviation at each observed time. */
+  variancesOf(slopes: readonly Expr[]): Float64Array;
+  /** Whether the deviations keep to the range of a Gaussian with those variances. */
+  readonly gaussian: boolean;
 }
+
+/** With a variance above `wide`, draws may come back from an exponent below `far`, whose exponential f32 cannot scale. */
+const EXPONENT = { wide: 16, far: -40 };
+
+const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
+
+/** The even terms of the exponential series that leave a relative error of 1e-6 in all steps together, if 8 do. */
+const seriesTerms = (variances: Float64Array): number | undefined =>
+  [4, 6, 8].find((terms) => sum(variances.map((one) => (one / 2) ** terms || 0)) < 1e-6 * factorial(terms + 1));
 
 /** eˣ − 1 − x by its series, whose even and odd halves the members of a pair share. */
 function series(x: Expr, terms: number): Expr {
   const s = square(x);
-  const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
   const half = (first: number, count: number): Expr =>
     range(count).reduceRight<Expr>((tail, j) => add(1 / factorial(first + 2 * j), mul(s, tail)), ZERO);
   return add(mul(s, half(2, terms)), mul(mul(x, s), half(3, terms - 1)));
@@ -79,17 +89,16 @@ class Expander {
   }
 
   /** eᵟ − 1 − δ for δ = factor × the change of x. */
-  private beyondTangent(x: Expansion, factor: Operand = 1): Expr {
-    const terms = x.rest.size === 0 ? this.around.termsFor(x.slopes) : undefined;
+  private beyondTangent(x: Expansion, terms: number | undefined, factor: Operand = 1): Expr {
     const change = this.change(x, factor);
     return terms ? series(change, terms) : add(call('coshRest', change), call('sinhRest', change));
   }
 
   /** softplus(x) − softplus(−x) is linear, so both have one remainder. It is taken on the side where p is below ½. */
-  private softplusRest(x: Expansion): Expr {
+  private softplusRest(x: Expansion, terms: number | undefined): Expr {
     const side = select(call('less', 0, x.at), -1, 1);
     const p = call('logistic', mul(side, x.at));
-    const [change, beyond] = [this.change(x, side), this.beyondTangent(x, side)];
+    const [change, beyond] = [this.change(x, side), this.beyondTangent(x, terms, side)];
     const u = mul(p, add(change, beyond));
     return select(
       call('less', u, 1),
@@ -133,18 +142,20 @@ class Expander {
         : partialsOf({ op, args: args.map((arg) => arg.at) });
     const parts = args.flatMap((arg, i) => (this.isRandom(arg) ? [[partials[i], arg] as const] : []));
     if (op === 'add' || op === 'sub' || op === 'neg') return this.combined(at, parts);
-    if (op === 'exp' || op === 'expm1') return this.combined(at, parts, partials[0], this.beyondTangent(x));
     if (op === 'log' || op === 'log1p')
       return this.combined(at, parts, 1, call('logRest', this.change(x, partials[0])));
-    if (op === 'softplus') return this.combined(at, parts, 1, this.softplusRest(x));
-    // Any other function is evaluated as it stands.
+    // Any other function is evaluated as it stands, and so is an exponential far out in its flat tail.
     const value = call(op, ...args.map((arg) => add(arg.at, this.change(arg))));
-    return this.combined(
-      at,
-      parts,
-      1,
-      sub(sub(value, at), total(parts.map(([partial, arg]) => this.change(arg, partial)))),
-    );
+    const plain = sub(sub(value, at), total(parts.map(([partial, arg]) => this.change(arg, partial))));
+    if (op !== 'exp' && op !== 'expm1' && op !== 'softplus') return this.combined(at, parts, 1, plain);
+    const variances = this.around.variancesOf(x.slopes);
+    const terms = this.around.gaussian && x.rest.size === 0 ? seriesTerms(variances) : undefined;
+    const [exponent, coefficient, small] =
+      op === 'softplus'
+        ? [neg(call('abs', x.at)), 1, this.softplusRest(x, terms)]
+        : [x.at, partials[0], this.beyondTangent(x, terms)];
+    const far = variances.some((one) => one > EXPONENT.wide) ? call('less', exponent, EXPONENT.far) : 0;
+    return this.combined(at, parts, select(far, 1, coefficient), select(far, plain, small));
   }
 }
 

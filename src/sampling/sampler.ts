@@ -7,7 +7,7 @@ import { WALK_GAIN, walking, walkWork } from '../engine/walk/task.ts';
 import { costOf, GRAIN, type Resampling, type Walked } from '../engine/walk/walk.ts';
 import { columnOf } from '../math/dense.ts';
 import { addScaled, range, sum, variance } from '../math/vector.ts';
-import { type Approximation, approximate, assess } from './approximation.ts';
+import { type Approximation, approximate, assess, widened } from './approximation.ts';
 import { laplace } from './mode.ts';
 import type { SamplingOptions } from './options.ts';
 import { type Design, type Pairs, pairsOf } from './pairs.ts';
@@ -38,14 +38,11 @@ const LONG_TAIL = 5;
 /** In shorter blocks, an antithetic pair has no time to part. */
 const SHORTEST_BLOCK = 16;
 
-/** Fewer islands give no standard error worth the name, and fewer pairs no slopes on the controls. */
-export const FEWEST = { islands: 64, controlled: 2048 };
-
 /**
- * What the controls leave of a single pair's weight is mostly rare and large. It takes this many pairs to see enough of
- * it for an honest standard error, so a shorter run without islands reports the plain mean.
+ * Fewer islands give no standard error worth the name, and fewer pairs no slopes on the controls. What those leave of a
+ * single pair's weight is mostly rare and large, and it takes `honest` pairs to see enough of it for a standard error.
  */
-export const HONESTLY_CONTROLLED = 2 ** 15;
+export const FEWEST = { islands: 64, controlled: 2048, honest: 2 ** 15 };
 
 export const approximationFor = (target: Target, { proposal }: SamplingOptions): Approximation =>
   proposal === 'laplace' ? assess(target, laplace(target)) : approximate(target);
@@ -86,10 +83,11 @@ export function samplerFor(approximation: Approximation, { resample }: SamplingO
   const floor = Float64Array.from(kept).sort()[Math.floor(count / 20)];
   const spread = variance(Float64Array.from(kept, (logWeight) => Math.max(logWeight, Math.min(floor, top - 8))));
   const chosen = spread > SPREAD.plain ? blockLength(n, spread / SPREAD.block) : undefined;
+  const heavyStart = hasLongTail(approximation);
   return {
-    approximation,
+    approximation: heavyStart ? widened(approximation) : approximation,
     spread,
-    heavyStart: hasLongTail(approximation),
+    heavyStart,
     every: resample === undefined ? chosen : resample > 0 && resample < n ? resample : undefined,
   };
 }
@@ -111,17 +109,25 @@ function resamplingFor({ every, spread }: Sampler, pairs: number, exactly: boole
   };
 }
 
-/** The design for a run of about so many pairs, and the number that fills its islands. */
-export function designFor(sampler: Sampler, pairs: number, exactly = false): { design: Design; count: number } {
-  const { approximation, heavyStart } = sampler;
+/** A design, and the number of pairs that fills its islands. */
+export interface Run extends Design {
+  readonly count: number;
+}
+
+/** The run of about so many pairs, without controls. */
+export function runOf(sampler: Sampler, pairs: number, exactly = false): Run {
   const resampling = resamplingFor(sampler, pairs, exactly);
   const island = resampling?.island ?? 1;
   const count = island * Math.max(Math.ceil(pairs / island), exactly ? 2 : FEWEST.islands);
+  return { resampling, heavyStart: sampler.heavyStart, count };
+}
+
+/** The run with controls if it is long enough for them: `fewest` pairs, or fewer in islands. */
+export function withControls({ approximation }: Sampler, run: Run, fewest: number): Run {
+  const { resampling, heavyStart, count } = run;
+  const least = resampling ? Math.max(FEWEST.controlled, (resampling.island * FEWEST.islands) / 2) : fewest;
   // The controls' exact mean takes about m⁴ operations a step, which must stay small beside the draws' own.
-  const m = approximation.target.system.states.length;
-  const controls =
-    !heavyStart && count >= FEWEST.controlled && count / island >= FEWEST.islands / 2 && m ** 3 < 2 * count;
-  return { design: { resampling, heavyStart, controls }, count };
+  return { ...run, controls: !heavyStart && count >= least && approximation.target.R.rows ** 3 < 2 * count };
 }
 
 /** Settles the call's device, by the work of so many pairs. */

@@ -7,6 +7,7 @@ import { blocksOf, type Walked } from '../engine/walk/walk.ts';
 import { ComputationError } from '../errors.ts';
 import { apply, dense, invertPositive, plus, submatrix } from '../math/dense.ts';
 import { dot, mean, range, sum, tabulate } from '../math/vector.ts';
+import { typicalWeights } from './genealogy.ts';
 import type { Pairs } from './pairs.ts';
 import { paretoShape } from './pareto.ts';
 
@@ -45,14 +46,12 @@ export class Tally {
   }
 
   /** Takes in the next `count` pairs. */
-  add({ kept, stride }: Walked, count: number): void {
+  add(walked: Walked, count: number): void {
+    const { kept, stride } = walked;
     const { island, powers, products, sample } = this;
     const { walk, controlMeans } = this.source;
     const size = walk.kept * stride;
-    // The first four pairs are in the first batch, however small it is.
-    this.shifts ??= tabulate(powers.length / 2, (block) =>
-      Math.max(...range(4).map((item) => kept[block * size + item])),
-    );
+    this.shifts ??= typicalWeights(walk, walked, count);
     const { shifts } = this;
     const u = new Float64Array(4);
     for (let base = 0; base < count; base += island) {
@@ -71,8 +70,6 @@ export class Tally {
         }
         powers[2 * block] += total;
         weight *= total / (2 * island);
-        // Many blocks would take the product out of range, so the first island sets each block's scale.
-        if (this.pairs + base === 0 && island > 1) weight = this.rescale(block, weight);
       }
       u[0] = 1;
       u[1] = weight - 1;
@@ -82,15 +79,6 @@ export class Tally {
       for (let i = 0; i < 4; i++) for (let j = 0; j <= i; j++) products[16 * group + 4 * i + j] += u[i] * u[j];
     }
     this.pairs += count;
-  }
-
-  /** Divides the weights of a block, of which only the first island has been seen, by `factor`. */
-  private rescale(block: number, factor: number): 1 {
-    (this.shifts as Float64Array)[block] += Math.log(factor);
-    this.powers[2 * block] /= factor;
-    this.powers[2 * block + 1] /= factor * factor;
-    for (let k = 2 * this.island * block; k < this.sample.length; k++) this.sample[k] -= Math.log(factor);
-    return 1;
   }
 
   /**
@@ -125,7 +113,7 @@ export class Tally {
     const weight = 1 + total / islands;
     const variance = Math.max(squares - total ** 2 / islands, 0) / (islands - 1) / islands;
     const relative = variance / weight ** 2;
-    const shift = (this.shifts as Float64Array).reduce((total, value) => total + value, this.source.base);
+    const shift = this.source.base + sum(this.shifts as Float64Array);
     // The logarithm of an unbiased mean is too low by half its variance.
     const loglik = shift + Math.log(weight) + relative / 2;
     if (!Number.isFinite(loglik)) {
