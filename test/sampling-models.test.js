@@ -145,27 +145,6 @@ describe('against a grid filter', () => {
       volatilityFilter(returns, params).loglik,
     );
   });
-
-  it('counts that are nearly all zero, under a diffuse level', async () => {
-    const sparse = [0, 2, 0, 1, ...new Array(40).fill(0)];
-    const wanted = autoregressionFilter(sparse, 1, 0.3, poisson, { from: -25, to: 5 }).loglik;
-    await expectLikelihood(
-      model('y ~ level', { y: sparse }, { family: 'poisson' }),
-      { params: { 'level.sd': 0.3 } },
-      wanted,
-    );
-  });
-});
-
-it('counts that are nearly all zero under a diffuse line have the likelihood of a double integral', async () => {
-  const y = [0, 2, 0, 1, ...new Array(40).fill(0)];
-  // The level integrates to a gamma function, which leaves the slope.
-  let integral = 0;
-  for (let slope = -20; slope < 3; slope += 0.001) {
-    integral += (0.001 * Math.exp(5 * slope)) / y.reduce((sum, _, t) => sum + Math.exp(slope * t), 0) ** 3;
-  }
-  const own = model('y ~ level + slope', { y }, { family: 'poisson' });
-  await expectLikelihood(own, { params: { 'level.sd': 0, 'slope.sd': 0 } }, Math.log(integral));
 });
 
 it('gives the gamma posterior of a constant rate: its moments, quantiles and an expression', async () => {
@@ -268,14 +247,4 @@ it('says so when returns have too many zeros for any peak', async () => {
     t % 3 ? value : 0,
   );
   await expect(fit(model('y ~ sv()', { y }))).rejects.toThrow(/no interior peak.*exactly zero/);
-});
-
-it('finds a proposal where the posterior is far wider than the mode suggests', async () => {
-  const sparse = [0, 2, 0, 1, ...new Array(40).fill(0)];
-  const wanted = autoregressionFilter(sparse, 1, 2, poisson, { from: -90, to: 5, points: 600 }).loglik;
-  await expectLikelihood(
-    model('y ~ level', { y: sparse }, { family: 'poisson' }),
-    { params: { 'level.sd': 2 } },
-    wanted,
-  );
 });

@@ -48,8 +48,8 @@ export class Bound {
   private readonly inPrior: readonly boolean[];
 
   constructor(
-    private readonly model: Model,
-    private readonly coordinates: Coordinates,
+    readonly model: Model,
+    readonly coordinates: Coordinates,
   ) {
     const { T, R, Q, d, Z, c, a1, P1, parameters } = model.structure;
     const used = variablesOf([T, R, Q, d, Z, c, a1, P1].flat().map(({ value }) => value));

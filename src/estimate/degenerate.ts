@@ -17,6 +17,10 @@ const ROUNDING = 1e-14;
 
 const namesIn = (entries: readonly Entry[]): string[] => variablesOf(entries.map(({ value }) => value));
 
+/** The parameters in these entries that are to be fitted. */
+export const freeIn = (entries: readonly Entry[], { columns }: Block, { fixed }: Coordinates): string[] =>
+  namesIn(entries).filter((name) => !columns.has(name) && !Object.hasOwn(fixed, name));
+
 /** The block with a diffuse state beside each free parameter that is a plain coefficient. The filter can judge those. */
 function withCoefficientStates(part: Block, { fixed }: Coordinates): Block {
   const { T, R, Q, d, Z, c, H, a1, P1, parameters } = part;
@@ -58,9 +62,7 @@ export function checkDegenerate(model: Model, coordinates: Coordinates, theta: F
   const { structure, y, series, title } = model;
   const system = bind({ ...model, structure: withCoefficientStates(structure, coordinates) }, theta);
   const { mean } = filteredMarginals(system, y, system.Z, system.c, 'past');
-  const fitsVariance = namesIn([...structure.Q, ...structure.H]).some(
-    (name) => !structure.columns.has(name) && !Object.hasOwn(coordinates.fixed, name),
-  );
+  const fitsVariance = freeIn([...structure.Q, ...structure.H], structure, coordinates).length > 0;
   series.forEach((name, i) => {
     const values = columnOf(y, i);
     const errors = present(addScaled(values, -1, columnOf(mean, i)));

@@ -23,14 +23,18 @@ import { pairsOf } from '../sampling/pairs.ts';
 import { chooseDevice, drawInto, FEWEST, runOf, type Sampler, withControls } from '../sampling/sampler.ts';
 import { GROUPS, Tally } from '../sampling/tally.ts';
 
+import type { Coordinates } from './coordinates.ts';
+
 /** With more axes than this, the gap's cross-derivatives are left out: they cost a simulation for each pair of axes. */
 const MOST_CROSSED = 6;
 
-/** In the axes' units x: slopes'x + ½ x' bend x. */
+/** In the axes' units x: height + slopes'x + ½ x' bend x. */
 export interface Gap {
   readonly centre: Float64Array;
+  readonly height: number;
   /** Takes a change in the coordinates to x. */
   readonly toAxes: Dense;
+  readonly steps: Dense;
   readonly slopes: Float64Array;
   readonly bend: Dense;
   /** The slopes from each independent group of draws. */
@@ -38,25 +42,29 @@ export interface Gap {
 }
 
 export interface Survey {
+  readonly coordinates: Coordinates;
   readonly centre: Float64Array;
   /** Minus the bound's Hessian there. */
   readonly information: Dense;
   /** The coordinates to move along. */
   readonly axes: readonly number[];
+  /** Those of them that are on an edge, about which the likelihood is even. */
+  readonly edges: readonly number[];
   readonly sampler: Sampler;
   readonly pairs: number;
   approximationAt(u: Float64Array): Approximation;
 }
 
-/** The steps of one standard error along each axis, as columns; none longer than 1 in any coordinate. */
-function stepsOf({ centre, information, axes }: Survey): { steps: Dense; toAxes: Dense } {
+/** The steps of one standard error along each axis, as columns; none longer than 1 in any coordinate, or half of an sd. */
+function stepsOf({ coordinates, centre, information, axes }: Survey): { steps: Dense; toAxes: Dense } {
   const own = submatrix(information, axes);
   const size = axes.length;
   // Where the bound is flat or bends upward, each coordinate is its own axis.
   const L =
-    cholesky(own) ?? dense(size, size, (i, j) => (i === j ? Math.sqrt(Math.max(own.data[i * size + i], 1)) : 0));
+    cholesky(own) ?? dense(size, size, (i, j) => (i === j ? Math.sqrt(Math.max(own.data[i * size + i], 1e-6)) : 0));
   const long = transpose(invertLower(L));
-  const shrink = axes.map((_, j) => Math.max(maxAbs(columnOf(long, j)), 1));
+  const longest = axes.map((i) => (coordinates.axes[i].constraint.edge ? Math.max(Math.abs(centre[i]) / 2, 1) : 1));
+  const shrink = axes.map((_, j) => Math.max(maxAbs(columnOf(long, j).map((step, i) => step / longest[i])), 1));
   return {
     steps: dense(centre.length, size, (i, j) =>
       axes.includes(i) ? long.data[axes.indexOf(i) * size + j] / shrink[j] : 0,
@@ -68,11 +76,12 @@ function stepsOf({ centre, information, axes }: Survey): { steps: Dense; toAxes:
 }
 
 export async function measureGap(survey: Survey, context: Context): Promise<Gap> {
-  const { centre, sampler, axes } = survey;
+  const { centre, sampler, axes, edges } = survey;
   const { steps, toAxes } = stepsOf(survey);
   const run = withControls(sampler, runOf(sampler, survey.pairs), FEWEST.controlled);
   const size = axes.length;
-  const crossed = size > MOST_CROSSED ? [] : range(size).flatMap((i) => range(i).map((j) => [i, j]));
+  const inside = range(size).filter((j) => size <= MOST_CROSSED && !edges.includes(axes[j]));
+  const crossed = inside.flatMap((i, before) => inside.slice(0, before).map((j) => [i, j]));
   let done = 0;
   /** The gap, then each group's, at this sum of steps; undefined where the model does not exist. */
   async function gapAt(...moves: (readonly [axis: number, side: number])[]): Promise<Float64Array | undefined> {
@@ -107,7 +116,8 @@ export async function measureGap(survey: Survey, context: Context): Promise<Gap>
     const corner = await gapAt([i, 1], [j, 1]);
     if (corner) bend.data[i * size + j] = bend.data[j * size + i] = corner[0] - middle[0] - alone[i] - alone[j];
   }
-  return { centre, toAxes, slopes: slopesOf(0), bend, groupSlopes: range(GROUPS).map((g) => slopesOf(g + 1)) };
+  const groupSlopes = range(GROUPS).map((g) => slopesOf(g + 1));
+  return { centre, height: middle[0], steps, toAxes, slopes: slopesOf(0), bend, groupSlopes };
 }
 
 /** How far a point is from where the gap was measured, in standard errors. */
@@ -117,7 +127,7 @@ export const reach = ({ centre, toAxes }: Gap, u: Float64Array): number =>
 /** The bound plus the gap: the log-likelihood, but for a constant. Far from its centre the gap is not trusted. */
 export function withGap(bound: Objective, gap: Gap): Objective {
   return (u) => {
-    const found = reach(gap, u) < 4 ? bound(u) : undefined;
+    const found = reach(gap, u) < 2 ? bound(u) : undefined;
     if (!found) return undefined;
     const x = apply(gap.toAxes, addScaled(u, -1, gap.centre));
     const turned = apply(gap.bend, x);

@@ -1,11 +1,12 @@
 // Simulated maximum likelihood. The search runs on the variational bound, and simulation only corrects its last step.
 
 import type { Context } from '../engine/context.ts';
-import { ComputationError } from '../errors.ts';
-import { apply, type Dense, invertPositive, plus, sandwich, times, transpose, zeros } from '../math/dense.ts';
+import { ComputationError, InputError, quoted } from '../errors.ts';
+import { apply, type Dense, gram, identity, invertPositive, plus, sandwich, times, transpose } from '../math/dense.ts';
 import { curvature, driveWithPauses, type Objective } from '../math/optimise.ts';
 import { selection, sparse } from '../math/sparse.ts';
-import { range, tabulate, variance } from '../math/vector.ts';
+import { maxAbs, present, range, tabulate, variance } from '../math/vector.ts';
+import { bind } from '../model/bind.ts';
 import { byName, type Params } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
 import type { Approximation } from '../sampling/approximation.ts';
@@ -16,8 +17,9 @@ import { combinationsOf } from '../sampling/quantities.ts';
 import { approximationFor, pairsFor, samplerFor } from '../sampling/sampler.ts';
 import { Bound } from './bound.ts';
 import type { Coordinates } from './coordinates.ts';
+import { freeIn } from './degenerate.ts';
 import { type Gap, measureGap, reach, withGap } from './gap.ts';
-import { highest } from './gaussian.ts';
+import { diffuseStates, highest } from './gaussian.ts';
 import {
   ascend,
   type Estimate,
@@ -37,11 +39,31 @@ const CURVATURE_STEP = 0.01;
 /** The Monte Carlo error of each simulated value in the survey of the gap, unless a smaller one is asked for. */
 const SURVEY_MCSE = 0.02;
 
+/** The most surveys. */
+const ROUNDS = 8;
+
 /** Pairs for the coefficients' posterior moments, which are then good to a hundredth of their standard errors. */
 const COEFFICIENT_PAIRS = 8192;
 
+/**
+ * A count of zero bounds its signal only from above, so it does nothing to bound a variance. Each other value takes a
+ * factor of 1 / sd from the likelihood as the sds grow, and each diffuse state gives one back.
+ */
+function checkCounts(model: Model, coordinates: Coordinates): void {
+  const { structure, y, title } = model;
+  const isOpen = structure.densities.map(({ law }) => law?.kind === 'poisson' || law?.kind === 'negbin');
+  const telling = present(y.data.filter((value, e) => value !== 0 || !isOpen[e % y.cols])).length;
+  const free = freeIn(structure.Q, structure, coordinates);
+  // With no such value at all the posterior is improper, which the sampler says.
+  if (free.length === 0 || telling === 0 || telling > diffuseStates(model)) return;
+  throw new InputError(
+    `"${title}" has ${telling} count(s) above zero and ${diffuseStates(model)} diffuse state(s), so its likelihood does not fall away however large the shocks, and gives no estimate. Fix ${quoted(free)} (0 is a fixed term), or drop a term.`,
+  );
+}
+
 /** The bound's highest peak. A search that runs off to infinity, as returns of zero invite, has found none. */
-async function peakOf(bound: Bound, coordinates: Coordinates, context: Context, given: Params = {}): Promise<Summit> {
+async function peakOf(bound: Bound, context: Context, given: Params = {}): Promise<Summit> {
+  const { coordinates } = bound;
   const starts = startsOf(coordinates, given);
   const spare = Object.keys(given).length > 0 ? startsOf(coordinates) : [];
   const summits: Summit[] = [];
@@ -79,45 +101,62 @@ interface Corrected {
   readonly gap?: Gap;
 }
 
-/** Moves from the bound's peak to the likelihood's. Each round measures the gap where the last one ended. */
-async function corrected(
-  bound: Bound,
-  coordinates: Coordinates,
-  first: Summit,
-  context: Context,
-  options: SamplingOptions,
-): Promise<Corrected> {
+/** No rate or odds change by a factor of e to this power in a usual step. */
+const WILDEST_SD = 15;
+
+/** Throws if a step has taken an sd of counts further up, to where it means nothing. */
+function checkRising({ model: { structure, title }, coordinates }: Bound, from: Summit, to: Summit): void {
+  const [before, after] = [from, to].map(({ x }) => coordinates.natural(x));
+  const i = structure.parameters.findIndex(
+    ({ range, scale }, j) => range.squared && after[j] > Math.max(1.2 * before[j], WILDEST_SD, 50 * scale),
+  );
+  if (i < 0 || structure.densities.some(({ support }) => support !== 'count')) return;
+  const { name } = structure.parameters[i];
+  throw new ComputationError(
+    `The likelihood of "${title}" has no peak in sight: it still rises at ${name} = ${after[i].toPrecision(2)}. Long runs of zeros, or of one outcome, do that. Fix "${name}" at a value that suits the subject.`,
+  );
+}
+
+/**
+ * Moves from the bound's peak to the likelihood's. One survey of the gap is usually enough. Where it shows the bound to
+ * be a poor guide, further rounds survey the likelihood itself, each where the last one ended.
+ */
+async function corrected(bound: Bound, first: Summit, context: Context, options: SamplingOptions): Promise<Corrected> {
+  const { model, coordinates } = bound;
+  // Zero wherever the model exists, so that the gap above it is the likelihood itself.
+  const flat = coordinates.objective((theta) => bind(model, theta) && { value: 0, gradient: theta.map(() => 0) });
   const informationAt = (summit: Summit, objective: Objective): Promise<Dense> =>
     driveWithPauses(curvature(summit, CURVATURE_STEP), objective, context.pause);
-  const approximationAt = (u: Float64Array): Approximation => {
-    const found = bound.at(coordinates.natural(u), 1e-6);
-    return options.proposal === 'laplace' ? { ...approximationFor(found.target, options), bound: found.bound } : found;
-  };
-  let found: Corrected = {
-    summit: first,
-    information: coordinates.size > 0 ? await informationAt(first, bound.objective) : zeros(0),
-  };
-  for (let round = 0; found.summit.converged; round++) {
+  let found: Corrected = { summit: first, information: await informationAt(first, bound.objective) };
+  for (let round = 0, guided = first.converged; round < ROUNDS; round++, guided = false) {
     const { summit, information } = found;
-    const axes = range(coordinates.size).filter((j) => !summit.boundary.includes(j));
-    if (axes.length === 0) return found;
+    const approximationAt = (u: Float64Array): Approximation => {
+      const best = bound.at(coordinates.natural(u), 1e-6);
+      const own = options.proposal === 'laplace' ? approximationFor(best.target, options) : best;
+      return { ...own, bound: guided ? best.bound : 0 };
+    };
     const sampler = samplerFor(approximationAt(summit.x), options);
+    const edges = summit.boundary.filter((j) => sampler.heavyStart && coordinates.axes[j].constraint.edge);
+    const axes = range(coordinates.size).filter((j) => !summit.boundary.includes(j) || edges.includes(j));
+    if (axes.length === 0) return found;
     const pairs = options.draws ? options.draws / 2 : pairsFor(sampler, Math.min(2 * (options.mcse ?? 1), SURVEY_MCSE));
-    const gap = await measureGap({ centre: summit.x, information, axes, sampler, pairs, approximationAt }, context);
-    const objective = withGap(bound.objective, gap);
-    const climb = ascend(coordinates, offEdges(coordinates, summit.x), {
-      ...CLIMB,
-      inverseHessian: invertPositive(information),
-    });
+    const survey = { coordinates, centre: summit.x, information, axes, edges, sampler, pairs, approximationAt };
+    const gap = await measureGap(survey, context);
+    const objective = withGap(guided ? bound.objective : flat, gap);
+    const steering = guided
+      ? { ...CLIMB, inverseHessian: invertPositive(information) }
+      : { inverseHessian: plus(gram(gap.steps), identity(coordinates.size), 1e-9) };
+    const climb = ascend(coordinates, offEdges(coordinates, summit.x), steering);
     const next = (await driveWithPauses(climb, objective, context.pause)) ?? summit;
     const moved = reach(gap, next.x);
+    const bend = sandwich(transpose(gap.toAxes), gap.bend);
     // After a step of a tenth of a standard error, the bound's curvature is as it was.
-    const bent =
-      moved < 0.1 && round === 0
-        ? plus(information, sandwich(transpose(gap.toAxes), gap.bend), -1)
-        : await informationAt(next, objective);
-    found = { summit: { ...next, converged: moved < 1.5 ? next.converged : round < 5 }, information: bent, gap };
-    if (moved < 1.5) break;
+    const bent = guided && moved < 0.1 ? plus(information, bend, -1) : await informationAt(next, objective);
+    const isPoor = maxAbs(gap.bend.data) > 0.5 || (sampler.heavyStart && gap.height > 0.2);
+    const converged = next.converged && (guided ? moved < 1.5 && !isPoor : moved < 0.5);
+    found = { summit: { ...next, converged }, information: bent, gap };
+    if (converged) break;
+    checkRising(bound, summit, next);
   }
   return found;
 }
@@ -163,9 +202,10 @@ export async function maximiseSimulated(
   options: SamplingOptions & { readonly params?: Params },
 ): Promise<Estimate & { readonly paramsMcse: Float64Array }> {
   checkSampling(options);
+  checkCounts(model, coordinates);
   const bound = new Bound(model, coordinates);
-  const first = await peakOf(bound, coordinates, context, options.params);
-  const found = await corrected(bound, coordinates, first, context, options);
+  const first = await peakOf(bound, context, options.params);
+  const found = await corrected(bound, first, context, options);
   return {
     ...estimateFrom(coordinates, found.summit, found.information),
     paramsMcse: monteCarloErrors(coordinates, found),

@@ -155,11 +155,19 @@ function rebent(approximation: Approximation, bend: Bend): Approximation {
  * keeps the draws from the open side, where the weights then have no variance. So this keeps no more curvature than the
  * density has at the mean, and of that a `share`.
  */
-export const widened = (approximation: Approximation, share = 1): Approximation =>
-  rebent(approximation, (C, V, hessian) => {
-    const ratio = -dot(hessian, V) / dot(C, V);
-    return C.map((value) => share * value * (dot(C, V) > 0 && ratio >= 0 && ratio < 1 ? ratio : 1));
-  });
+export function widened(approximation: Approximation, share = 1): Approximation {
+  let mostKept = 0;
+  const keeping = (least: number): Approximation =>
+    rebent(approximation, (C, V, hessian) => {
+      const ratio = -dot(hessian, V) / dot(C, V);
+      const kept = dot(C, V) > 0 && ratio >= 0 && ratio < 1 ? Math.max(ratio, least) : 1;
+      if (ratio > mostKept) mostKept = ratio;
+      return C.map((value) => share * kept * value);
+    });
+  const found = keeping(0);
+  // Where every observation is a wall, as in long runs of one outcome, nothing else would hold a diffuse state.
+  return mostKept > 0.1 ? found : keeping(0.03);
+}
 
 /** The Laplace proposal. It does not see a wall far from the mode, so it is narrowed until its quadrature is finite. */
 function firstGuess(target: Target): Approximation {

@@ -91,7 +91,9 @@ class Expander {
   /** eᵟ − 1 − δ for δ = factor × the change of x. */
   private beyondTangent(x: Expansion, terms: number | undefined, factor: Operand = 1): Expr {
     const change = this.change(x, factor);
-    return terms ? series(change, terms) : add(call('coshRest', change), call('sinhRest', change));
+    if (terms) return series(change, terms);
+    // Far below zero the two halves would cancel.
+    return select(call('less', change, -10), sub(-1, change), add(call('coshRest', change), call('sinhRest', change)));
   }
 
   /** softplus(x) − softplus(−x) is linear, so both have one remainder. It is taken on the side where p is below ½. */
@@ -152,7 +154,7 @@ class Expander {
     const terms = this.around.gaussian && x.rest.size === 0 ? seriesTerms(variances) : undefined;
     const [exponent, coefficient, small] =
       op === 'softplus'
-        ? [neg(call('abs', x.at)), 1, this.softplusRest(x, terms)]
+        ? [neg(add(call('abs', x.at), call('abs', this.change(x)))), 1, this.softplusRest(x, terms)]
         : [x.at, partials[0], this.beyondTangent(x, terms)];
     const far = variances.some((one) => one > EXPONENT.wide) ? call('less', exponent, EXPONENT.far) : 0;
     return this.combined(at, parts, select(far, 1, coefficient), select(far, plain, small));
