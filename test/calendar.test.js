@@ -1,7 +1,7 @@
 // Dates: their spellings, their order, the periods that they skip and those that follow.
 
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { InputError } from '../src/errors.ts';
 import { parseTable } from '../src/io/parse.ts';
 import { rowAt } from '../src/model/calendar.ts';
@@ -40,6 +40,11 @@ it.each([
     '1/13/2024 10:00 PM | 2024-01-13T23:00',
     '2024-01-13 22:00:00 | 2024-01-13 23:00:00 | 2024-01-14 00:00:00 | 2024-01-14 01:00:00',
   ],
+  ['1871.1 | 1871.12 | 1872.01', '1871-10 | 1871-11 | 1871-12 | 1872-01 | 1872-02 | 1872-03'],
+  ['1960.4 | 1961.1', '1960Q4 | 1961Q1 | 1961Q2 | 1961Q3'],
+  ['19604 | 19611', '1960Q4 | 1961Q1 | 1961Q2 | 1961Q3'],
+  ['1960:4 | 1961:1', '1960Q4 | 1961Q1 | 1961Q2 | 1961Q3'],
+  ['1960:12 | 1961:1', '1960-12 | 1961-01 | 1961-02 | 1961-03'],
   ['0.1 | 0.2', '0.1 | 0.2 | 0.3 | 0.4'],
 ])('%s is read, and goes on', (written, wanted) => {
   expect(dated(split(written), 2).time).toEqual(split(wanted));
@@ -48,6 +53,27 @@ it.each([
 it('a year and a month in two columns are one date', () => {
   const frame = frameOf({ Year: [1970, null, 1971], Month: ['Nov', 'Dec', 'Jan'], y: [1, 2, 3] });
   expect(frame.time).toEqual(['1970-11', '1970-12', '1971-01']);
+});
+
+it.each([
+  [{ Year: [2021, 2020], Period: ['M01', 'M12'] }, '2020-12 | 2021-01'],
+  [{ Year: [2020, 2021], Period: ['Q04', 'Q01'] }, '2020Q4 | 2021Q1'],
+  [{ Date: ['2020-01-02', '2020-01-02'], Time: ['09:00', '10:00'] }, '2020-01-02 09:00:00 | 2020-01-02 10:00:00'],
+])('so are %j', (columns, wanted) => {
+  expect(frameOf({ ...columns, y: [1, 2] }).time).toEqual(split(wanted));
+});
+
+it('a column of years that cannot be read is named in a note', () => {
+  const { time, notes } = frameOf({ year: ['2019/20', '2018/19'], y: [1, 2] });
+  expect([time, notes]).toEqual([[1, 2], [expect.stringContaining('"year" was not read as dates ("2019/20")')]]);
+});
+
+it.each(['Europe/Berlin', 'America/New_York'])('in %s, local midnights are days, as are those of UTC', (zone) => {
+  const { TZ } = process.env;
+  onTestFinished(() => (TZ === undefined ? delete process.env.TZ : Object.assign(process.env, { TZ })));
+  process.env.TZ = zone;
+  for (const first of [(month) => new Date(2020, month, 1), (month) => new Date(Date.UTC(2020, month, 1))])
+    expect(dated([0, 1, 3].map(first)).time).toEqual(['2020-01-01', '2020-02-01', '2020-03-01', '2020-04-01']);
 });
 
 it('years that only group the weeks are no duplicates', () => {

@@ -80,9 +80,17 @@ function isEven(labels: readonly Label[]): boolean {
   return regular && (periods.at(-1) as number) < 2 * labels.length;
 }
 
+/** Dates that are all midnights on this machine's clock, as `new Date(2020, 0, 1)` is, stand for those days. */
+function localDays(cells: readonly unknown[]): string[] | undefined {
+  const isMidnight = (cell: unknown): cell is Date =>
+    cell instanceof Date && new Date(cell).setHours(0, 0, 0, 0) === +cell;
+  if (!cells.every(isMidnight)) return undefined;
+  return cells.map((cell) => `${cell.getFullYear()}-${cell.getMonth() + 1}-${cell.getDate()}`);
+}
+
 /** Dates in text. Day and month go in the only order in which all are dates, or else in which they are evenly spaced. */
 function fromText({ name, cells, fault }: Column, wanted?: DateOrder): Labels {
-  const texts = cells.map(textOf);
+  const texts = localDays(cells) ?? cells.map(textOf);
   const twoWays = texts.some((text) => /^\d\d?[-/.]\d\d?[-/.]/.test(text));
   const orders: DateOrder[] = wanted ? [wanted] : twoWays ? ['dmy', 'mdy'] : ['dmy'];
   const tries = orders.map((order) => {
@@ -135,6 +143,21 @@ function fractionalYears(x: readonly number[]): Stamp[] | undefined {
   });
 }
 
+const YEAR_AND_PERIOD = /^([12]\d{3})(?:[.:](\d\d?)|([1-4]))$/;
+
+/** Quarters as 1960.1, 1960:1 or 19601, and months as 1960.01 or 1960:1, if the year and the period both change. */
+function fromPeriods({ name, cells }: Column): Labels | undefined {
+  if (!cells.every((cell) => YEAR_AND_PERIOD.test(textOf(cell)))) return undefined;
+  const parts = cells.map((cell) => YEAR_AND_PERIOD.exec(textOf(cell))?.filter(Boolean) as string[]);
+  if ([1, 2].some((k) => parts.every((own) => own[k] === parts[0][k]))) return undefined;
+  const quarterly = parts.every(([, , period]) => /^[1-4]$/.test(period));
+  // As a number, October's 1871.10 has lost its zero.
+  const stamps = parts.map(([text, year, period]) =>
+    readDate(quarterly ? `${year}Q${period}` : `${year}-${text[4] === '.' ? period.padEnd(2, '0') : period}`, 'dmy'),
+  );
+  return stamps.every(Boolean) ? { columns: [name], labels: spelled(stamps as Stamp[]), notes: [] } : undefined;
+}
+
 /** Spreadsheet dates, in a column that is called a date, or that falls on the first or last days of months. */
 function serials(x: readonly number[], name: string): Stamp[] | undefined {
   const least = DATE.test(wordsOf(name))
@@ -151,7 +174,10 @@ function serials(x: readonly number[], name: string): Stamp[] | undefined {
 }
 
 /** Numbers as times. Unless the column is `surely` the time, it is so only if it never turns back. */
-function fromNumbers({ name, cells, fault }: Column, surely: boolean): Labels | undefined {
+function fromNumbers(column: Column, surely: boolean): Labels | undefined {
+  const periods = fromPeriods(column);
+  if (periods) return periods;
+  const { name, cells, fault } = column;
   const x = cells.map(numberOf);
   const failure = x.findIndex((value) => !Number.isFinite(value));
   const sure = surely || ([YEAR, DATE].some((pattern) => pattern.test(wordsOf(name))) && x.some(Number.isFinite));
@@ -169,16 +195,17 @@ function fromNumbers({ name, cells, fault }: Column, surely: boolean): Labels | 
 
 /** A year in one column, and in others its quarter, or its month and perhaps the day. The year may be written once. */
 function fromParts(names: readonly string[], column: (name: string) => Column): Labels | undefined {
-  const [year, quarter, month, day] = [YEAR, QUARTER, MONTH, /^day$/].map((pattern) => {
+  const [year, quarter, month, day, period] = [YEAR, QUARTER, MONTH, /^day$/, /^period$/].map((pattern) => {
     const name = names.find((one) => pattern.test(wordsOf(one)));
     return name === undefined ? undefined : column(name);
   });
-  const part = month ?? quarter;
+  const part = month ?? quarter ?? (/^[MQ]\d/.test(textOf(period?.cells[0])) ? period : undefined);
   if (!year || !part) return undefined;
   let current = '';
   const texts = year.cells.map((cell, t) => {
     current = textOf(cell) || current;
     const text = textOf(part.cells[t]);
+    if (part === period) return current + text.replace('Q0', 'Q');
     if (!month) return `${current}Q${text.replace(/^q/i, '')}`;
     return `${current}-${monthNamed(text) || text}${day ? `-${textOf(day.cells[t])}` : ''}`;
   });
@@ -214,7 +241,13 @@ export function labelsOf(table: Table, rows: readonly number[], { dates, time }:
   }
   const named = names.filter(isTimeName);
   const dated = [...named, ...names].find((name) => holdsDates(table[name]));
-  if (dated !== undefined) return fromText(column(dated), dates);
+  if (dated !== undefined) {
+    const days = column(dated);
+    const clock = named.find((name) => /^\d\d?:\d\d/.test(textOf(table[name][rows[0]])));
+    if (clock === undefined || textOf(days.cells[0]).includes(':')) return fromText(days, dates);
+    const cells = days.cells.map((day, t) => `${textOf(day)} ${textOf(table[clock][rows[t]])}`);
+    return { ...fromText({ ...days, cells }, dates), columns: [dated, clock] };
+  }
   let found = fromParts(named, column);
   const years = named.filter((name) => YEAR.test(wordsOf(name)));
   // Years that rise and mostly repeat only group another column's times, such as weeks.

@@ -4,8 +4,8 @@ import { InputError, wholeNumber } from '../errors.ts';
 import { limits } from '../limits.ts';
 import { range } from '../math/vector.ts';
 import { calendarOf, instantOf, type Label } from './calendar.ts';
-import { type Labels, labelsOf } from './labels.ts';
-import { isMissing, lengthOf, readings, type Table } from './table.ts';
+import { isTimeName, type Labels, labelsOf } from './labels.ts';
+import { isMissing, lengthOf, numberOf, readings, shown, type Table } from './table.ts';
 
 /** Stands in `Timeline.rows` for a period that the table skips. */
 export const SKIPPED = -1;
@@ -39,12 +39,20 @@ function sorted({ labels, columns }: Labels, rows: readonly number[]): { order: 
   return { order, notes: [note] };
 }
 
+/** A note on a column that is named as a time, but holds text that is no date. */
+function unread(table: Table, row: number): string[] {
+  const isText = (name: string): boolean => !isMissing(table[name][row]) && Number.isNaN(numberOf(table[name][row]));
+  const name = readings.get(table)?.time ? undefined : Object.keys(table).filter(isTimeName).find(isText);
+  if (name === undefined) return [];
+  return [`Column "${name}" was not read as dates (${shown(table[name][row])}), so the rows were taken as they come.`];
+}
+
 export function timelineOf(table: Table): Timeline {
   const all = range(lengthOf(table));
   const values = Object.values(table);
   const filled = all.filter((row) => values.some((column) => !isMissing(column[row])));
   const found = labelsOf(table, filled, readings.get(table) ?? {});
-  if (!found) return { rows: all, columns: [], notes: [], label: (step) => step + 1 };
+  if (!found) return { rows: all, columns: [], notes: unread(table, filled[0]), label: (step) => step + 1 };
 
   const { order, notes } = sorted(found, filled);
   const labels = order.map((i) => found.labels[i]);
