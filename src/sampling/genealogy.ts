@@ -110,7 +110,7 @@ function* replay({ plan, count }: Job<ReplayPlan>): Generator<Sink, Replayed, Wa
     powers[at] += weights[k];
     powers[at + 1] += weights[k] ** 2;
   }
-  const { sums, counts } = yield { kind: 'sums', from, members: 2, histogram, weights };
+  const { sums, counts } = yield { kind: 'sums', from, members: 2, histogram, weights, ancestors: walked.ancestors };
   return { stride, kept: new Float32Array(0), ancestors: new Uint32Array(0), sums, counts, powers };
 }
 
