@@ -69,16 +69,18 @@ function newtonStep(target: Target, signals: readonly Float64Array[]): Proposal 
   throw new InfeasibleError(`The curvature of "${target.model.title}" is not finite at these parameters. Give others.`);
 }
 
-/** Signals that suit each observation by itself: the prior's mean, or in the first the observation, or a logarithm of it. */
+/** Guesses at a first signal: a location; the logarithm of a count; that of a variance, a scale, a rate or a precision. */
+const ROUGH = [
+  (y: number) => y,
+  (y: number) => Math.log(Math.abs(y) + 0.5),
+  ...[2, 1, -1, -2].map((power) => (y: number) => power * Math.log(Math.abs(y))),
+];
+
+/** Signals that suit each observation by itself: the prior's mean, or the likeliest guess. */
 function roughSignals(factor: Factor, prior: Float64Array): Float64Array {
   const best = prior.slice();
   const highest = factor.y.map(() => -Infinity);
-  for (const rough of [
-    undefined,
-    (y: number) => y,
-    (y: number) => Math.log(Math.abs(y) + 0.5),
-    (y: number) => Math.log(y * y),
-  ]) {
+  for (const rough of [undefined, ...ROUGH]) {
     const signals = prior.map((value, e) => (rough && e % factor.k === 0 ? rough(factor.y[e / factor.k]) : value));
     factor.expand(signals, (t, values) => {
       if (!(values[0] > highest[t] && values.every(Number.isFinite))) return;
@@ -137,15 +139,14 @@ export function laplace(target: Target): Proposal {
   for (let turn = 0; turn < 500; turn++) {
     const proposal = newtonStep(target, path.signals);
     const length = decrement(target, path, proposal);
-    let share = length < 1e-9 ? 0 : 1;
-    for (; share > 1e-12; share /= 2) {
+    const before = path;
+    // A step gains about share × length. From a flat tail it may be too long by any factor.
+    for (let share = 1; path === before && length > 1e-9 && share * length > 1e-12; share /= 2) {
       const trial = between(path, proposal, share);
       const reached = logPosterior(target, trial);
-      if (!(reached > value && reached < Infinity)) continue;
-      [path, value] = [trial, reached];
-      break;
+      if (reached > value && reached < Infinity) [path, value] = [trial, reached];
     }
-    if (share > 1e-12) continue;
+    if (path !== before) continue;
     // Where the posterior has no mode, the steps gain less and less but go on in one direction, in which it never falls.
     const far = length > 0 ? logPosterior(target, between(path, proposal, 10 / Math.sqrt(length))) : -Infinity;
     if (target.S.cols === target.proper || !(far > value - 0.01)) return proposal;
