@@ -13,7 +13,7 @@ it('prints the chosen autoregression as JSON', () => {
 });
 
 it('reads matrices of coefficients', () => {
-  const file = ['data/west-german-invest-income-consumption.csv', '[invest, income]'];
+  const file = ['data/west-german-invest-income-consumption.csv', 'invest, income'];
   const flags = ['--ar', '[[1,0],[0,1]],[[0,0],[1,0]]', '--intercept', '1,2', '--steps', '1', '--json'];
   const { mean } = kalmont(['varma', ...file, ...flags]).json().forecast;
   expect([mean.invest, mean.income]).toEqual([[830 + 1], [2651 + 831 + 2]]);
@@ -21,6 +21,7 @@ it('reads matrices of coefficients', () => {
 
 it.each([
   [['--order', '80'], /Order 80 is too high/],
+  [['--out', 'order.xlsx'], /--out writes CSV/],
   [['--block', '40', '--period', '4'], /--period does not go with --block/],
 ])('exits with status 2 on %j', (flags, message) => {
   const { status, stderr } = kalmont(['autoregression', ...lynx, ...flags]);

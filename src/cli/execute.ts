@@ -49,6 +49,14 @@ function checkOutputs(args: readonly string[], flags: object): void {
   }
 }
 
+/** A program that goes by a file's name would refuse CSV under these. */
+function checkCsvName(path = ''): void {
+  if (!/\.(xlsx?|ods|json)$/i.test(path)) return;
+  throw new InputError(
+    `--out writes CSV, which "${path}" would not be taken for. End the name in .csv, or use --json.`,
+  );
+}
+
 async function writeReport(path: string, run: Run): Promise<void> {
   const [{ reportOf }, { htmlOf }, { parseHTML }] = await Promise.all([
     import('./report.ts'),
@@ -66,6 +74,7 @@ export async function execute(
   signal: AbortSignal,
 ): Promise<number> {
   checkOutputs(args, flags);
+  checkCsvName(flags.out);
   const progress = progressLine();
   const { json, out, report, ...others } = flags;
   const call = await callOf(command, args, {

@@ -21,7 +21,7 @@ export function seriesSyntax(data: Table, options: Pick<SeriesOptions, 'series'>
   checkOptions(options);
   const items = [options.series ?? []].flat().flatMap((text): Syntax[] => {
     if (Object.hasOwn(data ?? {}, text)) return [{ kind: 'name', name: text, text }];
-    const list = parseSyntax(/^\s*\[/.test(text) ? text : `[${text}]`);
+    const list = parseSyntax(/^\s*[^[\s].*,/.test(text) ? `[${text}]` : String(text));
     return list.kind === 'list' ? list.items : [list];
   });
   if (items.length > 0) return items;
