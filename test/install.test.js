@@ -115,14 +115,19 @@ describe('from npm pack', () => {
     expect(notices).toContain('Permission is hereby granted');
   });
 
-  it('the command runs on the SwiftShader of a @sparticuz/chromium beside it', async (context) => {
+  it('with no Chromium on PATH, the command runs on the SwiftShader of a @sparticuz/chromium beside it', async (context) => {
     if (process.platform !== 'linux' || process.arch !== 'x64') context.skip('it is built for Linux on x64');
     symlinkSync(`${root}node_modules/@sparticuz`, join(project, 'node_modules/@sparticuz'));
-    const found = await outputOf(project, ...COMMAND, '--rows', '1:400', '--draws', '512', '--device', 'swiftshader');
+    const tools = join(folder, 'tools');
+    mkdirSync(tools);
+    symlinkSync((await outputOf(project, 'sh', '-c', 'command -v tar')).trim(), join(tools, 'tar'));
+    const flags = ['--rows', '1:400', '--draws', '512', '--device', 'swiftshader'];
+    const found = await outputOf(project, 'env', `PATH=${tools}`, process.execPath, ...COMMAND, ...flags);
     expect(JSON.parse(found)).toMatchObject({
       converged: true,
       device: { name: expect.stringMatching(/swiftshader/i) },
     });
+    expect(readdirSync(join(project, 'node_modules/.cache/kalmont'))).toEqual(['swiftshader']);
   });
 
   describe('where `webgpu` has no build', () => {

@@ -3,7 +3,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { AdapterSource } from '../adapters.ts';
 import { loadLibrary, quietly, withVariables } from './native.ts';
-import { unpackSwiftShader } from './swiftshader.ts';
+import { findSwiftShader, MANIFEST } from './swiftshader.ts';
 
 /** Node crashes if the object that an adapter came from is collected. */
 const instances: GPU[] = [];
@@ -45,9 +45,9 @@ export const adapterSources: readonly AdapterSource[] = [
   {
     name: 'swiftshader',
     async request() {
-      const folder = onLinux && process.arch === 'x64' && (await unpackSwiftShader());
+      const folder = onLinux && (await findSwiftShader());
       if (!folder || !(loadLibrary('libvulkan.so.1') || loadLibrary(`${folder}/libvulkan.so.1`))) return null;
-      const driver = `${folder}/vk_swiftshader_icd.json`;
+      const driver = `${folder}/${MANIFEST}`;
       return ask(['backend=vulkan'], {}, { VK_ICD_FILENAMES: driver, VK_DRIVER_FILES: driver });
     },
   },

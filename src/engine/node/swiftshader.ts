@@ -1,13 +1,28 @@
-// SwiftShader, the adapter of last resort. It comes packed in @sparticuz/chromium, if that is installed.
+// SwiftShader, the adapter of last resort: that of the system's Chromium, or else the copy in @sparticuz/chromium.
 
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { delimiter, dirname, isAbsolute, join } from 'node:path';
+
+/** The file that names the driver to the Vulkan loader. */
+export const MANIFEST = 'vk_swiftshader_icd.json';
 
 const ARCHIVE = '@sparticuz/chromium/bin/swiftshader.tar.br';
 
 /** The folder that holds SwiftShader and a Vulkan loader; undefined if there is none and none can be made. */
-export async function unpackSwiftShader(): Promise<string | undefined> {
+export const findSwiftShader = async (): Promise<string | undefined> => installed() ?? unpacked();
+
+/** Debian and its kin put the command in PREFIX/bin, and its libraries in PREFIX/lib/chromium. */
+const installed = (): string | undefined =>
+  (process.env.PATH ?? '')
+    .split(delimiter)
+    .filter((folder) => isAbsolute(folder) && existsSync(join(folder, 'chromium')))
+    .map((folder) => join(folder, '../lib/chromium'))
+    .find((folder) => existsSync(join(folder, MANIFEST)));
+
+/** The npm package needs no root, but is built for x64 alone. */
+async function unpacked(): Promise<string | undefined> {
+  if (process.arch !== 'x64') return undefined;
   const modules = createRequire(import.meta.url)
     .resolve.paths(ARCHIVE)
     ?.find((path) => existsSync(join(path, ARCHIVE)));
