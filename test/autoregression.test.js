@@ -219,3 +219,10 @@ describe('VARMA', () => {
     expect(() => varmaProperties({ covariance: -1 })).toThrow(/positive semi-definite/);
   });
 });
+
+it.each([1e-12, 1e-8, 1e12])('finds the same roots of a VAR when one series is multiplied by %d', async (unit) => {
+  const moduli = async (data) =>
+    (await autoregression(data, { series, order: 5, steps: 1 })).roots.ar.map(({ modulus }) => modulus);
+  const invest = Array.from(germany.invest, (value) => value * unit);
+  expectNear(await moduli({ ...germany, invest }), await moduli(germany), 1e-9);
+});

@@ -101,3 +101,33 @@ it.each([
 ])('refuses %j', ({ y, ...options }, message) =>
   expect(markov({ y }, { series: 'y', ...options })).rejects.toThrow(message),
 );
+
+it.each([
+  ['negbin', 'size', 'poisson', {}],
+  ['student', 'df', 'gaussian', { 'noise.sd[1]': 1, 'noise.sd[2]': 3 }],
+])('keeps the likelihood and the band of %s exact as %s grows without bound', async (family, name, limit, own) => {
+  const data = { y: [0, 3, 1, 7, 12, 9, 1, 0, 2, 8] };
+  const fix = { 'mean[1]': 1, 'mean[2]': 8, 'p[1,2]': 0.2, 'p[2,1]': 0.3, ...own };
+  const at = (value) =>
+    markov(data, { series: 'y', family, steps: 1, fix: { ...fix, [`${name}[1]`]: value, [`${name}[2]`]: value } });
+  const [exact, far] = [await markov(data, { series: 'y', family: limit, steps: 1, fix }), await at(1e15)];
+  expect(far.loglik).toBeCloseTo(exact.loglik, 10);
+  expect(far.forecast.upper[0]).toBeCloseTo(exact.forecast.upper[0], 10);
+  expect((await at(100_001)).loglik).toBeCloseTo((await at(99_999)).loglik, 7);
+});
+
+it('fits negative binomial regimes that turn out to be Poisson', async () => {
+  const polio = await table('polio-us-monthly.csv');
+  const [wide, narrow] = await Promise.all(
+    ['negbin', 'poisson'].map((family) => markov(polio, { series: 'cases', family, regimes: 3 })),
+  );
+  expect(wide.loglik).toBeGreaterThan(narrow.loglik - 1e-4);
+  expect(wide.loglik).toBeLessThan(narrow.loglik + 5);
+});
+
+it('warns of a regime whose tails are too heavy for a variance', async () => {
+  const cauchy = indices(60).map((t) => (t < 30 ? 0 : 500) + Math.tan(Math.PI * (((t * 0.618 + 0.02) % 1) - 0.5)));
+  const params = { 'mean[1]': 0, 'mean[2]': 500, 'noise.sd[1]': 3, 'noise.sd[2]': 3 };
+  const { warnings } = await markov({ cauchy }, { series: 'cauchy', family: 'student', params });
+  expect(warnings).toContainEqual(expect.stringContaining('"df[1]" has run to 2'));
+});

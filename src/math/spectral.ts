@@ -43,10 +43,41 @@ export function symmetricEigen(A: Dense): Eigensystem {
   };
 }
 
+/**
+ * A matrix with the same eigenvalues, in which each row is about as large as its column (Osborne's balancing). Without
+ * it, the entries between series in different units drown the rest in rounding.
+ */
+function balanced(A: Dense): Dense {
+  const { rows: n } = A;
+  const data = A.data.slice();
+  for (let changed = true; changed; ) {
+    changed = false;
+    for (let i = 0; i < n; i++) {
+      let [row, column] = [0, 0];
+      for (let j = 0; j < n; j++) {
+        if (j === i) continue;
+        row += Math.abs(data[i * n + j]);
+        column += Math.abs(data[j * n + i]);
+      }
+      // If either is empty the diagonal entry is an eigenvalue, and the other has no bearing on the rest.
+      const factor = 2 ** Math.round((Math.log2(row) - Math.log2(column)) / 2);
+      const [down, up] = row === 0 || column === 0 ? [0, 0] : [1 / factor, factor];
+      if (!(row * down + column * up < 0.95 * (row + column))) continue;
+      changed = true;
+      for (let j = 0; j < n; j++) {
+        if (j === i) continue;
+        data[i * n + j] *= down;
+        data[j * n + i] *= up;
+      }
+    }
+  }
+  return { ...A, data };
+}
+
 /** The eigenvalues of a square matrix, the largest modulus first. */
 export function eigenvalues(A: Dense): Complex[] {
   if (A.rows === 0) return [];
-  const { realEigenvalues, imaginaryEigenvalues } = decompose(A, false);
+  const { realEigenvalues, imaginaryEigenvalues } = decompose(balanced(A), false);
   return realEigenvalues
     .map((re, i) => ({ re, im: imaginaryEigenvalues[i] }))
     .sort((a, b) => Math.hypot(b.re, b.im) - Math.hypot(a.re, a.im) || b.im - a.im);

@@ -8,7 +8,11 @@ import { type FamilyName, families } from '../../model/families.ts';
 import type { Band } from '../../verbs/smooth.ts';
 import type { Regime } from './regimes.ts';
 
+/** Beyond this `df`, or `size` over the mean, the limiting distribution is nearer than the incomplete beta's rounding. */
+const AT_LIMIT = 1e7;
+
 function studentCdf(t: number, df: number): number {
+  if (df > AT_LIMIT) return normalCdf(t);
   const tail = fTail(t * t, 1, df) / 2;
   return t > 0 ? 1 - tail : tail;
 }
@@ -18,7 +22,8 @@ const DISTRIBUTIONS: Record<FamilyName, (y: number, own: Regime['params']) => nu
   gaussian: (y, { mean, 'noise.sd': sd }) => normalCdf((y - mean) / sd),
   student: (y, { mean, 'noise.sd': sd, df }) => studentCdf(((y - mean) / sd) * Math.sqrt(df / (df - 2)), df),
   poisson: (y, { mean }) => gammaTail(y + 1, mean),
-  negbin: (y, { mean, size }) => betaCdf(size / (size + mean), size, y + 1),
+  negbin: (y, { mean, size }) =>
+    size > AT_LIMIT * mean ? gammaTail(y + 1, mean) : betaCdf(size / (size + mean), size, y + 1),
   gamma: (y, { mean, shape }) => 1 - gammaTail(shape, (shape * y) / mean),
   binomial: (y, { mean }) => (y < 1 ? 1 - mean : 1),
 };

@@ -43,6 +43,8 @@ export interface MarkovResult extends Result, Fitted, Criteria {
   readonly forecast?: Band & Pick<Forecast, 'series' | 'time'> & { readonly probabilities: number[][] };
 }
 
+const HEAVIEST = 2.01;
+
 function trialsOf(sample: Sample, family: FamilyName, name: string | undefined): Float64Array {
   const y = sample.y.data;
   if (name === undefined) return y.map(() => 1);
@@ -73,12 +75,19 @@ export async function markov(data: Table, options: MarkovOptions): Promise<Marko
       throw new InputError(`"${name}" is constant, so it has no regimes to tell apart. Choose another column.`);
     }
     const estimate = await estimateRegimes(regimes, coordinates, options.params, context);
+    const each = regimes.each(estimate.theta);
+    for (const [i, { params }] of each.entries()) {
+      if (!(params.df < HEAVIEST) || `df[${i + 1}]` in coordinates.fixed) continue;
+      context.warn(
+        `"df[${i + 1}]" has run to 2, where a t has no variance, so "noise.sd[${i + 1}]" and a forecast's sd mean nothing. Fix it at 3 or more.`,
+      );
+    }
     const P = regimes.transition(estimate.theta);
     const { filtered, smoothed } = regimes.evaluate(estimate.theta);
     const n = y.length - steps;
     const columns = (A: Dense, end?: number): number[][] => range(count).map((i) => [...columnOf(A, i).slice(0, end)]);
     const ahead = { rows: steps, cols: count, data: filtered.data.subarray(n * count) };
-    const band = mixtureBand(family, regimes.each(estimate.theta), ahead, level);
+    const band = mixtureBand(family, each, ahead, level);
     return {
       ...fittedOf(coordinates, estimate, context),
       ...criteriaOf(estimate.loglik, coordinates.size, regimes.shares.length),
