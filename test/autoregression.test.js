@@ -226,3 +226,17 @@ it.each([1e-12, 1e-8, 1e12])('finds the same roots of a VAR when one series is m
   const invest = Array.from(germany.invest, (value) => value * unit);
   expectNear(await moduli({ ...germany, invest }), await moduli(germany), 1e-9);
 });
+
+it('takes a list of headings as they stand, a minus as a minus, and no formula', async () => {
+  const data = {
+    'Invest (DM)': germany.invest,
+    'Net income': germany.income,
+    a: germany.consum,
+    b: germany.invest,
+    ab: lynx.slice(0, 92),
+  };
+  const found = await autoregression(data, { series: 'Invest (DM), net income, a - b', order: 1, mean: 'subtract' });
+  expect(found.series).toEqual(['Invest (DM)', 'net income', 'a - b']);
+  expect(found.mean[2]).toBeGreaterThan(100);
+  await expect(autoregression(data, { series: 'a ~ ar(2)' })).rejects.toThrow(/is a formula/);
+});

@@ -39,3 +39,26 @@ it('joins the values of a repeated flag, and writes the quantiles that it is ask
   expect(header).toEqual(['time', 'component', 'mean', 'sd', 'lower', 'upper', 'q0.5', 'q0.975']);
   expect(first.slice(-2)).toEqual([first[2], first[5]]);
 });
+
+it.each([
+  [['vecm', 'data/nile.csv', 'flow, year', '--order', '2', '--max-order', '3'], '--max-order does not go with --order'],
+  [['count-factors', 'data/us-macro-quarterly.csv', '--factors', '2'], '--factors needs --integrated'],
+  [['autoregression', ...lynx, '--level', '0.9'], '--level needs --steps'],
+])('refuses a flag that would have no effect in %j', (args, message) => {
+  const { status, stderr } = kalmont(args);
+  expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
+});
+
+it("writes the series' forecast beside the regimes", () => {
+  const path = scratch()('regimes.csv');
+  const { forecast } = kalmont(['markov', 'data/nile.csv', 'flow', '--steps', '1', '--json', '--out', path]).json();
+  const rows = readFileSync(path, 'utf8')
+    .trim()
+    .split(/\r?\n/)
+    .map((line) => line.split(',').slice(-3));
+  expect(rows.slice(0, 2)).toEqual([
+    ['forecast', 'forecastLower', 'forecastUpper'],
+    ['', '', ''],
+  ]);
+  expect(rows.at(-1).map(Number)).toEqual([forecast.mean[0], forecast.lower[0], forecast.upper[0]]);
+});

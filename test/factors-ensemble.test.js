@@ -83,3 +83,13 @@ describe('the ensemble', () => {
     await expect(ensemble(data, { ...options, ...bad })).rejects.toThrow(message);
   });
 });
+
+it('warns where the members drift apart, and says why a table has no panel or no maxima', async () => {
+  const options = { terms: 'level', factors: 1, replicates: 10, steps: 1, device: 'cpu' };
+  expect((await ensemble(data, options)).warnings).toContainEqual(expect.stringContaining('drift apart'));
+  await expect(ensemble({ ...data, region: Array(80).fill('north') }, options)).rejects.toThrow(/"region" is text/);
+  const date = data.x1.map((_, t) => `${1900 + t}-01-31`);
+  await expect(ensemble({ date, ...data }, { ...options, per: 'month' })).rejects.toThrow(
+    /No month has a row for each/,
+  );
+});

@@ -131,3 +131,9 @@ it('warns of a regime whose tails are too heavy for a variance', async () => {
   const { warnings } = await markov({ cauchy }, { series: 'cauchy', family: 'student', params });
   expect(warnings).toContainEqual(expect.stringContaining('"df[1]" has run to 2'));
 });
+
+it('finds the same regimes in a series that lies far from zero', async () => {
+  const nile = await table('nile.csv');
+  const [near, far] = [await markov(nile, { series: 'flow' }), await markov(nile, { series: 'flow + 1e9' })];
+  expect(far.loglik).toBeCloseTo(near.loglik, 6);
+});

@@ -5,8 +5,11 @@ import { parseHTML } from 'linkedom';
 import { expect, it } from 'vitest';
 import { simulate as simulateCommand } from '../src/cli/commands/simulate.ts';
 import { model, simulate } from '../src/index.ts';
+import { stability } from '../src/methods/stability/index.ts';
+import { varmaProperties } from '../src/methods/varma/index.ts';
 import { benchFigures } from '../src/report/bench.ts';
 import { histogramFigures, residualFigures } from '../src/report/checks.ts';
+import { processFigures, stabilityFigures } from '../src/report/methods.ts';
 import { plotOf } from '../src/report/plot.ts';
 import { rowFigures } from '../src/report/rows.ts';
 import { kalmont } from './support/command.js';
@@ -132,4 +135,18 @@ it('a long series is drawn small, with its one spike', () => {
   const { outerHTML } = plotOf({ title: 'y', layers }, parseHTML('<html></html>').document);
   expect(outerHTML.length).toBeLessThan(100_000);
   expect(outerHTML.match(/(?<=>)\d+(?=<)/g)).toContain('800');
+});
+
+it('draws the CUSUM between its lines, and responses of one standard deviation', async () => {
+  const found = await stability(model('flow ~ 1', await table('nile.csv')));
+  const { sum, bound } = found.cusum;
+  expect(stabilityFigures(found)[0].layers.map(({ y }) => y.at(-1))).toEqual([sum.at(-1), bound.at(-1), -bound.at(-1)]);
+  const [response] = processFigures(['y'], varmaProperties({ ar: [0.5], covariance: 4 }, { steps: 2 }));
+  expect(response.layers[0].y).toEqual([2, 1, 0.5]);
+});
+
+it('gives a flat line ticks that fit the margin', () => {
+  const layers = [{ kind: 'line', x: [1, 2], y: [120733.6225, 120733.6225] }];
+  const drawn = plotOf({ title: 'flat', layers }, parseHTML('<html></html>').document);
+  expect([...drawn.querySelectorAll('text')].map((one) => one.textContent)).toContain('120000');
 });

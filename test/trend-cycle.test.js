@@ -147,6 +147,14 @@ describe('smoothness priors', () => {
     expect(found.adjusted[5]).toBeNull();
     await expect(seasonalAdjustment({ y }, { series: 'y', period: 24 })).rejects.toThrow(/needs 50 observations/);
   });
+
+  it('forecasts with a regressor only where the table has its values', async () => {
+    const data = { y, x: indices(n).map((t) => Math.sin(t * t)) };
+    const options = { series: 'y', period: 4, effects: 'x', steps: 2, fix: { weight: 3 } };
+    await expect(seasonalAdjustment(data, options)).rejects.toThrow(`"x" has no value for ${n + 1}, step 1`);
+    const { forecast } = await seasonalAdjustment(data, { ...options, rows: `1:${n - 2}` });
+    expect(forecast.mean.every(Number.isFinite)).toBe(true);
+  });
 });
 
 describe('regression stability', () => {

@@ -122,3 +122,16 @@ it.each([
 ])('refuses a curve that it cannot read: %#', (data, options, message) => {
   expect(() => vasicekModel(data, options)).toThrow(message);
 });
+
+it("reads the period off month ends, and the maturities off the Treasury's headings", async () => {
+  const fix = { kappa: 0.2, theta: 0.05, sigma: 0.01, lambda: 0.1 };
+  const date = ['2024-01-31', '2024-02-29', '2024-03-31'];
+  const own = { ...fix, 'noise.sd[3 Mo]': 0.01, 'noise.sd[1 Yr]': 0.01, 'noise.sd[5 Yr]': 0.01 };
+  const read = await yields(
+    { date, '3 Mo': few.y3m, '1 Yr': few.y1y, '5 Yr': few.y5y },
+    { series: '3 Mo, 1 Yr, 5 Yr', fix: own },
+  );
+  const given = await yields(few, { series, maturities, period: 12, fix: { ...fix, ...errors(0.01) } });
+  expect(read.loglik).toBe(given.loglik);
+  await expect(yields(few, { series, period: 12, correlated: true })).rejects.toThrow(/needs two vasicek factors/);
+});

@@ -88,3 +88,16 @@ export const forecastTables = (forecast?: Forecast): string[] =>
   forecast ? bandTables(forecastBands(forecast), FORECAST_ENDS) : [];
 
 export const forecastRows = (forecast: Forecast): Rows => bandRows('series', forecastBands(forecast));
+
+/** Wide rows of the past, and then those of the same columns in the future, with the series' forecast beside them. */
+export function* rowsWithForecast(
+  time: readonly Cell[],
+  past: readonly Column[],
+  future: readonly Column[],
+  forecast: Band & Pick<Forecast, 'time'>,
+): Rows {
+  const { mean, lower, upper } = forecast;
+  const band = Object.entries({ forecast: mean, forecastLower: lower, forecastUpper: upper });
+  yield* wideRows(time, [...past, ...band.map(([heading]): Column => [heading, []])]);
+  yield* rowsOf(forecast.time, [...future, ...band]);
+}

@@ -11,6 +11,9 @@ export interface Flag {
   readonly usage: string;
   readonly help: string;
   readonly parse?: (text: string, flag: string) => unknown;
+  /** The option without which it would have no effect, and the one with which it would have none. */
+  readonly needs?: string;
+  readonly unless?: string;
 }
 
 /** What the command line gave. */

@@ -6,7 +6,7 @@ import { InputError } from '../errors.ts';
 import { checkOutput, writeWhole } from '../io/write.ts';
 import type { Model } from '../model/structure.ts';
 import type { Result } from '../verbs/run.ts';
-import type { Call, Command } from './command.ts';
+import { type Call, type Command, nameOf } from './command.ts';
 import { callOf, type InputFlags } from './input.ts';
 import type { Run } from './report.ts';
 import { footer } from './text.ts';
@@ -57,6 +57,16 @@ function checkCsvName(path = ''): void {
   );
 }
 
+/** The library passes over an option that has no effect. On a command line it is a mistake. */
+function checkCompany(command: Command, flags: object): void {
+  for (const flag of command.flags) {
+    const [name, { needs, unless }] = [nameOf(flag), flag];
+    if (!(name.slice(2).replace(/-(.)/g, (_, first) => first.toUpperCase()) in flags)) continue;
+    if (needs && !(needs in flags)) throw new InputError(`${name} needs --${needs}. Add that, or leave it out.`);
+    if (unless && unless in flags) throw new InputError(`${name} does not go with --${unless}. Leave one out.`);
+  }
+}
+
 async function writeReport(path: string, run: Run): Promise<void> {
   const [{ reportOf }, { htmlOf }, { parseHTML }] = await Promise.all([
     import('./report.ts'),
@@ -75,6 +85,7 @@ export async function execute(
 ): Promise<number> {
   checkOutputs(args, flags);
   checkCsvName(flags.out);
+  checkCompany(command, flags);
   const progress = progressLine();
   const { json, out, report, ...others } = flags;
   const call = await callOf(command, args, {

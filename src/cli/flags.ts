@@ -9,17 +9,20 @@ export function number(text: string, flag: string): number {
   return value;
 }
 
-/** Splits at the commas that are not inside brackets, as those in `level.cor[front,rear]` are. */
+/** Splits at the commas that are not inside backticks or brackets, as those in `level.cor[front,rear]` are. */
 export function list(text: string): string[] {
   const items = [''];
   let depth = 0;
-  for (const character of text) {
-    depth += Number('(['.includes(character)) - Number(')]'.includes(character));
-    if (character === ',' && depth === 0) items.push('');
-    else items[items.length - 1] += character;
+  for (const piece of text.match(/`[^`]*`|./gs) ?? []) {
+    depth += Number('(['.includes(piece)) - Number(')]'.includes(piece));
+    if (piece === ',' && depth === 0) items.push('');
+    else items[items.length - 1] += piece;
   }
   return items.map((item) => item.trim()).filter(Boolean);
 }
+
+/** Columns' names. As in a formula, backticks may quote one. */
+export const names = (text: string): string[] => list(text).map((item) => item.replace(/^`(.*)`$/, '$1'));
 
 export const numbers = (text: string, flag: string): number[] => list(text).map((item) => number(item, flag));
 

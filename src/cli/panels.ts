@@ -1,10 +1,10 @@
 // What the commands on wide tables share: their flags, and the line on their fit.
 
 import type { Flag } from './command.ts';
-import { list, numeric, ROWS } from './flags.ts';
+import { names, numeric, ROWS } from './flags.ts';
 
 export const SERIES_FLAGS: readonly Flag[] = [
-  { usage: '--series <a,b>', help: 'the columns to use (default: all but the time)', parse: list },
+  { usage: '--series <a,b>', help: 'the columns to use (default: all but the time)', parse: names },
   ROWS,
 ];
 

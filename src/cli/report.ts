@@ -38,6 +38,10 @@ function parametersOf({ params = {}, se }: { params?: object; se?: unknown }): s
   return rows.length > 0 && !se ? [table([['parameter', 'value'], ...rows])] : [];
 }
 
+/** The series that a method on a table was given as its argument. */
+const subjectOf = ({ series }: { series?: unknown }): string | undefined =>
+  typeof series === 'string' ? series : undefined;
+
 export async function reportOf({ command, words, options, model, result }: Run): Promise<Report> {
   const verb = nameOf(command);
   const warnings = [...(result.warnings ?? [])];
@@ -46,7 +50,7 @@ export async function reportOf({ command, words, options, model, result }: Run):
   if (figures.length > MOST_FIGURES) warnings.push(`The first ${MOST_FIGURES} of ${figures.length} figures are shown.`);
   const printed = command.print(result);
   return {
-    title: `${verb}: ${model?.title ?? command.summary}`,
+    title: `${verb}: ${model?.title ?? subjectOf(options as object) ?? command.summary}`,
     warnings,
     text: [...parametersOf(result).filter((text) => !printed.includes(text)), ...printed, ...footer(result)],
     figures: figures.slice(0, MOST_FIGURES),

@@ -5,6 +5,7 @@ import { InputError, quoted } from '../errors.ts';
 import { parseSyntax, type Syntax } from '../expr/syntax.ts';
 import { type Future, frameOf, type Table } from '../model/frame.ts';
 import { type Sample, sampleOf } from '../model/sample.ts';
+import { columnNamed } from '../model/table.ts';
 import { checkOptions } from '../options.ts';
 import { type Result, timed } from '../verbs/run.ts';
 import { countPresent } from './arrays.ts';
@@ -16,12 +17,26 @@ export interface SeriesOptions extends RunOptions {
   readonly rows?: string;
 }
 
+/** Puts backticks around each item of a list that is a column's name as it stands, such as `Sales (EUR)`. */
+function withNamesQuoted(text: string, names: readonly string[]): string {
+  return text.replace(/`[^`]*`|[^,[\]`]+/g, (item) => {
+    const name = item.trim();
+    // Names are matched without their hyphens, but here one may be a minus.
+    const isColumn = names.includes(name) || (!name.includes('-') && columnNamed(names, name) !== undefined);
+    return isColumn && /[^\w.]/.test(name) ? `\`${name}\`` : item;
+  });
+}
+
 /** Each of the series that the option `series` names. */
 export function seriesSyntax(data: Table, options: Pick<SeriesOptions, 'series'>): Syntax[] {
   checkOptions(options);
   const items = [options.series ?? []].flat().flatMap((text): Syntax[] => {
     if (Object.hasOwn(data ?? {}, text)) return [{ kind: 'name', name: text, text }];
-    const list = parseSyntax(/^\s*[^[\s].*,/.test(text) ? `[${text}]` : String(text));
+    const source = withNamesQuoted(String(text), Object.keys(data ?? {}));
+    if (/^[^`]*~/.test(source)) {
+      throw new InputError(`"${text}" is a formula, but this call takes series alone. Give what stands before the ~.`);
+    }
+    const list = parseSyntax(/^\s*[^[\s].*,/.test(source) ? `[${source}]` : source);
     return list.kind === 'list' ? list.items : [list];
   });
   if (items.length > 0) return items;

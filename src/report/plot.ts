@@ -79,6 +79,16 @@ function tick(value: number): string {
   return size !== 0 && (size < 1e-4 || size >= 1e6) ? rounded.toExponential().replace('e+', 'e') : String(rounded);
 }
 
+/** The only value of a flat figure would be its only tick, with too many digits for the margin. */
+function flatDomain({ layers, yRules = [] }: Figure): Plot.ScaleOptions {
+  const all = [yRules, ...layers.flatMap((layer) => (layer.kind === 'band' ? [layer.lower, layer.upper] : [layer.y]))];
+  const value = all.flatMap((values) => values.find(Number.isFinite) ?? [])[0];
+  const near = (other: number | null): boolean => other === null || Math.abs(other - value) <= 1e-12 * Math.abs(value);
+  const isFlat =
+    layers.every(({ kind }) => kind !== 'bars' && kind !== 'stems') && all.every((values) => values.every(near));
+  return value && isFlat ? { domain: [value - Math.abs(value) / 10, value + Math.abs(value) / 10] } : {};
+}
+
 export function plotOf(figure: Figure, document: Document): Element {
   const { layers, xRules = [], yRules = [], half, log = '' } = figure;
   const dated = layers.some(({ x }) => typeof x[0] === 'string' && isDate(x[0]));
@@ -99,7 +109,14 @@ export function plotOf(figure: Figure, document: Document): Element {
     marginBottom: figure.xLabel ? 40 : 34,
     style: { fontSize: '11.5px' },
     x: { ...(dated ? { type: 'utc' } : axis('x')), label: figure.xLabel ?? null, labelArrow: 'none', inset: 6 },
-    y: { ...axis('y'), label: figure.yLabel ?? null, labelArrow: 'none', grid: true, nice: !log.includes('y') },
+    y: {
+      ...axis('y'),
+      ...flatDomain(figure),
+      label: figure.yLabel ?? null,
+      labelArrow: 'none',
+      grid: true,
+      nice: !log.includes('y'),
+    },
     marks: [
       layers.map((layer, i) => marksOf(layer, colours[i], position)),
       Plot.ruleX(xRules.map(position), rule),

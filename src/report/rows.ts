@@ -7,10 +7,16 @@ import { banded, type Figure, type Layer, type Values } from './figure.ts';
 
 type Row = readonly Cell[];
 
-const CENTRES = ['', 'mean', 'median'];
+const CENTRES = ['', 'mean', 'Median'];
 
 /** Rows that are read, and paths that are drawn in one figure. */
 const [MOST_ROWS, MOST_PATHS] = [2_000_000, 20];
+
+/** A column that is empty for most of the time, as a forecast is, is drawn from its first value on. */
+function reachOf(rows: readonly Row[], j: number): readonly Row[] {
+  const first = rows.findIndex((row) => Number.isFinite(row[j]));
+  return first > rows.length / 2 ? rows.slice(first) : rows;
+}
 
 function groupsOf(rows: readonly Row[], columns: readonly number[]): Map<string, Row[]> {
   const groups = new Map<string, Row[]>();
@@ -28,7 +34,7 @@ function bandsOf(names: readonly string[]): Map<number, number[]> {
     if (!/[lL]ower$/.test(name)) return;
     const stem = name.slice(0, -'lower'.length);
     const upper = names.findIndex((other) => other === `${stem}upper` || other === `${stem}Upper`);
-    const centre = CENTRES.map((word) => names.indexOf((stem + word).trim())).find((j) => j >= 0);
+    const centre = CENTRES.map((word) => names.indexOf(stem + word)).find((j) => j >= 0);
     if (upper >= 0 && centre !== undefined) bands.set(centre, [lower, upper]);
   });
   return bands;
@@ -69,7 +75,7 @@ export function rowFigures(source: Rows): Figure[] {
       .filter((j) => group.length > 1 && group.some((row) => Number.isFinite(row[j])))
       .map((j) => ({
         title: [key, key && drawn.length === 1 ? '' : names[j]].filter(Boolean).join(': '),
-        layers: layersOf(group, j),
+        layers: layersOf(reachOf(group, j), j),
       })),
   );
 }

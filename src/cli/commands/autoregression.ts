@@ -5,6 +5,9 @@ import type { Cell, Rows } from '../../io/csv.ts';
 import type * as Library from '../../methods/autoregression/index.ts';
 import type { Selected } from '../../methods/autoregression/select.ts';
 import type { Outlook } from '../../methods/varma/forecast.ts';
+import type { Figure } from '../../report/figure.ts';
+import { orderFigures, processFigures, spectrumFigures } from '../../report/methods.ts';
+import { rowFigures } from '../../report/rows.ts';
 import { bandRows, forecastRows, meansOf, timeTable } from '../columns.ts';
 import type { Command } from '../command.ts';
 import { FREQUENCIES, json, LEVEL, numeric, ROWS, SEARCH_FLAGS } from '../flags.ts';
@@ -40,6 +43,8 @@ function kindOf(options: Options): string {
   const stray = Object.values(KINDS)
     .flat()
     .find((flag) => given(flag) && !KINDS[kind].includes(flag));
+  const early = kind === 'plain' && !given('steps') && ['frequencies', 'level'].find(given);
+  if (early && !stray) throw new InputError(`--${early} needs --steps. Add that, or leave it out.`);
   if (!stray) return kind;
   throw new InputError(
     `--${stray} ${kind === 'plain' ? 'needs --varying' : `does not go with --${kind}`}. Leave it out.`,
@@ -90,6 +95,21 @@ function rows(result: Outcome): Rows {
   return [['cases', 'name', ...result.series], ...all];
 }
 
+function figures(result: Outcome): Figure[] {
+  if ('spans' in result) {
+    return result.spans.flatMap(({ from, to, spectrum }) =>
+      spectrumFigures(result.series, spectrum, `, ${from} to ${to}`),
+    );
+  }
+  const own = rowFigures(rows(result));
+  if (!('criteria' in result)) return own;
+  return [
+    ...own,
+    ...(result.forecast ? processFigures(result.series, result as Outlook) : []),
+    ...orderFigures(result),
+  ];
+}
+
 export const autoregression: Command<Options, Outcome> = {
   usage: 'autoregression <file> <series>',
   summary: 'AR and VAR by minimum AIC: stationary, local, periodic or time-varying',
@@ -121,4 +141,5 @@ export const autoregression: Command<Options, Outcome> = {
   },
   print,
   rows,
+  figures,
 };

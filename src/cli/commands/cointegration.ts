@@ -34,7 +34,7 @@ export const johansen: Command<JohansenOptions, JohansenResult> = {
     ]),
     `log-likelihood ${loglik.toFixed(6)}`,
   ],
-  rows: ({ trace }) => traceRows(trace),
+  rows: ({ trace }) => [['rank', 'eigenvalue', 'statistic', 'p'], ...traceRows(trace).slice(1)],
 };
 
 export const vecm: Command<VecmOptions, VecmResult> = {
@@ -44,8 +44,8 @@ export const vecm: Command<VecmOptions, VecmResult> = {
   flags: [
     ...FLAGS,
     numeric('--order <P>', 'order of the autoregression in levels (default: by the criterion)'),
-    numeric('--max-order <P>', 'highest order to compare (default 4)'),
-    { usage: '--criterion <C>', help: 'bic (default) or aic' },
+    { ...numeric('--max-order <P>', 'highest order to compare (default 4)'), unless: 'order' },
+    { usage: '--criterion <C>', help: 'bic (default) or aic', unless: 'order' },
     ...SEARCH_FLAGS,
     { ...STEPS, help: 'how many times to forecast, at the highest frequency' },
     LEVEL,

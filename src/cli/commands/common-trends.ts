@@ -3,7 +3,7 @@
 import type { CommonTrendsOptions, CommonTrendsResult } from '../../methods/factors/index.ts';
 import { rowsOf, timeTable } from '../columns.ts';
 import type { Command } from '../command.ts';
-import { LEVEL, list, numeric, RUN_FLAGS } from '../flags.ts';
+import { LEVEL, list, names, numeric, RUN_FLAGS } from '../flags.ts';
 import { emLine, FACTORS, ITERATION_FLAGS, PANEL_FLAGS } from '../panels.ts';
 import { table } from '../text.ts';
 
@@ -19,15 +19,15 @@ export const commonTrends: Command<CommonTrendsOptions, CommonTrendsResult> = {
     numeric('--trends <K>', 'number of trends among those (default: by test)'),
     numeric('--order <P>', "order of the factors' VAR (default 2)"),
     { usage: '--detrend <D>', help: 'auto (default), linear or mean' },
-    { usage: '--random-walks <a,b>', help: 'series whose own part is a random walk (default: by test)', parse: list },
-    { usage: '--stationary <a,b>', help: 'series whose own part is stationary, whatever the test says', parse: list },
+    { usage: '--random-walks <a,b>', help: 'series whose own part is a random walk (default: by test)', parse: names },
+    { usage: '--stationary <a,b>', help: 'series whose own part is stationary, whatever the test says', parse: names },
     {
       usage: '--same-loadings <a=b,c=d>',
       help: 'series that share their loadings',
       parse: (text) => list(text).map((group) => group.split('=').map((name) => name.trim())),
     },
     { usage: '--gap <SERIES>', help: "give this series' cycle a band" },
-    numeric('--draws <N>', 'paths of the factors for that band (default 1000)'),
+    { ...numeric('--draws <N>', 'paths of the factors for that band (default 1000)'), needs: 'gap' },
     LEVEL,
     ...ITERATION_FLAGS,
     ...RUN_FLAGS,

@@ -19,7 +19,7 @@ export const countFactors: Command<CountFactorsOptions, CountFactorsResult> = {
     ...PANEL_FLAGS,
     { usage: '--integrated', help: 'the series are integrated: difference them, and test for unit roots' },
     numeric('--max-factors <K>', 'the most factors to consider (default 10)'),
-    numeric('--factors <R>', 'number of factors in the unit root tests'),
+    { ...numeric('--factors <R>', 'number of factors in the unit root tests'), needs: 'integrated' },
     SEED,
   ],
   run: async ({ table, options }) =>
@@ -31,11 +31,12 @@ export const countFactors: Command<CountFactorsOptions, CountFactorsResult> = {
       ['shocks', shocks],
     ];
     if (!randomWalks) return [table(counts), table(byNumber(result))];
+    const tests = trendTests.map((test) => [test.trends, test.statistic, test.p]);
     const walks = `${randomWalks.length} of ${Object.keys(dickeyFuller).length}`;
     return [
       table([...counts, ['trends', trends], ['idiosyncratic unit roots', walks]]),
       table(byNumber(result)),
-      table([['trends', 'MQc', 'p'], ...trendTests.map((test) => [test.trends, test.statistic, test.p])]),
+      ...(tests.length > 0 ? [table([['trends', 'MQc', 'p'], ...tests])] : []),
     ];
   },
   rows: byNumber,

@@ -2,7 +2,7 @@
 
 import type { FitEachOptions, FitEachResult } from '../../bootstrap/each.ts';
 import type { Command } from '../command.ts';
-import { list, MODEL_FLAGS } from '../flags.ts';
+import { MODEL_FLAGS, names } from '../flags.ts';
 import { abridged, table } from '../text.ts';
 
 const namesIn = ({ fits }: FitEachResult): string[] => Object.keys(Object.values(fits)[0].params);
@@ -13,7 +13,7 @@ export const fitEach: Command<FitEachOptions, FitEachResult> = {
   example: 'fit-each data/west-german-invest-income-consumption.csv "log(each) ~ level + slope"',
   flags: [
     ...MODEL_FLAGS,
-    { usage: '--series <a,b>', help: 'the columns for which "each" stands (default all)', parse: list },
+    { usage: '--series <a,b>', help: 'the columns for which "each" stands (default all)', parse: names },
   ],
   run: async ({ description, table, options }) =>
     (await import('../../bootstrap/each.ts')).fitEach(await description(), await table(), options),

@@ -10,7 +10,10 @@ const KINDS = ['series', 'signal'] as const;
 /** The columns of a series or its signal, on the model's scale and then on the original one. */
 function bothScales(result: InterpolateResult, kind: (typeof KINDS)[number], name: string): Column[] {
   const original = columnsOf(result.original?.[kind][name] ?? {});
-  return [...columnsOf(result[kind][name]), ...original.map(([key, values]): Column => [`original ${key}`, values])];
+  return [
+    ...columnsOf(result[kind][name]),
+    ...original.map(([key, values]): Column => [`original${key[0].toUpperCase()}${key.slice(1)}`, values]),
+  ];
 }
 
 export const interpolate: Command<InterpolateOptions, InterpolateResult> = {

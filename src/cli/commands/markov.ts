@@ -1,7 +1,7 @@
 // kalmont markov
 
 import type { MarkovOptions, MarkovResult } from '../../methods/markov/index.ts';
-import { type Column, forecastTables, rowsOf, timeTable, wideRows } from '../columns.ts';
+import { type Column, forecastTables, rowsWithForecast, timeTable, wideRows } from '../columns.ts';
 import { type Command, named } from '../command.ts';
 import { LEVEL, MODEL_FLAGS, numeric, SEARCH_FLAGS, STEPS } from '../flags.ts';
 import { fittedBlocks } from '../text.ts';
@@ -23,7 +23,7 @@ export const markov: Command<MarkovOptions, MarkovResult> = {
     ...named(MODEL_FLAGS, 'family', 'trials', 'rows', 'seed'),
     ...SEARCH_FLAGS,
     STEPS,
-    LEVEL,
+    { ...LEVEL, needs: 'steps' },
   ],
   run: async ({ table, options }) => (await import('../../methods/markov/index.ts')).markov(await table(), options),
   print({ time, filtered, smoothed, forecast, ...fitted }) {
@@ -35,9 +35,10 @@ export const markov: Command<MarkovOptions, MarkovResult> = {
       ...ahead,
     ];
   },
-  *rows({ time, filtered, smoothed, forecast }) {
-    yield* wideRows(time, regimesOf(filtered, smoothed));
+  rows({ time, filtered, smoothed, forecast }) {
+    const past = regimesOf(filtered, smoothed);
+    if (!forecast) return wideRows(time, past);
     // Beyond the last row, the data so far are all the data.
-    if (forecast) yield* rowsOf(forecast.time, regimesOf(forecast.probabilities, forecast.probabilities));
+    return rowsWithForecast(time, past, regimesOf(forecast.probabilities, forecast.probabilities), forecast);
   },
 };

@@ -1,7 +1,7 @@
 // kalmont seasonal-adjustment
 
 import type { SeasonalAdjustmentOptions, SeasonalAdjustmentResult } from '../../methods/seasonal-adjustment/index.ts';
-import { type Bands, type Column, forecastTables, meansOf, rowsOf, timeTable, wideRows } from '../columns.ts';
+import { type Bands, type Column, forecastTables, meansOf, rowsWithForecast, timeTable, wideRows } from '../columns.ts';
 import type { Command } from '../command.ts';
 import { LEVEL, numeric, ROWS, SEARCH_FLAGS, STEPS } from '../flags.ts';
 import { fittedBlocks } from '../text.ts';
@@ -39,8 +39,8 @@ export const seasonalAdjustment: Command<SeasonalAdjustmentOptions, SeasonalAdju
     timeTable(result.time, partsOf(result)),
     ...forecastTables(result.forecast),
   ],
-  *rows({ forecast, ...result }) {
-    yield* wideRows(result.time, partsOf(result));
-    if (forecast) yield* rowsOf(forecast.time, partsOf(forecast));
+  rows({ forecast, ...result }) {
+    const [{ time }, past] = [result, partsOf(result)];
+    return forecast ? rowsWithForecast(time, past, partsOf(forecast), forecast) : wideRows(time, past);
   },
 };

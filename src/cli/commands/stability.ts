@@ -1,6 +1,7 @@
 // kalmont stability
 
 import type { StabilityOptions, StabilityResult } from '../../methods/stability/index.ts';
+import { stabilityFigures } from '../../report/methods.ts';
 import { type Column, meansOf, timeTable, wideRows } from '../columns.ts';
 import type { Command } from '../command.ts';
 import { LEVEL, ROWS } from '../flags.ts';
@@ -24,4 +25,5 @@ export const stability: Command<StabilityOptions, StabilityResult> = {
     return [timeTable(result.time, pathsOf(result)), `CUSUM ${figure(statistic)}, p = ${figure(p)}: ${verdict}`];
   },
   rows: (result) => wideRows(result.time, pathsOf(result)),
+  figures: stabilityFigures,
 };

@@ -1,6 +1,8 @@
 // kalmont varma
 
 import type { Outlook, VarmaOptions, VarmaResult } from '../../methods/varma/forecast.ts';
+import { processFigures } from '../../report/methods.ts';
+import { rowFigures } from '../../report/rows.ts';
 import { forecastRows, forecastTables } from '../columns.ts';
 import type { Command } from '../command.ts';
 import { FREQUENCIES, json, LEVEL, numbers, numeric, ROWS } from '../flags.ts';
@@ -41,4 +43,5 @@ export const varma: Command<VarmaOptions, VarmaResult> = {
   run: async ({ table, options }) => (await import('../../methods/varma/index.ts')).varma(await table(), options),
   print: (result) => outlookBlocks(result.series, result),
   rows: ({ forecast }) => forecastRows(forecast),
+  figures: (result) => [...rowFigures(forecastRows(result.forecast)), ...processFigures(result.series, result)],
 };

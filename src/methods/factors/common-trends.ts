@@ -123,7 +123,7 @@ export async function commonTrends(table: Table, options: CommonTrendsOptions = 
     if (!converged) context.warn(UNFINISHED);
     warnOfExactFits(series, fit.point, context);
     if (trends === shape.shocks)
-      context.warn(`All ${trends} shocks are trends, so no common cycle is left. Ask for fewer trends or more shocks.`);
+      context.warn('Every shock is a trend, so no common cycle is left. Ask for fewer trends or more shocks.');
 
     const states = smoothStates(shape, fit.point, fit.observed);
     const F = blockOf(states.mean, y.rows, shape.factors);

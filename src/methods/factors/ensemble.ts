@@ -66,6 +66,9 @@ const IDIOSYNCRATIC = 2 ** 30;
 
 const CHECKED_LAGS = 10;
 
+/** Members whose variance is this many times that of a forecast double its band. */
+const ADRIFT = 3;
+
 interface Joint {
   readonly summary: EnsembleResult['innovations'];
   /** For series i, each member's innovations: a drawn path of the common part, and fresh noise. */
@@ -149,6 +152,12 @@ export async function ensemble(table: Table, options: EnsembleOptions): Promise<
       const artificial = joint.draws(i).map((innovations) => rebuilt(station, innovations));
       members.push(await forecastMembers(station, artificial, horizons[i], context, fix));
       context.progress('refitting the series', i + 1, series.length);
+    }
+    const adrift = series.filter((_, i) => members[i].between[0] > ADRIFT * members[i].within[0]);
+    if (adrift.length > 0) {
+      context.warn(
+        `The members of ${quoted(adrift)} drift apart, so the band is over twice as wide as that of one forecast. For a series that wanders, use forecast.`,
+      );
     }
     const [{ model: longer, first, steps }] = horizons;
     return {

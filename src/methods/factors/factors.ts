@@ -85,6 +85,9 @@ export function shapeOf(
   const unused = (['order', 'tiedLags', 'loadingLags', 'steps'] as const).find((name) => isStatic && options[name]);
   if (unused)
     throw new InputError(`The method "${method}" is static, so it takes no ${unused}. Use "em" or "two-step".`);
+  const idle = (['iterations', 'tolerance'] as const).find((name) => options[name] !== undefined);
+  if (idle && (method === 'two-step' || method === 'pca'))
+    throw new InputError(`The method "${method}" has no EM, so it takes no ${idle}. Leave it out, or use "em".`);
   const loadingLags = wholeNumber('The number of lags in the loadings', options.loadingLags ?? 0, 0, 100);
   const order = wholeNumber('The order of the VAR', options.order ?? (isStatic ? 0 : 1), 0, 100);
   const wanted = options.factors ?? Math.ceil(chooseFactors(x, context) / (loadingLags + 1));

@@ -46,6 +46,13 @@ export function blockMaxima(table: Table, options: BlockMaximaOptions): Record<s
   const places = frame.time.map((label) => placeOf(label, per));
   const [first, last] = [places.find(Boolean), places.findLast(Boolean)];
   if (!first || !last) throw new InputError('The table has no day that belongs to a week. Give more rows.');
+  const counts = new Map<number, number>();
+  for (const place of places) if (place) counts.set(place.period, (counts.get(place.period) ?? 0) + 1);
+  if (!places.some((place) => place && counts.get(place.period) === place.days)) {
+    throw new InputError(
+      `No ${per} has a row for each of its days, so none has a maximum. Give daily data, with weekends.`,
+    );
+  }
   const length = last.period - first.period + 1;
   const series = seriesOf(table, frame, options);
   const maxima = (i: number): (number | null)[] => {

@@ -5,7 +5,7 @@ import { columnOf, type Dense, dense } from '../../math/dense.ts';
 import { maxAbs, mean, present, variance } from '../../math/vector.ts';
 import type { Label } from '../../model/calendar.ts';
 import { type Frame, frameOf, type Table } from '../../model/frame.ts';
-import { columnNamed } from '../../model/table.ts';
+import { columnNamed, isMissing, numberOf } from '../../model/table.ts';
 import { checkOptions } from '../../options.ts';
 import { countPresent } from '../arrays.ts';
 import { seriesSyntax } from '../sample.ts';
@@ -34,9 +34,16 @@ const FLAT = 1e-13;
 export const fromColumns = (columns: readonly ArrayLike<number>[]): Dense =>
   dense(columns[0].length, columns.length, (t, i) => columns[i][t]);
 
+const isText = (cells: Table[string]): boolean =>
+  !Array.prototype.some.call(cells, (cell) => Number.isFinite(numberOf(cell))) && !Array.from(cells).every(isMissing);
+
 /** The names of the series of a table: those that were asked for, or else all but the time. */
 export function seriesOf(table: Table, frame: Frame, { series }: PanelOptions): readonly string[] {
-  if (series === undefined) return frame.names.filter((name) => !frame.timeColumns.includes(name));
+  if (series === undefined) {
+    const all = frame.names.filter((name) => !frame.timeColumns.includes(name));
+    refuse(all, (i) => isText(table[all[i]]), 'text', 'Name the columns to use in "series"');
+    return all;
+  }
   const names: readonly string[] = Array.isArray(series)
     ? series
     : seriesSyntax(table, { series }).map((item) => (item.kind === 'name' ? item.name : item.text));

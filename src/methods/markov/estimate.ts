@@ -21,9 +21,12 @@ const COLLAPSED = 1e-10;
 function guesses({ count, own, shares }: Regimes, seed: number): Params[] {
   const sorted = shares.toSorted();
   const random = new Stream(seed);
+  const centre = mean(shares);
+  // Parts regimes whose quantiles are equal, and keeps a mean inside its range.
+  const nudge = 0.01 * Math.min(Math.abs(centre), Math.sqrt(variance(shares)));
   const guess = (rank: (i: number) => number, spread: (i: number) => number, leave: number): Params => {
     const entries = range(count).flatMap((i) => [
-      [`mean[${i + 1}]`, 0.8 * quantile(sorted, rank(i)) + 0.2 * mean(shares) * (1 - 0.01 / (i + 1))],
+      [`mean[${i + 1}]`, 0.8 * quantile(sorted, rank(i)) + 0.2 * (centre - nudge / (i + 1))],
       ...own.slice(1, 2).map(({ name, start }) => [`${name}[${i + 1}]`, start * spread(i)]),
       ...range(count).flatMap((j) => (i === j ? [] : [[`p[${i + 1},${j + 1}]`, leave / (count - 1)]])),
     ]);

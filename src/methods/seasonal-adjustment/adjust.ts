@@ -8,11 +8,13 @@ import { limits } from '../../limits.ts';
 import { LOG_2PI } from '../../math/special.ts';
 import { present } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
+import { column } from '../../model/block.ts';
 import type { Table } from '../../model/frame.ts';
 import type { Sample } from '../../model/sample.ts';
+import type { Model } from '../../model/structure.ts';
 import { levelOf, stepsOf } from '../../options.ts';
 import { plain, type Result } from '../../verbs/run.ts';
-import { normalBand, smooth } from '../../verbs/smooth.ts';
+import { type Band, normalBand, smooth } from '../../verbs/smooth.ts';
 import { type ComponentForecast, type Paths, pastAndFuture } from '../ahead.ts';
 import { autoregression } from '../autoregression/stationary.ts';
 import { periodOf } from '../given.ts';
@@ -37,7 +39,7 @@ export interface SeasonalAdjustmentResult extends Result, Fitted, Paths {
   readonly irregular: (number | null)[];
   /** Of the irregular's autoregression of least AIC. */
   readonly spectrum?: Spectrum;
-  readonly forecast?: ComponentForecast;
+  readonly forecast?: ComponentForecast & Band;
 }
 
 function priorOf(options: SeasonalAdjustmentOptions): Prior {
@@ -51,8 +53,18 @@ function priorOf(options: SeasonalAdjustmentOptions): Prior {
   return { period, order: wholeNumber('The order', options.order ?? 2, 1, 3), seasonalOrder, trendWeight, sumWeight };
 }
 
+function checkFuture({ structure, time }: Model, first: number): void {
+  for (const [name, values] of structure.columns) {
+    const step = values.subarray(first).findIndex(Number.isNaN);
+    if (step < 0) continue;
+    throw new InputError(
+      `"${name.slice(column('').length)}" has no value for ${time[first + step]}, step ${step + 1} of the forecast. Give it in further rows, and end "rows" at the last observation.`,
+    );
+  }
+}
+
 /** The series is the signal plus the noise. */
-function forecastOf({ series }: Sample, future: Paths, noise: number, level: number): ComponentForecast {
+function forecastOf({ series }: Sample, future: Paths, noise: number, level: number): ComponentForecast & Band {
   const { mean, sd } = future.components.signal;
   const centre = Float64Array.from(mean, (value) => value ?? Number.NaN);
   const variance = Float64Array.from(sd, (value) => (value ?? Number.NaN) ** 2 + noise ** 2);
@@ -77,6 +89,7 @@ export async function seasonalAdjustment(
     );
   }
   const { joint, zeros } = modelsOf(sample, prior, effects);
+  checkFuture(joint, y.length);
   return runOn(sample, options, async (context) => {
     const coordinates = coordinatesFor(joint.structure, options, have);
     checkEstimable({ ...joint, series: sample.series }, coordinates);

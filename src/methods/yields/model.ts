@@ -5,6 +5,8 @@ import { square, variable } from '../../expr/graph.ts';
 import { columnOf } from '../../math/dense.ts';
 import { mean, present, range } from '../../math/vector.ts';
 import { block, diagonal, sumOf } from '../../model/block.ts';
+import { instantOf, type Label } from '../../model/calendar.ts';
+import { DAY } from '../../model/dates.ts';
 import type { Future, Table } from '../../model/frame.ts';
 import { parameter, SD } from '../../model/parameters.ts';
 import type { Sample } from '../../model/sample.ts';
@@ -14,6 +16,8 @@ import { sampleFor } from '../sample.ts';
 import { type Curve, curveBlock, type Factor, factorsOf, PROCESSES, type ProcessName } from './factors.ts';
 
 const MOST_FACTORS = 5;
+
+const MONTH = (365.25 / 12) * DAY;
 
 export interface VasicekModelOptions {
   /** Continuously compounded annual yields, one series for each maturity. */
@@ -46,16 +50,24 @@ function maturitiesOf({ series }: Sample, given: VasicekModelOptions['maturities
   const found =
     given ??
     series.map((name) => {
-      const [, count, unit] = /(\d+(?:\.\d+)?)([my])$/i.exec(name) ?? [];
+      const [, count, unit] = /(\d+(?:\.\d+)?)[ _-]?(m|mo|months?|y|yr|years?)$/i.exec(name) ?? [];
       return Number(count) / (/m/i.test(unit) ? 12 : 1);
     });
   if (found.length === series.length && found.every?.((tau) => Number.isFinite(tau) && tau > 0)) return found;
   throw new InputError(`Give "maturities": a positive number of years for each of ${quoted(series)}.`);
 }
 
+/** The rows in a year, if the dates are a whole number of months apart, on whichever day. */
+function frequencyOf(time: readonly Label[]): number {
+  if (time.some((label) => typeof label === 'number')) return Number.NaN;
+  const starts = time.map(instantOf);
+  const months = starts.slice(1).map((start, t) => (start - starts[t]) / MONTH);
+  const usual = Math.round(months[0]);
+  return months.every((step) => Math.abs(step - usual) < 0.25) ? 12 / usual : Number.NaN;
+}
+
 function rowsInYear({ time }: Sample, given: number | undefined): number {
-  const all = (pattern: RegExp): boolean => time.every((label) => pattern.test(String(label)));
-  const found = given ?? (all(/^\d{4}-\d\d$/) ? 12 : all(/^\d{4}-?Q\d$/) ? 4 : Number.NaN);
+  const found = given ?? frequencyOf(time);
   if (Number.isFinite(found) && found > 0) return found;
   throw new InputError('Give "period": the positive number of rows in a year, such as 12 or 52.');
 }
@@ -71,6 +83,9 @@ export function affineOf(data: Table, options: CurveOptions, future?: Future): A
   const sample = sampleFor(data, options, future);
   const { series, y } = sample;
   const processes = processesOf(options, series.length);
+  if (options.correlated && processes.filter((name) => name === 'vasicek').length < 2) {
+    throw new InputError('"correlated" needs two vasicek factors or more. Ask for more factors, or leave it out.');
+  }
   const curve = {
     maturities: maturitiesOf(sample, options.maturities),
     step: 1 / rowsInYear(sample, options.period),
