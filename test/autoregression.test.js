@@ -240,3 +240,8 @@ it('takes a list of headings as they stand, a minus as a minus, and no formula',
   expect(found.mean[2]).toBeGreaterThan(100);
   await expect(autoregression(data, { series: 'a ~ ar(2)' })).rejects.toThrow(/is a formula/);
 });
+
+it('refuses a time-varying fit of a series that follows its lag exactly', async () => {
+  const y = indices(40).map((t) => t % 2);
+  await expect(varyingAutoregression({ y }, { series: 'y', order: 1 })).rejects.toThrow(/explains "y" exactly/);
+});

@@ -148,6 +148,18 @@ describe('smoothness priors', () => {
     await expect(seasonalAdjustment({ y }, { series: 'y', period: 24 })).rejects.toThrow(/needs 50 observations/);
   });
 
+  it('refuses to fit a series with no irregular, but splits it at given parameters', async () => {
+    const exact = { y: indices(n).map((t) => 10 + t + [1, -1, 3, -3][t % 4]) };
+    const options = { series: 'y', period: 4 };
+    await expect(seasonalAdjustment(exact, options)).rejects.toThrow(/explains "y" exactly/);
+    const { adjusted } = await seasonalAdjustment(exact, { ...options, fix: { weight: 1, 'noise.sd': 1 } });
+    expectNear(
+      adjusted,
+      indices(n).map((t) => 10 + t),
+      1e-9,
+    );
+  });
+
   it('forecasts with a regressor only where the table has its values', async () => {
     const data = { y, x: indices(n).map((t) => Math.sin(t * t)) };
     const options = { series: 'y', period: 4, effects: 'x', steps: 2, fix: { weight: 3 } };

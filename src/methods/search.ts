@@ -3,7 +3,8 @@
 import type { Context } from '../engine/context.ts';
 import { InputError } from '../errors.ts';
 import { Coordinates } from '../estimate/coordinates.ts';
-import { highest } from '../estimate/gaussian.ts';
+import { checkDegenerate } from '../estimate/degenerate.ts';
+import { checkEstimable, highest } from '../estimate/gaussian.ts';
 import { type Estimate, estimateAt, maximise, type Summit, startsOf } from '../estimate/maximise.ts';
 import { score } from '../kalman/score.ts';
 import { driveWithPauses, type Evaluation } from '../math/optimise.ts';
@@ -33,6 +34,13 @@ export function coordinatesFor(
   throw new InputError(
     `${Math.max(observations, 0)} usable observations are too few for ${coordinates.size} parameters. Give more rows, or a smaller model.`,
   );
+}
+
+/** Throws if the first series of a model, without the penalties beside it, leaves nothing to estimate. */
+export function checkFirstSeries(joint: Model, coordinates: Coordinates): void {
+  const own = { ...joint, series: joint.series.slice(0, 1) };
+  checkEstimable(own, coordinates);
+  if (coordinates.size > 0) checkDegenerate(own, coordinates, coordinates.natural(startsOf(coordinates)[0]));
 }
 
 /** How a search may be steered: where it starts, and which of the summits that it reaches is the estimate. */

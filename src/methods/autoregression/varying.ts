@@ -1,7 +1,7 @@
 // An autoregression whose coefficients move smoothly, and its changing spectrum.
 
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
-import { checkEstimable, diffuseStates } from '../../estimate/gaussian.ts';
+import { diffuseStates } from '../../estimate/gaussian.ts';
 import { mul } from '../../expr/graph.ts';
 import { score } from '../../kalman/score.ts';
 import { dense } from '../../math/dense.ts';
@@ -20,7 +20,15 @@ import { type Criteria, criteriaOf } from '../../verbs/fit.ts';
 import { type Band, type SmoothResult, smooth } from '../../verbs/smooth.ts';
 import { required } from '../given.ts';
 import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
-import { coordinatesFor, type Fitted, fittedOf, penalisedScore, type SearchOptions, search } from '../search.ts';
+import {
+  checkFirstSeries,
+  coordinatesFor,
+  type Fitted,
+  fittedOf,
+  penalisedScore,
+  type SearchOptions,
+  search,
+} from '../search.ts';
 import { processOf } from '../varma/process.ts';
 import { gridOf, spectrumOf } from '../varma/spectrum.ts';
 import type { Centred } from './stationary.ts';
@@ -129,7 +137,7 @@ export async function varyingAutoregression(
     y.cols > 1 ? penalisedScore(joint, prior, theta) : score(joint, theta);
   return runOn(sample, options, async (context) => {
     const coordinates = coordinatesFor(joint.structure, options, seen.length - order);
-    checkEstimable({ ...joint, series: sample.series }, coordinates);
+    checkFirstSeries(joint, coordinates);
     const estimate = await search(coordinates, evaluate, options.params, context);
     // A penalty makes the prior of the coefficients proper.
     const diffuse = y.cols > 1 ? 0 : diffuseStates(joint);

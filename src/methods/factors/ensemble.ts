@@ -138,8 +138,10 @@ export async function ensemble(table: Table, options: EnsembleOptions): Promise<
     if (options.factors !== undefined) checkFactors(panel, options.factors);
     const horizons = models.map((one) => horizonOf(one, { steps: options.steps ?? 12 }));
     const stations: Station[] = [];
-    for (const one of models) {
-      stations.push(await fitStation(one, options, context));
+    for (const [i, one] of models.entries()) {
+      const own = context.child(context.seed);
+      stations.push(await fitStation(one, options, own));
+      for (const warning of own.warnings) context.warn(`"${series[i]}": ${warning}`);
       context.progress('fitting the series', stations.length, series.length);
     }
     const stuck = series.filter((_, i) => !stations[i].converged);

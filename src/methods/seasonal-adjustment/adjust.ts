@@ -1,7 +1,6 @@
 // Bayesian seasonal adjustment, with the weight of the smoothness prior chosen by minimum ABIC.
 
 import { InputError, wholeNumber } from '../../errors.ts';
-import { checkEstimable } from '../../estimate/gaussian.ts';
 import { parseSyntax, summands } from '../../expr/syntax.ts';
 import { filterAll } from '../../kalman/filter.ts';
 import { limits } from '../../limits.ts';
@@ -19,7 +18,15 @@ import { type ComponentForecast, type Paths, pastAndFuture } from '../ahead.ts';
 import { autoregression } from '../autoregression/stationary.ts';
 import { periodOf } from '../given.ts';
 import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
-import { coordinatesFor, type Fitted, fittedOf, penalisedScore, type SearchOptions, search } from '../search.ts';
+import {
+  checkFirstSeries,
+  coordinatesFor,
+  type Fitted,
+  fittedOf,
+  penalisedScore,
+  type SearchOptions,
+  search,
+} from '../search.ts';
 import type { Spectrum } from '../varma/spectrum.ts';
 import { modelsOf, type Prior } from './model.ts';
 
@@ -51,6 +58,16 @@ function priorOf(options: SeasonalAdjustmentOptions): Prior {
       throw new InputError(`The ${name} weight must be positive, not ${value}.`);
   }
   return { period, order: wholeNumber('The order', options.order ?? 2, 1, 3), seasonalOrder, trendWeight, sumWeight };
+}
+
+/** An irregular that follows exactly from its own past, as one of zeros does, has none. */
+async function spectrumOf(irregular: (number | null)[]): Promise<Spectrum | undefined> {
+  try {
+    return (await autoregression({ irregular }, { series: 'irregular', gaps: 'mean', steps: 1 })).spectrum;
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
 }
 
 function checkFuture({ structure, time }: Model, first: number): void {
@@ -92,7 +109,7 @@ export async function seasonalAdjustment(
   checkFuture(joint, y.length);
   return runOn(sample, options, async (context) => {
     const coordinates = coordinatesFor(joint.structure, options, have);
-    checkEstimable({ ...joint, series: sample.series }, coordinates);
+    checkFirstSeries(joint, coordinates);
     const estimate = await search(coordinates, (theta) => penalisedScore(joint, zeros, theta), options.params, context);
     const fitted = fittedOf(coordinates, estimate, context);
     const [above, below] = [joint, zeros].map((model) => filterAll(bind(model, estimate.theta), model.y).count);
@@ -101,7 +118,7 @@ export async function seasonalAdjustment(
     const less = (...names: string[]): (number | null)[] =>
       plain(y.map((value, t) => names.reduce((rest, name) => rest - (components[name]?.mean[t] ?? 0), value)));
     const irregular = less('signal');
-    const { spectrum } = await autoregression({ irregular }, { series: 'irregular', gaps: 'mean', steps: 1 });
+    const spectrum = await spectrumOf(irregular);
     const abic = -2 * fitted.loglik - (above - below) * (1 + LOG_2PI);
     const adjusted = less('seasonal', 'effects');
     const forecast = steps > 0 && { forecast: forecastOf(sample, future, fitted.params['noise.sd'], level) };
