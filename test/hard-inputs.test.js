@@ -149,3 +149,18 @@ it('finds the peak of an autoregression in noise where its last lag is zero', as
   expect(loglik).toBeCloseTo(-637.0387845, 6);
   expect(params['ar.2']).toBeCloseTo(0, 4);
 });
+
+it.each([
+  ['negbin', 'size', 'poisson', {}],
+  ['student', 'df', undefined, { 'noise.sd': 2 }],
+])('takes %s to its limit as %s grows without bound', async (family, name, limit, own) => {
+  const data = { y: [0, 3, 1, 7, 12, 9, 1, 0, 2, 8] };
+  const at = (which, more) =>
+    loglik(model('y ~ level', data, { family: which }), { params: { 'level.sd': 0.3, ...own, ...more } });
+  const exact = await at(limit);
+  for (const value of [1e9, 1e15, 1e25]) {
+    const far = await at(family, { [name]: value });
+    expect(Math.abs(far.loglik - exact.loglik)).toBeLessThan(4 * Math.hypot(far.mcse, exact.mcse));
+    expect(far.warnings).toEqual([]);
+  }
+});

@@ -35,7 +35,7 @@ export const operators = {
   coshRest: (x: number): number => (Math.abs(x) < 1 ? everyOtherTerm(x, 2) : Math.cosh(x) - 1),
   sinhRest: (x: number): number => (Math.abs(x) < 1 ? everyOtherTerm(x, 3) : Math.sinh(x) - x),
   /** log(1 + x) − x. */
-  logRest: (x: number): number => Math.log1p(x) - x,
+  logRest: (x: number): number => (Math.abs(x) < 1e-5 ? x * x * (x / 3 - 0.5) : Math.log1p(x) - x),
   /** Comparisons are 1 if true and 0 if false. */
   less: (x: number, y: number): number => (x < y ? 1 : 0),
   equal: (x: number, y: number): number => (x === y ? 1 : 0),

@@ -22,9 +22,17 @@ const EXPECTED = ['expected', 'exp(signal)'] as const;
 
 const logOfCount = (y: number): number => Math.log(y + 0.5);
 
+/**
+ * log Γ(a + h) − log Γ(a). Data that are Poisson or normal send `size` or `df` towards infinity, where a search would
+ * climb the rounding error of that difference. There Stirling's series is exact with one term.
+ */
+const logRising = (a: string, h: string): string =>
+  `if(${a} < 1e5, lgamma(${a} + ${h}) - lgamma(${a}),
+    ${h} * (log(${a}) - 1) + (${a} + ${h} - 0.5) * log1p(${h} / (${a})) + (1 / (${a} + ${h}) - 1 / (${a})) / 12)`;
+
 /** The log-density of a Student's t of variance 1 at `z`. */
 export const unitStudent = (z: string): string =>
-  `lgamma((df + 1) / 2) - lgamma(df / 2) - log((df - 2) * pi) / 2 - (df + 1) / 2 * log1p((${z})^2 / (df - 2))`;
+  `${logRising('df / 2', '0.5')} - log((df - 2) * pi) / 2 - (df + 1) / 2 * log1p((${z})^2 / (df - 2))`;
 
 export const families = {
   /** Used only beside other families: a model that is Gaussian throughout has H instead. */
@@ -43,8 +51,7 @@ export const families = {
     link: logOfCount,
   },
   negbin: {
-    logDensity:
-      'lgamma(y + size) - lgamma(size) - lgamma(y + 1) - y * softplus(log(size) - signal) - size * softplus(signal - log(size))',
+    logDensity: `${logRising('size', 'y')} - lgamma(y + 1) - y * softplus(log(size) - signal) - size * softplus(signal - log(size))`,
     support: 'count',
     law: ['negbin', 'exp(signal)', 'size'],
     derived: EXPECTED,

@@ -72,7 +72,14 @@ export class Lanes {
     return this.op('mul', this.op(op, e, this.op('div', 1, e)), 0.5);
   }
 
-  /** The small functions are plain differences here: f64 has the digits that they lose. */
+  /** log(1 + x) − x. Near zero it takes the series, as a huge `df` or `size` would magnify the rounding of 1 + x. */
+  private logRest(x: Code): Code {
+    const series = this.op('mul', this.op('mul', x, x), this.polynomial([1 / 5, -1 / 4, 1 / 3, -1 / 2], x));
+    const plain = this.op('sub', this.log(this.op('add', x, 1)), x);
+    return this.op('choose', series, plain, this.op('less', this.op('abs', x), 1e-3));
+  }
+
+  /** The other small functions are plain differences here: f64 has the digits that they lose. */
   private operator(op: Operator, args: readonly Code[]): Code {
     const [x, y, z] = args;
     switch (op) {
@@ -97,7 +104,7 @@ export class Lanes {
       case 'log1p':
         return this.log(this.op('add', x, 1));
       case 'logRest':
-        return this.op('sub', this.operator('log1p', args), x);
+        return this.logRest(x);
       case 'coshRest':
         return this.op('sub', this.hyperbolic('add', x), 1);
       case 'sinhRest':

@@ -23,7 +23,6 @@ import {
   REAL,
 } from '../../model/parameters.ts';
 import { type Filtered, filterChain, smoothChain, stationaryOf } from './chain.ts';
-import { LARGE, LARGE_DENSITIES } from './large.ts';
 
 /** For each family: its signal and its variance, in terms of the `mean` of one trial. */
 const MOMENTS: Record<FamilyName, readonly [signal: string, variance: string]> = {
@@ -73,8 +72,6 @@ export class Regimes {
   readonly shares: Float64Array;
   /** From one regime's parameters and [y, trials]: the log-density and then its slopes. */
   private readonly density: Compiled;
-  /** The same where the last of those parameters is large. */
-  private readonly largeDensity: Compiled;
   private readonly variance: Expr;
 
   constructor(
@@ -89,10 +86,7 @@ export class Regimes {
     const values = Object.fromEntries([...names, 'trials'].map((name) => [name, variable(name)]));
     const [signal, spread] = MOMENTS[family].map((source) => expression(source, values));
     const { logDensity } = densityOf(family, { ...values, signal });
-    const compiled = (form: Expr): Compiled => compile([form, ...gradient(form, names)], [names, [OBSERVED, 'trials']]);
-    const large = LARGE_DENSITIES[family];
-    this.density = compiled(logDensity);
-    this.largeDensity = large ? compiled(expression(large, { ...values, y: variable(OBSERVED) })) : this.density;
+    this.density = compile([logDensity, ...gradient(logDensity, names)], [names, [OBSERVED, 'trials']]);
     this.variance = spread;
     const exits = range(count).map((i) => this.othersOf(i).map((j) => `p[${i + 1},${j + 1}]`));
     this.constraints = exits.map(leaving);
@@ -150,12 +144,11 @@ export class Regimes {
     const [out, seen] = [new Float64Array(1 + own.length), new Float64Array(2)];
     for (let i = 0; i < count; i++) {
       const values = rowOf(this.rowsOf(theta), i);
-      const density = values[own.length - 1] > LARGE ? this.largeDensity : this.density;
       for (let t = 0, e = i; t < y.length; t++, e += count) {
         if (Number.isNaN(y[t])) continue;
         seen[0] = y[t];
         seen[1] = trials[t];
-        logs.data[e] = density(out, values, seen)[0];
+        logs.data[e] = this.density(out, values, seen)[0];
         for (let j = 0; j < own.length; j++) slopes.data[e * own.length + j] = out[1 + j];
       }
     }
