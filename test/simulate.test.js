@@ -265,7 +265,7 @@ it.each([
   [{ reduce: 'run' }, /threshold/],
   [{ draws: 0 }, /number of draws/],
   [{ draws: 1e6 }, /too many to hold/],
-  [{ from: 1700 }, /no time "1700"/],
+  [{ from: 1700 }, /No row has the time "1700"/],
   [{ from: 1900, to: 1890 }, /back to 1890/],
   [{ start: { slope: 0 } }, /no state "slope"/],
   [{ reduce: 'sum', probabilities: [50] }, /between 0 and 1/],
@@ -275,4 +275,11 @@ it.each([
     name: 'InputError',
     message: expect.stringMatching(message),
   });
+});
+
+it('takes a month for the row that is dated at its end', async () => {
+  const date = ['2012-01-31', '2012-02-29', '2012-03-31', '2012-04-30'];
+  const monthly = model('y ~ level', { date, y: [1, 3, 2, 5] });
+  const { time } = await simulate(monthly, { params: NILE, from: '2012-02', to: '2012-03' });
+  expect(time).toEqual(date.slice(1, 3));
 });

@@ -5,7 +5,7 @@ import { smoothedMarginals } from '../kalman/moments.ts';
 import { limits } from '../limits.ts';
 import { type Dense, dense } from '../math/dense.ts';
 import { selection } from '../math/sparse.ts';
-import type { Label } from '../model/calendar.ts';
+import { type Label, rowAt } from '../model/calendar.ts';
 import type { Table } from '../model/frame.ts';
 import { type HorizonOptions, horizonOf } from '../model/horizon.ts';
 import type { Model } from '../model/structure.ts';
@@ -43,20 +43,12 @@ export interface Setting {
   readonly disturbances?: Table;
 }
 
-function rowAt({ time }: Model, label: Label): number {
-  const row = time.findIndex((other) => String(other) === String(label));
-  if (row >= 0) return row;
-  throw new InputError(
-    `There is no time "${label}". Choose one from ${time[0]} to ${time.at(-1)}, or give more steps.`,
-  );
-}
-
 export function settingOf(past: Model, options: PathOptions, usualDraws: number): Setting {
   const ahead = options.steps !== undefined || options.future !== undefined;
   const { model, first, steps } = ahead ? horizonOf(past, options) : { model: past, first: 0, steps: past.y.rows };
   const { conditional = ahead, start = {}, disturbances } = options;
-  const from = options.from === undefined ? first : rowAt(model, options.from);
-  const to = options.to === undefined ? first + steps : rowAt(model, options.to) + 1;
+  const from = options.from === undefined ? first : rowAt(model.time, options.from);
+  const to = options.to === undefined ? first + steps : rowAt(model.time, options.to) + 1;
   if (from >= to) {
     throw new InputError(
       `The paths would run from ${model.time[from]} back to ${model.time[to - 1]}. Correct from or to.`,
