@@ -10,6 +10,7 @@ import type { Model } from '../model/structure.ts';
 import { checkSampling, type SamplingOptions, USUAL_MCSE } from './options.ts';
 import { pairsOf } from './pairs.ts';
 import { HEAVY_TAIL, warnOfTail } from './pareto.ts';
+import { unreached } from './reach.ts';
 import {
   approximationFor,
   chooseDevice,
@@ -110,8 +111,14 @@ export async function weigh(
       `Single precision is off by about ${error.toPrecision(2)} in this log-density, which mcse now includes. Use device "cpu".`,
     );
   }
-  const likelihood = { ...estimate, mcse: Math.hypot(found.mcse, floor, inaccurate ? error : 0) };
-  if (draws === undefined && !inaccurate && likelihood.mcse > wanted) {
+  const seen = Math.hypot(found.mcse, floor, inaccurate ? error : 0);
+  const missed = unreached(first.approximation, found.draws);
+  const likelihood = { ...estimate, mcse: missed > seen / 3 ? seen + missed : seen };
+  if (likelihood.mcse > Math.max(seen, wanted)) {
+    context.warn(
+      'Part of the posterior lies beyond the draws, as when an outlier may be followed or ignored. So loglik is too low, mcse allows for that only roughly, and sds may be too small. Compare a run with the outliers left empty.',
+    );
+  } else if (draws === undefined && !inaccurate && seen > wanted) {
     context.warn(
       `Drawing stopped at an mcse of ${likelihood.mcse.toPrecision(2)}, short of ${wanted}. Ask for more draws, or for that mcse.`,
     );
