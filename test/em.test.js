@@ -204,6 +204,15 @@ describe('a fit by EM', () => {
     for (const term of ['level', 'noise']) expect(root(covarianceOf(term, names, path[100]))).toBeDefined();
   });
 
+  it.each(['em', 'ml'])('names a series that is all but the sum of two others, with the method %s', async (method) => {
+    const stream = new Stream(5);
+    const [a, b] = [0, 0].map((level) => range(20).map(() => (level += stream.normal()) + stream.normal()));
+    const total = a.map((value, t) => value + b[t] + 1e-5 * stream.normal());
+    await expect(fit(model('[a, b, total] ~ level', { a, b, total }), { method })).rejects.toThrow(
+      /"total" follows almost exactly from "a" and "b"/,
+    );
+  });
+
   it('names the parameters that a model leaves unidentified', async () => {
     const scaleFree = {
       ...physicians,

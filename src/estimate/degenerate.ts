@@ -1,12 +1,13 @@
 // Models whose likelihood has no single peak: collinear coefficients, and series that are explained exactly.
 
-import { InfeasibleError, InputError } from '../errors.ts';
+import { InfeasibleError, InputError, quoted } from '../errors.ts';
 import { derivatives } from '../expr/derivative.ts';
 import { is, variablesOf } from '../expr/graph.ts';
 import { filteredMarginals } from '../kalman/moments.ts';
 import { accurateFilter } from '../kalman/root-filter.ts';
 import { columnOf, dense } from '../math/dense.ts';
-import { addScaled, maxAbs, present, range } from '../math/vector.ts';
+import { leastSquares } from '../math/regression.ts';
+import { addScaled, dot, maxAbs, present, range } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import { type Block, block, diagonal, type Entry, entry, sumOf } from '../model/block.ts';
 import type { Model } from '../model/structure.ts';
@@ -71,4 +72,23 @@ export function checkDegenerate(model: Model, coordinates: Coordinates, theta: F
       `"${title}" explains "${name}" exactly, so there is no variance to fit. Drop a term, or give params.`,
     );
   });
+}
+
+/** A series that others give to within this share of its changes has correlations within a millionth of singular. */
+const ALIKE = 1.5e-3;
+
+/** Throws if a series all but repeats another, or a sum of those before it. It explains a fit that went wrong. */
+export function checkDistinct({ y, series }: Model): void {
+  const change = (t: number, i: number): number => y.data[(t + 1) * y.cols + i] - y.data[t * y.cols + i];
+  for (let i = 1; i < y.cols; i++) {
+    for (const others of [...range(i).map((j) => [j]), range(i)]) {
+      const times = range(y.rows - 1).filter((t) => [i, ...others].every((j) => !Number.isNaN(change(t, j))));
+      const [X, Y] = [others, [i]].map((own) => dense(times.length, own.length, (k, j) => change(times[k], own[j])));
+      const left = times.length > others.length + 3 && leastSquares(X, Y)?.residuals.data;
+      if (!left || !(dot(left, left) < ALIKE ** 2 * dot(Y.data, Y.data))) continue;
+      throw new InputError(
+        `The fit found no clear peak: "${series[i]}" follows almost exactly from ${quoted(others.map((j) => series[j]))}, so their covariance is singular. Drop it, or model what is left of it, such as the difference.`,
+      );
+    }
+  }
 }

@@ -3,6 +3,7 @@
 import type { Context, RunOptions } from '../engine/context.ts';
 import { ComputationError, InputError, oneOf } from '../errors.ts';
 import { Coordinates } from '../estimate/coordinates.ts';
+import { checkDistinct } from '../estimate/degenerate.ts';
 import { fitByEm } from '../estimate/em/fit.ts';
 import { emStep } from '../estimate/em/step.ts';
 import { checkEstimable, fitGaussian } from '../estimate/gaussian.ts';
@@ -49,10 +50,15 @@ export async function estimate(model: Model, options: ModelRunOptions, context: 
     return fitSimulated(model, coordinates, context, { ...options, params });
   }
   const starts = startsOf(coordinates, params);
-  const first = byEm
-    ? await fitByEm(model, coordinates, emStep(model, coordinates), starts, context)
-    : await fitGaussian(model, coordinates, context, params);
+  const search = byEm
+    ? fitByEm(model, coordinates, emStep(model, coordinates), starts, context)
+    : fitGaussian(model, coordinates, context, params);
+  const first = await search.catch((error) => {
+    if (error instanceof ComputationError) checkDistinct(model);
+    throw error;
+  });
   const found = withLinksOnBoundary(model.structure, await offSaddles(model, coordinates, first, context));
+  if (!found.converged || !found.covariance) checkDistinct(model);
   if ((byEm || model.series.length > 1) && isSuspect(model.structure, found))
     checkIdentified(model, coordinates, starts[0]);
   return found;
