@@ -30,16 +30,20 @@ function lineOf(walk: Walk, { ancestors, stride }: Walked, member: number): numb
   return line;
 }
 
-/** Paths of the quantities, from the time `from` on. The pool is large enough for few of them to be the same. */
+/**
+ * Paths of the quantities, from the time `from` on. The pool is large enough for few of them to be the same. It has at
+ * least `fewest` pairs, so that even a single path is one of the posterior.
+ */
 export async function* posteriorPaths(
   { sampler, likelihood, offset }: Weighed,
   wanted: Quantities,
   draws: number,
   context: Context,
   from = 0,
+  fewest = 2048,
 ): AsyncGenerator<PathBatch> {
   const standardised = new Standardised(sampler.approximation, wanted);
-  const pool = Math.max(draws * Math.min(likelihood.draws / likelihood.ess, LARGEST_POOL), 2048);
+  const pool = Math.max(draws * Math.min(likelihood.draws / likelihood.ess, LARGEST_POOL), fewest);
   const run = runOf(sampler, Math.min(Math.ceil(pool), TRIAL_ITEMS / 2));
   const { walk } = pairsOf(sampler.approximation, run, standardised.emitter);
 

@@ -4,7 +4,7 @@ import type { Context } from '../engine/context.ts';
 import { WALK_GAIN } from '../engine/walk/task.ts';
 import { probability, wholeNumber } from '../errors.ts';
 import { Stream } from '../math/random.ts';
-import { addScaled, mean, quantile, range, tabulate, variance } from '../math/vector.ts';
+import { addScaled, mean, quantile, range, tabulate } from '../math/vector.ts';
 import type { Horizon } from '../model/horizon.ts';
 import { drawerOn, lawOf, momentsOf } from '../sampling/laws.ts';
 import { weighModel } from '../sampling/likelihood.ts';
@@ -28,7 +28,7 @@ export interface Risk {
 const USUAL_DRAWS = 40_000;
 
 /** The most numbers that a forecast's draws may come to. */
-const MOST_VALUES = 2e8;
+const MOST_VALUES = 7e7;
 
 /** The streams of observation noise are parted from those of the states. */
 const NOISE = 2 ** 31;
@@ -57,47 +57,60 @@ export async function forecastBySampling(
   const model = { ...whole, y: { rows: first + steps, cols, data: data.subarray(0, (first + steps) * cols) } };
   const { densities } = model.structure;
   const [probabilities, tail] = [probabilitiesOf(options), probability('The tail', options.tail ?? 0.05)];
-  const most = Math.floor(MOST_VALUES / (3 * steps * cols));
+  const most = Math.floor(MOST_VALUES / (steps * cols));
   const draws = wholeNumber(
     `For ${steps} steps, the number of draws`,
     options.draws ?? Math.min(USUAL_DRAWS, most),
     4,
     most,
   );
+  if (options.draws === undefined && draws < USUAL_DRAWS / 10) {
+    context.warn(`${steps} steps leave room for only ${draws} draws, so the quantiles are rough. Ask for fewer steps.`);
+  }
   const laws = densities.map((density) => lawOf(density, 'A forecast'));
   await context.gpu(3e-8 * draws * model.y.rows, WALK_GAIN);
   const weighed = await weighModel(model, theta, context, { ...options, draws: undefined });
-  const wanted = laws.flatMap((law, i) =>
-    [...momentsOf(law), ...law.args].map((expr) => [densities[i], expr] as const),
+  const needed = laws.map((law) => [...momentsOf(law), ...law.args]);
+  // A count's mean is also its variance and its law's argument, and is emitted once.
+  const wanted = needed.flatMap((exprs, i) => [...new Set(exprs)].map((expr) => [densities[i], expr] as const));
+  const places = needed.map((exprs, i) =>
+    exprs.map((expr) => wanted.findIndex(([density, one]) => density === densities[i] && one === expr)),
   );
   const quantities = withSignals(weighed.sampler.approximation.target.system, wanted);
 
-  const stores = laws.map(() => range(3).map(() => range(steps).map(() => new Float64Array(draws))));
-  for await (const batch of posteriorPaths(weighed, quantities, draws, context, first)) {
-    for (let k = 0; k < batch.count; k++) {
-      const draw = drawerOn(new Stream(context.seed, batch.first + k, NOISE));
+  // For each series: its draws, as [step][draw]; and at each step the running mean of their means, the sum of squares
+  // about that, and the sum of their variances.
+  const stores = laws.map(() => [draws, 1, 1, 1].map((size) => new Float64Array(size * steps)));
+  for await (const { first: done, count, values } of posteriorPaths(weighed, quantities, draws, context, first, 0)) {
+    const own = places.map((list) => list.map((q) => values[q]));
+    for (let k = 0; k < count; k++) {
+      const draw = drawerOn(new Stream(context.seed, done + k, NOISE));
       laws.forEach(({ kind }, i) => {
-        const own = batch.values.filter((_, q) => wanted[q][0] === densities[i]);
-        for (let h = 0; h < steps; h++) {
-          const [centre, spread, ...args] = own.map((values) => values[h * batch.count + k]);
-          for (const [j, value] of [draw(kind, args), centre, spread].entries())
-            stores[i][j][h][batch.first + k] = value;
+        const [[centres, spreads, ...args], [drawn, means, squares, variances]] = [own[i], stores[i]];
+        const now = args.map(() => 0);
+        for (let h = 0, at = k; h < steps; h++, at += count) {
+          for (let j = 0; j < args.length; j++) now[j] = args[j][at];
+          drawn[h * draws + done + k] = draw(kind, now);
+          const change = centres[at] - means[h];
+          means[h] += change / (done + k + 1);
+          squares[h] += change * (centres[at] - means[h]);
+          variances[h] += spreads[at];
         }
       });
     }
   }
   const hasRisk = options.tail !== undefined || densities.some(({ logVariance }) => logVariance !== undefined);
-  return stores.map(([values, centres, spreads], i) => {
-    const sorted = values.map((one) => one.toSorted());
+  return stores.map(([drawn, means, squares, variances]) => {
+    const at = (h: number): Float64Array => drawn.subarray(h * draws, (h + 1) * draws);
+    // The risk is that of each draw's own sum, so it comes before the sorting.
+    const risk = hasRisk && riskOf(range(steps).map(at), tail);
+    for (let h = 0; h < steps; h++) at(h).sort();
     const marginal = {
-      mean: tabulate(steps, (h) => mean(centres[h])),
-      sd: tabulate(steps, (h) => Math.sqrt(variance(centres[h]) + mean(spreads[h]))),
+      mean: means,
+      sd: tabulate(steps, (h) => Math.sqrt(squares[h] / (draws - 1) + variances[h] / draws)),
       // An order statistic, so that a count's quantile is a count.
-      quantiles: probabilities.map((p) => tabulate(steps, (h) => sorted[h][Math.ceil(p * draws) - 1])),
+      quantiles: probabilities.map((p) => tabulate(steps, (h) => drawn[h * draws + Math.ceil(p * draws) - 1])),
     };
-    return {
-      ...bandOf(marginal, probabilities),
-      ...(hasRisk && riskOf(stores[i][0], tail)),
-    };
+    return { ...bandOf(marginal, probabilities), ...risk };
   });
 }
