@@ -206,7 +206,7 @@ describe('a fit by EM', () => {
 
   it.each(['em', 'ml'])('names a series that is all but the sum of two others, with the method %s', async (method) => {
     const stream = new Stream(5);
-    const [a, b] = [0, 0].map((level) => range(20).map(() => (level += stream.normal()) + stream.normal()));
+    const [a, b] = [1, 2].map((pace) => range(20).map((t) => 5 * Math.sin((pace * t) / 5) + stream.normal()));
     const total = a.map((value, t) => value + b[t] + 1e-5 * stream.normal());
     await expect(fit(model('[a, b, total] ~ level', { a, b, total }), { method })).rejects.toThrow(
       /"total" follows almost exactly from "a" and "b"/,

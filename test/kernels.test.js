@@ -16,6 +16,7 @@ import { bootstrap, model } from '../src/index.ts';
 import { range } from '../src/math/vector.ts';
 import { vectorOf } from '../src/model/parameters.ts';
 import { approximate } from '../src/sampling/approximation.ts';
+import { replaying } from '../src/sampling/genealogy.ts';
 import { pairsOf } from '../src/sampling/pairs.ts';
 import { targetOf } from '../src/sampling/target.ts';
 import { table } from './support/data.js';
@@ -47,11 +48,18 @@ describe.each(adapters)('on %s', (device) => {
     expect(wide.ancestors).toEqual(exact.ancestors);
     expect(Math.max(largestGap(wide.kept, exact.kept), largestGap(wide.sums, exact.sums))).toBeLessThan(1e-4);
 
-    // With other uniforms it would choose other ancestors, as it may with other rounding.
+    const replay = () =>
+      replaying.gpu(tuned(gpu, TUNINGS.hardware), { ...job, plan: { walk, offset: 0, histogram: false } });
+    const replayed = await replay();
+
+    // With other uniforms it would choose other ancestors, as it may with other rounding. Only the first walk is spared.
     const { pipeline } = gpu;
-    vi.spyOn(gpu, 'pipeline').mockImplementation((label, code, ...rest) =>
-      pipeline.call(gpu, label, code.replace('let offset = ', '$& 1 - '), ...rest),
-    );
+    let choices = 0;
+    vi.spyOn(gpu, 'pipeline').mockImplementation((label, code, constants, entry) => {
+      const differs = entry === 'choose' && choices++ > 0;
+      return pipeline.call(gpu, label, differs ? code.replace('let offset = ', '$& 1 - ') : code, constants, entry);
+    });
+    expect(await replay()).toEqual(replayed);
     const again = (given) => walkOnGpu(tuned(gpu, TUNINGS.hardware), job, { ...sink, ...given });
     expect((await again()).ancestors).not.toEqual(wide.ancestors);
     expect(await again({ ancestors: wide.ancestors })).toEqual(wide);

@@ -65,7 +65,7 @@ function checkCounts(model: Model, coordinates: Coordinates): void {
 async function peakOf(bound: Bound, context: Context, given: Params = {}): Promise<Summit> {
   const { coordinates } = bound;
   const starts = startsOf(coordinates, given);
-  const spare = Object.keys(given).length > 0 ? startsOf(coordinates) : [];
+  const spare = startsOf(coordinates).filter((u) => !starts.some((tried) => tried.every((x, j) => x === u[j])));
   const summits: Summit[] = [];
   let discarded = false;
   for (const start of [...starts, ...spare]) {
