@@ -55,7 +55,7 @@ export interface Survey {
   approximationAt(u: Float64Array): Approximation;
 }
 
-/** The steps of one standard error along each axis, as columns; none longer than 1 in any coordinate, or half of an sd. */
+/** The steps of one standard error along each axis, as columns; none longer than 1 in any coordinate, or a quarter of an sd. */
 function stepsOf({ coordinates, centre, information, axes }: Survey): { steps: Dense; toAxes: Dense } {
   const own = submatrix(information, axes);
   const size = axes.length;
@@ -63,7 +63,7 @@ function stepsOf({ coordinates, centre, information, axes }: Survey): { steps: D
   const L =
     cholesky(own) ?? dense(size, size, (i, j) => (i === j ? Math.sqrt(Math.max(own.data[i * size + i], 1e-6)) : 0));
   const long = transpose(invertLower(L));
-  const longest = axes.map((i) => (coordinates.axes[i].constraint.edge ? Math.max(Math.abs(centre[i]) / 2, 1) : 1));
+  const longest = axes.map((i) => (coordinates.axes[i].constraint.edge ? Math.max(Math.abs(centre[i]) / 4, 1) : 1));
   const shrink = axes.map((_, j) => Math.max(maxAbs(columnOf(long, j).map((step, i) => step / longest[i])), 1));
   return {
     steps: dense(centre.length, size, (i, j) =>

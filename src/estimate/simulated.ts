@@ -40,7 +40,7 @@ const CURVATURE_STEP = 0.01;
 const SURVEY_MCSE = 0.02;
 
 /** The most surveys. */
-const ROUNDS = 8;
+const ROUNDS = 14;
 
 /** Pairs for the coefficients' posterior moments, which are then good to a hundredth of their standard errors. */
 const COEFFICIENT_PAIRS = 8192;
