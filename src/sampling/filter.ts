@@ -6,20 +6,22 @@
 import type { Context } from '../engine/context.ts';
 import { walkOnCpu } from '../engine/walk/cpu.ts';
 import { GRAIN } from '../engine/walk/walk.ts';
-import { variablesOf } from '../expr/graph.ts';
+import { variable, variablesOf } from '../expr/graph.ts';
 import { at, type Cell, cellsOf, toDense } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';
+import { signal } from '../model/density.ts';
 import { startingAs } from '../model/system.ts';
 import { type Approximation, assess } from './approximation.ts';
 import { typicalWeights } from './genealogy.ts';
 import { weigh } from './likelihood.ts';
-import { emptyQuadratic, ImproperError } from './mode.ts';
+import { emptyQuadratic, ImproperError, outlyingRuns } from './mode.ts';
 import { checkSampling, type SamplingOptions } from './options.ts';
 import { pairsOf } from './pairs.ts';
 import { warnOfTail } from './pareto.ts';
 import { type Marginal, marginalOf, posteriorOf, summaryOf } from './posterior.ts';
 import { isProper, proposalFrom } from './proposal.ts';
-import { combination, type Quantities, Standardised } from './quantities.ts';
+import { combination, type Quantities, Standardised, withSignals } from './quantities.ts';
+import { warnOfBreak } from './reach.ts';
 import { approximationFor, samplerFor, TRIAL_ITEMS } from './sampler.ts';
 import { priorOf, type Target, targetOf } from './target.ts';
 
@@ -30,6 +32,9 @@ const TRUSTED = 0.05;
 
 /** The share of a step's loss of particles that is still felt one step later. */
 const RECOVERY = 0.75;
+
+/** After so many outliers in a row the state may have jumped to where no particle is, which no weight would show. */
+const JUMP = 3;
 
 export interface Filtering {
   readonly quantities: Quantities;
@@ -53,7 +58,13 @@ async function particleFilter(
   if (!isProper(prior)) return undefined;
   const approximation = assess(target, prior);
   const histogram = wanted.probabilities.length > 0;
-  const standardised = new Standardised(approximation, wanted.quantities, histogram);
+  const robust = factors.filter(({ k, form }) => k === 1 && (form.density.law?.kind ?? 'student') === 'student');
+  const quantities = withSignals(
+    target.system,
+    robust.map(({ form: { density, rows } }) => [density, variable(signal(density.signals.indexOf(rows[0])))]),
+    wanted.quantities,
+  );
+  const standardised = new Standardised(approximation, quantities, histogram);
   const { walk } = pairsOf(
     approximation,
     { resampling: { every: 1, island: GRAIN }, exactTails: true },
@@ -71,12 +82,17 @@ async function particleFilter(
   const marginals = wanted.quantities.expressions.map((_, q) =>
     marginalOf(standardised, summary, q, wanted.probabilities),
   );
+  const jumps = new Set(
+    robust.flatMap((factor, i) =>
+      outlyingRuns(factor, marginalOf(standardised, summary, marginals.length + i, []).mean, JUMP).flat(),
+    ),
+  );
   // Uneven weights cost particles, and the filter takes some steps to recover. A total weight far from the usual would
   // leave the range of the histogram's whole numbers.
   let losses = 0;
   const doubtful = range(n).filter((t) => {
     losses = RECOVERY * losses + Math.min(Number.isNaN(ess[t]) ? count : (2 * count) / ess[t] - 1, count);
-    return !(1 / (1 + losses) > TRUSTED && Math.abs(Math.log(summary.weights[t] / (2 * count))) < 2.5);
+    return jumps.has(t) || !(1 / (1 + losses) > TRUSTED && Math.abs(Math.log(summary.weights[t] / (2 * count))) < 2.5);
   });
   return [marginals, doubtful];
 }
@@ -102,6 +118,7 @@ async function smoothedAt(
   wanted: Filtering,
   context: Context,
   options: SamplingOptions,
+  isLast: boolean,
 ): Promise<[(Marginal | undefined)[], paretoK: number]> {
   const { quantities, probabilities, past } = wanted;
   const { target, idle } = upTo(whole, t, past);
@@ -112,6 +129,7 @@ async function smoothedAt(
     if (error instanceof ImproperError && t < whole.n - 1) return [[], 0];
     throw error;
   }
+  if (isLast) warnOfBreak(approximation, context);
   const weighed = await weigh(samplerFor(approximation, options), context, options);
   const marginals = await posteriorOf(weighed, quantities, probabilities, context, t);
   const W = toDense(at(quantities.W, t));
@@ -146,11 +164,8 @@ export async function filteredOf(
   let heaviest = 0;
   for (const [done, t] of doubtful.entries()) {
     context.progress('filtering', done, doubtful.length);
-    const [found, paretoK] = await smoothedAt(target, t, wanted, context, {
-      ...options,
-      mcse: undefined,
-      draws: Math.max(Math.ceil(draws / 4), 4),
-    });
+    const fewer = { ...options, mcse: undefined, draws: Math.max(Math.ceil(draws / 4), 4) };
+    const [found, paretoK] = await smoothedAt(target, t, wanted, context, fewer, done === doubtful.length - 1);
     heaviest = Math.max(heaviest, paretoK);
     for (const [q, marginal] of marginals.entries()) {
       const source = found[q] && arraysOf(found[q]);

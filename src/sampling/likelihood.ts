@@ -10,7 +10,7 @@ import type { Model } from '../model/structure.ts';
 import { checkSampling, type SamplingOptions, USUAL_MCSE } from './options.ts';
 import { pairsOf } from './pairs.ts';
 import { HEAVY_TAIL, warnOfTail } from './pareto.ts';
-import { unreached } from './reach.ts';
+import { unreached, warnOfBreak } from './reach.ts';
 import {
   approximationFor,
   chooseDevice,
@@ -45,6 +45,9 @@ const FIRST_LOOK = 2 ** 14;
 
 /** The tape's numbers and the normals are single precision, which leaves an error of about this at each step. */
 const ROUNDING = 1e-7;
+
+/** To miss this share of a posterior is worth a warning, however few the draws. */
+const MUCH_MISSED = 0.03;
 
 /** How far the engine's first log-weights are, on average, from those of the f64 reference. */
 function drift(walk: Walk, { kept, stride }: Walked, seed: number): number {
@@ -114,11 +117,12 @@ export async function weigh(
   const seen = Math.hypot(found.mcse, floor, inaccurate ? error : 0);
   const missed = unreached(first.approximation, found.draws);
   const likelihood = { ...estimate, mcse: missed > seen / 3 ? seen + missed : seen };
-  if (likelihood.mcse > Math.max(seen, wanted)) {
+  const isShort = draws === undefined && likelihood.mcse > wanted;
+  if (likelihood.mcse > seen && (isShort || missed > MUCH_MISSED)) {
     context.warn(
       'Part of the posterior lies beyond the draws, as when an outlier may be followed or ignored. So loglik is too low, mcse allows for that only roughly, and sds may be too small. Compare a run with the outliers left empty.',
     );
-  } else if (draws === undefined && !inaccurate && seen > wanted) {
+  } else if (isShort && !inaccurate) {
     context.warn(
       `Drawing stopped at an mcse of ${likelihood.mcse.toPrecision(2)}, short of ${wanted}. Ask for more draws, or for that mcse.`,
     );
@@ -138,5 +142,6 @@ export async function weighModel(
   const sampler = samplerFor(approximationFor(targetOf(model, theta), options), options);
   const weighed = await weigh(sampler, context, options, fewest);
   warnOfTail(weighed.likelihood.paretoK, context);
+  warnOfBreak(sampler.approximation, context);
   return weighed;
 }

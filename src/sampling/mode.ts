@@ -17,10 +17,14 @@ export const emptyQuadratic = ({ k, y }: Factor, centre: Float64Array): Quadrati
   C: new Float64Array(y.length * k * k),
 });
 
-function expansion(factor: Factor, centre: Float64Array): Quadratic {
+/** The times whose observations count. */
+type Times = (t: number) => boolean;
+
+function expansion(factor: Factor, centre: Float64Array, counts?: Times): Quadratic {
   const { k } = factor;
   const quadratic = emptyQuadratic(factor, centre);
   factor.expand(centre, (t, values) => {
+    if (counts && !counts(t)) return;
     for (let i = 0; i < k; i++) quadratic.g[t * k + i] = values[1 + i];
     for (let i = 0; i < k * k; i++) quadratic.C[t * k * k + i] = -values[1 + k + i];
   });
@@ -53,9 +57,9 @@ function improper({ system, S, model }: Target, columns: readonly number[]): Inp
 }
 
 /** The Gaussian that matches the posterior to second order at these signals, or else its nearest proper relative. */
-function newtonStep(target: Target, signals: readonly Float64Array[]): Proposal {
+function newtonStep(target: Target, signals: readonly Float64Array[], counts?: Times): Proposal {
   const { factors } = target;
-  const quadratics = factors.map((factor, f) => expansion(factor, signals[f]));
+  const quadratics = factors.map((factor, f) => expansion(factor, signals[f], counts));
   let found: Proposal | Improper = proposalFrom(target, quadratics);
   for (const share of [0.15, 0.5, 1]) {
     if (!isProper(found))
@@ -91,7 +95,7 @@ function roughSignals(factor: Factor, prior: Float64Array): Float64Array {
   return best;
 }
 
-function startOf(target: Target): Path {
+function startOf(target: Target, counts?: Times): Path {
   const { factors, model, S } = target;
   const prior = follow(target, new Float64Array(S.cols));
   const rough = factors.map((factor, f) => roughSignals(factor, prior.signals[f]));
@@ -103,7 +107,7 @@ function startOf(target: Target): Path {
       );
     });
   });
-  const fitted = newtonStep(target, rough);
+  const fitted = newtonStep(target, rough, counts);
   const [first, second] = [fitted, prior].map((path) => logPosterior(target, path));
   if (Number.isFinite(first) && !(second > first)) return fitted;
   if (Number.isFinite(second)) return prior;
@@ -132,9 +136,9 @@ function decrement({ factors }: Target, from: Path, to: Proposal): number {
   return squares;
 }
 
-/** The Laplace proposal: the Gaussian that matches the posterior at its mode. */
-export function laplace(target: Target): Proposal {
-  let path = startOf(target);
+/** The Gaussian that matches the posterior at the mode that is nearest to a start from these times. */
+function modeFrom(target: Target, counts?: Times): Proposal {
+  let path = startOf(target, counts);
   let value = logPosterior(target, path);
   for (let turn = 0; turn < 500; turn++) {
     const proposal = newtonStep(target, path.signals);
@@ -153,4 +157,44 @@ export function laplace(target: Target): Proposal {
     throw improper(target, range(target.S.cols).slice(target.proper));
   }
   throw new InfeasibleError(`The mode of "${target.model.title}" was not found at these parameters. Give others.`);
+}
+
+/** Chance does not put this many outliers in a row. */
+const LONG_RUN = 7;
+
+/** The runs of at least so many observations that these signals leave in a convex tail of the density, as their times. */
+export function outlyingRuns(factor: Factor, signals: Float64Array, least: number): number[][] {
+  const runs: number[][] = [];
+  let run: number[] = [];
+  if (factor.k !== 1) return runs;
+  factor.expand(signals, (t, values) => {
+    // In such a tail the curvature is of the order of the squared slope. Elsewhere a positive one is rounding.
+    const ratio = values[2] / values[1] ** 2;
+    if (ratio > 1e-3 && ratio < 1e3) {
+      if (run.push(t) === least) runs.push(run);
+    } else if (run.length > 0) run = [];
+  });
+  return runs;
+}
+
+/** The longest run of outliers, if there is a long one. */
+export const breakIn = ({ factors }: Target, { signals }: Path): number[] | undefined =>
+  factors.flatMap((factor, f) => outlyingRuns(factor, signals[f], LONG_RUN)).sort((a, b) => b.length - a.length)[0];
+
+/** The Laplace proposal. A run of outliers marks a break, and the data on either side of it may hold a higher mode. */
+export function laplace(target: Target): Proposal {
+  let best = modeFrom(target);
+  const run = breakIn(target, best);
+  if (!run) return best;
+  const mass = (mode: Proposal): number => logPosterior(target, mode) + mode.logVolume;
+  for (const side of [-1, 1]) {
+    try {
+      const other = modeFrom(target, (t) => side * (t - run[run.length >> 1]) > 0);
+      if (mass(other) > mass(best)) best = other;
+    } catch (error) {
+      // One side alone may not bound the states.
+      if (!(error instanceof InputError)) throw error;
+    }
+  }
+  return best;
 }

@@ -1,7 +1,9 @@
 // The part of a posterior that lies where no draw goes, such as a second mode that ignores an outlier. No weight shows it.
 
+import type { Context } from '../engine/context.ts';
 import { LOG_2PI } from '../math/special.ts';
 import { type Approximation, recentred } from './approximation.ts';
+import { breakIn } from './mode.ts';
 
 /** Nodes are at sinh(u) standard deviations, for u in these steps, and so reach 74. */
 const STEP = 0.25;
@@ -50,4 +52,12 @@ export function unreached({ target, proposal, covariances }: Approximation, draw
     missed += masses[size] * Math.exp(-draws * chance);
   }
   return Math.log1p(missed);
+}
+
+export function warnOfBreak({ target, proposal }: Approximation, context: Context): void {
+  const run = breakIn(target, proposal);
+  if (!run) return;
+  context.warn(
+    `${run.length} observations in a row, from ${target.model.place(run[0])}, count as outliers. The posterior may have other modes, which the result leaves out. If the series has a break, add step() at its date.`,
+  );
 }
