@@ -54,6 +54,16 @@ export function checkOptions(options: unknown): void {
 /** The coverage of every `lower` and `upper`. */
 export const levelOf = ({ level = 0.95 }: { readonly level?: number }): number => probability('The level', level);
 
+/** The probabilities of `lower` and `upper`, then those of `quantiles`. */
+export function probabilitiesOf(options: {
+  readonly level?: number;
+  readonly probabilities?: readonly number[];
+}): number[] {
+  const level = levelOf(options);
+  const others = [options.probabilities ?? []].flat().map((p) => probability('A probability', p));
+  return [(1 - level) / 2, (1 + level) / 2, ...others];
+}
+
 /** The horizon of a method that keeps a matrix for each step. With no default, 0 stands for no forecast. */
 export const stepsOf = (options: { readonly steps?: number } | undefined, usual = 0): number =>
   wholeNumber('The number of steps', options?.steps ?? usual, Math.min(usual, 1), 100_000);

@@ -17,8 +17,6 @@ export interface Task<Plan, Result> {
   readonly name: string;
   /** Whether src/tasks.ts lists it, so that other threads and machines can run it. */
   readonly portable?: boolean;
-  /** How many times faster than the CPU engine llvmpipe runs it. */
-  readonly emulatedGain?: number;
   cpu(job: Job<Plan>): Result;
   gpu(gpu: Gpu, job: Job<Plan>): Promise<Result>;
 }
@@ -90,7 +88,7 @@ async function engineFor<Plan, Result>(
   work: Work<Plan>,
 ): Promise<Engine<Plan, Result>> {
   const seconds = work.cost * work.count;
-  const gpu = work.cpuOnly ? undefined : await context.gpu(seconds, task.emulatedGain);
+  const gpu = work.cpuOnly ? undefined : await context.gpu(seconds);
   // A hardware GPU gets the next batch before this one is read, so that it never waits.
   if (gpu)
     return {

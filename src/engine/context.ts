@@ -30,14 +30,14 @@ export const CPU: Device = { backend: 'cpu', name: 'CPU', software: false };
 /** Opening an adapter and compiling a shader take about this long. */
 const GPU_START_SECONDS = 0.4;
 
-/** SwiftShader takes about this many times as long as llvmpipe. */
-const SWIFTSHADER_DELAY = 10;
+/** How many times faster than the CPU engine a software adapter is. llvmpipe has eight f32 lanes to its two of f64. */
+const GAIN = { llvmpipe: 4, other: 0.4 };
 
 /** The adapter, if it would finish before a CPU that needs so many seconds. The choice depends on the job alone. */
-async function fastest(seconds: number, emulatedGain: number): Promise<Gpu | undefined> {
+async function fastest(seconds: number): Promise<Gpu | undefined> {
   const gpu = seconds > GPU_START_SECONDS ? await findGpu() : undefined;
   if (!gpu?.info.software) return gpu;
-  const gain = /llvmpipe/i.test(gpu.info.name) ? emulatedGain : emulatedGain / SWIFTSHADER_DELAY;
+  const gain = /llvmpipe/i.test(gpu.info.name) ? GAIN.llvmpipe : GAIN.other;
   return GPU_START_SECONDS / 2 + seconds / gain < seconds ? gpu : undefined;
 }
 
@@ -105,18 +105,13 @@ export class Context {
     );
   }
 
-  /**
-   * The call's adapter, or undefined for the CPU. The first caller decides, by the seconds that one core would need and
-   * by how many times faster than the CPU engine llvmpipe is at such work.
-   */
-  gpu(cpuSeconds: number, emulatedGain = 4): Promise<Gpu | undefined> {
+  /** The call's adapter, or undefined for the CPU. The first caller decides, by the seconds that one core would need. */
+  gpu(cpuSeconds: number): Promise<Gpu | undefined> {
     // With a queue, the adapters are the workers'.
     if (this.queue) return Promise.resolve(undefined);
-    this.chosen ??= (this.wanted === 'auto' ? fastest(cpuSeconds / cpuSlots(), emulatedGain) : this.demanded()).finally(
-      () => {
-        if (this.wanted !== 'cpu') for (const reason of refusals.values()) this.warn(reason);
-      },
-    );
+    this.chosen ??= (this.wanted === 'auto' ? fastest(cpuSeconds / cpuSlots()) : this.demanded()).finally(() => {
+      if (this.wanted !== 'cpu') for (const reason of refusals.values()) this.warn(reason);
+    });
     return this.chosen;
   }
 

@@ -3,7 +3,7 @@
 import { batches } from '../engine/batches.ts';
 import type { Context } from '../engine/context.ts';
 import { walkOnCpu } from '../engine/walk/cpu.ts';
-import { WALK_GAIN, walking, walkWork } from '../engine/walk/task.ts';
+import { walking, walkWork } from '../engine/walk/task.ts';
 import { costOf, GRAIN, type Resampling, type Walked } from '../engine/walk/walk.ts';
 import { columnOf } from '../math/dense.ts';
 import { addScaled, range, sum, variance } from '../math/vector.ts';
@@ -132,7 +132,7 @@ export function withControls({ approximation }: Sampler, run: Run, fewest: numbe
 
 /** Settles the call's device, by the work of so many pairs. */
 export async function chooseDevice(context: Context, { walk }: Pairs, pairs: number): Promise<void> {
-  await context.gpu(costOf(walk) * pairs, WALK_GAIN);
+  await context.gpu(costOf(walk) * pairs);
 }
 
 /** Adds `count` more pairs to a tally, and returns the first batch. */

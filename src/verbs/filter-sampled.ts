@@ -3,13 +3,14 @@
 import type { Context } from '../engine/context.ts';
 import { type Dense, dense } from '../math/dense.ts';
 import type { Model } from '../model/structure.ts';
+import { probabilitiesOf } from '../options.ts';
 import { filteredOf } from '../sampling/filter.ts';
 import { lawOf, momentsOf } from '../sampling/laws.ts';
 import type { SamplingOptions } from '../sampling/options.ts';
 import { withSignals } from '../sampling/quantities.ts';
 import { targetOf } from '../sampling/target.ts';
 import type { Marginals, SmoothOptions } from './smooth.ts';
-import { bandOf, namedQuantities, probabilitiesOf } from './smooth-sampled.ts';
+import { bandOf, namedQuantities } from './smooth-sampled.ts';
 
 export async function filterBySampling(
   model: Model,

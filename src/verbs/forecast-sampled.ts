@@ -1,18 +1,18 @@
 // Forecasts of a model that is not Gaussian: draws of the future, and their quantiles and risks.
 
 import type { Context } from '../engine/context.ts';
-import { WALK_GAIN } from '../engine/walk/task.ts';
 import { probability, wholeNumber } from '../errors.ts';
 import { Stream } from '../math/random.ts';
 import { addScaled, mean, quantile, range, tabulate } from '../math/vector.ts';
 import type { Horizon } from '../model/horizon.ts';
+import { probabilitiesOf } from '../options.ts';
 import { drawerOn, lawOf, momentsOf } from '../sampling/laws.ts';
 import { weighModel } from '../sampling/likelihood.ts';
 import { posteriorPaths } from '../sampling/paths.ts';
 import { withSignals } from '../sampling/quantities.ts';
 import { plain } from './run.ts';
 import type { BandOptions, Marginals } from './smooth.ts';
-import { bandOf, probabilitiesOf } from './smooth-sampled.ts';
+import { bandOf } from './smooth-sampled.ts';
 
 export interface RiskOptions {
   /** The probability of a loss beyond the value at risk. The default is 0.05. */
@@ -68,7 +68,7 @@ export async function forecastBySampling(
     context.warn(`${steps} steps leave room for only ${draws} draws, so the quantiles are rough. Ask for fewer steps.`);
   }
   const laws = densities.map((density) => lawOf(density, 'A forecast'));
-  await context.gpu(3e-8 * draws * model.y.rows, WALK_GAIN);
+  await context.gpu(3e-8 * draws * model.y.rows);
   const weighed = await weighModel(model, theta, context, { ...options, draws: undefined });
   const needed = laws.map((law) => [...momentsOf(law), ...law.args]);
   // A count's mean is also its variance and its law's argument, and is emitted once.

@@ -7,11 +7,11 @@ import type { Label } from '../model/calendar.ts';
 import { type Horizon, type HorizonOptions, horizonOf } from '../model/horizon.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
+import { probabilitiesOf } from '../options.ts';
 import { parametersFor } from './estimate.ts';
 import { forecastBySampling, type Risk, type RiskOptions } from './forecast-sampled.ts';
 import { keyed, type Result, run } from './run.ts';
 import { type BandOptions, type Marginals, normalBands } from './smooth.ts';
-import { probabilitiesOf } from './smooth-sampled.ts';
 
 export interface ForecastOptions extends BandOptions, HorizonOptions, RiskOptions {}
 

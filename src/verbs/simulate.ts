@@ -1,13 +1,13 @@
 // Paths of a model's series, components, states and shocks: from the model alone, or given the data.
 
 import type { Context } from '../engine/context.ts';
-import { InputError, oneOf, probability } from '../errors.ts';
+import { InputError, oneOf } from '../errors.ts';
 import { range, tabulate } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import type { Label } from '../model/calendar.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
-import { levelOf } from '../options.ts';
+import { probabilitiesOf } from '../options.ts';
 import type { PathBatch } from '../sampling/paths.ts';
 import type { Distribution } from '../simulation/distribution.ts';
 import { pathBatches } from '../simulation/paths.ts';
@@ -101,11 +101,13 @@ function checkSize({ from, to, quantities, draws }: Setting, request?: Request):
 
 /** Gives the function that writes out a quantity's reductions. */
 function presenter(request: Request, options: SimulateOptions): (reduced: Reduced) => Simulated {
-  const level = levelOf(options);
-  const probabilities = [options.probabilities ?? 0.5].flat().map((p) => probability('A probability', p));
+  const [lower, upper, ...probabilities] = probabilitiesOf({
+    ...options,
+    probabilities: options.probabilities ?? [0.5],
+  });
   const quantilesOf = <Value>(at: (p: number) => Value) => ({
-    lower: at((1 - level) / 2),
-    upper: at((1 + level) / 2),
+    lower: at(lower),
+    upper: at(upper),
     quantiles: Object.fromEntries(probabilities.map((p) => [p, at(p)])),
   });
   const statisticOf = (found: Distribution): PathStatistic => {

@@ -1,7 +1,7 @@
 // The components of a model that is not Gaussian, and expressions in them.
 
 import type { Context } from '../engine/context.ts';
-import { InputError, probability } from '../errors.ts';
+import { InputError } from '../errors.ts';
 import { type Expr, variable } from '../expr/graph.ts';
 import { expression } from '../expr/parse.ts';
 import { stacked } from '../math/rows.ts';
@@ -9,11 +9,12 @@ import { selection, sparse } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';
 import type { Model } from '../model/structure.ts';
 import type { System } from '../model/system.ts';
+import { probabilitiesOf } from '../options.ts';
 import { type Likelihood, weighModel } from '../sampling/likelihood.ts';
 import { type Marginal, posteriorOf } from '../sampling/posterior.ts';
 import { combination, type Quantities, withSignals } from '../sampling/quantities.ts';
 import { plain } from './run.ts';
-import type { BandOptions, Marginals, SmoothOptions } from './smooth.ts';
+import type { Marginals, SmoothOptions } from './smooth.ts';
 
 /** Pairs for posterior moments, unless a number of draws is given: a mean is then good to about 1% of its sd. */
 const USUAL_PAIRS = 10_240;
@@ -51,12 +52,6 @@ export function namedQuantities(
     { W, w, expressions },
   );
   return { ...quantities, names: [...components, ...own, ...kept.map(({ name }) => name)] };
-}
-
-/** The probabilities of `lower` and `upper`, then those of `quantiles`. */
-export function probabilitiesOf({ level = 0.95, probabilities = [] }: BandOptions): number[] {
-  probability('The level', level);
-  return [(1 - level) / 2, (1 + level) / 2, ...[probabilities].flat().map((p) => probability('A probability', p))];
 }
 
 export function bandOf({ mean, sd, quantiles }: Marginal, probabilities: readonly number[]): Marginals {

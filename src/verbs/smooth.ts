@@ -11,12 +11,12 @@ import { bind } from '../model/bind.ts';
 import type { Label } from '../model/calendar.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
-import { levelOf } from '../options.ts';
+import { levelOf, probabilitiesOf } from '../options.ts';
 import type { Likelihood } from '../sampling/likelihood.ts';
 import { checkGaussian, type ModelRunOptions, parametersFor } from './estimate.ts';
 import type { LoglikOptions } from './loglik.ts';
 import { keyed, plain, type Result, run } from './run.ts';
-import { probabilitiesOf, smoothBySampling } from './smooth-sampled.ts';
+import { smoothBySampling } from './smooth-sampled.ts';
 
 export interface BandOptions extends ModelRunOptions {
   /** The coverage of `lower` and `upper`. The default is 0.95. */

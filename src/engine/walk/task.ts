@@ -10,13 +10,9 @@ export interface WalkPlan {
   readonly sink: Sink;
 }
 
-/** llvmpipe has eight f32 lanes to WebAssembly's two of f64. */
-export const WALK_GAIN = 4;
-
 export const walking: Task<WalkPlan, Walked> = {
   name: 'walk',
   portable: true,
-  emulatedGain: WALK_GAIN,
   cpu: (job) => walkOnCpu({ ...job, plan: job.plan.walk }, job.plan.sink),
   gpu: (gpu, job) => walkOnGpu(gpu, { ...job, plan: job.plan.walk }, job.plan.sink),
 };
