@@ -4,6 +4,8 @@ import { describe, expect, it } from 'vitest';
 import { diagnose, filter, fit, forecast, loglik, model, smooth } from '../src/index.ts';
 import { Stream } from '../src/math/random.ts';
 import { range } from '../src/math/vector.ts';
+import { emSteps } from '../src/methods/em/index.ts';
+import { stability } from '../src/methods/stability/index.ts';
 import { expectClose } from './support/close.js';
 import { table } from './support/data.js';
 import { normalLogDensity } from './support/normal.js';
@@ -163,4 +165,34 @@ it.each([
     expect(Math.abs(far.loglik - exact.loglik)).toBeLessThan(4 * Math.hypot(far.mcse, exact.mcse));
     expect(far.warnings).toEqual([]);
   }
+});
+
+it('finds the peak of a coefficient that swings from one time to the next', async () => {
+  const formula = 'log(petrol_price) ~ level + tvp(log(rear_killed_or_injured), ar, name=a)';
+  const own = model(`${formula} + tvp(log(front_killed_or_injured))`, await table('uk-seatbelts.csv'), {
+    rows: '21:80',
+  });
+  const [usual, held] = await Promise.all([fit(own), fit(own, { fix: { 'a.phi': -0.75 } })]);
+  expect(usual.loglik).toBeGreaterThanOrEqual(held.loglik);
+});
+
+it('loses one residual to each coefficient, however far from zero a regressor lies', async () => {
+  const x = normals(30);
+  const y = noisy(x);
+  const residuals = async (origin) =>
+    (await stability(model('y ~ 1 + x', { y, x: x.map((value) => value + origin) }))).residuals;
+  const [near, far] = await Promise.all([0, 1e8].map(residuals));
+  expect(far.slice(0, 2)).toEqual([null, null]);
+  expectClose(far.slice(2), near.slice(2), 1e-5);
+});
+
+it.each(['ml', 'em'])('has no variance for %s to fit in a series that its terms explain', (method) =>
+  expect(fit(model('y ~ trend(2)', { y: range(30) }), { method })).rejects.toThrow(/explains "y" exactly/),
+);
+
+it('warns when rounding stops the plain steps of EM', async () => {
+  const [a, b] = [0, 1].map(() => noisy(summed(normals(40))));
+  const own = model('[a, b, total] ~ level', { a, b, total: a.map((value, t) => value + b[t]) });
+  const { history, warnings } = await emSteps(own, { iterations: 500 });
+  expect(warnings).toEqual([expect.stringContaining(`EM stopped after ${history.length - 1} of 500 steps`)]);
 });

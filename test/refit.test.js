@@ -221,4 +221,13 @@ describe.each(['cpu', adapter])('many series on %s', (device) => {
         ).toBeLessThan(1e-3);
     }
   });
+
+  it('may be named singly, in any letter case', async () => {
+    const { fits } = await fitEach(
+      'each ~ level',
+      { north: columns[0], south: columns[1] },
+      { device, series: 'South' },
+    );
+    expect(Object.keys(fits)).toEqual(['south']);
+  });
 });

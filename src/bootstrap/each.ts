@@ -14,6 +14,7 @@ import { frameOf, type Table } from '../model/frame.ts';
 import { type ModelOptions, model } from '../model/model.ts';
 import { byName, checkValues } from '../model/parameters.ts';
 import { isGaussian, type Model, observationsOf } from '../model/structure.ts';
+import { columnNamed } from '../model/table.ts';
 import { estimate, type ModelRunOptions } from '../verbs/estimate.ts';
 import { standardErrors } from '../verbs/fit.ts';
 import { type Result, timed } from '../verbs/run.ts';
@@ -26,7 +27,7 @@ import { pointOf } from './start.ts';
 
 export interface FitEachOptions extends ModelRunOptions, ModelOptions {
   /** The columns for which `each` stands. The default is all but the dates and those that the model names. */
-  readonly series?: readonly string[];
+  readonly series?: string | readonly string[];
 }
 
 export interface ColumnFit {
@@ -68,8 +69,11 @@ function split(
   const isShared = (name: string): boolean =>
     timeColumns.includes(name) || (name !== EACH && words.has(name.toLowerCase()));
   const all = Object.keys(table);
-  const names = [...(options.series ?? all.filter((name) => !isShared(name)))];
-  for (const name of names) if (!Object.hasOwn(table, name)) throw unknownName('column', name, all);
+  const names = [options.series ?? all.filter((name) => !isShared(name))].flat().map((name) => {
+    const found = columnNamed(all, String(name));
+    if (found === undefined) throw unknownName('column', String(name), all);
+    return found;
+  });
   if (names.length === 0) throw new InputError('No column is left for "each". Name some as series.');
   return { names, shared: Object.fromEntries(all.filter(isShared).map((name) => [name, table[name]])) };
 }

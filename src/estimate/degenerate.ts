@@ -59,9 +59,14 @@ export function checkSignals(model: Model, coordinates: Coordinates, theta: Floa
   }
 }
 
-export function checkDegenerate(model: Model, coordinates: Coordinates, theta: Float64Array): void {
+/** Throws if terms are collinear, or explain a series exactly. `start` is in free coordinates. */
+export function checkDegenerate(model: Model, coordinates: Coordinates, start: Float64Array): void {
+  if (coordinates.size === 0) return;
   const { structure, y, series, title } = model;
-  const system = bind({ ...model, structure: withCoefficientStates(structure, coordinates) }, theta);
+  const system = bind(
+    { ...model, structure: withCoefficientStates(structure, coordinates) },
+    coordinates.natural(start),
+  );
   const { mean } = filteredMarginals(system, y, system.Z, system.c, 'past');
   const fitsVariance = freeIn([...structure.Q, ...structure.H], structure, coordinates).length > 0;
   series.forEach((name, i) => {

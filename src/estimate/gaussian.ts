@@ -82,7 +82,7 @@ export async function fitGaussian(
   start: Params = {},
 ): Promise<Estimate> {
   const starts = startsOf(coordinates, start);
-  if (coordinates.size > 0) checkDegenerate(model, coordinates, coordinates.natural(starts[0]));
+  checkDegenerate(model, coordinates, starts[0]);
   const objective = coordinates.objective((theta) => score(model, theta));
   const climb: Climb = (from) => driveWithPauses(maximise(coordinates, from), objective, context.pause);
   const given = Object.keys(start).length > 0 ? await climb(starts) : [];

@@ -165,7 +165,7 @@ export class DiffuseStart {
     const size = Math.sqrt(dot(g, g));
     for (let j = 0; j < q; j++) {
       const pivot = this.U.data[j * (q + 2)];
-      if (pivot === 0 && Math.abs(x[j]) > 1e-7 * size + NEGLIGIBLE * Math.min(...this.units)) return undefined;
+      if (pivot === 0 && Math.abs(x[j]) > NEGLIGIBLE * (size + Math.min(...this.units))) return undefined;
       x[j] = pivot === 0 ? 0 : x[j] / pivot;
       for (let k = j + 1; k < q; k++) x[k] -= x[j] * this.U.data[j * (q + 1) + k];
     }

@@ -40,7 +40,7 @@ export function coordinatesFor(
 export function checkFirstSeries(joint: Model, coordinates: Coordinates): void {
   const own = { ...joint, series: joint.series.slice(0, 1) };
   checkEstimable(own, coordinates);
-  if (coordinates.size > 0) checkDegenerate(own, coordinates, coordinates.natural(startsOf(coordinates)[0]));
+  checkDegenerate(own, coordinates, startsOf(coordinates)[0]);
 }
 
 /** How a search may be steered: where it starts, and which of the summits that it reaches is the estimate. */

@@ -6,6 +6,7 @@ import { type Dense, dense, invertPositive } from '../../math/dense.ts';
 import { curvature, driveWithPauses, type Search } from '../../math/optimise.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Coordinates } from '../coordinates.ts';
+import { checkDegenerate } from '../degenerate.ts';
 import { highest } from '../gaussian.ts';
 import { ascend, type Estimate, estimateAt, offEdges, ranked, type Summit } from '../maximise.ts';
 import { type EmMap, type EmRun, runEm } from './loop.ts';
@@ -39,6 +40,7 @@ export async function fitByEm(
   starts: readonly Float64Array[],
   context: Context,
 ): Promise<Estimate & { history: number[] }> {
+  checkDegenerate(model, coordinates, starts[0]);
   const objective = coordinates.objective((theta) => score(model, theta));
   const runs = new Map<Summit, EmRun<Float64Array>>();
   // If the model has no likelihood at the first start, the E-step there says why.

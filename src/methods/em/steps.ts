@@ -42,7 +42,15 @@ export async function plainSteps(
     path.push(byName(coordinates.structure, coordinates.natural(u)));
     return step(u);
   };
-  const { history } = await runEm({ step: recorded }, start, context, { steps, tolerance: Number.MIN_VALUE });
+  const { history, converged } = await runEm({ step: recorded }, start, context, {
+    steps,
+    tolerance: Number.MIN_VALUE,
+  });
+  if (!converged && history.length <= steps) {
+    context.warn(
+      `EM stopped after ${history.length - 1} of ${steps} steps, as the next has a lower likelihood or none. Rounding does that where a covariance is all but singular: drop a series that follows from others.`,
+    );
+  }
   return { history, path: path.slice(0, history.length) };
 }
 

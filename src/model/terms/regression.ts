@@ -59,7 +59,7 @@ export const tvp: Term = (args, setting) => {
   const { x, columns, unit, ...found } = regressorOf(args.required('column'), setting);
   const name = args.name() ?? found.name;
   if (!reverts) return { ...randomWalk(name, unit / 4, [unit * 1.5, unit / 50]), columns, Z: diagonal([x]) };
-  const phi = parameter(`${name}.phi`, between(-1, 1), 0.8, { alternatives: [0, 0.97] });
+  const phi = parameter(`${name}.phi`, between(-1, 1), 0.8, { alternatives: [0, 0.97, -0.7, -0.97] });
   const centre = parameter(`${name}.mean`, REAL, 0, { scale: unit });
   const { sd, variance } = shock(name, unit / 2);
   return {
