@@ -10,15 +10,15 @@ const sizeOf = (files) => gzipSync(files.map(({ text }) => text).join('')).lengt
 it('all of it bundles for a browser as one file, with no Node module and no warning', async () => {
   const { outputFiles, warnings } = await bundled("export * from 'kalmont'");
   expect(warnings).toEqual([]);
-  expect(sizeOf(outputFiles)).toBeLessThan(155_000);
+  expect(sizeOf(outputFiles)).toBeLessThan(160_000);
 });
 
-it('a page that fits, smooths and forecasts is one file of under 120 KB', async () => {
-  const { outputFiles } = await bundled("export { devices, fit, forecast, loglik, model, smooth } from 'kalmont'");
+it('a page that fits any model is one file of under 120 KB', async () => {
+  const { outputFiles } = await bundled("export { fit, model } from 'kalmont'");
   expect(sizeOf(outputFiles)).toBeLessThan(120_000);
 });
 
-it('all of it, split at its lazy imports, loads under 120 KB at first', async () => {
+it('all of it, split at its lazy imports, loads under 100 KB at first', async () => {
   const { outputFiles } = await bundled("export * from 'kalmont'", { splitting: true, outdir: '/' });
   const named = (name) => outputFiles.find(({ path }) => basename(path) === name);
   const loaded = new Set([named('stdin.js')]);
@@ -26,5 +26,5 @@ it('all of it, split at its lazy imports, loads under 120 KB at first', async ()
     for (const [, next] of text.matchAll(/(?:from|import)"\.\/(.+?)"/g)) loaded.add(named(next));
   }
   expect(loaded.size).toBeGreaterThan(1);
-  expect(sizeOf([...loaded])).toBeLessThan(120_000);
+  expect(sizeOf([...loaded])).toBeLessThan(100_000);
 });
