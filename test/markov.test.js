@@ -5,7 +5,7 @@ import { Stream } from '../src/math/random.ts';
 import { markov } from '../src/methods/markov/index.ts';
 import { Regimes } from '../src/methods/markov/regimes.ts';
 import { expectNear, indices } from './support/applied.js';
-import { table } from './support/data.js';
+import { itWithShared, table } from './support/data.js';
 
 const macro = await table('us-macro-quarterly.csv');
 
@@ -116,7 +116,7 @@ it.each([
   expect((await at(100_001)).loglik).toBeCloseTo((await at(99_999)).loglik, 7);
 });
 
-it('fits negative binomial regimes that turn out to be Poisson', async () => {
+itWithShared('fits negative binomial regimes that turn out to be Poisson', async () => {
   const polio = await table('polio-us-monthly.csv');
   const [wide, narrow] = await Promise.all(
     ['negbin', 'poisson'].map((family) => markov(polio, { series: 'cases', family, regimes: 3 })),
