@@ -19,6 +19,8 @@ export const limits = {
   cells: 50_000_000,
   /** The size of a series' largest value, and one over it. Its fourth power must stay within f64. */
   magnitude: 1e60,
+  /** A count, or a number of trials. Rounding moves its log-density by about 3e-15 of it. */
+  count: 10_000_000_000,
   /** Times in a forecast. */
   steps: 1_000_000,
   /** Elements of the state vector, and shocks. */

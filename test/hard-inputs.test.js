@@ -196,3 +196,13 @@ it('warns when rounding stops the plain steps of EM', async () => {
   const { history, warnings } = await emSteps(own, { iterations: 500 });
   expect(warnings).toEqual([expect.stringContaining(`EM stopped after ${history.length - 1} of 500 steps`)]);
 });
+
+it('takes gamma to the likelihood of the logarithms as its shape grows, and calls that a boundary', async () => {
+  const logs = summed(normals(50, 0.1).map((e, t, all) => e + (all[t - 1] ?? 0)));
+  const own = model('y ~ level', { y: logs.map(Math.exp) }, { family: 'gamma' });
+  const steps = logs.slice(1).map((value, t) => value - logs[t]);
+  const exact = normalLogDensity(steps, (i, j) => (i === j ? 0.01 : 0)) - summed(logs).at(-1);
+  const far = await loglik(own, { params: { 'level.sd': 0.1, shape: 1e14 } });
+  expect(Math.abs(far.loglik - exact)).toBeLessThan(4 * far.mcse);
+  expect((await fit(own)).boundary).toEqual(['shape']);
+});

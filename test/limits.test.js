@@ -35,6 +35,7 @@ it.each([
   ['characters in the expressions', () => model({ ...file, define: named(200, () => 'x'.padEnd(9000)) }, data)],
   ['Rescale', () => model('y * 1e100 ~ level', data)],
   ['Rescale', () => model('y / 1e100 ~ level', data)],
+  ['for a count', () => model('y ~ level', { y: [1, limits.count + 1] }, { family: 'poisson' })],
   ['number of steps', () => forecast(model('y ~ level', data), { params: level, steps: limits.steps + 1 })],
   ['number of draws', () => loglik(model('y ~ level', data, { family: 'student' }), { draws: limits.draws + 2 })],
   [

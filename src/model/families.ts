@@ -3,6 +3,7 @@
 import { InputError } from '../errors.ts';
 import { type Expr, type Operand, variable } from '../expr/graph.ts';
 import { expression } from '../expr/parse.ts';
+import { limits } from '../limits.ts';
 import { type Density, type Law, OBSERVED, type Support, signal } from './density.ts';
 import { between, type Parameter, POSITIVE, parameter } from './parameters.ts';
 
@@ -67,7 +68,9 @@ export const families = {
     link: (y, trials) => Math.log((y + 0.5) / (trials - y + 0.5)),
   },
   gamma: {
-    logDensity: 'shape * (log(shape * y) - signal - exp(log(y) - signal)) - log(y) - lgamma(shape)',
+    // A series with no noise sends `shape` towards infinity, so no two terms of that size may cancel.
+    logDensity: `shape * (log(y) - signal - expm1(log(y) - signal)) - log(y) +
+      if(shape < 1e5, shape * (log(shape) - 1) - lgamma(shape), log(shape / (2 * pi)) / 2 - 1 / (12 * shape))`,
     support: 'positive',
     law: ['gamma', 'exp(signal)', 'shape'],
     derived: EXPECTED,
@@ -122,6 +125,11 @@ export function checkSupport(
     const where = (): string => `Column "${name}", ${place(t)}: ${y} is`;
     if (Number.isNaN(y)) return;
     if (!holds(y)) throw new InputError(`${where()} not ${what}. Correct it, or leave the cell empty.`);
+    if (support === 'count' && y > limits.count) {
+      throw new InputError(
+        `${where()} above the limit of ${limits.count} for a count. Model its logarithm as Gaussian.`,
+      );
+    }
     if (trials && y > trials[t]) {
       throw new InputError(`${where()} more than its ${trials[t]} trial(s). Correct it, or name a column of trials.`);
     }
