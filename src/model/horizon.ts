@@ -20,13 +20,16 @@ export interface Horizon {
   readonly steps: number;
 }
 
+const GIVE_FUTURE =
+  'Give the regressors as future (--future FILE), or in further rows with the series left empty. For lags of the series itself, use arima.';
+
 /** The first column with a gap in the horizon, as an error. */
-function gapIn({ model, first, steps }: Horizon): InputError | undefined {
+export function gapIn({ model, first, steps }: Horizon, wayOut = GIVE_FUTURE): InputError | undefined {
   for (const [name, values] of model.structure.columns) {
     const step = values.subarray(first, first + steps).findIndex(Number.isNaN);
     if (step < 0) continue;
     return new InputError(
-      `"${name.slice(column('').length)}" has no value for ${model.time[first + step]}, step ${step + 1} of the forecast. Give the regressors as future (--future FILE), or in further rows with the series left empty. For lags of the series itself, use arima.`,
+      `"${name.slice(column('').length)}" has no value for ${model.time[first + step]}, step ${step + 1} of the forecast. ${wayOut}`,
     );
   }
   return undefined;

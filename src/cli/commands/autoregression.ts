@@ -43,12 +43,14 @@ function kindOf(options: Options): string {
   const stray = Object.values(KINDS)
     .flat()
     .find((flag) => given(flag) && !KINDS[kind].includes(flag));
+  if (stray) {
+    throw new InputError(
+      `--${stray} ${kind === 'plain' ? 'needs --varying' : `does not go with --${kind}`}. Leave it out.`,
+    );
+  }
   const early = kind === 'plain' && !given('steps') && ['frequencies', 'level'].find(given);
-  if (early && !stray) throw new InputError(`--${early} needs --steps. Add that, or leave it out.`);
-  if (!stray) return kind;
-  throw new InputError(
-    `--${stray} ${kind === 'plain' ? 'needs --varying' : `does not go with --${kind}`}. Leave it out.`,
-  );
+  if (early) throw new InputError(`--${early} needs --steps. Add that, or leave it out.`);
+  return kind;
 }
 
 /** Each least squares fit in a result, under its title. */

@@ -7,10 +7,9 @@ import { limits } from '../../limits.ts';
 import { LOG_2PI } from '../../math/special.ts';
 import { present } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
-import { column } from '../../model/block.ts';
 import type { Table } from '../../model/frame.ts';
+import { gapIn } from '../../model/horizon.ts';
 import type { Sample } from '../../model/sample.ts';
-import type { Model } from '../../model/structure.ts';
 import { levelOf, stepsOf } from '../../options.ts';
 import { plain, type Result } from '../../verbs/run.ts';
 import { type Band, normalBand, smooth } from '../../verbs/smooth.ts';
@@ -70,16 +69,6 @@ async function spectrumOf(irregular: (number | null)[]): Promise<Spectrum | unde
   }
 }
 
-function checkFuture({ structure, time }: Model, first: number): void {
-  for (const [name, values] of structure.columns) {
-    const step = values.subarray(first).findIndex(Number.isNaN);
-    if (step < 0) continue;
-    throw new InputError(
-      `"${name.slice(column('').length)}" has no value for ${time[first + step]}, step ${step + 1} of the forecast. Give it in further rows, and end "rows" at the last observation.`,
-    );
-  }
-}
-
 /** The series is the signal plus the noise. */
 function forecastOf({ series }: Sample, future: Paths, noise: number, level: number): ComponentForecast & Band {
   const { mean, sd } = future.components.signal;
@@ -106,7 +95,9 @@ export async function seasonalAdjustment(
     );
   }
   const { joint, zeros } = modelsOf(sample, prior, effects);
-  checkFuture(joint, y.length);
+  const wayOut = 'Give it in further rows, and end "rows" at the last observation.';
+  const gap = gapIn({ model: joint, first: y.length, steps }, wayOut);
+  if (gap) throw gap;
   return runOn(sample, options, async (context) => {
     const coordinates = coordinatesFor(joint.structure, options, have);
     checkFirstSeries(joint, coordinates);
