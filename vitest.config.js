@@ -5,10 +5,12 @@ import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
 const folder = new URL('test/', import.meta.url);
-const files = readdirSync(folder).filter((name) => name.endsWith('.test.js'));
+const files = readdirSync(folder, { recursive: true })
+  .map((name) => name.replaceAll('\\', '/'))
+  .filter((name) => name.endsWith('.test.js'));
 
 /** A file that mocks, or that works with devices, gets a process of its own. The others load the sources once. */
-const isAlone = (name) => /\bvi\.|\bdevices?\b|\/engine\//.test(readFileSync(new URL(name, folder), 'utf8'));
+const isAlone = (name) => /\bvi\.|\bdevices?\b|\/(runtime|kernels)\//.test(readFileSync(new URL(name, folder), 'utf8'));
 
 function project(name, isolate) {
   const include = files.filter((file) => isAlone(file) === isolate).map((file) => `test/${file}`);
@@ -16,7 +18,7 @@ function project(name, isolate) {
 }
 
 /** These take longest, so they start first, and no core waits for them at the end. */
-const LONGEST = ['install', 'sampling-exact', 'docs', 'web'].map((name) => `${name}.test.js`);
+const LONGEST = ['install', 'exact', 'docs', 'web'].map((name) => `${name}.test.js`);
 
 class LongestFirst extends BaseSequencer {
   async sort(specifications) {

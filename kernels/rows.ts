@@ -1,7 +1,7 @@
 // A table of numbers for a shader: each row padded to whole vectors, in a uniform buffer where it fits.
 
-import type { Commands } from '../src/engine/gpu.ts';
 import { type Dense, rowOf } from '../src/math/dense.ts';
+import type { Commands } from '../src/runtime/gpu.ts';
 
 /** The largest uniform buffer that every adapter has, in vectors. */
 const UNIFORM_VECTORS = 1024;

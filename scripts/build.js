@@ -12,11 +12,11 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const methods = readdirSync('src/methods').filter((name) => existsSync(`src/methods/${name}/index.ts`));
 const everywhere = {
   index: 'src/index.ts',
-  io: 'src/io/index.ts',
+  io: 'src/io.ts',
   ...Object.fromEntries(methods.map((name) => [`methods/${name}`, `src/methods/${name}/index.ts`])),
 };
-const underNode = { ...everywhere, node: 'src/io/node.ts' };
-const worker = 'src/worker.ts';
+const underNode = { ...everywhere, node: 'src/node.ts' };
+const worker = 'src/apps/worker/thread.ts';
 
 /** Shaders ship without their prose. Their lines keep their numbers, and the places that kernels fill stay. */
 const shaders = {
@@ -52,7 +52,7 @@ const bundle = (folder, options) =>
 const bundles = await Promise.all([
   bundle('node', {
     platform: 'node',
-    entryPoints: { ...underNode, worker, cli: 'src/cli/main.ts' },
+    entryPoints: { ...underNode, worker, cli: 'src/apps/cli/main.ts' },
     // linkedom tries for canvas, and does without. Node 20 can load ml-matrix empty from a linked folder, so it goes in.
     external: [...installed.filter((name) => name !== 'ml-matrix'), 'canvas'],
     // Some of what is bundled is CommonJS, and asks for Node's modules by `require`.

@@ -1,4 +1,4 @@
-// The operators of src/expr/operators.ts that WGSL lacks, or has with too little accuracy.
+// The operators of src/compiler/operators.ts that WGSL lacks, or has with too little accuracy.
 
 // WGSL leaves overflow undefined. The cap leaves room for the result to be scaled and summed.
 fn op_exp(x: Real) -> Real {

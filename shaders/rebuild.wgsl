@@ -1,5 +1,5 @@
 // Draws the series of one replicate in each thread: resamples the innovations, and runs them through the innovations
-// form. src/bootstrap/recipe.ts lays out the tape and the pool, and draws the same series in f64.
+// form. src/estimate/refit/recipe.ts lays out the tape and the pool, and draws the same series in f64.
 
 override WORKGROUP: u32;
 

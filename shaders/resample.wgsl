@@ -1,4 +1,4 @@
-// Resampling between two blocks of a walk of antithetic pairs. See `Resampling` in src/engine/walk/walk.ts.
+// Resampling between two blocks of a walk of antithetic pairs. See `Resampling` in kernels/walk/walk.ts.
 
 override WORKGROUP: u32;
 

@@ -1,4 +1,4 @@
-// The path sampler: each thread carries a few draws along a stretch of the tape. See src/engine/walk/walk.ts.
+// The path sampler: each thread carries a few draws along a stretch of the tape. See kernels/walk/walk.ts.
 //
 // A `Real` holds LANES draws, and a thread has one or more strands of them, which share its reading of the tape.
 

@@ -1,7 +1,7 @@
 // For the type check: src/options.ts lists exactly the options that the public functions take.
 
 import type * as root from '../src/index.ts';
-import type * as io from '../src/io/index.ts';
+import type * as io from '../src/io.ts';
 import type * as autoregression from '../src/methods/autoregression/index.ts';
 import type * as bench from '../src/methods/bench/index.ts';
 import type * as beveridgeNelson from '../src/methods/beveridge-nelson/index.ts';

@@ -1,6 +1,6 @@
 // The page's side of a worker that does one task at a time.
 
-import type { Progress } from '../src/engine/context.ts';
+import type { Progress } from '../src/runtime/context.ts';
 import type { Reply, Tasks } from './messages.ts';
 
 export class Helper {

@@ -1,8 +1,8 @@
 // What the page and its worker say to each other.
 
-import type { Progress } from '../src/engine/context.ts';
-import type { Device } from '../src/engine/gpu.ts';
-import type { Report } from '../src/report/figure.ts';
+import type { Report } from '../src/apps/report/figure.ts';
+import type { Progress } from '../src/runtime/context.ts';
+import type { Device } from '../src/runtime/gpu.ts';
 
 /** The fields of the form, named as the command's flags are. Empty ones are left out. */
 export type Fields = Readonly<Record<string, string>>;

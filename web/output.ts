@@ -1,6 +1,6 @@
 // The place under a tab's controls: progress and a way to cancel, then an error, or the report and its downloads.
 
-import { articleOf, htmlOf } from '../src/report/page.ts';
+import { articleOf, htmlOf } from '../src/apps/report/page.ts';
 import { Helper } from './helper.ts';
 import type { Order, Outcome } from './messages.ts';
 

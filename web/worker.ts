@@ -1,21 +1,21 @@
 // Does the page's work off its main thread, through the same commands that the terminal runs.
 
-import { type Call, type Command, flagsOf, nameOf } from '../src/cli/command.ts';
-import { bench } from '../src/cli/commands/bench.ts';
-import { bootstrap } from '../src/cli/commands/bootstrap.ts';
-import { fit } from '../src/cli/commands/fit.ts';
-import { forecast } from '../src/cli/commands/forecast.ts';
-import { smooth } from '../src/cli/commands/smooth.ts';
-import { reportOf } from '../src/cli/report.ts';
-import { findGpu } from '../src/engine/adapters.ts';
-import type { Progress } from '../src/engine/context.ts';
+import { type Call, type Command, flagsOf, nameOf } from '../src/apps/cli/command.ts';
+import { bench } from '../src/apps/cli/commands/bench.ts';
+import { bootstrap } from '../src/apps/cli/commands/bootstrap.ts';
+import { fit } from '../src/apps/cli/commands/fit.ts';
+import { forecast } from '../src/apps/cli/commands/forecast.ts';
+import { smooth } from '../src/apps/cli/commands/smooth.ts';
+import { reportOf } from '../src/apps/cli/report.ts';
+import { instantOf, type Label } from '../src/data/calendar.ts';
+import { csvOf } from '../src/data/csv.ts';
+import { DAY } from '../src/data/dates.ts';
+import { frameOf, type Table } from '../src/data/frame.ts';
+import { checkSize, parseTable } from '../src/data/read/parse.ts';
 import { unknownName } from '../src/errors.ts';
-import { csvOf } from '../src/io/csv.ts';
-import { checkSize, parseTable } from '../src/io/parse.ts';
-import { instantOf, type Label } from '../src/model/calendar.ts';
-import { DAY } from '../src/model/dates.ts';
-import { frameOf, type Table } from '../src/model/frame.ts';
 import { model } from '../src/model/model.ts';
+import { findGpu } from '../src/runtime/adapters.ts';
+import type { Progress } from '../src/runtime/context.ts';
 import type { Fields, Order, Outcome, Reply, Tasks } from './messages.ts';
 
 const COMMANDS: readonly Command[] = [fit, smooth, forecast, bootstrap, bench];

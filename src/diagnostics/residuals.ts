@@ -1,8 +1,8 @@
 // The residuals of a Gaussian model: one-step prediction errors, and auxiliary residuals for outliers and breaks.
 
-import { filteredMarginals } from '../kalman/moments.ts';
-import { Smoother } from '../kalman/smoother.ts';
-import { traceOf } from '../kalman/trace.ts';
+import { filteredMarginals } from '../inference/kalman/moments.ts';
+import { Smoother } from '../inference/kalman/smoother.ts';
+import { traceOf } from '../inference/kalman/trace.ts';
 import { type Dense, dense, zeros } from '../math/dense.ts';
 import { at, entryAt, multiply, rowDot, rowForm, type Sparse, sandwicher, transposed } from '../math/sparse.ts';
 import type { System } from '../model/system.ts';

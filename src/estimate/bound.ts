@@ -1,14 +1,14 @@
 // The variational bound on a log-likelihood, as an objective. It is smooth, takes no draws, and peaks close by.
 
+import { variablesOf } from '../compiler/graph.ts';
 import { InfeasibleError } from '../errors.ts';
-import { variablesOf } from '../expr/graph.ts';
+import { type Approximation, approximate, integrate } from '../inference/importance/approximation.ts';
+import { isProper, type Proposal, proposalFrom, quadraticsAt } from '../inference/importance/proposal.ts';
+import { priorOf, type Target, targetOf } from '../inference/importance/target.ts';
 import type { Objective } from '../math/optimise.ts';
 import { addScaled, dot } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import type { Model } from '../model/structure.ts';
-import { type Approximation, approximate, integrate } from '../sampling/approximation.ts';
-import { isProper, type Proposal, proposalFrom, quadraticsAt } from '../sampling/proposal.ts';
-import { priorOf, type Target, targetOf } from '../sampling/target.ts';
 import type { Coordinates } from './coordinates.ts';
 
 const STEP = 1e-6;

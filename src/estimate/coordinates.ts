@@ -1,9 +1,9 @@
 // The free coordinates in which a fit moves: every point of them is a valid set of parameters, and 1 is a long way.
 
+import { gradient } from '../compiler/derivative.ts';
+import { type Compiled, compile } from '../compiler/emit/javascript.ts';
+import { add, call, constant, type Expr, exp, inner, mul, square, variable } from '../compiler/graph.ts';
 import { InfeasibleError, InputError } from '../errors.ts';
-import { gradient } from '../expr/derivative.ts';
-import { add, call, constant, type Expr, exp, inner, mul, square, variable } from '../expr/graph.ts';
-import { type Compiled, compile } from '../expr/javascript.ts';
 import { type Dense, fromRows } from '../math/dense.ts';
 import type { Evaluation, Objective } from '../math/optimise.ts';
 import type { Block } from '../model/block.ts';

@@ -1,10 +1,10 @@
 // Models whose likelihood has no single peak: collinear coefficients, and series that are explained exactly.
 
+import { derivatives } from '../compiler/derivative.ts';
+import { is, variablesOf } from '../compiler/graph.ts';
 import { InfeasibleError, InputError, quoted } from '../errors.ts';
-import { derivatives } from '../expr/derivative.ts';
-import { is, variablesOf } from '../expr/graph.ts';
-import { filteredMarginals } from '../kalman/moments.ts';
-import { accurateFilter } from '../kalman/root-filter.ts';
+import { filteredMarginals } from '../inference/kalman/moments.ts';
+import { accurateFilter } from '../inference/kalman/root-filter.ts';
 import { columnOf, dense } from '../math/dense.ts';
 import { leastSquares } from '../math/regression.ts';
 import { addScaled, dot, maxAbs, present, range } from '../math/vector.ts';

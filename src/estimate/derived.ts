@@ -1,9 +1,9 @@
 // Functions of the parameters, with standard errors by the delta method.
 
+import { gradient } from '../compiler/derivative.ts';
+import { type Expr, evaluate, variable } from '../compiler/graph.ts';
+import { expression } from '../compiler/parse.ts';
 import { InputError } from '../errors.ts';
-import { gradient } from '../expr/derivative.ts';
-import { type Expr, evaluate, variable } from '../expr/graph.ts';
-import { expression } from '../expr/parse.ts';
 import { apply } from '../math/dense.ts';
 import { dot } from '../math/vector.ts';
 import type { Block } from '../model/block.ts';

@@ -3,8 +3,11 @@
 // The gap is small and smooth. It is measured one standard error away along each principal axis, always with the same
 // random numbers, so its differences are far more precise than any one simulated value.
 
-import type { Context } from '../engine/context.ts';
 import { InfeasibleError } from '../errors.ts';
+import { type Approximation, widened } from '../inference/importance/approximation.ts';
+import { pairsOf } from '../inference/importance/pairs.ts';
+import { chooseDevice, drawInto, FEWEST, runOf, type Sampler, withControls } from '../inference/importance/sampler.ts';
+import { GROUPS, Tally } from '../inference/importance/tally.ts';
 import {
   apply,
   cholesky,
@@ -18,10 +21,7 @@ import {
 } from '../math/dense.ts';
 import type { Objective } from '../math/optimise.ts';
 import { addScaled, dot, maxAbs, range, tabulate } from '../math/vector.ts';
-import { type Approximation, widened } from '../sampling/approximation.ts';
-import { pairsOf } from '../sampling/pairs.ts';
-import { chooseDevice, drawInto, FEWEST, runOf, type Sampler, withControls } from '../sampling/sampler.ts';
-import { GROUPS, Tally } from '../sampling/tally.ts';
+import type { Context } from '../runtime/context.ts';
 
 import type { Coordinates } from './coordinates.ts';
 

@@ -1,15 +1,15 @@
 // Maximum likelihood for Gaussian models.
 
-import type { Context } from '../engine/context.ts';
 import { ComputationError, InputError, quoted } from '../errors.ts';
-import { filterAll } from '../kalman/filter.ts';
-import { score } from '../kalman/score.ts';
+import { filterAll } from '../inference/kalman/filter.ts';
+import { score } from '../inference/kalman/score.ts';
 import { columnOf } from '../math/dense.ts';
 import { driveWithPauses } from '../math/optimise.ts';
 import { maxAbs, present } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import type { Params } from '../model/parameters.ts';
 import { isGaussian, type Model, observationsOf } from '../model/structure.ts';
+import type { Context } from '../runtime/context.ts';
 import type { Coordinates } from './coordinates.ts';
 import { checkDegenerate, checkSignals } from './degenerate.ts';
 import { type Estimate, estimateAt, maximise, ranked, type Summit, startsOf } from './maximise.ts';

@@ -1,8 +1,8 @@
 // Tells a model that no data could identify from one whose likelihood is flat for these data alone.
 
+import { substitute, variablesOf } from '../compiler/graph.ts';
 import { InputError, quoted } from '../errors.ts';
-import { substitute, variablesOf } from '../expr/graph.ts';
-import { score } from '../kalman/score.ts';
+import { score } from '../inference/kalman/score.ts';
 import { columnOf, dense, diagonalOf, fromRows, gram, invertLower, ldl, transpose } from '../math/dense.ts';
 import { Stream } from '../math/random.ts';
 import { range } from '../math/vector.ts';

@@ -1,10 +1,10 @@
 // The search for a likelihood's highest point: several starts, edges that are reached exactly, and the curvature there.
 
+import type { Likelihood } from '../inference/importance/likelihood.ts';
 import { type Dense, dense, invertPositive, sandwich, submatrix, zeros } from '../math/dense.ts';
 import { type ClimbOptions, climb, curvature, type Peak, type Search } from '../math/optimise.ts';
 import { maxAbs, range } from '../math/vector.ts';
 import { checkValues, type Params } from '../model/parameters.ts';
-import type { Likelihood } from '../sampling/likelihood.ts';
 import type { Coordinates } from './coordinates.ts';
 import { alongRidge } from './ridge.ts';
 

@@ -1,11 +1,11 @@
 // The way off a saddle that correlated shocks bring. Where an sd is 0 its correlations and loadings have no slope, so
 // a climb stops there even if the likelihood would rise with other values of those.
 
-import type { Context } from '../engine/context.ts';
-import { score } from '../kalman/score.ts';
+import { score } from '../inference/kalman/score.ts';
 import { driveWithPauses } from '../math/optimise.ts';
 import { byName } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
+import type { Context } from '../runtime/context.ts';
 import { Coordinates } from './coordinates.ts';
 import { idleLinks, isLink } from './identified.ts';
 import { ascend, type Estimate, estimateAt, offEdges, type Summit } from './maximise.ts';

@@ -1,11 +1,11 @@
 // The covariance of quasi-maximum likelihood estimates, which holds even if the shocks are not normal.
 
-import type { Context } from '../engine/context.ts';
-import { Filter } from '../kalman/filter.ts';
+import { Filter } from '../inference/kalman/filter.ts';
 import { columnOf, type Dense, gram, root, rowOf, sandwich, zeros } from '../math/dense.ts';
 import { addScaled } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import type { Model } from '../model/structure.ts';
+import type { Context } from '../runtime/context.ts';
 import type { Estimate } from './maximise.ts';
 
 /** The width of a central difference, in standard errors. */

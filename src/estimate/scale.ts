@@ -1,7 +1,7 @@
 // Starts for the variances of a Gaussian model. Their common scale has a closed form, so only ratios are searched.
 
 import { InfeasibleError } from '../errors.ts';
-import { filterAll } from '../kalman/filter.ts';
+import { filterAll } from '../inference/kalman/filter.ts';
 import { range } from '../math/vector.ts';
 import { bind, bindersOf } from '../model/bind.ts';
 import type { Model } from '../model/structure.ts';

@@ -1,7 +1,12 @@
 // Simulated maximum likelihood. The search runs on the variational bound, and simulation only corrects its last step.
 
-import type { Context } from '../engine/context.ts';
 import { ComputationError, InputError, quoted } from '../errors.ts';
+import type { Approximation } from '../inference/importance/approximation.ts';
+import { type Weighed, weighModel } from '../inference/importance/likelihood.ts';
+import { checkSampling, type SamplingOptions } from '../inference/importance/options.ts';
+import { posteriorOf } from '../inference/importance/posterior.ts';
+import { combinationsOf } from '../inference/importance/quantities.ts';
+import { approximationFor, pairsFor, samplerFor } from '../inference/importance/sampler.ts';
 import { apply, type Dense, gram, identity, invertPositive, plus, sandwich, times, transpose } from '../math/dense.ts';
 import { curvature, driveWithPauses, type Objective } from '../math/optimise.ts';
 import { selection, sparse } from '../math/sparse.ts';
@@ -9,12 +14,7 @@ import { maxAbs, present, range, tabulate, variance } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import { byName, type Params } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
-import type { Approximation } from '../sampling/approximation.ts';
-import { type Weighed, weighModel } from '../sampling/likelihood.ts';
-import { checkSampling, type SamplingOptions } from '../sampling/options.ts';
-import { posteriorOf } from '../sampling/posterior.ts';
-import { combinationsOf } from '../sampling/quantities.ts';
-import { approximationFor, pairsFor, samplerFor } from '../sampling/sampler.ts';
+import type { Context } from '../runtime/context.ts';
 import { Bound } from './bound.ts';
 import type { Coordinates } from './coordinates.ts';
 import { freeIn } from './degenerate.ts';

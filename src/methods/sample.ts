@@ -1,13 +1,13 @@
 // The series that a method works on, read as the left side of a formula is.
 
-import type { Context, RunOptions } from '../engine/context.ts';
+import { type Result, timed } from '../call/run.ts';
+import { parseSyntax, type Syntax } from '../compiler/syntax.ts';
+import { type Future, frameOf, type Table } from '../data/frame.ts';
+import { columnNamed } from '../data/table.ts';
 import { InputError, quoted } from '../errors.ts';
-import { parseSyntax, type Syntax } from '../expr/syntax.ts';
-import { type Future, frameOf, type Table } from '../model/frame.ts';
 import { type Sample, sampleOf } from '../model/sample.ts';
-import { columnNamed } from '../model/table.ts';
 import { checkOptions } from '../options.ts';
-import { type Result, timed } from '../verbs/run.ts';
+import type { Context, RunOptions } from '../runtime/context.ts';
 import { countPresent } from './arrays.ts';
 
 export interface SeriesOptions extends RunOptions {

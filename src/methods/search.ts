@@ -1,16 +1,16 @@
 // Maximum likelihood for a method whose likelihood is not that of a `Model`, by the search that `fit` uses.
 
-import type { Context } from '../engine/context.ts';
 import { InputError } from '../errors.ts';
 import { Coordinates } from '../estimate/coordinates.ts';
 import { checkDegenerate } from '../estimate/degenerate.ts';
 import { checkEstimable, highest } from '../estimate/gaussian.ts';
 import { type Estimate, estimateAt, maximise, type Summit, startsOf } from '../estimate/maximise.ts';
-import { score } from '../kalman/score.ts';
+import { score } from '../inference/kalman/score.ts';
 import { driveWithPauses, type Evaluation } from '../math/optimise.ts';
 import { addScaled } from '../math/vector.ts';
 import type { Params } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
+import type { Context } from '../runtime/context.ts';
 import { estimatesOf, type FitResult, warnOf } from '../verbs/fit.ts';
 
 export interface SearchOptions {

@@ -1,6 +1,6 @@
 // The seasonally adjusted series, as a component.
 
-import { neg } from '../expr/graph.ts';
+import { neg } from '../compiler/graph.ts';
 import { columnOf } from '../math/dense.ts';
 import { entry } from './block.ts';
 import type { Model } from './structure.ts';

@@ -1,7 +1,7 @@
 // From a model and parameter values to a system of numbers.
 
+import { evaluate, mul, variablesOf } from '../compiler/graph.ts';
 import { InfeasibleError, InputError, quoted } from '../errors.ts';
-import { evaluate, mul, variablesOf } from '../expr/graph.ts';
 import { root, submatrix } from '../math/dense.ts';
 import { at, type Sparse, toDense } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';

@@ -1,8 +1,8 @@
 // One symbolic matrix, compiled: its numbers at given parameters, and the chain rule back to those parameters.
 
-import { gradient } from '../expr/derivative.ts';
-import { add, type Expr, fold, inner, is, variable, variablesOf } from '../expr/graph.ts';
-import { type Compiled, compile } from '../expr/javascript.ts';
+import { gradient } from '../compiler/derivative.ts';
+import { type Compiled, compile } from '../compiler/emit/javascript.ts';
+import { add, type Expr, fold, inner, is, variable, variablesOf } from '../compiler/graph.ts';
 import { byPosition, type Sparse, sparse } from '../math/sparse.ts';
 import type { Block, Entry } from './block.ts';
 

@@ -7,8 +7,8 @@
 //
 // Every entry is an expression in parameters and columns.
 
+import { type Expr, is, lift, type Operand, substitute, variable } from '../compiler/graph.ts';
 import { checkLimit } from '../errors.ts';
-import { type Expr, is, lift, type Operand, substitute, variable } from '../expr/graph.ts';
 import { limits } from '../limits.ts';
 import type { Cell } from '../math/sparse.ts';
 import type { Density } from './density.ts';

@@ -1,10 +1,10 @@
 // Models made of models: the sum of their signals, or their series side by side.
 
+import { variablesOf } from '../compiler/graph.ts';
+import type { Future } from '../data/frame.ts';
 import { InputError } from '../errors.ts';
-import { variablesOf } from '../expr/graph.ts';
 import { dense } from '../math/dense.ts';
 import { type Block, column, renamed, stackOf, sumOf, withComponent } from './block.ts';
-import type { Future } from './frame.ts';
 import { isGaussian, type Model, modelOf } from './structure.ts';
 
 const areSame = <Value>(a: ArrayLike<Value>, b: ArrayLike<Value>): boolean =>

@@ -1,6 +1,6 @@
 // Covariance matrices in named parameters: full, diagonal, equicorrelated, or of reduced rank.
 
-import { call, div, type Expr, inner, mul, ONE, square, total, variable, ZERO } from '../expr/graph.ts';
+import { call, div, type Expr, inner, mul, ONE, square, total, variable, ZERO } from '../compiler/graph.ts';
 import { type Dense, dense, diagonalOf, root } from '../math/dense.ts';
 import { range } from '../math/vector.ts';
 import { type Entry, entry, matrix } from './block.ts';

@@ -1,6 +1,6 @@
 // The density of one series, given the signals.
 
-import type { Expr } from '../expr/graph.ts';
+import type { Expr } from '../compiler/graph.ts';
 
 /** The variable that stands for the observation. */
 export const OBSERVED = 'observed y';

@@ -1,8 +1,8 @@
 // The families: how an observation depends on its signal.
 
+import { type Expr, type Operand, variable } from '../compiler/graph.ts';
+import { expression } from '../compiler/parse.ts';
 import { InputError } from '../errors.ts';
-import { type Expr, type Operand, variable } from '../expr/graph.ts';
-import { expression } from '../expr/parse.ts';
 import { limits } from '../limits.ts';
 import { type Density, type Law, OBSERVED, type Support, signal } from './density.ts';
 import { between, type Parameter, POSITIVE, parameter } from './parameters.ts';

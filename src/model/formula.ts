@@ -1,10 +1,10 @@
 // A model from a formula: series ~ term + term + …
 
+import { parseSyntax, type Syntax, summands } from '../compiler/syntax.ts';
+import type { Frame } from '../data/frame.ts';
 import { InputError, oneOf } from '../errors.ts';
-import { parseSyntax, type Syntax, summands } from '../expr/syntax.ts';
 import type { Block } from './block.ts';
 import { familyNames } from './families.ts';
-import type { Frame } from './frame.ts';
 import { type Sample, sampleOf } from './sample.ts';
 import { gaussianSeries, isVolatility, observedSeries } from './series.ts';
 import { severalSeries } from './several/index.ts';

@@ -1,9 +1,9 @@
 // The rows that a forecast is for, and where their regressors come from.
 
+import type { Table } from '../data/frame.ts';
 import { InputError, wholeNumber } from '../errors.ts';
 import { limits } from '../limits.ts';
 import { column } from './block.ts';
-import type { Table } from './frame.ts';
 import { extended, type Model } from './structure.ts';
 
 export interface HorizonOptions {

@@ -1,11 +1,11 @@
 // The way into a model.
 
+import { type Future, frameOf, type Table } from '../data/frame.ts';
 import { InputError } from '../errors.ts';
 import { checkOptions } from '../options.ts';
 import { readDefinition } from './file/read.ts';
 import { checked, type Definition, definitionSchema } from './file/schema.ts';
 import { type FamilyOptions, readFormula } from './formula.ts';
-import { type Future, frameOf, type Table } from './frame.ts';
 import { vectorOf } from './parameters.ts';
 import { type SavedFit, savedIn } from './saved.ts';
 import { type Model, modelOf } from './structure.ts';

@@ -1,7 +1,7 @@
 // Parameters, their ranges, and the check of values that a user gives for them.
 
+import type { Expr } from '../compiler/graph.ts';
 import { checkLimit, InfeasibleError, InputError, quoted, unknownName } from '../errors.ts';
-import type { Expr } from '../expr/graph.ts';
 import { limits } from '../limits.ts';
 
 export type Params = Readonly<Record<string, number>>;

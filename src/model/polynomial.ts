@@ -1,6 +1,6 @@
 // Lag polynomials, and the constraints that keep their roots outside the unit circle.
 
-import { call, type Expr, lift, mul, neg, type Operand, sub, total } from '../expr/graph.ts';
+import { call, type Expr, lift, mul, neg, type Operand, sub, total } from '../compiler/graph.ts';
 import { range } from '../math/vector.ts';
 import type { Constraint } from './parameters.ts';
 

@@ -1,16 +1,16 @@
 // The rows that a model uses, and arithmetic on the columns in them.
 
+import { compile } from '../compiler/emit/javascript.ts';
+import { type Expr, variable, variablesOf } from '../compiler/graph.ts';
+import { toExpr } from '../compiler/parse.ts';
+import type { Syntax } from '../compiler/syntax.ts';
+import type { Label } from '../data/calendar.ts';
+import type { Frame } from '../data/frame.ts';
+import { columnNamed } from '../data/table.ts';
 import { checkLimit, InputError, wholeNumber } from '../errors.ts';
-import { type Expr, variable, variablesOf } from '../expr/graph.ts';
-import { compile } from '../expr/javascript.ts';
-import { toExpr } from '../expr/parse.ts';
-import type { Syntax } from '../expr/syntax.ts';
 import { limits } from '../limits.ts';
 import { type Dense, dense } from '../math/dense.ts';
 import { range, tabulate } from '../math/vector.ts';
-import type { Label } from './calendar.ts';
-import type { Frame } from './frame.ts';
-import { columnNamed } from './table.ts';
 
 type Call = Syntax & { kind: 'call' };
 

@@ -1,8 +1,8 @@
 // The model of one series: the sum of its terms, observed through its family.
 
+import { variable } from '../compiler/graph.ts';
+import type { Syntax } from '../compiler/syntax.ts';
 import { InputError } from '../errors.ts';
-import { variable } from '../expr/graph.ts';
-import type { Syntax } from '../expr/syntax.ts';
 import { columnOf } from '../math/dense.ts';
 import { type Block, block, blocksOf, diagonal, sumOf, withComponent } from './block.ts';
 import { checkSupport, densityOf, type Family, type FamilyName, families } from './families.ts';

@@ -1,12 +1,12 @@
 // A model: a checked block, and the data that it explains.
 
+import type { Label } from '../data/calendar.ts';
+import type { Future } from '../data/frame.ts';
 import { InputError, quoted } from '../errors.ts';
 import type { Dense } from '../math/dense.ts';
 import { type Block, checkStateCount, entry } from './block.ts';
-import type { Label } from './calendar.ts';
 import type { Definition } from './file/schema.ts';
 import type { FamilyOptions } from './formula.ts';
-import type { Future } from './frame.ts';
 import { checkParameterCount, type Params } from './parameters.ts';
 import type { Sample } from './sample.ts';
 

@@ -1,8 +1,8 @@
 // The devices that a job can run on.
 
-import { allGpus } from '../engine/adapters.ts';
-import { CPU } from '../engine/context.ts';
-import type { Device } from '../engine/gpu.ts';
+import { allGpus } from '../runtime/adapters.ts';
+import { CPU } from '../runtime/context.ts';
+import type { Device } from '../runtime/gpu.ts';
 
 export interface DevicesResult {
   /** In order of preference. `option` is the value of the `device` option that picks each. */

@@ -1,18 +1,18 @@
 // Residuals and their tests, outliers and breaks.
 
+import { keyed, plain, type Result, run } from '../call/run.ts';
+import type { Label } from '../data/calendar.ts';
 import { type Auxiliary, auxiliaryResiduals, innovationsOf } from '../diagnostics/residuals.ts';
 import { correlogram } from '../diagnostics/statistics.ts';
 import { checksBySeries, type DiagnosticOptions, type ModelDiagnostics, namedChecks } from '../diagnostics/summary.ts';
 import { InputError, wholeNumber } from '../errors.ts';
+import { heldIn, type ModelRunOptions, parametersFor } from '../estimate/estimate.ts';
 import { columnOf, type Dense } from '../math/dense.ts';
 import { bind } from '../model/bind.ts';
-import type { Label } from '../model/calendar.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
 import type { System } from '../model/system.ts';
-import { heldIn, type ModelRunOptions, parametersFor } from './estimate.ts';
 import { residualsBySampling } from './filter-sampled.ts';
-import { keyed, plain, type Result, run } from './run.ts';
 
 export interface DiagnoseOptions extends ModelRunOptions, DiagnosticOptions {
   /** The size beyond which an auxiliary residual is listed. The default is 3. */

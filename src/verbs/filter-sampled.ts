@@ -1,14 +1,14 @@
 // Filtered components and one-step residuals of a model that is not Gaussian.
 
-import type { Context } from '../engine/context.ts';
+import { filteredOf } from '../inference/importance/filter.ts';
+import { lawOf, momentsOf } from '../inference/importance/laws.ts';
+import type { SamplingOptions } from '../inference/importance/options.ts';
+import { withSignals } from '../inference/importance/quantities.ts';
+import { targetOf } from '../inference/importance/target.ts';
 import { type Dense, dense } from '../math/dense.ts';
 import type { Model } from '../model/structure.ts';
 import { probabilitiesOf } from '../options.ts';
-import { filteredOf } from '../sampling/filter.ts';
-import { lawOf, momentsOf } from '../sampling/laws.ts';
-import type { SamplingOptions } from '../sampling/options.ts';
-import { withSignals } from '../sampling/quantities.ts';
-import { targetOf } from '../sampling/target.ts';
+import type { Context } from '../runtime/context.ts';
 import type { Marginals, SmoothOptions } from './smooth.ts';
 import { bandOf, namedQuantities } from './smooth-sampled.ts';
 

@@ -1,14 +1,14 @@
 // The components of a model at each time, given the data up to that time.
 
+import { run } from '../call/run.ts';
 import { InputError } from '../errors.ts';
-import { filteredMarginals } from '../kalman/moments.ts';
+import { parametersFor } from '../estimate/estimate.ts';
+import { filteredMarginals } from '../inference/kalman/moments.ts';
 import { withAdjusted } from '../model/adjusted.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
-import { parametersFor } from './estimate.ts';
 import { filterBySampling } from './filter-sampled.ts';
-import { run } from './run.ts';
 import { checkComponents, namedBands, type SmoothOptions, type SmoothResult } from './smooth.ts';
 
 export interface FilterOptions extends Omit<SmoothOptions, 'squareRoot'> {

@@ -1,22 +1,22 @@
 // Maximum likelihood estimates, with their standard errors.
 
+import { type Result, run } from '../call/run.ts';
 import { diagnosticsOf, type ModelDiagnostics } from '../diagnostics/summary.ts';
-import type { Context } from '../engine/context.ts';
 import { InputError, oneOf, quoted } from '../errors.ts';
 import type { Coordinates } from '../estimate/coordinates.ts';
 import { type Derived, deltaMethod } from '../estimate/derived.ts';
+import { estimate, heldIn, type ModelRunOptions } from '../estimate/estimate.ts';
 import { diffuseStates } from '../estimate/gaussian.ts';
 import type { Estimate } from '../estimate/maximise.ts';
 import { sandwichCovariance } from '../estimate/sandwich.ts';
-import { accurateFilter } from '../kalman/root-filter.ts';
+import type { Likelihood } from '../inference/importance/likelihood.ts';
+import { accurateFilter } from '../inference/kalman/root-filter.ts';
 import { selection } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model, observationsOf } from '../model/structure.ts';
-import type { Likelihood } from '../sampling/likelihood.ts';
-import { estimate, heldIn, type ModelRunOptions } from './estimate.ts';
-import { type Result, run } from './run.ts';
+import type { Context } from '../runtime/context.ts';
 
 export interface Coefficient {
   readonly estimate: number;

@@ -1,16 +1,16 @@
 // Forecasts of a model that is not Gaussian: draws of the future, and their quantiles and risks.
 
-import type { Context } from '../engine/context.ts';
+import { plain } from '../call/run.ts';
 import { probability, wholeNumber } from '../errors.ts';
+import { drawerOn, lawOf, momentsOf } from '../inference/importance/laws.ts';
+import { weighModel } from '../inference/importance/likelihood.ts';
+import { posteriorPaths } from '../inference/importance/paths.ts';
+import { withSignals } from '../inference/importance/quantities.ts';
 import { Stream } from '../math/random.ts';
 import { addScaled, mean, quantile, range, tabulate } from '../math/vector.ts';
 import type { Horizon } from '../model/horizon.ts';
 import { probabilitiesOf } from '../options.ts';
-import { drawerOn, lawOf, momentsOf } from '../sampling/laws.ts';
-import { weighModel } from '../sampling/likelihood.ts';
-import { posteriorPaths } from '../sampling/paths.ts';
-import { withSignals } from '../sampling/quantities.ts';
-import { plain } from './run.ts';
+import type { Context } from '../runtime/context.ts';
 import type { BandOptions, Marginals } from './smooth.ts';
 import { bandOf } from './smooth-sampled.ts';
 

@@ -1,16 +1,16 @@
 // The series in the times that follow the data.
 
+import { keyed, type Result, run } from '../call/run.ts';
+import type { Label } from '../data/calendar.ts';
 import { InputError } from '../errors.ts';
-import { forecastMarginals } from '../kalman/forecast.ts';
+import { parametersFor } from '../estimate/estimate.ts';
+import { forecastMarginals } from '../inference/kalman/forecast.ts';
 import { bind } from '../model/bind.ts';
-import type { Label } from '../model/calendar.ts';
 import { type Horizon, type HorizonOptions, horizonOf } from '../model/horizon.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
 import { probabilitiesOf } from '../options.ts';
-import { parametersFor } from './estimate.ts';
 import { forecastBySampling, type Risk, type RiskOptions } from './forecast-sampled.ts';
-import { keyed, type Result, run } from './run.ts';
 import { type BandOptions, type Marginals, normalBands } from './smooth.ts';
 
 export interface ForecastOptions extends BandOptions, HorizonOptions, RiskOptions {}

@@ -1,13 +1,13 @@
 // The log-likelihood: exact for a Gaussian model, and by importance sampling for any other.
 
+import { type Result, run } from '../call/run.ts';
 import { InputError } from '../errors.ts';
-import { accurateFilter, RootFilter } from '../kalman/root-filter.ts';
+import { checkGaussian, type ModelRunOptions, parametersFor } from '../estimate/estimate.ts';
+import type { Likelihood } from '../inference/importance/likelihood.ts';
+import { accurateFilter, RootFilter } from '../inference/kalman/root-filter.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
-import type { Likelihood } from '../sampling/likelihood.ts';
-import { checkGaussian, type ModelRunOptions, parametersFor } from './estimate.ts';
-import { type Result, run } from './run.ts';
 
 export interface LoglikOptions extends ModelRunOptions {
   /** Use the square-root filter, for an ill-conditioned Gaussian model. */
@@ -31,7 +31,7 @@ export function loglik(model: Model, options: LoglikOptions = {}): Promise<Logli
     const theta = await parametersFor(model, options, context);
     const params = byName(model.structure, theta);
     if (isGaussian(model)) return { ...exactly(model, theta, options), params };
-    const { weighModel } = await import('../sampling/likelihood.ts');
+    const { weighModel } = await import('../inference/importance/likelihood.ts');
     return { ...(await weighModel(model, theta, context, options)).likelihood, params };
   });
 }

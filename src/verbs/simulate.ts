@@ -1,17 +1,13 @@
 // Paths of a model's series, components, states and shocks: from the model alone, or given the data.
 
-import type { Context } from '../engine/context.ts';
+import { plain, type Result, run } from '../call/run.ts';
+import type { Label } from '../data/calendar.ts';
 import { InputError, oneOf } from '../errors.ts';
-import { range, tabulate } from '../math/vector.ts';
-import { bind } from '../model/bind.ts';
-import type { Label } from '../model/calendar.ts';
-import { byName } from '../model/parameters.ts';
-import { isGaussian, type Model } from '../model/structure.ts';
-import { probabilitiesOf } from '../options.ts';
-import type { PathBatch } from '../sampling/paths.ts';
-import type { Distribution } from '../simulation/distribution.ts';
-import { pathBatches } from '../simulation/paths.ts';
-import { type Group, type Quantity, repeatsOf } from '../simulation/quantities.ts';
+import { type ModelRunOptions, parametersFor } from '../estimate/estimate.ts';
+import type { PathBatch } from '../inference/importance/paths.ts';
+import type { Distribution } from '../inference/paths/distribution.ts';
+import { pathBatches } from '../inference/paths/paths.ts';
+import { type Group, type Quantity, repeatsOf } from '../inference/paths/quantities.ts';
 import {
   REDUCTIONS,
   type Reduced,
@@ -19,11 +15,15 @@ import {
   type Request,
   reduceBatches,
   reduceTape,
-} from '../simulation/reduce.ts';
-import { sampledBatches } from '../simulation/sampled.ts';
-import { gaussianTape, type PathOptions, type Setting, settingOf } from '../simulation/setting.ts';
-import { type ModelRunOptions, parametersFor } from './estimate.ts';
-import { plain, type Result, run } from './run.ts';
+} from '../inference/paths/reduce.ts';
+import { sampledBatches } from '../inference/paths/sampled.ts';
+import { gaussianTape, type PathOptions, type Setting, settingOf } from '../inference/paths/setting.ts';
+import { range, tabulate } from '../math/vector.ts';
+import { bind } from '../model/bind.ts';
+import { byName } from '../model/parameters.ts';
+import { isGaussian, type Model } from '../model/structure.ts';
+import { probabilitiesOf } from '../options.ts';
+import type { Context } from '../runtime/context.ts';
 import type { Band } from './smooth.ts';
 
 export interface SimulateOptions extends ModelRunOptions, PathOptions {

@@ -1,19 +1,19 @@
 // The components of a model that is not Gaussian, and expressions in them.
 
-import type { Context } from '../engine/context.ts';
+import { plain } from '../call/run.ts';
+import { type Expr, variable } from '../compiler/graph.ts';
+import { expression } from '../compiler/parse.ts';
 import { InputError } from '../errors.ts';
-import { type Expr, variable } from '../expr/graph.ts';
-import { expression } from '../expr/parse.ts';
+import { type Likelihood, weighModel } from '../inference/importance/likelihood.ts';
+import { type Marginal, posteriorOf } from '../inference/importance/posterior.ts';
+import { combination, type Quantities, withSignals } from '../inference/importance/quantities.ts';
 import { stacked } from '../math/rows.ts';
 import { selection, sparse } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';
 import type { Model } from '../model/structure.ts';
 import type { System } from '../model/system.ts';
 import { probabilitiesOf } from '../options.ts';
-import { type Likelihood, weighModel } from '../sampling/likelihood.ts';
-import { type Marginal, posteriorOf } from '../sampling/posterior.ts';
-import { combination, type Quantities, withSignals } from '../sampling/quantities.ts';
-import { plain } from './run.ts';
+import type { Context } from '../runtime/context.ts';
 import type { Marginals, SmoothOptions } from './smooth.ts';
 
 /** Pairs for posterior moments, unless a number of draws is given: a mean is then good to about 1% of its sd. */

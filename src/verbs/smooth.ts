@@ -1,21 +1,21 @@
 // The components of a model, given all the data.
 
+import { keyed, plain, type Result, run } from '../call/run.ts';
+import type { Label } from '../data/calendar.ts';
 import { InputError } from '../errors.ts';
-import { type Marginals as Moments, smoothedMarginals } from '../kalman/moments.ts';
-import { rootMarginals } from '../kalman/root-smoother.ts';
+import { checkGaussian, type ModelRunOptions, parametersFor } from '../estimate/estimate.ts';
+import type { Likelihood } from '../inference/importance/likelihood.ts';
+import { type Marginals as Moments, smoothedMarginals } from '../inference/kalman/moments.ts';
+import { rootMarginals } from '../inference/kalman/root-smoother.ts';
 import { columnOf } from '../math/dense.ts';
 import { bandWidth, normalQuantile } from '../math/special.ts';
 import { addScaled, range } from '../math/vector.ts';
 import { withAdjusted } from '../model/adjusted.ts';
 import { bind } from '../model/bind.ts';
-import type { Label } from '../model/calendar.ts';
 import { byName } from '../model/parameters.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
 import { levelOf, probabilitiesOf } from '../options.ts';
-import type { Likelihood } from '../sampling/likelihood.ts';
-import { checkGaussian, type ModelRunOptions, parametersFor } from './estimate.ts';
 import type { LoglikOptions } from './loglik.ts';
-import { keyed, plain, type Result, run } from './run.ts';
 import { smoothBySampling } from './smooth-sampled.ts';
 
 export interface BandOptions extends ModelRunOptions {

@@ -3,7 +3,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { it } from 'vitest';
-import { readTable } from '../../src/io/files.ts';
+import { readTable } from '../../src/data/node/files.ts';
 
 const at = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 

@@ -1,6 +1,6 @@
 // Seeded small Gaussian models, with every feature that the recursions must cope with.
 
-import { add, mul, variable } from '../../src/expr/graph.ts';
+import { add, mul, variable } from '../../src/compiler/graph.ts';
 import { dense } from '../../src/math/dense.ts';
 import { Stream } from '../../src/math/random.ts';
 import { range } from '../../src/math/vector.ts';

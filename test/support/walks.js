@@ -1,7 +1,7 @@
 // A small walk for tests of the engine.
 
-import { WalkBuilder } from '../../src/engine/walk/builder.ts';
-import { add, mul } from '../../src/expr/graph.ts';
+import { WalkBuilder } from '../../kernels/walk/builder.ts';
+import { add, mul } from '../../src/compiler/graph.ts';
 
 /** A standard normal AR(1), which emits so many multiples of itself: 1, 2, … */
 export function autoregression(steps, emits = 0) {

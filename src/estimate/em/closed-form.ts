@@ -1,8 +1,8 @@
 // The textbook M-step, read off a symbolic model. It is exact for coefficients that are linear in their parameters, and
 // for covariances whose distinct entries have a parameter each. For other models it is a first guess.
 
-import { derivatives } from '../../expr/derivative.ts';
-import { type Expr, evaluate, variablesOf } from '../../expr/graph.ts';
+import { derivatives } from '../../compiler/derivative.ts';
+import { type Expr, evaluate, variablesOf } from '../../compiler/graph.ts';
 import { apply, type Dense, invertPositive, zeros } from '../../math/dense.ts';
 import { mean } from '../../math/vector.ts';
 import type { Block } from '../../model/block.ts';

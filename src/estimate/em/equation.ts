@@ -1,8 +1,8 @@
 // One equation of a symbolic model as a regression, response = B(θ) x + e with e ~ N(0, Σ(θ)), where B and Σ do not
 // change with time: data that multiplies a parameter becomes part of x.
 
-import { derivatives } from '../../expr/derivative.ts';
-import { call, type Expr, fold, substitute, variable, variablesOf } from '../../expr/graph.ts';
+import { derivatives } from '../../compiler/derivative.ts';
+import { call, type Expr, fold, substitute, variable, variablesOf } from '../../compiler/graph.ts';
 import { range } from '../../math/vector.ts';
 import { Binder, merged } from '../../model/binder.ts';
 import { type Block, type Entry, entry } from '../../model/block.ts';

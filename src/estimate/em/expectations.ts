@@ -7,8 +7,8 @@
 // with (u, D, Y) = (r, N, cross) for the transition. Sums of these are small where raw moments would cancel, need no
 // inverse, and hold for any pattern of gaps: u, D and Y are zero for a series that was not seen.
 
-import { Smoother } from '../../kalman/smoother.ts';
-import { traceOf } from '../../kalman/trace.ts';
+import { Smoother } from '../../inference/kalman/smoother.ts';
+import { traceOf } from '../../inference/kalman/trace.ts';
 import { type Dense, dense, plus, sandwich, scaled, symmetrised, times, transpose, zeros } from '../../math/dense.ts';
 import { at, selection, toDense } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';

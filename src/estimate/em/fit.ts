@@ -1,10 +1,10 @@
 // Maximum likelihood by EM, with a quasi-Newton finish that reaches boundaries and gives standard errors.
 
-import type { Context } from '../../engine/context.ts';
-import { score } from '../../kalman/score.ts';
+import { score } from '../../inference/kalman/score.ts';
 import { type Dense, dense, invertPositive } from '../../math/dense.ts';
 import { curvature, driveWithPauses, type Search } from '../../math/optimise.ts';
 import type { Model } from '../../model/structure.ts';
+import type { Context } from '../../runtime/context.ts';
 import type { Coordinates } from '../coordinates.ts';
 import { checkDegenerate } from '../degenerate.ts';
 import { highest } from '../gaussian.ts';

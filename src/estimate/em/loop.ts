@@ -1,8 +1,8 @@
 // The EM loop, for any M-step. It is accelerated by squared extrapolation (SQUAREM), and keeps a leap only if it gains.
 
-import type { Context } from '../../engine/context.ts';
 import { InfeasibleError } from '../../errors.ts';
 import { addScaled, dot } from '../../math/vector.ts';
+import type { Context } from '../../runtime/context.ts';
 
 export interface Step<Point> {
   /** The log-likelihood at the point that was given, from the E-step. */

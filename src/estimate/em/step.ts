@@ -3,9 +3,9 @@
 // The complete data are the states and all the observations. Where an equation has no noise of its own they pin its
 // parameters down, and no M-step can move those. They climb the likelihood itself instead (Liu and Rubin's ECME).
 
+import { variablesOf } from '../../compiler/graph.ts';
 import { InputError } from '../../errors.ts';
-import { variablesOf } from '../../expr/graph.ts';
-import { score } from '../../kalman/score.ts';
+import { score } from '../../inference/kalman/score.ts';
 import { cholesky, identity, scaled } from '../../math/dense.ts';
 import { type ClimbOptions, climb, drive, type Objective } from '../../math/optimise.ts';
 import { toDense } from '../../math/sparse.ts';

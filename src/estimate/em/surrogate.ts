@@ -1,7 +1,7 @@
 // The expected log-likelihood of the complete data, which an M-step raises. A constant is left out.
 
 import { InfeasibleError } from '../../errors.ts';
-import { gatherersOf, gatherStart } from '../../kalman/score.ts';
+import { gatherersOf, gatherStart } from '../../inference/kalman/score.ts';
 import {
   cholesky,
   type Dense,

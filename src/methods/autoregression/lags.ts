@@ -1,11 +1,11 @@
 // The regression of series on their own past, reduced to a triangle that holds all there is to know for any order.
 
-import type { Context } from '../../engine/context.ts';
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
 import { columnOf, type Dense, dense, rowOf, zeros } from '../../math/dense.ts';
 import { triangle } from '../../math/regression.ts';
 import { mean, present, range, tabulate } from '../../math/vector.ts';
 import type { Sample } from '../../model/sample.ts';
+import type { Context } from '../../runtime/context.ts';
 import { above } from '../arrays.ts';
 import type { SeriesOptions } from '../sample.ts';
 

@@ -1,9 +1,9 @@
 // Locally stationary autoregressions: each new block of cases joins the present span, or starts one, by the AIC.
 
+import type { Label } from '../../data/calendar.ts';
+import type { Table } from '../../data/frame.ts';
 import { wholeNumber } from '../../errors.ts';
 import { limits } from '../../limits.ts';
-import type { Label } from '../../model/calendar.ts';
-import type { Table } from '../../model/frame.ts';
 import { required } from '../given.ts';
 import { runOn, sampleFor } from '../sample.ts';
 import { processOf } from '../varma/process.ts';

@@ -1,8 +1,8 @@
 // Periodic autoregressions: an order, coefficients and a variance for each season.
 
+import type { Label } from '../../data/calendar.ts';
+import type { Table } from '../../data/frame.ts';
 import { range } from '../../math/vector.ts';
-import type { Label } from '../../model/calendar.ts';
-import type { Table } from '../../model/frame.ts';
 import { periodOf } from '../given.ts';
 import { runOn, sampleFor } from '../sample.ts';
 import { demandCases, type LagOptions, lagsOf, reduce } from './lags.ts';

@@ -1,7 +1,7 @@
 // One autoregression for the whole sample.
 
-import type { Table } from '../../model/frame.ts';
-import type { Result } from '../../verbs/run.ts';
+import type { Result } from '../../call/run.ts';
+import type { Table } from '../../data/frame.ts';
 import { runOn, sampleFor } from '../sample.ts';
 import { type Outlook, type OutlookOptions, outlookOf } from '../varma/forecast.ts';
 import { processOf } from '../varma/process.ts';

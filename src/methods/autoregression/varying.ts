@@ -1,15 +1,15 @@
 // An autoregression whose coefficients move smoothly, and its changing spectrum.
 
+import { mul } from '../../compiler/graph.ts';
+import type { Label } from '../../data/calendar.ts';
+import type { Table } from '../../data/frame.ts';
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
 import { diffuseStates } from '../../estimate/gaussian.ts';
-import { mul } from '../../expr/graph.ts';
-import { score } from '../../kalman/score.ts';
+import { score } from '../../inference/kalman/score.ts';
 import { dense } from '../../math/dense.ts';
 import type { Evaluation } from '../../math/optimise.ts';
 import { mean, present, range } from '../../math/vector.ts';
 import { block, diagonal, entry, sumOf, withComponent } from '../../model/block.ts';
-import type { Label } from '../../model/calendar.ts';
-import type { Table } from '../../model/frame.ts';
 import { differences } from '../../model/polynomial.ts';
 import type { Sample } from '../../model/sample.ts';
 import { type Model, modelOf } from '../../model/structure.ts';

@@ -1,10 +1,10 @@
 // How fast each device draws, weighs and refits, and how close to f64.
 
-import { Context, type RunOptions } from '../../engine/context.ts';
-import type { Device, Gpu } from '../../engine/gpu.ts';
+import { type Result, timed } from '../../call/run.ts';
 import { ComputationError } from '../../errors.ts';
+import { Context, type RunOptions } from '../../runtime/context.ts';
+import type { Device, Gpu } from '../../runtime/gpu.ts';
 import { devices } from '../../verbs/devices.ts';
-import { type Result, timed } from '../../verbs/run.ts';
 import { BENCHMARKS, type Benchmark, CHECKED, type Run, type Shape } from './jobs.ts';
 import { type Split, split } from './stopwatch.ts';
 

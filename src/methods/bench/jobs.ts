@@ -1,22 +1,22 @@
 // The jobs that are timed: the engine's own work on made-up series of any length, with any number of states.
 
-import { convergedFit, freeCoordinates } from '../../bootstrap/nominal.ts';
-import { resamplingOf } from '../../bootstrap/options.ts';
-import { Resampler } from '../../bootstrap/resampler.ts';
-import { batches } from '../../engine/batches.ts';
-import { Context } from '../../engine/context.ts';
-import { walking, walkWork } from '../../engine/walk/task.ts';
+import { walking, walkWork } from '../../../kernels/walk/task.ts';
+import { convergedFit, freeCoordinates } from '../../evaluate/bootstrap/nominal.ts';
+import { resamplingOf } from '../../evaluate/bootstrap/options.ts';
+import { Resampler } from '../../evaluate/bootstrap/resampler.ts';
+import { approximate } from '../../inference/importance/approximation.ts';
+import { pairsOf } from '../../inference/importance/pairs.ts';
+import { targetOf } from '../../inference/importance/target.ts';
+import { pathBatches } from '../../inference/paths/paths.ts';
+import { tapeOf } from '../../inference/paths/tape.ts';
 import { Stream } from '../../math/random.ts';
 import { range, sum, tabulate } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import { model } from '../../model/model.ts';
 import { type Params, vectorOf } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
-import { approximate } from '../../sampling/approximation.ts';
-import { pairsOf } from '../../sampling/pairs.ts';
-import { targetOf } from '../../sampling/target.ts';
-import { pathBatches } from '../../simulation/paths.ts';
-import { tapeOf } from '../../simulation/tape.ts';
+import { batches } from '../../runtime/batches.ts';
+import { Context } from '../../runtime/context.ts';
 
 export interface Shape {
   readonly n: number;

@@ -1,6 +1,6 @@
 // Splits a device's time into computing, and moving data to and from it.
 
-import type { Gpu, Lap } from '../../engine/gpu.ts';
+import type { Gpu, Lap } from '../../runtime/gpu.ts';
 
 export interface Split {
   readonly compute: number;

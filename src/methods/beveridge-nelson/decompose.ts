@@ -1,16 +1,16 @@
 // The Beveridge-Nelson decomposition. The trend is the long-run forecast, less the drift still to come.
 
+import { plain } from '../../call/run.ts';
+import type { Label } from '../../data/calendar.ts';
 import type { Test } from '../../diagnostics/statistics.ts';
 import { InputError } from '../../errors.ts';
-import { Filter } from '../../kalman/filter.ts';
+import type { ModelRunOptions } from '../../estimate/estimate.ts';
+import { Filter } from '../../inference/kalman/filter.ts';
 import { type Dense, identity, plus, solve, submatrix, times } from '../../math/dense.ts';
 import { at, fromDense, toDense } from '../../math/sparse.ts';
 import { dot, range } from '../../math/vector.ts';
-import type { Label } from '../../model/calendar.ts';
 import type { Model } from '../../model/structure.ts';
 import { element, type System, startingAs } from '../../model/system.ts';
-import type { ModelRunOptions } from '../../verbs/estimate.ts';
-import { plain } from '../../verbs/run.ts';
 import { type ResultAtParams, runExactly } from '../exact.ts';
 import { demandOneSeries } from '../sample.ts';
 import { trendTest } from './deterministic.ts';

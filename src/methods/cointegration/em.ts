@@ -1,6 +1,5 @@
 // Seong, Ahn and Zadrozny's EM for the error correction model. Its M-step takes β, then α and the short run, then Σ.
 
-import type { Context } from '../../engine/context.ts';
 import { InfeasibleError } from '../../errors.ts';
 import { Coordinates } from '../../estimate/coordinates.ts';
 import { expectations, residualCovariance, type Sums } from '../../estimate/em/expectations.ts';
@@ -14,6 +13,7 @@ import { range } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import { byName, type Params } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
+import type { Context } from '../../runtime/context.ts';
 import { above } from '../arrays.ts';
 import { type Coefficients, coefficientsOf, paramsOf, type Shape, shortColumns } from './coefficients.ts';
 

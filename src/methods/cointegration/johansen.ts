@@ -1,12 +1,12 @@
 // Johansen's trace test and estimator.
 
-import type { RunOptions } from '../../engine/context.ts';
+import type { Result } from '../../call/run.ts';
+import type { Table } from '../../data/frame.ts';
 import { InputError } from '../../errors.ts';
 import { cholesky, type Dense, diagonalOf } from '../../math/dense.ts';
 import { chiSquareTail, LOG_2PI } from '../../math/special.ts';
 import { range, sum } from '../../math/vector.ts';
-import type { Table } from '../../model/frame.ts';
-import type { Result } from '../../verbs/run.ts';
+import type { RunOptions } from '../../runtime/context.ts';
 import { runOn } from '../sample.ts';
 import { type Matrices, matricesOf, type Shape, shapeOf } from './coefficients.ts';
 import { canonicalCorrelations, givenRelations, normalised } from './reduced-rank.ts';

@@ -1,11 +1,11 @@
 // The error correction model in state space form. The state is z and its lags, and the series are observed exactly.
 
-import { add, type Expr, inner, lift, sub, variable, ZERO } from '../../expr/graph.ts';
+import { add, type Expr, inner, lift, sub, variable, ZERO } from '../../compiler/graph.ts';
+import type { Future, Table } from '../../data/frame.ts';
 import { columnOf, type Dense, dense, diagonalOf, times, toRows } from '../../math/dense.ts';
 import { range, variance } from '../../math/vector.ts';
 import { type Block, block, diagonal, type Entry, entry, matrix } from '../../model/block.ts';
 import { freeCovariance } from '../../model/covariance.ts';
-import type { Future, Table } from '../../model/frame.ts';
 import { type Parameter, parameter, REAL } from '../../model/parameters.ts';
 import { type Model, modelOf } from '../../model/structure.ts';
 import { entriesOf, namesOf, paramsOf, type Shape, shapeOf, shortColumns } from './coefficients.ts';

@@ -1,10 +1,10 @@
 // The series of an error correction model, and how each is observed: as a weighted sum of its latest latent values.
 
+import type { Syntax } from '../../compiler/syntax.ts';
+import { type Future, frameOf, type Table } from '../../data/frame.ts';
 import { InputError, wholeNumber } from '../../errors.ts';
-import type { Syntax } from '../../expr/syntax.ts';
 import { columnOf, type Dense, dense } from '../../math/dense.ts';
 import { range, sum } from '../../math/vector.ts';
-import { type Future, frameOf, type Table } from '../../model/frame.ts';
 import { type Sample, sampleOf } from '../../model/sample.ts';
 import { Arguments } from '../../model/terms/term.ts';
 import { type SeriesOptions, seriesSyntax } from '../sample.ts';

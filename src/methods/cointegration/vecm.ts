@@ -1,12 +1,12 @@
 // The mixed-frequency error correction model from start to end: rank, order, estimates, latent series and forecasts.
 
-import type { Context } from '../../engine/context.ts';
+import type { Table } from '../../data/frame.ts';
 import { oneOf, wholeNumber } from '../../errors.ts';
 import { continued } from '../../estimate/em/loop.ts';
 import { range } from '../../math/vector.ts';
-import type { Table } from '../../model/frame.ts';
 import { extended, type Model, observationsOf } from '../../model/structure.ts';
 import { levelOf, stepsOf } from '../../options.ts';
+import type { Context } from '../../runtime/context.ts';
 import { type Criteria, criteriaOf, type FitResult, fit } from '../../verbs/fit.ts';
 import { bySeries } from '../../verbs/forecast.ts';
 import { type SmoothOptions, smooth } from '../../verbs/smooth.ts';

@@ -1,7 +1,9 @@
 // The covariance of each term's shocks across the series, with its factors and eigenvalues.
 
-import { variablesOf } from '../../expr/graph.ts';
-import { smoothedMarginals } from '../../kalman/moments.ts';
+import { plain, type Result, run } from '../../call/run.ts';
+import { variablesOf } from '../../compiler/graph.ts';
+import { type ModelRunOptions, parametersFor } from '../../estimate/estimate.ts';
+import { smoothedMarginals } from '../../inference/kalman/moments.ts';
 import { type Dense, dense, diagonalOf, ldl, rowOf, submatrix, toRows, transpose } from '../../math/dense.ts';
 import { at, selection, toDense } from '../../math/sparse.ts';
 import { symmetricEigen } from '../../math/spectral.ts';
@@ -10,8 +12,6 @@ import { bind } from '../../model/bind.ts';
 import { byName } from '../../model/parameters.ts';
 import { isGaussian, type Model } from '../../model/structure.ts';
 import type { System } from '../../model/system.ts';
-import { type ModelRunOptions, parametersFor } from '../../verbs/estimate.ts';
-import { plain, type Result, run } from '../../verbs/run.ts';
 
 export interface CovarianceReport {
   /** The series, or for a model file the shocks. */

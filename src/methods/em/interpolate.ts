@@ -1,15 +1,15 @@
 // The series with their gaps filled in, and their signals, on the model's scale and on the original one.
 
+import { plain, type Result, run } from '../../call/run.ts';
+import type { Label } from '../../data/calendar.ts';
 import { InputError } from '../../errors.ts';
-import { interpolated } from '../../kalman/interpolation.ts';
-import { smoothedMarginals } from '../../kalman/moments.ts';
+import { checkGaussian, type ModelRunOptions, parametersFor } from '../../estimate/estimate.ts';
+import { interpolated } from '../../inference/kalman/interpolation.ts';
+import { smoothedMarginals } from '../../inference/kalman/moments.ts';
 import { bind } from '../../model/bind.ts';
-import type { Label } from '../../model/calendar.ts';
 import { byName } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
-import { checkGaussian, type ModelRunOptions, parametersFor } from '../../verbs/estimate.ts';
-import { plain, type Result, run } from '../../verbs/run.ts';
 import { type Band, namedBands } from '../../verbs/smooth.ts';
 
 export interface InterpolateOptions extends ModelRunOptions {

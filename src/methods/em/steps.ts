@@ -1,15 +1,15 @@
 // The plain steps of EM, one by one.
 
-import type { Context, RunOptions } from '../../engine/context.ts';
+import { type Result, run } from '../../call/run.ts';
 import { wholeNumber } from '../../errors.ts';
 import { Coordinates } from '../../estimate/coordinates.ts';
 import { type EmMap, runEm } from '../../estimate/em/loop.ts';
 import { emStep } from '../../estimate/em/step.ts';
+import { checkGaussian, givenIn, heldIn } from '../../estimate/estimate.ts';
 import { startsOf } from '../../estimate/maximise.ts';
 import { byName, type Params } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
-import { checkGaussian, givenIn, heldIn } from '../../verbs/estimate.ts';
-import { type Result, run } from '../../verbs/run.ts';
+import type { Context, RunOptions } from '../../runtime/context.ts';
 
 export interface EmStepsOptions extends RunOptions {
   /** Starting values. */

@@ -1,8 +1,8 @@
 // A latent component model as a model of differenced data: δ(L) y is a sum of moving averages, one for each component.
 
 import { determinant, Matrix } from 'ml-matrix';
+import { variablesOf } from '../../compiler/graph.ts';
 import { InputError } from '../../errors.ts';
-import { variablesOf } from '../../expr/graph.ts';
 import { apply, columnOf, type Dense, fromRows, solve, submatrix, times, toRows, transpose } from '../../math/dense.ts';
 import { toDense } from '../../math/sparse.ts';
 import { LOG_2PI } from '../../math/special.ts';

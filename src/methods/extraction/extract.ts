@@ -1,12 +1,12 @@
 // Signal extraction from start to end: moment estimates, EM, maximum likelihood, and the components.
 
+import { run } from '../../call/run.ts';
 import { continued } from '../../estimate/em/loop.ts';
+import { checkGaussian } from '../../estimate/estimate.ts';
 import { withAdjusted } from '../../model/adjusted.ts';
 import type { Model } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
-import { checkGaussian } from '../../verbs/estimate.ts';
 import { type FitResult, fit } from '../../verbs/fit.ts';
-import { run } from '../../verbs/run.ts';
 import { type SmoothResult, smooth } from '../../verbs/smooth.ts';
 import type { EmStepsOptions } from '../em/steps.ts';
 import { differencingOf } from './differencing.ts';

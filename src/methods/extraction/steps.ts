@@ -3,13 +3,13 @@
 // Its update needs their error covariances between all pairs of dates, yet it equals the usual update from the
 // disturbance smoother with the divisor n − deg δ. So a step takes time linear in n.
 
+import { run } from '../../call/run.ts';
 import { Coordinates } from '../../estimate/coordinates.ts';
 import { emStep } from '../../estimate/em/step.ts';
+import { givenIn, heldIn } from '../../estimate/estimate.ts';
 import { checkEstimable } from '../../estimate/gaussian.ts';
 import { startsOf } from '../../estimate/maximise.ts';
 import type { Model } from '../../model/structure.ts';
-import { givenIn, heldIn } from '../../verbs/estimate.ts';
-import { run } from '../../verbs/run.ts';
 import { type EmStepsOptions, type EmStepsResult, plainSteps } from '../em/steps.ts';
 import { demandDifferencing } from './differencing.ts';
 import { momentsOf } from './moments.ts';

@@ -1,7 +1,7 @@
 // Further components of a model: sums of its own, and the noise.
 
+import { neg } from '../../compiler/graph.ts';
 import { InputError, unknownName } from '../../errors.ts';
-import { neg } from '../../expr/graph.ts';
 import { columnOf } from '../../math/dense.ts';
 import { type Block, type Entry, entry } from '../../model/block.ts';
 import type { Model } from '../../model/structure.ts';

@@ -1,8 +1,8 @@
 // Bands of linear combinations of the state.
 
+import { keyed } from '../../call/run.ts';
 import { identity, rowOf } from '../../math/dense.ts';
 import { dot, range, tabulate } from '../../math/vector.ts';
-import { keyed } from '../../verbs/run.ts';
 import { type Band, normalBand } from '../../verbs/smooth.ts';
 import type { States } from './moments.ts';
 

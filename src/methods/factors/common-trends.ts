@@ -1,16 +1,16 @@
 // Each series of an integrated panel as common trend, common cycle and the rest; and a band for one series' cycle.
 
-import type { Context, RunOptions } from '../../engine/context.ts';
+import { keyed, plain, type Result } from '../../call/run.ts';
+import type { Label } from '../../data/calendar.ts';
+import type { Table } from '../../data/frame.ts';
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
+import { drawPaths } from '../../inference/paths/paths.ts';
 import { columnOf, type Dense, plus, times, transpose } from '../../math/dense.ts';
 import { columnsOf } from '../../math/regression.ts';
 import { selection } from '../../math/sparse.ts';
 import { quantile, range, tabulate, variance } from '../../math/vector.ts';
-import type { Label } from '../../model/calendar.ts';
-import type { Table } from '../../model/frame.ts';
 import { levelOf } from '../../options.ts';
-import { drawPaths } from '../../simulation/paths.ts';
-import { keyed, plain, type Result } from '../../verbs/run.ts';
+import type { Context, RunOptions } from '../../runtime/context.ts';
 import type { Band } from '../../verbs/smooth.ts';
 import { blockOf } from '../arrays.ts';
 import { runOn } from '../sample.ts';

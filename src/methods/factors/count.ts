@@ -1,9 +1,9 @@
 // How many factors, shocks and trends a panel has, and which of its idiosyncratic parts have a unit root.
 
-import type { RunOptions } from '../../engine/context.ts';
+import { keyed, plain, type Result } from '../../call/run.ts';
+import type { Table } from '../../data/frame.ts';
 import { wholeNumber } from '../../errors.ts';
-import type { Table } from '../../model/frame.ts';
-import { keyed, plain, type Result } from '../../verbs/run.ts';
+import type { RunOptions } from '../../runtime/context.ts';
 import { lowest } from '../arrays.ts';
 import { runOn } from '../sample.ts';
 import { principalComponents, ROUGH_FILLING } from './components.ts';

@@ -1,8 +1,8 @@
 // The number of static factors, by the information criteria of Bai and Ng (2002).
 
-import type { Context } from '../../engine/context.ts';
 import type { Dense } from '../../math/dense.ts';
 import { range, sum } from '../../math/vector.ts';
+import type { Context } from '../../runtime/context.ts';
 import { lowest } from '../arrays.ts';
 import { covarianceEigen, NEGLIGIBLE, zeroFilled } from './components.ts';
 

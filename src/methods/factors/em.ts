@@ -1,9 +1,9 @@
 // Quasi-maximum likelihood: the factor model's step, for the EM loop.
 
-import type { Context } from '../../engine/context.ts';
 import { InputError, quoted, wholeNumber } from '../../errors.ts';
 import { type EmMap, type EmRun, runEm } from '../../estimate/em/loop.ts';
 import { type Dense, root } from '../../math/dense.ts';
+import type { Context } from '../../runtime/context.ts';
 import { countPresent } from '../arrays.ts';
 import { fitDynamics, improveStationary, ofRank } from './dynamics.ts';
 import { fitLoadings } from './loadings.ts';

@@ -1,23 +1,23 @@
 // The three-step ensemble forecast of Li and others, as Pasquali gives it: a model for each series, a factor model of
 // their innovations, and a refit and a forecast for every series that a draw of those innovations makes.
 
+import { keyed, type Result } from '../../call/run.ts';
+import type { Label } from '../../data/calendar.ts';
+import type { Table } from '../../data/frame.ts';
 import { correlogram, ljungBox } from '../../diagnostics/statistics.ts';
-import type { Context, RunOptions } from '../../engine/context.ts';
 import { InputError, quoted, wholeNumber } from '../../errors.ts';
+import { checkGaussian } from '../../estimate/estimate.ts';
+import { drawPaths } from '../../inference/paths/paths.ts';
 import { apply, columnOf, type Dense, rowOf } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { selection } from '../../math/sparse.ts';
 import { addScaled, range, sum } from '../../math/vector.ts';
-import type { Label } from '../../model/calendar.ts';
-import type { Table } from '../../model/frame.ts';
 import { horizonOf } from '../../model/horizon.ts';
 import { model } from '../../model/model.ts';
 import { byName, type Params } from '../../model/parameters.ts';
 import { levelOf } from '../../options.ts';
-import { drawPaths } from '../../simulation/paths.ts';
-import { checkGaussian } from '../../verbs/estimate.ts';
+import type { Context, RunOptions } from '../../runtime/context.ts';
 import { bySeries } from '../../verbs/forecast.ts';
-import { keyed, type Result } from '../../verbs/run.ts';
 import { normalBand } from '../../verbs/smooth.ts';
 import { blockOf } from '../arrays.ts';
 import { runOn } from '../sample.ts';

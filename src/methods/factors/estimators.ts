@@ -1,8 +1,7 @@
 // The estimators of a stationary factor model, on a standardised panel.
 
-import type { Context } from '../../engine/context.ts';
 import { InfeasibleError, InputError } from '../../errors.ts';
-import { filterAll } from '../../kalman/filter.ts';
+import { filterAll } from '../../inference/kalman/filter.ts';
 import {
   cholesky,
   columnOf,
@@ -18,6 +17,7 @@ import {
 import { autoregression, companion } from '../../math/regression.ts';
 import { signed, spectralRadius, symmetricEigen } from '../../math/spectral.ts';
 import { dot, present, range, tabulate } from '../../math/vector.ts';
+import type { Context } from '../../runtime/context.ts';
 import { blockOf, countPresent } from '../arrays.ts';
 import { principalComponents, ROUGH_FILLING } from './components.ts';
 import { fitDynamics } from './dynamics.ts';

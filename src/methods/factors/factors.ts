@@ -1,14 +1,14 @@
 // The stationary factor model of a panel: its estimates, factors, common components and forecasts.
 
-import type { Context, RunOptions } from '../../engine/context.ts';
+import { keyed, type Result } from '../../call/run.ts';
+import { futureLabels, type Label } from '../../data/calendar.ts';
+import type { Table } from '../../data/frame.ts';
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
 import { type Dense, rowOf } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
-import { futureLabels, type Label } from '../../model/calendar.ts';
-import type { Table } from '../../model/frame.ts';
 import { levelOf, stepsOf } from '../../options.ts';
+import type { Context, RunOptions } from '../../runtime/context.ts';
 import { bySeries, type Forecast } from '../../verbs/forecast.ts';
-import { keyed, type Result } from '../../verbs/run.ts';
 import type { Band } from '../../verbs/smooth.ts';
 import { padded } from '../arrays.ts';
 import { vectorFrom } from '../given.ts';

@@ -1,6 +1,5 @@
 // Barigozzi and Luciani's factor model of integrated series: its sizes, its starting values and its estimate.
 
-import type { Context } from '../../engine/context.ts';
 import { InputError, wholeNumber } from '../../errors.ts';
 import type { EmRun } from '../../estimate/em/loop.ts';
 import {
@@ -16,6 +15,7 @@ import {
 } from '../../math/dense.ts';
 import { symmetricRoot } from '../../math/jacobi.ts';
 import { range } from '../../math/vector.ts';
+import type { Context } from '../../runtime/context.ts';
 import { type Components, principalComponents, ROUGH_FILLING } from './components.ts';
 import { chooseFactors, defaultMost } from './criteria.ts';
 import { fitDynamics, ofRank } from './dynamics.ts';

@@ -1,10 +1,10 @@
 // From daily values to the maxima of weeks or months.
 
+import { keyed, plain } from '../../call/run.ts';
+import type { Label } from '../../data/calendar.ts';
+import { frameOf, type Table } from '../../data/frame.ts';
 import { InputError, oneOf } from '../../errors.ts';
-import type { Label } from '../../model/calendar.ts';
-import { frameOf, type Table } from '../../model/frame.ts';
 import { checkOptions } from '../../options.ts';
-import { keyed, plain } from '../../verbs/run.ts';
 import { type PanelOptions, seriesOf } from './panel.ts';
 
 const PERIODS = ['week', 'month'] as const;

@@ -6,7 +6,7 @@
 // The state is f(t), f(t−1), …. A series whose e is a random walk enters in differences, as λ'(f(t) − f(t−1)) plus
 // white noise. That is the likelihood of a walk with a diffuse start, and needs no state of its own.
 
-import { systemOf } from '../../kalman/numeric.ts';
+import { systemOf } from '../../inference/kalman/numeric.ts';
 import { type Dense, zeros } from '../../math/dense.ts';
 import { companion } from '../../math/regression.ts';
 import type { System } from '../../model/system.ts';

@@ -1,7 +1,7 @@
 // The moments of the state on which every estimate rests: the smoother's, or those of factors that are taken as known.
 
-import { Smoother } from '../../kalman/smoother.ts';
-import { traceOf } from '../../kalman/trace.ts';
+import { Smoother } from '../../inference/kalman/smoother.ts';
+import { traceOf } from '../../inference/kalman/trace.ts';
 import { type Dense, dense, plus, rowOf, times, zeros } from '../../math/dense.ts';
 import { selection } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';

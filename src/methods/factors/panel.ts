@@ -1,11 +1,11 @@
 // A wide table as a panel: its series chosen, transformed, checked and brought to one scale.
 
+import type { Label } from '../../data/calendar.ts';
+import { type Frame, frameOf, type Table } from '../../data/frame.ts';
+import { columnNamed, isMissing, numberOf } from '../../data/table.ts';
 import { InputError, quoted, unknownName, wholeNumber } from '../../errors.ts';
 import { columnOf, type Dense, dense } from '../../math/dense.ts';
 import { maxAbs, mean, present, variance } from '../../math/vector.ts';
-import type { Label } from '../../model/calendar.ts';
-import { type Frame, frameOf, type Table } from '../../model/frame.ts';
-import { columnNamed, isMissing, numberOf } from '../../model/table.ts';
 import { checkOptions } from '../../options.ts';
 import { countPresent } from '../arrays.ts';
 import { seriesSyntax } from '../sample.ts';

@@ -1,10 +1,10 @@
 // One series of an ensemble: its own model and innovations, and its forecasts from series with other innovations.
 
-import { type Innovation, innovationsForm } from '../../bootstrap/innovations.ts';
-import { refitMany } from '../../bootstrap/many.ts';
-import type { Context } from '../../engine/context.ts';
 import { ComputationError } from '../../errors.ts';
-import { forecastMarginals } from '../../kalman/forecast.ts';
+import { estimate } from '../../estimate/estimate.ts';
+import { type Innovation, innovationsForm } from '../../estimate/refit/innovations.ts';
+import { refitMany } from '../../estimate/refit/many.ts';
+import { forecastMarginals } from '../../inference/kalman/forecast.ts';
 import { type Dense, rowOf } from '../../math/dense.ts';
 import { at, multiply, rowDot } from '../../math/sparse.ts';
 import { addScaled, mean, range, tabulate, variance } from '../../math/vector.ts';
@@ -13,7 +13,7 @@ import type { Horizon } from '../../model/horizon.ts';
 import type { Params } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import type { System } from '../../model/system.ts';
-import { estimate } from '../../verbs/estimate.ts';
+import type { Context } from '../../runtime/context.ts';
 
 export interface Station {
   readonly model: Model;

@@ -1,8 +1,8 @@
 // The transformation codes of McCracken and Ng's FRED-MD and FRED-QD.
 
+import type { Frame, Table } from '../../data/frame.ts';
+import { columnNamed } from '../../data/table.ts';
 import { InputError, quoted, wholeNumber } from '../../errors.ts';
-import type { Frame, Table } from '../../model/frame.ts';
-import { columnNamed } from '../../model/table.ts';
 
 export type Codes = Readonly<Record<string, number>> | Table;
 

@@ -1,15 +1,15 @@
 // What the smoother knows of each time: states, signals, disturbances and lag-one covariances.
 
-import type { ErrorSmoother } from '../../kalman/errors.ts';
-import type { Moments } from '../../kalman/filter.ts';
-import { RootSmoother, type Smoothed } from '../../kalman/root-smoother.ts';
-import { Smoother } from '../../kalman/smoother.ts';
-import { traceOf } from '../../kalman/trace.ts';
+import { plain } from '../../call/run.ts';
+import type { ErrorSmoother } from '../../inference/kalman/errors.ts';
+import type { Moments } from '../../inference/kalman/filter.ts';
+import { RootSmoother, type Smoothed } from '../../inference/kalman/root-smoother.ts';
+import { Smoother } from '../../inference/kalman/smoother.ts';
+import { traceOf } from '../../inference/kalman/trace.ts';
 import { apply, type Dense, diagonalOf, gram, plus, sandwich, submatrix, times } from '../../math/dense.ts';
 import { at, entryAt, type Sparse, selection, toDense, transposed } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';
 import type { System } from '../../model/system.ts';
-import { plain } from '../../verbs/run.ts';
 import { type Estimates, gainOf, seenAt, stateAndSignal } from './forward.ts';
 import { emptyPath, mapped, type Path, type Point, plainRows, type Row, record, shifted } from './paths.ts';
 

@@ -1,11 +1,11 @@
 // Reads a model's series and regressors from rows that arrive one at a time.
 
+import { type Expr, evaluate, variable, variablesOf } from '../../compiler/graph.ts';
+import { toExpr } from '../../compiler/parse.ts';
+import { parseSyntax } from '../../compiler/syntax.ts';
+import type { Value } from '../../data/frame.ts';
 import { InputError, quoted } from '../../errors.ts';
-import { type Expr, evaluate, variable, variablesOf } from '../../expr/graph.ts';
-import { toExpr } from '../../expr/parse.ts';
-import { parseSyntax } from '../../expr/syntax.ts';
 import { column } from '../../model/block.ts';
-import type { Value } from '../../model/frame.ts';
 import type { Model } from '../../model/structure.ts';
 
 /** The columns' values at one time. A transformed one may also be given under its own text, as `lag(x)` must. */

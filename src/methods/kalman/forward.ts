@@ -1,13 +1,13 @@
 // What the filter knows at each time: predictions, updates, innovations and gains.
 
-import { Filter } from '../../kalman/filter.ts';
-import { RootFilter } from '../../kalman/root-filter.ts';
+import { plain } from '../../call/run.ts';
+import { Filter } from '../../inference/kalman/filter.ts';
+import { RootFilter } from '../../inference/kalman/root-filter.ts';
 import { type Dense, dense, invertLower, ldl, sandwich, submatrix, times, transpose, zeros } from '../../math/dense.ts';
 import { stacked } from '../../math/rows.ts';
 import { addTo, at, entryAt, multiply, type Sparse, selection } from '../../math/sparse.ts';
 import { range, tabulate } from '../../math/vector.ts';
 import type { System } from '../../model/system.ts';
-import { plain } from '../../verbs/run.ts';
 import { blockOf } from '../arrays.ts';
 import { emptyPath, type Path, type Point, plainRows, type Row, record, shifted } from './paths.ts';
 

@@ -1,11 +1,11 @@
 // Everything that the filter and the smoother work out, and the score.
 
+import type { Label } from '../../data/calendar.ts';
 import { InputError } from '../../errors.ts';
-import { score as likelihoodAndGradient } from '../../kalman/score.ts';
-import type { Label } from '../../model/calendar.ts';
+import type { ModelRunOptions } from '../../estimate/estimate.ts';
+import { score as likelihoodAndGradient } from '../../inference/kalman/score.ts';
 import { byName } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
-import type { ModelRunOptions } from '../../verbs/estimate.ts';
 import { type ResultAtParams, runExactly } from '../exact.ts';
 import { type Backward, backward, backwardByRoots } from './backward.ts';
 import { type Forward, forward, forwardByRoots } from './forward.ts';

@@ -1,8 +1,10 @@
 // A filter for live data. It runs over a model's rows, and then takes further rows one at a time.
 
+import { keyed, plain } from '../../call/run.ts';
+import { evaluate } from '../../compiler/graph.ts';
 import { InputError } from '../../errors.ts';
-import { evaluate } from '../../expr/graph.ts';
-import { Filter } from '../../kalman/filter.ts';
+import type { ModelRunOptions } from '../../estimate/estimate.ts';
+import { Filter } from '../../inference/kalman/filter.ts';
 import { root } from '../../math/dense.ts';
 import { addTo, at, entryAt, type Sparse, selection, toDense } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';
@@ -10,8 +12,6 @@ import { bindersOf } from '../../model/bind.ts';
 import { byName } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import type { System, SystemMatrix } from '../../model/system.ts';
-import type { ModelRunOptions } from '../../verbs/estimate.ts';
-import { keyed, plain } from '../../verbs/run.ts';
 import { runExactly } from '../exact.ts';
 import { Feed, type LiveRow } from './feed.ts';
 

@@ -1,12 +1,12 @@
 // A model's system matrices as numbers, under the names that a model file uses.
 
+import { plain } from '../../call/run.ts';
 import { wholeNumber } from '../../errors.ts';
+import type { ModelRunOptions } from '../../estimate/estimate.ts';
 import { at, toDense } from '../../math/sparse.ts';
 import type { State } from '../../model/block.ts';
 import type { Model } from '../../model/structure.ts';
 import type { System } from '../../model/system.ts';
-import type { ModelRunOptions } from '../../verbs/estimate.ts';
-import { plain } from '../../verbs/run.ts';
 import { type ResultAtParams, runExactly } from '../exact.ts';
 import { plainRows, type Row } from './paths.ts';
 

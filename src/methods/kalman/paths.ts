@@ -1,10 +1,10 @@
 // The moments of a vector at each time, as plain data.
 
-import type { Moments } from '../../kalman/filter.ts';
+import { plain } from '../../call/run.ts';
+import type { Moments } from '../../inference/kalman/filter.ts';
 import { type Dense, diagonalOf, rowOf, zeros } from '../../math/dense.ts';
 import { addTo, multiply, rowForm, type Sparse, sandwicher } from '../../math/sparse.ts';
 import { range, tabulate } from '../../math/vector.ts';
-import { plain } from '../../verbs/run.ts';
 
 /** Null stands for what does not exist, such as the mean and variance of a state that is still diffuse. */
 export type Row = (number | null)[];

@@ -1,7 +1,7 @@
 // What a system's matrices say of it, whatever the data: stability, observability, controllability, the steady state.
 
 import { InputError, quoted } from '../../errors.ts';
-import { naturalVariances } from '../../kalman/diffuse.ts';
+import { naturalVariances } from '../../inference/kalman/diffuse.ts';
 import { apply, columnOf, type Dense, dense, root, times, transpose } from '../../math/dense.ts';
 import { at, toDense } from '../../math/sparse.ts';
 import { type Complex, eigenvalues } from '../../math/spectral.ts';

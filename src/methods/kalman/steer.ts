@@ -1,9 +1,9 @@
 // The inputs that take a state to a target. The smallest are the smoothed shocks of a path that is seen to end there.
 
 import { InfeasibleError, InputError, wholeNumber } from '../../errors.ts';
-import { systemOf } from '../../kalman/numeric.ts';
-import { Smoother } from '../../kalman/smoother.ts';
-import { traceOf } from '../../kalman/trace.ts';
+import { systemOf } from '../../inference/kalman/numeric.ts';
+import { Smoother } from '../../inference/kalman/smoother.ts';
+import { traceOf } from '../../inference/kalman/trace.ts';
 import { limits } from '../../limits.ts';
 import { apply, dense, identity, transpose } from '../../math/dense.ts';
 import { matrixFrom, vectorFrom } from '../given.ts';

@@ -3,8 +3,8 @@
 //
 // Each time's signals are turned onto the axes of their curvature, which makes A diagonal whatever its signs.
 
-import { Smoother } from '../../kalman/smoother.ts';
-import { type Trace, traceOf } from '../../kalman/trace.ts';
+import { Smoother } from '../../inference/kalman/smoother.ts';
+import { type Trace, traceOf } from '../../inference/kalman/trace.ts';
 import { apply, columnOf, type Dense, dense, rowOf, transpose, zeros } from '../../math/dense.ts';
 import { at, type Sparse, sparse, toDense } from '../../math/sparse.ts';
 import { symmetricEigen } from '../../math/spectral.ts';

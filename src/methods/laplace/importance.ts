@@ -1,7 +1,7 @@
 // Draws of the signal from the Gaussian at its mode, with their densities and weights (§4).
 
 import { ComputationError } from '../../errors.ts';
-import { SignalSampler } from '../../kalman/signal-draws.ts';
+import { SignalSampler } from '../../inference/kalman/signal-draws.ts';
 import { type Dense, plus } from '../../math/dense.ts';
 import { dot } from '../../math/vector.ts';
 import type { Mode, Posterior } from './mode.ts';

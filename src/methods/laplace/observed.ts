@@ -1,8 +1,8 @@
 // log p(y | θ) and its first two derivatives in the signal.
 
-import { derivatives } from '../../expr/derivative.ts';
-import { type Expr, select, substitute, total, variable } from '../../expr/graph.ts';
-import { type Compiled, compile } from '../../expr/javascript.ts';
+import { derivatives } from '../../compiler/derivative.ts';
+import { type Compiled, compile } from '../../compiler/emit/javascript.ts';
+import { type Expr, select, substitute, total, variable } from '../../compiler/graph.ts';
 import { type Dense, rowOf, zeros } from '../../math/dense.ts';
 import { at } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';

@@ -1,12 +1,12 @@
 // The signal's prior N(μ, Ψ), and what a filter with no noise (A = 0) tells of it and of the state.
 
 import { InputError, quoted } from '../../errors.ts';
-import { filterAll } from '../../kalman/filter.ts';
-import type { Marginals } from '../../kalman/moments.ts';
-import { RootFilter, rootOf, shockRoots } from '../../kalman/root-filter.ts';
-import { rootMarginals } from '../../kalman/root-smoother.ts';
-import { Smoother } from '../../kalman/smoother.ts';
-import { traceOf } from '../../kalman/trace.ts';
+import { filterAll } from '../../inference/kalman/filter.ts';
+import type { Marginals } from '../../inference/kalman/moments.ts';
+import { RootFilter, rootOf, shockRoots } from '../../inference/kalman/root-filter.ts';
+import { rootMarginals } from '../../inference/kalman/root-smoother.ts';
+import { Smoother } from '../../inference/kalman/smoother.ts';
+import { traceOf } from '../../inference/kalman/trace.ts';
 import { apply, type Dense, dense, plus, rowOf, zeros } from '../../math/dense.ts';
 import type { Stream } from '../../math/random.ts';
 import { rowsOf } from '../../math/rows.ts';

@@ -1,7 +1,8 @@
 // The calls of `kalmont/laplace`. A path of the signal, or of the state, is an array with a row for each time.
 
-import type { Context } from '../../engine/context.ts';
+import { run } from '../../call/run.ts';
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
+import { type ModelRunOptions, parametersFor } from '../../estimate/estimate.ts';
 import { limits } from '../../limits.ts';
 import { type Dense, plus, toRows } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
@@ -9,8 +10,7 @@ import { addScaled } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import { byName } from '../../model/parameters.ts';
 import { isGaussian, type Model } from '../../model/structure.ts';
-import { type ModelRunOptions, parametersFor } from '../../verbs/estimate.ts';
-import { run } from '../../verbs/run.ts';
+import type { Context } from '../../runtime/context.ts';
 import type { ResultAtParams } from '../exact.ts';
 import { matrixFrom } from '../given.ts';
 import { type Draw, drawer, WeightedMoments } from './importance.ts';

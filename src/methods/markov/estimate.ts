@@ -1,6 +1,5 @@
 // The search for a hidden Markov model's highest peak, among many.
 
-import type { Context } from '../../engine/context.ts';
 import { ComputationError } from '../../errors.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import { highest } from '../../estimate/gaussian.ts';
@@ -8,6 +7,7 @@ import { type Estimate, type Summit, startsOf } from '../../estimate/maximise.ts
 import { Stream } from '../../math/random.ts';
 import { mean, quantile, range, variance } from '../../math/vector.ts';
 import type { Params } from '../../model/parameters.ts';
+import type { Context } from '../../runtime/context.ts';
 import { searchBy } from '../search.ts';
 import type { Regimes } from './regimes.ts';
 

@@ -1,16 +1,16 @@
 // Hidden Markov models: a chain of regimes, each with its own distribution of the series.
 
+import type { Result } from '../../call/run.ts';
+import type { Label } from '../../data/calendar.ts';
+import type { Table } from '../../data/frame.ts';
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
 import { columnOf, type Dense, toRows } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
-import type { Label } from '../../model/calendar.ts';
 import { checkSupport, type FamilyName, families, familyNames } from '../../model/families.ts';
-import type { Table } from '../../model/frame.ts';
 import type { Sample } from '../../model/sample.ts';
 import { levelOf, stepsOf } from '../../options.ts';
 import { type Criteria, criteriaOf } from '../../verbs/fit.ts';
 import type { Forecast } from '../../verbs/forecast.ts';
-import type { Result } from '../../verbs/run.ts';
 import type { Band } from '../../verbs/smooth.ts';
 import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
 import { coordinatesFor, type Fitted, fittedOf, type SearchOptions } from '../search.ts';

@@ -2,11 +2,11 @@
 //
 // The parameters lie regime by regime: first those of the family, then the probability of moving to each other regime.
 
+import { gradient } from '../../compiler/derivative.ts';
+import { type Compiled, compile } from '../../compiler/emit/javascript.ts';
+import { add, div, type Expr, evaluate, exp, total, variable } from '../../compiler/graph.ts';
+import { expression } from '../../compiler/parse.ts';
 import { InfeasibleError } from '../../errors.ts';
-import { gradient } from '../../expr/derivative.ts';
-import { add, div, type Expr, evaluate, exp, total, variable } from '../../expr/graph.ts';
-import { type Compiled, compile } from '../../expr/javascript.ts';
-import { expression } from '../../expr/parse.ts';
 import { apply, type Dense, dense, rowOf, zeros } from '../../math/dense.ts';
 import type { Evaluation } from '../../math/optimise.ts';
 import { mean, present, range, sum, variance } from '../../math/vector.ts';

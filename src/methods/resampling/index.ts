@@ -1,4 +1,4 @@
 // `kalmont/resampling`: further uses of the bootstrap's many fits at once.
 
-export { type FitEachOptions, type FitEachResult, fitEach } from '../../bootstrap/each.ts';
-export { type LrTestOptions, type LrTestResult, lrTest } from '../../bootstrap/ratio.ts';
+export { type FitEachOptions, type FitEachResult, fitEach } from '../../evaluate/bootstrap/each.ts';
+export { type LrTestOptions, type LrTestResult, lrTest } from '../../evaluate/bootstrap/ratio.ts';

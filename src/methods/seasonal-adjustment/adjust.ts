@@ -1,17 +1,17 @@
 // Bayesian seasonal adjustment, with the weight of the smoothness prior chosen by minimum ABIC.
 
+import { plain, type Result } from '../../call/run.ts';
+import { parseSyntax, summands } from '../../compiler/syntax.ts';
+import type { Table } from '../../data/frame.ts';
 import { InputError, wholeNumber } from '../../errors.ts';
-import { parseSyntax, summands } from '../../expr/syntax.ts';
-import { filterAll } from '../../kalman/filter.ts';
+import { filterAll } from '../../inference/kalman/filter.ts';
 import { limits } from '../../limits.ts';
 import { LOG_2PI } from '../../math/special.ts';
 import { present } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
-import type { Table } from '../../model/frame.ts';
 import { gapIn } from '../../model/horizon.ts';
 import type { Sample } from '../../model/sample.ts';
 import { levelOf, stepsOf } from '../../options.ts';
-import { plain, type Result } from '../../verbs/run.ts';
 import { type Band, normalBand, smooth } from '../../verbs/smooth.ts';
 import { type ComponentForecast, type Paths, pastAndFuture } from '../ahead.ts';
 import { autoregression } from '../autoregression/stationary.ts';

@@ -4,8 +4,8 @@
 //
 // The first two penalties are state equations. The third is a second series, observed to be zero.
 
-import { div, mul, square, variable } from '../../expr/graph.ts';
-import type { Syntax } from '../../expr/syntax.ts';
+import { div, mul, square, variable } from '../../compiler/graph.ts';
+import type { Syntax } from '../../compiler/syntax.ts';
 import { dense } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
 import { block, diagonal, entry, sumOf, withComponent } from '../../model/block.ts';

@@ -1,18 +1,18 @@
 // Recursive least squares, and Brown, Durbin and Evans's CUSUM test that a regression's coefficients are constant.
 
+import { plain, type Result, run } from '../../call/run.ts';
+import type { Label } from '../../data/calendar.ts';
 import { innovationsOf } from '../../diagnostics/residuals.ts';
-import type { RunOptions } from '../../engine/context.ts';
 import { InputError } from '../../errors.ts';
-import { filteredMarginals } from '../../kalman/moments.ts';
+import { filteredMarginals } from '../../inference/kalman/moments.ts';
 import { scaled } from '../../math/dense.ts';
 import { selection, sparse } from '../../math/sparse.ts';
 import { normalCdf } from '../../math/special.ts';
 import { dot, maxAbs, present, range, variance } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
-import type { Label } from '../../model/calendar.ts';
 import { isGaussian, type Model } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
-import { plain, type Result, run } from '../../verbs/run.ts';
+import type { RunOptions } from '../../runtime/context.ts';
 import { type Band, namedBands } from '../../verbs/smooth.ts';
 
 export interface StabilityOptions extends RunOptions {

@@ -1,14 +1,14 @@
 // Forecasts from given VARMA coefficients, with the values and errors before the sample taken as zero.
 
+import { keyed, type Result } from '../../call/run.ts';
+import { futureLabels, type Label } from '../../data/calendar.ts';
+import type { Table } from '../../data/frame.ts';
 import { InputError } from '../../errors.ts';
 import { apply, columnOf, type Dense, dense, rowOf, zeros } from '../../math/dense.ts';
 import { mean, tabulate, type Vector } from '../../math/vector.ts';
-import { futureLabels, type Label } from '../../model/calendar.ts';
-import type { Table } from '../../model/frame.ts';
 import type { Sample } from '../../model/sample.ts';
 import { levelOf } from '../../options.ts';
 import { type Forecast, keyedBySeries } from '../../verbs/forecast.ts';
-import { keyed, type Result } from '../../verbs/run.ts';
 import { normalBand } from '../../verbs/smooth.ts';
 import { vectorFrom } from '../given.ts';
 import { runOn, type SeriesOptions, sampleFor } from '../sample.ts';

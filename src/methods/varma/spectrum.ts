@@ -1,9 +1,9 @@
 // The spectral density of a VARMA process, in cycles per step: it integrates over −½ to ½ to the covariance.
 
+import { plain } from '../../call/run.ts';
 import { wholeNumber } from '../../errors.ts';
 import { type Dense, dense, sandwich, solve } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
-import { plain } from '../../verbs/run.ts';
 import type { Process } from './process.ts';
 
 type Curve = (number | null)[];

@@ -1,19 +1,19 @@
 // The fit of an affine yield curve with any mix of Gaussian and square-root factors, its filtered factors and forecasts.
 
-import type { Context, RunOptions } from '../../engine/context.ts';
+import { keyed, type Result, run } from '../../call/run.ts';
+import type { Label } from '../../data/calendar.ts';
+import type { Table } from '../../data/frame.ts';
 import { checkEstimable } from '../../estimate/gaussian.ts';
 import { startsOf } from '../../estimate/maximise.ts';
-import { score } from '../../kalman/score.ts';
+import { score } from '../../inference/kalman/score.ts';
 import { diagonalOf } from '../../math/dense.ts';
 import { toDense } from '../../math/sparse.ts';
 import { addScaled, tabulate } from '../../math/vector.ts';
-import type { Label } from '../../model/calendar.ts';
-import type { Table } from '../../model/frame.ts';
 import { observationsOf } from '../../model/structure.ts';
 import { levelOf, stepsOf } from '../../options.ts';
+import type { Context, RunOptions } from '../../runtime/context.ts';
 import { type Criteria, criteriaOf } from '../../verbs/fit.ts';
 import { type Forecast, keyedBySeries } from '../../verbs/forecast.ts';
-import { keyed, type Result, run } from '../../verbs/run.ts';
 import { type Band, normalBand } from '../../verbs/smooth.ts';
 import { coordinatesFor, type Fitted, fittedOf, type SearchOptions, search } from '../search.ts';
 import { type Affine, affineOf, type CurveOptions } from './model.ts';

@@ -1,8 +1,8 @@
 // Affine term structure models. The short rate is a sum of factors, each with dx = κ (θ − x) dt + σ dW (Vasicek) or
 // σ √x dW (Cox, Ingersoll and Ross), and a bond of maturity τ costs exp(Σ log A(τ) − B(τ) x).
 
-import { add, div, type Expr, mul, neg, sub, total, variable } from '../../expr/graph.ts';
-import { expression } from '../../expr/parse.ts';
+import { add, div, type Expr, mul, neg, sub, total, variable } from '../../compiler/graph.ts';
+import { expression } from '../../compiler/parse.ts';
 import { range } from '../../math/vector.ts';
 import { type Block, block, diagonal, entry, matrix } from '../../model/block.ts';
 import { between, type Parameter, POSITIVE, parameter, REAL } from '../../model/parameters.ts';

@@ -1,13 +1,13 @@
 // A table of yields as a model.
 
+import { square, variable } from '../../compiler/graph.ts';
+import { instantOf, type Label } from '../../data/calendar.ts';
+import { DAY } from '../../data/dates.ts';
+import type { Future, Table } from '../../data/frame.ts';
 import { InputError, oneOf, quoted, wholeNumber } from '../../errors.ts';
-import { square, variable } from '../../expr/graph.ts';
 import { columnOf } from '../../math/dense.ts';
 import { mean, present, range } from '../../math/vector.ts';
 import { block, diagonal, sumOf } from '../../model/block.ts';
-import { instantOf, type Label } from '../../model/calendar.ts';
-import { DAY } from '../../model/dates.ts';
-import type { Future, Table } from '../../model/frame.ts';
 import { parameter, SD } from '../../model/parameters.ts';
 import type { Sample } from '../../model/sample.ts';
 import { type Model, modelOf } from '../../model/structure.ts';

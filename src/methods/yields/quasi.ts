@@ -1,7 +1,7 @@
 // Quasi-maximum likelihood for square-root factors: the Kalman filter, with the variance of each step taken at the
 // filtered state.
 
-import type { Context } from '../../engine/context.ts';
+import { compile } from '../../compiler/emit/javascript.ts';
 import { InfeasibleError } from '../../errors.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import { highest } from '../../estimate/gaussian.ts';
@@ -15,12 +15,12 @@ import {
   type Summit,
 } from '../../estimate/maximise.ts';
 import { sandwichOf } from '../../estimate/sandwich.ts';
-import { compile } from '../../expr/javascript.ts';
-import { Filter } from '../../kalman/filter.ts';
-import { score } from '../../kalman/score.ts';
+import { Filter } from '../../inference/kalman/filter.ts';
+import { score } from '../../inference/kalman/score.ts';
 import { curvature, driveWithPauses, type Search, withNumericGradient } from '../../math/optimise.ts';
 import { sum } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
+import type { Context } from '../../runtime/context.ts';
 import { formulaOf } from './factors.ts';
 import type { Affine } from './model.ts';
 

@@ -1,7 +1,7 @@
 // The ranges of a model file's parameters, and its conditions on several of them together.
 
+import { inner, mul } from '../../compiler/graph.ts';
 import { InputError, unknownName } from '../../errors.ts';
-import { inner, mul } from '../../expr/graph.ts';
 import { dense, root } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
 import {

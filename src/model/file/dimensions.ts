@@ -1,8 +1,8 @@
 // The units of the variables in a written log-density. Were the series k times as large, the density would keep its
 // shape if each variable changed in its own way: a location or an sd by the factor k, a log-variance by 2 log k, …
 
-import { type Expr, variablesOf } from '../../expr/graph.ts';
-import { compile } from '../../expr/javascript.ts';
+import { compile } from '../../compiler/emit/javascript.ts';
+import { type Expr, variablesOf } from '../../compiler/graph.ts';
 import { range, tabulate } from '../../math/vector.ts';
 import { OBSERVED } from '../density.ts';
 

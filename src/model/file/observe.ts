@@ -1,8 +1,8 @@
 // How the series of a model file are observed, when that is not through Gaussian noise.
 
+import { substitute, variable, variablesOf } from '../../compiler/graph.ts';
+import { parseSyntax } from '../../compiler/syntax.ts';
 import { InputError } from '../../errors.ts';
-import { substitute, variable, variablesOf } from '../../expr/graph.ts';
-import { parseSyntax } from '../../expr/syntax.ts';
 import { columnOf } from '../../math/dense.ts';
 import { mean, present, range } from '../../math/vector.ts';
 import { type Density, OBSERVED, signal } from '../density.ts';

@@ -1,15 +1,15 @@
 // A model from the object that a model file holds.
 
+import { derivatives } from '../../compiler/derivative.ts';
+import { type Expr, is, substitute, variable, variablesOf } from '../../compiler/graph.ts';
+import { parseSyntax, type Syntax } from '../../compiler/syntax.ts';
+import type { Frame } from '../../data/frame.ts';
+import { columnNamed } from '../../data/table.ts';
 import { checkLimit, InputError } from '../../errors.ts';
-import { derivatives } from '../../expr/derivative.ts';
-import { type Expr, is, substitute, variable, variablesOf } from '../../expr/graph.ts';
-import { parseSyntax, type Syntax } from '../../expr/syntax.ts';
 import { limits } from '../../limits.ts';
 import { range } from '../../math/vector.ts';
 import { type Block, block, diagonal, type Entry, entry, type State } from '../block.ts';
-import type { Frame } from '../frame.ts';
 import { type Sample, sampleOf } from '../sample.ts';
-import { columnNamed } from '../table.ts';
 import { constraintsIn, declaredIn } from './constraints.ts';
 import { observedBy } from './observe.ts';
 import { type Extent, Reader, within } from './reader.ts';

@@ -1,14 +1,14 @@
 // The entries of a model file as expressions, and its matrices checked against the sizes that they must have.
 
+import { constant, type Expr, is, variable, variablesOf } from '../../compiler/graph.ts';
+import { toExpr } from '../../compiler/parse.ts';
+import { linearise } from '../../compiler/program.ts';
+import { parseSyntax, type Syntax } from '../../compiler/syntax.ts';
+import { columnNamed } from '../../data/table.ts';
 import { InputError, unknownName } from '../../errors.ts';
-import { constant, type Expr, is, variable, variablesOf } from '../../expr/graph.ts';
-import { toExpr } from '../../expr/parse.ts';
-import { linearise } from '../../expr/program.ts';
-import { parseSyntax, type Syntax } from '../../expr/syntax.ts';
 import { range } from '../../math/vector.ts';
 import { column, type Entry, entry } from '../block.ts';
 import { nameOf, type Sample } from '../sample.ts';
-import { columnNamed } from '../table.ts';
 import type { Cell, MatrixDefinition, VectorDefinition } from './schema.ts';
 
 /** How many rows or columns a matrix has, and what they count. */

@@ -1,7 +1,7 @@
 // A start at time 0 and correlated noise, rewritten in the one form that the recursions know.
 
+import { type Expr, mul, substitute, variablesOf } from '../../compiler/graph.ts';
 import { InputError } from '../../errors.ts';
-import { type Expr, mul, substitute, variablesOf } from '../../expr/graph.ts';
 import { shockCovariance } from '../bind.ts';
 import { merged } from '../binder.ts';
 import { type Block, type Entry, entry } from '../block.ts';

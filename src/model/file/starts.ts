@@ -1,8 +1,8 @@
 // Starts and scales for the parameters of a model file, found from the entries in which they stand. They follow the
 // units of the data, so the same file fits a series in any units.
 
-import { derivatives } from '../../expr/derivative.ts';
-import { type Expr, evaluate, variablesOf } from '../../expr/graph.ts';
+import { derivatives } from '../../compiler/derivative.ts';
+import { type Expr, evaluate, variablesOf } from '../../compiler/graph.ts';
 import { dot, present, range } from '../../math/vector.ts';
 import { shockCovariance } from '../bind.ts';
 import { merged } from '../binder.ts';

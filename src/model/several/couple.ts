@@ -1,7 +1,7 @@
 // Correlates the copies that several series have of a shock.
 
+import { type Expr, is, sqrt, variablesOf } from '../../compiler/graph.ts';
 import { InputError } from '../../errors.ts';
-import { type Expr, is, sqrt, variablesOf } from '../../expr/graph.ts';
 import { type Block, type Entry, entry } from '../block.ts';
 import { type Covariance, correlations, type Form, reducedRank, scaledBy } from '../covariance.ts';
 

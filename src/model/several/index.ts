@@ -1,8 +1,8 @@
 // The model of several series. Each is built as if it were alone; then common terms are merged, and shocks correlated.
 
+import { mul, variable, variablesOf } from '../../compiler/graph.ts';
+import type { Syntax } from '../../compiler/syntax.ts';
 import { InputError } from '../../errors.ts';
-import { mul, variable, variablesOf } from '../../expr/graph.ts';
-import type { Syntax } from '../../expr/syntax.ts';
 import { columnOf } from '../../math/dense.ts';
 import { type Block, block, blocksOf, type Entry, entry, renamed, stackOf } from '../block.ts';
 import { parameter, REAL } from '../parameters.ts';

@@ -1,7 +1,7 @@
 // What a formula says of a term when there are several series: which of them have it, and how they share it.
 
+import { type Syntax, summands } from '../../compiler/syntax.ts';
 import { InputError, unknownName, wholeNumber } from '../../errors.ts';
-import { type Syntax, summands } from '../../expr/syntax.ts';
 import { range } from '../../math/vector.ts';
 import { FORMS, type Form } from '../covariance.ts';
 import { nameOf, type Sample } from '../sample.ts';

@@ -1,8 +1,8 @@
 // Applied models that are terms: a drift, trend and cycle, the Whittaker smoother, and volatility by quasi-ML.
 
+import { div, log, mul, neg, variable } from '../../compiler/graph.ts';
+import { expression } from '../../compiler/parse.ts';
 import { InputError } from '../../errors.ts';
-import { div, log, mul, neg, variable } from '../../expr/graph.ts';
-import { expression } from '../../expr/parse.ts';
 import { present, tabulate } from '../../math/vector.ts';
 import { block, diagonal, entry, sumOf, withComponent } from '../block.ts';
 import { between, type Parameter, POSITIVE, parameter, REAL } from '../parameters.ts';

@@ -1,7 +1,7 @@
 // Autoregressions and seasonal ARIMA models.
 
+import { type Expr, neg, type Operand, variable } from '../../compiler/graph.ts';
 import { InputError } from '../../errors.ts';
-import { type Expr, neg, type Operand, variable } from '../../expr/graph.ts';
 import { limits } from '../../limits.ts';
 import { mean, present, range, variance } from '../../math/vector.ts';
 import { type Block, block, diagonal, entry, matrix, withComponent } from '../block.ts';

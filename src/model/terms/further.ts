@@ -1,11 +1,11 @@
 // Smooth trends, splines and calendar effects.
 
+import { call, div, mul } from '../../compiler/graph.ts';
+import type { Label } from '../../data/calendar.ts';
+import { DAY } from '../../data/dates.ts';
 import { InputError } from '../../errors.ts';
-import { call, div, mul } from '../../expr/graph.ts';
 import { mean, present, range, tabulate } from '../../math/vector.ts';
 import { type Block, block, diagonal, entry, matrix, sumOf, withComponent } from '../block.ts';
-import type { Label } from '../calendar.ts';
-import { DAY } from '../dates.ts';
 import { nameOf } from '../sample.ts';
 import { heldInState } from './regression.ts';
 import { asSeasonal, raised } from './structural.ts';

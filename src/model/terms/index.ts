@@ -1,10 +1,10 @@
 // The terms that a formula may name.
 
+import { functionNames } from '../../compiler/parse.ts';
+import type { Syntax } from '../../compiler/syntax.ts';
+import { columnNamed } from '../../data/table.ts';
 import { InputError, unknownName } from '../../errors.ts';
-import { functionNames } from '../../expr/parse.ts';
-import type { Syntax } from '../../expr/syntax.ts';
 import type { Block } from '../block.ts';
-import { columnNamed } from '../table.ts';
 import { applied } from './applied.ts';
 import { ar, arima } from './arima.ts';
 import { extraction } from './extraction.ts';

@@ -1,10 +1,10 @@
 // Regressors, with constant or moving coefficients; interventions; offsets.
 
-import { type Expr, mul, ONE, variable } from '../../expr/graph.ts';
-import type { Syntax } from '../../expr/syntax.ts';
+import { type Expr, mul, ONE, variable } from '../../compiler/graph.ts';
+import type { Syntax } from '../../compiler/syntax.ts';
+import { rowAt } from '../../data/calendar.ts';
 import { dot, present, tabulate } from '../../math/vector.ts';
 import { type Block, block, diagonal, withComponent } from '../block.ts';
-import { rowAt } from '../calendar.ts';
 import { between, parameter, REAL } from '../parameters.ts';
 import { nameOf } from '../sample.ts';
 import { arimaBlock } from './arima.ts';

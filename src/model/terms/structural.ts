@@ -1,11 +1,11 @@
 // Level, slope, seasonal and cycle.
 
+import { add, call, div, type Expr, mul, neg, type Operand, select, variable } from '../../compiler/graph.ts';
+import { rowAt } from '../../data/calendar.ts';
 import { InputError, wholeNumber } from '../../errors.ts';
-import { add, call, div, type Expr, mul, neg, type Operand, select, variable } from '../../expr/graph.ts';
 import { limits } from '../../limits.ts';
 import { range } from '../../math/vector.ts';
 import { type Block, block, diagonal, type Entry, entry, matrix, sumOf, withComponent } from '../block.ts';
-import { rowAt } from '../calendar.ts';
 import { between, parameter } from '../parameters.ts';
 import { type Arguments, dataOf, type Setting, shock, type Term, wordOf } from './term.ts';
 

@@ -1,9 +1,9 @@
 // What every term of a formula is given: its arguments, the sample, and the rough size of the signal.
 
+import { type Expr, evaluate, square, variable } from '../../compiler/graph.ts';
+import { toExpr } from '../../compiler/parse.ts';
+import type { Syntax } from '../../compiler/syntax.ts';
 import { InputError, unknownName, wholeNumber } from '../../errors.ts';
-import { type Expr, evaluate, square, variable } from '../../expr/graph.ts';
-import { toExpr } from '../../expr/parse.ts';
-import type { Syntax } from '../../expr/syntax.ts';
 import { mean, present, variance } from '../../math/vector.ts';
 import { type Block, column } from '../block.ts';
 import { type Parameter, parameter, SD } from '../parameters.ts';

@@ -3,10 +3,10 @@
 // With leverage, ε = rho · η + √(1 − rho²) · e. The state then holds η beside h, so that y has a density given the
 // state at one time, and a step takes one normal.
 
+import { type Expr, neg, variable } from '../../compiler/graph.ts';
+import { expression } from '../../compiler/parse.ts';
+import { type Syntax, summands } from '../../compiler/syntax.ts';
 import { InputError } from '../../errors.ts';
-import { type Expr, neg, variable } from '../../expr/graph.ts';
-import { expression } from '../../expr/parse.ts';
-import { type Syntax, summands } from '../../expr/syntax.ts';
 import { dot, present, quantile } from '../../math/vector.ts';
 import { type Block, block, diagonal, entry, matrix, stackOf, sumOf, withComponent } from '../block.ts';
 import { type Density, OBSERVED, signal } from '../density.ts';

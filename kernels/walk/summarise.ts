@@ -1,0 +1,62 @@
+// The host side of shaders/summarise.wgsl.
+
+import source from '../../shaders/summarise.wgsl';
+import type { Commands, Output } from '../../src/runtime/commands.ts';
+import type { Gpu } from '../../src/runtime/gpu.ts';
+import { fill } from '../fill.ts';
+import { weightsFor } from './cpu.ts';
+import { BINS, UNIT_WEIGHT } from './histogram.ts';
+import { GRAIN, type Sink, strideOf } from './walk.ts';
+
+const sizes = Object.entries({ GRAIN, BINS, UNIT_WEIGHT }).map(([name, value]) => `const ${name} = ${value}u;`);
+
+const TALLY = {
+  shared: 'alias Count = atomic<u32>; fn tally(at: u32, count: u32) { atomicAdd(&counts[at], count); }',
+  alone: 'alias Count = u32; fn tally(at: u32, count: u32) { counts[at] += count; }',
+};
+
+/** The turns that one thread may take over a row: half of those after which llvmpipe ends its loops. */
+const LONGEST_ROW = 2 ** 15;
+
+/** Reduces what a walk emits, stretch by stretch. */
+export interface Summariser {
+  readonly sums: Output;
+  readonly counts: Output;
+  add(values: GPUBuffer, steps: number, block: number): void;
+}
+
+/** Resolves to the function that starts the reduction of `allSteps` steps, in stretches of at most `longest`. */
+export async function summariser(
+  gpu: Gpu,
+  sink: Sink & { kind: 'sums' },
+  count: number,
+  quantities: number,
+): Promise<(commands: Commands, longest: number, allSteps: number) => Summariser> {
+  const { workgroup, atomics } = gpu.tuning;
+  const [quads, grains] = [strideOf(count) / 4, Math.ceil(count / GRAIN)];
+  const shared = atomics || sink.members * quads > LONGEST_ROW;
+  const sharers = shared ? grains : 1;
+  const code = fill(source, { sizes: sizes.join('\n'), tally: shared ? TALLY.shared : TALLY.alone });
+  const constants = { WORKGROUP: workgroup, MEMBERS: sink.members, COUNTING: Number(sink.histogram) };
+  const pipeline = await gpu.pipeline('summarise', code, constants);
+  const [sumsPerStep, countsPerStep] = [2 * grains * quantities, sink.histogram ? BINS * quantities : 0];
+  return (commands, longest, allSteps) => {
+    const sums = commands.output('sums', allSteps * sumsPerStep);
+    const counts = commands.output('counts', allSteps * countsPerStep);
+    const results = [
+      commands.scratch('sums', longest * sumsPerStep),
+      commands.scratch('counts', longest * countsPerStep),
+    ];
+    const weights: GPUBufferBinding[] = [];
+    const add: Summariser['add'] = (values, steps, block) => {
+      const rows = steps * quantities;
+      weights[block] ??= commands.shelved('storage', weightsFor(sink, count, block));
+      const shape = commands.shelved('uniform', Uint32Array.of(rows, quads, grains, sharers));
+      if (sink.histogram) commands.encoder.clearBuffer(results[1], 0, 4 * steps * countsPerStep);
+      commands.dispatch(pipeline, [shape, values, weights[block], ...results], Math.ceil(rows / workgroup), sharers);
+      sums.append(results[0], steps * sumsPerStep);
+      counts.append(results[1], steps * countsPerStep);
+    };
+    return { sums, counts, add };
+  };
+}

@@ -1,0 +1,114 @@
+// Runs one command: reads its input, shows its progress, and writes its result.
+
+import { resolve } from 'node:path';
+import type { Result } from '../../call/run.ts';
+import { checkOutput, writeWhole } from '../../data/node/write.ts';
+import { InputError } from '../../errors.ts';
+import type { Model } from '../../model/structure.ts';
+import type { Progress } from '../../runtime/context.ts';
+import { type Call, type Command, nameOf } from './command.ts';
+import { callOf, type InputFlags } from './input.ts';
+import type { Run } from './report.ts';
+import { footer } from './text.ts';
+
+interface Flags extends InputFlags {
+  readonly json?: boolean;
+  readonly out?: string;
+  readonly report?: string;
+}
+
+/** One line that rewrites itself on a terminal, and elsewhere a line every few seconds. Short work shows none. */
+function progressLine(): { show: (progress: Progress) => void; clear: () => void } {
+  const { isTTY } = process.stderr;
+  let next = performance.now() + (isTTY ? 500 : 2000);
+  let shown = false;
+  return {
+    show({ stage, done, total }) {
+      if (performance.now() < next) return;
+      next = performance.now() + (isTTY ? 100 : 5000);
+      shown = true;
+      const text = `${stage}: ${Math.floor((100 * done) / total)}%`;
+      process.stderr.write(isTTY ? `\r\x1b[K${text}` : `${text}\n`);
+    },
+    clear: () => shown && isTTY && process.stderr.write('\r\x1b[K'),
+  };
+}
+
+/** The flags that name a file to write. */
+const OUTPUTS = ['out', 'report', 'save', 'checkpoint'];
+
+/** Refuses, before any work, an output that cannot be written, or that any other word of the call names too. */
+function checkOutputs(args: readonly string[], flags: object): void {
+  const texts = Object.entries(flags).filter(([, value]) => typeof value === 'string');
+  const inputs = [...args, ...texts.filter(([name]) => !OUTPUTS.includes(name)).map(([, text]) => text)];
+  const outputs = texts.filter(([name]) => OUTPUTS.includes(name));
+  for (const [name, path] of outputs) {
+    checkOutput(path, inputs);
+    const [other] = outputs.find(([, one]) => resolve(one) === resolve(path)) ?? [];
+    if (other !== name) throw new InputError(`--${other} and --${name} both name "${path}". Give each its own file.`);
+  }
+}
+
+/** A program that goes by a file's name would refuse CSV under these. */
+function checkCsvName(path = ''): void {
+  if (!/\.(xlsx?|ods|json)$/i.test(path)) return;
+  throw new InputError(
+    `--out writes CSV, which "${path}" would not be taken for. End the name in .csv, or use --json.`,
+  );
+}
+
+/** The library passes over an option that has no effect. On a command line it is a mistake. */
+function checkCompany(command: Command, flags: object): void {
+  for (const flag of command.flags) {
+    const [name, { needs, unless }] = [nameOf(flag), flag];
+    if (!(name.slice(2).replace(/-(.)/g, (_, first) => first.toUpperCase()) in flags)) continue;
+    if (needs && !(needs in flags)) throw new InputError(`${name} needs --${needs}. Add that, or leave it out.`);
+    if (unless && unless in flags) throw new InputError(`${name} does not go with --${unless}. Leave one out.`);
+  }
+}
+
+async function writeReport(path: string, run: Run): Promise<void> {
+  const [{ reportOf }, { htmlOf }, { parseHTML }] = await Promise.all([
+    import('./report.ts'),
+    import('../report/page.ts'),
+    import('linkedom'),
+  ]);
+  await writeWhole(path, htmlOf(await reportOf(run), parseHTML('<html></html>').document));
+}
+
+/** Resolves to the exit status. */
+export async function execute(
+  command: Command,
+  args: readonly string[],
+  flags: Flags,
+  signal: AbortSignal,
+): Promise<number> {
+  checkOutputs(args, flags);
+  checkCsvName(flags.out);
+  checkCompany(command, flags);
+  const progress = progressLine();
+  const { json, out, report, ...others } = flags;
+  const call = await callOf(command, args, {
+    ...others,
+    ...(out && { keep: true }),
+    signal,
+    onProgress: progress.show,
+  });
+  let made: Promise<Model> | undefined;
+  const model = (): Promise<Model> => (made ??= call.model());
+  const running = command.run({ ...call, model } as Call<never>);
+  const result = (await running.finally(progress.clear)) as Partial<Result & { converged: boolean }>;
+
+  // The result is printed first, so that it survives a file that cannot be written.
+  for (const warning of result.warnings ?? []) process.stderr.write(`Warning: ${warning}\n`);
+  const text = json ? JSON.stringify(result) : [...command.print(result), ...footer(result)].join('\n\n');
+  process.stdout.write(`${text}\n`);
+  if (out && command.rows) {
+    await writeWhole(out, (await import('../../data/csv.ts')).csvOf(command.rows(result)));
+  }
+  if (report) {
+    const run = { command, words: process.argv.slice(2), options: call.options, result };
+    await writeReport(report, { ...run, model: await made }).finally(progress.clear);
+  }
+  return result.converged === false ? 1 : 0;
+}

@@ -1,0 +1,74 @@
+#!/usr/bin/env node
+// The `kalmont` command. Exit status: 0 for a result, 2 for a fault in the call, 1 for a computation that failed.
+
+import { CommanderError, Option, Command as Program } from 'commander';
+import { description, version } from '../../../package.json';
+import { InputError } from '../../errors.ts';
+import { type Command, flagsOf, nameOf } from './command.ts';
+import { commands, groups } from './commands/index.ts';
+
+const INTERRUPTED = 130;
+
+const cancellation = new AbortController();
+// The first Ctrl-C lets the present batch end. A second one finds no handler, and kills the process.
+process.once('SIGINT', () => cancellation.abort());
+
+// A reader that has seen enough, such as `head`, is no failure. A full disk is.
+let unwritten = false;
+process.stderr.on('error', () => {});
+process.stdout.on('error', ({ code, message }: NodeJS.ErrnoException) => {
+  if (code === 'EPIPE' || unwritten) return;
+  unwritten = true;
+  process.stderr.write(`Error: Cannot write the result (${message}).\n`);
+  process.exitCode = 1;
+});
+
+/** A flag that takes a list may be repeated, as in `--fix a=0 --fix b=1`. Of any other, the last value counts. */
+function joined(before: unknown, value: unknown): unknown {
+  if (typeof before !== 'object' || typeof value !== 'object') return value;
+  return Array.isArray(before) ? before.concat(value) : { ...before, ...value };
+}
+
+function declare(program: Program, command: Command, group: string): void {
+  const verb = program.command(command.usage).description(command.summary).helpGroup(`${group}:`);
+  for (const flag of flagsOf(command)) {
+    const { usage, help, parse } = flag;
+    const option = new Option(usage, help);
+    verb.addOption(parse ? option.argParser((text, before) => joined(before, parse(text, nameOf(flag)))) : option);
+  }
+  verb.option('--json', 'print one JSON object');
+  if (command.rows) verb.option('--out <FILE.csv>', 'write the result as CSV');
+  if (!command.serves) verb.option('--report <FILE.html>', 'write a self-contained page with plots');
+  verb.addHelpText('after', `\nExample:\n  kalmont ${command.example}`);
+  verb.action(async () => {
+    const { execute } = await import('./execute.ts');
+    const status = await execute(command, verb.args, verb.opts(), cancellation.signal);
+    process.exitCode = unwritten ? 1 : status;
+  });
+}
+
+/** The parser's complaint in the style of our own, with the usual cause of stray words. */
+function complaint(text: string): string {
+  const hint = text.includes('too many arguments') ? 'Put the formula in quotes, as in "flow ~ level".\n' : '';
+  return text.replace(/^error: (.)/, (_, first) => `Error: ${first.toUpperCase()}`) + hint;
+}
+
+try {
+  const program = new Program('kalmont').description(description).version(version).exitOverride();
+  program.configureOutput({ outputError: (text, write) => write(complaint(text)) });
+  program.configureHelp({ subcommandTerm: (verb) => verb.name() });
+  program.addHelpText('after', `\nExample:\n  kalmont ${commands[0].example}`);
+  const called = commands.find((command) => nameOf(command) === process.argv[2]);
+  for (const [group, members] of Object.entries(groups)) {
+    for (const command of members) if (!called || command === called) declare(program, command, group);
+  }
+  program.commandsGroup('Help:').helpCommand('help [command]', "a command's flags, and an example");
+  await program.parseAsync();
+} catch (error) {
+  const { aborted } = cancellation.signal;
+  if (error instanceof CommanderError) process.exitCode = error.exitCode && 2;
+  else {
+    process.stderr.write(aborted ? 'Stopped.\n' : `Error: ${(error as Error).message}\n`);
+    process.exitCode = aborted ? INTERRUPTED : error instanceof InputError ? 2 : 1;
+  }
+}

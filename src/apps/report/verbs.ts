@@ -1,0 +1,164 @@
+// Which figures each verb gets. Some need further work, which is done at the result's own parameters.
+
+import { innovationsOf } from '../../diagnostics/residuals.ts';
+import { ComputationError, InputError } from '../../errors.ts';
+import type { BootstrapResult } from '../../evaluate/bootstrap/bootstrap.ts';
+import type { LrTestResult } from '../../evaluate/bootstrap/ratio.ts';
+import type { StudyResult } from '../../evaluate/bootstrap/study.ts';
+import type { Likelihood } from '../../inference/importance/likelihood.ts';
+import { columnOf, type Dense, dense } from '../../math/dense.ts';
+import { blockOf } from '../../methods/arrays.ts';
+import { bind } from '../../model/bind.ts';
+import { type Params, vectorOf } from '../../model/parameters.ts';
+import { isGaussian, type Model } from '../../model/structure.ts';
+import { levelOf } from '../../options.ts';
+import { Context } from '../../runtime/context.ts';
+import type { DiagnoseResult } from '../../verbs/diagnose.ts';
+import { residualsBySampling } from '../../verbs/filter-sampled.ts';
+import type { FitResult } from '../../verbs/fit.ts';
+import { type ForecastOptions, type ForecastResult, forecast } from '../../verbs/forecast.ts';
+import { loglik } from '../../verbs/loglik.ts';
+import { type SmoothResult, smooth } from '../../verbs/smooth.ts';
+import { histogramFigures, markedHistogram, residualFigures, statisticFigure, weightFigures } from './checks.ts';
+import { type Figure, percent } from './figure.ts';
+import { componentFigures, dataFigures, fanFigure, signalsOf } from './series.ts';
+
+/** A verb's call and its result. */
+export interface Job<Result = never> {
+  readonly model: Model;
+  readonly options: ForecastOptions;
+  readonly result: Result & { readonly params: Params };
+}
+
+type Section<Result = never> = (job: Job<Result>) => Figure[] | Promise<Figure[]>;
+
+/** Draws that are enough for a picture. */
+const DRAWS = 4096;
+
+/** Residuals by sampling cost more than the fit itself on a long series, so a report has those of its first rows. */
+const SAMPLED_ROWS = 2000;
+
+/** The series that get figures of their own. */
+const MOST_SERIES = 8;
+
+/** The options of a further run at the result's parameters. */
+function again({ options, result }: Job<unknown>): ForecastOptions {
+  const { seed, device, signal, onProgress, level, proposal } = options;
+  return { seed, device, signal, onProgress, level, proposal, params: result.params };
+}
+
+const data: Section<unknown> = ({ model, options, result }) => {
+  const level = levelOf(options);
+  return dataFigures(model, signalsOf(model, result.params, level), level).slice(0, MOST_SERIES);
+};
+
+/** The data over its mean, and then the components. */
+const decomposition: Section<Partial<SmoothResult & FitResult>> = async (job) => {
+  const { model, result } = job;
+  const [level, gaussian] = [levelOf(job.options), isGaussian(model)];
+  const smoothed = result.components
+    ? (result as SmoothResult)
+    : await smooth(model, { ...again(job), draws: gaussian ? undefined : DRAWS });
+  const expected = model.series.map((name) => (model.series.length > 1 ? `expected[${name}]` : 'expected'));
+  const means = gaussian ? signalsOf(model, result.params, level) : expected.map((name) => smoothed.components[name]);
+  // A regressor's coefficient is in the table, and the signal is drawn with the data.
+  const standsElsewhere = ({ title }: Figure): boolean =>
+    Object.hasOwn(result.coefficients ?? {}, title) || /^(signal|expected)(\[|$)/.test(title);
+  const others = componentFigures(smoothed, level).filter((figure) => !standsElsewhere(figure));
+  return [...dataFigures(model, means, level).slice(0, MOST_SERIES), ...others.slice(0, 3 * MOST_SERIES)];
+};
+
+/** The standardised residuals, with a column for each series. */
+async function residualsOf(job: Job<Partial<DiagnoseResult>>): Promise<Dense> {
+  const { model, result } = job;
+  const { y, series } = model;
+  const { residuals } = result;
+  if (residuals) return dense(y.rows, y.cols, (t, i) => residuals[series[i]][t] ?? Number.NaN);
+  const theta = vectorOf(model.structure, result.params);
+  if (isGaussian(model)) return innovationsOf(bind(model, theta), y).standardised;
+  const first = { ...model, y: blockOf(y, Math.min(y.rows, SAMPLED_ROWS), y.cols) };
+  return residualsBySampling(first, theta, new Context(again(job)), { draws: DRAWS / 4 });
+}
+
+const innovations: Section<Partial<DiagnoseResult>> = async (job) => {
+  const residuals = await residualsOf(job);
+  const time = job.model.time.slice(0, residuals.rows);
+  const until = time.length < job.model.time.length ? `, up to ${time.at(-1)}` : '';
+  return job.model.series
+    .slice(0, MOST_SERIES)
+    .flatMap((name, i) => residualFigures(name + until, time, columnOf(residuals, i)));
+};
+
+const auxiliary: Section<DiagnoseResult> = ({ result: { time, auxiliary } }) =>
+  Object.entries({ Outliers: auxiliary.outliers, Breaks: auxiliary.breaks }).flatMap(([kind, statistics]) =>
+    Object.entries(statistics).map(([name, y]) =>
+      statisticFigure(`${kind} in ${name}`, time, y, 'Auxiliary residuals.'),
+    ),
+  );
+
+const weights: Section<Partial<Likelihood>> = async (job) => {
+  const { draws } = job.result;
+  if (draws === undefined) return [];
+  const runs: Likelihood[] = [];
+  const most = Math.min(Math.max(draws / 2, DRAWS), 2 ** 20);
+  for (let fewer = 256; fewer <= most; fewer *= 4) {
+    if (fewer !== draws) runs.push(await loglik(job.model, { ...again(job), draws: fewer }));
+  }
+  return weightFigures([...runs, job.result as Likelihood].sort((a, b) => (a.draws ?? 0) - (b.draws ?? 0)));
+};
+
+const fan: Section<ForecastResult> = async (job) => {
+  const { model, options, result } = job;
+  const levels = [levelOf(job.options), ...[0.8, 0.5].filter((level) => level < levelOf(job.options))];
+  const forecasts: ForecastResult[] = [result];
+  for (const level of levels.slice(1)) {
+    const { steps, future, draws } = options;
+    forecasts.push(await forecast(model, { ...again(job), steps, future, draws, level }));
+  }
+  return model.series.slice(0, MOST_SERIES).map((_, i) => fanFigure(model, i, forecasts, levels));
+};
+
+const histograms: Section<BootstrapResult> = ({ result: { bootstrap, se, derived, level } }) =>
+  Object.entries(bootstrap).flatMap(([name, one]) =>
+    histogramFigures(name, one, derived?.[name]?.se ?? se[name], level),
+  );
+
+const statistics: Section<LrTestResult> = ({ result: { histogram, critical, statistic, level } }) => {
+  const caption = `The dashes mark the ${percent(level)} critical value. The data give ${statistic.toPrecision(4)}.`;
+  return markedHistogram('The statistic under the null hypothesis', histogram, [critical.value], caption);
+};
+
+const estimates: Section<StudyResult> = ({ result: { study } }) =>
+  Object.entries(study).flatMap(([name, one]) =>
+    markedHistogram(name, one.histogram, [one.truth], 'The dashes mark the true value.'),
+  );
+
+const bootstrapBands: Section<BootstrapResult> = ({ model, result: { forecast, smooth, level } }) => [
+  ...(forecast ? model.series.slice(0, MOST_SERIES).map((_, i) => fanFigure(model, i, [forecast], [level])) : []),
+  ...(smooth ? componentFigures(smooth, level) : []),
+];
+
+const SECTIONS = new Map<string, readonly Section[]>([
+  ['loglik', [data, weights]],
+  ['fit', [decomposition, innovations, weights]],
+  ['smooth', [decomposition, weights]],
+  ['forecast', [fan]],
+  ['diagnose', [innovations, auxiliary]],
+  ['bootstrap', [histograms, bootstrapBands]],
+  ['lr-test', [statistics]],
+  ['study', [estimates]],
+]);
+
+/** The verb's own figures, if it has any. One that cannot be made costs a warning, and not the result. */
+export async function verbFigures(verb: string, job: Job, warn: (message: string) => void): Promise<Figure[]> {
+  const figures: Figure[] = [];
+  for (const section of SECTIONS.get(verb) ?? []) {
+    try {
+      figures.push(...(await section(job)));
+    } catch (error) {
+      if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
+      warn(`A figure is left out. ${error.message}`);
+    }
+  }
+  return figures;
+}

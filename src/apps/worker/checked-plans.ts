@@ -1,0 +1,156 @@
+// The plans of src/apps/worker/tasks.ts as they arrive from another machine. Their numbers are printed into JavaScript, WGSL and
+// WebAssembly, so each plan is rebuilt here from checked parts: nothing else of it reaches a task.
+
+import { BINS } from '../../../kernels/walk/histogram.ts';
+import { walkWork } from '../../../kernels/walk/task.ts';
+import { emitsOf, GRAIN, type Resampling, type Sink, type Walk } from '../../../kernels/walk/walk.ts';
+import { type Climber, MOST_COORDINATES, STATE } from '../../estimate/refit/climber.ts';
+import type { PrintedFilter } from '../../estimate/refit/printed.ts';
+import type { Recipe } from '../../estimate/refit/recipe.ts';
+import { type RefitPlan, refitWork, type Source } from '../../estimate/refit/task.ts';
+import type { ReplayPlan } from '../../inference/importance/genealogy.ts';
+import { range } from '../../math/vector.ts';
+import { BATCH_WORDS, type Work } from '../../runtime/batches.ts';
+import { Field } from './untrusted.ts';
+
+/** Bounds on one job. Its `words` are numbers in memory, and its `seconds` those of one core. */
+const MOST = { variables: 2 ** 16, steps: 2 ** 24, times: 60_000, turns: 1000, words: 2 ** 27, seconds: 600 } as const;
+
+/** The items that a job asks for. */
+export interface Items {
+  readonly first: number;
+  readonly count: number;
+}
+
+function resamplingOf(field: Field, { registers, kept }: Walk, { count }: Items): Resampling {
+  const [every, island] = [field.at('every').whole(1, MOST.steps), field.at('island').whole(4, GRAIN)];
+  field.must(GRAIN % island === 0 && count % island === 0, 'have an island that is a power of two and divides the job');
+  field.must(kept >= 2 && (registers - kept) % 2 === 0, 'be of a walk of pairs');
+  return { every, island };
+}
+
+function walkOf(field: Field, items: Items): Walk {
+  const size = (key: string): number => field.at(key).whole(0, MOST.variables);
+  const [registers, startNormals, stepNormals] = ['registers', 'startNormals', 'stepNormals'].map(size);
+  const [steps, width] = [field.at('steps').whole(1, MOST.steps), field.at('width').whole(0, 2 ** 20)];
+  const constants = field.at('constants').floats();
+  const walk = {
+    start: field.at('start').program([registers, startNormals, width, constants.length], registers),
+    step: field.at('step').program([registers, stepNormals, width, constants.length], registers, MOST.variables),
+    startNormals,
+    stepNormals,
+    registers,
+    kept: field.at('kept').whole(0, registers),
+    steps,
+    width,
+    tape: field.at('tape').floats(steps * width),
+    constants,
+  };
+  return { ...walk, resampling: field.at('resampling').optional((own) => resamplingOf(own, walk, items)) };
+}
+
+function sumsOf(field: Field, walk: Walk, members: number): Sink & { kind: 'sums' } {
+  const from = field.at('from').optional((own) => own.whole(0, walk.steps));
+  const histogram = field.at('histogram').flag();
+  const rows = ((walk.steps - (from ?? 0)) * emitsOf(walk)) / members;
+  field.must(emitsOf(walk) % members === 0, 'have members that divide the values emitted');
+  field.must(!histogram || rows * BINS <= MOST.words / 4, 'have histograms that fit in memory');
+  return { kind: 'sums', from, members, histogram };
+}
+
+function sinkOf(field: Field, walk: Walk): Sink {
+  const kind = field.at('kind').oneOf(['none', 'paths', 'sums']);
+  if (kind === 'none') return { kind };
+  if (kind === 'paths') return { kind, from: field.at('from').whole(0, walk.steps) };
+  field.must(field.at('weights').value === undefined, 'have no weights');
+  return sumsOf(field, walk, field.at('members').whole(1, 2));
+}
+
+function walking(field: Field, items: Items): Work<unknown> {
+  const walk = walkOf(field.at('walk'), items);
+  return walkWork(walk, sinkOf(field.at('sink'), walk), items.count, 'walk');
+}
+
+function replaying(field: Field, items: Items): Work<ReplayPlan> {
+  const walk = walkOf(field.at('walk'), items);
+  const sink = sumsOf(field, walk, 2);
+  const given = field.at('offset');
+  const offset = typeof given.value === 'number' ? given.value : given.floats(walk.steps);
+  field.must(walk.kept >= 2, 'keep the two weights of a pair');
+  field.must(typeof offset === 'number' || walk.resampling?.every === 1, 'resample at every step, to filter');
+  const past = field.at('past').optional((own) => own.flag());
+  const plan = { walk, histogram: sink.histogram, offset, past, from: sink.from };
+  return { ...walkWork(walk, sink, items.count, 'replay'), plan };
+}
+
+function filterOf(field: Field, coordinates: number): PrintedFilter {
+  const tape = field.at('tape').dense(MOST.times, MOST.variables);
+  const series = field.at('series').whole(1, MOST.variables);
+  const listed = field.at('phases').list(1, 8);
+  const carried = listed[0].at('program').at('outputs').list(1, MOST.variables).length;
+  const phases = listed.map((phase) => {
+    const from = phase.at('from').whole(0, tape.rows);
+    const program = phase.at('program').program([coordinates, carried, tape.cols, series], 1, carried);
+    return { program, from, to: phase.at('to').whole(from, tape.rows) };
+  });
+  return { phases, end: field.at('end').program([carried], coordinates + 2), tape, series };
+}
+
+function recipeOf(field: Field, filter: PrintedFilter): Recipe {
+  const states = field.at('states').whole(0, MOST.variables);
+  const series = field.at('series').whole(filter.series, filter.series);
+  const [tape, pool] = [field.at('tape').dense(MOST.times, MOST.variables), field.at('pool').floats()];
+  field.at('tape').must(tape.rows === filter.tape.rows && tape.cols >= 4, "have the filter's rows, and four columns");
+  const within = (at: number): boolean => {
+    const [first, rows] = tape.data.subarray(at, at + 2);
+    return [first, rows - 1].every((n) => Number.isInteger(n) && n >= 0) && (first + rows) * series <= pool.length;
+  };
+  const inside = range(tape.rows).every((t) => within(t * tape.cols) && within(t * tape.cols + 2));
+  field.at('tape').must(inside, 'draw from within the pool');
+  return {
+    step: field.at('step').program([states, series, series, tape.cols], states + series),
+    states,
+    series,
+    tape,
+    pool,
+    normal: field.at('normal').flag(),
+    drawsGaps: field.at('drawsGaps').flag(),
+    purpose: field.at('purpose').whole(0, 2 ** 32 - 1),
+  };
+}
+
+function sourceOf(field: Field, filter: PrintedFilter, { first, count }: Items): Source {
+  const recipe = field.at('recipe').optional((own) => recipeOf(own, filter));
+  if (recipe) return { recipe };
+  const given = field.at('given').dense(MOST.words, MOST.words);
+  field.must(given.rows >= first + count && given.cols === filter.tape.rows * filter.series, 'hold every series');
+  return { given };
+}
+
+function refitting(field: Field, items: Items): Work<RefitPlan> {
+  const [own, starts] = [field.at('climber'), field.at('starts').dense(MOST.words, MOST.variables)];
+  const coordinates = own.at('coordinates').whole(1, MOST_COORDINATES);
+  const startsAll = starts.rows === 1 || starts.rows >= items.first + items.count;
+  field.at('starts').must(startsAll && starts.cols >= STATE.x + 2 * coordinates, 'hold the start of every climb');
+  const climber: Climber = {
+    turn: own.at('turn').program([starts.cols, coordinates + 2], starts.cols),
+    coordinates,
+    mostTurns: own.at('mostTurns').whole(1, MOST.turns),
+  };
+  const filter = filterOf(field.at('filter'), coordinates);
+  return refitWork({ filter, climber, source: sourceOf(field.at('source'), filter, items), starts }, items.count);
+}
+
+const READERS = { walk: walking, replay: replaying, refit: refitting };
+
+export const TASK_NAMES = Object.keys(READERS) as (keyof typeof READERS)[];
+
+/** The work of some items of a plan. It throws an InputError at the first part that is not as it must be. */
+export function checkedWork(task: keyof typeof READERS, plan: unknown, items: Items): Work<unknown> {
+  const work = READERS[task](new Field(plan, 'plan'), items);
+  const { cost, most = Infinity } = work;
+  const job = new Field(items, 'The job');
+  job.must((items.count * BATCH_WORDS) / most <= MOST.words, "fit in a worker's memory");
+  job.must(cost * items.count <= MOST.seconds, `take one core at most ${MOST.seconds} s`);
+  return { ...work, first: items.first };
+}

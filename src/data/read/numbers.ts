@@ -1,0 +1,103 @@
+// Numbers as spreadsheets write them: 1,234.5 and 1.234,5, with a currency or a percent sign, or in brackets.
+
+import { InputError } from '../../errors.ts';
+import { DECIMAL, isMissing, type Value } from '../table.ts';
+
+export type Mark = 'point' | 'comma';
+
+const FORMS: Record<Mark, RegExp> = {
+  point: /^(\d+|[1-9]\d{0,2}(([, '’])\d{3})+|[1-9]\d?(,\d\d)+,\d{3}|(?=\.\d))(\.\d*)?(e[-+]?\d+)?$/i,
+  comma: /^(\d+|[1-9]\d{0,2}(([. '’])\d{3})+|(?=,\d))(,\d+)?(e[-+]?\d+)?$/i,
+};
+
+const LONGEST = 400;
+
+/** A text's digits, free of its sign and unit, and whether it is negative. */
+function stripped(text: string): { digits: string; sign: number } {
+  const bare = text
+    .normalize('NFKC')
+    .replace(/[−–]/g, '-')
+    .replace(/^([-+(]?) ?\p{Sc} ?/u, '$1')
+    .replace(/ ?[\p{Sc}%](\)?)$/u, '$1');
+  const negative = /^-(.*)$|^(.*)-$|^\((.*)\)$/.exec(bare);
+  return negative ? { digits: negative.slice(1).join(''), sign: -1 } : { digits: bare.replace(/^\+/, ''), sign: 1 };
+}
+
+/** The number that a text spells with this decimal mark; NaN if it spells none. */
+function readNumber(text: string, mark: Mark): number {
+  if (text.length > LONGEST) return Number.NaN;
+  if (mark === 'point' && DECIMAL.test(text)) return Number(text);
+  const { digits, sign } = stripped(text);
+  if (!FORMS[mark].test(digits)) return Number.NaN;
+  return sign * Number(digits.replace(mark === 'point' ? /[, '’]/g : /[. '’]/g, '').replace(',', '.'));
+}
+
+export const isNumber = (text: string): boolean =>
+  !Number.isNaN(readNumber(text, 'point')) || !Number.isNaN(readNumber(text, 'comma'));
+
+/** What a column's own cells say of its decimal mark. `doubt` is a cell, such as 1,234, that reads both ways. */
+interface Evidence {
+  readonly mark?: Mark;
+  readonly doubt?: string;
+}
+
+function evidenceOf(cells: readonly Value[]): Evidence {
+  const votes = { point: 0, comma: 0 };
+  const doubts: string[] = [];
+  let whole = false;
+  for (const cell of cells) {
+    if (typeof cell !== 'string') continue;
+    if (votes.point + votes.comma > 200) break;
+    if (!/[.,]/.test(cell)) {
+      whole ||= /^-?\d{3}$/.test(cell);
+      continue;
+    }
+    const [point, comma] = (['point', 'comma'] as const).map((mark) => !Number.isNaN(readNumber(cell, mark)));
+    if (point && comma) doubts.push(cell);
+    else if (point || comma) votes[point ? 'point' : 'comma']++;
+  }
+  if (votes.point + votes.comma > 0) return { mark: votes.comma > votes.point ? 'comma' : 'point' };
+  // A format that writes 963 with no decimals would not keep the last zero of 1,120, if that were a fraction.
+  const padded = whole && doubts.find((cell) => cell.endsWith('0'));
+  return padded ? { mark: padded.includes(',') ? 'point' : 'comma', doubt: padded } : { doubt: doubts[0] };
+}
+
+/** The decimal mark of a column whose every fraction reads both ways, from the custom of files with this separator. */
+function customary(name: string, doubt: string, separator: string | undefined, notes: string[]): Mark {
+  const own = doubt.includes(',') ? 'comma' : 'point';
+  if (separator === ',' || (own === 'point' && separator !== ';')) return 'point';
+  const [value, other] = [readNumber(doubt, own), readNumber(doubt, own === 'comma' ? 'point' : 'comma')];
+  if (own === 'comma' && separator === ';') {
+    notes.push(`In column "${name}", "${doubt}" was read as ${value}. If it is ${other}, give --decimal point.`);
+    return own;
+  }
+  throw new InputError(
+    `Column "${name}": "${doubt}" may be ${value} or ${other}, and no other number settles it. Give --decimal point or --decimal comma.`,
+  );
+}
+
+function cellValue(cell: Value, mark: Mark): Value {
+  if (typeof cell !== 'string') return cell ?? null;
+  const value = readNumber(cell, mark);
+  if (Number.isFinite(value)) return value;
+  if (/^(true|false)$/i.test(cell)) return Number(/^t/i.test(cell));
+  // Among decimal commas, 12.5 is a slip. The quotes keep it from passing as a number later on.
+  return isMissing(cell) ? null : mark === 'comma' && DECIMAL.test(cell) ? `'${cell}'` : cell;
+}
+
+/** Columns with numbers for the texts that spell them, and null in the gaps. Any other text stays as it is. */
+export function withNumbers(
+  columns: readonly (readonly [string, readonly Value[]])[],
+  { decimal, separator }: { decimal?: Mark; separator?: string },
+  notes: string[],
+): [string, Value[]][] {
+  const evidence = columns.map(([, cells]): Evidence => (decimal ? { mark: decimal } : evidenceOf(cells)));
+  const marks = new Set(evidence.flatMap(({ mark, doubt }) => (mark && !doubt ? [mark] : [])));
+  const shared = marks.size === 1 ? [...marks][0] : undefined;
+  return columns.map(([name, cells], j) => {
+    const { mark: own, doubt } = evidence[j];
+    const likely = doubt ? (shared ?? (separator === ',' ? 'point' : own)) : own;
+    const mark = likely ?? (doubt ? customary(name, doubt, separator, notes) : 'point');
+    return [name, cells.map((cell) => cellValue(cell, mark))];
+  });
+}

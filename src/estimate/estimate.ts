@@ -1,0 +1,80 @@
+// Where a verb's parameters come from: the caller, or a fit.
+
+import { ComputationError, InputError, oneOf } from '../errors.ts';
+import type { SamplingOptions } from '../inference/importance/options.ts';
+import { type Params, vectorOf } from '../model/parameters.ts';
+import { isGaussian, type Model } from '../model/structure.ts';
+import type { Context, RunOptions } from '../runtime/context.ts';
+import { Coordinates } from './coordinates.ts';
+import { checkDistinct } from './degenerate.ts';
+import { fitByEm } from './em/fit.ts';
+import { emStep } from './em/step.ts';
+import { checkEstimable, fitGaussian } from './gaussian.ts';
+import { checkIdentified, idleLinks, isSuspect, withLinksOnBoundary } from './identified.ts';
+import { type Estimate, startsOf } from './maximise.ts';
+import { offSaddles } from './saddle.ts';
+
+export interface ModelRunOptions extends RunOptions, SamplingOptions {
+  /** The parameters' values; for `fit`, starting values. With none, a verb fits them first. */
+  readonly params?: Params;
+  /** Values to hold while the rest are fitted. */
+  readonly fix?: Params;
+  /** `ml`, the default, climbs the likelihood directly. `em` takes steps of EM first. */
+  readonly method?: 'ml' | 'em';
+}
+
+export function checkGaussian(model: Model, what: string, instead = 'Choose the gaussian family'): void {
+  if (!isGaussian(model))
+    throw new InputError(`${what} needs a Gaussian model, which "${model.title}" is not. ${instead}.`);
+}
+
+/** The values that a call gives, over those of the saved fit that the model was loaded from. */
+export const givenIn = (model: Model, { params }: ModelRunOptions): Params | undefined =>
+  model.params ? { ...model.params, ...params } : params;
+
+/** The values to hold: those of `fix`, and those that such a fit held. */
+export function heldIn(model: Model, options: ModelRunOptions): Params {
+  const saved = Object.entries(givenIn(model, options) ?? {}).filter(([name]) => model.fixed?.includes(name));
+  return { ...Object.fromEntries(saved), ...options.fix };
+}
+
+/** Fits the parameters that are not fixed, from `params` where that has a start. */
+export async function estimate(model: Model, options: ModelRunOptions, context: Context): Promise<Estimate> {
+  const byEm = oneOf('method', options.method ?? 'ml', ['ml', 'em']) === 'em';
+  if (byEm) checkGaussian(model, 'EM', 'Use the method "ml"');
+  const coordinates = new Coordinates(model.structure, heldIn(model, options));
+  checkEstimable(model, coordinates);
+  const params = givenIn(model, options);
+  if (!isGaussian(model)) {
+    const { fitSimulated } = await import('./simulated.ts');
+    return fitSimulated(model, coordinates, context, { ...options, params });
+  }
+  const starts = startsOf(coordinates, params);
+  const search = byEm
+    ? fitByEm(model, coordinates, emStep(model, coordinates), starts, context)
+    : fitGaussian(model, coordinates, context, params);
+  const first = await search.catch((error) => {
+    if (error instanceof ComputationError) checkDistinct(model);
+    throw error;
+  });
+  const found = withLinksOnBoundary(model.structure, await offSaddles(model, coordinates, first, context));
+  if (!found.converged || !found.covariance) checkDistinct(model);
+  if ((byEm || model.series.length > 1) && isSuspect(model.structure, found))
+    checkIdentified(model, coordinates, starts[0]);
+  return found;
+}
+
+/** The parameters that were given, or else fitted ones, in the model's order. */
+export async function parametersFor(model: Model, options: ModelRunOptions, context: Context): Promise<Float64Array> {
+  const brings = Object.keys(options.params ?? {}).length > 0;
+  // A saved fit is fitted again only under further restrictions, and only if the call brings no values of its own.
+  if (model.params && (brings || !options.fix))
+    return vectorOf(model.structure, { ...givenIn(model, options), ...options.fix });
+  const given = { ...options.params, ...options.fix };
+  for (const name of idleLinks(model.structure, given)) given[name] = 0;
+  const complete = Object.keys(given).length >= model.structure.parameters.length;
+  if (complete || brings) return vectorOf(model.structure, given);
+  const { theta, converged } = await estimate(model, options, context);
+  if (converged) return theta;
+  throw new ComputationError('The fit did not converge. Run fit to see where it stopped, and give params or fix some.');
+}

@@ -1,0 +1,106 @@
+// Checkpoints: the tables of numbers that a long call has filled so far, kept so that it can resume.
+
+import { InputError } from '../../errors.ts';
+import { type Dense, zeros } from '../../math/dense.ts';
+import { threefry } from '../../math/random.ts';
+
+/** Somewhere to keep a checkpoint. `save` must replace the whole of it, or nothing. */
+export interface CheckpointStore {
+  load(): Promise<Uint8Array | undefined>;
+  save(bytes: Uint8Array): Promise<void>;
+}
+
+// A checkpoint is a list of f64: the mark, the version, two words that identify the call, and then for each table the
+// count of its numbers and those numbers.
+const MARK = new Float64Array(new TextEncoder().encode('kalmont\n').buffer)[0];
+const VERSION = 1;
+const HEADER = 4;
+
+/** Milliseconds between saves, unless saving takes more than a tenth of that. */
+const INTERVAL = 1000;
+
+function fingerprint(call: unknown): number[] {
+  const text = JSON.stringify(call, (_, value) => (ArrayBuffer.isView(value) ? String(value) : value));
+  let words = [0, 0];
+  for (let i = 0; i < text.length; i += 2)
+    words = threefry(words[0], words[1], text.charCodeAt(i), text.charCodeAt(i + 1) || 0);
+  return words;
+}
+
+function tablesIn(bytes: Uint8Array, identity: readonly number[]): Float64Array[] {
+  const refuse = (reason: string): never => {
+    throw new InputError(`The checkpoint ${reason}. Remove it, or name another.`);
+  };
+  const numbers = new Float64Array(new Uint8Array(bytes).buffer, 0, Math.floor(bytes.length / 8));
+  if (numbers[0] !== MARK) refuse('was not written by Kalmont');
+  if (numbers[1] !== VERSION) refuse(`has version ${numbers[1]}, and this Kalmont reads version ${VERSION}`);
+  if (identity.some((word, i) => word !== numbers[2 + i]))
+    refuse('belongs to another model, data set, seed, device or set of options');
+  const tables: Float64Array[] = [];
+  for (let at = HEADER; at < bytes.length / 8; at += 1 + numbers[at]) {
+    if (!(Number.isInteger(numbers[at]) && numbers[at] >= 0 && at + numbers[at] < numbers.length)) refuse('is damaged');
+    tables.push(numbers.subarray(at + 1, at + 1 + numbers[at]));
+  }
+  return tables;
+}
+
+/** Fills a call's tables one after another. Without a store it keeps nothing. */
+export class Journal {
+  private tables: Float64Array[] = [];
+  private identity: readonly number[] = [];
+  private next = 0;
+  private due = performance.now() + INTERVAL;
+
+  constructor(private readonly store?: CheckpointStore) {}
+
+  /** `call` describes all that the numbers depend on. */
+  static async open(store: CheckpointStore | undefined, call: () => unknown): Promise<Journal> {
+    const journal = new Journal(store);
+    if (store === undefined) return journal;
+    if (typeof store?.load !== 'function' || typeof store.save !== 'function') {
+      throw new InputError(
+        'The checkpoint must have the methods load and save. For a file, use checkpointFile(path) of "kalmont/node".',
+      );
+    }
+    journal.identity = fingerprint(call());
+    const bytes = await store.load();
+    if (bytes?.length) journal.tables = tablesIn(bytes, journal.identity);
+    // A store that cannot be written should say so before the work, not after it.
+    else await journal.save();
+    return journal;
+  }
+
+  private async save(): Promise<void> {
+    const started = performance.now();
+    const parts = [[MARK, VERSION, ...this.identity], ...this.tables.flatMap((table) => [[table.length], table])];
+    const numbers = new Float64Array(parts.reduce((sum, { length }) => sum + length, 0));
+    let at = 0;
+    for (const part of parts) {
+      numbers.set(part, at);
+      at += part.length;
+    }
+    await this.store?.save(new Uint8Array(numbers.buffer));
+    this.due = performance.now() + Math.max(INTERVAL, 10 * (performance.now() - started));
+  }
+
+  /** The call's next table. `rest` yields its rows from `first` on, any number at a time. */
+  async table(rows: number, cols: number, rest: (first: number) => AsyncIterable<Float64Array>): Promise<Dense> {
+    const table = zeros(rows, cols);
+    const index = this.next++;
+    let filled = this.tables[index]?.length ?? 0;
+    table.data.set(this.tables[index] ?? []);
+    if (filled === table.data.length) return table;
+    try {
+      for await (const numbers of rest(filled / cols)) {
+        table.data.set(numbers, filled);
+        filled += numbers.length;
+        if (!this.store) continue;
+        this.tables[index] = table.data.subarray(0, filled);
+        if (performance.now() > this.due) await this.save();
+      }
+    } finally {
+      if (this.store) await this.save();
+    }
+    return table;
+  }
+}

@@ -1,0 +1,183 @@
+// One turn of a BFGS climb as a program without branches: it takes the likelihood at the trial point, and names the
+// next. Threads stay in step through it, and both engines run the same turns, so that they reach the same peak where
+// there are several. What it leaves `stuck` is finished by the optimiser of math/optimise.ts.
+
+import {
+  add,
+  call,
+  div,
+  type Expr,
+  inner,
+  mul,
+  neg,
+  ONE,
+  type Operand,
+  select,
+  square,
+  sub,
+  total,
+  variable,
+  ZERO,
+} from '../../compiler/graph.ts';
+import { linearise, type Program } from '../../compiler/program.ts';
+import type { Dense } from '../../math/dense.ts';
+import { range } from '../../math/vector.ts';
+import { named } from './loop.ts';
+import { NO_VALUE } from './printed.ts';
+import { lesser, symmetric } from './step.ts';
+
+/** A climb is over once its phase is `done` or more. */
+export const PHASE = { first: 0, climbing: 1, probing: 2, done: 3, stuck: 4 } as const;
+
+/** The places in a climb's state. Its record is all before the trial point, which follows `x`. */
+export const STATE = { phase: 0, value: 1, count: 2, snapped: 3, x: 4 } as const;
+
+/** `snapped` has a bit for each coordinate, and must be exact in f32. */
+export const MOST_COORDINATES = 24;
+
+/** Where a coordinate's range ends with a slope of zero: at 0, or at the turning points of its sine. */
+export type Edge = 'zero' | 'sine' | undefined;
+
+export interface Climber {
+  /** From the state and the outputs of the likelihood, the next state. */
+  readonly turn: Program;
+  readonly coordinates: number;
+  /** No climb takes more turns. */
+  readonly mostTurns: number;
+}
+
+export interface Precision {
+  /** Stop when g'Hg is below this. */
+  readonly tolerance: number;
+  /** A difference in the value that rounding may explain. */
+  readonly noise: number;
+}
+
+const less = (x: Operand, y: Operand): Expr => call('less', x, y);
+const abs = (x: Operand): Expr => call('abs', x);
+const not = (x: Operand): Expr => sub(1, x);
+const both = (...conditions: Expr[]): Expr => conditions.reduce(mul);
+const either = (...conditions: Expr[]): Expr => less(0, total(conditions));
+const greater = (x: Expr, y: Expr): Expr => select(less(x, y), y, x);
+const choose = (condition: Expr, yes: readonly Expr[], no: readonly Expr[]): Expr[] =>
+  yes.map((value, j) => select(condition, value, no[j]));
+
+/** The signed distance from the nearest edge, where that is small. */
+function fromEdge(edge: Edge, u: Expr): Expr {
+  if (edge !== 'sine') return u;
+  const [sin, cos] = [call('sin', u), call('cos', u)];
+  return select(less(abs(cos), 0.5), neg(div(cos, sin)), 1e3);
+}
+
+/** The inverse Hessian after a step s, along which the gradient fell by y where H expected `expected`. */
+function updated(
+  H: readonly (readonly Expr[])[],
+  s: Expr[],
+  fall: Expr[],
+  expected: Expr[],
+): readonly (readonly Expr[])[] {
+  // Powell's damping: where the likelihood bends less than a fifth as much as expected, or the wrong way, take a fifth.
+  const [bend, wanted] = [inner(s, fall), inner(s, expected)];
+  const share = select(less(bend, mul(0.2, wanted)), div(mul(0.8, wanted), sub(wanted, bend)), 1);
+  const y = fall.map((value, j) => add(expected[j], mul(share, sub(value, expected[j]))));
+  const Hy = H.map((row) => inner(row, y));
+  const rho = div(1, inner(s, y));
+  const weight = mul(0.5, add(1, mul(rho, inner(y, Hy))));
+  const w = s.map((value, j) => mul(rho, sub(mul(weight, value), Hy[j])));
+  return symmetric(s.length, (i, j) => add(H[i][j], add(mul(s[i], w[j]), mul(w[i], s[j]))));
+}
+
+export function climberOf(edges: readonly Edge[], { tolerance, noise }: Precision): Climber {
+  const k = edges.length;
+  const mostTurns = 50 + 10 * k;
+  const names: string[] = [];
+  const slots = (stem: string, count: number): Expr[] =>
+    named(stem, count).map((name) => variable(names[names.push(name) - 1]));
+  const [phase, value, , snapped] = slots('record', STATE.x);
+  const [x, trial, reach, spread] = ['x', 'trial', 'reach', 'spread'].map((stem) => slots(stem, k));
+  const H = symmetric(k, (i, j) => slots(`H ${i} ${j}`, 1)[0]);
+  const [g, [length, turns]] = [slots('g', k), slots('search', 2)];
+  const [there, count, ...slope] = named('found', k + 2).map(variable);
+  const [first, probing] = [PHASE.first, PHASE.probing].map((one) => call('equal', phase, one));
+
+  // A step is taken if it gains; or, where rounding hides the gain, if the gradients vouch for it.
+  const s = trial.map((to, j) => sub(to, x[j]));
+  const [promised, gained] = [inner(g, s), sub(there, value)];
+  const vouched = both(less(promised, 10 * noise), less(-noise, gained), less(mul(-0.8, promised), inner(slope, s)));
+  const climbed = either(first, less(mul(1e-4, promised), gained), vouched);
+  const taken = both(less(NO_VALUE / 2, there), select(probing, less(-noise / 5, gained), climbed));
+  const learnt = updated(
+    H,
+    s,
+    g.map((old, j) => sub(old, slope[j])),
+    g.map((old) => mul(length, old)),
+  );
+  const learns = both(taken, call('equal', phase, PHASE.climbing));
+  const nextH = symmetric(k, (i, j) => select(learns, learnt[i][j], H[i][j]));
+  const [nextX, nextG] = [choose(taken, trial, x), choose(taken, slope, g)];
+
+  const direction = nextH.map((row) => inner(row, nextG));
+  const gain = inner(nextG, direction);
+  const longest = direction.map((d, j) => div(abs(d), reach[j])).reduce(greater);
+  const parabola = div(promised, mul(2, sub(promised, gained)));
+  const shrink = select(less(0.1, parabola), select(less(parabola, 0.5), parabola, 0.5), 0.1);
+  const nextLength = select(taken, div(1, greater(longest, ONE)), mul(length, shrink));
+  const converged = both(taken, less(abs(gain), tolerance));
+
+  // At the peak, a coordinate that is near an edge and heading for it is tried there. The likelihood is even about
+  // an edge, so the gradient just beside it has the sign of the slope in the variance, which must not be positive.
+  const distance = edges.map((edge, j) => (edge ? fromEdge(edge, nextX[j]) : ZERO));
+  const near = (j: number, share: number): Expr =>
+    less(square(distance[j]), mul(share, greater(lesser(nextH[j][j], mul(100, spread[j])), spread[j])));
+  const snaps = edges.map((edge, j) => {
+    const heading = less(abs(add(distance[j], direction[j])), mul(0.9, abs(distance[j])));
+    return edge ? both(near(j, 1e-2), either(heading, near(j, 1e-4))) : ZERO;
+  });
+  const rises = edges.map((edge, j) =>
+    edge
+      ? both(less(0, abs(s[j])), less(mul(0.03, square(distance[j])), mul(mul(nextG[j], distance[j]), spread[j])))
+      : ZERO,
+  );
+  const lost = either(both(first, not(taken)), less(nextLength, 1e-7), less(gain, 0), less(mostTurns - 2.5, turns));
+  const nextPhase = select(
+    probing,
+    select(both(taken, either(...rises)), PHASE.stuck, PHASE.done),
+    select(converged, select(either(...snaps), PHASE.probing, PHASE.done), select(lost, PHASE.stuck, PHASE.climbing)),
+  );
+  const nextTrial = nextX.map((from, j) =>
+    add(from, select(converged, mul(snaps[j], mul(-63 / 64, distance[j])), mul(nextLength, direction[j]))),
+  );
+  const outputs = [
+    nextPhase,
+    select(taken, there, value),
+    count,
+    select(probing, mul(taken, snapped), mul(converged, total(snaps.map((snap, j) => mul(snap, 2 ** j))))),
+    ...[nextX, nextTrial, reach, spread].flat(),
+    ...range(k).flatMap((i) => nextH[i].slice(0, i + 1)),
+    ...nextG,
+    nextLength,
+    add(turns, 1),
+  ];
+  return { turn: linearise(outputs, [names, named('found', k + 2)]), coordinates: k, mostTurns };
+}
+
+/** The state of a climb that starts at u with the inverse Hessian H, and steps no further than `reach` at a time. */
+export function startingState(u: Float64Array, H: Dense, reach: Float64Array): Float64Array {
+  const k = u.length;
+  const lower = range(k).map((i) => [...H.data.subarray(i * k, i * k + i + 1)]);
+  const spread = lower.map((row, i) => row[i]);
+  return Float64Array.from([
+    PHASE.first,
+    NO_VALUE,
+    0,
+    0,
+    ...u,
+    ...u,
+    ...reach,
+    ...spread,
+    ...lower.flat(),
+    ...range(k).fill(0),
+    1,
+    0,
+  ]);
+}

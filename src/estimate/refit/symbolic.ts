@@ -1,0 +1,144 @@
+// A model's matrices for a centred series, as expressions in the free coordinates and the columns of a tape.
+
+import { compileProgram } from '../../compiler/emit/javascript.ts';
+import {
+  add,
+  call,
+  constant,
+  div,
+  type Expr,
+  fold,
+  is,
+  mul,
+  sub,
+  substitute,
+  total,
+  variable,
+  ZERO,
+} from '../../compiler/graph.ts';
+import { linearise } from '../../compiler/program.ts';
+import { columnOf } from '../../math/dense.ts';
+import { range, tabulate } from '../../math/vector.ts';
+import { shockCovariance } from '../../model/bind.ts';
+import { merged } from '../../model/binder.ts';
+import type { Block, Entry } from '../../model/block.ts';
+import { byName } from '../../model/parameters.ts';
+import type { Coordinates } from '../coordinates.ts';
+import type { Centre } from './centre.ts';
+
+export type Matrix = readonly (readonly Expr[])[];
+
+export interface Symbolic {
+  readonly T: Matrix;
+  readonly V: Matrix;
+  readonly Z: Matrix;
+  readonly H: Matrix;
+  readonly P1: Matrix;
+  readonly d: readonly Expr[];
+  readonly c: readonly Expr[];
+  readonly a1: readonly Expr[];
+  /** The values at each time of the variables `tape 0`, `tape 1`, … */
+  readonly tape: readonly Float64Array[];
+}
+
+/** f(u) − f(centre), with the large terms that sums and products share cancelled before any rounding. */
+function change(root: Expr, centre: ReadonlyMap<string, number>): Expr {
+  const [found] = fold<{ at: Expr; by: Expr }>([root], (node, args) => {
+    if (node.op === 'variable' && centre.has(node.name)) {
+      const at = constant(centre.get(node.name) as number);
+      return { at, by: sub(node, at) };
+    }
+    if (node.op === 'constant' || node.op === 'variable' || args.every(({ by }) => is(by, 0)))
+      return { at: node, by: ZERO };
+    const at = call(node.op, ...args.map((arg) => arg.at));
+    const [x, y] = args;
+    if (node.op === 'add' || node.op === 'sub' || node.op === 'neg')
+      return { at, by: call(node.op, ...args.map(({ by }) => by)) };
+    if (node.op === 'mul') return { at, by: add(mul(x.by, node.args[1]), mul(x.at, y.by)) };
+    return { at, by: node.op === 'div' && is(y.by, 0) ? div(x.by, y.at) : sub(node, at) };
+  });
+  return found.by;
+}
+
+/** Works out in f64 whatever depends on the data alone, and leaves a column of the tape in its place. */
+class Tape {
+  readonly columns: Float64Array[] = [];
+  private readonly known = new Map<string, Expr>();
+
+  constructor(
+    private readonly data: ReadonlyMap<string, Float64Array>,
+    private readonly times: number,
+  ) {}
+
+  private column(expr: Expr): Expr {
+    if (expr.op === 'constant') return expr;
+    const program = linearise([expr], [[...this.data.keys()]]);
+    const key = program.code.join(';');
+    if (!this.known.has(key)) {
+      const [run, out, data] = [compileProgram(program), new Float64Array(1), [...this.data.values()]];
+      // Data may have a gap only where no observation needs it.
+      const values = tabulate(
+        this.times,
+        (t) =>
+          run(
+            out,
+            data.map((column) => column[t]),
+          )[0] || 0,
+      );
+      this.known.set(key, variable(`tape ${this.columns.push(values) - 1}`));
+    }
+    return this.known.get(key) as Expr;
+  }
+
+  read(root: Expr): Expr {
+    const [free] = fold<Expr | undefined>([root], (node, args) => {
+      if (node.op === 'variable') return this.data.has(node.name) ? undefined : node;
+      if (node.op === 'constant' || !args.some(Boolean)) return undefined;
+      return call(node.op, ...args.map((arg, i) => arg ?? this.column(node.args[i])));
+    });
+    return free ?? this.column(root);
+  }
+}
+
+/** The system of the state's distance from the centre's path. `u` is the point at which that path was taken. */
+export function symbolicOf(
+  structure: Block,
+  coordinates: Coordinates,
+  u: Float64Array,
+  { path, unit }: Centre,
+): Symbolic {
+  const [m, p] = [structure.states.length, structure.signals];
+  const parameters = new Map(Object.entries(byName(structure, coordinates.expressions)));
+  const centre = new Map(coordinates.variables.map((name, j) => [name, u[j]]));
+  const tape = new Tape(
+    new Map([...structure.columns, ...range(m).map((j) => [`path ${j}`, columnOf(path, j)] as const)]),
+    path.rows,
+  );
+  const matrix = (entries: readonly Entry[], rows: number, cols: number): Expr[][] => {
+    const result = range(rows).map(() => range(cols).map(() => ZERO));
+    for (const { row, col, value } of merged(entries))
+      [result[row][col]] = substitute([value], (name) => parameters.get(name));
+    return result;
+  };
+  const read = (A: Matrix, scale = 1): Expr[][] => A.map((row) => row.map((value) => tape.read(mul(value, scale))));
+  const intercept = (entries: readonly Entry[], slopes: Matrix): Expr[] =>
+    matrix(entries, slopes.length, 1).map(([value], i) => {
+      const alongPath = slopes[i].map((slope, j) => mul(change(slope, centre), variable(`path ${j}`)));
+      return tape.read(mul(total([change(value, centre), ...alongPath]), 1 / unit));
+    });
+  const [T, Z] = [matrix(structure.T, m, m), matrix(structure.Z, p, m)];
+  return {
+    T: read(T),
+    Z: read(Z),
+    V: read(matrix(shockCovariance(structure), m, m), unit ** -2),
+    H: read(matrix(structure.H, p, p), unit ** -2),
+    P1: read(matrix(structure.P1, m, m), unit ** -2),
+    d: intercept(structure.d, T),
+    c: intercept(structure.c, Z),
+    a1: intercept(
+      structure.a1,
+      T.map(() => []),
+    ),
+    tape: tape.columns,
+  };
+}

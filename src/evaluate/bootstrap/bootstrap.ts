@@ -1,0 +1,168 @@
+// The bootstrap of a fit: Stoffer and Wall's resampling of innovations, and its parametric and wild relatives.
+
+import { plain, type Result, run } from '../../call/run.ts';
+import type { Label } from '../../data/calendar.ts';
+import { InputError } from '../../errors.ts';
+import { type Derived, deltaMethod } from '../../estimate/derived.ts';
+import { checkGaussian } from '../../estimate/estimate.ts';
+import type { Resampling } from '../../estimate/refit/recipe.ts';
+import { type Account, type Refits, warnOfFailures } from '../../estimate/refit/refits.ts';
+import { forecastMarginals } from '../../inference/kalman/forecast.ts';
+import { smoothedMarginals } from '../../inference/kalman/moments.ts';
+import { sum } from '../../math/vector.ts';
+import { bind } from '../../model/bind.ts';
+import { type Horizon, type HorizonOptions, horizonOf } from '../../model/horizon.ts';
+import { byName } from '../../model/parameters.ts';
+import { isGaussian, type Model } from '../../model/structure.ts';
+import { levelOf } from '../../options.ts';
+import type { Context } from '../../runtime/context.ts';
+import { standardErrors } from '../../verbs/fit.ts';
+import { keyedBySeries, type PerSeries } from '../../verbs/forecast.ts';
+import type { Band } from '../../verbs/smooth.ts';
+import { mixedBands } from './bands.ts';
+import { basisOf, freeCoordinates } from './nominal.ts';
+import { journalOf, type ResamplingOptions, refitCount, resamplingOf, usualCount } from './options.ts';
+import { finite, type Quantity, quantitiesOf } from './quantities.ts';
+import { Resampler } from './resampler.ts';
+import { SampledResampler } from './sampled.ts';
+import { covarianceOf, type Summary, summarise } from './summary.ts';
+
+export interface BootstrapOptions extends ResamplingOptions, HorizonOptions {
+  /** Expressions in the parameters, by name, to be summarised beside them. */
+  readonly derive?: Readonly<Record<string, string>>;
+  /** Whether to return the components, with bands that allow for the uncertainty of the parameters. */
+  readonly smooth?: boolean;
+  /** Whether to return every replicate. */
+  readonly keep?: boolean;
+}
+
+type ByName<Value> = Record<string, Value>;
+
+export interface BootstrapResult extends Result, Account {
+  readonly params: ByName<number>;
+  /** The nominal standard errors, as `fit` gives them. */
+  readonly se: ByName<number | null>;
+  readonly boundary: string[];
+  readonly derived?: ByName<Derived>;
+  readonly scheme: Resampling['scheme'];
+  readonly level: number;
+  readonly replicates: number;
+  readonly bootstrap: ByName<Summary & { readonly onBoundary: number }>;
+  readonly covariance: ByName<ByName<number>>;
+  readonly covarianceMcse: ByName<ByName<number>>;
+  /** With `steps` or `future`. */
+  readonly forecast?: { readonly replicates: number; readonly series: string[]; readonly time: Label[] } & {
+    readonly [Key in keyof Band]: PerSeries<Band[Key]>;
+  };
+  readonly smooth?: { readonly replicates: number; readonly time: Label[]; readonly components: ByName<Band> };
+  /** With `keep`: each quantity in each replicate, and the log-likelihood of each. */
+  readonly samples?: ByName<(number | null)[]>;
+  readonly logliks?: (number | null)[];
+}
+
+function summariesOf(
+  quantities: readonly Quantity[],
+  refits: Refits,
+  theta: Float64Array,
+  level: number,
+  context: Context,
+): Pick<BootstrapResult, 'bootstrap' | 'covariance' | 'covarianceMcse'> {
+  const each = <Value>(value: (i: number) => Value): ByName<Value> =>
+    Object.fromEntries(quantities.map(({ name }, i) => [name, value(i)]));
+  const all = quantities.map((quantity) => quantity.of(refits));
+  const values = all.map((column, i) => finite(quantities[i].name, column, context));
+  const paired = (i: number, j: number): Float64Array =>
+    values[j] === all[j] ? values[i] : all[i].filter((value, at) => Number.isFinite(value + all[j][at]));
+  const lower = all.map((_, i) => all.slice(0, i + 1).map((_, j) => covarianceOf(paired(i, j), paired(j, i))));
+  const matrix = (key: 'value' | 'mcse'): ByName<ByName<number>> =>
+    each((i) => each((j) => lower[Math.max(i, j)][Math.min(i, j)][key]));
+  return {
+    bootstrap: each((i) => {
+      const { parameter, at } = quantities[i];
+      return {
+        ...summarise(values[i], at(theta), level),
+        onBoundary: parameter === undefined ? 0 : sum(refits.boundary(parameter)),
+      };
+    }),
+    covariance: matrix('value'),
+    covarianceMcse: matrix('mcse'),
+  };
+}
+
+async function forecastOf(
+  { model, first, steps }: Horizon,
+  refits: Refits,
+  level: number,
+  context: Context,
+): Promise<BootstrapResult['forecast']> {
+  const y = { ...model.y, rows: first + steps };
+  const { bands, replicates } = await mixedBands(
+    refits,
+    (theta) => forecastMarginals(bind(model, theta), y, first),
+    level,
+    context,
+  );
+  const time = model.time.slice(first, first + steps);
+  return { replicates, series: [...model.series], time, ...keyedBySeries(model.series, bands) };
+}
+
+async function componentsOf(
+  model: Model,
+  refits: Refits,
+  level: number,
+  context: Context,
+): Promise<BootstrapResult['smooth']> {
+  const { bands, replicates } = await mixedBands(
+    refits,
+    (theta) => smoothedMarginals(bind(model, theta), model.y),
+    level,
+    context,
+  );
+  const components = Object.fromEntries(model.structure.components.map((name, i) => [name, bands[i]]));
+  return { replicates, time: [...model.time], components };
+}
+
+export function bootstrap(model: Model, options: BootstrapOptions = {}): Promise<BootstrapResult> {
+  return run(model, options, async (context) => {
+    const { structure } = model;
+    const [resampling, level] = [resamplingOf(model, options), levelOf(options)];
+    const count = refitCount('replicates', options.replicates ?? usualCount(model));
+    const coordinates = freeCoordinates(model, options.fix);
+    const quantities = quantitiesOf(structure, coordinates, options.derive);
+    const horizon = (options.steps ?? options.future) !== undefined && horizonOf(model, options);
+    if (horizon || options.smooth) checkGaussian(model, 'A band with parameter uncertainty', 'Use forecast or smooth');
+
+    const basis = await basisOf(model, coordinates, options, context);
+    const { theta } = basis;
+    const undefinedAt = quantities.find(({ at }) => !Number.isFinite(at(theta)));
+    if (undefinedAt)
+      throw new InputError(
+        `"${undefinedAt.name}" in derive has no finite value at the estimate. Change the expression.`,
+      );
+    const resampler = isGaussian(model)
+      ? new Resampler(model, coordinates, theta, context)
+      : new SampledResampler(model, coordinates, options, context);
+    if (resampler instanceof Resampler) await resampler.refitter.onGpu(count);
+    const journal = await journalOf('bootstrap', [model], options, context, { theta, resampling, count });
+    const refits = await resampler.bootstrap(model.y, theta, { resampling, count, journal, stage: 'replicates' });
+    const { account } = refits;
+    warnOfFailures(context, account.failed, count);
+    return {
+      params: byName(structure, theta),
+      se: byName(structure, standardErrors(basis)),
+      boundary: basis.boundary.map((i) => structure.parameters[i].name),
+      ...(options.derive && { derived: deltaMethod(structure, options.derive)(basis) }),
+      scheme: resampling.scheme,
+      level,
+      replicates: count,
+      ...account,
+      ...summariesOf(quantities, refits, theta, level, context),
+      ...(horizon && { forecast: await forecastOf(horizon, refits, level, context) }),
+      ...(options.smooth && { smooth: await componentsOf(model, refits, level, context) }),
+      ...(options.keep && {
+        samples: Object.fromEntries(quantities.map(({ name, of }) => [name, plain(of(refits))])),
+        logliks: plain(refits.loglik),
+      }),
+    };
+  });
+}

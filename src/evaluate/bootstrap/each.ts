@@ -1,0 +1,221 @@
+// One model, fitted to each of many columns. All their starts climb at once, in the coordinates of one of them, and
+// each column's best peak is then finished in f64 and in its own coordinates, as `fit` would finish it.
+
+import { type Result, timed } from '../../call/run.ts';
+import { frameOf, type Table } from '../../data/frame.ts';
+import { columnNamed } from '../../data/table.ts';
+import { ComputationError, InputError, unknownName } from '../../errors.ts';
+import { Coordinates } from '../../estimate/coordinates.ts';
+import { estimate, type ModelRunOptions } from '../../estimate/estimate.ts';
+import { checkEstimable } from '../../estimate/gaussian.ts';
+import { ascend, type Estimate, estimateAt, offEdges, startsOf } from '../../estimate/maximise.ts';
+import { centred } from '../../estimate/refit/centre.ts';
+import { startingState } from '../../estimate/refit/climber.ts';
+import { SeriesLikelihood } from '../../estimate/refit/likelihood.ts';
+import { hasGaps, startsAlike } from '../../estimate/refit/many.ts';
+import { Refitter } from '../../estimate/refit/refitter.ts';
+import { pointOf } from '../../estimate/refit/start.ts';
+import { dense, fromRows } from '../../math/dense.ts';
+import { drive, type Objective } from '../../math/optimise.ts';
+import { range, sum } from '../../math/vector.ts';
+import type { Definition } from '../../model/file/schema.ts';
+import { type ModelOptions, model } from '../../model/model.ts';
+import { byName, checkValues } from '../../model/parameters.ts';
+import { isGaussian, type Model, observationsOf } from '../../model/structure.ts';
+import type { Context } from '../../runtime/context.ts';
+import { standardErrors } from '../../verbs/fit.ts';
+
+export interface FitEachOptions extends ModelRunOptions, ModelOptions {
+  /** The columns for which `each` stands. The default is all but the dates and those that the model names. */
+  readonly series?: string | readonly string[];
+}
+
+export interface ColumnFit {
+  readonly params: Record<string, number>;
+  readonly se: Record<string, number | null>;
+  readonly boundary: string[];
+  readonly loglik: number;
+  readonly converged: boolean;
+  readonly observations: number;
+}
+
+export interface FitEachResult extends Result {
+  readonly fits: Record<string, ColumnFit>;
+  /** Why a column has no fit. */
+  readonly errors: Record<string, string>;
+  /** Those columns, and the fits that did not converge. */
+  readonly failed: number;
+}
+
+const EACH = 'each';
+
+interface Column {
+  readonly name: string;
+  readonly model: Model;
+  readonly coordinates: Coordinates;
+}
+
+/** The columns to fit, and the table of those that they all share. */
+function split(
+  description: string | Definition,
+  table: Table,
+  options: FitEachOptions,
+): { names: string[]; shared: Table } {
+  const text = typeof description === 'string' ? description : JSON.stringify(description);
+  const words = new Set(text.match(/`[^`]*`|[\p{L}\p{N}_.]+/gu)?.map((word) => word.replaceAll('`', '').toLowerCase()));
+  if (!words.has(EACH))
+    throw new InputError('The model must say "each" where a column is to stand, as in "log(each) ~ level".');
+  const { timeColumns } = frameOf(table, options.rows);
+  const isShared = (name: string): boolean =>
+    timeColumns.includes(name) || (name !== EACH && words.has(name.toLowerCase()));
+  const all = Object.keys(table);
+  const names = [options.series ?? all.filter((name) => !isShared(name))].flat().map((name) => {
+    const found = columnNamed(all, String(name));
+    if (found === undefined) throw unknownName('column', String(name), all);
+    return found;
+  });
+  if (names.length === 0) throw new InputError('No column is left for "each". Name some as series.');
+  return { names, shared: Object.fromEntries(all.filter(isShared).map((name) => [name, table[name]])) };
+}
+
+/** Whether two models differ only in their series. */
+function alike({ y, structure }: Model, other: Model): boolean {
+  const same = ([name, values]: [string, Float64Array]): boolean =>
+    values.every((value, t) => Object.is(value, other.structure.columns.get(name)?.[t]));
+  return y.rows === other.y.rows && [...structure.columns].every(same);
+}
+
+/** A column's coordinates differ from the shared ones by their units and origins: shared = origin + unit × own. */
+function conversion(own: Coordinates, shared: Coordinates): { unit: Float64Array; origin: Float64Array } {
+  const [low, high] = [0.25, 0.5].map((u) => pointOf(shared, own.natural(new Float64Array(own.size).fill(u))));
+  return { unit: high.map((u, j) => 4 * (u - low[j])), origin: low.map((u, j) => 2 * u - high[j]) };
+}
+
+/** The fits of the columns that can share the filter of `first`, by name. */
+async function fitTogether(
+  first: Column,
+  columns: readonly Column[],
+  options: FitEachOptions,
+  context: Context,
+): Promise<Map<string, Estimate>> {
+  const shared = first.coordinates;
+  const { theta } = await estimate(first.model, options, context);
+  const likelihood = new SeriesLikelihood(
+    first.model,
+    shared,
+    theta,
+    columns.some((one) => hasGaps(one.model.y)),
+  );
+  const refitter = new Refitter(likelihood, context);
+  const members = columns
+    .filter((one) => alike(one.model, first.model) && startsAlike(likelihood, one.model.y))
+    .map((one) => ({
+      ...one,
+      ...conversion(one.coordinates, shared),
+      series: centred(likelihood.centre, one.model.y),
+    }));
+  const climbs = members.flatMap(({ coordinates, unit, origin, series }, member) => {
+    const H = dense(unit.length, unit.length, (i, j) => (i === j ? unit[i] ** 2 / series.length : 0));
+    const reach = unit.map((size, j) => Math.abs(size) * (refitter.axes[j].linear ? 10 : 1));
+    return startsOf(coordinates, options.params).map((u) => ({
+      member,
+      series,
+      state: startingState(
+        u.map((x, j) => origin[j] + unit[j] * x),
+        H,
+        reach,
+      ),
+    }));
+  });
+  // Every column is finished in f64, so no sample needs checking.
+  const [given, starts] = [fromRows(climbs.map(({ series }) => series)), fromRows(climbs.map(({ state }) => state))];
+  const refits = await refitter.run({ source: { given }, starts, count: climbs.length, stage: 'climbs', checks: 0 });
+  const peaks = members.map((): Float64Array[] => []);
+  for (const [i, { member }] of climbs.entries())
+    if (!refits.theta(i).some(Number.isNaN)) peaks[member].push(refits.theta(i));
+
+  const fits = new Map<string, Estimate>();
+  for (const [member, { name, coordinates, unit, origin, series }] of members.entries()) {
+    await context.pause();
+    const inShared = likelihood.objective(series);
+    const objective: Objective = (u) => {
+      const found = inShared(u.map((x, j) => origin[j] + unit[j] * x));
+      return found && { value: found.value, gradient: found.gradient.map((g, j) => g * unit[j]) };
+    };
+    const points = peaks[member].map((peak) => pointOf(coordinates, peak));
+    const heights = points.map((u) => objective(u)?.value ?? -Infinity);
+    const best = points[heights.indexOf(Math.max(...heights))];
+    const summit = best && drive(ascend(coordinates, offEdges(coordinates, best)), objective);
+    if (summit?.converged) fits.set(name, drive(estimateAt(coordinates, summit), objective));
+    context.progress('series', member + 1, members.length);
+  }
+  return fits;
+}
+
+function reported({ model: own }: Column, found: Estimate): ColumnFit {
+  const { structure } = own;
+  return {
+    params: byName(structure, found.theta),
+    se: byName(structure, standardErrors(found)),
+    boundary: found.boundary.map((i) => structure.parameters[i].name),
+    loglik: found.loglik,
+    converged: found.converged,
+    observations: observationsOf(own),
+  };
+}
+
+/** Fits a formula or a model file in which the column `each` stands for one column of the table after another. */
+export async function fitEach(
+  description: string | Definition,
+  table: Table,
+  options: FitEachOptions = {},
+): Promise<FitEachResult> {
+  const result = await timed(0, options, async (context) => {
+    const { names, shared } = split(description, table, options);
+    const errors = new Map<string, Error>();
+    const attempt = async <Value>(name: string, body: () => Value | Promise<Value>): Promise<Value[]> => {
+      await context.pause();
+      try {
+        return [await body()];
+      } catch (error) {
+        if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
+        errors.set(name, error);
+        return [];
+      }
+    };
+    const prepare = (name: string): Column => {
+      const own = model(description, { ...shared, [EACH]: table[name] }, options);
+      const coordinates = new Coordinates(own.structure, options.fix);
+      checkValues(own.structure, options.params ?? {});
+      checkEstimable(own, coordinates);
+      for (const note of own.notes) context.warn(note);
+      return { name, model: own, coordinates };
+    };
+    const columns: Column[] = [];
+    for (const name of names) columns.push(...(await attempt(name, () => prepare(name))));
+    const counts = columns.map((one) => observationsOf(one.model));
+    const first = columns[range(counts.length).reduce((best, i) => (counts[i] > counts[best] ? i : best), 0)];
+    const [together] =
+      first && isGaussian(first.model)
+        ? await attempt(first.name, () => fitTogether(first, columns, options, context))
+        : [];
+    const fits: [string, ColumnFit][] = [];
+    for (const column of columns) {
+      const found = await attempt(
+        column.name,
+        () => together?.get(column.name) ?? estimate(column.model, options, context),
+      );
+      for (const one of found) fits.push([column.name, reported(column, one)]);
+      if (found.length > 0) errors.delete(column.name);
+    }
+    if (fits.length === 0) throw [...errors.values()][0];
+    const failed = errors.size + fits.filter(([, one]) => !one.converged).length;
+    if (failed > 0) context.warn(`${failed} of ${names.length} columns have no fit, or one that did not converge.`);
+    return {
+      fits: Object.fromEntries(fits),
+      errors: Object.fromEntries([...errors].map(([name, { message }]) => [name, message])),
+      failed,
+    };
+  });
+  return { ...result, observations: sum(Object.values(result.fits).map(({ observations }) => observations)) };
+}

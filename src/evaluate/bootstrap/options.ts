@@ -1,0 +1,63 @@
+// The options that the bootstrap, studies and tests share, and their checks.
+
+import { InputError, oneOf, wholeNumber } from '../../errors.ts';
+import type { ModelRunOptions } from '../../estimate/estimate.ts';
+import { type CheckpointStore, Journal } from '../../estimate/refit/checkpoint.ts';
+import { type Resampling, SCHEMES } from '../../estimate/refit/recipe.ts';
+import { isGaussian, type Model } from '../../model/structure.ts';
+import type { Context } from '../../runtime/context.ts';
+
+export interface ResamplingOptions extends ModelRunOptions, Partial<Resampling> {
+  readonly replicates?: number;
+  /** The coverage of every interval. The default is 0.95. */
+  readonly level?: number;
+  /** Where progress is kept, so that the same call can resume. */
+  readonly checkpoint?: CheckpointStore;
+}
+
+const MOST_REFITS = 10_000_000;
+
+export const refitCount = (what: string, value: unknown): number =>
+  wholeNumber(`The number of ${what}`, value, 2, MOST_REFITS);
+
+/** A refit on a simulated likelihood takes thousands of times as long as a Gaussian one. */
+export const usualCount = (model: Model): number => (isGaussian(model) ? 1000 : 200);
+
+export function resamplingOf(model: Model, options: Partial<Resampling>): Resampling {
+  const gaussian = isGaussian(model);
+  const scheme = oneOf('scheme', options.scheme ?? (gaussian ? 'innovations' : 'parametric'), SCHEMES);
+  const hold = wholeNumber('The number of innovations to hold', options.hold ?? 0, 0, model.y.rows);
+  const gaps = oneOf('way with gaps', options.gaps ?? 'kept', ['kept', 'random']);
+  if (gaussian || (scheme === 'parametric' && hold === 0 && gaps === 'kept')) return { scheme, hold, gaps };
+  throw new InputError(
+    `"${model.title}" is not Gaussian, so it has no innovations to resample or hold. Use scheme "parametric", without hold or gaps.`,
+  );
+}
+
+/** The journal of a call. `settled` is whatever else its numbers depend on. */
+export function journalOf(
+  verb: string,
+  models: readonly Model[],
+  options: ResamplingOptions,
+  context: Context,
+  settled: object,
+): Promise<Journal> {
+  const { fix, draws, mcse, proposal, checkpoint } = options;
+  const described = ({ title, source, y, structure }: Model): unknown => [
+    title,
+    source,
+    y.data,
+    [...structure.columns],
+  ];
+  return Journal.open(checkpoint, () => [
+    verb,
+    models.map(described),
+    context.seed,
+    context.device.name,
+    fix,
+    draws,
+    mcse,
+    proposal,
+    settled,
+  ]);
+}

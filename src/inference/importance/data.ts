@@ -1,0 +1,47 @@
+// A data set from a model that is not Gaussian, for its parametric bootstrap.
+
+import { compile } from '../../compiler/emit/javascript.ts';
+import { type Dense, dense } from '../../math/dense.ts';
+import type { Stream } from '../../math/random.ts';
+import { range, tabulate } from '../../math/vector.ts';
+import { signal } from '../../model/density.ts';
+import { startingAs } from '../../model/system.ts';
+import type { Approximation } from './approximation.ts';
+import { drawerOn, lawOf } from './laws.ts';
+import { follow } from './proposal.ts';
+
+/** Data from the model, with the gaps of its own. A diffuse state starts at its posterior mean. */
+export function drawData({ target, proposal }: Approximation, stream: Stream): Dense {
+  const { n, R, S, proper, system, factors, model, theta } = target;
+  const flat = startingAs(system, 'diffuse');
+  const u = tabulate(S.cols, (j) =>
+    j < proper ? stream.normal() : proposal.states[flat[j - proper]] - system.a1[flat[j - proper]],
+  );
+  // On a tape with no feedback, the shocks are what stands in the place of their means.
+  const width = R.rows + 1 + R.cols;
+  const { signals } = follow(
+    target,
+    u,
+    proposal.tape.map((_, e) => (e % width === R.rows ? stream.normal() : 0)),
+  );
+  const { parameters, columns } = model.structure;
+  const draw = drawerOn(stream);
+  const series = factors.map(({ form, k, y }, f) => {
+    const { kind, args } = lawOf(form.density, 'Drawing data');
+    const run = compile(form.rewrite(args), [
+      range(k).map(signal),
+      parameters.map(({ name }) => name),
+      [...columns.keys()],
+    ]);
+    const [data, out] = [[...columns.values()], new Float64Array(args.length)];
+    const argsAt = (t: number): Float64Array =>
+      run(
+        out,
+        signals[f].subarray(t * k),
+        theta,
+        data.map((column) => column[t]),
+      );
+    return y.map((seen, t) => (Number.isNaN(seen) ? seen : draw(kind, argsAt(t))));
+  });
+  return dense(n, series.length, (t, i) => series[i][t]);
+}

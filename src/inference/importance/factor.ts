@@ -1,0 +1,198 @@
+// One series' density as a factor of the posterior: a function of its random signals at each time.
+
+import { derivatives, gradient } from '../../compiler/derivative.ts';
+import { type Compiled, compile } from '../../compiler/emit/javascript.ts';
+import { add, type Expr, inner, substitute, total, variable, variablesOf } from '../../compiler/graph.ts';
+import { hoist } from '../../compiler/hoist.ts';
+import { columnOf } from '../../math/dense.ts';
+import { gaussHermite } from '../../math/quadrature.ts';
+import { range } from '../../math/vector.ts';
+import type { Block } from '../../model/block.ts';
+import { type Density, OBSERVED, signal } from '../../model/density.ts';
+import type { Model } from '../../model/structure.ts';
+
+/** The lists of `order` signals, each in ascending order. */
+export function multisets(k: number, order: number): number[][] {
+  if (order === 0) return [[]];
+  return multisets(k, order - 1).flatMap((start) =>
+    range(k).flatMap((i) => (i >= (start.at(-1) ?? 0) ? [[...start, i]] : [])),
+  );
+}
+
+/**
+ * What can be evaluated. At a point: the log-density ℓ (`value`); or ℓ, its gradient and its Hessian (`curvature`).
+ * As means over signals θ = point + L x, with x standard normal: ℓ, its gradient, and that times x' (`slopes`); the
+ * gradient in the `parameters`; or the derivatives of the third and fourth order (`higher`).
+ */
+export type Quantities = 'value' | 'curvature' | 'slopes' | 'parameters' | 'higher';
+
+/** The nodes along each dimension, by the number of signals. */
+const NODES = [1, 7, 4, 3, 3];
+
+/** Quantities as code. `outer` works out what does not depend on the signals, once for each time. */
+interface Integrand {
+  readonly size: number;
+  readonly width: number;
+  readonly outer: Compiled;
+  /** Of the point, `outer`'s results, and L. */
+  readonly inner: Compiled;
+}
+
+/** What a factor is, whatever the parameters. A signal that loads on no state is no signal, only an expression. */
+class Form {
+  /** The rows of Z of its signals. */
+  readonly rows: readonly number[];
+  readonly logDensity: Expr;
+  readonly columns: readonly string[];
+  private readonly signals: readonly string[];
+  private readonly integrands = new Map<Quantities, Integrand>();
+
+  constructor(
+    private readonly structure: Block,
+    readonly density: Density,
+  ) {
+    this.rows = density.signals.filter((row) => structure.Z.some((entry) => entry.row === row));
+    this.signals = this.rows.map((_, k) => signal(k));
+    [this.logDensity] = this.rewrite([density.logDensity]);
+    this.columns = variablesOf([this.logDensity]).filter((name) => structure.columns.has(name));
+  }
+
+  /** Expressions in the density's signals, as ones in this factor's. */
+  rewrite(exprs: readonly Expr[]): Expr[] {
+    const meaningOf = (row: number): Expr =>
+      this.rows.includes(row)
+        ? variable(signal(this.rows.indexOf(row)))
+        : total(this.structure.c.filter((entry) => entry.row === row).map(({ value }) => value));
+    const meanings = new Map(this.density.signals.map((row, k) => [signal(k), meaningOf(row)]));
+    return substitute(exprs, (name) => meanings.get(name));
+  }
+
+  /** The quadrature is written out node by node, so that nodes with a signal in common share the work on it. */
+  private means(exprs: readonly Expr[], timesNormals: readonly number[], root: readonly string[]): Expr[] {
+    const { signals } = this;
+    const k = signals.length;
+    const { nodes, weights } = gaussHermite(NODES[k] ?? 2, k);
+    const values = Array.from(weights, (_, node) => {
+      const x = [...nodes.subarray(node * k, (node + 1) * k)];
+      const moved = signals.map((name, i) =>
+        add(variable(name), inner(root.slice(i * k, i * k + i + 1).map(variable), x)),
+      );
+      return substitute(exprs, (name) => moved[signals.indexOf(name)]);
+    });
+    const mean = (q: number, factor: (node: number) => number): Expr =>
+      inner(
+        values.map((at) => at[q]),
+        Array.from(weights, (weight, node) => weight * factor(node)),
+      );
+    return [
+      ...exprs.map((_, q) => mean(q, () => 1)),
+      ...timesNormals.flatMap((q) => range(k).map((j) => mean(q, (node) => nodes[node * k + j]))),
+    ];
+  }
+
+  integrand(quantities: Quantities): Integrand {
+    const known = this.integrands.get(quantities);
+    if (known) return known;
+    const { signals, logDensity } = this;
+    const k = signals.length;
+    const parameters = this.structure.parameters.map(({ name }) => name);
+    const root = range(k * k).map((e) => `root ${e}`);
+    const along = (indices: readonly number[]): Expr =>
+      indices.reduce((f, i) => derivatives([f], signals[i])[0], logDensity);
+    const ofOrders = (...orders: number[]): Expr[] => orders.flatMap((order) => multisets(k, order).map(along));
+    const exprs = {
+      value: () => [logDensity],
+      curvature: () => [...ofOrders(0, 1), ...range(k * k).map((e) => along([Math.floor(e / k), e % k].sort()))],
+      slopes: () =>
+        this.means(
+          ofOrders(0, 1),
+          range(k).map((i) => 1 + i),
+          root,
+        ),
+      parameters: () => this.means(gradient(logDensity, parameters), [], root),
+      higher: () => this.means(ofOrders(3, 4), [], root),
+    }[quantities]();
+    const hoisted: Expr[] = [];
+    const isInner = (name: string): boolean => signals.includes(name) || root.includes(name);
+    const roots = hoist(exprs, isInner, (expr) => variable(`hoisted ${hoisted.push(expr) - 1}`));
+    const integrand = {
+      size: exprs.length,
+      width: hoisted.length,
+      outer: compile(hoisted, [parameters, [OBSERVED, ...this.columns]]),
+      inner: compile(roots, [signals, hoisted.map((_, j) => `hoisted ${j}`), root]),
+    };
+    this.integrands.set(quantities, integrand);
+    return integrand;
+  }
+}
+
+const forms = new WeakMap<Block, Form[]>();
+
+/** Quantities at time t, for the n × k `signals`. The next call overwrites them. */
+export type Evaluator = (t: number, signals: Float64Array, L?: Float64Array) => Float64Array;
+
+export class Factor {
+  /** The number of its signals. */
+  readonly k: number;
+  /** The times at which its series was observed. */
+  readonly seen: readonly number[];
+  readonly y: Float64Array;
+  private readonly evaluators = new Map<Quantities, Evaluator>();
+
+  constructor(
+    readonly form: Form,
+    private readonly model: Model,
+    series: number,
+    private readonly theta: Float64Array,
+  ) {
+    this.k = form.rows.length;
+    this.y = columnOf(model.y, series);
+    const seen: number[] = [];
+    for (let t = 0; t < this.y.length; t++) if (!Number.isNaN(this.y[t])) seen.push(t);
+    this.seen = seen;
+  }
+
+  evaluator(quantities: Quantities): Evaluator {
+    const known = this.evaluators.get(quantities);
+    if (known) return known;
+    const { k, form, y } = this;
+    const { size, width, outer, inner } = form.integrand(quantities);
+    const columns = [y, ...form.columns.map((name) => this.model.structure.columns.get(name) as Float64Array)];
+    const [data, row, point, out, table] = [columns.length, width, k, size, width * y.length].map(
+      (length) => new Float64Array(length),
+    );
+    for (const t of this.seen) {
+      for (let j = 0; j < data.length; j++) data[j] = columns[j][t];
+      outer(row, this.theta, data);
+      for (let j = 0; j < width; j++) table[t * width + j] = row[j];
+    }
+    const evaluator: Evaluator = (t, signals, L = point) => {
+      for (let j = 0; j < width; j++) row[j] = table[t * width + j];
+      for (let i = 0; i < k; i++) point[i] = signals[t * k + i];
+      return inner(out, point, row, L);
+    };
+    this.evaluators.set(quantities, evaluator);
+    return evaluator;
+  }
+
+  /** Calls `visit` with the log-density, its gradient and its Hessian at each observed time. */
+  expand(signals: Float64Array, visit: (t: number, values: Float64Array) => void): void {
+    const evaluate = this.evaluator('curvature');
+    for (const t of this.seen) visit(t, evaluate(t, signals));
+  }
+
+  /** The log-density of the whole series. */
+  total(signals: Float64Array): number {
+    const evaluate = this.evaluator('value');
+    let sum = 0;
+    for (const t of this.seen) sum += evaluate(t, signals)[0];
+    return sum;
+  }
+}
+
+export function factorsOf(model: Model, theta: Float64Array): Factor[] {
+  const { structure } = model;
+  const known = forms.get(structure) ?? structure.densities.map((density) => new Form(structure, density));
+  forms.set(structure, known);
+  return known.map((form, series) => new Factor(form, model, series, theta));
+}

@@ -1,0 +1,132 @@
+// The weight that each member of each block has in the end, and the job that reduces emitted values under those weights.
+
+import { walkOnCpu } from '../../../kernels/walk/cpu.ts';
+import { walkOnGpu } from '../../../kernels/walk/gpu.ts';
+import { blocksOf, GRAIN, type Sink, type Walk, type Walked } from '../../../kernels/walk/walk.ts';
+import type { Job, Task } from '../../runtime/batches.ts';
+
+/** For each island, the logarithm of each block's mean weight: [block][island]. */
+function blockMeans(walk: Walk, { kept, stride }: Walked, count: number, island: number): Float64Array[] {
+  return Array.from({ length: blocksOf(walk) }, (_, block) =>
+    new Float64Array(count / island).map((__, k) => {
+      const from = block * walk.kept * stride + k * island;
+      let [top, total] = [-Infinity, 0];
+      for (let at = from; at < from + island; at++) top = Math.max(top, kept[at], kept[at + stride]);
+      for (let at = from; at < from + island; at++)
+        total += Math.exp(kept[at] - top) + Math.exp(kept[at + stride] - top);
+      return top + Math.log(total / (2 * island));
+    }),
+  );
+}
+
+/**
+ * Weights given all the data, laid out [block][member][item], with a mean of about 1 if `offset` is the logarithm of the
+ * mean weight. A member of an earlier block weighs as much as its descendants together.
+ */
+export function smoothingWeights(walk: Walk, walked: Walked, count: number, offset: number): Float32Array {
+  const { kept, ancestors, stride } = walked;
+  const [island, last] = [walk.resampling?.island ?? 1, blocksOf(walk) - 1];
+  const means = blockMeans(walk, walked, last > 0 ? count : 0, island).slice(0, last);
+  const weights = new Float32Array((last + 1) * 2 * stride);
+  for (let item = 0; item < count; item++) {
+    const before = means.reduce((total, block) => total + block[Math.floor(item / island)], -offset);
+    for (const at of [item, stride + item])
+      weights[2 * last * stride + at] = Math.exp(before + kept[last * walk.kept * stride + at]);
+  }
+  for (let block = last - 1; block >= 0; block--) {
+    const children = 2 * (block + 1) * stride;
+    for (let item = 0; item < count; item++) {
+      weights[2 * block * stride + ancestors[block * stride + item]] +=
+        weights[children + item] + weights[children + stride + item];
+    }
+  }
+  return weights;
+}
+
+/** An island counts by how well it has foreseen this many of the last observations. Its earlier record is all noise. */
+const MEMORY = 32;
+
+/**
+ * Weights given the data so far, for a walk that resamples at every step. `offsets` holds the logarithm of a typical
+ * weight at each step. With `past`, a step's own observation does not count.
+ */
+function filteringWeights(
+  walk: Walk,
+  walked: Walked,
+  count: number,
+  offsets: Float64Array,
+  past: boolean,
+): Float32Array {
+  const { kept, stride } = walked;
+  const island = walk.resampling?.island ?? 1;
+  const means = blockMeans(walk, walked, count, island);
+  const record = new Float64Array(count / island);
+  const weights = new Float32Array(walk.steps * 2 * stride);
+  for (let t = 0; t < walk.steps; t++) {
+    for (let at = 0; at < 2 * stride; at++) {
+      const own = past ? 0 : kept[t * walk.kept * stride + at] - offsets[t];
+      weights[2 * t * stride + at] = Math.exp(record[Math.floor((at % stride) / island)] + own);
+    }
+    for (let k = 0; k < record.length; k++)
+      record[k] += means[t][k] - offsets[t] - (t < MEMORY ? 0 : means[t - MEMORY][k] - offsets[t - MEMORY]);
+  }
+  return weights;
+}
+
+/** The logarithm of each block's mean weight in the first grain, which every first batch holds. */
+export function typicalWeights(walk: Walk, walked: Walked, count: number): Float64Array {
+  const pairs = Math.min(count, GRAIN);
+  return Float64Array.from(blockMeans(walk, walked, pairs, pairs), ([mean]) => mean);
+}
+
+export interface ReplayPlan {
+  readonly walk: Walk;
+  readonly histogram: boolean;
+  /** For smoothing, the logarithm of the mean weight. For filtering, that at each step. */
+  readonly offset: number | Float64Array;
+  readonly past?: boolean;
+  /** The first step to reduce. */
+  readonly from?: number;
+}
+
+/** A walk's sums, and for each block that has weights of its own and each grain, Σ w and Σ w². */
+export interface Replayed extends Walked {
+  readonly powers: Float64Array;
+}
+
+/** Walks once for the weights, then again along the same draws to reduce what they emit. No path is ever stored. */
+function* replay({ plan, count }: Job<ReplayPlan>): Generator<Sink, Replayed, Walked> {
+  const { walk, histogram, offset, from, past = false } = plan;
+  const walked = yield { kind: 'none' };
+  const { stride } = walked;
+  const weights =
+    typeof offset === 'number'
+      ? smoothingWeights(walk, walked, count, offset)
+      : filteringWeights(walk, walked, count, offset, past);
+  const [blocks, grains] = [typeof offset === 'number' ? 1 : walk.steps, Math.ceil(stride / GRAIN)];
+  const powers = new Float64Array(2 * blocks * grains);
+  for (let k = 0; k < blocks * 2 * stride; k++) {
+    const at = 2 * (Math.floor(k / (2 * stride)) * grains + Math.floor((k % stride) / GRAIN));
+    powers[at] += weights[k];
+    powers[at + 1] += weights[k] ** 2;
+  }
+  const { sums, counts } = yield { kind: 'sums', from, members: 2, histogram, weights, ancestors: walked.ancestors };
+  return { stride, kept: new Float32Array(0), ancestors: new Uint32Array(0), sums, counts, powers };
+}
+
+export const replaying: Task<ReplayPlan, Replayed> = {
+  name: 'replay',
+  portable: true,
+  cpu(job) {
+    const passes = replay(job);
+    let pass = passes.next();
+    while (!pass.done) pass = passes.next(walkOnCpu({ ...job, plan: job.plan.walk }, pass.value));
+    return pass.value;
+  },
+  async gpu(gpu, job) {
+    const passes = replay(job);
+    let pass = passes.next();
+    while (!pass.done) pass = passes.next(await walkOnGpu(gpu, { ...job, plan: job.plan.walk }, pass.value));
+    return pass.value;
+  },
+};

@@ -1,0 +1,147 @@
+// The log-likelihood by importance sampling, to a number of draws or to a precision.
+
+import { walkOnCpu } from '../../../kernels/walk/cpu.ts';
+import { blocksOf, costOf, GRAIN, type Walk, type Walked } from '../../../kernels/walk/walk.ts';
+import { InputError } from '../../errors.ts';
+import { limits } from '../../limits.ts';
+import { mean, range } from '../../math/vector.ts';
+import type { Model } from '../../model/structure.ts';
+import type { Context } from '../../runtime/context.ts';
+import { checkSampling, type SamplingOptions, USUAL_MCSE } from './options.ts';
+import { pairsOf } from './pairs.ts';
+import { HEAVY_TAIL, warnOfTail } from './pareto.ts';
+import { unreached, warnOfBreak } from './reach.ts';
+import {
+  approximationFor,
+  chooseDevice,
+  drawInto,
+  FEWEST,
+  pairsFor,
+  type Run,
+  runOf,
+  type Sampler,
+  samplerFor,
+  withControls,
+} from './sampler.ts';
+import { cured } from './tails.ts';
+import { type Likelihood, Tally } from './tally.ts';
+import { targetOf } from './target.ts';
+
+export type { Likelihood };
+
+/** An estimate, with the sampler that made it. */
+export interface Weighed {
+  readonly sampler: Sampler;
+  readonly likelihood: Required<Likelihood>;
+  /** The logarithm of the mean weight. */
+  readonly offset: number;
+}
+
+/** Unless a precision is asked for, drawing stops after work that would take one core this many seconds. */
+const PATIENCE = 10;
+
+/** The tail is first judged on this many pairs, and no cure is tried on fewer. */
+const FIRST_LOOK = 2 ** 14;
+
+/** The tape's numbers and the normals are single precision, which leaves an error of about this at each step. */
+const ROUNDING = 1e-7;
+
+/** To miss this share of a posterior is worth a warning, however few the draws. */
+const MUCH_MISSED = 0.03;
+
+/** How far the engine's first log-weights are, on average, from those of the f64 reference. */
+function drift(walk: Walk, { kept, stride }: Walked, seed: number): number {
+  const plan = { ...walk, steps: walk.resampling?.every ?? walk.steps, resampling: undefined };
+  const reference = walkOnCpu({ plan, seed, first: 0, count: 4 }, { kind: 'none' }).kept;
+  const gaps = range(8).map((k) => kept[(k >> 2) * stride + (k & 3)] - reference[k]);
+  const weights = range(8).map((k) => Math.exp(reference[k] - Math.max(...reference.subarray(0, 8))));
+  return (
+    (Math.abs(mean(gaps.map((gap, k) => (weights[k] > 1e-9 ? gap * weights[k] : 0)))) / mean(weights)) * blocksOf(walk)
+  );
+}
+
+/** The first round of a run to a precision. Controls shorten it, but not to less than their honest length. */
+function runTo(sampler: Sampler, mcse: number, fewest: number): Run {
+  const { spread, every } = sampler;
+  const plain = every ? 0 : Math.min((spread * (0.05 + 0.6 * spread)) / mcse ** 2, FEWEST.honest);
+  return runOf(sampler, Math.max(pairsFor(sampler, mcse), plain, fewest));
+}
+
+/** Draws as `options` say, and at least `fewest` pairs unless they give a number. */
+export async function weigh(
+  first: Sampler,
+  context: Context,
+  options: SamplingOptions,
+  fewest = 0,
+  mayCure = true,
+): Promise<Weighed> {
+  const { draws, mcse: wanted = USUAL_MCSE } = options;
+  const floor = ROUNDING * Math.sqrt(first.approximation.target.n);
+  if (draws === undefined && wanted < 1.5 * floor) {
+    throw new InputError(
+      `Single precision cannot give an mcse of ${wanted} here. Ask for ${(1.5 * floor).toPrecision(2)} or more.`,
+    );
+  }
+  const run = draws === undefined ? runTo(first, wanted, fewest) : runOf(first, Math.ceil(draws / 2), true);
+  const { count } = run;
+  const tally = new Tally(pairsOf(first.approximation, withControls(first, run, FEWEST.honest)));
+  const { walk, base } = tally.source;
+  await chooseDevice(context, tally.source, count);
+
+  const firstBatch = await drawInto(tally, Math.min(count, FIRST_LOOK), context);
+  if (mayCure && tally.pairs >= 1024 && tally.result().paretoK > HEAVY_TAIL - 0.1) {
+    const better = await cured(first, context, options.resample === undefined);
+    if (better !== first) return weigh(better, context, options, fewest, false);
+  }
+  const whole = (pairs: number): number => GRAIN * Math.ceil(pairs / GRAIN);
+  const most =
+    options.mcse === undefined ? Math.max(PATIENCE / costOf(walk), FEWEST.honest, fewest) : limits.draws / 2 - GRAIN;
+  const least = Math.max(fewest, count >= FEWEST.honest && !run.resampling ? FEWEST.honest : 0);
+  const rest = draws === undefined ? whole(least - tally.pairs) : count - tally.pairs;
+  if (rest > 0) await drawInto(tally, rest, context);
+  let found = tally.result();
+  while (draws === undefined && Math.hypot(found.mcse, floor) > wanted && tally.pairs < most) {
+    const needed = (1.1 * tally.pairs * found.mcse ** 2) / (wanted ** 2 - floor ** 2);
+    await drawInto(tally, whole(Math.min(needed, 16 * tally.pairs, most) - tally.pairs), context);
+    found = tally.result();
+  }
+
+  const { groups: _, ...estimate } = found;
+  const error = drift(walk, firstBatch, context.seed);
+  const inaccurate = !(error < Math.max(found.mcse / 2, 100 * floor));
+  if (inaccurate) {
+    context.warn(
+      `Single precision is off by about ${error.toPrecision(2)} in this log-density, which mcse now includes. Use device "cpu".`,
+    );
+  }
+  const seen = Math.hypot(found.mcse, floor, inaccurate ? error : 0);
+  const missed = unreached(first.approximation, found.draws);
+  const likelihood = { ...estimate, mcse: missed > seen / 3 ? seen + missed : seen };
+  const isShort = draws === undefined && likelihood.mcse > wanted;
+  if (likelihood.mcse > seen && (isShort || missed > MUCH_MISSED)) {
+    context.warn(
+      'Part of the posterior lies beyond the draws, as when an outlier may be followed or ignored. So loglik is too low, mcse allows for that only roughly, and sds may be too small. Compare a run with the outliers left empty.',
+    );
+  } else if (isShort && !inaccurate) {
+    context.warn(
+      `Drawing stopped at an mcse of ${likelihood.mcse.toPrecision(2)}, short of ${wanted}. Ask for more draws, or for that mcse.`,
+    );
+  }
+  return { sampler: first, likelihood, offset: found.loglik - base };
+}
+
+/** Plans a model's sampler at these parameters, and draws from it. */
+export async function weighModel(
+  model: Model,
+  theta: Float64Array,
+  context: Context,
+  options: SamplingOptions,
+  fewest = 0,
+): Promise<Weighed> {
+  checkSampling(options);
+  const sampler = samplerFor(approximationFor(targetOf(model, theta), options), options);
+  const weighed = await weigh(sampler, context, options, fewest);
+  warnOfTail(weighed.likelihood.paretoK, context);
+  warnOfBreak(sampler.approximation, context);
+  return weighed;
+}

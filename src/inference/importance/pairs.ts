@@ -1,0 +1,235 @@
+// The walk of an antithetic pair of paths under a proposal, and of their log-weights.
+
+import { WalkBuilder } from '../../../kernels/walk/builder.ts';
+import type { Resampling, Walk } from '../../../kernels/walk/walk.ts';
+import {
+  add,
+  div,
+  type Expr,
+  inner,
+  log,
+  mul,
+  neg,
+  select,
+  sqrt,
+  square,
+  sub,
+  total,
+  ZERO,
+} from '../../compiler/graph.ts';
+import { rowOf } from '../../math/dense.ts';
+import { cellsOf, type Sparse } from '../../math/sparse.ts';
+import { lgamma } from '../../math/special.ts';
+import { mean, range, tabulate } from '../../math/vector.ts';
+import { OBSERVED, signal } from '../../model/density.ts';
+import { type Approximation, recentred } from './approximation.ts';
+import { Controls } from './controls.ts';
+import { logPosterior } from './mode.ts';
+import { remainderOf } from './remainder.ts';
+
+/** How pairs are drawn. */
+export interface Design {
+  readonly resampling?: Resampling;
+  /** Whether the first state is drawn from a Student's t, against a posterior with tails heavier than a Gaussian's. */
+  readonly heavyStart?: boolean;
+  readonly controls?: boolean;
+  /** Whether resampling may carry the draws far beyond the proposal's own range, where no short series will do. */
+  readonly exactTails?: boolean;
+}
+
+/** A walk whose kept registers are the two log-weights, then with `controlMeans` the controls C and Q. */
+export interface Pairs {
+  readonly walk: Walk;
+  /** The log-likelihood is this, plus the logarithm of the mean weight. */
+  readonly base: number;
+  /** The means of Σ C² and Σ Q, summed over blocks. */
+  readonly controlMeans?: readonly [number, number];
+}
+
+/** The quantities that a member emits, from its state's deviation from the proposal's mean. */
+export type Emitter = (builder: WalkBuilder, deviation: readonly Expr[]) => Expr[];
+
+/** The degrees of freedom of a heavy start. */
+const DF = 4;
+
+/** Column j of an array of `width` columns and one row for each step. */
+const columnIn = (values: Float64Array, width: number, j: number): Float64Array =>
+  tabulate(values.length / width, (t) => values[t * width + j]);
+
+/** x ↦ A x. */
+export function linearMap(builder: WalkBuilder, A: Sparse): (x: readonly Expr[]) => Expr[] {
+  const rows = range(A.rows).map((): [Expr, number][] => []);
+  for (const { row, col, value } of cellsOf(A)) rows[row].push([builder.known(value), col]);
+  return (x) => rows.map((cells) => total(cells.map(([value, col]) => mul(value, x[col]))));
+}
+
+/** What the parameters, columns and observations of factor f are on the tape. */
+export function knownValues(
+  builder: WalkBuilder,
+  { target }: Pick<Approximation, 'target'>,
+  f: number,
+): (name: string) => Expr {
+  const { model, theta, factors } = target;
+  const { parameters, columns } = model.structure;
+  const known = new Map<string, Expr>();
+  const valuesOf = (name: string): number | Float64Array =>
+    name === OBSERVED ? factors[f].y : (columns.get(name) ?? theta[parameters.findIndex((one) => one.name === name)]);
+  return (name) => known.set(name, known.get(name) ?? builder.known(valuesOf(name))).get(name) as Expr;
+}
+
+/** For each signal, a power of two near its standard deviation, to keep f32 far from overflow. It is 1 for all usual data. */
+function unitsOf({ target, covariances }: Approximation): number[][] {
+  return target.factors.map(({ k, seen }, f) =>
+    range(k).map((i) => {
+      const variance = mean(Float64Array.from(seen, (t) => covariances[f][(t * k + i) * k + i]));
+      return variance > 0 ? 2 ** (16 * Math.round(Math.log2(variance) / 32)) : 1;
+    }),
+  );
+}
+
+/** One step's log-weight from factor f: its log-density less its quadratic, at deviations in `units`. */
+function logWeight(
+  builder: WalkBuilder,
+  approximation: Approximation,
+  f: number,
+  units: number[],
+  gaussian: boolean,
+): (deviations: Expr[]) => Expr {
+  const { target, proposal, covariances } = approximation;
+  const factor = target.factors[f];
+  const { k, y, seen } = factor;
+  const { g, C } = recentred(factor, proposal.quadratics[f], proposal.signals[f]);
+  const column = (values: Float64Array, j: number, scale = 1): Expr =>
+    builder.known(columnIn(values, values.length / target.n, j).map((value) => scale * value));
+  const matrix = (values: Float64Array, scale: (i: number, j: number) => number): Expr[][] =>
+    range(k).map((i) =>
+      range(k).map((j) => (j < i ? ZERO : column(values, i * k + j, (i === j ? 1 : 2) * scale(i, j)))),
+    );
+  const form = (A: Expr[][], x: readonly Expr[]): Expr =>
+    inner(
+      x,
+      A.map((row) => inner(row, x)),
+    );
+  const halfCurvature = matrix(C, (i, j) => (units[i] * units[j]) / 2);
+  const covariance = matrix(covariances[f], (i, j) => 1 / (units[i] * units[j]));
+  const slopes = range(k).map((i) => column(g, i, units[i]));
+  // In a long gap a signal may stray to where its density is out of range, and nothing there is needed.
+  const means = proposal.signals[f].map((value, e) => (Number.isNaN(y[Math.floor(e / k)]) ? Number.NaN : value));
+  const signals = new Map(
+    range(k).map((i) => [
+      signal(i),
+      { at: column(means, i), slopes: range(k).map((j) => builder.known(i === j ? units[i] : 0)) },
+    ]),
+  );
+  const known = knownValues(builder, approximation, f);
+  const present = builder.known(y.map((value) => Number(!Number.isNaN(value))));
+  const variancesOf = (along: readonly Expr[]): Float64Array =>
+    builder.valuesOf([mul(present, form(covariance, along))])[0];
+  return (deviations) => {
+    const meaning = (name: string) => signals.get(name) ?? { at: known(name) };
+    const found = remainderOf(factor.form.logDensity, { deviations, meaning, variancesOf, gaussian });
+    const tilt = inner(
+      found.slopes.map((slope, i) => sub(slope, slopes[i])),
+      deviations,
+    );
+    const term = add(found.remainder, add(form(halfCurvature, deviations), tilt));
+    return seen.length < y.length ? select(present, term, 0) : term;
+  };
+}
+
+/** The first state's deviation, and the log-weight that it starts with. */
+function startOf(builder: WalkBuilder, { proposal: { start } }: Approximation, heavy = false): [Expr[], Expr] {
+  const size = start.cols;
+  let normals = range(size).map(() => builder.startNormal());
+  let weight = ZERO;
+  if (heavy) {
+    const scale = sqrt(div(DF, total(range(DF).map(() => square(builder.startNormal())))));
+    normals = normals.map((z) => mul(scale, z));
+    const length = inner(normals, normals);
+    const constant = lgamma(DF / 2) - lgamma((DF + size) / 2) + (size / 2) * Math.log(DF / 2);
+    weight = add(constant, sub(mul((DF + size) / 2, log(add(1, div(length, DF)))), mul(0.5, length)));
+  }
+  return [
+    range(start.rows).map((i) =>
+      inner(
+        [...rowOf(start, i)].map((value) => builder.known(value)),
+        normals,
+      ),
+    ),
+    weight,
+  ];
+}
+
+/** A deviation's next value, with the step's normals or their opposites. */
+function transitionOf(
+  builder: WalkBuilder,
+  { target, proposal }: Approximation,
+): (x: readonly Expr[], sign: number) => Expr[] {
+  const [m, r] = [target.R.rows, target.R.cols];
+  const [T, R] = [linearMap(builder, target.system.T), linearMap(builder, target.R)];
+  const width = m + 1 + r;
+  const normals = range(r).map(() => builder.normal());
+  const rows = range(r).map((s) =>
+    range(width).map((j) => (j === m ? ZERO : builder.known(columnIn(proposal.tape, r * width, s * width + j)))),
+  );
+  const fresh = rows.map((row) => inner(normals, row.slice(m + 1)));
+  return (x, sign) => {
+    const p = T(x);
+    const shocks = R(rows.map((row, s) => add(inner(p, row), mul(sign, fresh[s]))));
+    return p.map((value, i) => add(value, shocks[i]));
+  };
+}
+
+export function pairsOf(approximation: Approximation, design: Design = {}, emitter?: Emitter): Pairs {
+  const { target, proposal } = approximation;
+  const { resampling, heavyStart } = design;
+  const builder = new WalkBuilder(target.n);
+  const [first, firstWeight] = startOf(builder, approximation, heavyStart);
+  const kept = [firstWeight, firstWeight, ...(design.controls ? [ZERO, ZERO] : [])].map((value) =>
+    builder.register(value),
+  );
+
+  // Until it is resampled, a pair's second member is the mirror image of its first.
+  const stored = (resampling ? [first, first.map(neg)] : [first]).map((state) =>
+    state.map((value) => builder.register(value)),
+  );
+  const members = [stored[0], stored[1] ?? stored[0].map(neg)];
+  const next = transitionOf(builder, approximation);
+  stored.forEach((state, member) => {
+    for (const [i, value] of next(state, member ? -1 : 1).entries()) builder.set(state[i], value);
+  });
+
+  const units = unitsOf(approximation);
+  const Z = linearMap(builder, target.system.Z);
+  const deviations = members
+    .map(Z)
+    .map((signals) =>
+      target.factors.map(({ form }, f) => form.rows.map((row, i) => mul(1 / units[f][i], signals[row]))),
+    );
+  const weights = target.factors.map((_, f) =>
+    logWeight(builder, approximation, f, units[f], !heavyStart && !design.exactTails),
+  );
+  for (const member of [0, 1]) {
+    builder.set(kept[member], add(kept[member], total(weights.map((weight, f) => weight(deviations[member][f])))));
+  }
+
+  let controlMeans: Pairs['controlMeans'];
+  if (design.controls) {
+    const controls = new Controls(approximation, resampling?.every);
+    const own = resampling
+      ? deviations[0].map((x, f) => x.map((xi, i) => mul(0.5, sub(xi, deviations[1][f][i]))))
+      : deviations[0];
+    const { cubic, quartic, quarticMean } = controls.terms(builder, own, units);
+    builder.set(kept[2], add(kept[2], cubic));
+    builder.set(kept[3], add(kept[3], quartic));
+    controlMeans = [controls.cubicMeanSquare(), quarticMean];
+  }
+
+  const emitted = members.map((state) => emitter?.(builder, state) ?? []);
+  for (const q of range(emitted[0].length)) for (const member of emitted) builder.emit(member[q]);
+  return {
+    walk: builder.build(kept.length, resampling),
+    base: logPosterior(target, proposal) + proposal.logVolume,
+    controlMeans,
+  };
+}

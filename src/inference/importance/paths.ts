@@ -1,0 +1,91 @@
+// Posterior paths of equal weight, by systematic resampling from a larger pool of weighted ones.
+
+import { walking, walkWork } from '../../../kernels/walk/task.ts';
+import { blocksOf, type Floats, type Sink, type Walk, type Walked } from '../../../kernels/walk/walk.ts';
+import { Stream } from '../../math/random.ts';
+import { range } from '../../math/vector.ts';
+import { batches } from '../../runtime/batches.ts';
+import type { Context } from '../../runtime/context.ts';
+import { smoothingWeights } from './genealogy.ts';
+import type { Weighed } from './likelihood.ts';
+import { pairsOf } from './pairs.ts';
+import { type Quantities, Standardised } from './quantities.ts';
+import { runOf, TRIAL_ITEMS } from './sampler.ts';
+
+/** Draws `first` to `first + count − 1` of each quantity, laid out [time][draw]. */
+export interface PathBatch {
+  readonly first: number;
+  readonly count: number;
+  readonly values: readonly Float64Array[];
+}
+
+/** The most weighted pairs for each path asked for. */
+const LARGEST_POOL = 32;
+
+/** For each block, the member that a member of the last block descends from. */
+function lineOf(walk: Walk, { ancestors, stride }: Walked, member: number): number[] {
+  const line = [member];
+  for (let block = blocksOf(walk) - 2; block >= 0; block--)
+    line.unshift(ancestors[block * stride + (line[0] % stride)]);
+  return line;
+}
+
+/**
+ * Paths of the quantities, from the time `from` on. The pool is large enough for few of them to be the same. It has at
+ * least `fewest` pairs, so that even a single path is one of the posterior.
+ */
+export async function* posteriorPaths(
+  { sampler, likelihood, offset }: Weighed,
+  wanted: Quantities,
+  draws: number,
+  context: Context,
+  from = 0,
+  fewest = 2048,
+): AsyncGenerator<PathBatch> {
+  const standardised = new Standardised(sampler.approximation, wanted);
+  const pool = Math.max(draws * Math.min(likelihood.draws / likelihood.ess, LARGEST_POOL), fewest);
+  const run = runOf(sampler, Math.min(Math.ceil(pool), TRIAL_ITEMS / 2));
+  const { walk } = pairsOf(sampler.approximation, run, standardised.emitter);
+
+  /** Each batch, with its last members in a fixed order and their weights. */
+  async function* members(sink: Sink): AsyncGenerator<[Walked, [member: number, weight: number][]]> {
+    for await (const { result, count: pairs } of batches(
+      context,
+      walking,
+      walkWork(walk, sink, run.count, 'drawing paths'),
+    )) {
+      const weights = smoothingWeights(walk, result, pairs, offset).subarray(-2 * result.stride);
+      const inOrder = range(2 * pairs).map((k) => (k & 1) * result.stride + (k >> 1));
+      yield [result, inOrder.map((member) => [member, weights[member]])];
+    }
+  }
+
+  let total = 0;
+  for await (const [, weighted] of members({ kind: 'none' })) for (const [, weight] of weighted) total += weight;
+  const start = new Stream(context.seed, TRIAL_ITEMS, 1).uniform();
+  let [first, passed] = [0, 0];
+  for await (const [walked, weighted] of members({ kind: 'paths', from })) {
+    const lines: number[][] = [];
+    for (const [member, weight] of weighted) {
+      passed += weight;
+      while (first + lines.length < draws && ((first + lines.length + start) * total) / draws <= passed)
+        lines.push(lineOf(walk, walked, member));
+    }
+    const { centres, scales } = standardised;
+    const values = centres.map((centre, q) => {
+      const own = new Float64Array((walk.steps - from) * lines.length);
+      for (let t = from; t < walk.steps; t++) {
+        const [row, block] = [
+          2 * ((t - from) * centres.length + q) * walked.stride,
+          Math.floor(t / (walk.resampling?.every ?? Infinity)),
+        ];
+        for (let i = 0; i < lines.length; i++)
+          own[(t - from) * lines.length + i] =
+            centre[t] + scales[q][t] * (walked.paths as Floats)[row + lines[i][block]];
+      }
+      return own;
+    });
+    if (lines.length > 0) yield { first, count: lines.length, values };
+    first += lines.length;
+  }
+}

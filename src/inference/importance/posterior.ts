@@ -1,0 +1,108 @@
+// Posterior means, standard deviations and quantiles, reduced where the draws are made.
+
+import { UNIT_WEIGHT } from '../../../kernels/walk/histogram.ts';
+import { Summary } from '../../../kernels/walk/summary.ts';
+import { walkWork } from '../../../kernels/walk/task.ts';
+import { GRAIN } from '../../../kernels/walk/walk.ts';
+import { ComputationError } from '../../errors.ts';
+import { range, sum, tabulate } from '../../math/vector.ts';
+import { batches } from '../../runtime/batches.ts';
+import type { Context } from '../../runtime/context.ts';
+import { type ReplayPlan, replaying } from './genealogy.ts';
+import type { Weighed } from './likelihood.ts';
+import { pairsOf } from './pairs.ts';
+import { combination, type Quantities, Standardised } from './quantities.ts';
+import { runOf } from './sampler.ts';
+
+/** One quantity at each time. */
+export interface Marginal {
+  readonly mean: Float64Array;
+  readonly sd: Float64Array;
+  /** One for each probability asked for. */
+  readonly quantiles: readonly Float64Array[];
+}
+
+/** Replays `count` pairs. The result has the summary of what they emit, and each set of weights' effective sample size. */
+export async function summaryOf(
+  plan: ReplayPlan,
+  rows: number,
+  count: number,
+  context: Context,
+): Promise<{ summary: Summary; ess: Float64Array }> {
+  const sets = typeof plan.offset === 'number' ? 1 : plan.walk.steps;
+  const summary = new Summary(rows, sets);
+  const squares = new Float64Array(sets);
+  const work = walkWork(
+    plan.walk,
+    { kind: 'sums', from: plan.from, members: 2, histogram: plan.histogram },
+    count,
+    'averaging',
+  );
+  for await (const { result } of batches(context, replaying, { ...work, plan, cost: 1.5 * work.cost })) {
+    const grains = Math.ceil(result.stride / GRAIN);
+    const weights = tabulate(sets * grains, (k) => result.powers[2 * k]);
+    for (let k = 0; k < weights.length; k++) squares[Math.floor(k / grains)] += result.powers[2 * k + 1];
+    if (sets === 1 && !(sum(weights) * UNIT_WEIGHT < 2 ** 32)) {
+      throw new ComputationError(
+        'A few draws carry all the weight, so the posterior is not reliable. Use more draws, or resample.',
+      );
+    }
+    summary.add(result, weights);
+  }
+  return { summary, ess: squares.map((square, set) => summary.weights[set] ** 2 / square) };
+}
+
+/** The marginal of the q-th quantity. A monotone function of one combination takes its quantiles from that, exactly. */
+export function marginalOf(
+  standardised: Standardised,
+  summary: Summary,
+  q: number,
+  probabilities: readonly number[],
+): Marginal {
+  const { centres, scales, expressions } = standardised;
+  const from = centres[q].length - summary.rows / expressions.length;
+  const each = (k: number, value: (row: number) => number): Float64Array =>
+    centres[q].map((_, t) => (t < from ? Number.NaN : value((t - from) * expressions.length + k)));
+  const restored = (standard: Float64Array): Float64Array =>
+    standard.map((x, t) => centres[q][t] + (scales[q][t] && scales[q][t] * x));
+  const inputs = standardised.inputsOf(expressions[q]);
+  const source = expressions.findIndex((expr) => expr.op === 'variable' && expr.name === combination(inputs[0]));
+  const mappable = probabilities.length > 0 && inputs.length === 1 && source !== q;
+  const grid = mappable ? range(17).map((k) => standardised.along(expressions[q], k - 8)) : [];
+  const goes = (sign: number) => (_: number, t: number) =>
+    grid.every((values, k) => k === 0 || sign * (values[t] - grid[k - 1][t]) >= 0);
+  const [rising, falling] = [1, -1].map((sign) => Array.from(centres[q], goes(sign)));
+  const quantiles = probabilities.map((p) => {
+    const direct = restored(each(q, (row) => summary.quantile(row, p)));
+    if (!mappable) return direct;
+    const mapped = standardised.along(
+      expressions[q],
+      each(source, (row) => summary.quantile(row, rising[from + Math.floor(row / expressions.length)] ? p : 1 - p)),
+    );
+    return direct.map((value, t) => (rising[t] || falling[t] ? mapped[t] : value));
+  });
+  const sd = each(q, (row) => summary.sd(row)).map((value, t) => value * scales[q][t] + 0 * centres[q][t]);
+  return { mean: restored(each(q, (row) => summary.mean(row))), sd, quantiles };
+}
+
+/** The marginals given all the data, from as many draws as the likelihood took. They are NaN before `from`. */
+export async function posteriorOf(
+  { sampler, likelihood, offset }: Weighed,
+  wanted: Quantities,
+  probabilities: readonly number[],
+  context: Context,
+  from = 0,
+): Promise<Marginal[]> {
+  const { approximation } = sampler;
+  const histogram = probabilities.length > 0;
+  const standardised = new Standardised(approximation, wanted, histogram);
+  const run = runOf(sampler, likelihood.draws / 2, true);
+  const { walk } = pairsOf(approximation, run, standardised.emitter);
+  const { summary } = await summaryOf(
+    { walk, histogram, offset, from },
+    (walk.steps - from) * standardised.centres.length,
+    run.count,
+    context,
+  );
+  return wanted.expressions.map((_, q) => marginalOf(standardised, summary, q, probabilities));
+}

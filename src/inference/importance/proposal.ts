@@ -1,0 +1,205 @@
+// The Gaussian that results when each factor's logarithm is replaced by a quadratic, in information form.
+//
+// One pass backward carries the quadratic ω'α − ½ α'Ωα of all that follows. It needs no inverse of the curvature, which
+// may be zero (a gap, a return of zero) or indefinite (leverage, Student's t), and a flat prior is a zero precision.
+// The result is a tape that runs forward: given α, with p = T α, the shock is z = h + K p + U × (standard normals).
+
+import { apply, type Dense, identity, sandwich, times, transpose } from '../../math/dense.ts';
+import { addTo, at, multiply, rowDot, sandwicher } from '../../math/sparse.ts';
+import { LOG_2PI } from '../../math/special.ts';
+import { factorInPlace, solveLower, solveUpper } from '../../math/triangular.ts';
+import { addScaled } from '../../math/vector.ts';
+import { element } from '../../model/system.ts';
+import type { Target } from './target.ts';
+
+/** At each time, g'(θ − centre) − ½ (θ − centre)' C (θ − centre) in one factor's signals θ. It is zero in gaps. */
+export interface Quadratic {
+  readonly centre: Float64Array;
+  readonly g: Float64Array;
+  readonly C: Float64Array;
+}
+
+/** A course of the model: each factor's n × k signals, and the standard normal shocks that lead to them. */
+export interface Path {
+  readonly signals: readonly Float64Array[];
+  readonly shocks: Float64Array;
+}
+
+/** As a path, it is the Gaussian's mean. */
+export interface Proposal extends Path {
+  readonly quadratics: readonly Quadratic[];
+  /** The mean of the state, n × m. */
+  readonly states: Float64Array;
+  /** A root of the first state's covariance. */
+  readonly start: Dense;
+  /** For each time, r rows of [K | h | U]. */
+  readonly tape: Float64Array;
+  /** The logarithm of the integral of prior × exp(quadratics), less that of its value at the mean but for 2π's. */
+  readonly logVolume: number;
+}
+
+/** Why there is no such Gaussian: the shocks' precision is not positive, or that of this column of S. */
+export interface Improper {
+  readonly column?: number;
+}
+
+export const isProper = (found: Proposal | Improper): found is Proposal => 'tape' in found;
+
+/** The sum of a proposal's quadratics at these signals. */
+export function quadraticsAt({ factors }: Target, { quadratics }: Proposal, signals: Path['signals']): number {
+  let total = 0;
+  factors.forEach(({ k, seen }, f) => {
+    const { centre, g, C } = quadratics[f];
+    for (const t of seen) {
+      for (let i = t * k; i < (t + 1) * k; i++) {
+        let slope = g[i];
+        for (let j = 0; j < k; j++) slope -= (C[i * k + j] * (signals[f][t * k + j] - centre[t * k + j])) / 2;
+        total += slope * (signals[f][i] - centre[i]);
+      }
+    }
+  });
+  return total;
+}
+
+/** Adds the quadratics of time t to Ω and ω. */
+function observe(
+  { system, factors }: Target,
+  quadratics: readonly Quadratic[],
+  t: number,
+  Omega: Float64Array,
+  omega: Float64Array,
+): void {
+  const { start, col, values, cols: m } = at(system.Z, t);
+  at(system.c, t);
+  for (let f = 0; f < factors.length; f++) {
+    const { rows } = factors[f].form;
+    const { centre, g, C } = quadratics[f];
+    const k = rows.length;
+    if (Number.isNaN(factors[f].y[t])) continue;
+    for (let i = 0; i < k; i++) {
+      let slope = g[t * k + i];
+      for (let j = 0; j < k; j++) {
+        const curvature = C[(t * k + i) * k + j];
+        slope += curvature * (centre[t * k + j] - element(system.c, rows[j]));
+        for (let a = start[rows[i]]; a < start[rows[i] + 1]; a++) {
+          for (let b = start[rows[j]]; b < start[rows[j] + 1]; b++)
+            Omega[col[a] * m + col[b]] += values[a] * curvature * values[b];
+        }
+      }
+      for (let a = start[rows[i]]; a < start[rows[i] + 1]; a++) omega[col[a]] += values[a] * slope;
+    }
+  }
+}
+
+/** Writes the tape, and returns the quadratic in the first state with Σ log |M|^½, where M = I + R'ΩR. */
+function backward(
+  target: Target,
+  quadratics: readonly Quadratic[],
+  tape: Float64Array,
+): [Dense, Float64Array, number] | undefined {
+  const { n, Rt, Tt, system } = target;
+  const [r, m] = [Rt.rows, Rt.cols];
+  const width = m + 1 + r;
+  const propagate = sandwicher(Tt);
+  let [Omega, spareOmega, omega, spare] = [m * m, m * m, m, m].map((length) => new Float64Array(length));
+  const [L, Y] = [new Float64Array(r * r), new Float64Array(r * width)];
+  let logRoot = 0;
+  for (let t = n - 1; t > 0; t--) {
+    observe(target, quadratics, t, Omega, omega);
+    const { start, col, values } = at(Rt, t - 1);
+    if (system.d.values.length > 0)
+      for (let i = 0; i < m; i++)
+        for (let j = 0; j < m; j++) omega[i] -= Omega[i * m + j] * element(at(system.d, t - 1), j);
+    // Y = L⁻¹ [−R'Ω | R'ω], with L L' = M.
+    for (let i = 0; i < r; i++) {
+      for (let j = 0; j < width; j++) Y[i * width + j] = 0;
+      for (let e = start[i]; e < start[i + 1]; e++)
+        for (let j = 0; j < m; j++) Y[i * width + j] -= values[e] * Omega[col[e] * m + j];
+      Y[i * width + m] = rowDot(Rt, i, omega);
+      for (let j = 0; j <= i; j++) L[i * r + j] = Number(i === j) - rowDot(Rt, j, Y, i * width);
+    }
+    if (factorInPlace(L, r) >= 0) return undefined;
+    solveLower(L, r, Y, width);
+    let determinant = 1;
+    for (let s = 0; s < r; s++) {
+      determinant *= L[s * r + s];
+      for (let i = 0; i < m; i++) {
+        const y = Y[s * width + i];
+        omega[i] += y * Y[s * width + m];
+        for (let j = 0; j < m; j++) Omega[i * m + j] -= y * Y[s * width + j];
+      }
+      Y[s * width + m + 1 + s] = 1;
+    }
+    logRoot += Math.log(determinant);
+    solveUpper(L, r, Y, width);
+    for (let i = 0; i < Y.length; i++) tape[(t - 1) * Y.length + i] = Y[i];
+    at(Tt, t - 1);
+    propagate(Omega, spareOmega);
+    multiply(Tt, omega, 1, spare);
+    const [oldOmega, old] = [Omega, omega];
+    Omega = spareOmega;
+    omega = spare;
+    spareOmega = oldOmega;
+    spare = old;
+  }
+  observe(target, quadratics, 0, Omega, omega);
+  return [{ rows: m, cols: m, data: Omega }, omega, logRoot];
+}
+
+/** The path from u on, in which each shock is its mean on the tape. With no tape, that is zero. */
+export function follow(target: Target, u: Float64Array, tape?: Float64Array): Path & { states: Float64Array } {
+  const { n, R, S, proper, system, factors } = target;
+  const [m, r] = [R.rows, R.cols];
+  const width = m + 1 + r;
+  const states = new Float64Array(n * m);
+  const shocks = new Float64Array(proper + (n - 1) * r);
+  const signals = factors.map(({ k }) => new Float64Array(n * k));
+  const p = new Float64Array(m);
+  states.set(addScaled(system.a1, 1, apply(S, u)));
+  shocks.set(u.subarray(0, proper));
+  for (let t = 0; t < n; t++) {
+    at(system.Z, t);
+    at(system.c, t);
+    for (let f = 0; f < factors.length; f++) {
+      const { rows } = factors[f].form;
+      for (let i = 0; i < rows.length; i++)
+        signals[f][t * rows.length + i] = element(system.c, rows[i]) + rowDot(system.Z, rows[i], states, t * m);
+    }
+    if (t === n - 1) break;
+    at(system.T, t);
+    for (let i = 0; i < m; i++) p[i] = rowDot(system.T, i, states, t * m);
+    for (let s = 0; tape && s < r; s++) {
+      const row = (t * r + s) * width;
+      let z = tape[row + m];
+      for (let j = 0; j < m; j++) z += tape[row + j] * p[j];
+      shocks[proper + t * r + s] = z;
+    }
+    addTo(at(system.d, t), p);
+    at(R, t);
+    for (let i = 0; i < m; i++) states[(t + 1) * m + i] = p[i] + rowDot(R, i, shocks, proper + t * r);
+  }
+  return { states, signals, shocks };
+}
+
+export function proposalFrom(target: Target, quadratics: readonly Quadratic[]): Proposal | Improper {
+  const { n, R, S, proper, system } = target;
+  const tape = new Float64Array(n * R.cols * (R.rows + 1 + R.cols));
+  const carried = backward(target, quadratics, tape);
+  if (!carried) return {};
+  const [Omega, omega, logRoot] = carried;
+  const [St, size] = [transpose(S), S.cols];
+  const L = sandwich(St, Omega).data;
+  for (let j = 0; j < proper; j++) L[j * size + j] += 1;
+  const column = factorInPlace(L, size);
+  if (column >= 0) return { column };
+  const u = apply(St, addScaled(omega, -1, apply(Omega, system.a1)));
+  const inverse = identity(size);
+  solveLower(L, size, u, 1);
+  solveUpper(L, size, u, 1);
+  solveUpper(L, size, inverse.data, size);
+  const logVolume = u.reduce(
+    (total, _, j) => total - Math.log(L[j * size + j]),
+    ((size - proper) * LOG_2PI) / 2 - logRoot,
+  );
+  return { ...follow(target, u, tape), quadratics, start: times(S, inverse), tape, logVolume };
+}

@@ -1,0 +1,63 @@
+// The part of a posterior that lies where no draw goes, such as a second mode that ignores an outlier. No weight shows it.
+
+import { LOG_2PI } from '../../math/special.ts';
+import type { Context } from '../../runtime/context.ts';
+import { type Approximation, recentred } from './approximation.ts';
+import { breakIn } from './mode.ts';
+
+/** Nodes are at sinh(u) standard deviations, for u in these steps, and so reach 74. */
+const STEP = 0.25;
+const LAST = 5;
+
+/** Weights are classed by their logarithm. The last class takes all that are larger. */
+const CLASSES = 32;
+
+/**
+ * About how much log-likelihood so many draws miss. At each time in turn, the proposal's marginal gets the true density
+ * in place of its quadratic, and is integrated along the first signal. A class of weights is missed if no draw is likely
+ * to have one as large at any time.
+ */
+export function unreached({ target, proposal, covariances }: Approximation, draws: number): number {
+  const [chances, masses] = [new Float64Array(CLASSES), new Float64Array(CLASSES)];
+  target.factors.forEach((factor, f) => {
+    const { k, seen } = factor;
+    const [mean, V, evaluate] = [proposal.signals[f], covariances[f], factor.evaluator('value')];
+    const { g, C } = recentred(factor, proposal.quadratics[f], mean);
+    const point = mean.slice();
+    for (const t of k > 0 ? seen : []) {
+      const along = (i: number): number => V[t * k * k + i] / Math.sqrt(V[t * k * k]);
+      let [slope, bend] = [0, 0];
+      for (let i = 0; i < k; i++) {
+        slope += g[t * k + i] * along(i);
+        for (let j = 0; j < k; j++) bend += along(i) * C[(t * k + i) * k + j] * along(j);
+      }
+      // The other times alone may leave this signal no distribution.
+      if (!(bend < 1 - 1e-6)) continue;
+      const central = evaluate(t, mean)[0];
+      for (let u = -LAST; u <= LAST; u += STEP) {
+        const z = Math.sinh(u);
+        for (let i = 0; i < k; i++) point[t * k + i] = mean[t * k + i] + z * along(i);
+        const logWeight = evaluate(t, point)[0] - central - z * (slope - (bend * z) / 2);
+        if (!(logWeight > 1)) continue;
+        const logChance = Math.log(STEP * Math.cosh(u)) - (z * z + LOG_2PI) / 2;
+        const size = Math.min(Math.floor(logWeight), CLASSES - 1);
+        chances[size] += Math.exp(logChance);
+        masses[size] += Math.exp(Math.min(logChance + logWeight, 500));
+      }
+    }
+  });
+  let [chance, missed] = [0, 0];
+  for (let size = CLASSES - 1; size > 0; size--) {
+    chance += chances[size];
+    missed += masses[size] * Math.exp(-draws * chance);
+  }
+  return Math.log1p(missed);
+}
+
+export function warnOfBreak({ target, proposal }: Approximation, context: Context): void {
+  const run = breakIn(target, proposal);
+  if (!run) return;
+  context.warn(
+    `${run.length} observations in a row, from ${target.model.place(run[0])}, count as outliers. The posterior may have other modes, which the result leaves out. If the series has a break, add step() at its date.`,
+  );
+}

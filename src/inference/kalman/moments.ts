@@ -1,0 +1,79 @@
+// Predicted, filtered and smoothed means and variances of combinations of the state.
+
+import { type Dense, zeros } from '../../math/dense.ts';
+import { addTo, at, type Sparse } from '../../math/sparse.ts';
+import { element, type System } from '../../model/system.ts';
+import { orByRoots } from './cancellation.ts';
+import { Filter } from './filter.ts';
+import { RootFilter } from './root-filter.ts';
+import { rootMarginals } from './root-smoother.ts';
+import { Smoother } from './smoother.ts';
+import { traceOf } from './trace.ts';
+
+/** One row for each time. */
+export interface Marginals {
+  readonly mean: Dense;
+  readonly variance: Dense;
+}
+
+/** The moments of each element of w + W α given the past, or given the present too. NaN and ∞ where it is diffuse. */
+export function filteredMarginals(
+  system: System,
+  y: Dense,
+  W: Sparse,
+  w: Sparse,
+  given: 'past' | 'present',
+): Marginals & { readonly filter: Filter | RootFilter } {
+  const [mean, variance] = [zeros(y.rows, W.rows), zeros(y.rows, W.rows)];
+  const keep = (filter: Filter | RootFilter, t: number): void => {
+    const found = filter.marginals(at(W, t));
+    addTo(at(w, t), found.mean);
+    mean.data.set(found.mean, t * W.rows);
+    for (let i = 0; i < W.rows; i++) variance.data[t * W.rows + i] = Math.max(found.variance[i], 0);
+  };
+  const usual = (): Filter => {
+    const filter = new Filter(system, { collapse: true, strict: true });
+    for (let t = 0; t < y.rows; t++) {
+      if (given === 'past') keep(filter, t);
+      filter.update(y.data, t * y.cols);
+      if (given === 'present') keep(filter, t);
+      filter.advance();
+    }
+    return filter.finish();
+  };
+  const byRoots = (): RootFilter => {
+    const filter = new RootFilter(system);
+    keep(filter, 0);
+    return filter.run(
+      y,
+      given === 'past' ? { advanced: (t) => keep(filter, t + 1) } : { updated: (t) => keep(filter, t) },
+    );
+  };
+  return { mean, variance, filter: orByRoots<Filter | RootFilter>(usual, byRoots) };
+}
+
+/**
+ * The moments of each element of w + W α, given all of y. By default those are the model's components. Where the
+ * covariance form would lose its digits, they come from the square-root form.
+ */
+export function smoothedMarginals(system: System, y: Dense, W: Sparse = system.W, w?: Sparse): Marginals {
+  const byRoots = (): Marginals => rootMarginals(system, y, W, w);
+  return orByRoots(() => bySmoother(system, y, W, w) ?? byRoots(), byRoots);
+}
+
+function bySmoother(system: System, y: Dense, W: Sparse, w?: Sparse): Marginals | undefined {
+  const offsets = W === system.W ? system.w : w;
+  const [mean, variance] = [zeros(y.rows, W.rows), zeros(y.rows, W.rows)];
+  const trace = traceOf(system, y, W, { strict: true });
+  const smoother = new Smoother(trace);
+  smoother.run({
+    state(t) {
+      mean.data.set(smoother.mean(), t * W.rows);
+      // The variance of something known exactly comes out as rounding error of either sign.
+      const own = smoother.variance();
+      for (let i = 0; i < W.rows; i++) variance.data[t * W.rows + i] = Math.max(own[i], 0);
+      if (offsets) for (let i = 0; i < W.rows; i++) mean.data[t * W.rows + i] += element(at(offsets, t), i);
+    },
+  });
+  return smoother.cancelled && !trace.filter.indefinite ? undefined : { mean, variance };
+}

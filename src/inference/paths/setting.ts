@@ -1,0 +1,89 @@
+// A call of `simulate`, checked: which paths to draw, from which system, and given what.
+
+import { type Label, rowAt } from '../../data/calendar.ts';
+import type { Table } from '../../data/frame.ts';
+import { InputError, wholeNumber } from '../../errors.ts';
+import { limits } from '../../limits.ts';
+import { type Dense, dense } from '../../math/dense.ts';
+import { selection } from '../../math/sparse.ts';
+import { type HorizonOptions, horizonOf } from '../../model/horizon.ts';
+import type { Model } from '../../model/structure.ts';
+import { type System, startingAs } from '../../model/system.ts';
+import { smoothedMarginals } from '../kalman/moments.ts';
+import { disturbedBy, startingAt } from './given.ts';
+import { type Quantity, quantitiesOf, wantedOf } from './quantities.ts';
+import { type Tape, tapeOf } from './tape.ts';
+
+export interface PathOptions extends HorizonOptions {
+  /** The number of paths. They are independent. */
+  readonly draws?: number;
+  /** Whether the paths are given the data. By default they are if they go into the future, and otherwise not. */
+  readonly conditional?: boolean;
+  /** What to draw: series, components, states and shocks, as groups or by name. The default is the first two. */
+  readonly of?: string | readonly string[];
+  /** The first and the last time of the paths. By default those of the data, or with `steps` those of the future. */
+  readonly from?: Label;
+  readonly to?: Label;
+  /** States' values at the first time. From the model alone, other diffuse states start at their smoothed values. */
+  readonly start?: Readonly<Record<string, number>>;
+  /** Disturbances to use in place of random ones: a column for a shock, or under a series' name for its noise. */
+  readonly disturbances?: Table;
+}
+
+export interface Setting {
+  /** With its rows for the future. */
+  readonly model: Model;
+  readonly draws: number;
+  readonly conditional: boolean;
+  readonly quantities: readonly Quantity[];
+  /** The paths' rows run from `from` up to `to`. */
+  readonly from: number;
+  readonly to: number;
+  readonly start: Readonly<Record<string, number>>;
+  readonly disturbances?: Table;
+}
+
+export function settingOf(past: Model, options: PathOptions, usualDraws: number): Setting {
+  const ahead = options.steps !== undefined || options.future !== undefined;
+  const { model, first, steps } = ahead ? horizonOf(past, options) : { model: past, first: 0, steps: past.y.rows };
+  const { conditional = ahead, start = {}, disturbances } = options;
+  const from = options.from === undefined ? first : rowAt(model.time, options.from);
+  const to = options.to === undefined ? first + steps : rowAt(model.time, options.to) + 1;
+  if (from >= to) {
+    throw new InputError(
+      `The paths would run from ${model.time[from]} back to ${model.time[to - 1]}. Correct from or to.`,
+    );
+  }
+  if (typeof conditional !== 'boolean') throw new InputError(`conditional must be true or false, not ${conditional}.`);
+  const quantities = quantitiesOf(model, options.of);
+  if (disturbances && (conditional || quantities.some(({ group }) => group === 'shocks'))) {
+    throw new InputError('With given disturbances, paths are not conditional and shocks are not drawn. Leave one out.');
+  }
+  const draws = wholeNumber('The number of draws', options.draws ?? usualDraws, 1, limits.draws);
+  return { model, draws, conditional, quantities, from, to, start, disturbances };
+}
+
+/** The means, given the data, of these states at the first time. */
+export type FirstMeans = (states: readonly number[]) => Promise<ArrayLike<number>>;
+
+/** The system for paths from the model alone. A diffuse state has no distribution, so it starts at its smoothed value. */
+export async function unconditional(system: System, setting: Setting, firstMeans: FirstMeans): Promise<System> {
+  const started = startingAt(system, setting.start);
+  const open = startingAs(started, 'diffuse');
+  const means = open.length > 0 ? await firstMeans(open) : [];
+  const proper = startingAt(started, Object.fromEntries(open.map((i, k) => [system.states[i].name, means[k]])));
+  return setting.disturbances ? disturbedBy(proper, setting.model, setting.disturbances) : proper;
+}
+
+/** Rows with no observations. */
+export const unseen = (rows: number, cols: number): Dense => dense(rows, cols, () => Number.NaN);
+
+/** The tape of a Gaussian model's paths. */
+export async function gaussianTape(system: System, setting: Setting, pause: () => Promise<void>): Promise<Tape> {
+  const { model, conditional, quantities, from, to } = setting;
+  const wanted = { ...wantedOf(system, quantities), from, to };
+  if (conditional) return tapeOf(startingAt(system, setting.start), model.y, wanted, pause);
+  const firstMeans: FirstMeans = async (states) =>
+    smoothedMarginals(system, model.y, selection(states, system.states.length)).mean.data;
+  return tapeOf(await unconditional(system, setting, firstMeans), unseen(to, model.y.cols), wanted, pause);
+}

@@ -1,3 +1,0 @@
-// The public surface of `kalmont/io`: the reader of tables, for wherever a file's content is at hand.
-
-export { parseTable, type ReadOptions } from './parse.ts';

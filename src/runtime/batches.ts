@@ -1,0 +1,157 @@
+// Running a job in batches, on whichever engine the call has.
+
+import { type Context, CPU } from './context.ts';
+import { type Device, DeviceFault, type Gpu, OutOfMemory } from './gpu.ts';
+import { cpuSlots, runOnWorker } from './workers.ts';
+
+/** Plain data. Item i of it depends on the plan, the seed and i alone, so it may be split in any way. */
+export interface Job<Plan> {
+  readonly plan: Plan;
+  readonly seed: number;
+  readonly first: number;
+  readonly count: number;
+}
+
+/** One kind of job, on both engines. */
+export interface Task<Plan, Result> {
+  readonly name: string;
+  /** Whether src/apps/worker/tasks.ts lists it, so that other threads and machines can run it. */
+  readonly portable?: boolean;
+  cpu(job: Job<Plan>): Result;
+  gpu(gpu: Gpu, job: Job<Plan>): Promise<Result>;
+}
+
+export interface Work<Plan> {
+  readonly plan: Plan;
+  readonly first?: number;
+  readonly count: number;
+  /** What progress calls it. */
+  readonly stage: string;
+  /** The seconds that one item takes on one core, roughly. */
+  readonly cost: number;
+  /** Every batch but the last is a multiple of this. Merge results in such grains, and batches leave no trace. */
+  readonly grain?: number;
+  /** The most items that memory allows in one batch. */
+  readonly most?: number;
+  /** For a job that no GPU can run. The caller says why. */
+  readonly cpuOnly?: boolean;
+}
+
+/** The numbers that one batch may hold. */
+export const BATCH_WORDS = 2 ** 23;
+
+export interface Batch<Result> {
+  readonly first: number;
+  readonly count: number;
+  readonly result: Result;
+}
+
+/** Who runs the batches of one task. */
+interface Engine<Plan, Result> {
+  readonly device: Device;
+  readonly gpu?: Gpu;
+  /** The batches to keep under way, and how many of those are worked on at once. */
+  readonly queued: number;
+  readonly slots: number;
+  /** For each task, the seconds that it took here for one second of its estimated cost. */
+  readonly pace: Map<string, number>;
+  run(job: Job<Plan>): Promise<Result>;
+}
+
+/** Other machines, which run the portable tasks of one call. */
+export interface Queue {
+  /** The pieces of work to keep under way, so that no worker waits. */
+  readonly ahead: number;
+  /** What the user should know about where the call has run. */
+  readonly warnings: readonly string[];
+  /** The workers' adapter when the call first asks, or the CPU if none has one. */
+  device(): Promise<Device>;
+  batches<Plan, Result>(context: Context, task: Task<Plan, Result>, work: Work<Plan>): AsyncGenerator<Batch<Result>>;
+  /** The jobs of a call that has not `finished` are kept for its next start. */
+  close(finished: boolean): Promise<void>;
+}
+
+/** Long enough to hide the overhead of a dispatch, and far below the 2 s at which Windows resets a GPU. */
+const BATCH_SECONDS = 0.1;
+
+/** The first guess at a GPU's time for one second of cost. */
+const FIRST_PACE = 0.25;
+
+/** Less work than this, in seconds, does not pay for starting workers. */
+const WORKERS_FROM = 0.15;
+
+const cpuPace = new Map<string, number>();
+
+async function engineFor<Plan, Result>(
+  context: Context,
+  task: Task<Plan, Result>,
+  work: Work<Plan>,
+): Promise<Engine<Plan, Result>> {
+  const seconds = work.cost * work.count;
+  const gpu = work.cpuOnly ? undefined : await context.gpu(seconds);
+  // A hardware GPU gets the next batch before this one is read, so that it never waits.
+  if (gpu)
+    return {
+      device: gpu.info,
+      gpu,
+      queued: gpu.info.software ? 1 : 2,
+      slots: 1,
+      pace: gpu.pace,
+      run: (job) => task.gpu(gpu, job),
+    };
+  const slots = task.portable && seconds > WORKERS_FROM ? cpuSlots() : 1;
+  const run = async (job: Job<Plan>): Promise<Result> => (slots > 1 ? runOnWorker(task, job) : task.cpu(job));
+  return { device: CPU, queued: slots > 1 ? 2 * slots : 1, slots, pace: cpuPace, run };
+}
+
+/** The results of all batches, in order. Batches are sized by measurement, and survive the faults of a device. */
+export async function* batches<Plan, Result>(
+  context: Context,
+  task: Task<Plan, Result>,
+  work: Work<Plan>,
+): AsyncGenerator<Batch<Result>> {
+  if (context.queue && task.portable) return yield* context.queue.batches(context, task, work);
+  if (context.queue) context.warn(`A queue cannot take the work of ${work.stage}, so it ran on this machine's CPU.`);
+  const { plan, stage, cost, grain = 1, first: start = 0 } = work;
+  const end = start + work.count;
+  let most = work.most ?? Infinity;
+  for (let done = start; done < end; ) {
+    const engine = await engineFor(context, task, work);
+    const pace = (): number => engine.pace.get(task.name) ?? (engine.gpu ? FIRST_PACE : 1);
+    const pending: Batch<Promise<Result>>[] = [];
+    const launch = (first: number): number => {
+      const timely = Math.max(BATCH_SECONDS / (cost * pace()), engine.gpu?.tuning.abreast ?? 1);
+      const grains = Math.floor(Math.min(timely, most, work.count / engine.queued + grain) / grain);
+      const count = Math.min(Math.max(grains, 1) * grain, end - first);
+      const result = engine.run({ plan, seed: context.seed, first, count });
+      // Its failure is seen when its turn comes, or never if an earlier batch ends the run.
+      result.catch(() => undefined);
+      pending.push({ first, count, result });
+      return first + count;
+    };
+    context.device = engine.device;
+    try {
+      for (let launched = done, waited = 0, measured = 0; done < end; pending.shift()) {
+        await context.pause();
+        const since = performance.now();
+        while (pending.length < engine.queued && launched < end) launched = launch(launched);
+        const { first, count } = pending[0];
+        const result = await pending[0].result;
+        waited += (performance.now() - since) / 1000;
+        measured += cost * count;
+        // A short batch measures overhead, and a first one a compilation: neither may swing the size far.
+        const highest = waited * engine.slots > BATCH_SECONDS ? 2 * pace() : pace();
+        engine.pace.set(task.name, Math.min(Math.max((waited * engine.slots) / measured, pace() / 4), highest));
+        // Batches that run side by side end in bursts, so their pace is taken over the whole run.
+        if (engine.slots === 1) [waited, measured] = [0, 0];
+        done += count;
+        context.progress(stage, done - start, work.count);
+        yield { first, count, result };
+      }
+    } catch (error) {
+      if (error instanceof OutOfMemory && pending[0].count > grain) most = pending[0].count / 2;
+      else if (engine.gpu && error instanceof DeviceFault) await context.replace(engine.gpu, error);
+      else throw error;
+    }
+  }
+}

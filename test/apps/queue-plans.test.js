@@ -1,0 +1,131 @@
+// What a worker accepts: the plans that verbs really make, and nothing that differs from one in any part.
+
+import { describe, expect, it } from 'vitest';
+import { checkedWork } from '../../src/apps/worker/checked-plans.ts';
+import { tasks } from '../../src/apps/worker/tasks.ts';
+import { InputError } from '../../src/errors.ts';
+import { bootstrap, loglik, model, smooth } from '../../src/index.ts';
+import { inOrder } from '../../src/runtime/ahead.ts';
+import { openQueue } from '../../src/runtime/browser/platform.ts';
+import { Context, CPU } from '../../src/runtime/context.ts';
+import { decode, encode } from '../../src/runtime/node/queue/format.ts';
+
+const y = [3, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5, 8, 9, 7, 9, 3];
+const [counts, level] = [model('y ~ level', { y }, { family: 'poisson' }), model('y ~ level', { y })];
+const sampling = { params: { 'level.sd': 0.2 }, draws: 512, resample: 4 };
+
+/** The last job of a call, as it would reach a worker. */
+async function jobOf(call) {
+  const { open } = Context.prototype;
+  let job;
+  Context.prototype.open = async function () {
+    this.queue = {
+      ahead: 1,
+      warnings: [],
+      device: async () => CPU,
+      close: async () => {},
+      async *batches({ seed }, task, { plan, first = 0, count }) {
+        job = {
+          task: task.name,
+          text: encode(plan),
+          items: { first, count },
+          result: task.cpu({ plan, seed, first, count }),
+        };
+        yield { first, count, result: job.result };
+      },
+    };
+  };
+  await call().finally(() => Object.assign(Context.prototype, { open }));
+  return job;
+}
+
+const jobs = {
+  walk: await jobOf(() => loglik(counts, sampling)),
+  replay: await jobOf(() => smooth(counts, sampling)),
+  refit: await jobOf(() => bootstrap(level, { replicates: 8 })),
+};
+
+/** Every place in a plan, as its holder and its key. */
+function* placesIn(holder) {
+  for (const [key, value] of Object.entries(holder)) {
+    yield [holder, key];
+    if (typeof value === 'object' && !ArrayBuffer.isView(value)) yield* placesIn(value);
+  }
+}
+
+describe.each(Object.keys(jobs))('the plan of a %s', (name) => {
+  const { task, text, items, result } = jobs[name];
+
+  it('gives the same numbers after its check', () => {
+    const { plan } = checkedWork(name, decode(text), items);
+    expect(task).toBe(name);
+    expect(tasks.get(name).cpu({ plan, seed: 1, ...items })).toEqual(result);
+  });
+
+  it('is refused with text in place of any part', () => {
+    const plan = decode(text);
+    const places = [...placesIn(plan)];
+    const stride = Math.ceil(places.length / 300);
+    for (const [holder, key] of places.filter(([holder], i) => !Array.isArray(holder) || i % stride === 0)) {
+      const kept = holder[key];
+      holder[key] = '1; throw 0';
+      expect(() => checkedWork(name, plan, items), key).toThrow(InputError);
+      holder[key] = kept;
+    }
+  });
+
+  it('is refused for more items than memory holds', () => {
+    expect(() => checkedWork(name, decode(text), { first: 0, count: 2 ** 30 })).toThrow(/worker's memory/);
+  });
+});
+
+const instruction = (added) => (plan) => plan.walk.step.code.push(added);
+
+it.each([
+  ['walk', 'an inherited name as operator', instruction(['constructor', 0]), /code\[\d+\]\[0\] must be one of/],
+  ['walk', 'too few operands', instruction(['add', 0]), /must be a list of 3/],
+  ['walk', 'a later operand', instruction(['neg', 1e5]), /not 100000/],
+  ['walk', 'an input beyond its group', instruction(['input', 2, 999]), /not 999/],
+  ['walk', 'a fifth group', instruction(['input', 4, 0]), /from 0 to 3/],
+  ['walk', 'a polygamma of unknown order', instruction(['polygamma', 0, 0]), /The order of/],
+  ['walk', 'a short tape', (plan) => plan.walk.steps++, /walk.tape must hold/],
+  ['walk', 'a fraction of a register', (plan) => (plan.walk.registers += 0.5), /walk.registers must be a whole/],
+  ['walk', 'an odd island', (plan) => (plan.walk.resampling.island = 12), /power of two/],
+  ['refit', 'a phase beyond the tape', (plan) => plan.filter.phases.at(-1).to++, /to must be a whole/],
+  ['refit', 'a draw beyond the pool', (plan) => (plan.source.recipe.tape.data[1] = 1e6), /within the pool/],
+  ['refit', 'endless turns', (plan) => (plan.climber.mostTurns = Infinity), /mostTurns/],
+])('refuses a %s with %s', (name, _, change, message) => {
+  const plan = decode(jobs[name].text);
+  change(plan);
+  expect(() => checkedWork(name, plan, jobs[name].items)).toThrow(message);
+});
+
+it('ends a climb whose program would never end it', () => {
+  const plan = decode(jobs.refit.text);
+  plan.climber.turn.outputs[0] = plan.climber.turn.code.push(['constant', 1]) - 1;
+  const items = { first: 0, count: 1 };
+  expect(tasks.get('refit').cpu({ plan: checkedWork('refit', plan, items).plan, seed: 1, ...items })[0]).toBe(1);
+});
+
+it('carries every number exactly', () => {
+  const numbers = [-0, Number.NaN, -Infinity, 5e-324, 0.1];
+  const data = { numbers, part: Float64Array.from(numbers).subarray(1), words: Uint32Array.of(2 ** 32 - 1) };
+  expect(decode(encode(data))).toEqual(data);
+});
+
+it('stops and awaits the work under way when an earlier piece fails', async () => {
+  const stopped = [];
+  const make = (i, stop) =>
+    i === 0
+      ? Promise.reject(new Error('first'))
+      : new Promise((resolve) => stop.addEventListener('abort', () => setTimeout(() => resolve(stopped.push(i)))));
+  await expect(inOrder(0, 9, () => 3, make).next()).rejects.toThrow('first');
+  expect(stopped).toEqual([1, 2]);
+});
+
+it.each(['localhost:6379', 'http://127.0.0.1', 'redis://', 'redis://127.0.0.1/jobs', 7])(
+  'refuses the queue %j',
+  (queue) => expect(loglik(counts, { ...sampling, queue })).rejects.toThrow(/must be an address such as/),
+);
+
+it('says that a browser has no queue', () => expect(openQueue({})).rejects.toThrow(/browser cannot reach a queue/));

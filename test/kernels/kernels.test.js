@@ -1,0 +1,185 @@
+// The walk's kernels under each tuning, and past the sizes that one binding holds.
+
+import { afterEach, describe, expect, it, vi } from 'vitest';
+import { WalkBuilder } from '../../kernels/walk/builder.ts';
+import { walkOnCpu } from '../../kernels/walk/cpu.ts';
+import { walkOnGpu } from '../../kernels/walk/gpu.ts';
+import { BINS, binOf, UNIT_WEIGHT } from '../../kernels/walk/histogram.ts';
+import { layoutOf, shaderOf } from '../../kernels/walk/source.ts';
+import math from '../../shaders/math.wgsl';
+import { operators } from '../../src/compiler/operators.ts';
+import { bootstrap, model } from '../../src/index.ts';
+import { approximate } from '../../src/inference/importance/approximation.ts';
+import { replaying } from '../../src/inference/importance/genealogy.ts';
+import { pairsOf } from '../../src/inference/importance/pairs.ts';
+import { targetOf } from '../../src/inference/importance/target.ts';
+import { range } from '../../src/math/vector.ts';
+import { vectorOf } from '../../src/model/parameters.ts';
+import { batches } from '../../src/runtime/batches.ts';
+import { Commands } from '../../src/runtime/commands.ts';
+import { Context } from '../../src/runtime/context.ts';
+import { TUNINGS } from '../../src/runtime/gpu.ts';
+import { table } from '../support/data.js';
+import { adapter, adapters } from '../support/devices.js';
+import { autoregression } from '../support/walks.js';
+
+const gpuOf = (device) => new Context({ device }).demanded();
+
+const tuned = (gpu, tuning) => Object.create(gpu, { tuning: { value: tuning } });
+
+const largestGap = (found, wanted) =>
+  wanted.reduce((most, value, i) => Math.max(most, Math.abs(found[i] - value) / (1 + Math.abs(value))), 0);
+
+afterEach(() => vi.restoreAllMocks());
+
+describe.each(adapters)('on %s', (device) => {
+  it('resampled pairs and their sums are the same under both tunings, and as in f64', async () => {
+    const made = model('y ~ ar(1)', { y: range(12).map((t) => t % 5) }, { family: 'poisson' });
+    const approximation = approximate(targetOf(made, vectorOf(made.structure, { 'ar.1': 0.5, 'ar.sd': 0.7 })));
+    const { walk } = pairsOf(approximation, { resampling: { every: 5, island: 4 } }, (_, [x]) => [x]);
+    const job = { plan: walk, seed: 3, first: 8, count: 516 };
+    const sink = { kind: 'sums', members: 2, histogram: true, weights: new Float32Array(6 * 516).fill(1) };
+    const gpu = await gpuOf(device);
+    const [wide, long] = await Promise.all(
+      [TUNINGS.hardware, TUNINGS.software].map((one) => walkOnGpu(tuned(gpu, one), job, sink)),
+    );
+    expect(wide).toEqual(long);
+    const exact = walkOnCpu(job, sink);
+    expect(wide.ancestors).toEqual(exact.ancestors);
+    expect(Math.max(largestGap(wide.kept, exact.kept), largestGap(wide.sums, exact.sums))).toBeLessThan(1e-4);
+
+    const replay = () =>
+      replaying.gpu(tuned(gpu, TUNINGS.hardware), { ...job, plan: { walk, offset: 0, histogram: false } });
+    const replayed = await replay();
+
+    // With other uniforms it would choose other ancestors, as it may with other rounding. Only the first walk is spared.
+    const { pipeline } = gpu;
+    let choices = 0;
+    vi.spyOn(gpu, 'pipeline').mockImplementation((label, code, constants, entry) => {
+      const differs = entry === 'choose' && choices++ > 0;
+      return pipeline.call(gpu, label, differs ? code.replace('let offset = ', '$& 1 - ') : code, constants, entry);
+    });
+    expect(await replay()).toEqual(replayed);
+    const again = (given) => walkOnGpu(tuned(gpu, TUNINGS.hardware), job, { ...sink, ...given });
+    expect((await again()).ancestors).not.toEqual(wide.ancestors);
+    expect(await again({ ancestors: wide.ancestors })).toEqual(wide);
+  });
+
+  it('the functions of math.wgsl agree with f64', async () => {
+    const [real, positive] = [
+      [-30, -3, -0.9, -1e-3, 0, 1e-5, 0.3, 1.1, 20],
+      [1e-3, 0.5, 3, 1e4],
+    ];
+    const cases = [
+      ...['exp', 'expm1', 'coshRest', 'sinhRest', 'softplus', 'logistic', 'tanh'].flatMap((op) =>
+        real.map((x) => [op, x]),
+      ),
+      ...['log1p', 'logRest', 'lgamma'].flatMap((op) => positive.map((x) => [op, x])),
+      ...['sin', 'cos', 'pnorm'].flatMap((op) => [-4, -0.3, 2].map((x) => [op, x])),
+      ...[
+        [2, 0.3],
+        [0, 0],
+        [0, 1.5],
+        [-2, 3],
+        [-2, -2],
+      ].map((args) => ['pow', ...args]),
+    ];
+    const ops = [...new Set(cases.map(([op]) => op))];
+    const gpu = await gpuOf(device);
+    const pipeline = await gpu.pipeline(
+      'functions',
+      `alias Real = f32; ${math}
+      @group(0) @binding(0) var<storage, read_write> cases: array<vec4f>;
+      @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) {
+        let given = cases[id.x];
+        ${ops.map((op, k) => `if (given.z == ${k}) { cases[id.x].w = op_${op}(given.x${op === 'pow' ? ', given.y' : ''}); }`).join('')}
+      }`,
+    );
+    const [results] = await gpu.run((commands) => {
+      const buffer = commands.storage(
+        'cases',
+        Float32Array.from(cases.flatMap(([op, x, y = 0]) => [x, y, ops.indexOf(op), 0])),
+      );
+      commands.dispatch(pipeline, [buffer], cases.length);
+      return [buffer];
+    });
+    for (const [i, [op, ...args]] of cases.entries()) {
+      const wanted = operators[op](...args);
+      expect(Math.abs(new Float32Array(results)[4 * i + 3] - wanted), `${op}(${args})`).toBeLessThanOrEqual(
+        2e-5 * Math.abs(wanted),
+      );
+    }
+  });
+});
+
+it('histograms of more than 128 MiB, and a tape of many uniform buffers, come back whole', async () => {
+  const [steps, emits] = [33_000, 4];
+  const job = { plan: autoregression(steps, emits), seed: 1, first: 0, count: 1 };
+  const { counts, sums } = await walkOnGpu(await gpuOf(adapter), job, { kind: 'sums', members: 1, histogram: true });
+  expect(counts.byteLength).toBeGreaterThan(2 ** 27);
+  const { paths } = walkOnCpu(job, { kind: 'paths', from: 0 });
+  const rows = range(steps * emits);
+  expect(
+    largestGap(
+      rows.map((row) => sums[2 * row]),
+      rows.map((row) => paths[4 * row]),
+    ),
+  ).toBeLessThan(1e-4);
+  const near = (row) =>
+    [-1e-4, 1e-4].some((shift) => counts[row * BINS + binOf(paths[4 * row] + shift)] === UNIT_WEIGHT);
+  expect(rows.filter((row) => !near(row))).toEqual([]);
+});
+
+it('a thread with a strand to spare leaves the same draws, over several stretches', async () => {
+  const job = { plan: autoregression(5000), seed: 3, first: 0, count: 132 };
+  const { kept } = await walkOnGpu(tuned(await gpuOf(adapter), TUNINGS.llvmpipe), job, { kind: 'none' });
+  expect(largestGap(kept, walkOnCpu(job, { kind: 'none' }).kept)).toBeLessThan(1e-5);
+});
+
+describe('for hardware', () => {
+  it('long work is cut into short dispatches, with the same result', async () => {
+    const gpu = await gpuOf(adapter);
+    const nile = model('flow ~ level', await table('nile.csv'));
+    const dispatch = vi.spyOn(Commands.prototype, 'dispatch');
+    const under = async (stint) => {
+      vi.spyOn(gpu, 'tuning', 'get').mockReturnValue({ ...TUNINGS.hardware, stint });
+      dispatch.mockClear();
+      const job = { plan: autoregression(100), seed: 3, first: 0, count: 8 };
+      const { kept } = await walkOnGpu(gpu, job, { kind: 'none' });
+      const { bootstrap: refits } = await bootstrap(nile, { device: adapter, replicates: 64 });
+      const counts = ['walk', 'refit'].map(
+        (name) => dispatch.mock.calls.filter(([{ label }]) => label === name).length,
+      );
+      return { kept, refits, counts };
+    };
+    const whole = await under(Infinity);
+    expect(whole.counts).toEqual([1, 1]);
+    // One step of the walk at a time, and one of the 70 evaluations that a climb in two parameters may take.
+    expect(await under(1e-12)).toEqual({ ...whole, counts: [100, 70] });
+  });
+
+  it('batches do not shrink to nothing when even one item takes long', async () => {
+    let now = 0;
+    vi.spyOn(performance, 'now').mockImplementation(() => 300 * now);
+    const gpu = { info: { software: false }, tuning: TUNINGS.hardware, pace: new Map() };
+    const context = Object.assign(new Context(), { gpu: async () => gpu });
+    const task = { name: 'slow', gpu: async () => now++ };
+    const counts = [];
+    for await (const { count } of batches(context, task, { count: 2 ** 15, cost: 0.01 })) counts.push(count);
+    expect(counts).toEqual(new Array(8).fill(4096));
+  });
+});
+
+it.each([100, 251, 252, 507, 508, 2043])(
+  "a walk of %i registers keeps to WGSL's 8,192 bytes of variables",
+  async (size) => {
+    const builder = new WalkBuilder(1);
+    for (let i = 0; i < size; i++) builder.register(i);
+    const walk = builder.build();
+    const layout = layoutOf(tuned(await gpuOf(adapter), TUNINGS.llvmpipe), walk);
+    const code = shaderOf(walk, layout, 0);
+    const vectors = code.match(/var r\d/g).length + 4 * code.match(/var stream\d/g).length;
+    expect(4 * layout.lanes * vectors + 4).toBeLessThanOrEqual(8192);
+    expect(layout.lanes * layout.strands).toBe(size < 252 ? 8 : size < 508 ? 4 : 1);
+  },
+);

@@ -1,0 +1,169 @@
+import { describe, expect, it } from 'vitest';
+import { fit, forecast, InputError, simulate, smooth } from '../../src/index.ts';
+import { Stream } from '../../src/math/random.ts';
+import { range } from '../../src/math/vector.ts';
+import { vecmEm } from '../../src/methods/cointegration/em.ts';
+import { johansen, vecm, vecmModel } from '../../src/methods/cointegration/index.ts';
+import { traceTail } from '../../src/methods/cointegration/johansen.ts';
+import { Context } from '../../src/runtime/context.ts';
+import { expectClose } from '../support/close.js';
+import { kalmont } from '../support/command.js';
+import { table } from '../support/data.js';
+import { gap } from '../support/dense.js';
+import { expectRising } from '../support/em.js';
+
+const germany = await table('west-german-invest-income-consumption.csv');
+const logs = 'log(invest), log(income), log(consum)';
+
+/** Two series with one relation, a - 2 b, and one lagged difference. */
+function pair(length) {
+  const stream = new Stream(5);
+  const [a, b] = [
+    [0, 0],
+    [0, 0],
+  ];
+  for (let t = 1; t < length - 1; t++) {
+    const error = a[t] - 2 * b[t];
+    a.push(a[t] - 0.2 * error + 0.5 * (a[t] - a[t - 1]) + 0.3 + stream.normal());
+    b.push(b[t] + 0.1 * error + 0.3 + 0.5 * stream.normal());
+  }
+  const quarterly = (value) => b.map((_, t) => (t % 3 === 2 ? value(t) : null));
+  return { a, b, flow: quarterly((t) => b[t] + b[t - 1] + b[t - 2]), late: quarterly((t) => b[t - 1]) };
+}
+const data = pair(240);
+const shape = { series: 'a, sum(flow)', rank: 1, order: 2 };
+
+describe("Johansen's method", () => {
+  it('matches statsmodels', async () => {
+    const { trace, loglik, alpha, beta } = await johansen(germany, { series: logs, order: 3, rank: 1 });
+    expect(
+      gap(
+        trace.map(({ statistic }) => statistic),
+        [29.77973574, 9.51521266, 2.14593367],
+      ),
+    ).toBeLessThan(1e-7);
+    expect(loglik).toBeCloseTo(752.34535963, 6);
+    expect(gap([alpha, beta], [-0.01235338912, 0.00259903433, 0.00473375369, 1, 51.523525, -54.278137])).toBeLessThan(
+      1e-6,
+    );
+    const bare = await johansen(germany, { series: logs, order: 3, intercept: false });
+    expect(bare.trace[0].statistic).toBeCloseTo(39.39262477, 5);
+    expect(bare.rank).toBe(1);
+  });
+
+  it.each([
+    [true, [3.8415, 15.4943, 29.7961]],
+    [false, [4.1296, 12.3212, 24.2761]],
+  ])('gives p near 0.05 at the tabulated critical values, with intercept %s', (intercept, values) => {
+    for (const [k, value] of values.entries())
+      expect(Math.abs(traceTail(value, k + 1, intercept) - 0.05)).toBeLessThan(0.004);
+  });
+});
+
+describe('the error correction model', () => {
+  it.each([0, 1, 2])("with no gaps and rank %i, is taken to Johansen's estimate by EM alone", async (rank) => {
+    const options = { series: 'a, b', rank, order: 2 };
+    const start = { 'gamma1[a,a]': 0, 'shock.sd[b]': 2, ...(rank === 1 && { 'beta[b,1]': -1.5 }) };
+    const run = await vecmEm(
+      vecmModel(data, options),
+      { ...options, series: ['a', 'b'], intercept: true },
+      new Context(),
+      start,
+    );
+    const wanted = await johansen(data, options);
+    expectRising(run.history);
+    expect(run.loglik).toBeCloseTo(wanted.loglik, 4);
+    expect(run.point['gamma1[a,a]']).toBeCloseTo(wanted.gamma[0][0][0], 3);
+    if (rank === 1) expect(run.point['beta[b,1]']).toBeCloseTo(wanted.beta[1][0], 4);
+  });
+
+  it('finds the rank, the order and the relation behind a quarterly flow, whose months add up', async () => {
+    const found = await vecm(data, { series: shape.series, maxOrder: 3, steps: 6 });
+    expect([found.rank, found.order]).toEqual([1, 2]);
+    expect(Math.abs(found.beta[1][0] + 2)).toBeLessThan(3 * found.se['beta[flow,1]']);
+    expectRising(found.history);
+    const one = vecmModel(data, shape);
+    expect(found.loglik).toBeCloseTo((await fit(one)).loglik, 5);
+
+    const { mean } = found.components['latent[flow]'];
+    const ends = range(mean.length).filter((t) => t > 0 && t % 3 === 0);
+    expect(
+      gap(
+        ends.map((t) => mean[t] + mean[t - 1] + mean[t - 2]),
+        ends.map((t) => data.flow[t + 2]),
+      ),
+    ).toBeLessThan(1e-9);
+    expect(Math.max(...ends.map((t) => found.components['signal[flow]'].sd[t]))).toBeLessThan(1e-6);
+
+    const ahead = await forecast(one, { params: found.params, steps: 6 });
+    const months = found.forecast.components['latent[flow]'].mean;
+    expect(months[3] + months[4] + months[5]).toBeCloseTo(ahead.mean.flow[5], 8);
+    expect(found.forecast).toMatchObject({ time: ahead.time, series: ahead.series });
+    for (const key of ['mean', 'sd', 'lower', 'upper']) expectClose(found.forecast[key], ahead[key], 1e-7);
+    expect(found.criteria.map(({ order }) => order)).toEqual([1, 2, 3]);
+  });
+
+  it('holds a parameter as fit does', async () => {
+    const fix = { 'beta[flow,1]': -2 };
+    const found = await vecm(data, { ...shape, fix });
+    expect([found.beta[1][0], found.fixed]).toEqual([-2, ['beta[flow,1]']]);
+    expect(found.loglik).toBeCloseTo((await fit(vecmModel(data, shape), { fix })).loglik, 5);
+  });
+
+  it('has bands that cover the hidden months, at the true parameters', async () => {
+    const one = vecmModel(data, shape);
+    const params = Object.fromEntries(one.structure.parameters.map(({ name }) => [name, 0]));
+    Object.assign(params, { 'alpha[a,1]': -0.2, 'alpha[flow,1]': 0.1, 'beta[flow,1]': -2, 'gamma1[a,a]': 0.5 });
+    Object.assign(params, { 'intercept[a]': 0.3, 'intercept[flow]': 0.3, 'shock.sd[a]': 1, 'shock.sd[flow]': 0.5 });
+    const { mean, sd } = (await smooth(one, { params })).components['latent[flow]'];
+    const squares = mean.reduce((sum, x, t) => sum + ((x - data.b[t + 2]) / sd[t]) ** 2, 0) / mean.length;
+    // Each of 79 quarters leaves two months free.
+    expect(Math.abs(squares - 1)).toBeLessThan(3 * Math.sqrt(2 / 158));
+  });
+
+  it('takes a stock that is published a month late', async () => {
+    const { components } = await smooth(vecmModel(data, { ...shape, series: ['a', 'weighted(late, [0, 1])'] }));
+    expect(components['latent[late]'].mean[2]).toBeCloseTo(data.b[4], 8);
+  });
+
+  it('is the same fit on the data × 1e8', async () => {
+    const large = { a: data.a.map((x) => 1e8 * x), flow: data.flow.map((x) => x && 1e8 * x) };
+    const [found, other] = [await vecm(data, shape), await vecm(large, shape)];
+    expect(gap([other.alpha, other.beta, other.gamma], [found.alpha, found.beta, found.gamma])).toBeLessThan(1e-4);
+  });
+
+  it('draws latent months that add up to the quarters', async () => {
+    const options = { conditional: true, draws: 2, of: 'latent[flow]', device: 'cpu' };
+    const [path] = (await simulate(vecmModel(data, shape), options)).components['latent[flow]'].paths;
+    expect(path[4] + path[5] + path[6]).toBeCloseTo(data.flow[8], 6);
+  });
+
+  it.each([
+    [{ rank: 3 }, /2 series, the rank must be a whole number from 0 to 2, not 3/],
+    [{ series: 'a' }, /two series or more/],
+    [{ series: 'a, sum(empty, 3)' }, /"empty" has no observations/],
+    [{ series: 'a, 2 * a' }, /follows exactly from the others/],
+    [{ series: 'a, weighted(late, [1, -1])' }, /sum is not 0/],
+    [{ rows: '1:8' }, /too few/],
+    [{ lags: 2 }, /Give "order"/],
+    [{ order: 0 }, /order must be/],
+  ])('refuses %j', async (options, message) => {
+    const call = vecm({ ...data, empty: data.a.map(() => null) }, { ...shape, ...options });
+    await expect(call).rejects.toThrow(InputError);
+    await expect(call).rejects.toThrow(message);
+  });
+
+  it('runs as a command', async () => {
+    const args = [
+      'vecm',
+      'data/west-german-invest-income-consumption.csv',
+      logs,
+      '--rank',
+      '1',
+      '--order',
+      '3',
+      '--json',
+    ];
+    expect(kalmont(args).json().loglik).toBeCloseTo(752.34535963, 5);
+  });
+});

@@ -1,0 +1,127 @@
+// Factor models of integrated panels: the likelihood, the split into trend and cycle, its bands, and the tests.
+
+import { describe, expect, it } from 'vitest';
+import { integratedPanel } from '../../examples/papers/barigozzi-luciani-factors/panel.mjs';
+import { filterAll } from '../../src/inference/kalman/filter.ts';
+import { systemOf } from '../../src/inference/kalman/numeric.ts';
+import { dense, fromRows, identity } from '../../src/math/dense.ts';
+import { symmetricEigen } from '../../src/math/spectral.ts';
+import { dot, mean, variance } from '../../src/math/vector.ts';
+import { commonTrends, countFactors } from '../../src/methods/factors/index.ts';
+import { factorSystem } from '../../src/methods/factors/model.ts';
+import { gap } from '../support/dense.js';
+import { engines } from '../support/devices.js';
+
+const correlation = (x, y) =>
+  (dot(x, y) - x.length * mean(x) * mean(y)) / (x.length - 1) / Math.sqrt(variance(x) * variance(y));
+
+it('a random walk in differences has the likelihood of a state of its own with a diffuse start', () => {
+  const y = dense(20, 3, (t, i) => (i === 2 && (t < 3 || t > 17) ? Number.NaN : Math.sin(t * t + i) + t / 5));
+  const explicit = systemOf({
+    T: fromRows([
+      [1.1, -0.1, 0],
+      [1, 0, 0],
+      [0, 0, 1],
+    ]),
+    Q: [0.7, 0, 0.4],
+    Z: fromRows([
+      [1, 0, 0],
+      [-0.5, 0, 0],
+      [2, 0, 1],
+    ]),
+    H: [0.2, 0.3, 0],
+    P1: dense(3, 3, (i, j) => Number(i === j && i < 2)),
+    start: ['known', 'known', 'diffuse'],
+  });
+  const shape = { factors: 1, order: 2, loadingLags: 0, walks: new Set([2]), prior: identity(2) };
+  const [loadings, covariance, ...lags] = [[[1], [-0.5], [2]], [[0.7]], [[1.1]], [[-0.1]]].map(fromRows);
+  const system = factorSystem(shape, { loadings, covariance, lags, noise: Float64Array.of(0.2, 0.3, 0.4) });
+  const steps = { ...y, data: y.data.map((value, e) => (e % 3 === 2 ? value - y.data[e - 3] : value)) };
+  expect(filterAll(system, steps).loglik).toBeCloseTo(filterAll(explicit, y).loglik, 9);
+});
+
+describe('the split', async () => {
+  const { data, cycles, randomWalks } = integratedPanel(60, 120, 1);
+  data.twin = data.x1.map((value, t) => value + Math.sin(t * t));
+  data.x2 = data.x2.map((value, t) => (t < 10 || t === 50 ? null : value + 3 * t));
+  const options = { factors: 3, shocks: 2, trends: 1, randomWalks, sameLoadings: [['x1', 'twin']], tolerance: 1e-5 };
+  const fitted = await commonTrends(data, options);
+  const { parts, params, history, commonCycles } = fitted;
+
+  it('adds up to the data, and leaves a gap only in the idiosyncratic part', () => {
+    for (const name of ['x1', 'x2', 'x4']) {
+      const total = data[name].map(
+        (value, t) => value && Object.values(parts[name]).reduce((all, part) => all + part[t], 0),
+      );
+      expect(gap(total.filter(Boolean), data[name].filter(Boolean))).toBeLessThan(1e-12);
+    }
+    expect([parts.x2.idiosyncratic[50], typeof parts.x2.cycle[50]]).toEqual([null, 'number']);
+  });
+
+  it('takes a line only out of the series that drifts', () => {
+    expect(params.slope[1]).toBeCloseTo(3, 0);
+    expect(params.slope.filter(Boolean)).toHaveLength(1);
+  });
+
+  it('has cycles that are orthogonal to the trend, and follow the true ones', () => {
+    expect(correlation(fitted.commonTrends[0], commonCycles[0])).toBeCloseTo(0, 3);
+    const found = Object.keys(cycles).flatMap((name) =>
+      parts[name].cycle.map((value, t) => value + parts[name].residualCycle[t]),
+    );
+    expect(correlation(found, Object.values(cycles).flat())).toBeGreaterThan(0.9);
+  });
+
+  it('has fewer shocks than factors, tied loadings, and a likelihood that never falls', () => {
+    const { values } = symmetricEigen(fromRows(params.shockCovariance));
+    expect(Math.abs(values[2] / values[1])).toBeLessThan(1e-12);
+    expect(parts.twin.cycle).toEqual(parts.x1.cycle);
+    expect(history.every((value, k) => k === 0 || value >= history[k - 1])).toBe(true);
+    expect(fitted.loglik).toBeCloseTo(history.at(-1), 6);
+  });
+
+  // With no trend the cycle is the common component, which is Gaussian with the smoother's variance.
+  it.each(engines)('has the exact band where there is one, on %s', async (device) => {
+    const [draws, small] = [2000, integratedPanel(8, 30, 2).data];
+    const one = { factors: 1, shocks: 1, trends: 0, randomWalks: ['x4'], gap: 'x1', draws, device };
+    const { gap: band, factors, params: own } = await commonTrends(small, one);
+    factors.f1.sd.forEach((unit, t) => {
+      const sd = unit * Math.abs(own.loadings[0][0]);
+      expect(Math.abs(band.sd[t] / sd - 1)).toBeLessThan(4.5 / Math.sqrt(2 * draws));
+      expect(Math.abs((band.upper[t] - band.mean[t]) / sd - 1.96)).toBeLessThan((4.5 * 2.68) / Math.sqrt(draws));
+    });
+  });
+
+  it.each([
+    [{ shocks: 4 }, /number of shocks must be a whole number from 1 to 3/],
+    [{ trends: 3 }, /number of shocks must be a whole number from 3 to 3/],
+    [{ gap: 'twinn' }, /Did you mean "twin"/],
+    [{ stationary: ['x4'] }, /"x4" is listed as stationary and as a random walk/],
+    [
+      {
+        sameLoadings: [
+          ['x1', 'x2'],
+          ['x2', 'x3'],
+        ],
+      },
+      /"x2" is listed twice/,
+    ],
+  ])('refuses %o', async (bad, message) => {
+    await expect(commonTrends(data, { ...options, ...bad })).rejects.toThrow(message);
+  });
+
+  it('names a series that is a straight line', async () => {
+    await expect(commonTrends({ ...data, ramp: data.x1.map((_, t) => 0.1 * t) })).rejects.toThrow(
+      /"ramp" is a straight line/,
+    );
+  });
+});
+
+it('the criteria and tests find the factors, shocks, trends and random walks', async () => {
+  const { data, randomWalks } = integratedPanel(120, 250, 1);
+  const found = await countFactors(data, { integrated: true });
+  expect(found).toMatchObject({ factors: 3, shocks: 2, trends: 1 });
+  const kept = randomWalks.filter((name) => found.randomWalks.includes(name)).length;
+  // At the 5% level, more than five of 30 unit roots are rejected once in 300 panels.
+  expect(kept).toBeGreaterThanOrEqual(25);
+  expect((found.randomWalks.length - kept) / 90).toBeLessThan(0.2);
+});

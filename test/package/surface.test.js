@@ -1,0 +1,133 @@
+// The public surface: its record, its reference, its names and its examples.
+// After adding to it, renew the record: npx vitest run test/package/surface.test.js -u
+
+import { spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { bootstrap, fit, forecast, InputError, loglik, model } from 'kalmont';
+import { describe, expect, it } from 'vitest';
+import { flagsOf, nameOf } from '../../src/apps/cli/command.ts';
+import { commands } from '../../src/apps/cli/commands/index.ts';
+import { OPTION_NAMES } from '../../src/options.ts';
+import { program, root } from '../support/command.js';
+
+const read = (path) => readFileSync(root + path, 'utf8');
+
+const entries = {
+  kalmont: 'src/index.ts',
+  'kalmont/io': 'src/io.ts',
+  'kalmont/node': 'src/node.ts',
+  ...Object.fromEntries(
+    readdirSync(`${root}src/methods`)
+      .filter((name) => !name.includes('.'))
+      .sort()
+      .map((name) => [`kalmont/${name}`, `src/methods/${name}/index.ts`]),
+  ),
+};
+
+/** An entry only lists names: `export { a, type B } from …`. */
+function exportsOf(path) {
+  const text = read(path).replace(/\/\/.*/g, '');
+  const lists = /export (type )?\{([^}]*)\} from '[^']+';/g;
+  expect(text.replace(lists, '').trim(), path).toBe('');
+  const items = [...text.matchAll(lists)].flatMap(([, type = '', list]) =>
+    list.split(',').flatMap((item) => (item.trim() ? [type + item.trim().replace(/\w+ as /, '')] : [])),
+  );
+  return items.sort();
+}
+
+const exported = Object.entries(entries).map(([subpath, path]) => ({ subpath, names: exportsOf(path) }));
+const camel = (words) => words.replace(/^--(no-)?/, '').replace(/-(.)/g, (_, letter) => letter.toUpperCase());
+
+it('is as recorded', async () => {
+  const lines = [
+    ...exported.flatMap(({ subpath, names }) => names.map((name) => `${subpath}: ${name}`)),
+    ...commands.map((command) => {
+      const outputs = ['--json', ...(command.rows ? ['--out'] : []), ...(command.serves ? [] : ['--report'])];
+      return `kalmont ${command.usage}: ${[...flagsOf(command).map(nameOf), ...outputs].sort().join(' ')}`;
+    }),
+    ...OPTION_NAMES.map((name) => `option: ${name}`).sort(),
+  ];
+  await expect(`${lines.join('\n')}\n`).toMatchFileSnapshot('surface.txt');
+});
+
+it('has each export in the reference under its subpath, and each command and page', () => {
+  const reference = read('docs/reference.md');
+  const section = (subpath) =>
+    reference.split(/^(?:#+ |\| \*\*)/m).find((text) => text.startsWith(`\`${subpath}\``)) ?? '';
+  const missing = [
+    ...exported.flatMap(({ subpath, names }) =>
+      names.filter((name) => !new RegExp(`\`${name.replace('type ', '')}[\`(]`).test(section(subpath))),
+    ),
+    ...commands.map(nameOf).filter((name) => !reference.includes(`\`kalmont ${name}\``)),
+    ...readdirSync(`${root}docs`).filter(
+      (page) => page.endsWith('.md') && !`(reference.md ${reference}`.includes(`(${page}`),
+    ),
+  ];
+  expect(missing).toEqual([]);
+});
+
+it('names each command after a function, and each flag after an option', () => {
+  const functions = exported.flatMap(({ names }) => names);
+  const computing = commands.filter(({ serves }) => !serves);
+  expect(computing.map(nameOf).filter((name) => !functions.includes(camel(name)))).toEqual([]);
+  const flags = new Set(computing.flatMap(flagsOf).map(nameOf));
+  expect([...flags].filter((flag) => !OPTION_NAMES.includes(camel(flag)))).toEqual(['--model', '--save']);
+});
+
+describe("a command's example", () => {
+  const wordsOf = ({ example }) => example.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', ''));
+
+  // The built command is started anew for each, but in one process, which loads the library once.
+  it('runs, and prints a table', () => {
+    const calls = commands.filter(({ serves }) => !serves).map(wordsOf);
+    const script = `for (const words of ${JSON.stringify(calls)}) {
+      process.argv = ['node', 'kalmont', ...words];
+      await import(${JSON.stringify(pathToFileURL(program))} + '?' + words[0]);
+      console.log('\\f' + words[0], process.exitCode);
+    }`;
+    const { stdout, stderr } = spawnSync(process.execPath, ['--input-type=module'], {
+      cwd: root,
+      input: script,
+      encoding: 'utf8',
+    });
+    expect(stdout.match(/(?<=\f).*/g), stderr).toEqual(calls.map(([name]) => `${name} 0`));
+    expect(stdout).not.toMatch(/NaN|undefined|\[object/);
+  });
+
+  it.each(commands.filter(({ serves }) => serves))(
+    'has only the flags of $usage, which would serve for ever',
+    (command) => {
+      const [name, ...words] = wordsOf(command);
+      expect(name).toBe(nameOf(command));
+      expect(flagsOf(command).map(nameOf)).toEqual(
+        expect.arrayContaining(words.filter((word) => word.startsWith('--'))),
+      );
+    },
+  );
+});
+
+describe('a stray option', () => {
+  const data = { y: [3, 1, 4, 1, 5, 9, 2, 6] };
+  const level = model('y ~ level', data);
+
+  it.each([
+    [fit, { parms: {} }, /no option "parms". Did you mean "params"/],
+    [forecast, { step: 24 }, /Did you mean "steps"/],
+    [bootstrap, { Replicates: 10 }, /Did you mean "replicates"/],
+    [fit, { family: 'poisson' }, /belongs to the model/],
+    [fit, { rows: '1:5' }, /rows belongs to the model/],
+    [fit, { fix: 'level.sd=0' }, /fix must be an object/],
+    [fit, { signal: new AbortController() }, /must be an AbortSignal/],
+    [loglik, { params: { 'level.sd': 1e-155, 'noise.sd': 1e-155 } }, /overflows/],
+    [loglik, 7, /must be an object/],
+  ])('is refused: %$', async (verb, options, message) => {
+    const error = await verb(level, options).catch((caught) => caught);
+    expect([error instanceof InputError, error.message]).toEqual([true, expect.stringMatching(message)]);
+  });
+
+  it('is let through if another call has it, so that one object can serve several', async () => {
+    const options = { params: { 'level.sd': 1, 'noise.sd': 2 }, steps: 3 };
+    expect((await loglik(level, options)).loglik).toBe((await loglik(level, { params: options.params })).loglik);
+  });
+});
