@@ -47,7 +47,8 @@ export class Output {
 
   async run(order: Order): Promise<void> {
     const run = ++this.runs;
-    const [running, status] = [this.part('[data-part=running]'), this.part('[role=status]')];
+    const running = this.part('[data-part=running]');
+    const status = this.part('[role=status]');
     const bar = this.part<HTMLProgressElement>('progress');
     const opener = document.activeElement as HTMLElement;
     this.reset();

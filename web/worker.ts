@@ -49,7 +49,8 @@ async function run({ verb, fields, file, formula }: Order): Promise<Outcome> {
   const command = COMMANDS.find((one) => nameOf(one) === verb);
   if (!command) throw unknownName('verb', verb, COMMANDS.map(nameOf));
   const given = flagsOf(command).flatMap((flag) => {
-    const [name, text] = [nameOf(flag), fields[nameOf(flag).slice(2)]];
+    const name = nameOf(flag);
+    const text = fields[nameOf(flag).slice(2)];
     if (!text) return [];
     const isSwitch = flag.usage === name;
     return [{ name, words: isSwitch ? [name] : [name, text], value: isSwitch || (flag.parse?.(text, name) ?? text) }];

@@ -73,7 +73,8 @@ export class WalkBuilder {
     const sources = inputs.map((name) => this.given.get(name) as number | Float64Array);
     const moving = range(inputs.length).filter((j) => typeof sources[j] !== 'number');
     const row = Float64Array.from(sources, (source) => (typeof source === 'number' ? source : 0));
-    const [run, out] = [compile(exprs, [inputs]), new Float64Array(exprs.length)];
+    const run = compile(exprs, [inputs]);
+    const out = new Float64Array(exprs.length);
     const columns = exprs.map(() => new Float64Array(this.steps));
     for (let t = 0; t < this.steps; t++) {
       for (const j of moving) row[j] = (sources[j] as Float64Array)[t];
@@ -85,7 +86,8 @@ export class WalkBuilder {
 
   /** Cuts the graph where it stops depending on the draw. What lies below the cut is `steady` or `moving`. */
   private cut(roots: readonly Expr[]): { roots: Expr[]; steady: Expr[]; moving: Expr[] } {
-    const [steady, moving]: Expr[][] = [[], []];
+    const steady: Expr[] = [];
+    const moving: Expr[] = [];
     const standIn = (node: Expr): Expr =>
       variablesOf([node]).every((name) => typeof this.given.get(name) === 'number')
         ? variable(`constant ${steady.push(node) - 1}`)

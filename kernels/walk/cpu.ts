@@ -28,11 +28,13 @@ function chooseAncestors(
   logWeights: Floats,
   ancestors: Uint32Array,
 ): void {
-  const [stride, island] = [ancestors.length, plan.resampling?.island ?? 0];
+  const stride = ancestors.length;
+  const island = plan.resampling?.island ?? 0;
   const weights = new Float64Array(2 * island);
   for (let base = 0; base < stride; base += island) {
     const member = (k: number): number => (k & 1) * stride + base + (k >> 1);
-    let [top, total] = [-Infinity, 0];
+    let top = -Infinity;
+    let total = 0;
     for (let k = 0; k < weights.length; k++) top = Math.max(top, logWeights[member(k)]);
     for (let k = 0; k < weights.length; k++) total += weights[k] = Math.exp(logWeights[member(k)] - top);
     const offset = new Stream(seed, first + base, block + 1).uniform();
@@ -44,7 +46,8 @@ function chooseAncestors(
 }
 
 function inherit({ kept, registers: count }: Walk, registers: Floats, ancestors: Uint32Array): void {
-  const [stride, size] = [ancestors.length, (count - kept) / 2];
+  const stride = ancestors.length;
+  const size = (count - kept) / 2;
   const before = registers.slice();
   registers.fill(0, 0, kept * stride);
   for (let i = kept; i < kept + size; i++) {
@@ -97,7 +100,9 @@ export function weightsFor({ members, weights }: Sink & { kind: 'sums' }, count:
 
 export function walkOnCpu(job: Job<Walk>, sink: Sink): Walked {
   const walk = job.plan;
-  const [stride, emits, blocks] = [strideOf(job.count), emitsOf(walk), blocksOf(walk)];
+  const stride = strideOf(job.count);
+  const emits = emitsOf(walk);
+  const blocks = blocksOf(walk);
   const kept = new Float64Array(blocks * walk.kept * stride);
   const ancestors = new Uint32Array((blocks - 1) * stride);
   const firstEmitted = firstEmittedOf(walk, sink);

@@ -35,7 +35,9 @@ async function pipelinesOf(gpu: Gpu, walk: Walk, firstEmitted: number): Promise<
  */
 async function recorder(gpu: Gpu, job: Job<Walk>, sink: Sink): Promise<(commands: Commands) => Output[]> {
   const { plan: walk, seed, first, count } = job;
-  const [stride, emits, blocks] = [strideOf(count), emitsOf(walk), blocksOf(walk)];
+  const stride = strideOf(count);
+  const emits = emitsOf(walk);
+  const blocks = blocksOf(walk);
   const { lanes, strands, quads, uniformBytes, tape, longest: fitting } = layoutOf(gpu, walk);
   const firstEmitted = firstEmittedOf(walk, sink);
   const emitting = walk.steps - firstEmitted;

@@ -20,7 +20,9 @@ export async function resampler(gpu: Gpu, job: Job<Walk>, given?: Uint32Array): 
   const [choose, inherit] = await Promise.all(
     ['choose', 'inherit'].map((entry) => gpu.pipeline('resample', source + random, { WORKGROUP: workgroup }, entry)),
   );
-  const [stride, island, size] = [strideOf(count), walk.resampling?.island ?? 0, (walk.registers - walk.kept) / 2];
+  const stride = strideOf(count);
+  const island = walk.resampling?.island ?? 0;
+  const size = (walk.registers - walk.kept) / 2;
   return (commands, block, { registers, ancestors, inherited }) => {
     const shape = commands.shelved('uniform', Uint32Array.of(seed, first, stride, island, block, walk.kept, size));
     if (given) {

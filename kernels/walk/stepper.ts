@@ -53,7 +53,8 @@ function printed(walk: Walk, program: Program, normals: number, emits: number): 
 const compiled = new WeakMap<Program, Run[]>();
 
 export function referenceStepper({ plan: walk, seed, first, count }: Job<Walk>): Stepper {
-  const [stride, emits] = [strideOf(count), emitsOf(walk)];
+  const stride = strideOf(count);
+  const emits = emitsOf(walk);
   const [start, silent, emitting] = compiled.get(walk.step) ?? [
     printed(walk, walk.start, walk.startNormals, 0),
     printed(walk, walk.step, walk.stepNormals, 0),

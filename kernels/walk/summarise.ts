@@ -33,13 +33,15 @@ export async function summariser(
   quantities: number,
 ): Promise<(commands: Commands, longest: number, allSteps: number) => Summariser> {
   const { workgroup, atomics } = gpu.tuning;
-  const [quads, grains] = [strideOf(count) / 4, Math.ceil(count / GRAIN)];
+  const quads = strideOf(count) / 4;
+  const grains = Math.ceil(count / GRAIN);
   const shared = atomics || sink.members * quads > LONGEST_ROW;
   const sharers = shared ? grains : 1;
   const code = fill(source, { sizes: sizes.join('\n'), tally: shared ? TALLY.shared : TALLY.alone });
   const constants = { WORKGROUP: workgroup, MEMBERS: sink.members, COUNTING: Number(sink.histogram) };
   const pipeline = await gpu.pipeline('summarise', code, constants);
-  const [sumsPerStep, countsPerStep] = [2 * grains * quantities, sink.histogram ? BINS * quantities : 0];
+  const sumsPerStep = 2 * grains * quantities;
+  const countsPerStep = sink.histogram ? BINS * quantities : 0;
   return (commands, longest, allSteps) => {
     const sums = commands.output('sums', allSteps * sumsPerStep);
     const counts = commands.output('counts', allSteps * countsPerStep);

@@ -112,7 +112,8 @@ export function suitsWasm({ start, step, startNormals, stepNormals }: Walk): boo
 
 /** No stretch that emits may be longer than `longest`. */
 export function wasmStepper({ plan: walk, seed, first, count }: Job<Walk>, longest: number): Stepper {
-  const [stride, emits] = [strideOf(count), emitsOf(walk)];
+  const stride = strideOf(count);
+  const emits = emitsOf(walk);
   let end = LITERAL_BYTES;
   const [streams, registers, out, constants, tape] = [
     4 * stride,

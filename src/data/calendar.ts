@@ -85,7 +85,8 @@ function monthly(stamps: readonly Stamp[]): Calendar {
   const [{ precision }] = stamps;
   const dayIn = dayRule(stamps);
   const write = (position: number): Label => {
-    const [year, month] = [Math.floor(position / 12), (position % 12) + 1];
+    const year = Math.floor(position / 12);
+    const month = (position % 12) + 1;
     return writeDate({ precision, year, month, day: dayIn(year, month) });
   };
   return lattice(stamps.map(monthOf), precision === 'day' ? 0.5 : 0, write, precision === 'quarter' ? 3 : 1);
@@ -164,7 +165,8 @@ export function futureLabels(labels: readonly Label[], steps: number): Label[] {
 function spanOf(label: Label): [number, number] | undefined {
   const text = String(label).trim();
   if (/^\d{4}$/.test(text)) return [utc(+text, 1, 1), utc(+text + 1, 1, 1)];
-  const [stamp, other] = [readDate(text, 'dmy'), readDate(text, 'mdy')];
+  const stamp = readDate(text, 'dmy');
+  const other = readDate(text, 'mdy');
   if (stamp && other && startOf(stamp) !== startOf(other)) {
     throw new InputError(`"${text}" may be ${writeDate(stamp)} or ${writeDate(other)}. Write the one that you mean.`);
   }

@@ -101,7 +101,9 @@ const ISO = /^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])([T ]([01]\d|2[0-3]):[0
 
 function readIso(text: string): Stamp | undefined {
   const two = (at: number): number => 10 * text.charCodeAt(at) + text.charCodeAt(at + 1) - 11 * 48;
-  const [year, month, day] = [100 * two(0) + two(2), two(5), two(8)];
+  const year = 100 * two(0) + two(2);
+  const month = two(5);
+  const day = two(8);
   if (day > 28 && day > daysIn(year, month)) return undefined;
   if (text.length === 10) return { precision: 'day', year, month, day };
   const clock = ((two(11) * 60 + two(14)) * 60 + two(17)) * 1000;

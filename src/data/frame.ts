@@ -35,7 +35,8 @@ function spanOf(span: string | undefined, rows: readonly number[]): [number, num
   if (span === undefined) return [0, rows.length];
   const own = range(rows.length).filter((step) => rows[step] !== SKIPPED);
   const match = /^(\d*):(\d*)$/.exec(span);
-  const [first, last] = [Number(match?.[1] || 1), Number(match?.[2] || own.length)];
+  const first = Number(match?.[1] || 1);
+  const last = Number(match?.[2] || own.length);
   if (match && first >= 1 && first <= last && last <= own.length) return [own[first - 1], own[last - 1] + 1];
   throw new InputError(`The rows must be A:B with 1 ≤ A ≤ B ≤ ${own.length}, the rows of data, not "${span}".`);
 }

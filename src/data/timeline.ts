@@ -26,7 +26,8 @@ function sorted({ labels, columns }: Labels, rows: readonly number[]): { order: 
   const order = range(labels.length).sort((a, b) => instants[a] - instants[b]);
   const twin = order.findIndex((i, t) => t > 0 && instants[i] === instants[order[t - 1]]);
   if (twin > 0) {
-    const [a, b] = [order[twin - 1], order[twin]];
+    const a = order[twin - 1];
+    const b = order[twin];
     throw new InputError(
       `Column "${columns[0]}": rows ${rows[a] + 1} and ${rows[b] + 1} have the same date, ${labels[a]}. Remove the duplicate, or give --time none to take the rows as they come.`,
     );

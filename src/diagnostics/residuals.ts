@@ -83,9 +83,13 @@ class Gatherer {
 /** A shock is dated by the first state that it moves, as a step would be. */
 export function auxiliaryResiduals(system: System, y: Dense): Record<'outliers' | 'breaks', Auxiliary> {
   const { Q, H } = system;
-  const [Rt, p] = [transposed(system.R), y.cols];
-  const [outliers, breaks] = [new Gatherer(y.rows, p), new Gatherer(y.rows, Q.rows)];
-  const [pull, curvature, project] = [new Float64Array(Q.rows), zeros(Q.rows).data, sandwicher(Rt)];
+  const Rt = transposed(system.R);
+  const p = y.cols;
+  const outliers = new Gatherer(y.rows, p);
+  const breaks = new Gatherer(y.rows, Q.rows);
+  const pull = new Float64Array(Q.rows);
+  const curvature = zeros(Q.rows).data;
+  const project = sandwicher(Rt);
   const smoother = new Smoother(traceOf(system, y));
   smoother.run({
     state(t) {

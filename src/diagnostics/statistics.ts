@@ -53,7 +53,8 @@ export function normality(x: Float64Array): Test & { skewness: number; kurtosis:
   const [second, third, fourth] = [sum(squares), dot(squares, centred), dot(squares, squares)].map(
     (total) => total / values.length,
   );
-  const [skewness, kurtosis] = [third / second ** 1.5, fourth / second ** 2];
+  const skewness = third / second ** 1.5;
+  const kurtosis = fourth / second ** 2;
   const statistic = values.length * (skewness ** 2 / 6 + (kurtosis - 3) ** 2 / 24);
   return { skewness, kurtosis, statistic, p: chiSquareTail(statistic, 2) };
 }
@@ -76,7 +77,8 @@ export function doornikHansen({ skewness, kurtosis }: { skewness: number; kurtos
 export function heteroscedasticity(x: Float64Array): Test & { h: number } {
   const values = present(x);
   const h = Math.floor(values.length / 3);
-  const [first, last] = [values.subarray(0, h), values.subarray(values.length - h)];
+  const first = values.subarray(0, h);
+  const last = values.subarray(values.length - h);
   const statistic = dot(last, last) / dot(first, first);
   return { h, statistic, p: 2 * fTail(Math.max(statistic, 1 / statistic), h, h) };
 }

@@ -20,7 +20,8 @@ function ownRange({ name, range: { lower, upper, ends, squared }, start, scale }
     edge,
   });
   if (lower > -Infinity && upper < Infinity) {
-    const [middle, half] = [(lower + upper) / 2, (upper - lower) / 2];
+    const middle = (lower + upper) / 2;
+    const half = (upper - lower) / 2;
     const within = (op: 'sin' | 'tanh') => (u: Expr) => add(middle, mul(half, call(op, u)));
     if (ends !== 'closed') return map(within('tanh'), (x) => Math.atanh((x - middle) / half));
     return map(

@@ -106,7 +106,8 @@ export async function measureGap(survey: Survey, context: Context): Promise<Gap>
   const differences: Float64Array[] = [];
   const bend = zeros(size);
   for (const axis of range(size)) {
-    const [above, below] = [await gapAt([axis, 1]), await gapAt([axis, -1])];
+    const above = await gapAt([axis, 1]);
+    const below = await gapAt([axis, -1]);
     differences.push(addScaled(above ?? middle, -1, below ?? middle).map((value) => value / (above && below ? 2 : 1)));
     if (above && below) bend.data[axis * (size + 1)] = above[0] - 2 * middle[0] + below[0];
   }

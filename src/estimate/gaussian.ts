@@ -22,7 +22,8 @@ export const diffuseStates = ({ structure }: Model): number =>
 /** Throws if the data are too few, or too plain, for any estimate. */
 export function checkEstimable(model: Model, coordinates: Coordinates): void {
   if (coordinates.size === 0) return;
-  const [have, need] = [observationsOf(model), coordinates.size + diffuseStates(model)];
+  const have = observationsOf(model);
+  const need = coordinates.size + diffuseStates(model);
   if (have <= need) {
     throw new InputError(
       `${have} observations are too few for ${coordinates.size} parameters and ${diffuseStates(model)} diffuse states in "${model.title}". Give more than ${need} rows, or fewer terms.`,

@@ -59,7 +59,8 @@ export class Variances {
     const growth = { V: 4, H: 4, P1: 4, T: 1, d: 1, Z: 1, c: 1, a1: 1 };
     return Object.entries(growth).every(([name, factor]) => {
       const binder = binders[name as keyof typeof growth];
-      const [before, after] = [binder.bind(theta), binder.bind(this.times(theta, () => 2))];
+      const before = binder.bind(theta);
+      const after = binder.bind(this.times(theta, () => 2));
       const differs = (part: 'values' | 'track'): boolean =>
         before[part].some((value, e) => Math.abs(after[part][e] - factor * value) > 1e-12 * Math.abs(value));
       return !differs('values') && !differs('track');

@@ -153,7 +153,8 @@ export function invertPositive(A: Dense): Dense | undefined {
  * within `mostGrowth` times what the first terms, one for each state, give it.
  */
 export function lyapunov(T: Dense, V: Dense, mostGrowth = Infinity): Dense | undefined {
-  let [P, early] = [V, V];
+  let P = V;
+  let early = V;
   for (let power = T, doublings = 0; doublings < 44; power = times(power, power), doublings++) {
     if (maxAbs(power.data) < 1e-30) {
       const most = diagonalOf(scaled(early, mostGrowth));

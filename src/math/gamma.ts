@@ -20,7 +20,8 @@ export function lgamma(x: number): number {
   if (x === 1 || x === 2) return 0;
   if (Math.abs(x) === Infinity || (x <= 0 && Number.isInteger(x))) return Infinity;
   if (x < 0) return Math.log(Math.PI / Math.abs(Math.sin(Math.PI * (x % 1)))) - lgamma(1 - x);
-  let [z, product] = [x, 1];
+  let z = x;
+  let product = 1;
   while (z < LARGE) product *= z++;
   return (z - 0.5) * Math.log(z) - z + LOG_2PI / 2 + stirling(z) - Math.log(product);
 }
@@ -28,7 +29,9 @@ export function lgamma(x: number): number {
 /** The derivative of order n + 1 of log Γ, at x > 0. */
 export function polygamma(n: number, x: number): number {
   if (!(x > 0)) return Number.NaN;
-  let [z, total, factorial] = [x, 0, 1];
+  let z = x;
+  let total = 0;
+  let factorial = 1;
   for (let k = 2; k <= n; k++) factorial *= k;
   // The sum of z^−(n+1) over x, x + 1, …: term by term at first, and the rest by Euler and Maclaurin's formula.
   while (z < LARGE + 2 * n) total += (z++) ** -(n + 1);
@@ -44,7 +47,8 @@ export function polygamma(n: number, x: number): number {
 /** 1 / (b(0) + a(1) / (b(1) + a(2) / (b(2) + …))), by Lentz's method. */
 function continuedFraction(a: (k: number) => number, b: (k: number) => number): number {
   let value = b(0);
-  let [C, D] = [value, 0];
+  let C = value;
+  let D = 0;
   for (let k = 1, change = 0; Math.abs(change - 1) > 2 * Number.EPSILON; k++) {
     D = 1 / (b(k) + a(k) * D || 1e-300);
     C = b(k) + a(k) / C || 1e-300;

@@ -21,10 +21,13 @@ function sweep({ rows: n, data: a }: Dense, V: Dense): boolean {
   let turned = false;
   for (let p = 0; p < n; p++) {
     for (let q = p + 1; q < n; q++) {
-      const [first, second, off] = [a[p * n + p], a[q * n + q], a[p * n + q]];
+      const first = a[p * n + p];
+      const second = a[q * n + q];
+      const off = a[p * n + q];
       if (Math.abs(off) <= Number.EPSILON * Math.sqrt(Math.abs(first)) * Math.sqrt(Math.abs(second))) continue;
       const angle = Math.atan((2 * off) / (second - first)) / 2;
-      const [c, s] = [Math.cos(angle), Math.sin(angle)];
+      const c = Math.cos(angle);
+      const s = Math.sin(angle);
       rotate(a, n, p, q, n, c, s);
       rotate(a, n, p * n, q * n, 1, c, s);
       rotate(V.data, n, p, q, n, c, s);
@@ -38,7 +41,8 @@ function sweep({ rows: n, data: a }: Dense, V: Dense): boolean {
 /** V diag(f(λ)) V', for a symmetric A = V diag(λ) V'. */
 export function mapEigenvalues(A: Dense, f: (value: number) => number): Dense {
   const { rows: n } = A;
-  const [D, V] = [symmetrised(A), identity(n)];
+  const D = symmetrised(A);
+  const V = identity(n);
   for (let sweeps = 0; sweep(D, V); sweeps++) {
     if (sweeps === MOST_SWEEPS) {
       throw new ComputationError('A matrix overflowed before its eigenvalues were found. Rescale the data.');

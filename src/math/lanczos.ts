@@ -26,7 +26,8 @@ const tridiagonal = (diagonal: readonly number[], beside: readonly number[]): De
 export function leadingEigen(operator: (v: Float64Array) => Float64Array, size: number, count: number): Eigensystem {
   const stream = new Stream(0);
   const basis: Float64Array[] = [];
-  const [diagonal, beside]: number[][] = [[], []];
+  const diagonal: number[] = [];
+  const beside: number[] = [];
   let next = stream.normals(size);
   for (let target = Math.min(size, 2 * count + 16); ; target = Math.min(size, Math.ceil(1.4 * target))) {
     while (basis.length < target) {

@@ -44,7 +44,8 @@ function* probe(x: Float64Array): Search<Point | undefined> {
 function* lineSearch(from: Point, direction: Float64Array): Search<Point | undefined> {
   const slope = dot(from.gradient, direction);
   let step = Math.min(1, LONGEST_STEP / maxAbs(direction));
-  let [short, long] = [0, Infinity];
+  let short = 0;
+  let long = Infinity;
   let best: Point | undefined;
   for (let trial = 0; trial < 30; trial++) {
     const point = yield* probe(addScaled(from.x, step, direction));
@@ -141,7 +142,8 @@ export function withNumericGradient(value: (x: Float64Array) => number | undefin
     const centre = value(x);
     if (centre === undefined) return undefined;
     const gradient = x.map((xi, i) => {
-      const [above, below] = [value(x.with(i, xi + step)), value(x.with(i, xi - step))];
+      const above = value(x.with(i, xi + step));
+      const below = value(x.with(i, xi - step));
       const width = step * (Number(above !== undefined) + Number(below !== undefined));
       return ((above ?? centre) - (below ?? centre)) / width;
     });

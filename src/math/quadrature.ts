@@ -10,7 +10,8 @@ export interface Rule {
 
 /** The Hermite polynomials Heₙ(x) and Heₙ₋₁(x). */
 function hermite(n: number, x: number): [number, number] {
-  let [value, before] = [1, 0];
+  let value = 1;
+  let before = 0;
   for (let k = 0; k < n; k++) [value, before] = [x * value - k * before, value];
   return [value, before];
 }

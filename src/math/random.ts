@@ -34,7 +34,8 @@ export const INVERSE_ERF = {
 
 /** The first state of a stream. */
 export function streamWords(seed: number, draw: number, purpose: number): [number, number, number, number] {
-  const [low, high] = [threefry(seed, purpose, draw, 0), threefry(seed, purpose, draw, 1)];
+  const low = threefry(seed, purpose, draw, 0);
+  const high = threefry(seed, purpose, draw, 1);
   return [low[0], low[1], high[0], high[1]];
 }
 

@@ -53,7 +53,8 @@ function balanced(A: Dense): Dense {
   for (let changed = true; changed; ) {
     changed = false;
     for (let i = 0; i < n; i++) {
-      let [row, column] = [0, 0];
+      let row = 0;
+      let column = 0;
       for (let j = 0; j < n; j++) {
         if (j === i) continue;
         row += Math.abs(data[i * n + j]);

@@ -25,7 +25,8 @@ export function vectorFrom(name: string, value: unknown, length: number, each = 
 /** A list of rows. A size that is not given is read from the list. */
 export function matrixFrom(name: string, value: unknown, rows?: number, cols?: number): Dense {
   const given = Array.isArray(value) ? value : [];
-  const [height, width] = [rows ?? given.length, cols ?? given[0]?.length];
+  const height = rows ?? given.length;
+  const width = cols ?? given[0]?.length;
   if (width > 0 && given.length === height && given.every((row) => isVector(row, width))) return fromRows(given);
   throw new InputError(
     `"${name}" must be a list of ${rows ?? 'some'} rows, each of ${cols ?? 'equally many'} number(s).`,
@@ -35,7 +36,8 @@ export function matrixFrom(name: string, value: unknown, rows?: number, cols?: n
 /** Whether a covariance equals its transpose, but for rounding. */
 export function isSymmetric({ rows: n, data }: Dense): boolean {
   return data.every((value, e) => {
-    const [i, j] = [Math.floor(e / n), e % n];
+    const i = Math.floor(e / n);
+    const j = e % n;
     return Math.abs(value - data[j * n + i]) <= 1e-9 * Math.sqrt(Math.abs(data[i * (n + 1)] * data[j * (n + 1)]));
   });
 }

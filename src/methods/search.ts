@@ -84,6 +84,7 @@ export function fittedOf({ structure, fixed }: Coordinates, estimate: Estimate, 
  * the penalised prior is then that of both (`joint`) over that of the zeros alone (`prior`).
  */
 export function penalisedScore(joint: Model, prior: Model, theta: Float64Array): Evaluation {
-  const [above, below] = [score(joint, theta), score(prior, theta)];
+  const above = score(joint, theta);
+  const below = score(prior, theta);
   return { value: above.value - below.value, gradient: addScaled(above.gradient, -1, below.gradient) };
 }

@@ -10,7 +10,8 @@ import { dataOf } from './terms/term.ts';
 export function withAdjusted(model: Model): Model {
   const { series, y, structure } = model;
   const components = [...structure.components];
-  const [W, w] = [[...structure.W], [...structure.w]];
+  const W = [...structure.W];
+  const w = [...structure.w];
   const columns = new Map(structure.columns);
   series.forEach((own, i) => {
     const name = series.length > 1 ? `adjusted[${own}]` : 'adjusted';

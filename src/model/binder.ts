@@ -113,7 +113,8 @@ export class Binder {
     if (steady >= 0) return { entry: this.entries[steady], value: values[steady] };
     for (let k = 0; k < track.length; k++) {
       if (Number.isFinite(track[k])) continue;
-      const [t, entry] = [Math.floor(k / varying.length), this.entries[varying[k % varying.length]]];
+      const t = Math.floor(k / varying.length);
+      const entry = this.entries[varying[k % varying.length]];
       if (!this.columns.some((column) => Number.isNaN(column[t]))) return { entry, value: track[k], t };
     }
     return undefined;

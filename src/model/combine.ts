@@ -45,7 +45,8 @@ function withoutComponent(part: Block, name: string): Block {
 /** Every formula brings a noise of the same name. A sum needs it once. */
 function withoutNoiseOf(earlier: readonly Block[], part: Block): Block {
   const inNoise = ({ H }: Block): string[] => variablesOf(H.map(({ value }) => value));
-  const [own, taken] = [inNoise(part), earlier.flatMap(inNoise)];
+  const own = inNoise(part);
+  const taken = earlier.flatMap(inNoise);
   if (own.length === 0 || !own.every((name) => name.startsWith('noise.') && taken.includes(name))) return part;
   return {
     ...part,

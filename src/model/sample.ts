@@ -76,7 +76,9 @@ function valuesOf(syntax: Syntax, frame: Frame): Float64Array {
   const names = variablesOf([expr]);
   const columns = names.map((name) => inputs.get(name) as Float64Array);
   if (expr.op === 'variable') return columns[0];
-  const [run, row, out] = [compile([expr], [names]), new Float64Array(names.length), new Float64Array(1)];
+  const run = compile([expr], [names]);
+  const row = new Float64Array(names.length);
+  const out = new Float64Array(1);
   return tabulate(frame.time.length, (t) => {
     for (let j = 0; j < row.length; j++) row[j] = columns[j][t];
     if (row.some(Number.isNaN)) return Number.NaN;

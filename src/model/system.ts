@@ -49,7 +49,8 @@ export function withStationaryStart(system: System): System {
       `The transition of ${quoted(own.map((i) => states[i].name))} is not stable, or too near a unit root, so there is no stationary start. Change the parameters, or start it diffuse.`,
     );
   }
-  const [a1, P1] = [system.a1.slice(), plus(system.P1, zeros(states.length))];
+  const a1 = system.a1.slice();
+  const P1 = plus(system.P1, zeros(states.length));
   own.forEach((i, a) => {
     a1[i] = mean.data[a];
     for (let b = 0; b < own.length; b++) P1.data[i * states.length + own[b]] = covariance.data[a * own.length + b];

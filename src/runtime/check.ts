@@ -6,7 +6,9 @@ import { ComputationError } from '../errors.ts';
 import { Stream } from '../math/random.ts';
 import type { Gpu } from './gpu.ts';
 
-const [SEED, STEPS, WORKGROUPS] = [0x9e3779b9, 8, 2];
+const SEED = 0x9e3779b9;
+const STEPS = 8;
+const WORKGROUPS = 2;
 const THREADS = 64 * WORKGROUPS;
 
 /** Ten times what WGSL's bounds on `log` and `exp` allow, and a tenth of the error of half precision. */
@@ -20,7 +22,8 @@ export async function checkDevice(gpu: Gpu): Promise<void> {
     commands.dispatch(pipeline, [commands.shelved('uniform', Uint32Array.of(SEED, STEPS)), buffer], WORKGROUPS);
     return [buffer];
   });
-  const [totals, words] = [new Float32Array(answers), new Uint32Array(answers)];
+  const totals = new Float32Array(answers);
+  const words = new Uint32Array(answers);
   for (let i = 0; i < THREADS; i++) {
     const stream = new Stream(SEED, i);
     const total = stream.normals(STEPS).reduce((sum, z) => sum + Math.exp(z), 0);

@@ -19,7 +19,8 @@ export async function filterBySampling(
   options: SmoothOptions & { readonly predicted?: boolean },
 ): Promise<{ components: Record<string, Marginals> }> {
   const target = targetOf(model, theta);
-  const [quantities, probabilities] = [namedQuantities(model, target.system, options.derive), probabilitiesOf(options)];
+  const quantities = namedQuantities(model, target.system, options.derive);
+  const probabilities = probabilitiesOf(options);
   const marginals = await filteredOf(
     target,
     { quantities, probabilities, past: options.predicted ?? false },

@@ -56,7 +56,8 @@ export async function forecastBySampling(
   const { cols, data } = whole.y;
   const model = { ...whole, y: { rows: first + steps, cols, data: data.subarray(0, (first + steps) * cols) } };
   const { densities } = model.structure;
-  const [probabilities, tail] = [probabilitiesOf(options), probability('The tail', options.tail ?? 0.05)];
+  const probabilities = probabilitiesOf(options);
+  const tail = probability('The tail', options.tail ?? 0.05);
   const most = Math.floor(MOST_VALUES / (steps * cols));
   const draws = wholeNumber(
     `For ${steps} steps, the number of draws`,
@@ -86,7 +87,8 @@ export async function forecastBySampling(
     for (let k = 0; k < count; k++) {
       const draw = drawerOn(new Stream(context.seed, done + k, NOISE));
       laws.forEach(({ kind }, i) => {
-        const [[centres, spreads, ...args], [drawn, means, squares, variances]] = [own[i], stores[i]];
+        const [centres, spreads, ...args] = own[i];
+        const [drawn, means, squares, variances] = stores[i];
         const now = args.map(() => 0);
         for (let h = 0, at = k; h < steps; h++, at += count) {
           for (let j = 0; j < args.length; j++) now[j] = args[j][at];

@@ -60,7 +60,8 @@ function checkCsvName(path = ''): void {
 /** The library passes over an option that has no effect. On a command line it is a mistake. */
 function checkCompany(command: Command, flags: object): void {
   for (const flag of command.flags) {
-    const [name, { needs, unless }] = [nameOf(flag), flag];
+    const name = nameOf(flag);
+    const { needs, unless } = flag;
     if (!(name.slice(2).replace(/-(.)/g, (_, first) => first.toUpperCase()) in flags)) continue;
     if (needs && !(needs in flags)) throw new InputError(`${name} needs --${needs}. Add that, or leave it out.`);
     if (unless && unless in flags) throw new InputError(`${name} does not go with --${unless}. Leave one out.`);

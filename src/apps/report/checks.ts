@@ -96,7 +96,8 @@ export function weightFigures(runs: readonly Likelihood[]): Figure[] {
 /** The counts as a density. */
 function barsOf(name: string, { from, to, counts }: Summary['histogram']): Layer {
   const width = (to - from) / counts.length;
-  const [x, area] = [range(counts.length + 1).map((k) => from + k * width), sum(counts) * width];
+  const x = range(counts.length + 1).map((k) => from + k * width);
+  const area = sum(counts) * width;
   return { kind: 'bars', name, x, y: counts.map((count) => count / area) };
 }
 

@@ -27,7 +27,8 @@ export function stabilityFigures({ time: x, coefficients, residuals, cusum }: St
 
 export function orderFigures({ criteria }: AutoregressionResult): Figure[] {
   if (criteria.length < 2) return [];
-  const [x, y] = [criteria.map(({ order }) => order), criteria.map(({ aic }) => aic)];
+  const x = criteria.map(({ order }) => order);
+  const y = criteria.map(({ aic }) => aic);
   return [{ title: 'AIC', xLabel: 'order', half: true, layers: [{ kind: 'line', x, y }] }];
 }
 
@@ -43,7 +44,8 @@ export const spectrumFigures = (series: readonly string[], { frequency: x, power
 /** The response of each series to one standard deviation of each orthogonal shock, and the spectra. */
 export function processFigures(series: readonly string[], properties: VarmaProperties): Figure[] {
   const { orthogonalResponses: responses, shockVariances, spectrum } = properties;
-  const [shown, x] = [series.slice(0, MOST_RESPONDING), responses.map((_, step) => step)];
+  const shown = series.slice(0, MOST_RESPONDING);
+  const x = responses.map((_, step) => step);
   const response = (i: number, j: number): Figure => ({
     title: `Response of ${series[i]} to a shock in ${series[j]}`,
     caption: `The shock is one sd${series.length > 1 ? ', and orthogonal to those of the series listed before it' : ''}.`,

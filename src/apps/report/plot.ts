@@ -21,7 +21,8 @@ function thinned(...series: Values[]): number[] {
   for (const y of series) {
     for (let k = 0; k < STRETCHES; k++) {
       const [from, to] = [k, k + 1].map((edge) => Math.floor((edge * length) / STRETCHES));
-      let [low, high] = [from, from];
+      let low = from;
+      let high = from;
       for (let t = from; t < to; t++) {
         if (!Number.isFinite(y[t])) continue;
         if (!((y[low] ?? Number.NaN) <= (y[t] as number))) low = t;
@@ -47,11 +48,14 @@ function marksOf(layer: Layer, colour: string, position: (label: Label) => numbe
   const x = (t: number): number | Date => position(layer.x[t]);
   const of = (values: Values) => (t: number) => values[t] ?? Number.NaN;
   if (layer.kind === 'band') {
-    const [rows, y1, y2] = [thinned(layer.lower, layer.upper), of(layer.lower), of(layer.upper)];
+    const rows = thinned(layer.lower, layer.upper);
+    const y1 = of(layer.lower);
+    const y2 = of(layer.upper);
     if (rows.length === 1) return [Plot.ruleX(rows, { x, y1, y2, stroke: colour, strokeWidth: 8, strokeOpacity: 0.2 })];
     return [Plot.areaY(rows, { x, y1, y2, fill: colour, fillOpacity: 0.2 })];
   }
-  const [rows, y] = [thinned(layer.y), of(layer.y)];
+  const rows = thinned(layer.y);
+  const y = of(layer.y);
   const line = (style: Plot.LineOptions): Plot.Markish => Plot.line(rows, { x, y, stroke: colour, ...style });
   const dots = (r: number): Plot.Markish => Plot.dot(rows, { x, y, r, fill: colour });
   switch (layer.kind) {

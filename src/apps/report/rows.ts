@@ -10,7 +10,8 @@ type Row = readonly Cell[];
 const CENTRES = ['', 'mean', 'Median'];
 
 /** Rows that are read, and paths that are drawn in one figure. */
-const [MOST_ROWS, MOST_PATHS] = [2_000_000, 20];
+const MOST_ROWS = 2_000_000;
+const MOST_PATHS = 20;
 
 /** A column that is empty for most of the time, as a forecast is, is drawn from its first value on. */
 function reachOf(rows: readonly Row[], j: number): readonly Row[] {
@@ -49,7 +50,8 @@ export function rowFigures(source: Rows): Figure[] {
   for (const row of source) if (all.push(row) > MOST_ROWS) break;
   const [header = [], ...rows] = all;
   const names = header.map(String);
-  const [axis, path] = [names.indexOf('time'), names.indexOf('draw')];
+  const axis = names.indexOf('time');
+  const path = names.indexOf('draw');
   if (axis < 0) return [];
   const others = range(names.length).filter((j) => j !== axis && j !== path);
   const labels = others.filter((j) => rows.some((row) => typeof row[j] === 'string'));
@@ -65,7 +67,8 @@ export function rowFigures(source: Rows): Figure[] {
   function layersOf(group: readonly Row[], j: number): Layer[] {
     const paths = [...groupsOf(group, path < 0 ? [] : [path]).values()].slice(0, MOST_PATHS);
     if (paths.length > 1) return paths.map((one) => ({ kind: 'path', x: xOf(one), y: valuesOf(one, j) }));
-    const [x, mean] = [xOf(group), valuesOf(group, j)];
+    const x = xOf(group);
+    const mean = valuesOf(group, j);
     const [lower, upper] = bands.get(j)?.map((end) => valuesOf(group, end)) ?? [];
     return lower ? banded(x, { mean, lower, upper }) : [{ kind: 'line', x, y: mean }];
   }

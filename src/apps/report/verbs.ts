@@ -55,7 +55,8 @@ const data: Section<unknown> = ({ model, options, result }) => {
 /** The data over its mean, and then the components. */
 const decomposition: Section<Partial<SmoothResult & FitResult>> = async (job) => {
   const { model, result } = job;
-  const [level, gaussian] = [levelOf(job.options), isGaussian(model)];
+  const level = levelOf(job.options);
+  const gaussian = isGaussian(model);
   const smoothed = result.components
     ? (result as SmoothResult)
     : await smooth(model, { ...again(job), draws: gaussian ? undefined : DRAWS });

@@ -23,7 +23,8 @@ export interface Items {
 }
 
 function resamplingOf(field: Field, { registers, kept }: Walk, { count }: Items): Resampling {
-  const [every, island] = [field.at('every').whole(1, MOST.steps), field.at('island').whole(4, GRAIN)];
+  const every = field.at('every').whole(1, MOST.steps);
+  const island = field.at('island').whole(4, GRAIN);
   field.must(GRAIN % island === 0 && count % island === 0, 'have an island that is a power of two and divides the job');
   field.must(kept >= 2 && (registers - kept) % 2 === 0, 'be of a walk of pairs');
   return { every, island };
@@ -32,7 +33,8 @@ function resamplingOf(field: Field, { registers, kept }: Walk, { count }: Items)
 function walkOf(field: Field, items: Items): Walk {
   const size = (key: string): number => field.at(key).whole(0, MOST.variables);
   const [registers, startNormals, stepNormals] = ['registers', 'startNormals', 'stepNormals'].map(size);
-  const [steps, width] = [field.at('steps').whole(1, MOST.steps), field.at('width').whole(0, 2 ** 20)];
+  const steps = field.at('steps').whole(1, MOST.steps);
+  const width = field.at('width').whole(0, 2 ** 20);
   const constants = field.at('constants').floats();
   const walk = {
     start: field.at('start').program([registers, startNormals, width, constants.length], registers),
@@ -99,7 +101,8 @@ function filterOf(field: Field, coordinates: number): PrintedFilter {
 function recipeOf(field: Field, filter: PrintedFilter): Recipe {
   const states = field.at('states').whole(0, MOST.variables);
   const series = field.at('series').whole(filter.series, filter.series);
-  const [tape, pool] = [field.at('tape').dense(MOST.times, MOST.variables), field.at('pool').floats()];
+  const tape = field.at('tape').dense(MOST.times, MOST.variables);
+  const pool = field.at('pool').floats();
   field.at('tape').must(tape.rows === filter.tape.rows && tape.cols >= 4, "have the filter's rows, and four columns");
   const within = (at: number): boolean => {
     const [first, rows] = tape.data.subarray(at, at + 2);
@@ -128,7 +131,8 @@ function sourceOf(field: Field, filter: PrintedFilter, { first, count }: Items):
 }
 
 function refitting(field: Field, items: Items): Work<RefitPlan> {
-  const [own, starts] = [field.at('climber'), field.at('starts').dense(MOST.words, MOST.variables)];
+  const own = field.at('climber');
+  const starts = field.at('starts').dense(MOST.words, MOST.variables);
   const coordinates = own.at('coordinates').whole(1, MOST_COORDINATES);
   const startsAll = starts.rows === 1 || starts.rows >= items.first + items.count;
   field.at('starts').must(startsAll && starts.cols >= STATE.x + 2 * coordinates, 'hold the start of every climb');

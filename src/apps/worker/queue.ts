@@ -113,7 +113,8 @@ class Runner {
 
   /** Resolves to a line for the log. */
   async take(data: unknown): Promise<string> {
-    const [order, started] = [orderOf(data), performance.now()];
+    const order = orderOf(data);
+    const started = performance.now();
     await this.run(order).catch((error: Error) => {
       throw error instanceof ComputationError ? new Error(FAILURE.computation + error.message) : error;
     });

@@ -77,7 +77,8 @@ export class Field {
   }
 
   dense(mostRows: number, mostCols: number): Dense {
-    const [rows, cols] = [this.at('rows').whole(1, mostRows), this.at('cols').whole(0, mostCols)];
+    const rows = this.at('rows').whole(1, mostRows);
+    const cols = this.at('cols').whole(0, mostCols);
     return { rows, cols, data: this.at('data').floats(rows * cols) };
   }
 

@@ -66,7 +66,8 @@ function evidenceOf(cells: readonly Value[]): Evidence {
 function customary(name: string, doubt: string, separator: string | undefined, notes: string[]): Mark {
   const own = doubt.includes(',') ? 'comma' : 'point';
   if (separator === ',' || (own === 'point' && separator !== ';')) return 'point';
-  const [value, other] = [readNumber(doubt, own), readNumber(doubt, own === 'comma' ? 'point' : 'comma')];
+  const value = readNumber(doubt, own);
+  const other = readNumber(doubt, own === 'comma' ? 'point' : 'comma');
   if (own === 'comma' && separator === ';') {
     notes.push(`In column "${name}", "${doubt}" was read as ${value}. If it is ${other}, give --decimal point.`);
     return own;

@@ -17,7 +17,8 @@ function fitCoefficients(expected: readonly Expected[], theta: Float64Array, pla
   const valueFor = (name: string): number => theta[places.get(name) as number];
   const inB = expected.flatMap(({ equation }) => equation.B.entries.map(({ value }) => value));
   const names = variablesOf(inB).filter((name) => free.has(name));
-  const [normal, slope] = [zeros(names.length), new Float64Array(names.length)];
+  const normal = zeros(names.length);
+  const slope = new Float64Array(names.length);
   for (const { equation, parts } of expected) {
     for (const { rows, sums } of parts) {
       const { G, X } = sums;

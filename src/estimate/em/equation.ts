@@ -49,7 +49,8 @@ function withDataNamed(expr: Expr, { columns }: Block, parts: Map<string, Expr>)
 function connected(size: number, entries: readonly Entry[]): number[][] {
   let labels = range(size);
   for (const { row, col } of entries) {
-    const [from, to] = [labels[row], labels[col]];
+    const from = labels[row];
+    const to = labels[col];
     if (from !== to) labels = labels.map((label) => (label === from ? to : label));
   }
   return [...new Set(labels)].map((label) => range(size).filter((i) => labels[i] === label));

@@ -61,7 +61,8 @@ class Accumulator implements Sums {
     private readonly regressors: readonly Regressor[],
     watched: readonly number[],
   ) {
-    const [size, k] = [covariance.rows, regressors.length];
+    const size = covariance.rows;
+    const k = regressors.length;
     [this.S, this.G, this.X] = [zeros(size), zeros(size, k), zeros(k)];
     this.place = regressors.map(({ state }) => watched.indexOf(state ?? -1));
     [this.weight, this.x] = [new Float64Array(k), new Float64Array(k)];
@@ -99,7 +100,9 @@ export function expectations(
   regressors: Partial<Record<'transition' | 'observation', readonly Regressor[]>> = {},
 ): Expectations {
   const { transition: lagged = [], observation: present = [] } = regressors;
-  const [m, p, V] = [system.states.length, y.cols, system.V];
+  const m = system.states.length;
+  const p = y.cols;
+  const V = system.V;
   const statesOf = (list: readonly Regressor[]): number[] => list.flatMap(({ state }) => state ?? []);
   const watched = [...new Set(statesOf([...lagged, ...present]))];
   const transition = new Accumulator(toDense(at(V, 0)), lagged, watched);

@@ -58,10 +58,12 @@ function expectedDensity(
   change: Dense,
   covariance: Dense,
 ): { value: number; inB: Dense; inCovariance: Dense } {
-  const [inB, inCovariance] = [zeros(change.rows, change.cols), zeros(covariance.rows)];
+  const inB = zeros(change.rows, change.cols);
+  const inCovariance = zeros(covariance.rows);
   let value = 0;
   for (const { rows, sums } of parts) {
-    const [own, sigma] = [rowsOf(change, rows), submatrix(covariance, rows)];
+    const own = rowsOf(change, rows);
+    const sigma = submatrix(covariance, rows);
     const L = cholesky(sigma);
     if (!L) throw new InfeasibleError('A covariance is singular, so the complete data have no density.');
     const precision = gram(transpose(invertLower(L)));

@@ -24,7 +24,8 @@ export interface Centre extends Frame {
 
 export function centreOf(system: System, y: Dense, innovations: readonly Innovation[]): Centre {
   const m = system.states.length;
-  const [path, baseline] = [zeros(y.rows, m), zeros(y.rows, y.cols)];
+  const path = zeros(y.rows, m);
+  const baseline = zeros(y.rows, y.cols);
   const diffuse = startingAs(system, 'diffuse');
   path.data.set(system.a1);
   if (diffuse.length > 0) {

@@ -65,7 +65,8 @@ const choose = (condition: Expr, yes: readonly Expr[], no: readonly Expr[]): Exp
 /** The signed distance from the nearest edge, where that is small. */
 function fromEdge(edge: Edge, u: Expr): Expr {
   if (edge !== 'sine') return u;
-  const [sin, cos] = [call('sin', u), call('cos', u)];
+  const sin = call('sin', u);
+  const cos = call('cos', u);
   return select(less(abs(cos), 0.5), neg(div(cos, sin)), 1e3);
 }
 
@@ -77,7 +78,8 @@ function updated(
   expected: Expr[],
 ): readonly (readonly Expr[])[] {
   // Powell's damping: where the likelihood bends less than a fifth as much as expected, or the wrong way, take a fifth.
-  const [bend, wanted] = [inner(s, fall), inner(s, expected)];
+  const bend = inner(s, fall);
+  const wanted = inner(s, expected);
   const share = select(less(bend, mul(0.2, wanted)), div(mul(0.8, wanted), sub(wanted, bend)), 1);
   const y = fall.map((value, j) => add(expected[j], mul(share, sub(value, expected[j]))));
   const Hy = H.map((row) => inner(row, y));
@@ -96,13 +98,15 @@ export function climberOf(edges: readonly Edge[], { tolerance, noise }: Precisio
   const [phase, value, , snapped] = slots('record', STATE.x);
   const [x, trial, reach, spread] = ['x', 'trial', 'reach', 'spread'].map((stem) => slots(stem, k));
   const H = symmetric(k, (i, j) => slots(`H ${i} ${j}`, 1)[0]);
-  const [g, [length, turns]] = [slots('g', k), slots('search', 2)];
+  const g = slots('g', k);
+  const [length, turns] = slots('search', 2);
   const [there, count, ...slope] = named('found', k + 2).map(variable);
   const [first, probing] = [PHASE.first, PHASE.probing].map((one) => call('equal', phase, one));
 
   // A step is taken if it gains; or, where rounding hides the gain, if the gradients vouch for it.
   const s = trial.map((to, j) => sub(to, x[j]));
-  const [promised, gained] = [inner(g, s), sub(there, value)];
+  const promised = inner(g, s);
+  const gained = sub(there, value);
   const vouched = both(less(promised, 10 * noise), less(-noise, gained), less(mul(-0.8, promised), inner(slope, s)));
   const climbed = either(first, less(mul(1e-4, promised), gained), vouched);
   const taken = both(less(NO_VALUE / 2, there), select(probing, less(-noise / 5, gained), climbed));
@@ -114,7 +118,8 @@ export function climberOf(edges: readonly Edge[], { tolerance, noise }: Precisio
   );
   const learns = both(taken, call('equal', phase, PHASE.climbing));
   const nextH = symmetric(k, (i, j) => select(learns, learnt[i][j], H[i][j]));
-  const [nextX, nextG] = [choose(taken, trial, x), choose(taken, slope, g)];
+  const nextX = choose(taken, trial, x);
+  const nextG = choose(taken, slope, g);
 
   const direction = nextH.map((row) => inner(row, nextG));
   const gain = inner(nextG, direction);

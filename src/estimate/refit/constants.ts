@@ -36,7 +36,9 @@ export function withPriors(system: System, priors: ReadonlyMap<number, number>):
 /** The last state of a filter, as if the priors had been flat. S − P is factored as L D L' on the way. */
 export function withoutPriors(state: Carried, priors: ReadonlyMap<number, number>, unit: number): Carried {
   const states = [...priors.keys()];
-  const [L, D, residuals]: [Expr[][], Expr[], Expr[]] = [[], [], []];
+  const L: Expr[][] = [];
+  const D: Expr[] = [];
+  const residuals: Expr[] = [];
   let { deviance, least } = state;
   for (const [row, i] of states.entries()) {
     const variance = (priors.get(i) as number) / unit ** 2;

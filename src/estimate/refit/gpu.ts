@@ -82,7 +82,9 @@ export async function refitOnGpu(gpu: Gpu, job: Job<RefitPlan>): Promise<Float32
   const { workgroup } = gpu.tuning;
   const pipeline = await gpu.pipeline('refit', shaders.get(plan) as string, { WORKGROUP: workgroup });
   const inTurn = gpu.info.software ? Math.min(Math.ceil(count / IN_TURN.threads), IN_TURN.most) : 1;
-  const [threads, turns, width] = [Math.ceil(count / inTurn), turnsOf(gpu, plan), STATE.x + climber.coordinates];
+  const threads = Math.ceil(count / inTurn);
+  const turns = turnsOf(gpu, plan);
+  const width = STATE.x + climber.coordinates;
   const [bytes] = await gpu.run((commands) => {
     const written = commands.storage('records', count * width);
     const buffers = [

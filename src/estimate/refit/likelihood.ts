@@ -80,7 +80,8 @@ export class SeriesLikelihood {
   /** Finds the constant that a printed filter leaves out, and says whether it then agrees with the score nearby. */
   private calibrate(printed: Likelihood): boolean {
     const gapAt = (u: Float64Array): number => {
-      const [exact, found] = [this.general(u, this.series), printed(u, this.series)];
+      const exact = this.general(u, this.series);
+      const found = printed(u, this.series);
       return exact[0] === NO_VALUE ? Number.NaN : this.loglik(exact[0], exact[1]) - this.loglik(found[0], found[1]);
     };
     const [here, nearby] = [0, 1e-3].map((by) => gapAt(this.point.map((u, j) => u + by / (j + 1))));

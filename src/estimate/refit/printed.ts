@@ -197,7 +197,9 @@ export function printFilter(subject: Subject, most: number): PrintedFilter | und
   const priors = constantPriors(symbolic, subject.system, subject.y);
   const system = withPriors(subject.system, priors);
   const innovations = innovationsForm(system, subject.y);
-  const [n, m, p] = [innovations.length, symbolic.T.length, symbolic.Z.length];
+  const n = innovations.length;
+  const m = symbolic.T.length;
+  const p = symbolic.Z.length;
   const coordinates = [...subject.point.keys()];
   const diffuse = startingAs(system, 'diffuse');
   const past = gaps ? new Map<number, number>() : pastValues(symbolic, diffuse);

@@ -44,7 +44,8 @@ export async function rebuilding(
   return (commands) => {
     const series = commands.storage('series', count * recipe.tape.rows * recipe.series);
     const job = commands.shelved('uniform', Uint32Array.of(seed, recipe.purpose, first, count));
-    const [tape, pool] = [upload(commands, recipe.tape), commands.shelved('storage', new Float32Array(recipe.pool))];
+    const tape = upload(commands, recipe.tape);
+    const pool = commands.shelved('storage', new Float32Array(recipe.pool));
     commands.dispatch(pipeline, [job, tape, pool, series], Math.ceil(count / workgroup));
     return series;
   };

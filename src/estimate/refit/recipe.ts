@@ -158,7 +158,8 @@ function runner({ step, states, series, tape }: Recipe): (draw: Draw, out: Float
 /** The recipe for series like y under `system`, in the units of `centre`. */
 export function recipeOf(system: System, y: Dense, centre: Frame, resampling: Resampling, purpose = 0): Recipe {
   const { scheme } = resampling;
-  const [n, p] = [y.rows, y.cols];
+  const n = y.rows;
+  const p = y.cols;
   const own = innovationsForm(system, y);
   const times = drawnTimes(own, resampling);
   // Gaps move only after the diffuse start and the held innovations.

@@ -72,7 +72,9 @@ export class Refits {
 
   get account(): Account {
     const { data, cols } = this.table;
-    let [failed, refitted, onBoundary] = [0, 0, 0];
+    let failed = 0;
+    let refitted = 0;
+    let onBoundary = 0;
     for (let end = cols; end <= data.length; end += cols) {
       let flags = 0;
       for (let at = end - 2 - this.parameters; at < end - 2; at++) flags += data[at];
@@ -94,6 +96,8 @@ export function warnOfFailures(context: Context, failed: number, count: number):
 /** The account of several tables together. */
 export function accountOf(accounts: readonly Account[]): Account {
   const total = (key: keyof Account): number => accounts.reduce((sum, account) => sum + account[key], 0);
-  const [failed, refitted, onBoundary] = [total('failed'), total('refitted'), total('onBoundary')];
+  const failed = total('failed');
+  const refitted = total('refitted');
+  const onBoundary = total('onBoundary');
   return { failed, refitted, onBoundary, checked: total('checked'), disagreed: total('disagreed') };
 }

@@ -98,12 +98,13 @@ export class Refitter {
   private reader({ source, starts }: Refitting): (records: Float32Array | Float64Array, first: number) => Float64Array {
     const { likelihood, axes } = this;
     const { coordinates } = likelihood;
-    const [k, parameters] = [axes.length, coordinates.expressions.length];
-    const [natural, series] = [
-      compile(coordinates.expressions, [coordinates.variables]),
-      seriesFrom(source, this.context.seed),
-    ];
-    const [u, theta, width] = [new Float64Array(k), new Float64Array(parameters), rowWidth(parameters)];
+    const k = axes.length;
+    const parameters = coordinates.expressions.length;
+    const natural = compile(coordinates.expressions, [coordinates.variables]);
+    const series = seriesFrom(source, this.context.seed);
+    const u = new Float64Array(k);
+    const theta = new Float64Array(parameters);
+    const width = rowWidth(parameters);
     return (records, first) => {
       const rows = new Float64Array((records.length / (STATE.x + k)) * width);
       for (let i = first, from = 0, to = 0; to < rows.length; i++, from += STATE.x + k, to += width) {
@@ -132,7 +133,8 @@ export class Refitter {
 
   /** Refits series i in f64, here and now. */
   private single(work: Refitting): (i: number) => Float64Array {
-    const [read, series] = [this.reader(work), seriesFrom(work.source, this.context.seed)];
+    const read = this.reader(work);
+    const series = seriesFrom(work.source, this.context.seed);
     return (i) => {
       const start = startOf(work.starts, i);
       return read((this.climb?.(start, series(i)) ?? start).subarray(0, STATE.x + this.axes.length), i);
@@ -171,7 +173,8 @@ export class Refitter {
     const spread = range(size).map((i) => outcomes.indexOf(OUTCOME.direct, Math.floor((i * work.count) / size)));
     const sample = new Set(spread.filter((i) => i >= 0));
     const { likelihood, agreement } = this;
-    const [refit, series] = [this.single(work), seriesFrom(work.source, this.context.seed)];
+    const refit = this.single(work);
+    const series = seriesFrom(work.source, this.context.seed);
     let disagreed = 0;
     for (const i of sample) {
       await this.context.pause();

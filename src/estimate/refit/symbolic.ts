@@ -75,7 +75,9 @@ class Tape {
     const program = linearise([expr], [[...this.data.keys()]]);
     const key = program.code.join(';');
     if (!this.known.has(key)) {
-      const [run, out, data] = [compileProgram(program), new Float64Array(1), [...this.data.values()]];
+      const run = compileProgram(program);
+      const out = new Float64Array(1);
+      const data = [...this.data.values()];
       // Data may have a gap only where no observation needs it.
       const values = tabulate(
         this.times,
@@ -107,7 +109,8 @@ export function symbolicOf(
   u: Float64Array,
   { path, unit }: Centre,
 ): Symbolic {
-  const [m, p] = [structure.states.length, structure.signals];
+  const m = structure.states.length;
+  const p = structure.signals;
   const parameters = new Map(Object.entries(byName(structure, coordinates.expressions)));
   const centre = new Map(coordinates.variables.map((name, j) => [name, u[j]]));
   const tape = new Tape(
@@ -126,7 +129,8 @@ export function symbolicOf(
       const alongPath = slopes[i].map((slope, j) => mul(change(slope, centre), variable(`path ${j}`)));
       return tape.read(mul(total([change(value, centre), ...alongPath]), 1 / unit));
     });
-  const [T, Z] = [matrix(structure.T, m, m), matrix(structure.Z, p, m)];
+  const T = matrix(structure.T, m, m);
+  const Z = matrix(structure.Z, p, m);
   return {
     T: read(T),
     Z: read(Z),

@@ -41,7 +41,8 @@ export function climbing(
 }
 
 function refitOnCpu({ plan, seed, first, count }: Job<RefitPlan>): Float64Array {
-  const [climb, series] = [climbing(plan.climber, compileFilter(plan.filter)), seriesFrom(plan.source, seed)];
+  const climb = climbing(plan.climber, compileFilter(plan.filter));
+  const series = seriesFrom(plan.source, seed);
   const width = STATE.x + plan.climber.coordinates;
   const records = new Float64Array(count * width);
   for (let i = 0; i < count; i++) {

@@ -17,9 +17,12 @@ const MIXTURE = { most: 1000, least: 50, numbers: 2e6 } as const;
 function mixtureQuantile(means: Float64Array, sds: Float64Array, p: number): number {
   const z = normalQuantile(p);
   const own = means.map((centre, i) => centre + z * sds[i]);
-  let [low, high, x] = [Math.min(...own), Math.max(...own), mean(own)];
+  let low = Math.min(...own);
+  let high = Math.max(...own);
+  let x = mean(own);
   for (let round = 0; round < 60 && high > low; round++) {
-    let [excess, density] = [-p * means.length, 0];
+    let excess = -p * means.length;
+    let density = 0;
     for (let i = 0; i < means.length; i++) {
       const distance = (x - means[i]) / sds[i];
       excess += sds[i] > 0 ? normalCdf(distance) : Number(x >= means[i]);

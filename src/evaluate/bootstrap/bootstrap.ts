@@ -125,7 +125,8 @@ async function componentsOf(
 export function bootstrap(model: Model, options: BootstrapOptions = {}): Promise<BootstrapResult> {
   return run(model, options, async (context) => {
     const { structure } = model;
-    const [resampling, level] = [resamplingOf(model, options), levelOf(options)];
+    const resampling = resamplingOf(model, options);
+    const level = levelOf(options);
     const count = refitCount('replicates', options.replicates ?? usualCount(model));
     const coordinates = freeCoordinates(model, options.fix);
     const quantities = quantitiesOf(structure, coordinates, options.derive);

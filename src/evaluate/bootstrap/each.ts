@@ -128,7 +128,8 @@ async function fitTogether(
     }));
   });
   // Every column is finished in f64, so no sample needs checking.
-  const [given, starts] = [fromRows(climbs.map(({ series }) => series)), fromRows(climbs.map(({ state }) => state))];
+  const given = fromRows(climbs.map(({ series }) => series));
+  const starts = fromRows(climbs.map(({ state }) => state));
   const refits = await refitter.run({ source: { given }, starts, count: climbs.length, stage: 'climbs', checks: 0 });
   const peaks = members.map((): Float64Array[] => []);
   for (const [i, { member }] of climbs.entries())

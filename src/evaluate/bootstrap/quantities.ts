@@ -29,7 +29,8 @@ export function quantitiesOf(
   );
   const derived = readDerived(structure, derive).map(([name, expr]): Quantity => {
     if (names.includes(name)) throw new InputError(`"${name}" in derive is a parameter already. Choose another name.`);
-    const [run, out] = [compile([expr], [names]), new Float64Array(1)];
+    const run = compile([expr], [names]);
+    const out = new Float64Array(1);
     const at = (theta: Float64Array): number => run(out, theta)[0];
     return { name, at, of: (refits) => tabulate(refits.table.rows, (i) => at(refits.theta(i))) };
   });

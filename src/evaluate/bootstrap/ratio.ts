@@ -158,7 +158,8 @@ export function lrTest(model: Model, options: LrTestOptions = {}): Promise<LrTes
   return run(model, options, async (context) => {
     const coordinates = freeCoordinates(model, options.fix);
     const smaller = nullOf(model, coordinates, options);
-    const [resampling, level] = [resamplingOf(model, options), levelOf(options)];
+    const resampling = resamplingOf(model, options);
+    const level = levelOf(options);
     const count = refitCount('replicates', options.replicates ?? 1000);
     const fits = await fitsOf(model, coordinates, smaller, options, context);
     const thetas = fits.map(({ theta }) => theta);
@@ -190,11 +191,9 @@ export function lrTest(model: Model, options: LrTestOptions = {}): Promise<LrTes
     }
     const statistic = Math.max(2 * (fits[1].loglik - fits[0].loglik), 0);
     const samples = statistics.filter(Number.isFinite).map((value) => Math.max(value, 0));
-    const [p, sorted, df] = [
-      pValueOf(statistic, statistics),
-      samples.toSorted(),
-      coordinates.size - smaller.coordinates.size,
-    ];
+    const p = pValueOf(statistic, statistics);
+    const sorted = samples.toSorted();
+    const df = coordinates.size - smaller.coordinates.size;
     return {
       null: { params: byName(smaller.model.structure, thetas[0]), loglik: fits[0].loglik },
       alternative: { params: byName(model.structure, thetas[1]), loglik: fits[1].loglik },

@@ -130,7 +130,8 @@ function performanceOf(
       missing: errors.length - present(errors).length,
     };
   };
-  const [centre, sd] = [average(values), rootOf(covarianceOf(values, values))];
+  const centre = average(values);
+  const sd = rootOf(covarianceOf(values, values));
   const rmse = rootOf(average(values.map((value) => (value - truth) ** 2)));
   const z = bandWidth(level);
   return {
@@ -182,7 +183,8 @@ async function conduct(
   options: StudyOptions,
   context: Context,
 ): Promise<Omit<StudyResult, keyof Result>> {
-  const [resampling, level] = [resamplingOf(model, options), levelOf(options)];
+  const resampling = resamplingOf(model, options);
+  const level = levelOf(options);
   const datasets = refitCount('data sets', options.datasets ?? usualCount(model));
   const replicates = options.replicates === undefined ? 0 : refitCount('replicates', options.replicates);
   const coordinates = freeCoordinates(model, options.fix);

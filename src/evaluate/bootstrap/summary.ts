@@ -34,8 +34,11 @@ export const rootOf = ({ value, mcse }: Measured): Measured => ({
 });
 
 export function covarianceOf(x: Float64Array, y: Float64Array): Measured {
-  const [n, xMean, yMean] = [x.length, mean(x), mean(y)];
-  let [sum, squares] = [0, 0];
+  const n = x.length;
+  const xMean = mean(x);
+  const yMean = mean(y);
+  let sum = 0;
+  let squares = 0;
   for (let i = 0; i < n; i++) {
     const product = (x[i] - xMean) * (y[i] - yMean);
     sum += product;
@@ -59,9 +62,11 @@ function sortedAtEnds(values: Float64Array, share: number): Float64Array {
   const n = values.length;
   if (n < 4 * PILOT || share > 0.2) return values.toSorted();
   const pilot = values.slice(0, PILOT).sort();
-  const [low, high] = [quantile(pilot, 1.5 * share + 0.005), quantile(pilot, 0.995 - 1.5 * share)];
+  const low = quantile(pilot, 1.5 * share + 0.005);
+  const high = quantile(pilot, 0.995 - 1.5 * share);
   const arranged = new Float64Array(n);
-  let [below, above] = [0, n];
+  let below = 0;
+  let above = n;
   for (let i = 0; i < n; i++) {
     if (values[i] <= low) arranged[below++] = values[i];
     else if (values[i] >= high) arranged[--above] = values[i];
@@ -75,7 +80,8 @@ function sortedAtEnds(values: Float64Array, share: number): Float64Array {
 
 /** The outermost thousandths of the values must be in order. */
 export function histogramOf(sorted: Float64Array): Summary['histogram'] {
-  const [from, to] = [quantile(sorted, 0.001), quantile(sorted, 0.999)];
+  const from = quantile(sorted, 0.001);
+  const to = quantile(sorted, 0.999);
   const bins = to > from ? Math.min(Math.ceil(2 * Math.cbrt(sorted.length)), 60) : 1;
   const counts = new Array<number>(bins).fill(0);
   for (let i = 0; i < sorted.length; i++) {
@@ -87,7 +93,8 @@ export function histogramOf(sorted: Float64Array): Summary['histogram'] {
 export function summarise(values: Float64Array, estimate: number, level: number): Summary {
   const tail = (1 - level) / 2;
   const sorted = sortedAtEnds(values, Math.max(tail + Math.sqrt(tail / values.length), 0.001));
-  const [centre, sd] = [average(values), rootOf(covarianceOf(values, values))];
+  const centre = average(values);
+  const sd = rootOf(covarianceOf(values, values));
   const [lower, upper] = [tail, 1 - tail].map((p) => percentile(sorted, p));
   return {
     estimate,

@@ -75,7 +75,8 @@ async function gaussianTrials(design: Design, context: Context): Promise<{ trial
     context,
   );
   const nulls = await fitAll(rivals.smaller, smaller.theta);
-  const [above, below] = [fits.loglik, nulls.loglik];
+  const above = fits.loglik;
+  const below = nulls.loglik;
   const test: Trials['test'] = async (i, inner) => {
     const statistic = Math.max(2 * (above[i] - below[i]), 0);
     const { statistics, refits } = await rivals.replicate(

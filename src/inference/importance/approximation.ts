@@ -46,7 +46,8 @@ export function integrate(
   visit: (t: number, means: Float64Array, root: Float64Array | undefined) => void,
 ): void {
   const { k } = factor;
-  const [evaluate, L] = [factor.evaluator(quantities), new Float64Array(k * k)];
+  const evaluate = factor.evaluator(quantities);
+  const L = new Float64Array(k * k);
   for (const t of factor.seen) {
     const regular = rootInto(L, covariance, t * k * k, k);
     visit(t, evaluate(t, mean, L), regular ? L : undefined);
@@ -57,7 +58,8 @@ export function integrate(
 function refit(factor: Factor, mean: Float64Array, covariance: Float64Array, old: Quadratic): [Quadratic, number] {
   const { k } = factor;
   const quadratic = emptyQuadratic(factor, mean);
-  const [B, turned] = [new Float64Array(k * k), new Float64Array(k * k)];
+  const B = new Float64Array(k * k);
+  const turned = new Float64Array(k * k);
   let expected = 0;
   integrate(factor, 'slopes', mean, covariance, (t, means, L) => {
     const from = t * k * k;

@@ -100,7 +100,8 @@ export class Controls {
   ): { cubic: Expr; quartic: Expr; quarticMean: number } {
     const { target, proposal } = this.approximation;
     const covariances = this.every ? signalCovariances(target, proposal, this.every) : this.approximation.covariances;
-    const [sums, constants]: Expr[][] = [[ZERO, ZERO], []];
+    const sums: Expr[] = [ZERO, ZERO];
+    const constants: Expr[] = [];
     target.factors.forEach(({ k, y }, f) => {
       const size = (indices: readonly number[]): number => indices.reduce((product, i) => product * units[f][i], 1);
       const entries = range(k * k).map((e) =>
@@ -137,10 +138,12 @@ export class Controls {
   cubicMeanSquare(): number {
     const { target, proposal } = this.approximation;
     const { system, R, factors } = target;
-    const [m, r] = [R.rows, R.cols];
+    const m = R.rows;
+    const r = R.cols;
     const cube = Math.max(m, ...factors.map(({ k }) => k)) ** 3;
     const [carried, both, out, spare] = range(4).map(() => new Float64Array(cube));
-    const [A, T] = [new Float64Array(m * m), new Float64Array(m * m)];
+    const A = new Float64Array(m * m);
+    const T = new Float64Array(m * m);
     const parts = factors.map(({ k, form }, f) => {
       const sets = multisets(k, 3).map(String);
       const sources = range(k ** 3).map(

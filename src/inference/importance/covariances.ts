@@ -12,11 +12,14 @@ export function eachCovariance(
   visit: (t: number, P: Float64Array) => void,
   every = n,
 ): void {
-  const [m, r] = [R.rows, R.cols];
+  const m = R.rows;
+  const r = R.cols;
   const width = m + 1 + r;
   const propagate = sandwicher(system.T);
-  let [P, next] = [gram(start).data, new Float64Array(m * m) as Float64Array];
-  const [J, own] = [new Float64Array(r * m), new Float64Array(r * r)];
+  let P = gram(start).data;
+  let next = new Float64Array(m * m) as Float64Array;
+  const J = new Float64Array(r * m);
+  const own = new Float64Array(r * r);
   for (let t = 0; t < n; t++) {
     if (t > 0 && t % every === 0) P.fill(0);
     visit(t, P);

@@ -33,7 +33,8 @@ export function drawData({ target, proposal }: Approximation, stream: Stream): D
       parameters.map(({ name }) => name),
       [...columns.keys()],
     ]);
-    const [data, out] = [[...columns.values()], new Float64Array(args.length)];
+    const data = [...columns.values()];
+    const out = new Float64Array(args.length);
     const argsAt = (t: number): Float64Array =>
       run(
         out,

@@ -10,7 +10,8 @@ function blockMeans(walk: Walk, { kept, stride }: Walked, count: number, island:
   return Array.from({ length: blocksOf(walk) }, (_, block) =>
     new Float64Array(count / island).map((__, k) => {
       const from = block * walk.kept * stride + k * island;
-      let [top, total] = [-Infinity, 0];
+      let top = -Infinity;
+      let total = 0;
       for (let at = from; at < from + island; at++) top = Math.max(top, kept[at], kept[at + stride]);
       for (let at = from; at < from + island; at++)
         total += Math.exp(kept[at] - top) + Math.exp(kept[at + stride] - top);
@@ -25,7 +26,8 @@ function blockMeans(walk: Walk, { kept, stride }: Walked, count: number, island:
  */
 export function smoothingWeights(walk: Walk, walked: Walked, count: number, offset: number): Float32Array {
   const { kept, ancestors, stride } = walked;
-  const [island, last] = [walk.resampling?.island ?? 1, blocksOf(walk) - 1];
+  const island = walk.resampling?.island ?? 1;
+  const last = blocksOf(walk) - 1;
   const means = blockMeans(walk, walked, last > 0 ? count : 0, island).slice(0, last);
   const weights = new Float32Array((last + 1) * 2 * stride);
   for (let item = 0; item < count; item++) {
@@ -103,7 +105,8 @@ function* replay({ plan, count }: Job<ReplayPlan>): Generator<Sink, Replayed, Wa
     typeof offset === 'number'
       ? smoothingWeights(walk, walked, count, offset)
       : filteringWeights(walk, walked, count, offset, past);
-  const [blocks, grains] = [typeof offset === 'number' ? 1 : walk.steps, Math.ceil(stride / GRAIN)];
+  const blocks = typeof offset === 'number' ? 1 : walk.steps;
+  const grains = Math.ceil(stride / GRAIN);
   const powers = new Float64Array(2 * blocks * grains);
   for (let k = 0; k < blocks * 2 * stride; k++) {
     const at = 2 * (Math.floor(k / (2 * stride)) * grains + Math.floor((k % stride) / GRAIN));

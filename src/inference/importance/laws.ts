@@ -17,11 +17,9 @@ export function lawOf({ law, name }: Density, purpose: string): Law {
 /** Gives the function that draws from a law with these arguments. */
 export function drawerOn(stream: Stream): (kind: Law['kind'], args: ArrayLike<number>) => number {
   const source = (): number => stream.uniform();
-  const [gamma, poisson, binomial] = [
-    randomGamma.source(source),
-    randomPoisson.source(source),
-    randomBinomial.source(source),
-  ];
+  const gamma = randomGamma.source(source);
+  const poisson = randomPoisson.source(source);
+  const binomial = randomBinomial.source(source);
   const draw: Record<Law['kind'], (a: number, b: number, c: number) => number> = {
     normal: (mean, sd) => mean + sd * stream.normal(),
     student: (mean, sd, df) => mean + sd * stream.normal() * Math.sqrt((df - 2) / gamma(df / 2, 2)()),

@@ -165,8 +165,10 @@ function transitionOf(
   builder: WalkBuilder,
   { target, proposal }: Approximation,
 ): (x: readonly Expr[], sign: number) => Expr[] {
-  const [m, r] = [target.R.rows, target.R.cols];
-  const [T, R] = [linearMap(builder, target.system.T), linearMap(builder, target.R)];
+  const m = target.R.rows;
+  const r = target.R.cols;
+  const T = linearMap(builder, target.system.T);
+  const R = linearMap(builder, target.R);
   const width = m + 1 + r;
   const normals = range(r).map(() => builder.normal());
   const rows = range(r).map((s) =>

@@ -18,7 +18,8 @@ export function warnOfTail(paretoK: number, context: Context): void {
 export function paretoShape(logWeights: Float64Array): number {
   const sorted = logWeights.toSorted();
   const count = Math.floor(Math.min(sorted.length / 5, 3 * Math.sqrt(sorted.length)));
-  const [threshold, top] = [sorted[sorted.length - count - 1], sorted[sorted.length - 1]];
+  const threshold = sorted[sorted.length - count - 1];
+  const top = sorted[sorted.length - 1];
   // Where no weight is even four times the median, a shape would describe only the bumps of a narrow distribution.
   if (count < 5 || !(top - sorted[sorted.length >> 1] > Math.log(4) && top > threshold)) return 0;
   const excess = sorted.subarray(-count).map((logWeight) => Math.exp(logWeight - top) - Math.exp(threshold - top));

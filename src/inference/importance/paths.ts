@@ -63,7 +63,8 @@ export async function* posteriorPaths(
   let total = 0;
   for await (const [, weighted] of members({ kind: 'none' })) for (const [, weight] of weighted) total += weight;
   const start = new Stream(context.seed, TRIAL_ITEMS, 1).uniform();
-  let [first, passed] = [0, 0];
+  let first = 0;
+  let passed = 0;
   for await (const [walked, weighted] of members({ kind: 'paths', from })) {
     const lines: number[][] = [];
     for (const [member, weight] of weighted) {
@@ -75,10 +76,8 @@ export async function* posteriorPaths(
     const values = centres.map((centre, q) => {
       const own = new Float64Array((walk.steps - from) * lines.length);
       for (let t = from; t < walk.steps; t++) {
-        const [row, block] = [
-          2 * ((t - from) * centres.length + q) * walked.stride,
-          Math.floor(t / (walk.resampling?.every ?? Infinity)),
-        ];
+        const row = 2 * ((t - from) * centres.length + q) * walked.stride;
+        const block = Math.floor(t / (walk.resampling?.every ?? Infinity));
         for (let i = 0; i < lines.length; i++)
           own[(t - from) * lines.length + i] =
             centre[t] + scales[q][t] * (walked.paths as Floats)[row + lines[i][block]];

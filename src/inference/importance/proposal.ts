@@ -98,11 +98,13 @@ function backward(
   tape: Float64Array,
 ): [Dense, Float64Array, number] | undefined {
   const { n, Rt, Tt, system } = target;
-  const [r, m] = [Rt.rows, Rt.cols];
+  const r = Rt.rows;
+  const m = Rt.cols;
   const width = m + 1 + r;
   const propagate = sandwicher(Tt);
   let [Omega, spareOmega, omega, spare] = [m * m, m * m, m, m].map((length) => new Float64Array(length));
-  const [L, Y] = [new Float64Array(r * r), new Float64Array(r * width)];
+  const L = new Float64Array(r * r);
+  const Y = new Float64Array(r * width);
   let logRoot = 0;
   for (let t = n - 1; t > 0; t--) {
     observe(target, quadratics, t, Omega, omega);
@@ -136,7 +138,8 @@ function backward(
     at(Tt, t - 1);
     propagate(Omega, spareOmega);
     multiply(Tt, omega, 1, spare);
-    const [oldOmega, old] = [Omega, omega];
+    const oldOmega = Omega;
+    const old = omega;
     Omega = spareOmega;
     omega = spare;
     spareOmega = oldOmega;
@@ -149,7 +152,8 @@ function backward(
 /** The path from u on, in which each shock is its mean on the tape. With no tape, that is zero. */
 export function follow(target: Target, u: Float64Array, tape?: Float64Array): Path & { states: Float64Array } {
   const { n, R, S, proper, system, factors } = target;
-  const [m, r] = [R.rows, R.cols];
+  const m = R.rows;
+  const r = R.cols;
   const width = m + 1 + r;
   const states = new Float64Array(n * m);
   const shocks = new Float64Array(proper + (n - 1) * r);
@@ -187,7 +191,8 @@ export function proposalFrom(target: Target, quadratics: readonly Quadratic[]): 
   const carried = backward(target, quadratics, tape);
   if (!carried) return {};
   const [Omega, omega, logRoot] = carried;
-  const [St, size] = [transpose(S), S.cols];
+  const St = transpose(S);
+  const size = S.cols;
   const L = sandwich(St, Omega).data;
   for (let j = 0; j < proper; j++) L[j * size + j] += 1;
   const column = factorInPlace(L, size);

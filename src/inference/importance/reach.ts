@@ -18,15 +18,19 @@ const CLASSES = 32;
  * to have one as large at any time.
  */
 export function unreached({ target, proposal, covariances }: Approximation, draws: number): number {
-  const [chances, masses] = [new Float64Array(CLASSES), new Float64Array(CLASSES)];
+  const chances = new Float64Array(CLASSES);
+  const masses = new Float64Array(CLASSES);
   target.factors.forEach((factor, f) => {
     const { k, seen } = factor;
-    const [mean, V, evaluate] = [proposal.signals[f], covariances[f], factor.evaluator('value')];
+    const mean = proposal.signals[f];
+    const V = covariances[f];
+    const evaluate = factor.evaluator('value');
     const { g, C } = recentred(factor, proposal.quadratics[f], mean);
     const point = mean.slice();
     for (const t of k > 0 ? seen : []) {
       const along = (i: number): number => V[t * k * k + i] / Math.sqrt(V[t * k * k]);
-      let [slope, bend] = [0, 0];
+      let slope = 0;
+      let bend = 0;
       for (let i = 0; i < k; i++) {
         slope += g[t * k + i] * along(i);
         for (let j = 0; j < k; j++) bend += along(i) * C[(t * k + i) * k + j] * along(j);
@@ -46,7 +50,8 @@ export function unreached({ target, proposal, covariances }: Approximation, draw
       }
     }
   });
-  let [chance, missed] = [0, 0];
+  let chance = 0;
+  let missed = 0;
   for (let size = CLASSES - 1; size > 0; size--) {
     chance += chances[size];
     missed += masses[size] * Math.exp(-draws * chance);

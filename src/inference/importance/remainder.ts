@@ -100,7 +100,8 @@ class Expander {
   private softplusRest(x: Expansion, terms: number | undefined): Expr {
     const side = select(call('less', 0, x.at), -1, 1);
     const p = call('logistic', mul(side, x.at));
-    const [change, beyond] = [this.change(x, side), this.beyondTangent(x, terms, side)];
+    const change = this.change(x, side);
+    const beyond = this.beyondTangent(x, terms, side);
     const u = mul(p, add(change, beyond));
     return select(
       call('less', u, 1),

@@ -55,7 +55,9 @@ export class Tally {
     const { shifts } = this;
     const u = new Float64Array(4);
     for (let base = 0; base < count; base += island) {
-      let [weight, cubic, quartic] = [1, 0, 0];
+      let weight = 1;
+      let cubic = 0;
+      let quartic = 0;
       for (let block = 0; block < shifts.length; block++) {
         let total = 0;
         for (let at = block * size + base; at < block * size + base + island; at++) {

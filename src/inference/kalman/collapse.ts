@@ -95,7 +95,8 @@ export class Collapse implements Scalars {
   private divide(): void {
     const { Z, seen, variances, count } = this.observations;
     const precision = this.residuals;
-    let [logs, informative] = [0, 0];
+    let logs = 0;
+    let informative = 0;
     for (let k = 0; k < count; k++) {
       let size = 0;
       for (let e = Z.start[seen[k]]; e < Z.start[seen[k] + 1]; e++) size += Z.values[e] ** 2;
@@ -126,7 +127,8 @@ export class Collapse implements Scalars {
     rest.count = pooled.length - this.rank;
     this.count = 0;
     for (const k of apart) {
-      const [from, to] = [Z.start[seen[k]], Z.start[seen[k] + 1]];
+      const from = Z.start[seen[k]];
+      const to = Z.start[seen[k] + 1];
       this.append(Z.col.subarray(from, to), Z.values.subarray(from, to), variances[k]);
     }
     for (let j = 0; j < this.rank; j++)

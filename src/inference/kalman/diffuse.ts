@@ -179,7 +179,8 @@ export class DiffuseStart {
 
   /** `whitened` for the slope of each element of W α. Its share is added to `mean`, which becomes NaN if it is open. */
   slopes(W: Sparse, mean: Float64Array): (Float64Array | undefined)[] {
-    const [u, g] = [this.rotated, new Float64Array(this.w.length)];
+    const u = this.rotated;
+    const g = new Float64Array(this.w.length);
     return Array.from(mean, (_, i) => {
       this.rowTimes(W, i, this.A.data, g.length, g);
       const x = this.whitened(g);
@@ -209,7 +210,8 @@ export class DiffuseStart {
     if (!this.proper || (!last && this.wait-- > 0)) return undefined;
     // Back substitution, for U⁻¹ and for U⁻¹ u.
     const { mean, root } = this.posterior;
-    const [U, X] = [this.U.data, root.data.fill(0)];
+    const U = this.U.data;
+    const X = root.data.fill(0);
     for (let i = q - 1; i >= 0; i--) {
       const from = i * (q + 1);
       X[i * q + i] = 1;

@@ -65,7 +65,8 @@ export class ErrorSmoother {
     const { Z, rows, count } = this.filter.scalars;
     this.diagonal[k] = D;
     for (let j = 0; W && j < W.rows; j++) {
-      const [row, WK] = [rowOf(WP, j), rowDot(W, j, K)];
+      const row = rowOf(WP, j);
+      const WK = rowDot(W, j, K);
       this.Y.data[k * W.rows + j] = WK - dot(row, NK);
       for (let i = 0; i < row.length; i++) row[i] += F * WK * K[i];
     }
@@ -82,7 +83,8 @@ export class ErrorSmoother {
   /** u and D with a place for every series, and zeros for those not seen. It needs all of D. */
   bySeries(): { u: Float64Array; D: Dense } {
     const { seen, count } = this.observations;
-    const [u, D] = [new Float64Array(seen.length), zeros(seen.length)];
+    const u = new Float64Array(seen.length);
+    const D = zeros(seen.length);
     for (let k = 0; k < count; k++) {
       u[seen[k]] = this.u[k];
       for (let l = 0; l < count; l++) D.data[seen[k] * D.cols + seen[l]] = (this.D as Dense).data[k * count + l];

@@ -159,7 +159,8 @@ export class Filter {
 
   /** Whether the model leaves no doubt about a scalar. It must then be what the model says. */
   private isDetermined(Z: Sparse, row: number, value: number, noise: number): boolean {
-    let [spread, size] = [Math.abs(noise), Math.abs(value)];
+    let spread = Math.abs(noise);
+    let size = Math.abs(value);
     for (let e = Z.start[row]; e < Z.start[row + 1]; e++) {
       spread += Z.values[e] ** 2 * Math.abs(this.prior[Z.col[e]]);
       size += Math.abs(Z.values[e] * this.a[Z.col[e]]);
@@ -249,7 +250,8 @@ export class Filter {
   /** The moments of W α given all so far. What the diffuse start still leaves open has mean NaN and variance ∞. */
   moments(W: Sparse): Moments {
     const { diffuse, a } = this;
-    const [k, m] = [W.rows, a.length];
+    const k = W.rows;
+    const m = a.length;
     const mean = multiply(W, a, 1, new Float64Array(k));
     const WP = multiply(W, this.P, m, new Float64Array(k * m));
     const covariance = zeros(k);

@@ -12,7 +12,8 @@ export function forecastMarginals(system: System, y: Dense, first: number): Marg
   const filter = accurateFilter(system, { ...y, rows: first });
   // The square-root form stops short of its last transition.
   if (filter.t < first) filter.advance();
-  const [mean, variance] = [zeros(y.rows - first, y.cols), zeros(y.rows - first, y.cols)];
+  const mean = zeros(y.rows - first, y.cols);
+  const variance = zeros(y.rows - first, y.cols);
   for (let t = first; t < y.rows; t++) {
     const signal = filter.marginals(at(Z, t));
     for (let i = 0; i < y.cols; i++) {

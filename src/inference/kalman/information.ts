@@ -33,7 +33,8 @@ export class Information {
       if (row[k] === 0) continue;
       const own = rowOf(this.array, k);
       const length = Math.hypot(own[k], row[k]);
-      const [cos, sin] = [own[k] / length, row[k] / length];
+      const cos = own[k] / length;
+      const sin = row[k] / length;
       for (let j = 0; j <= width; j = j === k ? width : j + 1) {
         const above = own[j];
         own[j] = cos * above + sin * row[j];

@@ -12,7 +12,8 @@ import { traceOf } from './trace.ts';
 /** The moments of each series at each time. A value that was seen is itself, with no variance. */
 export function interpolated(system: System, y: Dense): Marginals {
   const p = y.cols;
-  const [mean, variance] = [{ ...y, data: y.data.slice() }, zeros(y.rows, p)];
+  const mean = { ...y, data: y.data.slice() };
+  const variance = zeros(y.rows, p);
   const smoother = new Smoother(traceOf(system, y, system.Z), { errorsWithState: true });
   let signal: { mean: Float64Array; covariance: Dense };
   smoother.run({

@@ -24,7 +24,8 @@ export function filteredMarginals(
   w: Sparse,
   given: 'past' | 'present',
 ): Marginals & { readonly filter: Filter | RootFilter } {
-  const [mean, variance] = [zeros(y.rows, W.rows), zeros(y.rows, W.rows)];
+  const mean = zeros(y.rows, W.rows);
+  const variance = zeros(y.rows, W.rows);
   const keep = (filter: Filter | RootFilter, t: number): void => {
     const found = filter.marginals(at(W, t));
     addTo(at(w, t), found.mean);
@@ -63,7 +64,8 @@ export function smoothedMarginals(system: System, y: Dense, W: Sparse = system.W
 
 function bySmoother(system: System, y: Dense, W: Sparse, w?: Sparse): Marginals | undefined {
   const offsets = W === system.W ? system.w : w;
-  const [mean, variance] = [zeros(y.rows, W.rows), zeros(y.rows, W.rows)];
+  const mean = zeros(y.rows, W.rows);
+  const variance = zeros(y.rows, W.rows);
   const trace = traceOf(system, y, W, { strict: true });
   const smoother = new Smoother(trace);
   smoother.run({

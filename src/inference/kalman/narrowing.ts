@@ -53,7 +53,9 @@ export class Narrowing {
     for (let e = 0; e < work.length; e++) work[e] = X[e];
     this.findUnused();
     for (let k = 0; k < unused.length; k++) {
-      const [direction, to, at] = [unused[k], m + k, k * changeLength(width)];
+      const direction = unused[k];
+      const to = m + k;
+      const at = k * changeLength(width);
       const length = 1 + Math.abs(direction[to]);
       direction[to] = direction[to] < 0 ? -length : length;
       for (let j = 0; j < width; j++) {

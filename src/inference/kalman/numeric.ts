@@ -44,7 +44,8 @@ function timesTransposed(A: Sparse, B: Sparse): Sparse {
   const sums = new Map<number, Path>();
   for (const a of cellsOf(A)) {
     for (const b of columns[a.col]) {
-      const [place, term] = [a.row * B.rows + b.row, combined(a.value, b.value, (x, y) => x * y)];
+      const place = a.row * B.rows + b.row;
+      const term = combined(a.value, b.value, (x, y) => x * y);
       sums.set(
         place,
         combined(sums.get(place) ?? 0, term, (x, y) => x + y),
@@ -63,7 +64,8 @@ function checkShape(name: string, { rows, cols }: Pick<Dense, 'rows' | 'cols'>, 
 /** The system with these matrices. Covariances are taken on trust, since H may be indefinite. */
 export function systemOf(given: Matrices): System {
   const [T, Q, Z] = [given.T, given.Q, given.Z].map((A) => sparseOf(A));
-  const [m, p] = [T.rows, Z.rows];
+  const m = T.rows;
+  const p = Z.rows;
   const W = given.W ? sparseOf(given.W) : sparse(0, m, []);
   const shaped = (name: 'd' | 'c' | 'H' | 'w', rows: number, cols: number): Sparse => {
     const A = given[name] ? sparseOf(given[name], name !== 'H') : sparse(rows, cols, []);
@@ -71,7 +73,8 @@ export function systemOf(given: Matrices): System {
     return A;
   };
   const R = given.R ? sparseOf(given.R) : selection(range(m), m);
-  const [a1, P1] = [Float64Array.from(given.a1 ?? new Float64Array(m)), given.P1 ?? zeros(m)];
+  const a1 = Float64Array.from(given.a1 ?? new Float64Array(m));
+  const P1 = given.P1 ?? zeros(m);
   checkShape('T', T, [m, m]);
   checkShape('R', R, [m, R.cols]);
   checkShape('Q', Q, [R.cols, R.cols]);

@@ -35,7 +35,8 @@ export function shockRoots({ Q }: System): (t: number) => Dense {
     // After the last time Q may have gaps.
     return (t) => (at(Q, t).values.some(Number.isNaN) ? dense(Q.rows, Q.rows, () => Number.NaN) : full(t));
   }
-  const [factor, all] = [full(0), range(Q.rows)];
+  const factor = full(0);
+  const all = range(Q.rows);
   const live = all.filter((j) => factor.data[j * (Q.rows + 1)] > 0);
   const narrow = submatrix(factor, all, live);
   return () => narrow;
@@ -174,7 +175,8 @@ export class RootFilter {
   advance(): boolean {
     const { T, R, d } = this.system;
     const { a, S, t, width, loadings, narrowing, diffuse } = this;
-    const [m, r] = [loadings.rows, loadings.cols];
+    const m = loadings.rows;
+    const r = loadings.cols;
     this.a = multiply(at(T, t), a, 1, this.spareMean);
     addTo(at(d, t), this.a);
     this.S = multiply(T, S, width, this.spareRoot);

@@ -42,7 +42,9 @@ export class RootSmoother {
   ) {
     const filter = new RootFilter(system);
     const { width } = filter;
-    const [n, m, k] = [y.rows, system.states.length, W.rows];
+    const n = y.rows;
+    const m = system.states.length;
+    const k = W.rows;
     this.filter = filter;
     this.narrowing = new Narrowing(m, width - m);
     this.reflections = this.narrowing.changes;
@@ -95,7 +97,8 @@ export class RootSmoother {
 
   private undo(from: number): void {
     const { along, changes } = this;
-    const [C, width] = [this.coordinates.loadings.data, along.length];
+    const C = this.coordinates.loadings.data;
+    const width = along.length;
     changeBack(this.coordinates.mean, changes, from, 1);
     along.fill(0);
     for (let i = 0; i < width; i++) {

@@ -29,7 +29,8 @@ export class SignalSampler {
     this.R = new Float64Array(trace.scalars * m);
     this.Tt = transposed(T);
     const propagate = sandwicher(this.Tt);
-    let [N, spare] = [zeros(m), zeros(m)];
+    let N = zeros(m);
+    let spare = zeros(m);
     let logPeak = 0;
     this.backward(
       (index, k) => {
@@ -81,7 +82,8 @@ export class SignalSampler {
     const { Z, H } = filter.system;
     const m = Tt.rows;
     const result = new Float64Array(normals.length);
-    let [r, spare] = [new Float64Array(m), new Float64Array(m)];
+    let r = new Float64Array(m);
+    let spare = new Float64Array(m);
     this.backward(
       (index, k) => {
         const w = B[index] * normals[index];

@@ -64,7 +64,8 @@ export class Smoother {
     options: SmootherOptions = {},
   ) {
     const { system } = trace.filter;
-    const [m, k] = [system.states.length, trace.W.rows];
+    const m = system.states.length;
+    const k = trace.W.rows;
     const [r, rBack, K, NK, N, NBack, scratch] = carve(m, m, m, m, m * m, m * m, k * m);
     this.variances = options.variances ?? true;
     [this.r, this.K, this.NK] = [r, K, NK];

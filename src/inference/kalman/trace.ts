@@ -37,7 +37,9 @@ export function traceOf(
   options?: FilterOptions,
 ): Trace {
   const filter = new Filter(system, { collapse: true, ...options });
-  const [n, m, k] = [y.rows, system.states.length, W.rows];
+  const n = y.rows;
+  const m = system.states.length;
+  const k = W.rows;
   const room = n * (filter.collapse ? Math.min(m + 1, y.cols) : y.cols);
   let [v, F, K, Wa, WP, mean, product] = carve(room, room, room * m, n * k, n * k * m, k, k * m);
   const w: Float64Array[] = [];

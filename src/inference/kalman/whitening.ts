@@ -45,7 +45,9 @@ export const seriesSizes = (Z: Sparse, H: Sparse, states: Float64Array): Float64
 
 /** At each turn, the series whose noise, given that of the earlier ones, is the largest share of its size. */
 function noisiestFirst(H: Dense, series: readonly number[], sizes: Float64Array): number[] {
-  const [rest, left, order] = [H.data.slice(), new Set(series), [] as number[]];
+  const rest = H.data.slice();
+  const left = new Set(series);
+  const order = [] as number[];
   const share = (i: number): number => Math.abs(rest[i * (H.cols + 1)]) / sizes[i] || 0;
   while (left.size > 0) {
     const next = [...left].reduce((best, i) => (share(i) > share(best) ? i : best));

@@ -52,10 +52,12 @@ export class Distribution {
   /** The draw with `rank` others below it. Those between two edges count as evenly spread. */
   private ranked(rank: number): number {
     const { edges, cells } = this.counted();
-    let [cell, rest] = [0, rank];
+    let cell = 0;
+    let rest = rank;
     while (rest >= cells[cell] && cell < cells.length - 1) rest -= cells[cell++];
     if (cell % 2 === 1) return edges[cell >> 1];
-    const [low, high] = [edges[cell / 2 - 1] ?? this.least, edges[cell / 2] ?? this.most];
+    const low = edges[cell / 2 - 1] ?? this.least;
+    const high = edges[cell / 2] ?? this.most;
     return low + ((high - low) * (rest + 0.5)) / cells[cell];
   }
 

@@ -19,7 +19,8 @@ export function startingAt(system: System, values: Readonly<Record<string, numbe
     const i = names.indexOf(name);
     if (i < 0) throw unknownName('state', name, names);
     if (!Number.isFinite(value)) throw new InputError(`The start of "${name}" must be a number, not ${value}.`);
-    const [before, link] = [P1, columnOf(P1, i)];
+    const before = P1;
+    const link = columnOf(P1, i);
     const gain = link.map((x) => (link[i] > 0 ? x / link[i] : 0));
     a1 = addScaled(a1, value - a1[i], gain).with(i, value);
     P1 = dense(names.length, names.length, (j, k) =>
@@ -60,7 +61,8 @@ export function disturbedBy(system: System, { structure, series, y }: Model, tab
   const frame = frameOf(table);
   const [shocks, noises] = range(2).map(() => new Map<number, Float64Array>());
   for (const name of frame.names.filter((one) => !frame.timeColumns.includes(one))) {
-    const [shock, noise] = [structure.shocks.indexOf(name), series.indexOf(name)];
+    const shock = structure.shocks.indexOf(name);
+    const noise = series.indexOf(name);
     if (shock < 0 && noise < 0) throw unknownName('shock or series', name, [...structure.shocks, ...series]);
     const values = frame.column(name);
     if (values.length !== y.rows || values.some(Number.isNaN)) {

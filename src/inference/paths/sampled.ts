@@ -36,7 +36,8 @@ function seriesDrawer(
   const own = densities[i].signals;
   const run = compile(args, [own.map((_, k) => signal(k)), parameters.map(({ name }) => name), [...columns.keys()]]);
   const rows = range(to - from).map((t) => Array.from(columns.values(), (column) => column[from + t]));
-  const [now, out] = [new Float64Array(own.length), new Float64Array(args.length)];
+  const now = new Float64Array(own.length);
+  const out = new Float64Array(args.length);
   return ({ first, count, values }) => {
     const series = new Float64Array(rows.length * count);
     for (let item = 0; item < count; item++) {

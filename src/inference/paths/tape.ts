@@ -105,7 +105,9 @@ export async function tapeOf(system: System, y: Dense, wanted: Wanted, pause: ()
   const full = series.length > 0 && cellsOf(H).some(({ row, col }) => row !== col);
   const involved = full ? range(Z.rows) : series;
   const smoother = new RootSmoother(system, y, stacked(W, rowsOf(Z, involved)));
-  const [steps, states, { width }] = [to - from, system.states.length, smoother.filter];
+  const steps = to - from;
+  const states = system.states.length;
+  const { width } = smoother.filter;
   const column = (): Float64Array => new Float64Array(steps);
   const reflections = range(width - states).map(() => range(width).map(column));
   const tracks = range(W.rows + series.length + shocks.length).map(

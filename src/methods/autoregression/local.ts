@@ -74,7 +74,8 @@ export async function localAutoregression(
     const stretches: Stretch[] = [];
     const decisions: LocalAutoregressionResult['decisions'] = [];
     for (const cases of blocksOf(lags, size)) {
-      const [first, last] = [cases[0], cases[cases.length - 1]];
+      const first = cases[0];
+      const last = cases[cases.length - 1];
       const next = stretchOf(lags, first, last, await reduce(lags, cases, context));
       const current = stretches.pop();
       if (!current) {

@@ -137,7 +137,8 @@ class Session {
     const compile = (await secondsOf(() => run(FEWEST))) - (await secondsOf(() => run(FEWEST)));
     const rates = await ladder(run, job.mostItems, usual ? this.design.longest : this.design.long, exact);
     if (context.device.name !== info.name) throw new ComputationError(context.warnings.join(' '));
-    const [of, last] = [{ device: info.name, job: job.name }, rates[rates.length - 1]];
+    const of = { device: info.name, job: job.name };
+    const last = rates[rates.length - 1];
     for (const axis of ['n', 'states'] as const)
       if (usual || shape[axis] !== USUAL[axis]) this.measurements.push({ ...of, axis, size: shape[axis], ...last });
     if (rates.some(({ error }) => (error ?? 0) > job.tolerance))

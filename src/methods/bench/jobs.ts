@@ -43,11 +43,13 @@ const SD = { level: 0.03, seasonal: 0.02, noise: 0.1 };
 /** A level and a season with so many states in all, seen with noise or as counts. */
 function example({ n, states }: Shape, family: 'gaussian' | 'poisson'): { made: Model; params: Params } {
   const stream = new Stream(0, states);
-  let [level, season] = [3, new Float64Array(states - 1)];
+  let level = 3;
+  let season = new Float64Array(states - 1);
   const y = range(n).map(() => {
     level += SD.level * stream.normal();
     if (states > 1) season = Float64Array.of(SD.seasonal * stream.normal() - sum(season), ...season.subarray(0, -1));
-    const [signal, noise] = [level + (season[0] ?? 0), stream.normal()];
+    const signal = level + (season[0] ?? 0);
+    const noise = stream.normal();
     if (family === 'gaussian') return signal + SD.noise * noise;
     return Math.max(Math.round(Math.exp(signal) + Math.exp(signal / 2) * noise), 0);
   });

@@ -19,7 +19,8 @@ type Span = readonly [from: number, to: number];
 
 /** The seconds that spans of milliseconds cover. They overlap where one submission is queued behind another. */
 function covered(spans: readonly Span[]): number {
-  let [total, reached] = [0, -Infinity];
+  let total = 0;
+  let reached = -Infinity;
   for (const [from, to] of spans.toSorted((a, b) => a[0] - b[0])) {
     total += Math.max(to - Math.max(from, reached), 0);
     reached = Math.max(reached, to);

@@ -20,7 +20,8 @@ export function cramerTail(x: number): number {
   if (x < 0.002) return 1;
   let tail = 0;
   for (let k = 1; ; k++) {
-    const [from, to] = [2 * Math.PI * k, 2 * tangentRoot(k)];
+    const from = 2 * Math.PI * k;
+    const to = 2 * tangentRoot(k);
     let term = 0;
     for (let j = 0; j < NODES; j++) {
       const s = (from + to) / 2 + ((to - from) / 2) * Math.cos((Math.PI * (j + 0.5)) / NODES);

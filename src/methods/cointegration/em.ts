@@ -26,7 +26,8 @@ function inverse(A: Dense): Dense {
 /** The regressors x are z and its lags, then an intercept. These pick z out of x, and the short run's regressors. */
 function selectors(shape: Shape): { level: Dense; short: Dense } {
   const n = shape.series.length;
-  const [lagged, width] = [n * (shape.order - 1), n * shape.order + 1];
+  const lagged = n * (shape.order - 1);
+  const width = n * shape.order + 1;
   return {
     level: dense(n, width, (i, j) => Number(i === j)),
     short: dense(shortColumns(shape), width, (i, j) =>
@@ -38,7 +39,8 @@ function selectors(shape: Shape): { level: Dense; short: Dense } {
 /** Each step is a regression of the errors, as the steps before it left them, on some combinations of x. */
 function mStep(shape: Shape, old: Coefficients, sums: Sums, holdBeta: boolean): Coefficients {
   const { level, short } = selectors(shape);
-  const [all, { rank }] = [range(level.rows), shape];
+  const all = range(level.rows);
+  const { rank } = shape;
   const inX = (own: Omit<Coefficients, 'covariance'>): Dense =>
     plus(times(times(own.alpha, transpose(own.beta)), level), times(own.short, short));
   const changeTo = (own: Omit<Coefficients, 'covariance'>): Dense => plus(inX(own), inX(old), -1);

@@ -40,7 +40,8 @@ export interface JohansenResult extends Result, Matrices {
 
 /** The statistic's limit with k common trends is close to the gamma distribution with its moments (Doornik, 1998). */
 export function traceTail(statistic: number, k: number, intercept: boolean): number {
-  const [one, two] = [Number(k === 1), Number(k === 2)];
+  const one = Number(k === 1);
+  const two = Number(k === 2);
   const [mean, variance] = intercept
     ? [2 * k * k + 1.05 * k - 1.55 - 0.5 * one - 0.23 * two, 3 * k * k + 1.8 * k - 2.8 * one - 1.1 * two]
     : [2 * k * k - k + 0.07 + 0.07 * one, 3 * k * k - 0.33 * k - 0.55];

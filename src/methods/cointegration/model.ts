@@ -31,11 +31,9 @@ function parametersOf(observed: Observed, shape: Shape): Pick<Block, 'parameters
   const enough = low.rows > 2 * (shape.order + shortColumns(shape) + 2 * y.cols);
   const start = givenRelations(z, shape, normalised(canonicalCorrelations(enough ? low : z, shape), shape));
   const spreads = (A: Dense): number[] => range(A.cols).map((j) => Math.sqrt(variance(columnOf(A, j))));
-  const [shocks, levels, errors] = [
-    diagonalOf(start.covariance).map(Math.sqrt),
-    spreads(z),
-    spreads(times(z, start.beta)),
-  ];
+  const shocks = diagonalOf(start.covariance).map(Math.sqrt);
+  const levels = spreads(z);
+  const errors = spreads(times(z, start.beta));
   const n = y.cols;
   const scales = entriesOf(shape, {
     alpha: dense(n, shape.rank, (i, k) => shocks[i] / errors[k]),
@@ -88,7 +86,8 @@ export function modelFor(table: Table, options: VecmModelOptions, setAside = 0, 
   const { sample, weights } = observed;
   const { series } = sample;
   const shape = shapeOf(series, options.rank, options.order, options.intercept);
-  const [n, depth] = [series.length, Math.max(shape.order, ...weights.map(({ length }) => length))];
+  const n = series.length;
+  const depth = Math.max(shape.order, ...weights.map(({ length }) => length));
   const estimated = parametersOf(observed, shape);
   const presample = presampleOf(observed, depth, setAside);
   const Z = weights.flatMap((own, i) => own.map((weight, lag) => entry(i, lag * n + i, weight)));

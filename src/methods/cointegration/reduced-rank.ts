@@ -21,7 +21,8 @@ import { type Coefficients, type Shape, shortColumns } from './coefficients.ts';
 /** Δz, z₋₁, and the lagged differences with the intercept, for each time after the first `order`. */
 function regressorsOf(z: Dense, shape: Shape): Record<'change' | 'level' | 'short', Dense> {
   const { order, series } = shape;
-  const [n, rows] = [z.cols, z.rows - order];
+  const n = z.cols;
+  const rows = z.rows - order;
   const needed = order + shortColumns(shape) + 2 * n;
   if (z.rows <= needed) {
     throw new InputError(
@@ -72,7 +73,9 @@ export function normalised({ vectors }: Canonical, { series, rank }: Shape): Den
 /** The other coefficients, by least squares. */
 export function givenRelations(z: Dense, shape: Shape, beta: Dense): Coefficients {
   const { change, level, short } = regressorsOf(z, shape);
-  const [{ rank }, errors, all] = [shape, times(level, beta), range(z.cols)];
+  const { rank } = shape;
+  const errors = times(level, beta);
+  const all = range(z.cols);
   const X = dense(change.rows, rank + short.cols, (t, j) =>
     j < rank ? errors.data[t * rank + j] : short.data[t * short.cols + j - rank],
   );

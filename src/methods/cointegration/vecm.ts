@@ -102,7 +102,8 @@ export async function vecm(table: Table, options: VecmOptions): Promise<VecmResu
   const observed = observedIn(table, options);
   return runOn(observed.sample, options, async (context) => {
     const { params, fix, signal, onProgress } = options;
-    const [steps, level] = [stepsOf(options), levelOf(options)];
+    const steps = stepsOf(options);
+    const level = levelOf(options);
     const { shape, ...choices } = await chooseShape(table, observed, options, context);
     const { rank, order } = shape;
     const model = modelFor(table, { ...options, rank, order });

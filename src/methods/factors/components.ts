@@ -72,11 +72,13 @@ export function principalComponents(x: Dense, count: number, rounds = FILLING_RO
   let converged = false;
   for (let round = 0; round < rounds && !converged; round++) {
     const byFactor = times(projector(transpose(factors)), filled);
-    const [weights, loadings] = [projector(byFactor), transpose(byFactor)];
+    const weights = projector(byFactor);
+    const loadings = transpose(byFactor);
     for (const t of range(x.rows)) factors.data.set(apply(weights, rowOf(filled, t)), t * count);
     let moved = 0;
     for (const e of gaps) {
-      const [t, i] = [Math.floor(e / x.cols), e % x.cols];
+      const t = Math.floor(e / x.cols);
+      const i = e % x.cols;
       let common = 0;
       for (let j = 0; j < count; j++) common += factors.data[t * count + j] * loadings.data[i * count + j];
       moved += (common - filled.data[e]) ** 2;

@@ -22,7 +22,8 @@ export function baiNg(x: Dense, most: number): Criteria {
   const { rows: T, cols: n } = x;
   const { values, total } = covarianceEigen(zeroFilled(x), most);
   const explained = range(most + 1).map((k) => sum(values.subarray(0, k)));
-  const [rate, smaller] = [(n + T) / (n * T), Math.min(n, T)];
+  const rate = (n + T) / (n * T);
+  const smaller = Math.min(n, T);
   // Once the components explain all, what is left is rounding, and must not favour a further one.
   const criterion = (penalty: number): number[] =>
     explained.map((part, k) => Math.log(Math.max(total - part, NEGLIGIBLE * total) / n) + k * penalty);

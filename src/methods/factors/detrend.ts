@@ -27,7 +27,8 @@ export function differencesOf({ series, y }: Panel): Dense {
 
 /** Whether the mean step differs from zero at the 5% level, by Newey and West's long-run variance. */
 function drifts(steps: Float64Array): boolean {
-  const [drift, count] = [mean(steps), steps.length];
+  const drift = mean(steps);
+  const count = steps.length;
   const centred = steps.map((step) => step - drift);
   const lags = Math.floor(4 * (count / 100) ** (2 / 9));
   let squares = dot(centred, centred);
@@ -49,7 +50,8 @@ export function detrend(
   const { scale } = scalingOf(dy);
   const trending = range(y.cols).map((i) => how === 'linear' || (how === 'auto' && drifts(present(columnOf(dy, i)))));
   for (const group of groups) {
-    const [unit, any] = [mean(group.map((i) => scale[i])), group.some((i) => trending[i])];
+    const unit = mean(group.map((i) => scale[i]));
+    const any = group.some((i) => trending[i]);
     for (const i of group) [scale[i], trending[i]] = [unit, any];
   }
   const middle = (y.rows - 1) / 2;

@@ -35,8 +35,11 @@ interface Sums {
 }
 
 function sumsOf({ factors: r, order }: Shape, states: States): Sums {
-  const [k, { rows, cols: m, data: a }] = [r * order, states.mean];
-  const [yy, yx, xx] = [zeros(r), states.cross ? blockOf(states.cross, r, k) : zeros(r, k), zeros(k)];
+  const k = r * order;
+  const { rows, cols: m, data: a } = states.mean;
+  const yy = zeros(r);
+  const yx = states.cross ? blockOf(states.cross, r, k) : zeros(r, k);
+  const xx = zeros(k);
   const dates = range(rows - 1).filter((t) => isKnown(states, t, k) && isKnown(states, t + 1, r));
   for (const t of dates) {
     addSquare(yy, states, t + 1);
@@ -106,7 +109,9 @@ function startSlopes(dynamics: Dynamics, blocks: number, first: Dense): { inA: D
  * so EM comes to rest at the exact maximum; the step is halved until it gains, so the VAR stays stable.
  */
 export function improveStationary(shape: Shape, states: States, old: Dynamics): Dynamics {
-  const [sums, blocks, oldA] = [sumsOf(shape, states), blocksOf(shape), joined(old)];
+  const sums = sumsOf(shape, states);
+  const blocks = blocksOf(shape);
+  const oldA = joined(old);
   const first = addSquare(zeros(states.mean.cols), states, 0);
   const merit = (dynamics: Dynamics): number => {
     const { T, V } = stacked(dynamics, blocks);

@@ -33,7 +33,8 @@ function chartOf(shape: Shape, like: Parameters): EmMap<Parameters>['chart'] {
         return vector.slice(end - length, end);
       };
       const matrix = (A: Dense): Dense => ({ ...A, data: take(A.data.length) });
-      const [loadings, noise] = [matrix(like.loadings), take(like.noise.length).map(Math.exp)];
+      const loadings = matrix(like.loadings);
+      const noise = take(like.noise.length).map(Math.exp);
       const covariance = ofRank(matrix(like.covariance), shape.shocks);
       const valid = noise.every((psi) => psi > 0 && psi < Infinity) && root(covariance);
       return valid ? { loadings, noise, covariance, lags: like.lags.map(matrix) } : undefined;

@@ -167,8 +167,10 @@ export async function factors(table: Table, options: FactorsOptions = {}): Promi
     if (!converged)
       context.warn(history ? UNFINISHED : 'The components did not settle in the gaps. Use the method "em".');
     if (history) warnOfExactFits(series, point, context);
-    const [natural, jacobian] = [rescaled(point, scale), logJacobian(y, scale)];
-    const [past, future] = [range(y.rows), range(steps).map((h) => y.rows + h)];
+    const natural = rescaled(point, scale);
+    const jacobian = logJacobian(y, scale);
+    const past = range(y.rows);
+    const future = range(steps).map((h) => y.rows + h);
     const band = (i: number, dates: number[], noise = 0): Band =>
       bandOf(states, dates, rowOf(natural.loadings, i), level, centre[i], noise);
     const forecasts = (): Band[] => series.map((_, i) => band(i, future, natural.noise[i]));

@@ -51,7 +51,8 @@ export interface LevelsFit extends EmRun<Parameters> {
 const PRIOR_WIDTH = 10;
 
 /** EM creeps near a singular Σ, so it stops sooner than in a stationary model, and sooner still on the way to a start. */
-const [TOLERANCE, ROUGH] = [1e-6, 1e-5];
+const TOLERANCE = 1e-6;
+const ROUGH = 1e-5;
 
 function walksOf(series: readonly string[], dx: Dense, components: Components, options: LevelsOptions): Set<number> {
   const settled = positionsOf(series, options.stationary ?? []);

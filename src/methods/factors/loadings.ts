@@ -21,7 +21,9 @@ const EXACT = 1e-12;
 function sumsOf(states: States, x: Dense, k: number): Sums[] {
   const { cols: n, data } = x;
   const dates = range(x.rows).filter((t) => isKnown(states, t, k));
-  const [all, yy, xy] = [zeros(k), new Float64Array(n), zeros(n, k)];
+  const all = zeros(k);
+  const yy = new Float64Array(n);
+  const xy = zeros(n, k);
   const gaps = range(n).map((): number[] => []);
   for (const t of dates) {
     addSquare(all, states, t);
@@ -69,7 +71,8 @@ export function fitLoadings(
     for (const i of group) pooled[i] = { xx, xy };
   }
   const inverses = new Map([...new Set(pooled.map(({ xx }) => xx))].map((xx) => [xx, invertPositive(xx)]));
-  const [loadings, noise] = [zeros(x.cols, k), new Float64Array(x.cols)];
+  const loadings = zeros(x.cols, k);
+  const noise = new Float64Array(x.cols);
   sums.forEach(({ count, yy, xy, xx }, i) => {
     const inverse = inverses.get(pooled[i].xx);
     if (!inverse) {

@@ -44,7 +44,8 @@ export function blockMaxima(table: Table, options: BlockMaximaOptions): Record<s
   const per = oneOf('period', options.per, PERIODS);
   const frame = frameOf(table, options.rows);
   const places = frame.time.map((label) => placeOf(label, per));
-  const [first, last] = [places.find(Boolean), places.findLast(Boolean)];
+  const first = places.find(Boolean);
+  const last = places.findLast(Boolean);
   if (!first || !last) throw new InputError('The table has no day that belongs to a week. Give more rows.');
   const counts = new Map<number, number>();
   for (const place of places) if (place) counts.set(place.period, (counts.get(place.period) ?? 0) + 1);
@@ -56,7 +57,8 @@ export function blockMaxima(table: Table, options: BlockMaximaOptions): Record<s
   const length = last.period - first.period + 1;
   const series = seriesOf(table, frame, options);
   const maxima = (i: number): (number | null)[] => {
-    const [highest, lacking] = [new Float64Array(length).fill(-Infinity), new Float64Array(length).fill(1)];
+    const highest = new Float64Array(length).fill(-Infinity);
+    const lacking = new Float64Array(length).fill(1);
     const seen = new Int32Array(length);
     frame.column(series[i]).forEach((value, t) => {
       const place = places[t];

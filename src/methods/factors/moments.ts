@@ -22,12 +22,14 @@ export interface Smoothed extends Required<States> {
 
 export function smoothStates(shape: Shape, parameters: Parameters, x: Dense): Smoothed {
   const system = factorSystem(shape, parameters);
-  const [r, m] = [shape.factors, system.states.length];
+  const r = shape.factors;
+  const m = system.states.length;
   const trace = traceOf(system, x, selection(range(m), m));
   const smoother = new Smoother(trace);
   const mean = zeros(x.rows, m);
   const covariances = new Array<Dense>(x.rows);
-  let [before, pull] = [zeros(m), zeros(m)];
+  let before = zeros(m);
+  let pull = zeros(m);
   smoother.run({
     state(t) {
       mean.data.set(smoother.mean(), t * m);
@@ -48,7 +50,9 @@ export function knownStates(factors: Dense, blocks: number): States {
 
 /** Adds `weight` times E α α' at date t, for as many leading elements as `into` has rows. */
 export function addSquare(into: Dense, { mean, covariances }: States, t: number, weight = 1): Dense {
-  const [a, P, k] = [rowOf(mean, t), covariances?.[t].data, into.rows];
+  const a = rowOf(mean, t);
+  const P = covariances?.[t].data;
+  const k = into.rows;
   for (let i = 0; i < k; i++) {
     for (let j = 0; j < k; j++) into.data[i * k + j] += weight * (a[i] * a[j] + (P ? P[i * a.length + j] : 0));
   }

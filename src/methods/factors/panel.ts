@@ -132,7 +132,8 @@ export interface Scaling {
 
 /** The mean and standard deviation of each series. */
 export function scalingOf(y: Dense): Scaling {
-  const [centre, scale] = [new Float64Array(y.cols), new Float64Array(y.cols)];
+  const centre = new Float64Array(y.cols);
+  const scale = new Float64Array(y.cols);
   for (let i = 0; i < y.cols; i++) {
     const values = present(columnOf(y, i));
     [centre[i], scale[i]] = [mean(values), Math.sqrt(variance(values))];

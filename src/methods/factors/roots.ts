@@ -34,7 +34,8 @@ export function cumulated(steps: Dense): Dense {
  */
 function dickeyFuller(steps: Float64Array, lags: number): number {
   const level = cumulated({ rows: steps.length, cols: 1, data: steps }).data;
-  const [rows, size] = [steps.length - lags, lags + 3];
+  const rows = steps.length - lags;
+  const size = lags + 3;
   if (rows <= size) return Number.NaN;
   const X = dense(rows, size, (t, j) =>
     j === 0 ? level[t + lags] : j <= lags ? steps[t + lags - j] : t ** (j - lags - 1),

@@ -58,7 +58,8 @@ export function simulatePanel(design: PanelDesign, options: { steps: number; see
   const { T, V } = stacked(parameters, blocksOf(shapeFrom([], parameters)));
   const [start, shocks] = [lyapunov(T, V), V].map((P) => P && root(P));
   if (!start || !shocks) throw new InputError(UNSTABLE);
-  const [x, f] = [zeros(dates, noise.length), zeros(dates, covariance.rows)];
+  const x = zeros(dates, noise.length);
+  const f = zeros(dates, covariance.rows);
   let state = apply(start, stream.normals(T.rows));
   for (let t = 0; t < dates; t++) {
     f.data.set(state.subarray(0, f.cols), t * f.cols);

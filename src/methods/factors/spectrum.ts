@@ -54,7 +54,8 @@ function bandEigenvalues(
   };
   transforms.forEach((u, a) => {
     transforms.slice(0, a + 1).forEach((v, b) => {
-      const [A, B] = [dot(u.re, v.re) + dot(u.im, v.im), dot(u.re, v.im) - dot(u.im, v.re)];
+      const A = dot(u.re, v.re) + dot(u.im, v.im);
+      const B = dot(u.re, v.im) - dot(u.im, v.re);
       set(a, b, A);
       set(a + m, b + m, A);
       set(a + m, b, B);

@@ -40,7 +40,8 @@ const OUTSIZED = 4;
 
 /** The sum of squares of what a unit innovation at time t does to the next `span` values. */
 function effectOf({ T, Z }: System, { response, gain }: Innovation, t: number, span: number): number {
-  let [squares, shift] = [response.data[0] ** 2, gain.data];
+  let squares = response.data[0] ** 2;
+  let shift = gain.data;
   for (let h = 1; h < span; h++) {
     shift = multiply(at(T, t + h - 1), shift, 1, new Float64Array(shift.length));
     squares += rowDot(at(Z, t + h), 0, shift) ** 2 || 0;
@@ -57,7 +58,8 @@ function settlingTime(system: System, form: readonly Innovation[]): number {
   const middle = free[Math.floor(free.length / 2)];
   const effect = (t: number): number => effectOf(system, form[t], t, form.length - middle);
   const limit = OUTSIZED * effect(middle);
-  let [held, ordinary] = [0, 0];
+  let held = 0;
+  let ordinary = 0;
   for (const t of free) {
     if (t === middle || ordinary > system.states.length) break;
     [held, ordinary] = effect(t) > limit ? [t + 1, 0] : [held, ordinary + 1];

@@ -48,7 +48,8 @@ export function backward(
   const trace = traceOf(system, y, selection(range(T.rows), T.rows), { collapse });
   const smoother = new Smoother(trace, { errorCovariances: covariances });
   const [state, signal, shock, noise] = range(4).map(() => emptyPath(covariances));
-  const [Rt, lagOne] = [transposed(system.R), [] as Row[][]];
+  const Rt = transposed(system.R);
+  const lagOne = [] as Row[][];
   const smoothing: NonNullable<Backward['smoothing']> = { r: [], N: [], u: [], D: [] };
   smoother.run({
     state(t) {
@@ -65,7 +66,8 @@ export function backward(
     },
     observations(t) {
       const { errors } = smoother;
-      const [u, diagonal] = [new Float64Array(y.cols), new Float64Array(y.cols)];
+      const u = new Float64Array(y.cols);
+      const diagonal = new Float64Array(y.cols);
       for (let k = 0; k < errors.observations.count; k++) {
         u[errors.observations.seen[k]] = errors.u[k];
         diagonal[errors.observations.seen[k]] = errors.diagonal[k];
@@ -81,7 +83,8 @@ export function backward(
 
 /** The noise of a series that is seen is y less the signal. That of the others follows by regression on it. */
 function noiseGivenSignal(H: Dense, y: Dense, t: number, signal: Moments): Moments {
-  const [all, seen] = [range(y.cols), seenAt(y, t)];
+  const all = range(y.cols);
+  const seen = seenAt(y, t);
   const slopes = gainOf(submatrix(H, all, seen), submatrix(H, seen));
   const explained = sandwich(slopes, plus(submatrix(H, seen), submatrix(signal.covariance, seen), -1));
   return {

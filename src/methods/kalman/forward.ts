@@ -95,7 +95,9 @@ class Recorder {
     const { t, system } = this.filter;
     this.keep(predicted);
     if (t === y.rows) return;
-    const [mean, variance, H] = [predicted.signal.mean[t], predicted.signal.variance[t], at(system.H, t)];
+    const mean = predicted.signal.mean[t];
+    const variance = predicted.signal.variance[t];
+    const H = at(system.H, t);
     innovations.value[t] = plain(tabulate(y.cols, (i) => y.data[t * y.cols + i] - (mean[i] ?? Number.NaN)));
     innovations.variance[t] = plain(tabulate(y.cols, (i) => (variance[i] ?? Number.NaN) + entryAt(H, i, i)));
     if (this.covariances) this.keepGains(H);
@@ -104,7 +106,9 @@ class Recorder {
   /** A series that is not seen has a gain of 0. */
   private keepGains(H: Sparse): void {
     const { t, system } = this.filter;
-    const [m, p, seen] = [system.Z.cols, system.Z.rows, seenAt(this.y, t)];
+    const m = system.Z.cols;
+    const p = system.Z.rows;
+    const seen = seenAt(this.y, t);
     const joint = this.filter.moments(at(this.both, t)).covariance;
     const F = blockOf(joint, p, p, m, m);
     addTo(H, F.data);

@@ -44,7 +44,8 @@ const ALL = [...MEASUREMENT, 'T', 'Q', 'V', 'd', 'W', 'w'] as const;
 type Marginals = ReturnType<Filter['marginals']>;
 
 function named(names: readonly string[], { mean, variance }: Marginals): Normals {
-  const [means, sds] = [plain(mean), plain(variance.map((value) => Math.sqrt(Math.max(value, 0))))];
+  const means = plain(mean);
+  const sds = plain(variance.map((value) => Math.sqrt(Math.max(value, 0))));
   return keyed(names, (i) => ({ mean: means[i], sd: sds[i] }));
 }
 

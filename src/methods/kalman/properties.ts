@@ -64,8 +64,10 @@ function ranksOf(T: Dense, B: Dense, Z: Dense, units: Float64Array): [number, nu
   const scaled = (A: Dense, factor: (i: number, j: number) => number): Dense =>
     dense(A.rows, A.cols, (i, j) => A.data[i * A.cols + j] * factor(i, j));
   const A = scaled(T, (i, j) => units[j] / units[i]);
-  const [seenBy, movedBy] = [scaled(transpose(Z), (i) => units[i]), scaled(B, (i) => 1 / units[i])];
-  const [observable, controllable] = [reachable(transpose(A), seenBy), reachable(A, movedBy)];
+  const seenBy = scaled(transpose(Z), (i) => units[i]);
+  const movedBy = scaled(B, (i) => 1 / units[i]);
+  const observable = reachable(transpose(A), seenBy);
+  const controllable = reachable(A, movedBy);
   const both: Float64Array[] = [];
   for (const x of controllable) {
     const seen = Float64Array.from(observable, (unit) => dot(unit, x));

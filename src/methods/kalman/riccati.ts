@@ -37,7 +37,9 @@ function stepFrom({ T, V, Z, H }: Frozen, P: Dense): Step {
  * form with F in place of H, so H may be singular.
  */
 function limitFrom(system: Frozen, { P, F, L, next }: Step, natural: Float64Array): Step | undefined {
-  let [A, G, X] = [transpose(L), times(gainOf(transpose(system.Z), F), system.Z), plus(next, P, -1)];
+  let A = transpose(L);
+  let G = times(gainOf(transpose(system.Z), F), system.Z);
+  let X = plus(next, P, -1);
   for (let k = 0; k < DOUBLINGS; k++) {
     const W = solve(plus(identity(P.rows), times(G, X)), identity(P.rows));
     if (!W) return undefined;

@@ -24,8 +24,10 @@ export interface SteerOptions {
 export function steer(options: SteerOptions): number[][] {
   const { transition, inputs, from, to, steps } = options ?? {};
   const m = transition?.length || 1;
-  const [T, R] = [matrixFrom('transition', transition, m, m), matrixFrom('inputs', inputs, m)];
-  const [a1, target] = [vectorFrom('from', from, m, 'state'), vectorFrom('to', to, m, 'state')];
+  const T = matrixFrom('transition', transition, m, m);
+  const R = matrixFrom('inputs', inputs, m);
+  const a1 = vectorFrom('from', from, m, 'state');
+  const target = vectorFrom('to', to, m, 'state');
   const n = wholeNumber('The number of steps', steps ?? m, 1, limits.steps);
   const system = systemOf({ T, R, Q: identity(R.cols), Z: identity(m), a1 });
   const y = dense(n + 1, m, (t, i) => (t === n ? target[i] : Number.NaN));

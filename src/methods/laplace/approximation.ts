@@ -106,7 +106,8 @@ export class Approximation {
   /** Equation 21: the next guess, which is the stationary point of this Gaussian. */
   peak(): Guess {
     const { A, turns } = this;
-    const [signal, pull] = [zeros(A.rows, A.cols), zeros(A.rows, A.cols)];
+    const signal = zeros(A.rows, A.cols);
+    const pull = zeros(A.rows, A.cols);
     const smoother = new Smoother(this.trace, { variances: false });
     smoother.run({
       state: (t) => rowOf(signal, t).set(smoother.mean().map((x, i) => x + element(at(this.prior.system.c, t), i))),

@@ -52,7 +52,8 @@ function towards(
   approximation: Approximation,
 ): { next: Guess; gain: number } | undefined {
   const peak = approximation.peak();
-  const [step, change] = [plus(peak.signal, from.signal, -1), plus(peak.pull, from.pull, -1)];
+  const step = plus(peak.signal, from.signal, -1);
+  const change = plus(peak.pull, from.pull, -1);
   const gain = dot(score.data, step.data);
   if (Math.abs(gain) < CLOSE) return { next: peak, gain };
   const height = heightOf(posterior, from);

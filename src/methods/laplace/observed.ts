@@ -30,7 +30,9 @@ export class Observed {
     live: readonly number[],
   ) {
     const named = (kind: string, count: number): string[] => range(count).map((i) => `${kind} ${i}`);
-    const [values, present, intercepts] = [named('y', y.cols), named('seen', y.cols), named('intercept', c.rows)];
+    const values = named('y', y.cols);
+    const present = named('seen', y.cols);
+    const intercepts = named('intercept', c.rows);
     const own = named('live', live.length);
     const terms = structure.densities.map(({ logDensity, signals }, i): Expr => {
       const swaps = new Map(signals.map((j, k) => [signal(k), own[live.indexOf(j)] ?? intercepts[j]]));
@@ -61,7 +63,9 @@ export class Observed {
 
   expand(signal: Dense): Expansion {
     const { rows: n, cols: q } = signal;
-    const [slope, curvature, out] = [zeros(n, q), zeros(n, q * q), new Float64Array(q + q * q)];
+    const slope = zeros(n, q);
+    const curvature = zeros(n, q * q);
+    const out = new Float64Array(q + q * q);
     for (let t = 0; t < n; t++) {
       this.slopes(out, this.theta, this.known[t], rowOf(signal, t));
       for (let j = 0; j < q; j++) slope.data[t * q + j] = out[j];

@@ -71,7 +71,8 @@ export class Prior {
   /** Equation 31: a draw of the state given θ, as a draw from the prior whose mean is then corrected. */
   drawStates(signal: Dense, stream: Stream): Dense {
     const { T, R, Z, P1 } = this.system;
-    const [free, seen] = [zeros(signal.rows, T.rows), zeros(signal.rows, signal.cols)];
+    const free = zeros(signal.rows, T.rows);
+    const seen = zeros(signal.rows, signal.cols);
     const shockRoot = shockRoots(this.system);
     const noise = (factor: Dense): Float64Array => apply(factor, stream.normals(factor.cols));
     rowOf(free, 0).set(noise(rootOf(P1, 'initialCovariance')));

@@ -29,12 +29,15 @@ export interface Filtered {
 /** `logDensities` has a row for each time, of zeros in a gap. */
 export function filterChain(P: Dense, start: Float64Array, logDensities: Dense): Filtered {
   const { rows: n, cols: k, data: logs } = logDensities;
-  const [predicted, filtered] = [zeros(n, k), zeros(n, k)];
-  const [before, after] = [predicted.data, filtered.data];
+  const predicted = zeros(n, k);
+  const filtered = zeros(n, k);
+  const before = predicted.data;
+  const after = filtered.data;
   before.set(start);
   let loglik = 0;
   for (let t = 0, row = 0; t < n; t++, row += k) {
-    let [peak, total] = [-Infinity, 0];
+    let peak = -Infinity;
+    let total = 0;
     for (let e = row; e < row + k; e++) if (before[e] > 0) peak = Math.max(peak, logs[e]);
     for (let e = row; e < row + k; e++) {
       after[e] = before[e] > 0 ? before[e] * Math.exp(logs[e] - peak) : 0;
@@ -58,7 +61,8 @@ export function smoothChain(
   { predicted, filtered }: Filtered,
 ): { smoothed: Dense; inTransition: Dense; inStart: Float64Array } {
   const { rows: n, cols: k } = filtered;
-  const [smoothed, inTransition] = [zeros(n, k), zeros(k)];
+  const smoothed = zeros(n, k);
+  const inTransition = zeros(k);
   /** Smoothed over predicted, at the time after the present one. */
   const ratio = new Float64Array(k);
   smoothed.data.set(rowOf(filtered, n - 1), (n - 1) * k);

@@ -33,7 +33,8 @@ function guesses({ count, own, shares }: Regimes, seed: number): Params[] {
     return Object.fromEntries(entries);
   };
   const even = (i: number): number => (i + 0.5) / count;
-  const [half, anywhere] = [(): number => 0.5, (): number => random.uniform()];
+  const half = (): number => 0.5;
+  const anywhere = (): number => random.uniform();
   return [
     guess(even, half, 0.1),
     guess(even, half, 0.5),

@@ -32,7 +32,8 @@ const DISTRIBUTIONS: Record<FamilyName, (y: number, own: Regime['params']) => nu
 function quantileOf(cdf: (y: number) => number, p: number, mean: number, sd: number, family: FamilyName): number {
   const { support } = families[family];
   const whole = support === 'count';
-  let [low, high] = [mean - sd * Math.sqrt((1 - p) / p), mean + sd * Math.sqrt(p / (1 - p))];
+  let low = mean - sd * Math.sqrt((1 - p) / p);
+  let high = mean + sd * Math.sqrt(p / (1 - p));
   if (support !== 'real') low = Math.max(low, 0);
   if (whole) [low, high] = [Math.ceil(low) - 1, Math.ceil(high)];
   for (let halvings = 0; halvings < 64; halvings++) {

@@ -65,7 +65,8 @@ export async function markov(data: Table, options: MarkovOptions): Promise<Marko
   const level = levelOf(options);
   const count = wholeNumber('The number of regimes', options.regimes ?? 2, 2, 20);
   const family = oneOf('family', options.family ?? 'gaussian', familyNames);
-  const [[name], y] = [sample.series, sample.y.data];
+  const [name] = sample.series;
+  const y = sample.y.data;
   const trials = trialsOf(sample, family, options.trials);
   checkSupport(name, y, families[family].support, sample.place, family === 'binomial' ? trials : undefined);
   const regimes = new Regimes(count, family, y, trials);

@@ -49,7 +49,8 @@ const leaving = (names: readonly string[]): Constraint => ({
 /** The parameters of one regime, with starts that suit the whole sample. */
 function ownParameters(name: FamilyName, shares: Float64Array): Parameter[] {
   const family: Family = families[name];
-  const [centre, spread] = [mean(shares), Math.sqrt(variance(shares)) || 1];
+  const centre = mean(shares);
+  const spread = Math.sqrt(variance(shares)) || 1;
   if (family.support === 'real') {
     return [parameter('mean', REAL, centre, { scale: spread }), ...(family.parameters?.(spread) ?? [])];
   }
@@ -140,8 +141,10 @@ export class Regimes {
   /** For each time and regime: the log-density, and its slopes in the regime's own parameters. */
   private densities(theta: Float64Array): { logs: Dense; slopes: Dense } {
     const { y, trials, count, own } = this;
-    const [logs, slopes] = [zeros(y.length, count), zeros(y.length * count, own.length)];
-    const [out, seen] = [new Float64Array(1 + own.length), new Float64Array(2)];
+    const logs = zeros(y.length, count);
+    const slopes = zeros(y.length * count, own.length);
+    const out = new Float64Array(1 + own.length);
+    const seen = new Float64Array(2);
     for (let i = 0; i < count; i++) {
       const values = rowOf(this.rowsOf(theta), i);
       for (let t = 0, e = i; t < y.length; t++, e += count) {
@@ -165,7 +168,8 @@ export class Regimes {
     const { smoothed, inTransition, inStart } = smoothChain(P, forward);
     const score = this.rowsOf(new Float64Array(theta.length));
     for (let e = 0; e < smoothed.data.length; e++) {
-      const [weight, row] = [smoothed.data[e], (e % count) * score.cols];
+      const weight = smoothed.data[e];
+      const row = (e % count) * score.cols;
       if (weight > 0)
         for (let j = 0; j < own.length; j++) score.data[row + j] += weight * slopes.data[e * own.length + j];
     }

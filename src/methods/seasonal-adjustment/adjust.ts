@@ -88,7 +88,8 @@ export async function seasonalAdjustment(
   const level = levelOf(options);
   const prior = priorOf(options);
   const y = sample.y.data.subarray(0, sample.y.rows - steps);
-  const [have, need] = [present(y).length, prior.period * (prior.seasonalOrder + 1) + prior.order];
+  const have = present(y).length;
+  const need = prior.period * (prior.seasonalOrder + 1) + prior.order;
   if (have < need) {
     throw new InputError(
       `A period of ${prior.period} with these orders needs ${need} observations, and the sample has ${have}. Give more rows, or lower the orders.`,

@@ -45,7 +45,8 @@ const crossingChance = (a: number): number =>
   Math.min(2 * (normalCdf(-3 * a) + Math.exp(-4 * a * a) * normalCdf(a)), 1);
 
 function criticalValue(level: number): number {
-  let [low, high] = [0, 10];
+  let low = 0;
+  let high = 10;
   for (let i = 0; i < 60; i++) {
     const middle = (low + high) / 2;
     if (crossingChance(middle) > 1 - level) low = middle;
@@ -56,8 +57,10 @@ function criticalValue(level: number): number {
 
 function cusumOf(residuals: Float64Array, time: readonly Label[], level: number): Cusum {
   const seen = present(residuals);
-  const [m, sd] = [seen.length, Math.sqrt(variance(seen))];
-  const [sum, shape] = [residuals.slice(), residuals.slice()];
+  const m = seen.length;
+  const sd = Math.sqrt(variance(seen));
+  const sum = residuals.slice();
+  const shape = residuals.slice();
   for (let t = 0, j = 0, total = 0; t < residuals.length; t++) {
     if (Number.isNaN(residuals[t])) continue;
     total += residuals[t] / sd;
@@ -65,7 +68,8 @@ function cusumOf(residuals: Float64Array, time: readonly Label[], level: number)
     shape[t] = Math.sqrt(m) * (1 + (2 * ++j) / m);
   }
   const ratios = sum.map((value, t) => Math.abs(value) / shape[t]);
-  const [statistic, critical] = [maxAbs(present(ratios)), criticalValue(level)];
+  const statistic = maxAbs(present(ratios));
+  const critical = criticalValue(level);
   return {
     sum: plain(sum),
     bound: plain(shape.map((value) => critical * value)),

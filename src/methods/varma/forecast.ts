@@ -32,7 +32,8 @@ export interface Centre {
 
 /** The prediction of each row of y from those before it, and then of `steps` more. */
 function predictions({ ar, ma }: Process, centre: Centre, y: Dense, steps: number): Dense {
-  const [n, k] = [y.rows, y.cols];
+  const n = y.rows;
+  const k = y.cols;
   const [x, errors, predicted] = [0, 1, 2].map(() => zeros(n + steps, k));
   for (let t = 0; t < n + steps; t++) {
     const terms = [

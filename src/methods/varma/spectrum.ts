@@ -55,7 +55,8 @@ export function spectrumOf({ ar, ma, covariance }: Process, frequency: number[])
   const curve = (i: number, j: number): number[] => densities.map((S) => S?.[i * 2 * k + j] ?? Number.NaN);
   const power = range(k).map((i) => curve(i, i));
   const pair = (i: number, j: number): Spectrum['pairs'][number] => {
-    const [re, im] = [curve(i, j), curve(k + i, j)];
+    const re = curve(i, j);
+    const im = curve(k + i, j);
     return {
       of: [i, j],
       coherence: plain(re.map((x, f) => (x * x + im[f] ** 2) / (power[i][f] * power[j][f]))),

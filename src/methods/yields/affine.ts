@@ -45,7 +45,8 @@ function bandOf(path: readonly Marginal[], i: number, level: number): Band {
 
 /** The filtered components at the first n times, and the yields after them. */
 function pathsOf(affine: Affine, theta: Float64Array, n: number, context: Context): [Marginal[], Marginal[]] {
-  const [past, future]: Marginal[][] = [[], []];
+  const past: Marginal[] = [];
+  const future: Marginal[] = [];
   let negative = 0;
   quasiFilter(affine)(theta, (filter) => {
     const { W, Z, c, H } = filter.system;

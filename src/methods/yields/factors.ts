@@ -88,7 +88,8 @@ export function curveBlock(factors: readonly Factor[], { maturities, step, unit,
   const pairs = gaussian.flatMap((i) => gaussian.filter((j) => i === j || correlated).map((j) => [i, j]));
   const correlation = (i: number, j: number): string => `cor[${Math.min(i, j) + 1},${Math.max(i, j) + 1}]`;
   const ofPair = ([i, j]: number[], key: keyof typeof PAIR, tau: number): Expr => {
-    const [a, b] = [factors[i].values, factors[j].values];
+    const a = factors[i].values;
+    const b = factors[j].values;
     const covariance = mul(mul(a.sigma, b.sigma), i === j ? 1 : variable(correlation(i, j)));
     return mul(covariance, expression(PAIR[key], { a: a.kappa, b: b.kappa, tau }));
   };

@@ -25,7 +25,8 @@ import { formulaOf } from './factors.ts';
 import type { Affine } from './model.ts';
 
 /** The steps of the differences that give slopes and, from those, curvature. */
-const [SLOPE_STEP, CURVATURE_STEP] = [1e-5, 1e-4];
+const SLOPE_STEP = 1e-5;
+const CURVATURE_STEP = 1e-4;
 
 /** So many peaks of the constant-variance likelihood are starts for the quasi-likelihood. */
 const PEAKS = 2;
@@ -42,8 +43,10 @@ export function quasiFilter({ model, factors, curve }: Affine): QuasiFilter {
   );
   return (theta, visit) => {
     const filter = new Filter(bind(model, theta));
-    const [means, slopes] = [filter.system.a1, slopesAt(new Float64Array(m), theta)];
-    const [terms, further] = [new Float64Array(y.rows), new Float64Array(m)];
+    const means = filter.system.a1;
+    const slopes = slopesAt(new Float64Array(m), theta);
+    const terms = new Float64Array(y.rows);
+    const further = new Float64Array(m);
     for (let t = 0; t < y.rows; t++) {
       const before = filter.loglik;
       filter.update(y.data, t * y.cols);

@@ -32,7 +32,8 @@ const RANGES = {
 
 function rangeOf({ range: given = 'real', closed }: ParameterDefinition): Range {
   if (typeof given === 'string') return closed ? { ...RANGES[given], ends: 'closed' } : RANGES[given];
-  const [lower, upper] = [given[0] ?? -Infinity, given[1] ?? Infinity];
+  const lower = given[0] ?? -Infinity;
+  const upper = given[1] ?? Infinity;
   if (lower < upper) return between(lower, upper, closed ? 'closed' : 'open');
   throw new InputError(`The range [${lower}, ${upper}] is empty. Put the lower end first; to hold a value, use fix.`);
 }

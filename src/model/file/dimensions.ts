@@ -36,7 +36,8 @@ export function dimensionsIn(logDensity: Expr, typical: ReadonlyMap<string, numb
   if (names.length > MOST_VARIABLES) return new Map();
   const columns = occurring.filter((name) => name !== OBSERVED && !typical.has(name));
   const run = compile([logDensity], [[OBSERVED], names, columns]);
-  const [out, ones] = [new Float64Array(1), columns.map(() => 1)];
+  const out = new Float64Array(1);
+  const ones = columns.map(() => 1);
   const points = [0.7, 1.3, 2.9].map((y, p) => {
     const values = tabulate(names.length, (i) => (typical.get(names[i]) as number) * (1 + (p * (i + 1)) / 100));
     return { y, values, before: run(out, [y], values, ones)[0] };

@@ -127,7 +127,8 @@ export function observedBy(
   }
   const signals = definition.signals ?? sample.series.map(() => '');
   return choices.map(({ family, trials, logDensity, support }, i) => {
-    const [series, y] = [sample.series[i], columnOf(sample.y, i)];
+    const series = sample.series[i];
+    const y = columnOf(sample.y, i);
     if (gaussian) return { parameters: [], guesses: new Map([[i, guessFrom(y)]]) };
     if (logDensity && family) throw new InputError(`"${series}" has a family and a logDensity. Keep one of them.`);
     if (logDensity) {

@@ -46,7 +46,8 @@ function componentsIn({ components }: Definition, states: readonly State[], read
   const variables = states.map((_, j) => `state ${j}`);
   const local = new Map(states.map(({ name }, j) => [name, variable(variables[j])]));
   const statesOf = (roots: readonly Expr[]): string[] => variablesOf(roots).filter((name) => variables.includes(name));
-  const [W, w]: Entry[][] = [[], []];
+  const W: Entry[] = [];
+  const w: Entry[] = [];
   Object.entries(components).forEach(([name, source], row) => {
     const whole = reader.cell(`components.${name}`, source, local);
     const slopes = statesOf([whole]).map((state) =>
@@ -81,10 +82,8 @@ function checkStates({ states, a1, P1, T, R, Q, d }: Block): void {
 function matricesIn(given: Definition, series: Extent, reader: Reader): Block {
   const states = statesIn(given);
   const shocks = shocksIn(given, states);
-  const [m, r]: Extent[] = [
-    [states.length, 'states'],
-    [shocks.length, 'shocks'],
-  ];
+  const m: Extent = [states.length, 'states'];
+  const r: Extent = [shocks.length, 'shocks'];
   const p: Extent = given.signals ? [given.signals.length, 'signals'] : series;
   if (given.loadings === undefined && states.length > 0) {
     throw new InputError(`The model has no loadings. Give a matrix of ${p.join(' ')} by ${m.join(' ')}.`);

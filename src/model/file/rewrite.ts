@@ -52,7 +52,8 @@ export function withCorrelatedNoise(
   series: readonly string[],
   reader: Reader,
 ): Block {
-  const [m, r] = [part.states.length, part.shocks.length];
+  const m = part.states.length;
+  const r = part.shocks.length;
   const cross = moved(S, 0, r);
   const joint = [...part.Q, ...cross, ...flipped(cross), ...moved(part.H, r, r)];
   const varies = variablesOf(joint.map(({ value }) => value)).some((name) => reader.columns.has(name));

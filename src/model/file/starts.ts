@@ -103,7 +103,8 @@ function ofVariance({ size }: Use, allowed: Range, at: Curve): Start | undefined
 function ofWeight({ size, centre = 0 }: Use, allowed: Range, at: Curve, isOfColumn: boolean): Start | undefined {
   const [, slope] = at(0);
   if (at(1)[1] !== slope) return undefined;
-  const [start, scale] = [isOfColumn ? 0 : centre / slope, size / Math.abs(slope)];
+  const start = isOfColumn ? 0 : centre / slope;
+  const scale = size / Math.abs(slope);
   return { start: start > allowed.lower && start < allowed.upper ? start : Math.sign(inside(allowed)) * scale, scale };
 }
 

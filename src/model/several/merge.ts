@@ -8,7 +8,8 @@ function distinct<Thing>(
   name: (thing: Thing) => string,
   shared: ReadonlySet<string>,
 ): { kept: Thing[]; place: number[]; isCopy: boolean[] } {
-  const [kept, isCopy]: [Thing[], boolean[]] = [[], []];
+  const kept: Thing[] = [];
+  const isCopy: boolean[] = [];
   const places = new Map<string, number>();
   const place = things.map((thing) => {
     const known = shared.has(name(thing)) ? places.get(name(thing)) : undefined;

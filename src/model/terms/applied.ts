@@ -54,7 +54,8 @@ function persistence(name: string, order: number): ReturnType<typeof factor> {
 const trendcycle: Term = (args, { guess }) => {
   const prefix = args.name();
   const [trend, cycle] = ['trend', 'cycle'].map((part) => (prefix ? `${prefix}.${part}` : part));
-  const [correlated, complex] = [args.flag('correlated'), args.flag('complex')];
+  const correlated = args.flag('correlated');
+  const complex = args.flag('complex');
   const order = args.whole('order', 1, 200, 2);
   if (complex && order !== 2) throw new InputError(`A complex cycle has order 2. Leave the order out of ${args.text}.`);
   if (correlated && order < 2) {

@@ -28,7 +28,8 @@ export function randomWalk(name: string, start: number, alternatives?: readonly 
 
 /** With `raise=`, the shocks that lead into those dates have `by=` times the variance, or else gain a fitted one. */
 export function raised(part: Block, args: Arguments, { sample, guess }: Setting): Block {
-  const [dates, by] = [args.option('raise'), args.option('by')];
+  const dates = args.option('raise');
+  const by = args.option('by');
   if (!dates) {
     if (by) throw new InputError(`${args.text} has by= and no dates. Add raise=["1983-02"].`);
     return part;
@@ -73,7 +74,8 @@ export const slope: Term = (args, setting) => {
 };
 
 function rotation(angle: Operand, damping: Operand = 1): Entry[] {
-  const [cos, sin] = [mul(damping, call('cos', angle)), mul(damping, call('sin', angle))];
+  const cos = mul(damping, call('cos', angle));
+  const sin = mul(damping, call('sin', angle));
   return matrix([
     [cos, sin],
     [neg(sin), cos],

@@ -60,7 +60,8 @@ function checkReturns(values: Float64Array, returns: Float64Array, series: strin
 export function volatility(syntax: Syntax, mean: Block, setting: Setting, series: string): Block {
   const args = new Arguments(syntax);
   const name = args.name() ?? 'sv';
-  const [leverage, student] = [args.flag('leverage'), args.flag('student')];
+  const leverage = args.flag('leverage');
+  const student = args.flag('student');
   const plus = args.option('plus');
   args.finish();
 

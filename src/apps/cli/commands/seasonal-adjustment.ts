@@ -43,7 +43,8 @@ export const seasonalAdjustment: Command<SeasonalAdjustmentOptions, SeasonalAdju
     ...forecastTables(result.forecast),
   ],
   rows({ forecast, ...result }) {
-    const [{ time }, past] = [result, partsOf(result)];
+    const { time } = result;
+    const past = partsOf(result);
     return forecast ? rowsWithForecast(time, past, partsOf(forecast), forecast) : wideRows(time, past);
   },
 };

@@ -54,7 +54,8 @@ function* rows(result: SimulateResult, withStatistics = true): Rows {
     for (let i = 0; i < draws; i++) for (const row of rowsOf(time, drawOf(result, i))) yield [i + 1, ...row];
     return;
   }
-  const [bands, statistics] = [bandsOf(result), statisticsOf(result)];
+  const bands = bandsOf(result);
+  const statistics = statisticsOf(result);
   yield ['time', 'quantity', ...headingsOf(statistics[0]?.fields ?? bands[0][1])];
   for (const [name, columns] of bands) yield* rowsOf(time, columns, name);
   if (!withStatistics) return;

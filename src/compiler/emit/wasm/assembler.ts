@@ -48,7 +48,9 @@ const sized = (bytes: Code): Code => [...unsigned(bytes.length), ...bytes];
 const listed = (items: readonly Code[]): Code => [...unsigned(items.length), ...items.flat()];
 const text = (name: string): Code => sized([...new TextEncoder().encode(name)]);
 
-const [I32, F64, V128] = [0x7f, 0x7c, 0x7b];
+const I32 = 0x7f;
+const F64 = 0x7c;
+const V128 = 0x7b;
 
 export const integer = (n: number): Code => [0x41, ...signed(n)];
 export const get = (local: number): Code => [0x20, ...unsigned(local)];
