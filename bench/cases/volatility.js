@@ -25,7 +25,7 @@ const many = await loglik(pound, {
   draws: 1e7,
   device: 'gpu',
 });
-report('Peak memory after ten million draws', process.resourceUsage().maxRSS / 1024, ' MB', { atMost: 400 });
+report('BfgsResult memory after ten million draws', process.resourceUsage().maxRSS / 1024, ' MB', { atMost: 400 });
 
 /** Nanoseconds for a pair and a step of hand-written AVX-512, with a copy running on every core. */
 async function nativeLimit() {

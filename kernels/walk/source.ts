@@ -44,7 +44,7 @@ function lay({ device, tuning }: Gpu, walk: Walk): Layout {
   const limit = device.limits.maxUniformBufferBindingSize;
   const uniformBytes = 16 * quads <= limit ? limit : 0;
   const fitting = uniformBytes ? Math.floor(limit / (16 * quads)) : 64;
-  const longest = Math.min(LONGEST_STRETCH, fitting, Math.ceil((steps * tuning.stint) / costOf(walk)));
+  const longest = Math.min(LONGEST_STRETCH, fitting, Math.ceil((steps * tuning.dispatchBudget) / costOf(walk)));
   const tape = new Float32Array(steps * 4 * quads);
   for (let t = 0; t < steps; t++) for (let j = 0; j < width; j++) tape[4 * quads * t + j] = walk.tape[t * width + j];
   // Beside its registers, a draw has the four words of its stream, and the count of steps.

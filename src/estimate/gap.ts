@@ -4,10 +4,10 @@
 // random numbers, so its differences are far more precise than any one simulated value.
 
 import { InfeasibleError } from '../errors.ts';
+import { GROUPS, WeightAccumulator } from '../inference/importance/accumulator.ts';
 import { type Approximation, widened } from '../inference/importance/approximation.ts';
 import { pairsOf } from '../inference/importance/pairs.ts';
 import { chooseDevice, drawInto, FEWEST, runOf, type Sampler, withControls } from '../inference/importance/sampler.ts';
-import { GROUPS, Tally } from '../inference/importance/tally.ts';
 import {
   apply,
   cholesky,
@@ -90,11 +90,11 @@ export async function measureGap(survey: Survey, context: Context): Promise<Gap>
       const approximation = survey.approximationAt(
         moves.reduce((u, [axis, side]) => addScaled(u, side, columnOf(steps, axis)), centre),
       );
-      const tally = new Tally(pairsOf(run.heavyStart ? widened(approximation) : approximation, run));
+      const accumulator = new WeightAccumulator(pairsOf(run.heavyStart ? widened(approximation) : approximation, run));
       // The work to come is the rest of the survey, and the fit's last likelihood.
-      await chooseDevice(context, tally.source, run.count * (size + 2) ** 2);
-      await drawInto(tally, run.count, context);
-      const { loglik, groups } = tally.result();
+      await chooseDevice(context, accumulator.source, run.count * (size + 2) ** 2);
+      await drawInto(accumulator, run.count, context);
+      const { loglik, groups } = accumulator.result();
       return Float64Array.of(loglik, ...groups).map((value) => value - approximation.bound);
     } catch (error) {
       if (error instanceof InfeasibleError) return undefined;

@@ -12,7 +12,7 @@ import { isGaussian, type Model, observationsOf } from '../model/structure.ts';
 import type { Context } from '../runtime/context.ts';
 import type { Coordinates } from './coordinates.ts';
 import { checkDegenerate, checkSignals } from './degenerate.ts';
-import { type Estimate, estimateAt, maximise, ranked, type Summit, startsOf } from './maximise.ts';
+import { type Estimate, estimateAt, maximise, type Optimum, ranked, startsOf } from './maximise.ts';
 import { Variances } from './scale.ts';
 
 /** The number of states that start diffuse whatever the parameters are. */
@@ -46,11 +46,11 @@ export function checkEstimable(model: Model, coordinates: Coordinates): void {
   }
 }
 
-/** The highest summit, with a warning if other starts ended on lower ones. */
-export function highest(summits: readonly Summit[], context: Context): Summit {
-  const [best] = summits;
+/** The highest optimum, with a warning if other starts ended on lower ones. */
+export function highest(optima: readonly Optimum[], context: Context): Optimum {
+  const [best] = optima;
   if (!best) throw new ComputationError('The likelihood has no finite slope at the start. Give other starting values.');
-  const lower = summits.find(({ value, converged }) => converged && value < best.value - 0.01);
+  const lower = optima.find(({ value, converged }) => converged && value < best.value - 0.01);
   if (lower) {
     context.warn(
       `The likelihood has more than one peak. The highest found is reported; the next is ${(best.value - lower.value).toFixed(2)} lower.`,
@@ -62,18 +62,18 @@ export function highest(summits: readonly Summit[], context: Context): Summit {
 /** This far from the data's own scale a likelihood is so flat that a climb can stop anywhere, on what is no peak. */
 const FAR = 100;
 
-type Climb = (starts: readonly Float64Array[]) => Promise<Summit[]>;
+type Climb = (starts: readonly Float64Array[]) => Promise<Optimum[]>;
 
-/** The summits from the starts that the terms suggest, after a look at the data for the sizes of the variances. */
-async function explore(model: Model, coordinates: Coordinates, climb: Climb, context: Context): Promise<Summit[]> {
+/** The optima from the starts that the terms suggest, after a look at the data for the sizes of the variances. */
+async function explore(model: Model, coordinates: Coordinates, climb: Climb, context: Context): Promise<Optimum[]> {
   const variances = new Variances(model, coordinates);
   const [first, ...others] = startsOf(coordinates).map((u) => coordinates.natural(u));
   const starts = [await variances.searched(first, context.pause), ...others.map((one) => variances.atBestScale(one))];
-  const summits = await climb(starts.map((theta) => coordinates.free(theta)));
-  if (summits.length === 0) return summits;
-  const boundary = summits[0].boundary.map((j) => coordinates.axes[j].parameter);
-  const last = variances.favouring(first, boundary, summits[0].value);
-  return last ? ranked([...summits, ...(await climb([coordinates.free(last)]))]) : summits;
+  const optima = await climb(starts.map((theta) => coordinates.free(theta)));
+  if (optima.length === 0) return optima;
+  const boundary = optima[0].boundary.map((j) => coordinates.axes[j].parameter);
+  const last = variances.favouring(first, boundary, optima[0].value);
+  return last ? ranked([...optima, ...(await climb([coordinates.free(last)]))]) : optima;
 }
 
 export async function fitGaussian(
@@ -89,8 +89,8 @@ export async function fitGaussian(
   const given = Object.keys(start).length > 0 ? await climb(starts) : [];
   const isEnough = given.length > 0 && maxAbs(given[0].x) < FAR;
   const found = isEnough ? [] : await explore(model, coordinates, climb, context);
-  const summits = found[0]?.value > given[0]?.value ? found : ranked([...given, ...found]);
-  // With no summit, the model at the first start says what is wrong.
-  if (summits.length === 0) filterAll(bind(model, coordinates.natural(starts[0])), model.y);
-  return driveWithPauses(estimateAt(coordinates, highest(summits, context)), objective, context.pause);
+  const optima = found[0]?.value > given[0]?.value ? found : ranked([...given, ...found]);
+  // With no optimum, the model at the first start says what is wrong.
+  if (optima.length === 0) filterAll(bind(model, coordinates.natural(starts[0])), model.y);
+  return driveWithPauses(estimateAt(coordinates, highest(optima, context)), objective, context.pause);
 }

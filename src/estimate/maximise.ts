@@ -2,7 +2,7 @@
 
 import type { Likelihood } from '../inference/importance/likelihood.ts';
 import { type Dense, dense, invertPositive, sandwich, submatrix, zeros } from '../math/dense.ts';
-import { type ClimbOptions, climb, curvature, type Peak, type Search } from '../math/optimise.ts';
+import { type BfgsOptions, type BfgsResult, bfgs, curvature, type Search } from '../math/optimise.ts';
 import { maxAbs, range } from '../math/vector.ts';
 import { checkValues, type Params } from '../model/parameters.ts';
 import type { Coordinates } from './coordinates.ts';
@@ -17,7 +17,7 @@ const OFF_EDGE = 0.05;
 /** A coordinate with less curvature than this could move thousands of times its scale for nothing. */
 const INERT = 1e-8;
 
-export interface Summit extends Peak {
+export interface Optimum extends BfgsResult {
   /** The coordinates that ended on an edge of their range, or ran towards one. */
   readonly boundary: readonly number[];
 }
@@ -47,64 +47,64 @@ export function startsOf(coordinates: Coordinates, given: Params = {}): Float64A
 }
 
 /** Puts each coordinate on its edge if nothing is lost there. */
-function* settle({ axes }: Coordinates, peak: Peak): Search<Summit> {
-  let summit = peak;
+function* settle({ axes }: Coordinates, peak: BfgsResult): Search<Optimum> {
+  let optimum = peak;
   const boundary: number[] = [];
   for (const [j, { constraint }] of axes.entries()) {
-    const here = summit.x[j];
+    const here = optimum.x[j];
     const edge = constraint.edge?.(here);
     // An open end is never reached. A coordinate is running towards one if going much further costs nothing.
-    const x = summit.x.with(j, edge ?? here + 3 * Math.sign(here));
+    const x = optimum.x.with(j, edge ?? here + 3 * Math.sign(here));
     if (edge === undefined ? Math.abs(here) < 4 : Math.abs(here - edge) > 0.3) continue;
     const isThere =
-      edge !== undefined && Math.abs(here - edge) < 1e-4 && Math.abs(summit.gradient[j] * (here - edge)) < TIE / 100;
-    const there = isThere ? summit : yield x;
-    if (!there || !(there.value >= summit.value - (edge === undefined ? 1e-4 : TIE))) continue;
-    if (edge !== undefined) summit = { ...summit, ...there, x };
+      edge !== undefined && Math.abs(here - edge) < 1e-4 && Math.abs(optimum.gradient[j] * (here - edge)) < TIE / 100;
+    const there = isThere ? optimum : yield x;
+    if (!there || !(there.value >= optimum.value - (edge === undefined ? 1e-4 : TIE))) continue;
+    if (edge !== undefined) optimum = { ...optimum, ...there, x };
     boundary.push(j);
   }
-  return { ...summit, boundary };
+  return { ...optimum, boundary };
 }
 
 /** Climbs from one start. An edge is accepted only if the likelihood does not rise on leaving it. */
 export function* ascend(
   coordinates: Coordinates,
   start: Float64Array,
-  options?: ClimbOptions,
-): Search<Summit | undefined> {
-  const peak = yield* climb(start, options);
+  options?: BfgsOptions,
+): Search<Optimum | undefined> {
+  const peak = yield* bfgs(start, options);
   if (!peak) return undefined;
-  const summit = yield* settle(coordinates, peak);
-  for (const j of summit.boundary) {
+  const optimum = yield* settle(coordinates, peak);
+  for (const j of optimum.boundary) {
     if (!coordinates.axes[j].constraint.edge) continue;
     for (const step of [1e-3, OFF_EDGE]) {
-      const x = summit.x.with(j, summit.x[j] + step);
+      const x = optimum.x.with(j, optimum.x[j] + step);
       const there = yield x;
-      if (there && there.value > summit.value + 10 * TIE) return yield* ascend(coordinates, x);
-      if (there && there.value < summit.value - 10 * TIE) break;
+      if (there && there.value > optimum.value + 10 * TIE) return yield* ascend(coordinates, x);
+      if (there && there.value < optimum.value - 10 * TIE) break;
     }
   }
-  return yield* alongRidge(coordinates, summit);
+  return yield* alongRidge(coordinates, optimum);
 }
 
 /** The highest first, and among equals one that converged. */
-export function ranked(summits: readonly Summit[]): Summit[] {
-  const merit = ({ value, converged }: Summit): number => value + (converged ? 1e-4 : 0);
-  return summits.toSorted((a, b) => merit(b) - merit(a));
+export function ranked(optima: readonly Optimum[]): Optimum[] {
+  const merit = ({ value, converged }: Optimum): number => value + (converged ? 1e-4 : 0);
+  return optima.toSorted((a, b) => merit(b) - merit(a));
 }
 
-/** The summits reached from each start, the highest first. */
+/** The optima reached from each start, the highest first. */
 export function* maximise(
   coordinates: Coordinates,
   starts: readonly Float64Array[],
-  options?: ClimbOptions,
-): Search<Summit[]> {
-  const summits: Summit[] = [];
+  options?: BfgsOptions,
+): Search<Optimum[]> {
+  const optima: Optimum[] = [];
   for (const start of starts) {
-    const summit = yield* ascend(coordinates, start, options);
-    if (summit) summits.push(summit);
+    const optimum = yield* ascend(coordinates, start, options);
+    if (optimum) optima.push(optimum);
   }
-  return ranked(summits);
+  return ranked(optima);
 }
 
 const insideOf = ({ rows }: Dense, boundary: readonly number[]): number[] =>
@@ -153,26 +153,26 @@ export interface Estimate {
   readonly simulated?: Simulated;
 }
 
-/** A summit as an estimate, given minus the Hessian there. */
-export function estimateFrom(coordinates: Coordinates, summit: Summit, information: Dense): Estimate {
+/** A optimum as an estimate, given minus the Hessian there. */
+export function estimateFrom(coordinates: Coordinates, optimum: Optimum, information: Dense): Estimate {
   const inert = range(coordinates.size).filter(
     (j) =>
-      !summit.boundary.includes(j) &&
-      maxAbs(submatrix(information, [j], insideOf(information, summit.boundary)).data) < INERT,
+      !optimum.boundary.includes(j) &&
+      maxAbs(submatrix(information, [j], insideOf(information, optimum.boundary)).data) < INERT,
   );
-  const inverse = coordinates.size > 0 ? inverseWithin(information, [...summit.boundary, ...inert]) : zeros(0);
+  const inverse = coordinates.size > 0 ? inverseWithin(information, [...optimum.boundary, ...inert]) : zeros(0);
   return {
-    theta: coordinates.natural(summit.x),
-    loglik: summit.value,
-    converged: summit.converged,
-    boundary: summit.boundary.map((j) => coordinates.axes[j].parameter),
+    theta: coordinates.natural(optimum.x),
+    loglik: optimum.value,
+    converged: optimum.converged,
+    boundary: optimum.boundary.map((j) => coordinates.axes[j].parameter),
     inert: inert.map((j) => coordinates.axes[j].parameter),
-    covariance: inverse && sandwich(coordinates.jacobian(summit.x), inverse),
+    covariance: inverse && sandwich(coordinates.jacobian(optimum.x), inverse),
   };
 }
 
 /** Minus the Hessian off the boundary, and zero on it. */
-function* curvatureInside({ x, value, gradient, boundary }: Summit): Search<Dense> {
+function* curvatureInside({ x, value, gradient, boundary }: Optimum): Search<Dense> {
   const inside = range(x.length).filter((j) => !boundary.includes(j));
   const picked = (all: Float64Array): Float64Array => Float64Array.from(inside, (j) => all[j]);
   const search = curvature({ x: picked(x), value, gradient: picked(gradient) });
@@ -185,6 +185,6 @@ function* curvatureInside({ x, value, gradient, boundary }: Summit): Search<Dens
   return embedded(state.value, inside, x.length);
 }
 
-export function* estimateAt(coordinates: Coordinates, summit: Summit): Search<Estimate> {
-  return estimateFrom(coordinates, summit, yield* curvatureInside(summit));
+export function* estimateAt(coordinates: Coordinates, optimum: Optimum): Search<Estimate> {
+  return estimateFrom(coordinates, optimum, yield* curvatureInside(optimum));
 }

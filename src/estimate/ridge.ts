@@ -2,10 +2,10 @@
 // an AR root may cancel an MA root at 1. No climb arrives there: it creeps on until rounding stops it.
 
 import { dense } from '../math/dense.ts';
-import { climb, type Peak, type Search } from '../math/optimise.ts';
+import { type BfgsResult, bfgs, type Search } from '../math/optimise.ts';
 import { range } from '../math/vector.ts';
 import type { Coordinates } from './coordinates.ts';
-import type { Summit } from './maximise.ts';
+import type { Optimum } from './maximise.ts';
 
 /** At this coordinate a parameter is within 1e-4 of an open end, if it has one on that side. */
 const FAR = 5;
@@ -25,29 +25,29 @@ function isFarOut(coordinates: Coordinates, x: Float64Array, j: number): boolean
 }
 
 /**
- * The summit as the end of a ridge, if it is one. The coordinates that are far out are held, there and one step back,
+ * The optimum as the end of a ridge, if it is one. The coordinates that are far out are held, there and one step back,
  * while the rest climb. Those that move away from their edges with that step are on the boundary too.
  */
-export function* alongRidge(coordinates: Coordinates, summit: Summit): Search<Summit> {
+export function* alongRidge(coordinates: Coordinates, optimum: Optimum): Search<Optimum> {
   const all = range(coordinates.size);
-  const far = all.filter((j) => isFarOut(coordinates, summit.x, j));
-  if (far.length === 0 || (summit.converged && far.every((j) => summit.boundary.includes(j)))) return summit;
+  const far = all.filter((j) => isFarOut(coordinates, optimum.x, j));
+  if (far.length === 0 || (optimum.converged && far.every((j) => optimum.boundary.includes(j)))) return optimum;
   const room = (x: Float64Array, j: number): number =>
     Math.abs(x[j] - (coordinates.axes[j].constraint.edge?.(x[j]) ?? Infinity));
-  const holding = (x: Float64Array): Search<Peak | undefined> => {
+  const holding = (x: Float64Array): Search<BfgsResult | undefined> => {
     const reach = (j: number): number => (far.includes(j) ? 0 : Math.min(room(x, j), 1));
     const inverseHessian = dense(all.length, all.length, (i, j) => (i === j ? reach(j) ** 2 : 0));
-    return climb(x, { inverseHessian, tolerance: NOISE });
+    return bfgs(x, { inverseHessian, tolerance: NOISE });
   };
   const outward = (x: Float64Array, step: number): Float64Array =>
     x.map((u, j) => (far.includes(j) ? u + step * Math.sign(u) : u));
-  const end = yield* holding(summit.x);
+  const end = yield* holding(optimum.x);
   const back = end?.converged && (yield* holding(outward(end.x, -1)));
   if (!end || !back || back.value < end.value - LEVEL || back.value > end.value + LEVEL / 10) {
     // What stopped the climb may be that the likelihood has no value further out.
-    return (yield outward(summit.x, 0.1)) ? summit : { ...summit, converged: false };
+    return (yield outward(optimum.x, 0.1)) ? optimum : { ...optimum, converged: false };
   }
   const ends = (j: number): boolean =>
-    summit.boundary.includes(j) || far.includes(j) || room(back.x, j) > 1.5 * room(end.x, j);
+    optimum.boundary.includes(j) || far.includes(j) || room(back.x, j) > 1.5 * room(end.x, j);
   return { ...end, boundary: all.filter(ends) };
 }

@@ -8,7 +8,7 @@ import type { Model } from '../model/structure.ts';
 import type { Context } from '../runtime/context.ts';
 import { Coordinates } from './coordinates.ts';
 import { idleLinks, isLink } from './identified.ts';
-import { ascend, type Estimate, estimateAt, offEdges, type Summit } from './maximise.ts';
+import { ascend, type Estimate, estimateAt, type Optimum, offEdges } from './maximise.ts';
 
 /** A smaller gain is the same peak again. */
 const GAIN = 1e-5;
@@ -29,7 +29,7 @@ export async function offSaddles(
   if (idle.length === 0) return found;
 
   const objectiveIn = (within: Coordinates) => within.objective((theta) => score(model, theta));
-  const climbIn = (within: Coordinates, theta: Float64Array): Promise<Summit | undefined> =>
+  const climbIn = (within: Coordinates, theta: Float64Array): Promise<Optimum | undefined> =>
     driveWithPauses(ascend(within, offEdges(within, within.free(theta))), objectiveIn(within), context.pause);
   const groups = coordinates.axes.map(({ constraint }) => constraint.names);
   const loose = new Set(
@@ -46,8 +46,8 @@ export async function offSaddles(
     values(lifted, (name) => !loose.has(name)),
   );
   const turned = await climbIn(turning, lifted);
-  const summit = turned && (await climbIn(coordinates, turning.natural(turned.x)));
-  if (!summit || summit.value < found.loglik + GAIN) return found;
-  const better = await driveWithPauses(estimateAt(coordinates, summit), objectiveIn(coordinates), context.pause);
+  const optimum = turned && (await climbIn(coordinates, turning.natural(turned.x)));
+  if (!optimum || optimum.value < found.loglik + GAIN) return found;
+  const better = await driveWithPauses(estimateAt(coordinates, optimum), objectiveIn(coordinates), context.pause);
   return offSaddles(model, coordinates, { ...better, history: found.history?.concat(better.loglik) }, context);
 }

@@ -15,9 +15,9 @@ import { bind } from '../model/bind.ts';
 import { byName, type Params } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
 import type { Context } from '../runtime/context.ts';
-import { Bound } from './bound.ts';
 import type { Coordinates } from './coordinates.ts';
 import { freeIn } from './degenerate.ts';
+import { Elbo } from './elbo.ts';
 import { type Gap, measureGap, reach, withGap } from './gap.ts';
 import { diffuseStates, highest } from './gaussian.ts';
 import {
@@ -25,10 +25,10 @@ import {
   type Estimate,
   estimateFrom,
   inverseWithin,
+  type Optimum,
   offEdges,
   ranked,
   type Simulated,
-  type Summit,
   startsOf,
 } from './maximise.ts';
 
@@ -62,23 +62,23 @@ function checkCounts(model: Model, coordinates: Coordinates): void {
 }
 
 /** The bound's highest peak. A search that runs off to infinity, as returns of zero invite, has found none. */
-async function peakOf(bound: Bound, context: Context, given: Params = {}): Promise<Summit> {
+async function peakOf(bound: Elbo, context: Context, given: Params = {}): Promise<Optimum> {
   const { coordinates } = bound;
   const starts = startsOf(coordinates, given);
   const spare = startsOf(coordinates).filter((u) => !starts.some((tried) => tried.every((x, j) => x === u[j])));
-  const summits: Summit[] = [];
+  const optima: Optimum[] = [];
   let discarded = false;
   for (const start of [...starts, ...spare]) {
-    if (summits.length >= starts.length && summits.some(({ converged }) => converged)) break;
-    context.progress('climbing', summits.length, starts.length + 1);
+    if (optima.length >= starts.length && optima.some(({ converged }) => converged)) break;
+    context.progress('climbing', optima.length, starts.length + 1);
     bound.reset();
-    const summit = await driveWithPauses(ascend(coordinates, start, CLIMB), bound.objective, context.pause);
-    discarded ||= bound.ranOff && !summit?.converged;
-    summits.push(
-      summit ?? { x: start, value: -Infinity, gradient: start, converged: false, iterations: 0, boundary: [] },
+    const optimum = await driveWithPauses(ascend(coordinates, start, CLIMB), bound.objective, context.pause);
+    discarded ||= bound.ranOff && !optimum?.converged;
+    optima.push(
+      optimum ?? { x: start, value: -Infinity, gradient: start, converged: false, iterations: 0, boundary: [] },
     );
   }
-  const peaks = summits.filter(({ converged }) => converged);
+  const peaks = optima.filter(({ converged }) => converged);
   if (peaks.length === 0 && discarded) {
     throw new ComputationError(
       'The likelihood rises without bound as the volatility grows, and has no interior peak. Many returns of exactly zero do that: leave the cells of days with no trade empty.',
@@ -91,12 +91,12 @@ async function peakOf(bound: Bound, context: Context, given: Params = {}): Promi
   }
   bound.reset();
   // With no value at any start, the model at the first says what is wrong.
-  if (summits.every(({ value }) => value === -Infinity)) bound.at(coordinates.natural(starts[0]));
-  return highest(ranked(peaks.length > 0 ? peaks : summits), context);
+  if (optima.every(({ value }) => value === -Infinity)) bound.at(coordinates.natural(starts[0]));
+  return highest(ranked(peaks.length > 0 ? peaks : optima), context);
 }
 
 interface Corrected {
-  readonly summit: Summit;
+  readonly optimum: Optimum;
   readonly information: Dense;
   readonly gap?: Gap;
 }
@@ -105,7 +105,7 @@ interface Corrected {
 const WILDEST_SD = 15;
 
 /** Throws if a step has taken an sd of counts further up, to where it means nothing. */
-function checkRising({ model: { structure, title }, coordinates }: Bound, from: Summit, to: Summit): void {
+function checkRising({ model: { structure, title }, coordinates }: Elbo, from: Optimum, to: Optimum): void {
   const [before, after] = [from, to].map(({ x }) => coordinates.natural(x));
   const i = structure.parameters.findIndex(
     ({ range, scale }, j) => range.squared && after[j] > Math.max(1.2 * before[j], WILDEST_SD, 50 * scale),
@@ -121,52 +121,52 @@ function checkRising({ model: { structure, title }, coordinates }: Bound, from: 
  * Moves from the bound's peak to the likelihood's. One survey of the gap is usually enough. Where it shows the bound to
  * be a poor guide, further rounds survey the likelihood itself, each where the last one ended.
  */
-async function corrected(bound: Bound, first: Summit, context: Context, options: SamplingOptions): Promise<Corrected> {
+async function corrected(bound: Elbo, first: Optimum, context: Context, options: SamplingOptions): Promise<Corrected> {
   const { model, coordinates } = bound;
   // Zero wherever the model exists, so that the gap above it is the likelihood itself.
   const flat = coordinates.objective((theta) => bind(model, theta) && { value: 0, gradient: theta.map(() => 0) });
-  const informationAt = (summit: Summit, objective: Objective): Promise<Dense> =>
-    driveWithPauses(curvature(summit, CURVATURE_STEP), objective, context.pause);
-  let found: Corrected = { summit: first, information: await informationAt(first, bound.objective) };
+  const informationAt = (optimum: Optimum, objective: Objective): Promise<Dense> =>
+    driveWithPauses(curvature(optimum, CURVATURE_STEP), objective, context.pause);
+  let found: Corrected = { optimum: first, information: await informationAt(first, bound.objective) };
   for (let round = 0, guided = first.converged; round < ROUNDS; round++, guided = false) {
-    const { summit, information } = found;
+    const { optimum, information } = found;
     const approximationAt = (u: Float64Array): Approximation => {
       const best = bound.at(coordinates.natural(u), 1e-6);
       const own = options.proposal === 'laplace' ? approximationFor(best.target, options) : best;
       return { ...own, bound: guided ? best.bound : 0 };
     };
-    const sampler = samplerFor(approximationAt(summit.x), options);
-    const edges = summit.boundary.filter((j) => sampler.heavyStart && coordinates.axes[j].constraint.edge);
-    const axes = range(coordinates.size).filter((j) => !summit.boundary.includes(j) || edges.includes(j));
+    const sampler = samplerFor(approximationAt(optimum.x), options);
+    const edges = optimum.boundary.filter((j) => sampler.heavyStart && coordinates.axes[j].constraint.edge);
+    const axes = range(coordinates.size).filter((j) => !optimum.boundary.includes(j) || edges.includes(j));
     if (axes.length === 0) return found;
     const pairs = options.draws ? options.draws / 2 : pairsFor(sampler, Math.min(2 * (options.mcse ?? 1), SURVEY_MCSE));
-    const survey = { coordinates, centre: summit.x, information, axes, edges, sampler, pairs, approximationAt };
+    const survey = { coordinates, centre: optimum.x, information, axes, edges, sampler, pairs, approximationAt };
     const gap = await measureGap(survey, context);
     const objective = withGap(guided ? bound.objective : flat, gap);
     const steering = guided
       ? { ...CLIMB, inverseHessian: invertPositive(information) }
       : { inverseHessian: plus(gram(gap.steps), identity(coordinates.size), 1e-9) };
-    const climb = ascend(coordinates, offEdges(coordinates, summit.x), steering);
-    const next = (await driveWithPauses(climb, objective, context.pause)) ?? summit;
+    const climb = ascend(coordinates, offEdges(coordinates, optimum.x), steering);
+    const next = (await driveWithPauses(climb, objective, context.pause)) ?? optimum;
     const moved = reach(gap, next.x);
     const bend = sandwich(transpose(gap.toAxes), gap.bend);
     // After a step of a tenth of a standard error, the bound's curvature is as it was.
     const bent = guided && moved < 0.1 ? plus(information, bend, -1) : await informationAt(next, objective);
     const isPoor = maxAbs(gap.bend.data) > 0.5 || (sampler.heavyStart && gap.height > 0.2);
     const converged = next.converged && (guided ? moved < 1.5 && !isPoor : moved < 0.5);
-    found = { summit: { ...next, converged }, information: bent, gap };
+    found = { optimum: { ...next, converged }, information: bent, gap };
     if (converged) break;
-    checkRising(bound, summit, next);
+    checkRising(bound, optimum, next);
   }
   return found;
 }
 
 /** The spread that the draws give the estimates, from that of the gap's slopes among the groups of draws. */
-function monteCarloErrors(coordinates: Coordinates, { summit, information, gap }: Corrected): Float64Array {
-  const inverse = inverseWithin(information, summit.boundary);
+function monteCarloErrors(coordinates: Coordinates, { optimum, information, gap }: Corrected): Float64Array {
+  const inverse = inverseWithin(information, optimum.boundary);
   const size = coordinates.expressions.length;
   if (!gap || !inverse) return new Float64Array(size);
-  const response = times(times(coordinates.jacobian(summit.x), inverse), transpose(gap.toAxes));
+  const response = times(times(coordinates.jacobian(optimum.x), inverse), transpose(gap.toAxes));
   const shifts = gap.groupSlopes.map((slopes) => apply(response, slopes));
   return tabulate(size, (i) => Math.sqrt(variance(shifts.map((shift) => shift[i])) / shifts.length));
 }
@@ -203,11 +203,11 @@ export async function maximiseSimulated(
 ): Promise<Estimate & { readonly paramsMcse: Float64Array }> {
   checkSampling(options);
   checkCounts(model, coordinates);
-  const bound = new Bound(model, coordinates);
+  const bound = new Elbo(model, coordinates);
   const first = await peakOf(bound, context, options.params);
   const found = await corrected(bound, first, context, options);
   return {
-    ...estimateFrom(coordinates, found.summit, found.information),
+    ...estimateFrom(coordinates, found.optimum, found.information),
     paramsMcse: monteCarloErrors(coordinates, found),
   };
 }

@@ -19,12 +19,12 @@ export interface Point extends Evaluation {
   readonly x: Float64Array;
 }
 
-export interface Peak extends Point {
+export interface BfgsResult extends Point {
   readonly converged: boolean;
   readonly iterations: number;
 }
 
-export interface ClimbOptions {
+export interface BfgsOptions {
   /** Minus the inverse Hessian, if one is known near the start. */
   readonly inverseHessian?: Dense;
   /** Stop when g'Hg, twice the gain that is still to be had, is below this. */
@@ -77,7 +77,7 @@ function updated(H: Dense, s: Float64Array, y: Float64Array): Dense {
 }
 
 /** Climbs to a local maximum. The result is undefined if the function does not exist at the start. */
-export function* climb(start: Float64Array, options: ClimbOptions = {}): Search<Peak | undefined> {
+export function* bfgs(start: Float64Array, options: BfgsOptions = {}): Search<BfgsResult | undefined> {
   const { tolerance = 1e-9, maxIterations = 200 + 20 * start.length } = options;
   let point = yield* probe(start);
   if (!point) return undefined;

@@ -4,7 +4,7 @@ import { InputError } from '../errors.ts';
 import { Coordinates } from '../estimate/coordinates.ts';
 import { checkDegenerate } from '../estimate/degenerate.ts';
 import { checkEstimable, highest } from '../estimate/gaussian.ts';
-import { type Estimate, estimateAt, maximise, type Summit, startsOf } from '../estimate/maximise.ts';
+import { type Estimate, estimateAt, maximise, type Optimum, startsOf } from '../estimate/maximise.ts';
 import { score } from '../inference/kalman/score.ts';
 import { driveWithPauses, type Evaluation } from '../math/optimise.ts';
 import { addScaled } from '../math/vector.ts';
@@ -43,10 +43,10 @@ export function checkFirstSeries(joint: Model, coordinates: Coordinates): void {
   checkDegenerate(own, coordinates, startsOf(coordinates)[0]);
 }
 
-/** How a search may be steered: where it starts, and which of the summits that it reaches is the estimate. */
+/** How a search may be steered: where it starts, and which of the optima that it reaches is the estimate. */
 interface Plan {
   readonly starts: readonly Float64Array[];
-  choose(summits: Summit[]): Summit;
+  choose(optima: Optimum[]): Optimum;
 }
 
 export async function searchBy(
@@ -56,10 +56,10 @@ export async function searchBy(
   context: Context,
 ): Promise<Estimate> {
   const objective = coordinates.objective(evaluate);
-  const summits = await driveWithPauses(maximise(coordinates, starts), objective, context.pause);
-  // With no summit, the first start says what is wrong.
-  if (summits.length === 0) evaluate(coordinates.natural(starts[0]));
-  return driveWithPauses(estimateAt(coordinates, choose(summits)), objective, context.pause);
+  const optima = await driveWithPauses(maximise(coordinates, starts), objective, context.pause);
+  // With no optimum, the first start says what is wrong.
+  if (optima.length === 0) evaluate(coordinates.natural(starts[0]));
+  return driveWithPauses(estimateAt(coordinates, choose(optima)), objective, context.pause);
 }
 
 /** The highest peak of `evaluate` from the usual starts. */
@@ -69,7 +69,7 @@ export function search(
   start: Params | undefined,
   context: Context,
 ): Promise<Estimate> {
-  const plan: Plan = { starts: startsOf(coordinates, start), choose: (summits) => highest(summits, context) };
+  const plan: Plan = { starts: startsOf(coordinates, start), choose: (optima) => highest(optima, context) };
   return searchBy(coordinates, evaluate, plan, context);
 }
 

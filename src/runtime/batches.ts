@@ -120,7 +120,7 @@ export async function* batches<Plan, Result>(
     const pace = (): number => engine.pace.get(task.name) ?? (engine.gpu ? FIRST_PACE : 1);
     const pending: Batch<Promise<Result>>[] = [];
     const launch = (first: number): number => {
-      const timely = Math.max(BATCH_SECONDS / (cost * pace()), engine.gpu?.tuning.abreast ?? 1);
+      const timely = Math.max(BATCH_SECONDS / (cost * pace()), engine.gpu?.tuning.minimumBatch ?? 1);
       const grains = Math.floor(Math.min(timely, most, work.count / engine.queued + grain) / grain);
       const count = Math.min(Math.max(grains, 1) * grain, end - first);
       const result = engine.run({ plan, seed: context.seed, first, count });

@@ -42,7 +42,7 @@ async function fastest(seconds: number): Promise<Gpu | undefined> {
 }
 
 /** A long computation gives way to the event loop this often, in milliseconds. */
-const BREATH = 40;
+const YIELD_INTERVAL = 40;
 
 export class Context {
   readonly seed: number;
@@ -54,7 +54,7 @@ export class Context {
   private readonly wanted: (typeof DEVICES)[number];
   private chosen?: Promise<Gpu | undefined>;
   private losses = 0;
-  private lastBreath = performance.now();
+  private lastYield = performance.now();
 
   constructor(readonly options: RunOptions = {}) {
     this.seed = wholeNumber('The seed', options.seed ?? 1, 0, 2 ** 32 - 1);
@@ -86,9 +86,9 @@ export class Context {
 
   /** Await this often in long work. It throws once the call is cancelled. */
   readonly pause = async (): Promise<void> => {
-    if (performance.now() - this.lastBreath > BREATH) {
+    if (performance.now() - this.lastYield > YIELD_INTERVAL) {
       await new Promise((resume) => setTimeout(resume));
-      this.lastBreath = performance.now();
+      this.lastYield = performance.now();
     }
     this.options.signal?.throwIfAborted();
   };

@@ -23,19 +23,26 @@ export interface Tuning {
   /** Whether many threads share the reduction of a row, by atomics. */
   readonly atomics: boolean;
   /** The items that run side by side, so that a batch of fewer would end no sooner. */
-  readonly abreast: number;
+  readonly minimumBatch: number;
   /** The most work of one thread in one dispatch, as the seconds that a core would take. */
-  readonly stint: number;
+  readonly dispatchBudget: number;
 }
 
-const EMULATED = { workgroup: 16, lanes: 4, strands: 1, atomics: false, abreast: 1, stint: Infinity } as const;
+const EMULATED = {
+  workgroup: 16,
+  lanes: 4,
+  strands: 1,
+  atomics: false,
+  minimumBatch: 1,
+  dispatchBudget: Infinity,
+} as const;
 
 /**
  * A GPU wants many threads with few registers. Each is slow, and Windows resets a GPU whose dispatch takes 2 s.
  * A processor wants long threads, in groups small enough for every core.
  */
 export const TUNINGS: Readonly<Record<'hardware' | 'llvmpipe' | 'software', Tuning>> = {
-  hardware: { workgroup: 64, lanes: 1, strands: 1, atomics: true, abreast: 4096, stint: 0.002 },
+  hardware: { workgroup: 64, lanes: 1, strands: 1, atomics: true, minimumBatch: 4096, dispatchBudget: 0.002 },
   llvmpipe: { ...EMULATED, strands: 2 },
   software: EMULATED,
 };

@@ -141,8 +141,8 @@ describe('for hardware', () => {
     const gpu = await gpuOf(adapter);
     const nile = model('flow ~ level', await table('nile.csv'));
     const dispatch = vi.spyOn(Commands.prototype, 'dispatch');
-    const under = async (stint) => {
-      vi.spyOn(gpu, 'tuning', 'get').mockReturnValue({ ...TUNINGS.hardware, stint });
+    const under = async (dispatchBudget) => {
+      vi.spyOn(gpu, 'tuning', 'get').mockReturnValue({ ...TUNINGS.hardware, dispatchBudget });
       dispatch.mockClear();
       const job = { plan: autoregression(100), seed: 3, first: 0, count: 8 };
       const { kept } = await walkOnGpu(gpu, job, { kind: 'none' });

@@ -4,9 +4,9 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { walking, walkWork } from '../../kernels/walk/task.ts';
 import { loglik, model } from '../../src/index.ts';
+import { WeightAccumulator } from '../../src/inference/importance/accumulator.ts';
 import { approximate } from '../../src/inference/importance/approximation.ts';
 import { pairsOf } from '../../src/inference/importance/pairs.ts';
-import { Tally } from '../../src/inference/importance/tally.ts';
 import { targetOf } from '../../src/inference/importance/target.ts';
 import { Stream } from '../../src/math/random.ts';
 import { range } from '../../src/math/vector.ts';
@@ -107,7 +107,7 @@ it('repeats a simulated likelihood exactly, whatever the size of the batches', (
     const built = model(`a ~ ${right}`, data, { family });
     const pairs = pairsOf(approximate(targetOf(built, vectorOf(built.structure, startsOf(built)))), { controls: true });
     const inBatchesOf = async (most) => {
-      const tally = new Tally(pairs);
+      const tally = new WeightAccumulator(pairs);
       const work = { ...walkWork(pairs.walk, { kind: 'none' }, 2048, ''), most, cost: 0 };
       for await (const batch of batches(new Context({ device: 'cpu' }), walking, work))
         tally.add(batch.result, batch.count);

@@ -8,7 +8,7 @@ import type { Context } from '../../runtime/context.ts';
 import type { Coordinates } from '../coordinates.ts';
 import { checkDegenerate } from '../degenerate.ts';
 import { highest } from '../gaussian.ts';
-import { ascend, type Estimate, estimateAt, offEdges, ranked, type Summit } from '../maximise.ts';
+import { ascend, type Estimate, estimateAt, type Optimum, offEdges, ranked } from '../maximise.ts';
 import { type EmMap, type EmRun, runEm } from './loop.ts';
 import { freeChart } from './step.ts';
 
@@ -25,7 +25,7 @@ function dampedInverse({ rows: n, data }: Dense): Dense | undefined {
   return undefined;
 }
 
-function* finish(coordinates: Coordinates, from: Float64Array): Search<Summit | undefined> {
+function* finish(coordinates: Coordinates, from: Float64Array): Search<Optimum | undefined> {
   const x = offEdges(coordinates, from);
   const here = yield x;
   if (!here) return undefined;
@@ -42,12 +42,12 @@ export async function fitByEm(
 ): Promise<Estimate & { history: number[] }> {
   checkDegenerate(model, coordinates, starts[0]);
   const objective = coordinates.objective((theta) => score(model, theta));
-  const runs = new Map<Summit, EmRun<Float64Array>>();
+  const runs = new Map<Optimum, EmRun<Float64Array>>();
   // If the model has no likelihood at the first start, the E-step there says why.
   for (const start of starts.filter((u, k) => k === 0 || objective(u))) {
     const run = await runEm({ step, chart: freeChart }, start, context, HANDOVER);
-    const summit = await driveWithPauses(finish(coordinates, run.point), objective, context.pause);
-    if (summit) runs.set(summit, run);
+    const optimum = await driveWithPauses(finish(coordinates, run.point), objective, context.pause);
+    if (optimum) runs.set(optimum, run);
   }
   const best = highest(ranked([...runs.keys()]), context);
   const { history, loglik } = runs.get(best) as EmRun<Float64Array>;

@@ -7,7 +7,7 @@ import { variablesOf } from '../../compiler/graph.ts';
 import { InputError } from '../../errors.ts';
 import { score } from '../../inference/kalman/score.ts';
 import { cholesky, identity, scaled } from '../../math/dense.ts';
-import { type ClimbOptions, climb, drive, type Objective } from '../../math/optimise.ts';
+import { type BfgsOptions, bfgs, drive, type Objective } from '../../math/optimise.ts';
 import { toDense } from '../../math/sparse.ts';
 import { bind, bindersOf } from '../../model/bind.ts';
 import type { Model } from '../../model/structure.ts';
@@ -24,14 +24,14 @@ function climbIn(
   objective: Objective,
   start: Float64Array,
   moves: readonly boolean[],
-  options: ClimbOptions,
+  options: BfgsOptions,
 ): Float64Array {
   if (!moves.includes(true)) return start;
   const within: Objective = (u) => {
     const found = objective(u);
     return found && { value: found.value, gradient: found.gradient.map((slope, j) => (moves[j] ? slope : 0)) };
   };
-  return drive(climb(start, options), within)?.x ?? start;
+  return drive(bfgs(start, options), within)?.x ?? start;
 }
 
 /** The point of these parameters, unless they are out of range. */

@@ -24,7 +24,7 @@ const IN_TURN = { threads: 512, most: 16 } as const;
 
 /** The evaluations of one pass. */
 const turnsOf = ({ tuning }: Gpu, { filter }: RefitPlan): number =>
-  Math.min(Math.floor(LOOP_TURNS / (filter.tape.rows + 8)), Math.ceil(tuning.stint / secondsOf(filter)));
+  Math.min(Math.floor(LOOP_TURNS / (filter.tape.rows + 8)), Math.ceil(tuning.dispatchBudget / secondsOf(filter)));
 
 function printedFilter({ filter, climber }: RefitPlan): string {
   const { phases, tape, series, end } = filter;

@@ -84,8 +84,8 @@ export class Refitter {
     const parameters = coordinates.expressions.length;
     let best: { x: Float64Array; value: number; converged: boolean; boundary: readonly number[] } | undefined;
     for (const start of starts) {
-      const summit = drive(ascend(coordinates, offEdges(coordinates, start), { tolerance: 1e-7 }), objective);
-      if (summit && (!best || summit.value > best.value - 1e-4)) best = summit;
+      const optimum = drive(ascend(coordinates, offEdges(coordinates, start), { tolerance: 1e-7 }), objective);
+      if (optimum && (!best || optimum.value > best.value - 1e-4)) best = optimum;
       if (best?.converged) break;
     }
     if (!best) return rowOfRefit(parameters, OUTCOME.failed);

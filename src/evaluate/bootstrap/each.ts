@@ -146,8 +146,8 @@ async function fitTogether(
     const points = peaks[member].map((peak) => pointOf(coordinates, peak));
     const heights = points.map((u) => objective(u)?.value ?? -Infinity);
     const best = points[heights.indexOf(Math.max(...heights))];
-    const summit = best && drive(ascend(coordinates, offEdges(coordinates, best)), objective);
-    if (summit?.converged) fits.set(name, drive(estimateAt(coordinates, summit), objective));
+    const optimum = best && drive(ascend(coordinates, offEdges(coordinates, best)), objective);
+    if (optimum?.converged) fits.set(name, drive(estimateAt(coordinates, optimum), objective));
     context.progress('series', member + 1, members.length);
   }
   return fits;

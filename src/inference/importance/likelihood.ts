@@ -7,6 +7,7 @@ import { limits } from '../../limits.ts';
 import { mean, range } from '../../math/vector.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
+import { type Likelihood, WeightAccumulator } from './accumulator.ts';
 import { checkSampling, type SamplingOptions, USUAL_MCSE } from './options.ts';
 import { pairsOf } from './pairs.ts';
 import { HEAVY_TAIL, warnOfTail } from './pareto.ts';
@@ -24,7 +25,6 @@ import {
   withControls,
 } from './sampler.ts';
 import { cured } from './tails.ts';
-import { type Likelihood, Tally } from './tally.ts';
 import { targetOf } from './target.ts';
 
 export type { Likelihood };
@@ -84,12 +84,12 @@ export async function weigh(
   }
   const run = draws === undefined ? runTo(first, wanted, fewest) : runOf(first, Math.ceil(draws / 2), true);
   const { count } = run;
-  const tally = new Tally(pairsOf(first.approximation, withControls(first, run, FEWEST.honest)));
-  const { walk, base } = tally.source;
-  await chooseDevice(context, tally.source, count);
+  const accumulator = new WeightAccumulator(pairsOf(first.approximation, withControls(first, run, FEWEST.honest)));
+  const { walk, base } = accumulator.source;
+  await chooseDevice(context, accumulator.source, count);
 
-  const firstBatch = await drawInto(tally, Math.min(count, FIRST_LOOK), context);
-  if (mayCure && tally.pairs >= 1024 && tally.result().paretoK > HEAVY_TAIL - 0.1) {
+  const firstBatch = await drawInto(accumulator, Math.min(count, FIRST_LOOK), context);
+  if (mayCure && accumulator.pairs >= 1024 && accumulator.result().paretoK > HEAVY_TAIL - 0.1) {
     const better = await cured(first, context, options.resample === undefined);
     if (better !== first) return weigh(better, context, options, fewest, false);
   }
@@ -97,13 +97,13 @@ export async function weigh(
   const most =
     options.mcse === undefined ? Math.max(PATIENCE / costOf(walk), FEWEST.honest, fewest) : limits.draws / 2 - GRAIN;
   const least = Math.max(fewest, count >= FEWEST.honest && !run.resampling ? FEWEST.honest : 0);
-  const rest = draws === undefined ? whole(least - tally.pairs) : count - tally.pairs;
-  if (rest > 0) await drawInto(tally, rest, context);
-  let found = tally.result();
-  while (draws === undefined && Math.hypot(found.mcse, floor) > wanted && tally.pairs < most) {
-    const needed = (1.1 * tally.pairs * found.mcse ** 2) / (wanted ** 2 - floor ** 2);
-    await drawInto(tally, whole(Math.min(needed, 16 * tally.pairs, most) - tally.pairs), context);
-    found = tally.result();
+  const rest = draws === undefined ? whole(least - accumulator.pairs) : count - accumulator.pairs;
+  if (rest > 0) await drawInto(accumulator, rest, context);
+  let found = accumulator.result();
+  while (draws === undefined && Math.hypot(found.mcse, floor) > wanted && accumulator.pairs < most) {
+    const needed = (1.1 * accumulator.pairs * found.mcse ** 2) / (wanted ** 2 - floor ** 2);
+    await drawInto(accumulator, whole(Math.min(needed, 16 * accumulator.pairs, most) - accumulator.pairs), context);
+    found = accumulator.result();
   }
 
   const { groups: _, ...estimate } = found;

@@ -7,12 +7,12 @@ import { columnOf } from '../../math/dense.ts';
 import { addScaled, range, sum, variance } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
+import type { WeightAccumulator } from './accumulator.ts';
 import { type Approximation, approximate, assess, widened } from './approximation.ts';
 import { laplace } from './mode.ts';
 import type { SamplingOptions } from './options.ts';
 import { type Design, type Pairs, pairsOf } from './pairs.ts';
 import { follow, quadraticsAt } from './proposal.ts';
-import type { Tally } from './tally.ts';
 import type { Target } from './target.ts';
 
 export interface Sampler {
@@ -135,12 +135,20 @@ export async function chooseDevice(context: Context, { walk }: Pairs, pairs: num
   await context.gpu(costOf(walk) * pairs);
 }
 
-/** Adds `count` more pairs to a tally, and returns the first batch. */
-export async function drawInto(tally: Tally, count: number, context: Context, from = 0): Promise<Walked> {
-  const work = { ...walkWork(tally.source.walk, { kind: 'none' }, count, 'drawing'), first: from + tally.pairs };
+/** Adds `count` more pairs to an accumulator, and returns the first batch. */
+export async function drawInto(
+  accumulator: WeightAccumulator,
+  count: number,
+  context: Context,
+  from = 0,
+): Promise<Walked> {
+  const work = {
+    ...walkWork(accumulator.source.walk, { kind: 'none' }, count, 'drawing'),
+    first: from + accumulator.pairs,
+  };
   let first: Walked | undefined;
   for await (const batch of batches(context, walking, work)) {
-    tally.add(batch.result, batch.count);
+    accumulator.add(batch.result, batch.count);
     first ??= batch.result;
   }
   return first as Walked;

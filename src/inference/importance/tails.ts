@@ -1,11 +1,11 @@
 // Cures for weights with a heavy tail, which come of a posterior that is wider than the proposal in some direction.
 
 import type { Context } from '../../runtime/context.ts';
+import { WeightAccumulator } from './accumulator.ts';
 import { widened } from './approximation.ts';
 import { pairsOf } from './pairs.ts';
 import { HEAVY_TAIL } from './pareto.ts';
 import { blockLength, drawInto, runOf, type Sampler, TRIAL_ITEMS } from './sampler.ts';
-import { Tally } from './tally.ts';
 
 const TRIAL_PAIRS = 8192;
 
@@ -22,9 +22,9 @@ export async function cured(sampler: Sampler, context: Context, mayResample: boo
   let best = { sampler, fault: Infinity };
   for (const variant of variants) {
     const run = runOf(variant, TRIAL_PAIRS);
-    const tally = new Tally(pairsOf(variant.approximation, run));
-    await drawInto(tally, run.count, context, TRIAL_ITEMS);
-    const { paretoK, ess, draws } = tally.result();
+    const accumulator = new WeightAccumulator(pairsOf(variant.approximation, run));
+    await drawInto(accumulator, run.count, context, TRIAL_ITEMS);
+    const { paretoK, ess, draws } = accumulator.result();
     // A tail with a variance comes first. Among those, the effective sample size decides.
     const fault = Math.max(paretoK, HEAVY_TAIL - 0.2) - ess / draws / 10;
     if (fault < best.fault) best = { sampler: variant, fault };

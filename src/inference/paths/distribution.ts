@@ -22,7 +22,7 @@ export class Distribution {
     this.squares += gap * (value - this.mean);
     this.least = Math.min(this.least, value);
     this.most = Math.max(this.most, value);
-    if (this.histogram || this.count > this.kept) this.tally(value);
+    if (this.histogram || this.count > this.kept) this.accumulator(value);
     else this.first.push(value);
   }
 
@@ -34,11 +34,11 @@ export class Distribution {
     if (this.histogram) return this.histogram;
     const edges = Float64Array.from(new Set(this.first)).sort();
     this.histogram = { edges, cells: new Float64Array(2 * edges.length + 1) };
-    for (const value of this.first.splice(0)) this.tally(value);
+    for (const value of this.first.splice(0)) this.accumulator(value);
     return this.histogram;
   }
 
-  private tally(value: number): void {
+  private accumulator(value: number): void {
     const { edges, cells } = this.counted();
     let below = 0;
     for (let above = edges.length; below < above; ) {

@@ -43,7 +43,7 @@ export interface Reduced {
 }
 
 /** Takes in one path's statistic, the k-th of the request. */
-function tally({ statistics, runs }: Reduced, request: Request, k: number, value: number): void {
+function accumulator({ statistics, runs }: Reduced, request: Request, k: number, value: number): void {
   statistics[k].add(value);
   if (request.statistics[k] !== 'run') return;
   while (runs.length <= value) runs.push(0);
@@ -124,7 +124,7 @@ export async function reduceTape(tape: Tape, request: Request, draws: number, co
     for (const [j, { centre, scale }] of rules.entries()) {
       const own = reduced[Math.floor(j / width)];
       for (let i = 0; i < count; i++)
-        tally(own, request, j % width, centre + scale * result.kept[j * result.stride + i]);
+        accumulator(own, request, j % width, centre + scale * result.kept[j * result.stride + i]);
     }
   }
   return reduced.map((own, k) => ({
@@ -167,7 +167,7 @@ export async function reduceBatches(
         for (let i = 0; i < count; i++) marginal.add(own[t * count + i]);
       for (let i = 0; i < count; i++) {
         const found = statisticsOf(own, i, count, request.threshold);
-        for (const [j, name] of request.statistics.entries()) tally(reduced[k], request, j, found[name]);
+        for (const [j, name] of request.statistics.entries()) accumulator(reduced[k], request, j, found[name]);
       }
     }
   }

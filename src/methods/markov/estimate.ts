@@ -3,7 +3,7 @@
 import { ComputationError } from '../../errors.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import { highest } from '../../estimate/gaussian.ts';
-import { type Estimate, type Summit, startsOf } from '../../estimate/maximise.ts';
+import { type Estimate, type Optimum, startsOf } from '../../estimate/maximise.ts';
 import { Stream } from '../../math/random.ts';
 import { mean, quantile, range, variance } from '../../math/vector.ts';
 import type { Params } from '../../model/parameters.ts';
@@ -43,25 +43,25 @@ function guesses({ count, own, shares }: Regimes, seed: number): Params[] {
   ];
 }
 
-/** The same summit with its regimes in the order of their means. Every regime has the same coordinates. */
-function sorted(regimes: Regimes, coordinates: Coordinates, summit: Summit): Summit {
+/** The same optimum with its regimes in the order of their means. Every regime has the same coordinates. */
+function sorted(regimes: Regimes, coordinates: Coordinates, optimum: Optimum): Optimum {
   const { axes } = coordinates;
-  const places = regimes.sorting(coordinates.natural(summit.x));
+  const places = regimes.sorting(coordinates.natural(optimum.x));
   const from = axes.map((axis) => axes.findIndex(({ parameter }) => parameter === places[axis.parameter]));
-  const [x, gradient] = [summit.x, summit.gradient].map((values) => Float64Array.from(from, (j) => values[j]));
-  return { ...summit, x, gradient, boundary: summit.boundary.map((j) => from.indexOf(j)) };
+  const [x, gradient] = [optimum.x, optimum.gradient].map((values) => Float64Array.from(from, (j) => values[j]));
+  return { ...optimum, x, gradient, boundary: optimum.boundary.map((j) => from.indexOf(j)) };
 }
 
-/** The summits at which no regime has closed in on a single value. A count's density is bounded, so it cannot. */
-function proper(regimes: Regimes, coordinates: Coordinates, summits: Summit[], context: Context): Summit[] {
+/** The optima at which no regime has closed in on a single value. A count's density is bounded, so it cannot. */
+function proper(regimes: Regimes, coordinates: Coordinates, optima: Optimum[], context: Context): Optimum[] {
   const unbounded = regimes.own.some(({ name }) => name === 'noise.sd' || name === 'shape');
-  if (!unbounded || coordinates.size === 0) return summits;
+  if (!unbounded || coordinates.size === 0) return optima;
   const least = COLLAPSED * variance(regimes.shares);
-  const kept = summits.filter(({ x }) => regimes.each(coordinates.natural(x)).every((one) => one.variance > least));
-  if (kept.length === summits.length) return kept;
+  const kept = optima.filter(({ x }) => regimes.each(coordinates.natural(x)).every((one) => one.variance > least));
+  if (kept.length === optima.length) return kept;
   const cause = 'a regime closed in on a single value, where the likelihood has no bound';
   if (kept.length === 0) throw new ComputationError(`From every start ${cause}. Use fewer regimes, or fix its spread.`);
-  context.warn(`From ${summits.length - kept.length} of ${summits.length} starts ${cause}. They were discarded.`);
+  context.warn(`From ${optima.length - kept.length} of ${optima.length} starts ${cause}. They were discarded.`);
   return kept;
 }
 
@@ -74,8 +74,8 @@ export function estimateRegimes(
   const given = start || coordinates.size === 0 ? [start] : guesses(regimes, context.seed);
   const starts = given.map((params) => startsOf(coordinates, params)[0]);
   const labelled = start || Object.keys(coordinates.fixed).length > 0;
-  const choose = (summits: Summit[]): Summit => {
-    const best = highest(proper(regimes, coordinates, summits, context), context);
+  const choose = (optima: Optimum[]): Optimum => {
+    const best = highest(proper(regimes, coordinates, optima, context), context);
     return labelled ? best : sorted(regimes, coordinates, best);
   };
   return searchBy(coordinates, (theta) => regimes.evaluate(theta), { starts, choose }, context);

@@ -11,8 +11,8 @@ import {
   estimateFrom,
   inverseWithin,
   maximise,
+  type Optimum,
   ranked,
-  type Summit,
 } from '../../estimate/maximise.ts';
 import { sandwichOf } from '../../estimate/sandwich.ts';
 import { Filter } from '../../inference/kalman/filter.ts';
@@ -86,13 +86,13 @@ export async function estimateByQuasiLikelihood(
   const rough = await drive(maximise(coordinates, starts), steady);
   const distinct = rough.filter((peak, i) => i === 0 || peak.value < rough[i - 1].value - 0.01).slice(0, PEAKS);
   if (distinct.length === 0) termsAt(starts[0]);
-  const summits: Summit[] = [];
+  const optima: Optimum[] = [];
   for (const peak of distinct) {
     const inverseHessian = inverseWithin(await drive(curvature(peak), steady), []);
-    const summit = await drive(ascend(coordinates, peak.x, { inverseHessian, tolerance: 1e-6 }));
-    if (summit) summits.push(summit);
+    const optimum = await drive(ascend(coordinates, peak.x, { inverseHessian, tolerance: 1e-6 }));
+    if (optimum) optima.push(optimum);
   }
-  const summit = highest(ranked(summits), context);
-  const estimate = estimateFrom(coordinates, summit, await drive(curvature(summit, CURVATURE_STEP)));
+  const optimum = highest(ranked(optima), context);
+  const estimate = estimateFrom(coordinates, optimum, await drive(curvature(optimum, CURVATURE_STEP)));
   return { ...estimate, covariance: await sandwichOf(filter, estimate, context) };
 }

@@ -7,9 +7,9 @@ import { walking, walkWork } from '../../../kernels/walk/task.ts';
 import { add, call, exp, mul } from '../../../src/compiler/graph.ts';
 import { operators } from '../../../src/compiler/operators.ts';
 import { loglik, model } from '../../../src/index.ts';
+import { WeightAccumulator } from '../../../src/inference/importance/accumulator.ts';
 import { approximate } from '../../../src/inference/importance/approximation.ts';
 import { pairsOf } from '../../../src/inference/importance/pairs.ts';
-import { Tally } from '../../../src/inference/importance/tally.ts';
 import { targetOf } from '../../../src/inference/importance/target.ts';
 import { Stream } from '../../../src/math/random.ts';
 import { vectorOf } from '../../../src/model/parameters.ts';
@@ -76,7 +76,7 @@ describe.each(engines)('%s', (device) => {
       const pairs = pairsOf(approximation, { resampling, controls: true });
       const results = [];
       for (const most of [256, 2048]) {
-        const tally = new Tally(pairs);
+        const tally = new WeightAccumulator(pairs);
         const work = { ...walkWork(pairs.walk, { kind: 'none' }, 2048, ''), most, cost: most === 256 ? 1 : 0 };
         for await (const { result, count } of batches(new Context({ device }), walking, work)) tally.add(result, count);
         results.push(tally.result());

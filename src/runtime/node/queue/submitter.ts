@@ -44,7 +44,7 @@ class Submitter implements Queue {
   private roll?: { readonly due: number; readonly workers: Promise<Device[]> };
   private first?: Promise<Device>;
   /** The items that each device has made. Work that was bound to a CPU is counted apart. */
-  private readonly tallies = [false, true].map(() => new Map<string, { device: Device; items: number }>());
+  private readonly accumulators = [false, true].map(() => new Map<string, { device: Device; items: number }>());
   private readonly uploads = new Map<string, Promise<unknown>>();
   /** What this call has in Redis. */
   private readonly keys = new Set<string>();
@@ -150,9 +150,9 @@ class Submitter implements Queue {
 
   /** The result names the device that made the most items. */
   private credit(context: Context, cpuOnly: boolean, device: Device, items: number): void {
-    const tally = this.tallies[Number(cpuOnly)];
-    tally.set(device.name, { device, items: items + (tally.get(device.name)?.items ?? 0) });
-    context.device = [...tally.values()].reduce((most, one) => (one.items > most.items ? one : most)).device;
+    const accumulator = this.accumulators[Number(cpuOnly)];
+    accumulator.set(device.name, { device, items: items + (accumulator.get(device.name)?.items ?? 0) });
+    context.device = [...accumulator.values()].reduce((most, one) => (one.items > most.items ? one : most)).device;
   }
 
   async *batches<Plan, Result>(
@@ -188,7 +188,7 @@ class Submitter implements Queue {
   }
 
   get warnings(): string[] {
-    const names = [...this.tallies[0].keys()].sort();
+    const names = [...this.accumulators[0].keys()].sort();
     if (!this.used) return ['Nothing was sent to the queue: all the work was done on this machine.'];
     if (names.length < 2) return [];
     return [

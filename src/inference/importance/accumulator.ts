@@ -28,7 +28,7 @@ const TAIL_SAMPLE = 2 ** 15;
 /** Islands are dealt into this many groups, which lend each other slopes, and show the error of a difference of likelihoods. */
 export const GROUPS = 16;
 
-export class Tally {
+export class WeightAccumulator {
   pairs = 0;
   /** The first log-weights. */
   private readonly sample: number[] = [];

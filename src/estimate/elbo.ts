@@ -39,7 +39,7 @@ function hasRunOff({ target, covariances }: Approximation): boolean {
   });
 }
 
-export class Bound {
+export class Elbo {
   /** The approximation with the highest bound so far, or the latest near it, from which the next one starts. */
   private nearby?: Approximation;
   /** Whether the present search has met parameters on the way to an unbounded likelihood. */
