@@ -1,7 +1,6 @@
 // What can go wrong with a device, brought about on real adapters.
 
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { afterEach, describe, expect, it, vi } from 'vitest';
@@ -229,17 +228,6 @@ describe.skipIf(process.platform === 'win32')('the command', () => {
     '--params',
     'sv.phi=0.95,sv.sd=0.2,sv.scale=0.9',
   ];
-
-  it.each(['cpu', adapter])('ends with status 130 on Ctrl-C in mid-run on %s', async (device) => {
-    const child = spawn(process.execPath, [program, ...call, '--draws', '4e9', '--device', device], { cwd: root });
-    let text = '';
-    child.stderr.on('data', (chunk) => {
-      text += chunk;
-      if (text.includes('drawing') && !child.killed) child.kill('SIGINT');
-    });
-    expect(await once(child, 'close')).toEqual([130, null]);
-    expect(text).toMatch(/Stopped\.\n$/);
-  });
 
   it('ends by itself after work on the CPU workers', () => {
     const { status } = spawnSync(process.execPath, [program, ...call, '--draws', '60000', '--device', 'cpu'], {

@@ -9,9 +9,7 @@ import { commands, groups } from './commands/index.ts';
 
 const INTERRUPTED = 130;
 
-const cancellation = new AbortController();
-// The first Ctrl-C lets the present batch end. A second one finds no handler, and kills the process.
-process.once('SIGINT', () => cancellation.abort());
+let interruption: AbortSignal | undefined;
 
 // A reader that has seen enough, such as `head`, is no failure. A full disk is.
 let unwritten = false;
@@ -41,8 +39,10 @@ function declare(program: Program, command: Command, group: string): void {
   if (!command.serves) verb.option('--report <FILE.html>', 'write a self-contained page with plots');
   verb.addHelpText('after', `\nExample:\n  kalmont ${command.example}`);
   verb.action(async () => {
+    // Ctrl-C is the usual end of a command that serves.
+    interruption = (await import('./interrupt.ts')).watchInterrupts(command.serves ? 0 : INTERRUPTED);
     const { execute } = await import('./execute.ts');
-    const status = await execute(command, verb.args, verb.opts(), cancellation.signal);
+    const status = await execute(command, verb.args, verb.opts(), interruption);
     process.exitCode = unwritten ? 1 : status;
   });
 }
@@ -65,10 +65,9 @@ try {
   program.commandsGroup('Help:').helpCommand('help [command]', "a command's flags, and an example");
   await program.parseAsync();
 } catch (error) {
-  const { aborted } = cancellation.signal;
   if (error instanceof CommanderError) process.exitCode = error.exitCode && 2;
-  else {
-    process.stderr.write(aborted ? 'Stopped.\n' : `Error: ${(error as Error).message}\n`);
-    process.exitCode = aborted ? INTERRUPTED : error instanceof InputError ? 2 : 1;
+  else if (!interruption?.aborted) {
+    process.stderr.write(`Error: ${(error as Error).message}\n`);
+    process.exitCode = error instanceof InputError ? 2 : 1;
   }
 }

@@ -1,6 +1,6 @@
 // Output files, which are written whole or not at all, and never over an input.
 
-import { accessSync, type BigIntStats, constants, fstatSync, realpathSync, statSync } from 'node:fs';
+import { accessSync, type BigIntStats, constants, fstatSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { open, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -59,7 +59,14 @@ export function checkOutput(path: string, inputs: readonly string[] = []): void 
 
 type Content = string | Uint8Array | Iterable<string>;
 
-let drafts = 0;
+let draftsMade = 0;
+const drafts = new Set<string>();
+
+/** Removes the files that are half written, for a process that is about to end. Says whether there were any. */
+export function discardDrafts(): boolean {
+  for (const draft of drafts) rmSync(draft, { force: true });
+  return drafts.size > 0;
+}
 
 /** Windows refuses a rename while a virus scanner or an indexer has either file open, so it is tried for a second. */
 async function move(draft: string, path: string, wait = 2): Promise<void> {
@@ -74,9 +81,10 @@ async function move(draft: string, path: string, wait = 2): Promise<void> {
 
 /** Writes a draft beside the file, and renames it once it is on the disk. */
 async function replace(path: string, content: Content, mode?: number): Promise<void> {
-  const draft = join(dirname(path), `.${basename(path).slice(0, 100)}.${process.pid}-${drafts++}.tmp`);
-  const file = await open(draft, 'wx', mode);
+  const draft = join(dirname(path), `.${basename(path).slice(0, 100)}.${process.pid}-${draftsMade++}.tmp`);
+  drafts.add(draft);
   try {
+    const file = await open(draft, 'wx', mode);
     await writeFile(file, content)
       .then(() => file.sync())
       .finally(() => file.close());
@@ -84,6 +92,8 @@ async function replace(path: string, content: Content, mode?: number): Promise<v
   } catch (error) {
     await rm(draft, { force: true });
     throw error;
+  } finally {
+    drafts.delete(draft);
   }
 }
 
