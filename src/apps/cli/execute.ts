@@ -7,6 +7,7 @@ import { InputError } from '../../errors.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Progress } from '../../runtime/context.ts';
 import { type Call, type Command, nameOf } from './command.ts';
+import { checkEndings } from './endings.ts';
 import { callOf, type InputFlags } from './input.ts';
 import type { Run } from './report.ts';
 import { footer } from './text.ts';
@@ -49,14 +50,6 @@ function checkOutputs(args: readonly string[], flags: object): void {
   }
 }
 
-/** A program that goes by a file's name would refuse CSV under these. */
-function checkCsvName(path = ''): void {
-  if (!/\.(xlsx?|ods|json)$/i.test(path)) return;
-  throw new InputError(
-    `--out writes CSV, which "${path}" would not be taken for. End the name in .csv, or use --json.`,
-  );
-}
-
 /** The library passes over an option that has no effect. On a command line it is a mistake. */
 function checkCompany(command: Command, flags: object): void {
   for (const flag of command.flags) {
@@ -85,7 +78,7 @@ export async function execute(
   signal: AbortSignal,
 ): Promise<number> {
   checkOutputs(args, flags);
-  checkCsvName(flags.out);
+  checkEndings(flags);
   checkCompany(command, flags);
   const progress = progressLine();
   const { json, out, report, ...others } = flags;
