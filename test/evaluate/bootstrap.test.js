@@ -271,7 +271,7 @@ describe('a checkpoint', () => {
     await expect(run({ seed: 2 })).rejects.toThrow(/belongs to another/);
     for (const [changed, message] of [
       [bytes.subarray(0, 100), /damaged/],
-      [bytes.with(15, 64), /has version/],
+      [bytes.with(14, 8), /has version 3/],
       [bytes.subarray(1), /not written by Kalmont/],
     ]) {
       checkpoint.bytes = changed;

@@ -10,10 +10,10 @@ export interface CheckpointStore {
   save(bytes: Uint8Array): Promise<void>;
 }
 
-// A checkpoint is a list of f64: the mark, the version, two words that identify the call, and then for each table the
-// count of its numbers and those numbers.
+// A checkpoint is a list of f64: the mark, the version, two words that identify the call, for each table the count of
+// its numbers and those numbers, and a checksum of all that. Version 1 has no checksum.
 const MARK = new Float64Array(new TextEncoder().encode('kalmont\n').buffer)[0];
-const VERSION = 1;
+const VERSION = 2;
 const HEADER = 4;
 
 /** Milliseconds between saves, unless saving takes more than a tenth of that. */
@@ -27,18 +27,38 @@ function fingerprint(call: unknown): number[] {
   return words;
 }
 
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
+  let remainder = byte;
+  for (let bit = 0; bit < 8; bit++) remainder = (remainder >>> 1) ^ (remainder & 1 ? 0xedb88320 : 0);
+  return remainder;
+});
+
+/** The CRC-32 of gzip (RFC 1952), over the bytes of all numbers but the last. */
+function checksumOf(numbers: Float64Array): number {
+  const bytes = new Uint8Array(numbers.buffer, 0, numbers.byteLength - 8);
+  let crc = -1;
+  for (let i = 0; i < bytes.length; i++) crc = CRC_TABLE[(crc ^ bytes[i]) & 255] ^ (crc >>> 8);
+  return ~crc >>> 0;
+}
+
+function refuse(reason: string): never {
+  throw new InputError(`The checkpoint ${reason}. Remove it, or name another.`);
+}
+
 function tablesIn(bytes: Uint8Array, identity: readonly number[]): Float64Array[] {
-  const refuse = (reason: string): never => {
-    throw new InputError(`The checkpoint ${reason}. Remove it, or name another.`);
-  };
   const numbers = new Float64Array(new Uint8Array(bytes).buffer, 0, Math.floor(bytes.length / 8));
-  if (numbers[0] !== MARK) refuse('was not written by Kalmont');
-  if (numbers[1] !== VERSION) refuse(`has version ${numbers[1]}, and this Kalmont reads version ${VERSION}`);
+  const [mark, version] = numbers;
+  if (mark !== MARK) refuse('was not written by Kalmont');
+  if (Number.isInteger(version) && version > VERSION)
+    refuse(`has version ${version}, and this Kalmont reads versions up to ${VERSION}`);
+  const isWhole = version === 1 || (version === VERSION && numbers.at(-1) === checksumOf(numbers));
+  const end = version === 1 ? numbers.length : numbers.length - 1;
+  if (!isWhole || end < HEADER || bytes.length % 8 !== 0) refuse('is damaged');
   if (identity.some((word, i) => word !== numbers[2 + i]))
     refuse('belongs to another model, data set, seed, device or set of options');
   const tables: Float64Array[] = [];
-  for (let at = HEADER; at < bytes.length / 8; at += 1 + numbers[at]) {
-    if (!(Number.isInteger(numbers[at]) && numbers[at] >= 0 && at + numbers[at] < numbers.length)) refuse('is damaged');
+  for (let at = HEADER; at < end; at += 1 + numbers[at]) {
+    if (!(Number.isInteger(numbers[at]) && numbers[at] >= 0 && at + numbers[at] < end)) refuse('is damaged');
     tables.push(numbers.subarray(at + 1, at + 1 + numbers[at]));
   }
   return tables;
@@ -73,22 +93,35 @@ export class Journal {
   private async save(): Promise<void> {
     const started = performance.now();
     const parts = [[MARK, VERSION, ...this.identity], ...this.tables.flatMap((table) => [[table.length], table])];
-    const numbers = new Float64Array(parts.reduce((sum, { length }) => sum + length, 0));
+    const numbers = new Float64Array(parts.reduce((sum, { length }) => sum + length, 1));
     let at = 0;
     for (const part of parts) {
       numbers.set(part, at);
       at += part.length;
     }
+    numbers[at] = checksumOf(numbers);
     await this.store?.save(new Uint8Array(numbers.buffer));
     this.due = performance.now() + Math.max(INTERVAL, 10 * (performance.now() - started));
   }
 
-  /** The call's next table. `rest` yields its rows from `first` on, any number at a time. */
-  async table(rows: number, cols: number, rest: (first: number) => AsyncIterable<Float64Array>): Promise<Dense> {
+  /**
+   * The call's next table. `rest` yields its rows from `first` on, any number at a time. A stored row that is not
+   * `possible` marks damage, which in version 1 no checksum would show.
+   */
+  async table(
+    rows: number,
+    cols: number,
+    rest: (first: number) => AsyncIterable<Float64Array>,
+    possible: (row: Float64Array) => boolean = () => true,
+  ): Promise<Dense> {
     const table = zeros(rows, cols);
     const index = this.next++;
     let filled = this.tables[index]?.length ?? 0;
+    const isLast = index >= this.tables.length - 1;
+    if (filled % cols !== 0 || filled > table.data.length || (filled < table.data.length && !isLast))
+      refuse('is damaged');
     table.data.set(this.tables[index] ?? []);
+    for (let at = 0; at < filled; at += cols) if (!possible(table.data.subarray(at, at + cols))) refuse('is damaged');
     if (filled === table.data.length) return table;
     try {
       for await (const numbers of rest(filled / cols)) {

@@ -21,6 +21,21 @@ export function rowOfRefit(
   return row;
 }
 
+/** Whether a row has the form of a refit's. One of zeros alone is a hole in a file. */
+export function isRefit(row: Float64Array): boolean {
+  const parameters = row.length / 2 - 1;
+  const outcome = row[row.length - 1];
+  const isNumber = (value: number): boolean => Number.isFinite(value) || outcome === OUTCOME.failed;
+  const isFlag = (value: number): boolean => value === 0 || value === 1;
+  return (
+    row.some(Boolean) &&
+    Object.values<number>(OUTCOME).includes(outcome) &&
+    row.subarray(0, parameters).every(isNumber) &&
+    row.subarray(parameters, -2).every(isFlag) &&
+    isNumber(row[row.length - 2])
+  );
+}
+
 /** What became of the refits. */
 export interface Account {
   /** Those that converged on no engine. The best point that each reached stays in the results. */

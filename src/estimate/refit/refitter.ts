@@ -11,7 +11,7 @@ import { ascend, offEdges } from '../maximise.ts';
 import { Journal } from './checkpoint.ts';
 import { type Climber, climberOf, MOST_COORDINATES, PHASE, STATE } from './climber.ts';
 import type { SeriesLikelihood } from './likelihood.ts';
-import { OUTCOME, Refits, rowOfRefit, rowWidth } from './refits.ts';
+import { isRefit, OUTCOME, Refits, rowOfRefit, rowWidth } from './refits.ts';
 import { type Axis, axesOf, pointOf, startNear } from './start.ts';
 import { climbing, refitTask, refitWork, type Source, seriesFrom, startOf, TYPICAL_TURNS } from './task.ts';
 
@@ -191,7 +191,7 @@ export class Refitter {
   async run(work: Refitting, journal = new Journal()): Promise<Refits> {
     const width = rowWidth(this.likelihood.coordinates.expressions.length);
     const onGpu = await this.onGpu(work.count);
-    const table = await journal.table(work.count, width, (first) => this.rows(work, first, onGpu));
+    const table = await journal.table(work.count, width, (first) => this.rows(work, first, onGpu), isRefit);
     if (!onGpu) return new Refits(table);
     const check = await this.check(work, new Refits(table));
     // A few replicates have two peaks, and rounding may tip them towards either.

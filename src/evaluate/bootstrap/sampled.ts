@@ -4,7 +4,7 @@ import { ComputationError, InputError } from '../../errors.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import type { Estimate } from '../../estimate/maximise.ts';
 import { Journal } from '../../estimate/refit/checkpoint.ts';
-import { OUTCOME, Refits, rowOfRefit, rowWidth } from '../../estimate/refit/refits.ts';
+import { isRefit, OUTCOME, Refits, rowOfRefit, rowWidth } from '../../estimate/refit/refits.ts';
 import { maximiseSimulated } from '../../estimate/simulated.ts';
 import { approximate } from '../../inference/importance/approximation.ts';
 import { drawData } from '../../inference/importance/data.ts';
@@ -86,7 +86,12 @@ export class SampledResampler {
   ): Promise<{ refits: Refits; errors(i: number): number[] }> {
     const { count, journal = new Journal() } = round;
     const width = rowWidth(theta.length);
-    const table = await journal.table(count, width + theta.length, (first) => this.rows(y, theta, round, first));
+    const table = await journal.table(
+      count,
+      width + theta.length,
+      (first) => this.rows(y, theta, round, first),
+      (row) => isRefit(row.subarray(0, width)),
+    );
     return {
       refits: new Refits(submatrix(table, range(count), range(width))),
       errors: (i) => [...rowOf(table, i).subarray(width)],
