@@ -15,6 +15,16 @@ export class ComputationError extends Error {
   override name = 'ComputationError';
 }
 
+/** A job that needs more than a shader's f32. The CPU can run it. */
+export class SinglePrecisionError extends ComputationError {}
+
+/** `value` in f32, if it has that range. */
+export function single(value: number): number {
+  const rounded = Math.fround(value);
+  if (Number.isFinite(rounded)) return rounded;
+  throw new SinglePrecisionError(`The job needs the number ${value.toPrecision(2)}, which is beyond single precision.`);
+}
+
 /** `"a", "b" and "c"`, cut short after a dozen names. */
 export function quoted(names: readonly string[]): string {
   const shown = names.slice(0, 12).map((name) => JSON.stringify(name));

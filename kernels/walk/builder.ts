@@ -5,20 +5,13 @@ import { compile } from '../../src/compiler/emit/javascript.ts';
 import { constant, type Expr, evaluate, lift, type Operand, variable, variablesOf } from '../../src/compiler/graph.ts';
 import { hoist } from '../../src/compiler/hoist.ts';
 import { linearise } from '../../src/compiler/program.ts';
-import { ComputationError } from '../../src/errors.ts';
 import { range } from '../../src/math/vector.ts';
 import type { Resampling, Walk } from './walk.ts';
 
 const names = (kind: string, count: number): string[] => range(count).map((i) => `${kind} ${i}`);
 
-const LARGEST_SINGLE = 3e38;
-
 /** A number that the kernel never uses, as in a gap, may not exist. It must still not poison the arithmetic. */
-function usable(value: number): number {
-  if (!Number.isFinite(value)) return 0;
-  if (Math.abs(value) < LARGEST_SINGLE) return value;
-  throw new ComputationError(`The sampler needs the number ${value}, which is too large for it. Rescale the data.`);
-}
+const usable = (value: number): number => (Number.isFinite(value) ? value : 0);
 
 export class WalkBuilder {
   private readonly firsts: Expr[] = [];

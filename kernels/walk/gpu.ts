@@ -1,5 +1,6 @@
 // The host side of shaders/walk.wgsl: runs a walk stretch by stretch.
 
+import { single } from '../../src/errors.ts';
 import type { Job } from '../../src/runtime/batches.ts';
 import { type Commands, DeviceFault, type Output } from '../../src/runtime/commands.ts';
 import type { Gpu } from '../../src/runtime/gpu.ts';
@@ -55,7 +56,7 @@ async function recorder(gpu: Gpu, job: Job<Walk>, sink: Sink): Promise<(commands
     let registers = commands.storage('registers', walk.registers * stride);
     let inherited = commands.scratch('inherited', resample ? walk.registers * stride : 0);
     const ancestors = commands.scratch('ancestors', resample ? stride : 0);
-    const constants = commands.shelved('storage', Float32Array.from(walk.constants));
+    const constants = commands.shelved('storage', Float32Array.from(walk.constants, single));
     const streams = commands.scratch('streams', 4 * stride);
     const emitted = commands.scratch('emitted', Math.min(longest, emitting) * emits * stride);
     const taken = commands.storage('steps taken', threads);

@@ -6,6 +6,7 @@ import source from '../../shaders/walk.wgsl';
 import { lines } from '../../src/compiler/emit/lines.ts';
 import { wgsl } from '../../src/compiler/emit/wgsl.ts';
 import { type Program, print } from '../../src/compiler/program.ts';
+import { single } from '../../src/errors.ts';
 import type { Gpu, Tuning } from '../../src/runtime/gpu.ts';
 import { fill } from '../fill.ts';
 import { costOf, INPUT, type Walk } from './walk.ts';
@@ -46,7 +47,8 @@ function lay({ device, tuning }: Gpu, walk: Walk): Layout {
   const fitting = uniformBytes ? Math.floor(limit / (16 * quads)) : 64;
   const longest = Math.min(LONGEST_STRETCH, fitting, Math.ceil((steps * tuning.dispatchBudget) / costOf(walk)));
   const tape = new Float32Array(steps * 4 * quads);
-  for (let t = 0; t < steps; t++) for (let j = 0; j < width; j++) tape[4 * quads * t + j] = walk.tape[t * width + j];
+  for (let t = 0; t < steps; t++)
+    for (let j = 0; j < width; j++) tape[4 * quads * t + j] = single(walk.tape[t * width + j]);
   // Beside its registers, a draw has the four words of its stream, and the count of steps.
   const holds = (draws: number): boolean => 4 * draws * (walk.registers + 5) <= VARIABLE_BYTES;
   const lanes = holds(tuning.lanes) ? tuning.lanes : 1;

@@ -1,5 +1,6 @@
 // Running a job in batches, on whichever engine the call has.
 
+import { SinglePrecisionError } from '../errors.ts';
 import { type Context, CPU } from './context.ts';
 import { type Device, DeviceFault, type Gpu, OutOfMemory } from './gpu.ts';
 import { cpuSlots, runOnWorker } from './workers.ts';
@@ -150,7 +151,8 @@ export async function* batches<Plan, Result>(
       }
     } catch (error) {
       if (error instanceof OutOfMemory && pending[0].count > grain) most = pending[0].count / 2;
-      else if (engine.gpu && error instanceof DeviceFault) await context.replace(engine.gpu, error);
+      else if (engine.gpu && (error instanceof DeviceFault || error instanceof SinglePrecisionError))
+        await context.replace(engine.gpu, error);
       else throw error;
     }
   }

@@ -4,7 +4,7 @@ import { openQueue } from '#platform';
 import { ComputationError, InputError, oneOf, wholeNumber } from '../errors.ts';
 import { findGpu, refusals } from './adapters.ts';
 import type { Queue } from './batches.ts';
-import type { Device, DeviceFault, Gpu } from './gpu.ts';
+import type { Device, Gpu } from './gpu.ts';
 import { cpuSlots } from './workers.ts';
 
 export interface Progress {
@@ -121,11 +121,18 @@ export class Context {
     return device?.backend === 'webgpu' ? device : undefined;
   }
 
+  /** Moves the call to the CPU if it has an adapter that `auto` chose, and says whether it did. */
+  async leaveGpu(reason: string): Promise<boolean> {
+    const gpu = this.wanted === 'auto' ? await this.chosen : undefined;
+    if (gpu) await this.replace(gpu, new ComputationError(reason));
+    return Boolean(gpu);
+  }
+
   /**
    * Moves the call from a lost device to a new one, or after repeated losses to the CPU. After any other fault it goes
    * to the CPU, unless the adapter was asked for.
    */
-  async replace({ lost, info }: Gpu, fault: DeviceFault): Promise<void> {
+  async replace({ lost, info }: Gpu, fault: ComputationError): Promise<void> {
     if (!lost && this.wanted !== 'auto') throw new ComputationError(`${fault.message} Use device "cpu".`);
     const next = lost && ++this.losses <= 2 ? await findGpu(this.wanted) : undefined;
     this.chosen = Promise.resolve(next);

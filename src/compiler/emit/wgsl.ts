@@ -1,6 +1,6 @@
 // Programs as WGSL. Every value has the type `Real`, which the kernel defines; shaders/math.wgsl has the functions.
 
-import { ComputationError } from '../../errors.ts';
+import { single } from '../../errors.ts';
 import type { Operator } from '../operators.ts';
 import type { Dialect } from '../program.ts';
 
@@ -20,10 +20,6 @@ const INLINE: Partial<Record<Operator, (x: string, y: string, z: string) => stri
 
 export const wgsl: Dialect = {
   declare: 'let',
-  number(value) {
-    const single = Math.fround(value);
-    if (Number.isFinite(single)) return `Real(${single.toExponential(8)}f)`;
-    throw new ComputationError(`The constant ${value} is beyond single precision. Rescale it, or use device "cpu".`);
-  },
+  number: (value) => `Real(${single(value).toExponential(8)}f)`,
   operator: (op, args) => INLINE[op]?.(args[0], args[1], args[2]) ?? `op_${op}(${args.join(', ')})`,
 };

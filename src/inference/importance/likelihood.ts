@@ -110,6 +110,8 @@ export async function weigh(
   const error = drift(walk, firstBatch, context.seed);
   const inaccurate = !(error < Math.max(found.mcse / 2, 100 * floor));
   if (inaccurate) {
+    if (await context.leaveGpu('Single precision is not enough for this log-density.'))
+      return weigh(first, context, options, fewest, mayCure);
     context.warn(
       `Single precision is off by about ${error.toPrecision(2)} in this log-density, which mcse now includes. Use device "cpu".`,
     );
