@@ -7,10 +7,11 @@ import { systemOf } from '../../src/inference/kalman/numeric.ts';
 import { dense, fromRows, identity } from '../../src/math/dense.ts';
 import { symmetricEigen } from '../../src/math/spectral.ts';
 import { dot, mean, variance } from '../../src/math/vector.ts';
-import { commonTrends, countFactors } from '../../src/methods/factors/index.ts';
+import { commonTrends, countFactors, simulatePanel } from '../../src/methods/factors/index.ts';
 import { factorSystem } from '../../src/methods/factors/model.ts';
 import { gap } from '../support/dense.js';
 import { engines } from '../support/devices.js';
+import { itLong } from '../support/long.js';
 
 const correlation = (x, y) =>
   (dot(x, y) - x.length * mean(x) * mean(y)) / (x.length - 1) / Math.sqrt(variance(x) * variance(y));
@@ -79,16 +80,44 @@ describe('the split', async () => {
     expect(fitted.loglik).toBeCloseTo(history.at(-1), 6);
   });
 
-  // With no trend the cycle is the common component, which is Gaussian with the smoother's variance.
-  it.each(engines)('has the exact band where there is one, on %s', async (device) => {
-    const [draws, small] = [2000, integratedPanel(8, 30, 2).data];
-    const one = { factors: 1, shocks: 1, trends: 0, randomWalks: ['x4'], gap: 'x1', draws, device };
-    const { gap: band, factors, params: own } = await commonTrends(small, one);
-    factors.f1.sd.forEach((unit, t) => {
-      const sd = unit * Math.abs(own.loadings[0][0]);
-      expect(Math.abs(band.sd[t] / sd - 1)).toBeLessThan(4.5 / Math.sqrt(2 * draws));
-      expect(Math.abs((band.upper[t] - band.mean[t]) / sd - 1.96)).toBeLessThan((4.5 * 2.68) / Math.sqrt(draws));
-    });
+  // With no trend the cycle is the common component. At known parameters it has the smoother's variance.
+  it.each(engines)(
+    "adds the estimates' error to the smoother's, which grows at a ragged end, on %s",
+    async (device) => {
+      const draws = 2000;
+      const { data: stationary } = simulatePanel(
+        { loadings: Array(4).fill([1]), noiseVariance: Array(4).fill(1), transitions: [[[0.3]]] },
+        { steps: 400 },
+      );
+      for (const values of Object.values(stationary)) values[399] = null;
+      const sizes = { factors: 1, shocks: 1, trends: 0, randomWalks: [], detrend: 'mean' };
+      const found = await commonTrends(stationary, { ...sizes, gap: 'x1', draws, replicates: 10, device });
+      const ratios = found.factors.f1.sd.map((sd, t) => found.gap.sd[t] / sd / Math.abs(found.params.loadings[0][0]));
+      expect(mean(ratios)).toBeGreaterThan(1 + 4 / Math.sqrt(2 * draws * 400));
+      expect(mean(ratios)).toBeLessThan(1.1);
+      expect(Math.abs(ratios[399] - 1)).toBeLessThan(4.5 / Math.sqrt(2 * draws));
+      expect(found.gap.sd[399]).toBeGreaterThan(1.8 * found.gap.sd[200]);
+    },
+  );
+
+  itLong('has a 95% band that holds the true cycle at nine dates in ten or more', async () => {
+    const shares = [];
+    for (let seed = 1; seed <= 10; seed++) {
+      const panel = integratedPanel(40, 120, seed, { lagged: false });
+      const sizes = { factors: 2, shocks: 2, trends: 1, randomWalks: panel.randomWalks };
+      const { gap: band } = await commonTrends(panel.data, { ...sizes, gap: 'x1', draws: 100, replicates: 20, seed });
+      shares.push(mean(panel.cycles.x1.map((value, t) => Number(band.lower[t] <= value && value <= band.upper[t]))));
+    }
+    expect(mean(shares)).toBeGreaterThan(0.9);
+  });
+
+  it('warns when its test finds no trend, and not when it is told of none', async () => {
+    const loadings = Array.from({ length: 12 }, (_, i) => [1 + Math.sin(i)]);
+    const design = { loadings, noiseVariance: Array(12).fill(0.3), transitions: [[[0.3]]] };
+    const { data: stationary } = simulatePanel(design, { steps: 100 });
+    const chosen = await commonTrends(stationary, { factors: 1 });
+    expect([chosen.trends, chosen.warnings]).toEqual([0, [expect.stringMatching(/rejects even one common trend/)]]);
+    expect((await commonTrends(stationary, { factors: 1, trends: 0 })).warnings).toEqual([]);
   });
 
   it.each([

@@ -3,12 +3,12 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { filter, fit, forecast, loglik, model, smooth } from '../../src/index.ts';
-import { cramerTail } from '../../src/methods/beveridge-nelson/cramer.ts';
 import { beveridgeNelson } from '../../src/methods/beveridge-nelson/index.ts';
 import { seasonalAdjustment } from '../../src/methods/seasonal-adjustment/index.ts';
 import { stability } from '../../src/methods/stability/index.ts';
 import { autoregressive, expectNear, indices, normals, regress, rowWith } from '../support/applied.js';
 import { table } from '../support/data.js';
+import { itLong } from '../support/long.js';
 
 const macro = await table('us-macro-quarterly.csv');
 const gdp = (terms, options) => model(`100 * log(real_gdp) ~ ${terms}`, macro, options);
@@ -57,21 +57,27 @@ describe('trend and cycle', () => {
     expectNear(test.statistic, partial.reduce((a, s) => a + s) / 80 / squares, 1e-10);
   });
 
-  it('has the published points of the second-level Cramér-von Mises law, and its mean of 1/15', () => {
-    expectNear([0.119, 0.149, 0.218].map(cramerTail), [0.1, 0.05, 0.01], 0.002);
-    expectNear(indices(1000).reduce((sum, i) => sum + cramerTail((i + 0.5) / 1000), 0) / 1000, 1 / 15, 1e-6);
+  it("has the p of the statistic's limit where the rest is white noise", async () => {
+    // The wave's size puts the statistic at the published 5% point.
+    const y = normals(1, 300).map((value, t) => value - 0.2057 * Math.cos((2 * Math.PI * t) / 300));
+    const params = { 'level.sd': 0.1, 'noise.sd': 1, drift: 0 };
+    const { test } = await beveridgeNelson(model('y ~ level + drift', { y }), { params });
+    expectNear(test.statistic, 0.149, 0.001);
+    expectNear(test.p, 0.05, 3 * test.mcse);
   });
 
-  it('rejects a true straight line about as often as it says', async () => {
-    const params = { ...clark, 'cycle.1': 0.9, 'cycle.2': -0.3, 'cycle.sd': 1 };
-    const line = model('y ~ trendcycle()', { y: indices(150) });
+  it('does not reject a line in GDP, whose cycle is persistent', async () => {
+    const { test } = await beveridgeNelson(gdp('trendcycle()'));
+    expectNear(test.p, 0.23, 3 * test.mcse + 0.005);
+  });
+
+  itLong('rejects a true straight line as often as it says, under a persistent cycle with gaps', async () => {
+    const params = { ...clark, 'cycle.1': 1.656, 'cycle.2': -0.68, 'cycle.sd': 1 };
     let rejected = 0;
     for (const seed of indices(300)) {
-      const data = Float64Array.from(
-        autoregressive(seed, 150, () => [0.9, -0.3]),
-        (cycle, t) => 5 + 0.3 * t + cycle,
-      );
-      rejected += (await beveridgeNelson({ ...line, y: { ...line.y, data } }, { params })).test.p < 0.1;
+      const cycle = autoregressive(seed, 400, () => [1.656, -0.68]).slice(300);
+      const y = cycle.map((value, t) => (t % 17 === 1 ? null : 5 + 0.3 * t + value));
+      rejected += (await beveridgeNelson(model('y ~ trendcycle()', { y }), { params, seed })).test.p <= 0.1;
     }
     expectNear(rejected / 300, 0.1, 3 * Math.sqrt(0.09 / 300));
   });

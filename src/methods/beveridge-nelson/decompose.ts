@@ -2,7 +2,6 @@
 
 import { plain } from '../../call/run.ts';
 import type { Label } from '../../data/calendar.ts';
-import type { Test } from '../../diagnostics/statistics.ts';
 import { InputError } from '../../errors.ts';
 import type { ModelRunOptions } from '../../estimate/estimate.ts';
 import { Filter } from '../../inference/kalman/filter.ts';
@@ -12,6 +11,7 @@ import { dot, range } from '../../math/vector.ts';
 import type { Model } from '../../model/structure.ts';
 import { element, type System, startingAs } from '../../model/system.ts';
 import { type ResultAtParams, runExactly } from '../exact.ts';
+import type { SimulatedTest } from '../monte-carlo-test.ts';
 import { demandOneSeries } from '../sample.ts';
 import { trendTest } from './deterministic.ts';
 
@@ -21,7 +21,7 @@ export interface BeveridgeNelsonResult extends ResultAtParams {
   readonly trend: (number | null)[];
   readonly cycle: (number | null)[];
   /** Of a deterministic trend, if the model has a random walk that is independent of its other terms. */
-  readonly test: Test | null;
+  readonly test: SimulatedTest | null;
 }
 
 /** The limit of Tʰ: it takes a state to where the state is expected to settle. */
@@ -47,7 +47,7 @@ function limitOf(system: System, title: string): Dense {
 }
 
 export function beveridgeNelson(model: Model, options: ModelRunOptions = {}): Promise<BeveridgeNelsonResult> {
-  return runExactly('A Beveridge-Nelson trend', model, options, (system) => {
+  return runExactly('A Beveridge-Nelson trend', model, options, async (system, _, context) => {
     demandOneSeries(model, 'A Beveridge-Nelson trend');
     const limit = limitOf(system, model.title);
     // The stationary states' own mean is part of the trend; only their distance from it fades.
@@ -67,7 +67,7 @@ export function beveridgeNelson(model: Model, options: ModelRunOptions = {}): Pr
       time: [...model.time],
       trend: plain(trend),
       cycle: plain(y.map((value, t) => value - trend[t])),
-      test: trendTest(system, y),
+      test: await trendTest(system, y, context),
     };
   });
 }

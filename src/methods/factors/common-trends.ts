@@ -4,25 +4,21 @@ import { keyed, plain, type Result } from '../../call/run.ts';
 import type { Label } from '../../data/calendar.ts';
 import type { Table } from '../../data/frame.ts';
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
-import { drawPaths } from '../../inference/paths/paths.ts';
 import { columnOf, type Dense, plus, times, transpose } from '../../math/dense.ts';
 import { columnsOf } from '../../math/regression.ts';
-import { selection } from '../../math/sparse.ts';
-import { quantile, range, tabulate, variance } from '../../math/vector.ts';
+import { range } from '../../math/vector.ts';
 import { levelOf } from '../../options.ts';
-import type { Context, RunOptions } from '../../runtime/context.ts';
+import type { RunOptions } from '../../runtime/context.ts';
 import type { Band } from '../../verbs/smooth.ts';
-import { blockOf } from '../arrays.ts';
 import { runOn } from '../sample.ts';
 import { factorBands } from './bands.ts';
-import { DETRENDING, detrend } from './detrend.ts';
+import { DETRENDING } from './detrend.ts';
 import { UNFINISHED, warnOfExactFits } from './em.ts';
-import { fitLevels, type LevelsFit, type LevelsOptions } from './levels.ts';
-import { factorSystem } from './model.ts';
-import { smoothStates } from './moments.ts';
+import { type Gap, gapOf } from './gap.ts';
+import { type LevelsOptions, splitPanel } from './levels.ts';
 import { logJacobian, type Panel, type PanelOptions, positionsOf, readPanel } from './panel.ts';
 import { type FactorParams, published, rescaled } from './params.ts';
-import { contribution, type Directions, directionsOf } from './split.ts';
+import { contribution, type Directions } from './split.ts';
 
 export interface CommonTrendsOptions extends RunOptions, PanelOptions, LevelsOptions {
   /** `linear` takes a line out of every series, `mean` only the mean, and `auto` a line where the drift is significant. */
@@ -33,6 +29,8 @@ export interface CommonTrendsOptions extends RunOptions, PanelOptions, LevelsOpt
   readonly gap?: string;
   /** Paths of the factors for that band. The default is 1,000. */
   readonly draws?: number;
+  /** Panels that are drawn and fitted anew for it. The default is 100. */
+  readonly replicates?: number;
   readonly level?: number;
 }
 
@@ -55,7 +53,7 @@ export interface CommonTrendsResult extends Result {
   readonly commonTrends: number[][];
   readonly commonCycles: number[][];
   readonly parts: Record<string, Parts>;
-  readonly gap?: Band & { readonly series: string; readonly draws: number };
+  readonly gap?: Gap;
 }
 
 /** All paths are held at once. */
@@ -66,27 +64,6 @@ function groupsOf(series: readonly string[], lists: CommonTrendsOptions['sameLoa
   const twice = groups.flat().find((i, k, all) => all.indexOf(i) < k);
   if (twice === undefined) return groups.filter((group) => group.length > 1);
   throw new InputError(`"${series[twice]}" is listed twice among the series with the same loadings. Join the lists.`);
-}
-
-/** The spread of one series' cycle over draws of the factors. The split is made anew for each, as it depends on them. */
-async function cycleSpread(
-  fit: LevelsFit,
-  loadings: Dense,
-  draws: number,
-  level: number,
-  context: Context,
-): Promise<Omit<Band, 'mean'>> {
-  const { shape, point, observed, trends } = fit;
-  const system = factorSystem(shape, point);
-  const W = selection(range(shape.factors), system.states.length);
-  const cycles: Float64Array[] = [];
-  for (const F of await drawPaths(system, observed, { W }, draws, context)) {
-    cycles.push(contribution(F, directionsOf(F, trends, shape.shocks).cycle, loadings).data);
-    await context.pause();
-  }
-  const sorted = range(observed.rows).map((t) => tabulate(draws, (k) => cycles[k][t]).sort());
-  const [lower, upper] = [-1, 1].map((side) => sorted.map((values) => quantile(values, (1 + side * level) / 2)));
-  return { sd: sorted.map((values) => Math.sqrt(variance(values))), lower, upper };
 }
 
 /** Splits each series into its `line`, what the factors F contribute in each direction, and the rest. */
@@ -114,27 +91,22 @@ export async function commonTrends(table: Table, options: CommonTrendsOptions = 
   return runOn(panel, options, async (context) => {
     const level = levelOf(options);
     const draws = wholeNumber('The number of draws', options.draws ?? 1000, 2, MOST_DRAWS);
+    const replicates = wholeNumber('The number of replicates', options.replicates ?? 100, 10, MOST_DRAWS);
     const [target] = positionsOf(series, options.gap === undefined ? [] : [options.gap]);
     const groups = groupsOf(series, options.sameLoadings);
     const detrending = oneOf('detrending', options.detrend ?? 'auto', DETRENDING);
-    const { x, line, mean, slope, scale } = detrend(panel, detrending, groups);
-    const fit = await fitLevels(series, x, groups, options, context);
+    const split = await splitPanel(panel, detrending, groups, options, context);
+    const { fit, states, F, directions, line, mean, slope, scale } = split;
     const { shape, trends, converged } = fit;
     if (!converged) context.warn(UNFINISHED);
     warnOfExactFits(series, fit.point, context);
     if (trends === shape.shocks)
       context.warn('Every shock is a trend, so no common cycle is left. Ask for fewer trends or more shocks.');
 
-    const states = smoothStates(shape, fit.point, fit.observed);
-    const F = blockOf(states.mean, y.rows, shape.factors);
     const natural = rescaled(fit.point, scale);
-    const directions = directionsOf(F, trends, shape.shocks);
     const parts = partsOf(panel, line, F, directions, natural.loadings);
     const paths = (V: Dense): number[][] => columnsOf(times(F, V)).map((path) => [...path]);
-    const spread =
-      target === undefined
-        ? undefined
-        : await cycleSpread(fit, blockOf(natural.loadings, 1, F.cols, target), draws, level, context);
+    const gap = target === undefined ? undefined : await gapOf(split, target, { draws, replicates, level }, context);
     const jacobian = logJacobian(fit.observed, scale);
     return {
       series: [...series],
@@ -150,7 +122,7 @@ export async function commonTrends(table: Table, options: CommonTrendsOptions = 
       commonTrends: paths(directions.trend),
       commonCycles: paths(directions.cycle),
       parts,
-      ...(spread && { gap: { series: series[target], draws, mean: parts[series[target]].cycle, ...spread } }),
+      ...(gap && { gap }),
     };
   });
 }

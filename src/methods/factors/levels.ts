@@ -16,16 +16,19 @@ import {
 import { symmetricRoot } from '../../math/jacobi.ts';
 import { range } from '../../math/vector.ts';
 import type { Context } from '../../runtime/context.ts';
+import { blockOf } from '../arrays.ts';
 import { type Components, principalComponents, ROUGH_FILLING } from './components.ts';
 import { chooseFactors, defaultMost } from './criteria.ts';
+import { type DETRENDING, type Detrended, detrend } from './detrend.ts';
 import { fitDynamics, ofRank } from './dynamics.ts';
 import { type IterationOptions, maximiseByEm } from './em.ts';
 import { fitLoadings } from './loadings.ts';
 import { blocksOf, type Parameters, type Shape } from './model.ts';
-import { knownStates } from './moments.ts';
-import { checkFactors, differenced, positionsOf, scalingOf, standardised } from './panel.ts';
+import { knownStates, type Smoothed, smoothStates } from './moments.ts';
+import { checkFactors, differenced, type Panel, positionsOf, scalingOf, standardised } from './panel.ts';
 import { cumulated, idiosyncraticTests, keepsRoot, trendTests } from './roots.ts';
 import { dynamicShares } from './spectrum.ts';
+import { type Directions, directionsOf } from './split.ts';
 
 export interface LevelsOptions extends IterationOptions {
   /** The numbers of factors, of the shocks that drive them, and of the trends among those. Tests choose by default. */
@@ -40,7 +43,7 @@ export interface LevelsOptions extends IterationOptions {
   readonly stationary?: readonly string[];
 }
 
-export interface LevelsFit extends EmRun<Parameters> {
+interface LevelsFit extends EmRun<Parameters> {
   readonly shape: Required<Pick<Shape, 'shocks' | 'walks'>> & Shape;
   readonly trends: number;
   /** What the filter sees: the detrended panel, with the random walks' series in differences. */
@@ -50,7 +53,7 @@ export interface LevelsFit extends EmRun<Parameters> {
 /** The variance of each element of the first state, beside the factor's own over the sample. */
 const PRIOR_WIDTH = 10;
 
-/** EM creeps near a singular Σ, so it stops sooner than in a stationary model, and sooner still on the way to a start. */
+/** EM converges slowly near a singular Σ, so its tolerance is wider than in a stationary model, and wider for a start. */
 const TOLERANCE = 1e-6;
 const ROUGH = 1e-5;
 
@@ -78,8 +81,15 @@ function sizesOf(
   const found = (): number =>
     Math.min(factors, Math.max(fewest, dynamicShares(dx, defaultMost(dx), context.seed).shocks));
   const shocks = wholeNumber('The number of shocks', options.shocks ?? found(), fewest, factors);
+  if (options.trends !== undefined) return { shocks, trends: options.trends };
   // The model is one of trends and cycles, so the tests leave a shock for a cycle if there is one to spare.
-  return { shocks, trends: options.trends ?? trendTests(components, Math.max(1, shocks - 1), context.seed).trends };
+  const { trends, tests } = trendTests(components, Math.max(1, shocks - 1), context.seed);
+  if (trends === 0) {
+    context.warn(
+      `The test rejects even one common trend (p = ${tests[tests.length - 1].p.toPrecision(2)}), so every trend is zero and the cycles hold all that the series share. If they do share a trend, ask for one: --trends 1.`,
+    );
+  }
+  return { shocks, trends };
 }
 
 /** The cumulated components of the differences, about their mean. Without gaps these are the regression of x on Λ. */
@@ -111,8 +121,13 @@ function normalised(shape: Shape, point: Parameters): { prior: Dense; point: Par
   };
 }
 
+export const withWalksDifferenced = (x: Dense, walks: ReadonlySet<number>): Dense => ({
+  ...x,
+  data: x.data.map((value, e) => (walks.has(e % x.cols) ? value - x.data[e - x.cols] : value)),
+});
+
 /** Fits the detrended and scaled panel x. */
-export async function fitLevels(
+async function fitLevels(
   series: readonly string[],
   x: Dense,
   groups: Shape['groups'],
@@ -127,10 +142,7 @@ export async function fitLevels(
   const components = principalComponents(dx, factors, ROUGH_FILLING);
   const { shocks, trends } = sizesOf(dx, components, options, context);
   const walks = walksOf(series, dx, components, options);
-  const observed = {
-    ...x,
-    data: x.data.map((value, e) => (walks.has(e % x.cols) ? value - x.data[e - x.cols] : value)),
-  };
+  const observed = withWalksDifferenced(x, walks);
   const order = wholeNumber('The order of the VAR', options.order ?? 2, 1, 100);
   const sized = { series, factors, order, loadingLags: 0, walks, groups };
   const states = knownStates(startingFactors(x, components), blocksOf(sized));
@@ -152,4 +164,30 @@ export async function fitLevels(
   const run = await maximiseByEm({ ...shape, shocks }, start, observed, context, { iterations, tolerance });
   const { prior, point } = normalised(shape, run.point);
   return { ...run, point, shape: { ...free, shocks, prior }, trends, observed };
+}
+
+/** Every stage of the estimate. */
+export interface Split extends Detrended {
+  readonly panel: Panel;
+  readonly detrending: (typeof DETRENDING)[number];
+  readonly fit: LevelsFit;
+  readonly states: Smoothed;
+  /** The smoothed factors. */
+  readonly F: Dense;
+  readonly directions: Directions;
+}
+
+/** Detrends a panel, fits the model, and finds the directions of the factors' trends and cycles. */
+export async function splitPanel(
+  panel: Panel,
+  detrending: Split['detrending'],
+  groups: NonNullable<Shape['groups']>,
+  options: LevelsOptions,
+  context: Context,
+): Promise<Split> {
+  const detrended = detrend(panel, detrending, groups);
+  const fit = await fitLevels(panel.series, detrended.x, groups, options, context);
+  const states = smoothStates(fit.shape, fit.point, fit.observed);
+  const F = blockOf(states.mean, panel.y.rows, fit.shape.factors);
+  return { ...detrended, panel, detrending, fit, states, F, directions: directionsOf(F, fit.trends, fit.shape.shocks) };
 }

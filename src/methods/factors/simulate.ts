@@ -3,7 +3,19 @@
 import { keyed } from '../../call/run.ts';
 import { InputError, wholeNumber } from '../../errors.ts';
 import { limits } from '../../limits.ts';
-import { apply, cholesky, columnOf, type Dense, lyapunov, root, toRows, transpose, zeros } from '../../math/dense.ts';
+import {
+  apply,
+  cholesky,
+  columnOf,
+  type Dense,
+  dense,
+  lyapunov,
+  root,
+  rowOf,
+  toRows,
+  transpose,
+  zeros,
+} from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { columnsOf, leastSquares } from '../../math/regression.ts';
 import { addScaled, dot, range } from '../../math/vector.ts';
@@ -11,7 +23,7 @@ import { checkOptions } from '../../options.ts';
 import type { Band } from '../../verbs/smooth.ts';
 import { matrixFrom, vectorFrom } from '../given.ts';
 import { unitVarianceShocks } from './dynamics.ts';
-import { blocksOf, shapeFrom, stacked } from './model.ts';
+import { blocksOf, type Parameters, shapeFrom, stacked } from './model.ts';
 import { scalingOf, standardised } from './panel.ts';
 import { type FactorParams, parametersFrom, published, transitionsFrom } from './params.ts';
 
@@ -44,6 +56,30 @@ const named = (prefix: string, A: Dense): Record<string, number[]> =>
     (j) => [...columnOf(A, j)],
   );
 
+/** Draws the factors, the common components and the idiosyncratic errors, from the state `first` on. */
+export function drawPanel(
+  parameters: Parameters,
+  first: Float64Array,
+  dates: number,
+  stream: Stream,
+): Record<'factors' | 'common' | 'errors', Dense> {
+  const { loadings, noise, covariance } = parameters;
+  const { T, V } = stacked(parameters, first.length / covariance.rows);
+  const shocks = root(V);
+  if (!shocks) throw new InputError(UNSTABLE);
+  const factors = zeros(dates, covariance.rows);
+  const common = zeros(dates, noise.length);
+  const errors = zeros(dates, noise.length);
+  let state = first;
+  for (let t = 0; t < dates; t++) {
+    rowOf(factors, t).set(state.subarray(0, factors.cols));
+    rowOf(common, t).set(apply(loadings, state));
+    rowOf(errors, t).set(noise.map((psi) => Math.sqrt(psi) * stream.normal()));
+    state = addScaled(apply(T, state), 1, apply(shocks, stream.normals(T.rows)));
+  }
+  return { factors, common, errors };
+}
+
 /** Draws a panel of `steps` dates, from the stationary distribution on. */
 export function simulatePanel(design: PanelDesign, options: { steps: number; seed?: number }): SimulatedPanel {
   checkOptions(options);
@@ -53,22 +89,14 @@ export function simulatePanel(design: PanelDesign, options: { steps: number; see
     ...design,
     shockCovariance: design?.shockCovariance ?? unitShocks({ ...design }),
   });
-  const { loadings, noise, covariance } = parameters;
+  const { noise } = parameters;
   const mean = vectorFrom('mean', design.mean ?? Array.from(noise, () => 0), noise.length);
   const { T, V } = stacked(parameters, blocksOf(shapeFrom([], parameters)));
-  const [start, shocks] = [lyapunov(T, V), V].map((P) => P && root(P));
-  if (!start || !shocks) throw new InputError(UNSTABLE);
-  const x = zeros(dates, noise.length);
-  const f = zeros(dates, covariance.rows);
-  let state = apply(start, stream.normals(T.rows));
-  for (let t = 0; t < dates; t++) {
-    f.data.set(state.subarray(0, f.cols), t * f.cols);
-    x.data.set(
-      apply(loadings, state).map((common, i) => mean[i] + common + Math.sqrt(noise[i]) * stream.normal()),
-      t * x.cols,
-    );
-    state = addScaled(apply(T, state), 1, apply(shocks, stream.normals(T.rows)));
-  }
+  const stationary = lyapunov(T, V);
+  const start = stationary && root(stationary);
+  if (!start) throw new InputError(UNSTABLE);
+  const { factors: f, common, errors } = drawPanel(parameters, apply(start, stream.normals(T.rows)), dates, stream);
+  const x = dense(dates, noise.length, (t, i) => mean[i] + rowOf(common, t)[i] + rowOf(errors, t)[i]);
   return { data: named('x', x), factors: named('f', f), params: { mean: [...mean], ...published(parameters) } };
 }
 

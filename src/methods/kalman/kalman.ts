@@ -30,7 +30,7 @@ export interface KalmanResult extends ResultAtParams, Forward, Backward {
 }
 
 export function kalman(model: Model, options: KalmanOptions = {}): Promise<KalmanResult> {
-  return runExactly('kalman', model, options, (system, _, warn) => {
+  return runExactly('kalman', model, options, (system, _, context) => {
     const { y, structure } = model;
     const covariances = Boolean(options.covariances);
     const width = system.states.length + y.cols;
@@ -48,7 +48,10 @@ export function kalman(model: Model, options: KalmanOptions = {}): Promise<Kalma
       series: [...model.series],
       ...(options.squareRoot
         ? { ...forwardByRoots(system, y, covariances), ...backwardByRoots(system, y, covariances) }
-        : { ...forward(system, y, covariances, collapse), ...backward(system, y, covariances, collapse, warn) }),
+        : {
+            ...forward(system, y, covariances, collapse),
+            ...backward(system, y, covariances, collapse, (text) => context.warn(text)),
+          }),
     };
   });
 }

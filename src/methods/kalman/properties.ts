@@ -86,11 +86,13 @@ const described = ({ P, filtered, F, K, updateGain, L }: Step): SteadyState => (
 });
 
 export function properties(model: Model, options: MatricesOptions = {}): Promise<PropertiesResult> {
-  return runExactly('properties', model, options, (system, _, warn) => {
+  return runExactly('properties', model, options, (system, _, context) => {
     const t = timeOf(model, options);
     const varying = varyingOf(system, MATRICES);
     if (varying.length > 0) {
-      warn(`Entries of ${quoted(varying)} change with time. These are the properties at time ${t + 1}, held for ever.`);
+      context.warn(
+        `Entries of ${quoted(varying)} change with time. These are the properties at time ${t + 1}, held for ever.`,
+      );
     }
     const [T, R, Q, V, Z, H] = (['T', 'R', 'Q', 'V', 'Z', 'H'] as const).map((name) => toDense(at(system[name], t)));
     if ([T, V, Z, H].some(({ data }) => data.some(Number.isNaN))) {
