@@ -23,6 +23,7 @@ export const OPTION_NAMES = [
   // Special methods
   'maxOrder', 'select', 'mean', 'block', 'varying', 'roughness', 'shrinkage', 'frequencies',
   'ar', 'ma', 'covariance', 'intercept', 'seasonalOrder', 'trendWeight', 'sumWeight', 'effects',
+  'trendMean', 'seasonalMean',
   'regimes', 'maturities', 'process', 'percent', 'correlated',
 ] as const;
 

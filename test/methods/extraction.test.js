@@ -1,4 +1,4 @@
-import { CholeskyDecomposition, inverse, Matrix } from 'ml-matrix';
+import { CholeskyDecomposition, determinant, inverse, Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { fit, InputError, loglik, model, simulate } from '../../src/index.ts';
 import { range } from '../../src/math/vector.ts';
@@ -18,9 +18,12 @@ describe('a component of any differencing polynomial', () => {
     expect((await loglik(model(formula, gas), { params })).loglik).toBeCloseTo(wanted.loglik, 7);
   });
 
-  it.each(['integrated([2, 1])', 'integrated([1, 0])', 'integrated(3)', 'wave(1)'])('refuses %s', (term) => {
-    expect(() => model(`y ~ ${term}`, gas)).toThrow(InputError);
-  });
+  it.each(['integrated([2, 1])', 'integrated([1, 0])', 'integrated(3)', 'wave(1)', 'integrated([1])', 'wave(4, ar=1)'])(
+    'refuses %s',
+    (term) => {
+      expect(() => model(`y ~ ${term}`, gas)).toThrow(InputError);
+    },
+  );
 });
 
 describe('the differenced EM', () => {
@@ -53,6 +56,60 @@ describe('the differenced EM', () => {
       const squares = Matrix.sub(own, own.mmul(precision).mmul(own)).add(estimate.mmul(estimate.transpose()));
       expect(path[1][`${name}.sd`] ** 2 / (inverse(G).mmul(squares).trace() / 26)).toBeCloseTo(1, 6);
     }
+  });
+
+  it("is the paper's dense update for two series whose components have ARMA spectra", async () => {
+    const size = 22;
+    const rows = { a: gas.y.slice(0, size + 2), b: gas.y.slice(41, size + 43) };
+    const x = Matrix.columnVector(range(size).flatMap((t) => [rows.a, rows.b].map((y) => y[t + 2] - y[t])));
+    // Each term's moving average in (1 − L²) y, and the sds and the correlation of its shocks.
+    const arma = (k) => (k < 0 ? 0 : k === 0 ? 1 : (0.6 + 0.3) * 0.6 ** (k - 1));
+    const terms = {
+      trend: [range(90).map((k) => arma(k) + arma(k - 1)), 0.1, 0.2, 0.5],
+      wave: [[1, -1.4, 0.4], 0.3, 0.1, -0.3],
+      noise: [[1, 0, -1], 0.2, 0.4, 0.2],
+    };
+    const parts = Object.entries(terms).map(([name, [f, a, b, cor]]) => {
+      const at = (lag) => f.reduce((sum, weight, k) => sum + weight * (f[k + lag] ?? 0), 0);
+      const G = new Matrix(range(size).map((s) => range(size).map((t) => at(Math.abs(s - t)))));
+      const own = G.kroneckerProduct(Matrix.from1DArray(2, 2, [a * a, a * b * cor, a * b * cor, b * b]));
+      return { name, G, own, params: { [`${name}.sd[a]`]: a, [`${name}.sd[b]`]: b, [`${name}.cor[a,b]`]: cor } };
+    });
+    const total = parts.reduce((sum, { own }) => sum.add(own), new Matrix(2 * size, 2 * size));
+    const precision = inverse(total);
+
+    const one = model('[a, b] ~ integrated([1, -1], ar=0.6, ma=[0.3], name=trend) + wave(2, ma=-0.4)', rows);
+    const params = Object.assign({}, ...parts.map((part) => part.params));
+    const { path, divergence } = await differencedSteps(one, { params, iterations: 1 });
+    expect(divergence[0]).toBeCloseTo(x.dot(precision.mmul(x)) + Math.log(determinant(total)), 7);
+    for (const { name, G, own } of parts) {
+      const estimate = own.mmul(precision).mmul(x);
+      const squares = Matrix.sub(own, own.mmul(precision).mmul(own)).add(estimate.mmul(estimate.transpose()));
+      const of = (i) => range(size).map((t) => 2 * t + i);
+      const entry = (i, j) =>
+        inverse(G)
+          .mmul(squares.selection(of(i), of(j)))
+          .trace() / size;
+      const wanted = [
+        Math.sqrt(entry(0, 0)),
+        Math.sqrt(entry(1, 1)),
+        entry(0, 1) / Math.sqrt(entry(0, 0) * entry(1, 1)),
+      ];
+      expect(
+        gap(
+          ['sd[a]', 'sd[b]', 'cor[a,b]'].map((key) => path[1][`${name}.${key}`]),
+          wanted,
+        ),
+      ).toBeLessThan(1e-7);
+    }
+  });
+
+  it.each([{}, { 'noise.sd': 0.03 }])('rises with a stationary ARMA component, holding %j', async (fix) => {
+    const one = model('y ~ trend(2) + seasonal(4) + integrated([1], ar=[1.2, -0.5])', gas);
+    const found = await extract(one, { fix });
+    expectRising(found.history);
+    expect(found.divergence).toBeDefined();
+    expect(found.loglik).toBeCloseTo((await fit(one, { fix })).loglik, 4);
   });
 
   itWithShared('has the known divergences on housing starts', async () => {

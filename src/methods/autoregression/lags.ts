@@ -1,4 +1,4 @@
-// The regression of series on their own past, reduced to a triangle that holds all there is to know for any order.
+// The regression of series on their own past, reduced by Householder reflections to a triangle R that gives the fit of any order.
 
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
 import { columnOf, type Dense, dense, rowOf, zeros } from '../../math/dense.ts';
@@ -9,9 +9,9 @@ import type { Context } from '../../runtime/context.ts';
 import { above } from '../arrays.ts';
 import type { SeriesOptions } from '../sample.ts';
 
-const MEANS = ['intercept', 'subtract', 'none'] as const;
+const MEANS = ['intercept', 'select', 'subtract', 'none'] as const;
 const GAPS = ['error', 'first', 'drop', 'mean'] as const;
-const SELECTIONS = ['common', 'equation', 'regressor'] as const;
+const SELECTIONS = ['common', 'equation', 'regressor', 'backward'] as const;
 
 /** Rows are folded into the triangle this many at a time, so memory does not grow with the sample. */
 const CHUNK = 1024;
@@ -23,9 +23,9 @@ export interface LagOptions extends SeriesOptions {
   readonly order?: number | readonly (readonly number[])[];
   /** The highest order to choose from. So many first rows serve only as lags, whatever the order. */
   readonly maxOrder?: number;
-  /** One order for all (the default), one for each equation, or one for each series in each equation. */
+  /** One order for all (the default), one for each equation, or one for each series in each equation: any, or with `backward` at most the equation's. */
   readonly select?: (typeof SELECTIONS)[number];
-  /** Fit an intercept (the default), subtract the sample mean, or neither. */
+  /** Fit an intercept (the default), keep it only where it lowers the AIC, subtract the sample mean, or none of these. */
   readonly mean?: (typeof MEANS)[number];
   /** Refuse gaps (the default), use the first complete run, drop the cases that they touch, or fill in the mean. */
   readonly gaps?: (typeof GAPS)[number];
@@ -38,6 +38,8 @@ export interface Lags {
   readonly mean: Float64Array;
   /** The number of columns for an intercept: 1 or 0. */
   readonly constant: number;
+  /** Whether an equation may leave its intercept out. */
+  readonly selectsIntercept: boolean;
   readonly maxOrder: number;
   /** The lags of each series in each equation, if they are given. */
   readonly fixed?: number[][];
@@ -110,7 +112,8 @@ export function lagsOf(given: Sample, options: LagOptions, casesEach = (all: num
   return {
     sample,
     mean: tabulate(y.cols, (i) => (centring === 'subtract' ? mean(present(columnOf(y, i))) : 0)),
-    constant: Number(centring === 'intercept'),
+    constant: Number(centring === 'intercept' || centring === 'select'),
+    selectsIntercept: centring === 'select',
     maxOrder,
     fixed,
     select: oneOf('selection', options.select ?? (Array.isArray(options.order) ? 'regressor' : 'common'), SELECTIONS),

@@ -60,14 +60,7 @@ function checkRank({ sample, constant, maxOrder }: Lags, { R }: Reduced, where: 
   );
 }
 
-/** The error variance of each instantaneous equation at a common order. */
-function variancesAt({ sample, constant }: Lags, { R, count }: Reduced, order: number): number[] {
-  const k = sample.y.cols;
-  const left = triangle(submatrix(R, range(R.rows).slice(constant + order * k), range(R.cols).slice(-k)));
-  return range(k).map((i) => left.data[i * (k + 1)] ** 2 / count);
-}
-
-/** Equation i with so many lags of each series. */
+/** Equation i with so many lags of each series, and with `constant` intercepts: 1 or 0. */
 class Equation {
   readonly variance: number;
   readonly aic: number;
@@ -75,14 +68,15 @@ class Equation {
   private readonly fit: Regression;
 
   constructor(
-    { constant }: Lags,
+    lags: Lags,
     { R, count }: Reduced,
     i: number,
     readonly orders: number[],
+    readonly constant: number,
   ) {
     const k = orders.length;
     const present = R.cols - k;
-    const lagged = orders.flatMap((order, j) => range(order).map((lag) => constant + lag * k + j));
+    const lagged = orders.flatMap((order, j) => range(order).map((lag) => lags.constant + lag * k + j));
     const rows = range(R.rows);
     this.columns = [...range(constant), ...lagged, ...range(i).map((j) => present + j)];
     this.fit = leastSquares(submatrix(R, rows, this.columns), submatrix(R, rows, [present + i])) as Regression;
@@ -96,16 +90,56 @@ class Equation {
   }
 }
 
-/** Changes the order of one series at a time, for as long as the AIC falls. */
+/** The numbers of intercepts that an equation may have. */
+const constantsOf = ({ constant, selectsIntercept }: Lags): number[] => (selectsIntercept ? [1, 0] : [constant]);
+
+/** The item of least AIC; among equals, the first. */
+const least = <Item>(items: readonly Item[], aic: (item: Item) => number): Item => items[lowest(items.map(aic))];
+
+/** Changes the order of one series at a time, for as long as the AIC falls. Backward elimination only lowers it. */
 function refined(lags: Lags, reduced: Reduced, i: number, start: Equation): Equation {
   let best = start;
   for (let j = 0; j < start.orders.length; j++) {
-    for (const order of range(lags.maxOrder + 1)) {
-      const other = new Equation(lags, reduced, i, best.orders.with(j, order));
+    for (const order of range(lags.select === 'backward' ? best.orders[j] : lags.maxOrder + 1)) {
+      const other = new Equation(lags, reduced, i, best.orders.with(j, order), best.constant);
       if (other.aic < best.aic) best = other;
     }
   }
   return best === start ? best : refined(lags, reduced, i, best);
+}
+
+/** A common order, with or without intercepts: the error variance and the AIC of each equation. */
+interface Candidate {
+  readonly order: number;
+  readonly constant: number;
+  readonly variances: number[];
+  readonly aics: number[];
+}
+
+function candidatesOf(lags: Lags, { R, count }: Reduced, constant: number): Candidate[] {
+  const k = lags.sample.y.cols;
+  const own = constant === lags.constant ? R : triangle(submatrix(R, range(R.rows), range(R.cols).slice(1)));
+  return range(lags.maxOrder + 1).map((order) => {
+    const coefficients = constant + order * k;
+    const left = triangle(submatrix(own, range(own.cols).slice(coefficients), range(own.cols).slice(-k)));
+    const variances = range(k).map((i) => left.data[i * (k + 1)] ** 2 / count);
+    return { order, constant, variances, aics: variances.map((v) => count * Math.log(v) + 2 * coefficients) };
+  });
+}
+
+/** The equations of least AIC. Under a common order they all have an intercept, or none has. */
+function equationsOf(lags: Lags, reduced: Reduced, candidates: readonly Candidate[][]): Equation[] {
+  const { fixed, select } = lags;
+  const all = range(lags.sample.y.cols);
+  const choices = candidates.map((own) =>
+    all.map((i) => {
+      const { order, constant } = least(own, ({ aics }) => (select === 'common' ? sum(aics) : aics[i]));
+      const equation = new Equation(lags, reduced, i, fixed?.[i] ?? all.map(() => order), constant);
+      return fixed || select === 'common' || select === 'equation' ? equation : refined(lags, reduced, i, equation);
+    }),
+  );
+  if (select === 'common') return least(choices, (equations) => sum(equations.map(({ aic }) => aic)));
+  return all.map((i) => least(choices, (equations) => equations[i].aic)[i]);
 }
 
 function assembled(
@@ -136,23 +170,14 @@ function assembled(
 /** `where` describes the cases, for an error. */
 export function select(lags: Lags, reduced: Reduced, where: string): Selected {
   checkRank(lags, reduced, where);
-  const { constant, maxOrder, fixed } = lags;
-  const { count } = reduced;
   const k = lags.sample.y.cols;
-  const variances = range(maxOrder + 1).map((order) => variancesAt(lags, reduced, order));
-  const byEquation = variances.map((own, order) => own.map((v) => count * Math.log(v) + 2 * (constant + order * k)));
-  const criteria = variances.map((own, order) => ({
-    order,
-    variance: own.reduce((product, v) => product * v),
-    aic: sum(byEquation[order]),
-  }));
-  const equations = range(k).map((i) => {
-    if (fixed) return new Equation(lags, reduced, i, fixed[i]);
-    const order = lowest(byEquation.map((own) => (lags.select === 'common' ? sum(own) : own[i])));
-    const equation = new Equation(lags, reduced, i, range(k).fill(order));
-    return lags.select === 'regressor' ? refined(lags, reduced, i, equation) : equation;
+  const candidates = constantsOf(lags).map((constant) => candidatesOf(lags, reduced, constant));
+  const criteria = range(lags.maxOrder + 1).map((order) => {
+    const { variances, aics } = least(candidates, (own) => sum(own[order].aics))[order];
+    return { order, variance: variances.reduce((product, v) => product * v), aic: sum(aics) };
   });
+  const equations = equationsOf(lags, reduced, candidates);
   // With a common order the coefficients on present values belong to the covariance, which the AIC does not count.
   const aic = sum(equations.map((equation) => equation.aic)) - (lags.select === 'common' ? k * (k - 1) : 0);
-  return { cases: count, ...assembled(lags, equations), aic, criteria };
+  return { cases: reduced.count, ...assembled(lags, equations), aic, criteria };
 }

@@ -1,6 +1,6 @@
 // An autoregression whose coefficients move smoothly, and its changing spectrum.
 
-import { mul } from '../../compiler/graph.ts';
+import { add, div, type Expr, mul, square, variable } from '../../compiler/graph.ts';
 import type { Label } from '../../data/calendar.ts';
 import type { Table } from '../../data/frame.ts';
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
@@ -10,6 +10,7 @@ import { dense } from '../../math/dense.ts';
 import type { Evaluation } from '../../math/optimise.ts';
 import { mean, present, range } from '../../math/vector.ts';
 import { block, diagonal, entry, sumOf, withComponent } from '../../model/block.ts';
+import { type Parameter, parameter, SD } from '../../model/parameters.ts';
 import { differences } from '../../model/polynomial.ts';
 import type { Sample } from '../../model/sample.ts';
 import { type Model, modelOf } from '../../model/structure.ts';
@@ -40,9 +41,9 @@ export interface VaryingAutoregressionOptions extends SeriesOptions, SearchOptio
   readonly order: number;
   /** The difference of each coefficient that is white noise: 1 (the default), 2 or 3. */
   readonly varying?: number;
-  /** λ and ν in the penalty Σ (λ² i² + ν²) aᵢ² on the coefficients at each time, which smooths the spectrum. */
-  readonly roughness?: number;
-  readonly shrinkage?: number;
+  /** λ and ν in the penalty Σ (λ² i² + ν²) aᵢ² on the coefficients at each time, which smooths the spectrum. `fit` makes one a parameter. */
+  readonly roughness?: number | 'fit';
+  readonly shrinkage?: number | 'fit';
   readonly mean?: 'subtract' | 'none';
   readonly frequencies?: number;
   readonly level?: number;
@@ -56,16 +57,33 @@ export interface VaryingAutoregressionResult extends Centred, Fitted, Criteria {
   readonly spectrum: { readonly time: Label[]; readonly frequency: number[]; readonly power: (number | null)[][] };
 }
 
-/** The square root of each coefficient's penalty; none if there is no penalty. */
-function weightsOf({ roughness = 0, shrinkage = 0 }: VaryingAutoregressionOptions, order: number): number[] {
-  for (const [name, value] of Object.entries({ roughness, shrinkage })) {
-    if (!(Number.isFinite(value) && value >= 0)) throw new InputError(`The ${name} must be 0 or more, not ${value}.`);
+/** The weight λ² i² + ν² of each coefficient's square, if there is a penalty, and those of λ and ν that are fitted. */
+interface Penalty {
+  readonly weights: readonly Expr[];
+  readonly parameters: readonly Parameter[];
+}
+
+function penaltyOf(options: VaryingAutoregressionOptions, order: number, x: Float64Array): Penalty {
+  const { roughness = 0, shrinkage = 0 } = options;
+  const given = Object.entries({ roughness, shrinkage });
+  for (const [name, value] of given) {
+    if (value === 'fit' || (Number.isFinite(value) && value >= 0)) continue;
+    throw new InputError(`The ${name} must be 0 or more, or "fit", not ${value}.`);
   }
-  return roughness + shrinkage > 0 ? range(order).map((i) => Math.hypot(roughness * (i + 1), shrinkage)) : [];
+  // Summed over the sample, this weight gives a constant coefficient a prior sd of about 1.
+  const start = guessFrom(x).shock / Math.sqrt(x.length);
+  const parameters = given.flatMap(([name, value]) => (value === 'fit' ? [parameter(name, SD, start)] : []));
+  if (parameters.length > order) {
+    throw new InputError('With one lag, roughness and shrinkage are the same penalty. Fit only one of them.');
+  }
+  const [lambda, nu] = given.map(([name, value]) => (value === 'fit' ? variable(name) : value));
+  const weights = range(order).map((i) => add(square(mul(lambda, i + 1)), square(nu)));
+  return { weights: roughness === 0 && shrinkage === 0 ? [] : weights, parameters };
 }
 
 /** The regression of x on its lags, with a series of zeros for each penalty. A case with a gap in a lag is a gap. */
-function modelFor(sample: Sample, x: Float64Array, order: number, difference: number, weights: number[]): Model {
+function modelFor(sample: Sample, x: Float64Array, order: number, difference: number, penalty: Penalty): Model {
+  const { weights } = penalty;
   const n = x.length - order;
   const pace = 0.3 / n ** (difference - 0.5);
   const moves = shock('ar', pace, { alternatives: [pace * 10 ** difference] });
@@ -77,14 +95,14 @@ function modelFor(sample: Sample, x: Float64Array, order: number, difference: nu
   const lags = names.map((name, i) => dataOf(name, withoutGaps.slice(order - i - 1, x.length - i - 1)));
   const part = block({
     ...paths,
-    parameters: [moves.sd, noise.sd],
+    parameters: [moves.sd, noise.sd, ...penalty.parameters],
     signals: 1 + weights.length,
     columns: new Map(lags.flatMap(({ columns }) => [...columns])),
     Z: paths.W.flatMap(({ row, col, value }) => [
       entry(0, col, mul(value, lags[row].x)),
-      ...(weights.length > 0 ? [entry(1 + row, col, mul(value, weights[row]))] : []),
+      ...(weights.length > 0 ? [entry(1 + row, col, value)] : []),
     ]),
-    H: diagonal(range(1 + weights.length).map(() => noise.variance)),
+    H: diagonal([noise.variance, ...weights.map((weight) => div(noise.variance, weight))]),
   });
   const usable = (t: number): boolean => !x.subarray(t, t + order).some(Number.isNaN);
   const y = dense(n, part.signals, (t, i) => (i > 0 ? 0 : usable(t) ? x[t + order] : Number.NaN));
@@ -130,7 +148,7 @@ export async function varyingAutoregression(
   const subtracts = oneOf('treatment of the mean', options.mean ?? 'subtract', ['subtract', 'none']) === 'subtract';
   const centre = subtracts ? mean(seen) : 0;
   const x = sample.y.data.map((value) => value - centre);
-  const joint = modelFor(sample, x, order, difference, weightsOf(options, order));
+  const joint = modelFor(sample, x, order, difference, penaltyOf(options, order, x));
   const { y } = joint;
   const prior = { ...joint, y: dense(y.rows, y.cols, (_, i) => (i > 0 ? 0 : Number.NaN)) };
   const evaluate = (theta: Float64Array): Evaluation =>

@@ -13,15 +13,15 @@ import { type Differencing, demandDifferencing } from './differencing.ts';
 /** EM cannot raise a rank, so each term starts with at least this share of the differenced variance in every direction. */
 const LEAST_SHARE = 1e-3;
 
-/** The symmetric part of the autocovariance of δ(L) y at each lag up to δ's degree, over the pairs that exist. */
-function sampleAutocovariances({ rows, cols, data }: Dense, delta: readonly number[]): Dense[] {
+/** The symmetric part of the autocovariance of δ(L) y at the first `lags` lags, over the pairs that exist. */
+function sampleAutocovariances({ rows, cols, data }: Dense, delta: readonly number[], lags: number): Dense[] {
   const degree = delta.length - 1;
   const x = dense(Math.max(rows - degree, 0), cols, (t, i) =>
     sum(delta.map((weight, lag) => (weight === 0 ? 0 : weight * data[(t + degree - lag) * cols + i]))),
   );
   const products = (lag: number, i: number, j: number): Float64Array =>
     tabulate(Math.max(x.rows - lag, 0), (t) => x.data[(t + lag) * cols + i] * x.data[t * cols + j]);
-  return delta.map((_, lag) => symmetrised(dense(cols, cols, (i, j) => mean(present(products(lag, i, j))))));
+  return range(lags).map((lag) => symmetrised(dense(cols, cols, (i, j) => mean(present(products(lag, i, j))))));
 }
 
 /** The matrix with its eigenvalues, in these units, raised to `least`. */
@@ -37,16 +37,16 @@ function raised(covariance: Dense, units: Float64Array, least: number): Dense {
 /** Undefined if the data have too many gaps, or too few rows, to tell the terms apart. */
 export function momentsOf(
   { y, series, structure }: Model,
-  { delta, autocovariances }: Differencing,
+  { delta, autocovariances, lags }: Differencing,
 ): Params | undefined {
-  const sample = sampleAutocovariances(y, delta);
+  const sample = sampleAutocovariances(y, delta, lags);
   const terms = [...autocovariances];
   const units = diagonalOf(sample[0]).map(Math.sqrt);
   // Every lag but 0 stands for its negative too.
-  const weights = range(delta.length).map((lag) => (lag === 0 ? 1 : Math.SQRT2));
+  const weights = range(lags).map((lag) => (lag === 0 ? 1 : Math.SQRT2));
   const fit = leastSquares(
-    dense(delta.length, terms.length, (lag, k) => weights[lag] * terms[k][1][lag]),
-    dense(delta.length, y.cols ** 2, (lag, e) => weights[lag] * sample[lag].data[e]),
+    dense(lags, terms.length, (lag, k) => weights[lag] * terms[k][1][lag]),
+    dense(lags, y.cols ** 2, (lag, e) => weights[lag] * sample[lag].data[e]),
   );
   if (!fit?.coefficients.data.every(Number.isFinite) || units.includes(0)) return undefined;
   const all = terms.flatMap(([term, [variance]], k): [string, number][] => {

@@ -16,7 +16,7 @@ import { type Band, normalBand, smooth } from '../../verbs/smooth.ts';
 import { type ComponentForecast, type Paths, pastAndFuture } from '../ahead.ts';
 import { autoregression } from '../autoregression/stationary.ts';
 import { periodOf } from '../given.ts';
-import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
+import { demandOneSeries, runOn, type SeriesOptions, sampleFor, seriesSyntax } from '../sample.ts';
 import {
   checkFirstSeries,
   coordinatesFor,
@@ -27,12 +27,15 @@ import {
   search,
 } from '../search.ts';
 import type { Spectrum } from '../varma/spectrum.ts';
-import { modelsOf, type Prior } from './model.ts';
+import { modelsOf, type Prior, type PriorMeans } from './model.ts';
 
 export interface SeasonalAdjustmentOptions extends SeriesOptions, SearchOptions, Partial<Prior> {
   readonly period: number;
   /** Further terms of a formula, whose effect is taken out with the seasonal's. */
   readonly effects?: string;
+  /** The prior mean of the trend, and of the seasonal: a column, an expression or a number. */
+  readonly trendMean?: string | number;
+  readonly seasonalMean?: string | number;
   /** How many times to forecast. The default is none. */
   readonly steps?: number;
   readonly level?: number;
@@ -59,6 +62,17 @@ function priorOf(options: SeasonalAdjustmentOptions): Prior {
   return { period, order: wholeNumber('The order', options.order ?? 2, 1, 3), seasonalOrder, trendWeight, sumWeight };
 }
 
+function meansOf(data: Table, options?: SeasonalAdjustmentOptions): PriorMeans {
+  const given = Object.entries({ trend: options?.trendMean, seasonal: options?.seasonalMean });
+  const means = given.flatMap(([name, text]) => {
+    if (text === undefined) return [];
+    const items = seriesSyntax(data, { series: String(text) });
+    if (items.length === 1) return [[name, items[0]]];
+    throw new InputError(`The prior mean of the ${name} must be one column, expression or number, not "${text}".`);
+  });
+  return Object.fromEntries(means);
+}
+
 /** An irregular that follows exactly from its own past, as one of zeros does, has none. */
 async function spectrumOf(irregular: (number | null)[]): Promise<Spectrum | undefined> {
   try {
@@ -83,7 +97,8 @@ export async function seasonalAdjustment(
 ): Promise<SeasonalAdjustmentResult> {
   const steps = stepsOf(options);
   const effects = options?.effects ? summands(parseSyntax(options.effects)) : [];
-  const sample = sampleFor(data, options, { steps }, effects);
+  const means = meansOf(data, options);
+  const sample = sampleFor(data, options, { steps }, [...effects, ...Object.values(means)]);
   demandOneSeries(sample, 'Seasonal adjustment');
   const level = levelOf(options);
   const prior = priorOf(options);
@@ -95,7 +110,7 @@ export async function seasonalAdjustment(
       `A period of ${prior.period} with these orders needs ${need} observations, and the sample has ${have}. Give more rows, or lower the orders.`,
     );
   }
-  const { joint, zeros } = modelsOf(sample, prior, effects);
+  const { joint, zeros } = modelsOf(sample, prior, means, effects);
   const wayOut = 'Give it in further rows, and end "rows" at the last observation.';
   const gap = gapIn({ model: joint, first: y.length, steps }, wayOut);
   if (gap) throw gap;

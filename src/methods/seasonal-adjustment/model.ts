@@ -3,19 +3,21 @@
 //   Σ (y − T − S)² + d² [ s² (Δᵏ T)² + ((1 − Bᴸ)ᵐ S)² + z² (S + S₋₁ + … + S₋ₗ₊₁)² ]
 //
 // The first two penalties are state equations. The third is a second series, observed to be zero.
+//
+// With a prior mean T₀ or S₀ the penalties are on T − T₀ or S − S₀, which is zero before the sample.
 
-import { div, mul, square, variable } from '../../compiler/graph.ts';
+import { div, type Expr, mul, square, variable } from '../../compiler/graph.ts';
 import type { Syntax } from '../../compiler/syntax.ts';
 import { dense } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
-import { block, diagonal, entry, sumOf, withComponent } from '../../model/block.ts';
+import { type Block, block, diagonal, entry, sumOf, withComponent } from '../../model/block.ts';
 import { POSITIVE, parameter } from '../../model/parameters.ts';
-import { differences, product } from '../../model/polynomial.ts';
+import { differences, type Polynomial, product } from '../../model/polynomial.ts';
 import type { Sample } from '../../model/sample.ts';
 import { type Model, modelOf } from '../../model/structure.ts';
 import { arimaBlock } from '../../model/terms/arima.ts';
 import { termBlock } from '../../model/terms/index.ts';
-import { guessFrom } from '../../model/terms/term.ts';
+import { dataOf, guessFrom } from '../../model/terms/term.ts';
 
 export interface Prior {
   /** L, k and m. */
@@ -27,8 +29,23 @@ export interface Prior {
   readonly sumWeight: number;
 }
 
+/** The prior means T₀ and S₀, where they are given. */
+export type PriorMeans = Partial<Record<'trend' | 'seasonal', Syntax>>;
+
+/** A process that `differencing` turns into white noise. Its values before the sample are zero, or else diffuse. */
+function integratedBy(name: string, differencing: Polynomial, variance: Expr, fromZero: boolean): Block {
+  const part = arimaBlock(name, { ar: [1], differencing }, variance);
+  if (!fromZero) return part;
+  return { ...part, states: part.states.map((one) => (one.start === 'diffuse' ? { ...one, start: 'known' } : one)) };
+}
+
 /** The model of the series and the zeros together, and that of the zeros alone. */
-export function modelsOf(sample: Sample, prior: Prior, effects: readonly Syntax[]): { joint: Model; zeros: Model } {
+export function modelsOf(
+  sample: Sample,
+  prior: Prior,
+  means: PriorMeans,
+  effects: readonly Syntax[],
+): { joint: Model; zeros: Model } {
   const { period, order, seasonalOrder, trendWeight, sumWeight } = prior;
   const guess = guessFrom(sample.y.data);
   const parameters = [
@@ -36,13 +53,20 @@ export function modelsOf(sample: Sample, prior: Prior, effects: readonly Syntax[
     parameter('weight', POSITIVE, 2, { alternatives: [30] }),
   ];
   const variance = (weight: number) => square(div(variable('noise.sd'), mul(variable('weight'), weight)));
-  const trend = arimaBlock('trend', { ar: [1], differencing: differences(order) }, variance(trendWeight));
-  const seasonal = arimaBlock('seasonal', { ar: [1], differencing: differences(seasonalOrder, period) }, variance(1));
+  const component = (name: keyof PriorMeans, differencing: Polynomial, weight: number): Block => {
+    const mean = means[name];
+    const part = integratedBy(name, differencing, variance(weight), mean !== undefined);
+    if (!mean) return withComponent(part, name);
+    const { x, columns } = dataOf(mean.text, sample.values(mean));
+    return withComponent({ ...part, columns, c: diagonal([x]) }, name);
+  };
+  const trend = component('trend', differences(order), trendWeight);
+  const seasonal = component('seasonal', differences(seasonalOrder, period), 1);
   const others = sumOf(effects.map((term) => termBlock(term, { sample, guess })));
   const signal = sumOf([
     block({ parameters }),
-    withComponent(seasonal, 'seasonal'),
-    withComponent(trend, 'trend'),
+    seasonal,
+    trend,
     effects.length > 0 ? withComponent(others, 'effects') : others,
   ]);
   // The seasonal's states come first: its shock, and then its past values.
@@ -52,11 +76,12 @@ export function modelsOf(sample: Sample, prior: Prior, effects: readonly Syntax[
 
   // A sum over one period is an integrated process of its own, since 1 − Bᴸ = (1 − B)(1 + B + … + Bᴸ⁻¹).
   const differencing = product(differences(1), differences(seasonalOrder - 1, period));
-  const sums = arimaBlock('sum', { ar: [1], differencing }, variance(1));
+  const sums = integratedBy('sum', differencing, variance(1), means.seasonal !== undefined);
   const alone = { ...sums, parameters: both.parameters, H: diagonal([variance(sumWeight)]) };
 
   const { rows, data } = sample.y;
-  const zero = (t: number): number => (t >= period - 1 && t < rows - sample.future ? 0 : Number.NaN);
+  const firstSum = means.seasonal ? 0 : period - 1;
+  const zero = (t: number): number => (t >= firstSum && t < rows - sample.future ? 0 : Number.NaN);
   const title = 'the seasonal adjustment';
   const series = [...sample.series, 'the sum of the seasonal'];
   const y = dense(rows, 2, (t, i) => (i === 0 ? data[t] : zero(t)));

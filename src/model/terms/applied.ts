@@ -8,8 +8,8 @@ import { block, diagonal, entry, sumOf, withComponent } from '../block.ts';
 import { between, type Parameter, POSITIVE, parameter, REAL } from '../parameters.ts';
 import { differences } from '../polynomial.ts';
 import { arimaBlock, factor } from './arima.ts';
-import { randomWalk } from './structural.ts';
-import { dataOf, type Guess, shock, type Term } from './term.ts';
+import { periodOf, randomWalk } from './structural.ts';
+import { type Arguments, dataOf, type Guess, shock, type Term } from './term.ts';
 
 /** The mean of the log of a squared standard normal. */
 const MEAN_LOG_SQUARE = -1.2703628454614782;
@@ -29,8 +29,8 @@ const drift: Term = (args, { guess, sample }) => {
 };
 
 /** An AR(2) whose roots are complex, by their period and modulus. */
-function oscillation(name: string): ReturnType<typeof factor> {
-  const period = parameter(`${name}.period`, between(2, Infinity), 24, { alternatives: [6, 12] });
+function oscillation(name: string, args: Arguments): ReturnType<typeof factor> {
+  const period = periodOf(name, args, [24, 6, 12]);
   const damping = parameter(`${name}.damping`, between(0, 1), 0.8);
   const values = { period: variable(period.name), damping: variable(damping.name) };
   const polynomial = ['1', '-2 * damping * cos(2 * pi / period)', 'damping^2'].map((c) => expression(c, values));
@@ -61,7 +61,7 @@ const trendcycle: Term = (args, { guess }) => {
   if (correlated && order < 2) {
     throw new InputError(`The data cannot determine the correlation in ${args.text}. Give an order of 2 or more.`);
   }
-  const { parameters, constraints, polynomial } = complex ? oscillation(cycle) : persistence(cycle, order);
+  const { parameters, constraints, polynomial } = complex ? oscillation(cycle, args) : persistence(cycle, order);
   const { sd, variance } = shock(cycle, guess.shock);
   const slope = growth(`${trend}.drift`, guess);
   const both = sumOf([

@@ -6,7 +6,8 @@ import { InputError, wholeNumber } from '../../errors.ts';
 import { limits } from '../../limits.ts';
 import { range } from '../../math/vector.ts';
 import { type Block, block, diagonal, type Entry, entry, matrix, sumOf, withComponent } from '../block.ts';
-import { between, parameter } from '../parameters.ts';
+import { between, type Parameter, parameter } from '../parameters.ts';
+import { type Polynomial, product } from '../polynomial.ts';
 import { type Arguments, dataOf, type Setting, shock, type Term, wordOf } from './term.ts';
 
 /** A diffuse random walk, which is its own component. */
@@ -58,7 +59,7 @@ export function raised(part: Block, args: Arguments, { sample, guess }: Setting)
 export const level: Term = (args, setting) =>
   raised(randomWalk(args.name() ?? 'level', setting.guess.shock / 2), args, setting);
 
-/** A walk that is drawn back to zero, and so starts stationary. */
+/** The random walk with a damping factor below 1: a stationary AR(1). */
 function damped(walk: Block): Block {
   const damping = parameter(`${walk.components[0]}.damping`, between(0, 1), 0.9, { alternatives: [0.3] });
   const states = walk.states.map((state) => ({ ...state, start: 'stationary' as const }));
@@ -100,11 +101,10 @@ function harmonic(name: string, period: number, j: number, variance: Operand): B
   return wave([`${name}.cos${j}`, `${name}.sin${j}`], rotation((2 * Math.PI * j) / period), 2, variance);
 }
 
-/** Effects that add up to a shock over any one period. */
-function dummies(name: string, period: number, variance: Operand): Block {
-  const lags = range(period - 1);
-  const T = [...lags.map((j) => entry(0, j, -1)), ...lags.slice(1).map((j) => entry(j, j - 1, 1))];
-  const names = lags.map((j) => (j === 0 ? name : `${name}.lag${j}`));
+/** The component s with δ(L) s = η, in companion form. Its state is its last deg δ values, and starts diffuse. */
+export function differencedBy(name: string, [, ...rest]: Polynomial, variance: Operand): Block {
+  const T = [...matrix([rest.map(neg)]), ...rest.slice(1).map((_, k) => entry(k + 1, k, 1))];
+  const names = rest.map((_, k) => (k === 0 ? name : `${name}.lag${k}`));
   return wave(names, T, 1, variance);
 }
 
@@ -119,32 +119,64 @@ export const seasonal: Term = (args, setting) => {
   const trig = args.flag('trig');
   args.flag('dummy');
   const harmonics = args.option('harmonics');
+  const given = args.option('order');
+  const order = given ? wholeNumber(`The order in ${args.text}`, args.constant('order', given), 1, 3) : 1;
+  if (order > 1 && (trig || harmonics)) {
+    throw new InputError(
+      `Only a dummy seasonal has an order. In ${args.text}, leave out the order, or trig and harmonics=.`,
+    );
+  }
   const period = args.number('period');
   if (!(period >= 2) || !(trig || harmonics || Number.isInteger(period))) {
     throw new InputError(`The period in ${args.text} must be 2 or more, and whole unless harmonics= is given.`);
   }
-  if (!harmonics && period > limits.states) {
+  if (!harmonics && order * period > limits.states) {
     throw new InputError(`${args.text} needs more than ${limits.states} states. Give a few harmonics=.`);
   }
   const most = Math.floor(period / 2);
   const count = harmonics ? args.constant('harmonics', harmonics) : most;
   wholeNumber(`The number of harmonics in ${args.text}`, count, 1, Math.min(most, limits.states / 2));
-  const { sd, variance } = shock(name, guess.shock / (trig || harmonics ? 10 * count : 10));
+  const { sd, variance } = shock(name, guess.shock / (trig || harmonics ? 10 * count : 10 ** order));
   const waves =
     trig || harmonics
       ? sumOf(range(count).map((j) => harmonic(name, period, j + 1, variance)))
-      : dummies(name, period, variance);
+      : differencedBy(name, product(...range(order).map(() => range(period).fill(1))), variance);
   return raised(asSeasonal(withComponent({ ...waves, parameters: [sd] }, name)), args, setting);
 };
+
+/**
+ * The parameter `name.period`, within the bounds `min=` and `max=`, which a fit may reach. It starts at `start`, or else
+ * at the first of the `usual` periods within the bounds, with the others as further starts.
+ */
+export function periodOf(name: string, args: Arguments, usual: readonly number[], start?: number): Parameter {
+  const [min, max] = ['min', 'max'].map((key) => {
+    const bound = args.option(key);
+    return bound && args.constant(key, bound);
+  });
+  const lower = min ?? 2;
+  const upper = max ?? Infinity;
+  if (!(lower >= 2 && upper > lower)) {
+    throw new InputError(
+      `The bounds in ${args.text} must have 2 ≤ min < max. To hold the period, fix "${name}.period".`,
+    );
+  }
+  const isInside = (period: number): boolean => period > lower && period < upper;
+  if (start !== undefined && !isInside(start)) {
+    throw new InputError(`The period in ${args.text} must be above ${lower}${max ? ` and below ${max}` : ''}.`);
+  }
+  const bounded = min !== undefined || max !== undefined;
+  const spread = [0.5, 0.15, 0.85].map((share) => lower * (Math.min(upper, 9 * lower) / lower) ** share);
+  const [first, ...others] = start === undefined ? [...usual.filter(isInside), ...(bounded ? spread : [])] : [start];
+  return parameter(`${name}.period`, between(lower, upper, bounded ? 'closed' : 'open'), first, {
+    alternatives: others,
+  });
+}
 
 export const cycle: Term = (args, { guess, sample }) => {
   const name = args.name() ?? 'cycle';
   const n = sample.time.length - sample.future;
-  const given = args.number('period', 0);
-  if (given !== 0 && !(given > 2 && given < Infinity))
-    throw new InputError(`The period in ${args.text} must be above 2.`);
-  const alternatives = given ? undefined : [3, 5, 8, 20, 32, 50, 80].filter((period) => period < n / 2);
-  const period = parameter(`${name}.period`, between(2, Infinity), given || 12, { alternatives });
+  const usual = [12, ...[3, 5, 8, 20, 32, 50, 80].filter((period) => period < n / 2)];
+  const period = periodOf(name, args, usual, args.number('period', 0) || undefined);
   const damping = parameter(`${name}.damping`, between(0, 1, 'given'), 0.9);
   const { sd, variance } = shock(name, guess.shock / 2);
   const T = rotation(div(2 * Math.PI, variable(period.name)), variable(damping.name));

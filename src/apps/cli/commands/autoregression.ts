@@ -9,7 +9,7 @@ import type { Figure } from '../../report/figure.ts';
 import { orderFigures, processFigures, spectrumFigures } from '../../report/methods.ts';
 import { rowFigures } from '../../report/rows.ts';
 import { bandRows, forecastRows, meansOf, timeTable } from '../columns.ts';
-import type { Command } from '../command.ts';
+import type { Command, Flag } from '../command.ts';
 import { FREQUENCIES, json, LEVEL, numeric, ROWS, SEARCH_FLAGS } from '../flags.ts';
 import { fittedBlocks, table } from '../text.ts';
 import { outlookBlocks } from './varma.ts';
@@ -112,6 +112,12 @@ function figures(result: Outcome): Figure[] {
   ];
 }
 
+const penalty = (usage: string, on: string): Flag => ({
+  usage,
+  help: `with --varying: the penalty on ${on}, or fit to estimate it`,
+  parse: (text) => (Number.isFinite(Number(text)) && text.trim() ? Number(text) : text),
+});
+
 export const autoregression: Command<Options, Outcome> = {
   usage: 'autoregression <file> <series>',
   summary: 'AR and VAR by minimum AIC: stationary, local, periodic or time-varying',
@@ -119,15 +125,15 @@ export const autoregression: Command<Options, Outcome> = {
   flags: [
     { usage: '--order <P>', help: 'the order, if it is not to be chosen; or a matrix of orders', parse: json },
     numeric('--max-order <P>', 'the highest order to choose from'),
-    { usage: '--select <S>', help: 'one order in common (default), by equation or by regressor' },
-    { usage: '--mean <M>', help: 'intercept (default), subtract or none' },
+    { usage: '--select <S>', help: 'common (default), equation, regressor or backward' },
+    { usage: '--mean <M>', help: 'intercept (default), select (by AIC), subtract or none' },
     { usage: '--gaps <G>', help: 'error (default), first, drop or mean' },
     numeric('--steps <H>', 'add forecasts, responses, roots and the spectrum'),
     numeric('--block <N>', 'fit locally stationary spans, from blocks of N cases'),
     numeric('--period <D>', 'fit each of D seasons by itself'),
     numeric('--varying <K>', 'let the coefficients move, with white noise as their K-th difference'),
-    numeric('--roughness <X>', "with --varying: the penalty on the spectrum's roughness"),
-    numeric('--shrinkage <X>', "with --varying: the penalty on the coefficients' size"),
+    penalty('--roughness <X>', "the spectrum's roughness"),
+    penalty('--shrinkage <X>', "the coefficients' size"),
     ...SEARCH_FLAGS,
     FREQUENCIES,
     LEVEL,

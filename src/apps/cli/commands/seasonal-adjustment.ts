@@ -29,6 +29,8 @@ export const seasonalAdjustment: Command<SeasonalAdjustmentOptions, SeasonalAdju
     numeric('--seasonal-order <M>', "the seasonal's order of differencing (default 1)"),
     numeric('--trend-weight <S>', "the weight of the trend's smoothness against the seasonal's (default 1)"),
     numeric('--sum-weight <Z>', "the weight of the seasonal's sum over a period (default 1 / sqrt(L))"),
+    { usage: '--trend-mean <X>', help: "the trend's prior mean: a column, an expression or a number" },
+    { usage: '--seasonal-mean <X>', help: "the seasonal's prior mean, likewise" },
     { usage: '--effects <TERMS>', help: 'further terms to take out, such as trading days' },
     ...SEARCH_FLAGS,
     STEPS,
