@@ -8,14 +8,17 @@ import type { Block } from '../block.ts';
 import { applied } from './applied.ts';
 import { ar, arima } from './arima.ts';
 import { extraction } from './extraction.ts';
-import { further } from './further.ts';
 import { coef, offset, plainRegressor, pulse, ramp, regressor, step, tvp } from './regression.ts';
+import { spline, trend } from './smooth-trends.ts';
 import { cycle, level, seasonal, slope } from './structural.ts';
 import { Arguments, type Setting, type Term } from './term.ts';
+import { leapyear, tradingdays } from './trading-days.ts';
 
 const BASIC = { ar, arima, coef, cycle, level, offset, pulse, ramp, regressor, seasonal, slope, step, tvp };
 
-const TERMS = new Map<string, Term>(Object.entries({ ...BASIC, ...further, ...extraction, ...applied }));
+const TERMS = new Map<string, Term>(
+  Object.entries({ ...BASIC, leapyear, spline, tradingdays, trend, ...extraction, ...applied }),
+);
 
 /** The name of the term that `syntax` calls, if it is a call or a bare word. */
 export const headOf = (syntax: Syntax): string | undefined =>
