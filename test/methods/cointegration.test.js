@@ -51,6 +51,22 @@ describe("Johansen's method", () => {
     expect(bare.rank).toBe(1);
   });
 
+  it('lets few false rejections pass without a warning, where the series have no drift', async () => {
+    let rejected = 0;
+    let silent = 0;
+    for (const seed of range(60)) {
+      const walk = new Stream(seed).normals(40);
+      for (let t = 1; t < 40; t++) walk[t] += walk[t - 1];
+      const other = new Stream(seed, 1).normals(40).map((noise, t) => walk[t] + noise);
+      const { rank, warnings } = await johansen({ walk, other }, { series: 'walk, other', order: 1 });
+      rejected += rank === 2;
+      silent += rank === 2 && !warnings.some((text) => text.includes('rejects rank 1'));
+    }
+    const most = 60 * 0.05 + 3 * Math.sqrt(60 * 0.05 * 0.95);
+    expect(rejected).toBeGreaterThan(most);
+    expect(silent).toBeLessThan(most);
+  });
+
   it.each([
     [true, [3.8415, 15.4943, 29.7961]],
     [false, [4.1296, 12.3212, 24.2761]],

@@ -6,9 +6,10 @@ import { InputError } from '../../errors.ts';
 import { cholesky, type Dense, diagonalOf } from '../../math/dense.ts';
 import { chiSquareTail, LOG_2PI } from '../../math/special.ts';
 import { range, sum } from '../../math/vector.ts';
-import type { RunOptions } from '../../runtime/context.ts';
+import type { Context, RunOptions } from '../../runtime/context.ts';
 import { runOn } from '../sample.ts';
 import { type Matrices, matricesOf, type Shape, shapeOf } from './coefficients.ts';
+import { bootstrapTrace } from './rank-check.ts';
 import { canonicalCorrelations, givenRelations, normalised } from './reduced-rank.ts';
 import { lowFrequency, type MixedOptions, type Observed, observedIn } from './series.ts';
 
@@ -48,7 +49,7 @@ export function traceTail(statistic: number, k: number, intercept: boolean): num
   return chiSquareTail((2 * mean * statistic) / variance, (2 * mean * mean) / variance);
 }
 
-export function traceTests(z: Dense, shape: Shape): TraceTest[] {
+function limitingTests(z: Dense, shape: Shape): TraceTest[] {
   const { values } = canonicalCorrelations(z, shape);
   return range(z.cols).map((rank) => {
     const statistic =
@@ -59,6 +60,24 @@ export function traceTests(z: Dense, shape: Shape): TraceTest[] {
 
 /** The least rank that stands at the 5% level. */
 export const rankBy = (tests: readonly TraceTest[]): number => tests.find(({ p }) => p > 0.05)?.rank ?? tests.length;
+
+/** A rejection with a smaller p than this is not checked. */
+const DECISIVE = 1e-8;
+
+/** The test of each rank, with a warning if the bootstrap does not bear out the last rejection. */
+export async function traceTests(z: Dense, shape: Shape, context: Context): Promise<TraceTest[]> {
+  const tests = limitingTests(z, shape);
+  const rank = rankBy(tests) - 1;
+  if (rank < 0 || tests[rank].p < DECISIVE) return tests;
+  const statisticOf = (drawn: Dense): number => limitingTests(drawn, shape)[rank].statistic;
+  const { p, mcse } = await bootstrapTrace(z, { ...shape, rank }, statisticOf, context);
+  if (p > 0.05) {
+    context.warn(
+      `The trace test rejects rank ${rank} (p = ${tests[rank].p.toPrecision(2)}), but its bootstrap does not (p = ${p.toPrecision(2)} ± ${mcse.toPrecision(1)}). The first p is too small in a short or persistent sample, or one with no drift. Consider --rank ${rank}.`,
+    );
+  }
+  return tests;
+}
 
 /** The rows in which all series are seen must be evenly spaced, or lags would mean nothing. */
 function checkSpacing({ sample: { y, place } }: Observed): void {
@@ -75,10 +94,10 @@ export async function johansen(table: Table, options: JohansenOptions): Promise<
   const observed = observedIn(table, options);
   const { series, notes } = observed.sample;
   const z = lowFrequency(observed);
-  return runOn({ y: z, notes }, options, () => {
+  return runOn({ y: z, notes }, options, async (context) => {
     checkSpacing(observed);
     const given = shapeOf(series, options.rank ?? 0, options.order ?? 2, options.intercept);
-    const trace = traceTests(z, given);
+    const trace = await traceTests(z, given, context);
     const shape = { ...given, rank: options.rank ?? rankBy(trace) };
     const found = givenRelations(z, shape, normalised(canonicalCorrelations(z, shape), shape));
     const logRoot = sum(diagonalOf(cholesky(found.covariance) as Dense).map(Math.log));

@@ -76,7 +76,7 @@ async function chooseShape(
   const criterion = oneOf('criterion', options.criterion ?? 'bic', ['aic', 'bic']);
   const most = wholeNumber('The highest order', options.maxOrder ?? 4, 1, HIGHEST_ORDER);
   const widest = shapeOf(observed.sample.series, options.rank ?? 0, options.order ?? most, options.intercept);
-  const trace = options.rank === undefined ? traceTests(lowFrequency(observed), widest) : undefined;
+  const trace = options.rank === undefined ? await traceTests(lowFrequency(observed), widest, context) : undefined;
   const shape = trace ? { ...widest, rank: rankBy(trace) } : widest;
   if (options.order !== undefined) return { shape, ...(trace && { trace }) };
   const criteria = await compareOrders(table, options, shape, context);

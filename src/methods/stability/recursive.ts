@@ -3,6 +3,7 @@
 import { plain, type Result, run } from '../../call/run.ts';
 import type { Label } from '../../data/calendar.ts';
 import { innovationsOf } from '../../diagnostics/residuals.ts';
+import { correlogram, ljungBox } from '../../diagnostics/statistics.ts';
 import { InputError } from '../../errors.ts';
 import { filteredMarginals } from '../../inference/kalman/moments.ts';
 import { scaled } from '../../math/dense.ts';
@@ -12,7 +13,7 @@ import { dot, maxAbs, present, range, variance } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import { isGaussian, type Model } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
-import type { RunOptions } from '../../runtime/context.ts';
+import type { Context, RunOptions } from '../../runtime/context.ts';
 import { type Band, namedBands } from '../../verbs/smooth.ts';
 
 export interface StabilityOptions extends RunOptions {
@@ -79,6 +80,16 @@ function cusumOf(residuals: Float64Array, time: readonly Label[], level: number)
   };
 }
 
+/** The test takes the errors to be independent. Positive autocorrelation makes it reject constant coefficients. */
+function warnOfCorrelation(residuals: Float64Array, { crossing }: Cusum, context: Context): void {
+  const first = correlogram(residuals, 1);
+  const [correlation] = first.correlations;
+  if (crossing === null || !(correlation > 0 && ljungBox(first).p < 0.05)) return;
+  context.warn(
+    `The residuals correlate at ${correlation.toFixed(2)} from one row to the next. A break can cause that, but so can persistent errors, under which p is too small and the bands too narrow. To tell them apart, add the series' lag as a regressor.`,
+  );
+}
+
 function checkRegression(model: Model): void {
   const { states, parameters } = model.structure;
   const plainly = states.length > 0 && states.every(({ coefficient }) => coefficient) && parameters.length === 1;
@@ -89,7 +100,7 @@ function checkRegression(model: Model): void {
 }
 
 export function stability(model: Model, options: StabilityOptions = {}): Promise<StabilityResult> {
-  return run(model, options, () => {
+  return run(model, options, (context) => {
     const level = levelOf(options);
     checkRegression(model);
     const { structure, time } = model;
@@ -111,6 +122,7 @@ export function stability(model: Model, options: StabilityOptions = {}): Promise
     const names = structure.states.map(({ name }) => name);
     const coefficients = namedBands(names, { mean, variance: scaled(variance, ratio) }, { level });
     const cusum = cusumOf(residuals, time, level);
+    warnOfCorrelation(residuals, cusum, context);
     return { time: [...time], coefficients, residuals: plain(residuals), cusum };
   });
 }
