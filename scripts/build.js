@@ -1,21 +1,25 @@
 // Builds dist/: each export of package.json for Node and for browsers, the command, the page, and with --types the
 // declarations.
 
-import { chmodSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { noticesOf } from './notices.js';
 import { publish } from './publish.js';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 
-/** Each folder of src/methods is the subpath export of its name. */
-const methods = readdirSync('src/methods').filter((name) => existsSync(`src/methods/${name}/index.ts`));
-const everywhere = {
-  index: 'src/index.ts',
-  io: 'src/io.ts',
-  ...Object.fromEntries(methods.map((name) => [`methods/${name}`, `src/methods/${name}/index.ts`])),
-};
-const underNode = { ...everywhere, node: 'src/node.ts' };
+/** The source of each export that has this condition, under its name in dist. Its declaration says where it is. */
+const entriesFor = (condition) =>
+  Object.fromEntries(
+    Object.values(manifest.exports)
+      .filter((paths) => paths[condition])
+      .map(({ node, types }) => [
+        node.replace(/^.\/dist\/node\/|\.js$/g, ''),
+        types.replace(/^.\/dist\/types\/|\.d(?=\.ts$)/g, ''),
+      ]),
+  );
+const everywhere = entriesFor('default');
+const underNode = entriesFor('node');
 const worker = 'src/apps/worker/thread.ts';
 
 /** Shaders ship without their prose. Their lines keep their numbers, and the places that kernels fill stay. */
@@ -75,11 +79,16 @@ const bundles = await Promise.all([
 /** No chunk has side effects, so one that is imported for nothing would only be loaded in vain. */
 const withoutIdleImports = (text) => text.replace(/^import "\.[./]*\/chunk-\w+\.js";\n/gm, '');
 
+/** Tells a user's bundler that it may drop an operation that is not used, and with it the code that it loads. */
+const withPureExports = (text) => text.replace(/(?<=^var \w+ = )(?=exported\()/gm, '/* @__PURE__ */ ');
+
 const notices = noticesOf(bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs)));
 publish(
   ['dist/node', 'dist/browser', 'dist/web'],
   [
-    ...bundles.flatMap(({ outputFiles }) => outputFiles.map(({ path, text }) => [path, withoutIdleImports(text)])),
+    ...bundles.flatMap(({ outputFiles }) =>
+      outputFiles.map(({ path, text }) => [path, withPureExports(withoutIdleImports(text))]),
+    ),
     ['dist/NOTICES.txt', notices],
     ['dist/web/NOTICES.txt', notices],
     ['dist/web/index.html', readFileSync('web/index.html')],

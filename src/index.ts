@@ -1,6 +1,18 @@
 // The public surface of `kalmont`.
 
-export { bootstrap, diagnose, filter, forecast, simulate, simulateInBatches, smooth, study } from './api/lazy.ts';
+export {
+  bootstrap,
+  devices,
+  diagnose,
+  filter,
+  fit,
+  forecast,
+  loglik,
+  simulate,
+  simulateInBatches,
+  smooth,
+  study,
+} from './api/verbs.ts';
 export type { Result } from './call/run.ts';
 export type { Table } from './data/frame.ts';
 export type { Diagnostics } from './diagnostics/summary.ts';
@@ -17,12 +29,12 @@ export type { SavedFit } from './model/saved.ts';
 export type { Model } from './model/structure.ts';
 export type { Progress, RunOptions } from './runtime/context.ts';
 export type { Device } from './runtime/gpu.ts';
-export { type DevicesResult, devices } from './verbs/devices.ts';
+export type { DevicesResult } from './verbs/devices.ts';
 export type { DiagnoseOptions, DiagnoseResult } from './verbs/diagnose.ts';
 export type { FilterOptions, FilterResult } from './verbs/filter.ts';
-export { type FitOptions, type FitResult, fit } from './verbs/fit.ts';
+export type { FitOptions, FitResult } from './verbs/fit.ts';
 export type { Forecast, ForecastOptions, ForecastResult } from './verbs/forecast.ts';
-export { type LoglikOptions, type LoglikResult, loglik } from './verbs/loglik.ts';
+export type { LoglikOptions, LoglikResult } from './verbs/loglik.ts';
 export { saveFit } from './verbs/save.ts';
 export type { SimulatedBatch, SimulateOptions, SimulateResult } from './verbs/simulate.ts';
 export type { Band, Marginals, SmoothOptions, SmoothResult } from './verbs/smooth.ts';

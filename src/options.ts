@@ -1,55 +1,21 @@
-// The names of all options, and the reading of those that many calls share.
+// The check of options' names, and the reading of those that many calls share.
 
 import { InputError, probability, unknownName, wholeNumber } from './errors.ts';
+import names from './generated/option-names.json';
 
-/** test/options.ts has the compiler compare them with the types. An error lists the first few. */
-// biome-ignore format: one line for each group
-export const OPTION_NAMES = [
-  // The verbs
-  'params', 'fix', 'draws', 'mcse', 'replicates', 'steps', 'level', 'method', 'seed', 'device',
-  'signal', 'onProgress', 'queue', 'proposal', 'resample', 'se', 'derive', 'squareRoot', 'probabilities',
-  'predicted', 'future', 'tail', 'lags', 'period', 'threshold', 'power', 'iterations', 'quick',
-  // Tables and models
-  'time', 'dates', 'decimal', 'sheet', 'family', 'trials', 'rows', 'series',
-  // Simulation and refits
-  'conditional', 'of', 'from', 'to', 'start', 'disturbances', 'reduce',
-  'scheme', 'hold', 'gaps', 'checkpoint', 'keep', 'smooth', 'restrict', 'against', 'datasets',
-  // Recursions
-  'covariances', 'collapse', 'at', 'search', 'states',
-  // Several series, and panels
-  'sums', 'rank', 'criterion',
-  'transforms', 'factors', 'order', 'tiedLags', 'loadingLags', 'common', 'tolerance', 'integrated', 'maxFactors',
-  'shocks', 'trends', 'detrend', 'randomWalks', 'stationary', 'sameLoadings', 'gap', 'terms', 'per',
-  // Special methods
-  'maxOrder', 'select', 'mean', 'block', 'varying', 'roughness', 'shrinkage', 'frequencies',
-  'ar', 'ma', 'covariance', 'intercept', 'seasonalOrder', 'trendWeight', 'sumWeight', 'effects',
-  'trendMean', 'seasonalMean',
-  'regimes', 'maturities', 'process', 'percent', 'correlated',
-] as const;
+/** The options of all calls, from the table of operations. An error lists the first few. */
+const OPTION_NAMES = names.join(' ').split(' ');
 
-const isRecord = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
-
-const VALUES = [isRecord, "an object, such as { 'level.sd': 0 }"] as const;
-
-/** The options that would fail far from the call if they were of another kind. */
-const KINDS: Record<string, readonly [fits: (value: object) => boolean, kind: string]> = {
-  params: VALUES,
-  fix: VALUES,
-  restrict: VALUES,
-  signal: [(value) => isRecord(value) && 'throwIfAborted' in value, 'an AbortSignal, such as controller.signal'],
-  onProgress: [(value) => typeof value === 'function', 'a function'],
-};
+export const isRecord = (value: unknown): boolean =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** One object may serve several calls, so a call refuses only a name that none of them has. */
 export function checkOptions(options: unknown): void {
   if (!isRecord(options)) {
     throw new InputError(`The options must be an object, such as { seed: 7 }, not ${JSON.stringify(options)}.`);
   }
-  for (const [name, value] of Object.entries(options as object)) {
-    if (!OPTION_NAMES.some((known) => known === name)) throw unknownName('option', name, OPTION_NAMES);
-    const [fits, kind] = KINDS[name] ?? [];
-    if (value !== undefined && fits?.(value) === false) throw new InputError(`The option ${name} must be ${kind}.`);
-  }
+  const unknown = Object.keys(options as object).find((name) => !OPTION_NAMES.includes(name));
+  if (unknown !== undefined) throw unknownName('option', unknown, OPTION_NAMES);
 }
 
 /** The coverage of every `lower` and `upper`. */

@@ -1,6 +1,6 @@
 // The page: its tabs, and the form that turns a file and a choice of model into a call.
 
-import { deviceName } from '../src/apps/cli/text.ts';
+import { deviceName } from '../src/api/text.ts';
 import { type Choice, EXAMPLES, type Example, formulaOf, TERMS } from './choices.ts';
 import { Helper } from './helper.ts';
 import type { Fields } from './messages.ts';

@@ -1,11 +1,9 @@
 // Does the page's work off its main thread, through the same commands that the terminal runs.
 
-import { type Call, type Command, flagsOf, nameOf } from '../src/apps/cli/command.ts';
-import { bench } from '../src/apps/cli/commands/bench.ts';
-import { bootstrap } from '../src/apps/cli/commands/bootstrap.ts';
-import { fit } from '../src/apps/cli/commands/fit.ts';
-import { forecast } from '../src/apps/cli/commands/forecast.ts';
-import { smooth } from '../src/apps/cli/commands/smooth.ts';
+import { READING } from '../src/api/options.ts';
+import { perform } from '../src/api/perform.ts';
+import { operations } from '../src/api/table.ts';
+import { flagsOf, hyphenated } from '../src/apps/cli/flags.ts';
 import { reportOf } from '../src/apps/cli/report.ts';
 import { instantOf, type Label } from '../src/data/calendar.ts';
 import { csvOf } from '../src/data/csv.ts';
@@ -13,12 +11,9 @@ import { DAY } from '../src/data/dates.ts';
 import { frameOf, type Table } from '../src/data/frame.ts';
 import { checkSize, parseTable } from '../src/data/read/parse.ts';
 import { unknownName } from '../src/errors.ts';
-import { model } from '../src/model/model.ts';
 import { findGpu } from '../src/runtime/adapters.ts';
 import type { Progress } from '../src/runtime/context.ts';
 import type { Fields, Order, Outcome, Reply, Tasks } from './messages.ts';
-
-const COMMANDS: readonly Command[] = [fit, smooth, forecast, bootstrap, bench];
 
 /** Milliseconds between reports of progress. */
 const PULSE = 50;
@@ -46,26 +41,26 @@ function seasonOf(time: readonly Label[]): number {
 }
 
 async function run({ verb, fields, file, formula }: Order): Promise<Outcome> {
-  const command = COMMANDS.find((one) => nameOf(one) === verb);
-  if (!command) throw unknownName('verb', verb, COMMANDS.map(nameOf));
-  const given = flagsOf(command).flatMap((flag) => {
-    const name = nameOf(flag);
-    const text = fields[nameOf(flag).slice(2)];
+  const command = operations.find(({ name }) => hyphenated(name) === verb);
+  if (!command)
+    throw unknownName(
+      'verb',
+      verb,
+      operations.map(({ name }) => hyphenated(name)),
+    );
+  const given = flagsOf(command).flatMap(({ name, usage, parse }) => {
+    const [flag, placeholder] = usage.split(' ');
+    const text = fields[name];
     if (!text) return [];
-    const isSwitch = flag.usage === name;
-    return [{ name, words: isSwitch ? [name] : [name, text], value: isSwitch || (flag.parse?.(text, name) ?? text) }];
+    return [{ name, words: placeholder ? [flag, text] : [flag], value: !placeholder || (parse?.(text) ?? text) }];
   });
-  const flags = Object.fromEntries(given.map(({ name, value }) => [name.slice(2), value]));
-  // The CSV is always offered, and a command may keep its rows only if it has somewhere to put them.
-  const options = { ...flags, keep: true, onProgress };
-  const args = file && formula ? [file.name, formula] : [];
+  const own = given.filter(({ name }) => !(name in READING));
+  const options = { ...Object.fromEntries(own.map(({ name, value }) => [name, value])), onProgress };
   const table = file && (await tableOf(file, fields));
-  const made = table && model(formula as string, table, options as object);
-  const call = { options, args, table: async () => table, model: async () => made };
-  const result = (await command.run(call as unknown as Call<never>)) as object;
-  const words = [verb, ...args, ...given.flatMap((flag) => flag.words)];
+  const { result, model } = await perform(command, { description: formula, table, options, wantsRows: true });
+  const words = [verb, ...(file && formula ? [file.name, formula] : []), ...given.flatMap((flag) => flag.words)];
   return {
-    report: await reportOf({ command, words, options, model: made, result }),
+    report: await reportOf({ command, words, options, model, result }),
     json: new Blob([JSON.stringify(result)], { type: 'application/json' }),
     csv: command.rows && new Blob([...csvOf(command.rows(result))], { type: 'text/csv' }),
   };

@@ -1,9 +1,7 @@
 // What all verbs share: their common options, and the common keys of their results.
 
 import { InputError } from '../errors.ts';
-import type { ModelOptions } from '../model/model.ts';
 import { type Model, observationsOf } from '../model/structure.ts';
-import { checkOptions } from '../options.ts';
 import { Context, type RunOptions } from '../runtime/context.ts';
 import type { Device } from '../runtime/gpu.ts';
 
@@ -31,7 +29,6 @@ export async function timed<Own>(
   options: RunOptions,
   body: (context: Context) => Own | Promise<Own>,
 ): Promise<Own & Result> {
-  checkOptions(options);
   const started = performance.now();
   const context = new Context(options);
   options.signal?.throwIfAborted();
@@ -49,18 +46,6 @@ export async function timed<Own>(
   return { ...own, observations, device, seconds: (performance.now() - started) / 1000, warnings };
 }
 
-/** The options of `model` may be passed on to a verb. But given to the verb alone, they would change nothing. */
-function checkModelOptions({ source }: Model, options: ModelOptions): void {
-  if (!source) return;
-  // A model file holds its own family and trials.
-  const own: Record<string, unknown> = { ...source, ...(typeof source.model === 'object' && source.model) };
-  own.family ??= 'gaussian';
-  for (const name of ['family', 'trials', 'rows'] as const) {
-    if (options[name] === undefined || String(options[name]) === String(own[name])) continue;
-    throw new InputError(`The option ${name} belongs to the model. Give it as model(formula, data, { ${name} }).`);
-  }
-}
-
 export async function run<Own>(
   model: Model,
   options: RunOptions,
@@ -69,7 +54,6 @@ export async function run<Own>(
   if (!model?.structure)
     throw new InputError('The first argument must be a model. Make one with model(formula, data).');
   return timed(observationsOf(model), options, (context) => {
-    checkModelOptions(model, options as ModelOptions);
     for (const note of model.notes) context.warn(note);
     return body(context);
   });

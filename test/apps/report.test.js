@@ -3,10 +3,11 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { parseHTML } from 'linkedom';
 import { expect, it } from 'vitest';
-import { simulate as simulateCommand } from '../../src/apps/cli/commands/simulate.ts';
+import { simulate as simulateCommand } from '../../src/api/operations/simulate.ts';
 import { benchFigures } from '../../src/apps/report/bench.ts';
 import { histogramFigures, residualFigures } from '../../src/apps/report/checks.ts';
 import { processFigures, stabilityFigures } from '../../src/apps/report/methods.ts';
+import { operationFigures } from '../../src/apps/report/operations.ts';
 import { plotOf } from '../../src/apps/report/plot.ts';
 import { rowFigures } from '../../src/apps/report/rows.ts';
 import { model, simulate } from '../../src/index.ts';
@@ -98,7 +99,7 @@ it('the fan of a simulation leaves out the statistics of whole paths', async () 
     device: 'cpu',
   });
   const { time, series } = result;
-  expect(simulateCommand.figures(result)).toMatchObject([{ layers: [{ x: time }, { y: series.flow.mean }] }]);
+  expect(operationFigures(simulateCommand, result)).toMatchObject([{ layers: [{ x: time }, { y: series.flow.mean }] }]);
 });
 
 it('a histogram and its normal curve both have area 1', () => {

@@ -7,7 +7,7 @@ import { root } from '../support/command.js';
 
 /** A part may import from itself and from those before it. */
 const LAYERS = [
-  ['package.json', 'shaders', 'errors.ts'],
+  ['package.json', 'generated', 'shaders', 'errors.ts'],
   ['limits.ts', 'options.ts'],
   ['math'],
   ['compiler'],

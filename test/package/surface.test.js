@@ -1,52 +1,91 @@
 // The public surface: its record, its reference, its names and its examples.
-// After adding to it, renew the record: npx vitest run test/package/surface.test.js -u
+// After adding to it, renew the record and src/generated: npx vitest run test/package/surface.test.js -u
 
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { bootstrap, fit, forecast, InputError, loglik, model } from 'kalmont';
 import { describe, expect, it } from 'vitest';
-import { flagsOf, nameOf } from '../../src/apps/cli/command.ts';
-import { commands } from '../../src/apps/cli/commands/index.ts';
-import { OPTION_NAMES } from '../../src/options.ts';
+import { READING } from '../../src/api/options.ts';
+import { operations } from '../../src/api/table.ts';
+import { commandGroups } from '../../src/apps/cli/commands.ts';
+import { flagsOf, usageOf } from '../../src/apps/cli/flags.ts';
 import { program, root } from '../support/command.js';
 
 const read = (path) => readFileSync(root + path, 'utf8');
 
-const entries = {
-  kalmont: 'src/index.ts',
-  'kalmont/io': 'src/io.ts',
-  'kalmont/node': 'src/node.ts',
-  ...Object.fromEntries(
-    readdirSync(`${root}src/methods`)
-      .filter((name) => !name.includes('.'))
-      .sort()
-      .map((name) => [`kalmont/${name}`, `src/methods/${name}/index.ts`]),
-  ),
-};
+const { exports: subpaths } = JSON.parse(read('package.json'));
+const entries = Object.fromEntries(
+  Object.entries(subpaths)
+    .filter(([, { types }]) => types)
+    .map(([subpath, { types }]) => [
+      `kalmont${subpath.slice(1)}`,
+      types.replace(/^.\/dist\/types\/|\.d(?=\.ts$)/g, ''),
+    ]),
+);
 
-/** An entry only lists names: `export { a, type B } from …`. */
+const commands = Object.values(commandGroups).flat();
+const nameOf = (one) => (one.usage ?? usageOf(one)).split(' ')[0];
+
+/** An entry only lists names: `export { a, type B } from …`, or `export const c = exported('c', …)`. */
 function exportsOf(path) {
   const text = read(path).replace(/\/\/.*/g, '');
   const lists = /export (type )?\{([^}]*)\} from '[^']+';/g;
-  expect(text.replace(lists, '').trim(), path).toBe('');
+  const calls = /export const (\w+) = exported\(\s*'\1',[^;]*;/g;
+  expect(
+    text
+      .replace(lists, '')
+      .replace(calls, '')
+      .replace(/import \{ exported .*/, '')
+      .trim(),
+    path,
+  ).toBe('');
   const items = [...text.matchAll(lists)].flatMap(([, type = '', list]) =>
     list.split(',').flatMap((item) => (item.trim() ? [type + item.trim().replace(/\w+ as /, '')] : [])),
   );
-  return items.sort();
+  return [...items, ...[...text.matchAll(calls)].map(([, name]) => name)].sort();
 }
 
 const exported = Object.entries(entries).map(([subpath, path]) => ({ subpath, names: exportsOf(path) }));
 const camel = (words) => words.replace(/^--(no-)?/, '').replace(/-(.)/g, (_, letter) => letter.toUpperCase());
+
+const signatures = [...operations, { name: 'parseTable', takes: 'nothing', options: READING }];
+const optionNames = [
+  ...new Set([...signatures.flatMap(({ options }) => Object.keys(options)), 'signal', 'onProgress']),
+];
+
+it('has its signatures as recorded for the library, which does not load the table', async () => {
+  const wordOf = ([name, { kind, needs, unless }]) =>
+    [name, kind === 'values' && `kind=${kind}`, needs && `needs=${needs}`, unless && `unless=${unless}`]
+      .filter(Boolean)
+      .join(':');
+  const lines = signatures.map(({ name, takes, options }) => [
+    name,
+    `${takes}; ${Object.entries(options).map(wordOf).join(' ')}`,
+  ]);
+  const fresh = new Set(optionNames);
+  const firstMet = signatures.map(({ options }) => Object.keys(options).filter((name) => fresh.delete(name)));
+  const names = [...firstMet, [...fresh]].map((line) => line.join(' ')).filter(Boolean);
+  for (const [file, value] of Object.entries({ signatures: Object.fromEntries(lines), 'option-names': names })) {
+    await expect(`${JSON.stringify(value, null, 2)}\n`).toMatchFileSnapshot(`../../src/generated/${file}.json`);
+  }
+});
+
+it('has a subpath for each folder of methods, and an entry in the table for each operation that is exported', () => {
+  const folders = readdirSync(`${root}src/methods`).filter((name) => existsSync(`${root}src/methods/${name}/index.ts`));
+  expect(folders.filter((name) => !subpaths[`./${name}`])).toEqual([]);
+  const sources = ['src/api/verbs.ts', ...Object.values(entries)].map(read).join('');
+  expect(sources.match(/(?<=exported\(\s*')\w+/g).sort()).toEqual(operations.map(({ name }) => name).sort());
+});
 
 it('is as recorded', async () => {
   const lines = [
     ...exported.flatMap(({ subpath, names }) => names.map((name) => `${subpath}: ${name}`)),
     ...commands.map((command) => {
       const outputs = ['--json', ...(command.rows ? ['--out'] : []), ...(command.serves ? [] : ['--report'])];
-      return `kalmont ${command.usage}: ${[...flagsOf(command).map(nameOf), ...outputs].sort().join(' ')}`;
+      return `kalmont ${usageOf(command)}: ${[...flagsOf(command).map(nameOf), ...outputs].sort().join(' ')}`;
     }),
-    ...OPTION_NAMES.map((name) => `option: ${name}`).sort(),
+    ...optionNames.map((name) => `option: ${name}`).sort(),
   ];
   await expect(`${lines.join('\n')}\n`).toMatchFileSnapshot('surface.txt');
 });
@@ -72,7 +111,7 @@ it('names each command after a function, and each flag after an option', () => {
   const computing = commands.filter(({ serves }) => !serves);
   expect(computing.map(nameOf).filter((name) => !functions.includes(camel(name)))).toEqual([]);
   const flags = new Set(computing.flatMap(flagsOf).map(nameOf));
-  expect([...flags].filter((flag) => !OPTION_NAMES.includes(camel(flag)))).toEqual(['--model', '--save']);
+  expect([...flags].filter((flag) => !optionNames.includes(camel(flag)))).toEqual(['--model', '--save']);
 });
 
 describe("a command's example", () => {
@@ -96,7 +135,7 @@ describe("a command's example", () => {
   });
 
   it.each(commands.filter(({ serves }) => serves))(
-    'has only the flags of $usage, which would serve for ever',
+    'has only the flags of $name, which would serve for ever',
     (command) => {
       const [name, ...words] = wordsOf(command);
       expect(name).toBe(nameOf(command));

@@ -1,18 +1,20 @@
 // Runs one command: reads its input, shows its progress, and writes its result.
 
 import { resolve } from 'node:path';
+import { perform } from '../../api/perform.ts';
+import { footer } from '../../api/text.ts';
 import type { Result } from '../../call/run.ts';
 import { checkOutput, writeWhole } from '../../data/node/write.ts';
 import { InputError } from '../../errors.ts';
-import type { Model } from '../../model/structure.ts';
 import type { Progress } from '../../runtime/context.ts';
-import { type Call, type Command, nameOf } from './command.ts';
 import { checkEndings } from './endings.ts';
-import { callOf, type InputFlags } from './input.ts';
+import type { Command } from './flags.ts';
+import { inputOf } from './input.ts';
 import type { Run } from './report.ts';
-import { footer } from './text.ts';
 
-interface Flags extends InputFlags {
+interface Flags {
+  readonly model?: string;
+  readonly save?: string;
   readonly json?: boolean;
   readonly out?: string;
   readonly report?: string;
@@ -50,17 +52,6 @@ function checkOutputs(args: readonly string[], flags: object): void {
   }
 }
 
-/** The library passes over an option that has no effect. On a command line it is a mistake. */
-function checkCompany(command: Command, flags: object): void {
-  for (const flag of command.flags) {
-    const name = nameOf(flag);
-    const { needs, unless } = flag;
-    if (!(name.slice(2).replace(/-(.)/g, (_, first) => first.toUpperCase()) in flags)) continue;
-    if (needs && !(needs in flags)) throw new InputError(`${name} needs --${needs}. Add that, or leave it out.`);
-    if (unless && unless in flags) throw new InputError(`${name} does not go with --${unless}. Leave one out.`);
-  }
-}
-
 async function writeReport(path: string, run: Run): Promise<void> {
   const [{ reportOf }, { htmlOf }, { parseHTML }] = await Promise.all([
     import('./report.ts'),
@@ -79,30 +70,23 @@ export async function execute(
 ): Promise<number> {
   checkOutputs(args, flags);
   checkEndings(flags);
-  checkCompany(command, flags);
   const progress = progressLine();
-  const { json, out, report, ...others } = flags;
-  const call = await callOf(command, args, {
-    ...others,
-    ...(out && { keep: true }),
-    signal,
-    onProgress: progress.show,
-  });
-  let made: Promise<Model> | undefined;
-  const model = (): Promise<Model> => (made ??= call.model());
-  const running = command.run({ ...call, model } as Call<never>);
-  const result = (await running.finally(progress.clear)) as Partial<Result & { converged: boolean }>;
+  const { json, out, report, save, ...others } = flags;
+  const { operation, ...input } = await inputOf(command, args, others);
+  const options = { ...input.options, signal, onProgress: progress.show };
+  const performed = await perform(operation, { ...input, options, wantsRows: !!out }).finally(progress.clear);
+  const result: Partial<Result & { converged: boolean }> = performed.result;
 
   // The result is printed first, so that it survives a file that cannot be written.
   for (const warning of result.warnings ?? []) process.stderr.write(`Warning: ${warning}\n`);
-  const text = json ? JSON.stringify(result) : [...command.print(result), ...footer(result)].join('\n\n');
+  const text = json ? JSON.stringify(result) : [...(operation.print?.(result) ?? []), ...footer(result)].join('\n\n');
   process.stdout.write(`${text}\n`);
-  if (out && command.rows) {
-    await writeWhole(out, (await import('../../data/csv.ts')).csvOf(command.rows(result)));
+  if (save && performed.model) {
+    await writeWhole(save, `${JSON.stringify(await operation.save?.(performed.model, result), null, 2)}\n`);
   }
+  if (out && operation.rows) await writeWhole(out, (await import('../../data/csv.ts')).csvOf(operation.rows(result)));
   if (report) {
-    const run = { command, words: process.argv.slice(2), options: call.options, result };
-    await writeReport(report, { ...run, model: await made }).finally(progress.clear);
+    await writeReport(report, { command, words: process.argv.slice(2), options, ...performed }).finally(progress.clear);
   }
   return result.converged === false ? 1 : 0;
 }

@@ -1,16 +1,32 @@
-// The flags that commands share, and how their values are read.
+// An operation as a command: its arguments, its flags, and how their text is read.
 
+import type { Operation } from '../../api/operation.ts';
+import { READING, type Schema, text, type Values } from '../../api/options.ts';
+import { idleOptions } from '../../call/signature.ts';
 import { InputError } from '../../errors.ts';
-import { type Flag, named } from './command.ts';
 
-export function number(text: string, flag: string): number {
+export interface Command extends Operation {
+  /** Whether it goes on serving after it has printed. It then has no report. */
+  readonly serves?: boolean;
+}
+
+export interface Flag {
+  /** The option's name in the library. */
+  readonly name: string;
+  /** As help shows it: `--draws <N>`. */
+  readonly usage: string;
+  readonly help: string;
+  readonly parse?: (text: string) => unknown;
+}
+
+function number(text: string, flag: string): number {
   const value = text.trim() === '' ? Number.NaN : Number(text.replaceAll('_', ''));
   if (Number.isNaN(value)) throw new InputError(`${flag} takes a number, not "${text}".`);
   return value;
 }
 
 /** Splits at the commas that are not inside backticks or brackets, as those in `level.cor[front,rear]` are. */
-export function list(text: string): string[] {
+function list(text: string): string[] {
   const items = [''];
   let depth = 0;
   for (const piece of text.match(/`[^`]*`|./gs) ?? []) {
@@ -22,11 +38,11 @@ export function list(text: string): string[] {
 }
 
 /** Columns' names. As in a formula, backticks may quote one. */
-export const names = (text: string): string[] => list(text).map((item) => item.replace(/^`(.*)`$/, '$1'));
+const names = (text: string): string[] => list(text).map((item) => item.replace(/^`(.*)`$/, '$1'));
 
-export const numbers = (text: string, flag: string): number[] => list(text).map((item) => number(item, flag));
+const numbers = (text: string, flag: string): number[] => list(text).map((item) => number(item, flag));
 
-export function assignments(text: string, flag: string): Record<string, number> {
+function assignments(text: string, flag: string): Record<string, number> {
   const pairs = list(text).map((item) => {
     const at = item.lastIndexOf('=');
     if (at < 1) throw new InputError(`${flag} takes name=value pairs between commas, not "${item}".`);
@@ -36,13 +52,13 @@ export function assignments(text: string, flag: string): Record<string, number> 
 }
 
 /** `name=expression` pairs. An expression with no name is its own. */
-export function definitions(text: string): Record<string, string> {
+function definitions(text: string): Record<string, string> {
   return Object.fromEntries(
     list(text).map((item) => /^([^=<>!]+?)\s*=(?!=)(.*)$/.exec(item)?.slice(1) ?? [item, item]),
   );
 }
 
-export function json(text: string, flag: string): unknown {
+function json(text: string, flag: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
@@ -50,66 +66,68 @@ export function json(text: string, flag: string): unknown {
   }
 }
 
-/** A flag that takes a number. */
-export const numeric = (usage: string, help: string): Flag => ({ usage, help, parse: number });
+/** The parts of a text between these signs. */
+const parts = (text: string, sign: string): string[] => text.split(sign).map((part) => part.trim());
 
-export const ROWS: Flag = { usage: '--rows <A:B>', help: 'use data rows A to B, counted from 1' };
-
-export const LEVEL = numeric('--level <P>', 'coverage of every lower and upper (default 0.95)');
-
-export const STEPS = numeric('--steps <H>', 'how many times to forecast');
-
-export const FUTURE: Flag = { usage: '--future <FILE>', help: 'a table of the regressors in those times' };
-
-export const FREQUENCIES = numeric('--frequencies <N>', 'points of the spectrum, from 0 to 1/2 (default 61)');
-
-export const SEED = numeric('--seed <S>', 'seed of the random streams (default 1)');
-
-export const DEVICE: Flag = { usage: '--device <D>', help: 'auto (default), gpu or cpu; see "kalmont devices"' };
-
-export const PROBABILITIES: Flag = {
-  usage: '--probabilities <P,Q>',
-  help: 'also report these quantiles',
-  parse: numbers,
+/** The reader of each kind of option. The text of any other kind stands as it is. */
+const PARSERS: Partial<Record<keyof Values, (text: string, flag: string) => unknown>> = {
+  number,
+  numbers,
+  'number or text': (text) => (text.trim() && Number.isFinite(Number(text)) ? Number(text) : text),
+  matrix: json,
+  matrices: (text, flag) =>
+    text.includes('[') ? json(/^\s*(\[\s*){3}/.test(text) ? text : `[${text}]`, flag) : numbers(text, flag),
+  texts: list,
+  columns: names,
+  sets: (text) => list(text).map((set) => parts(set, '=')),
+  values: assignments,
+  expressions: definitions,
+  sums: (text) => Object.fromEntries(Object.entries(definitions(text)).map(([name, sum]) => [name, parts(sum, '+')])),
 };
 
-export const DERIVE: Flag = {
-  usage: '--derive <q=a/b>',
-  help: 'also report expressions in the parameters',
-  parse: definitions,
-};
+export const hyphenated = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
-export const SQUARE_ROOT: Flag = {
-  usage: '--square-root',
-  help: 'use the square-root filter, for an ill-conditioned Gaussian model',
-};
+export const takesFormula = ({ takes }: Command): boolean => takes === 'model' || takes === 'formula and table';
 
-export const RUN_FLAGS: readonly Flag[] = [
-  SEED,
-  DEVICE,
-  { usage: '--queue <URL>', help: 'make the draws on the workers of a Redis server; see "kalmont worker"' },
-];
+/** The name and arguments: `fit <file> [formula]`. */
+export function usageOf(command: Command): string {
+  const { name, takes, argument } = command;
+  const second = takesFormula(command) ? ' [formula]' : argument ? ` <${argument}>` : '';
+  return hyphenated(name) + (takes === 'nothing' ? '' : ` <file>${second}`);
+}
 
-export const MODEL_FLAGS: readonly Flag[] = [
-  { usage: '--model <FILE.json>', help: 'a model file or a saved fit, in place of the formula' },
-  { usage: '--family <F>', help: 'gaussian (default), poisson, negbin, binomial, gamma or student' },
-  { usage: '--trials <COLUMN>', help: "the column with the binomial family's numbers of trials" },
-  ROWS,
-  { usage: '--params <a=1,b=2>', help: 'parameter values; for fit, starting values', parse: assignments },
-  { usage: '--fix <a=0>', help: 'hold parameters while the rest are fitted', parse: assignments },
-  { usage: '--method <M>', help: 'ml (default) or em' },
-  numeric('--draws <N>', 'number of simulated paths'),
-  numeric('--mcse <X>', "draw until the log-likelihood's Monte Carlo error is X (default 0.01)"),
-  { usage: '--proposal <P>', help: 'nais (default) or laplace' },
-  numeric('--resample <STEPS>', 'resample after every so many steps, or with 0 never (default: by a pilot run)'),
-  ...RUN_FLAGS,
-];
+/** The options of a command and of its variants, with those that name its files and say how to read them. */
+function schemaOf(command: Command): Schema {
+  const { options, variants = {}, takes, save } = command;
+  return {
+    ...(takesFormula(command) && { model: text('FILE.json', 'a model file or a saved fit, in place of the formula') }),
+    ...Object.assign({}, options, ...Object.values(variants).map((variant) => variant.options), options),
+    ...(save && { save: text('FILE.json', 'save the fit, for use with --model') }),
+    ...(takes !== 'nothing' && READING),
+  };
+}
 
-/** For a command that needs a Gaussian model. */
-export const GAUSSIAN_FLAGS = named(MODEL_FLAGS, 'model', 'rows', 'params', 'fix', 'method');
+export function flagsOf(command: Command): Flag[] {
+  return Object.entries(schemaOf(command))
+    .filter(([name, { flag }]) => flag !== 'none' && name !== command.argument)
+    .map(([name, { kind, placeholder, help, flag }]) => {
+      const word = `--${flag === 'negated' ? 'no-' : ''}${hyphenated(name)}`;
+      const parser = PARSERS[kind];
+      const usage = kind === 'switch' ? word : `${word} <${placeholder}>`;
+      return { name, usage, help, parse: parser && ((text: string) => parser(text, word)) };
+    });
+}
 
-/** For a command that always fits. */
-export const SEARCH_FLAGS: readonly Flag[] = [
-  { usage: '--params <a=1,b=2>', help: 'starting values', parse: assignments },
-  ...named(MODEL_FLAGS, 'fix'),
-];
+/** The operation that these options ask of a command. The library warns of one with no effect; here it is a mistake. */
+export function operationFor(command: Command, options: object): Operation {
+  const variants = Object.entries(command.variants ?? {});
+  const [chosen, operation] = variants.find(([name]) => name in options) ?? [undefined, command];
+  const [idle] = idleOptions(operation.options, options);
+  if (!idle) return operation;
+  const [name, broken] = idle;
+  const flag = `--${hyphenated(name)}`;
+  const unless = broken.needs ? undefined : (broken.unless ?? chosen);
+  if (unless) throw new InputError(`${flag} does not go with --${hyphenated(unless)}. Leave one out.`);
+  const needs = broken.needs ?? variants.find(([, variant]) => name in variant.options)?.[0];
+  throw new InputError(`${flag} needs --${hyphenated(String(needs))}. Add that, or leave it out.`);
+}

@@ -1,21 +1,14 @@
-// A command's input: the library's options, the table, and the model of it.
+// A command's input: its options as the library takes them, its table, and its formula or model file.
 
+import type { Operation } from '../../api/operation.ts';
+import { READING } from '../../api/options.ts';
+import type { Input } from '../../api/perform.ts';
 import type { Table } from '../../data/frame.ts';
 import type { ReadOptions } from '../../data/read/parse.ts';
 import { InputError } from '../../errors.ts';
 import type { Definition } from '../../model/file/schema.ts';
-import type { ModelOptions } from '../../model/model.ts';
-import type { RunOptions } from '../../runtime/context.ts';
 import { checkpointFile } from './checkpoint-file.ts';
-import type { Call, Command } from './command.ts';
-
-/** The flags that name a file with a table. */
-const TABLES = ['future', 'disturbances', 'transforms'] as const;
-
-/** The flags, in which files are still paths. */
-export type InputFlags = ModelOptions &
-  ReadOptions &
-  RunOptions & { readonly [Name in 'model' | 'checkpoint' | (typeof TABLES)[number]]?: string };
+import { type Command, operationFor, takesFormula } from './flags.ts';
 
 const tableAt = async (path: string, options: ReadOptions): Promise<Table> =>
   (await import('../../data/node/files.ts')).readTable(path, options);
@@ -36,34 +29,24 @@ async function descriptionOf(formula?: string, path?: string): Promise<string | 
   return formula ?? ((await readJson(path as string)) as Definition);
 }
 
-/** The flags as the library takes them: with what each path stands for in its place. */
-async function opened({ model, checkpoint, ...flags }: InputFlags): Promise<Record<string, unknown>> {
-  const options: Record<string, unknown> = { ...flags, ...(checkpoint && { checkpoint: checkpointFile(checkpoint) }) };
-  for (const name of TABLES) {
-    const path = flags[name];
-    if (path !== undefined) options[name] = await tableAt(path, { dates: flags.dates, decimal: flags.decimal });
-  }
-  return options;
-}
-
-export async function callOf(
-  { usage }: Command,
+/** The operation that a command line asks for, and its input, with what each path stands for in its place. */
+export async function inputOf(
+  command: Command,
   [file, second]: readonly string[],
-  flags: InputFlags,
-): Promise<Call<object>> {
-  const { time, dates, decimal, sheet, family, trials, rows } = flags;
-  const [, positional] = /<(series|terms)>/.exec(usage) ?? [];
-  let read: Promise<Table> | undefined;
-  const table = (): Promise<Table> => (read ??= tableAt(file, { time, dates, decimal, sheet }));
-  const description = (): Promise<string | Definition> => descriptionOf(second, flags.model);
-  return {
-    options: { ...(await opened(flags)), ...(positional && { [positional]: second }) },
-    table,
-    description,
-    async model() {
-      const given = await description();
-      const [{ model }, data] = await Promise.all([import('../../model/model.ts'), table()]);
-      return model(given, data, { family, trials, rows });
-    },
-  };
+  { model, ...flags }: { readonly model?: string },
+): Promise<Input & { operation: Operation }> {
+  const given = Object.entries(flags);
+  const reading: ReadOptions = Object.fromEntries(given.filter(([name]) => name in READING));
+  const options = Object.fromEntries(given.filter(([name]) => !(name in READING)));
+  if (command.argument) options[command.argument] = second;
+  const operation = operationFor(command, options);
+  const { time, sheet, ...notation } = reading;
+  for (const [name, path] of Object.entries(options)) {
+    const { kind } = operation.options[name];
+    if (kind === 'table') options[name] = await tableAt(path as string, notation);
+    if (kind === 'checkpoint') options[name] = checkpointFile(path as string);
+  }
+  const description = takesFormula(command) ? await descriptionOf(second, model) : undefined;
+  const table = command.takes === 'nothing' ? undefined : await tableAt(file, reading);
+  return { operation, options, description, table };
 }

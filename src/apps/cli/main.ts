@@ -4,8 +4,8 @@
 import { CommanderError, Option, Command as Program } from 'commander';
 import { description, version } from '../../../package.json';
 import { InputError } from '../../errors.ts';
-import { type Command, flagsOf, nameOf } from './command.ts';
-import { commands, groups } from './commands/index.ts';
+import { commandGroups } from './commands.ts';
+import { type Command, flagsOf, hyphenated, usageOf } from './flags.ts';
 
 const INTERRUPTED = 130;
 
@@ -28,11 +28,10 @@ function joined(before: unknown, value: unknown): unknown {
 }
 
 function declare(program: Program, command: Command, group: string): void {
-  const verb = program.command(command.usage).description(command.summary).helpGroup(`${group}:`);
-  for (const flag of flagsOf(command)) {
-    const { usage, help, parse } = flag;
+  const verb = program.command(usageOf(command)).description(command.summary).helpGroup(`${group}:`);
+  for (const { usage, help, parse } of flagsOf(command)) {
     const option = new Option(usage, help);
-    verb.addOption(parse ? option.argParser((text, before) => joined(before, parse(text, nameOf(flag)))) : option);
+    verb.addOption(parse ? option.argParser((text, before) => joined(before, parse(text))) : option);
   }
   verb.option('--json', 'print one JSON object');
   if (command.rows) verb.option('--out <FILE.csv>', 'write the result as CSV');
@@ -57,9 +56,11 @@ try {
   const program = new Program('kalmont').description(description).version(version).exitOverride();
   program.configureOutput({ outputError: (text, write) => write(complaint(text)) });
   program.configureHelp({ subcommandTerm: (verb) => verb.name() });
-  program.addHelpText('after', `\nExample:\n  kalmont ${commands[0].example}`);
-  const called = commands.find((command) => nameOf(command) === process.argv[2]);
-  for (const [group, members] of Object.entries(groups)) {
+  program.addHelpText('after', `\nExample:\n  kalmont ${commandGroups.Verbs[0].example}`);
+  const called = Object.values(commandGroups)
+    .flat()
+    .find(({ name }) => hyphenated(name) === process.argv[2]);
+  for (const [group, members] of Object.entries(commandGroups)) {
     for (const command of members) if (!called || command === called) declare(program, command, group);
   }
   program.commandsGroup('Help:').helpCommand('help [command]', "a command's flags, and an example");

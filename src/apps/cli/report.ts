@@ -1,13 +1,13 @@
 // Any command's result as a report.
 
 import { version } from '../../../package.json';
+import { deviceName, footer, table } from '../../api/text.ts';
 import type { Result } from '../../call/run.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Report } from '../report/figure.ts';
-import { rowFigures } from '../report/rows.ts';
+import { operationFigures } from '../report/operations.ts';
 import { type Job, verbFigures } from '../report/verbs.ts';
-import { type Command, nameOf } from './command.ts';
-import { deviceName, footer, table } from './text.ts';
+import { type Command, hyphenated } from './flags.ts';
 
 /** A command that has run. */
 export interface Run {
@@ -43,12 +43,12 @@ const subjectOf = ({ series }: { series?: unknown }): string | undefined =>
   typeof series === 'string' ? series : undefined;
 
 export async function reportOf({ command, words, options, model, result }: Run): Promise<Report> {
-  const verb = nameOf(command);
+  const verb = hyphenated(command.name);
   const warnings = [...(result.warnings ?? [])];
   const own = model ? await verbFigures(verb, { model, options, result } as Job, (one) => warnings.push(one)) : [];
-  const figures = own.length > 0 ? own : (command.figures?.(result) ?? rowFigures(command.rows?.(result) ?? []));
+  const figures = own.length > 0 ? own : operationFigures(command, result);
   if (figures.length > MOST_FIGURES) warnings.push(`The first ${MOST_FIGURES} of ${figures.length} figures are shown.`);
-  const printed = command.print(result);
+  const printed = command.print?.(result) ?? [];
   return {
     title: `${verb}: ${model?.title ?? subjectOf(options as object) ?? command.summary}`,
     warnings,

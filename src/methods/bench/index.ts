@@ -1,3 +1,7 @@
 // `kalmont/bench`: the speed of each device.
 
-export { type BenchOptions, type BenchResult, bench } from './bench.ts';
+import { exported } from '../../call/exported.ts';
+
+export type { BenchOptions, BenchResult } from './bench.ts';
+
+export const bench = exported('bench', () => import('./bench.ts'));

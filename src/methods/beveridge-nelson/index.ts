@@ -1,3 +1,7 @@
 // `kalmont/beveridge-nelson`: the Beveridge-Nelson trend and cycle.
 
-export { type BeveridgeNelsonResult, beveridgeNelson } from './decompose.ts';
+import { exported } from '../../call/exported.ts';
+
+export type { BeveridgeNelsonResult } from './decompose.ts';
+
+export const beveridgeNelson = exported('beveridgeNelson', () => import('./decompose.ts'));

@@ -1,5 +1,10 @@
 // `kalmont/cointegration`: error correction models, for series of one frequency or several.
 
-export { type JohansenOptions, type JohansenResult, johansen } from './johansen.ts';
+import { exported } from '../../call/exported.ts';
+
+export type { JohansenOptions, JohansenResult } from './johansen.ts';
 export { type VecmModelOptions, vecmModel } from './model.ts';
-export { type VecmOptions, type VecmResult, vecm } from './vecm.ts';
+export type { VecmOptions, VecmResult } from './vecm.ts';
+
+export const johansen = exported('johansen', () => import('./johansen.ts'));
+export const vecm = exported('vecm', () => import('./vecm.ts'));

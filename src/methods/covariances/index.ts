@@ -1,3 +1,7 @@
 // `kalmont/covariances`: each term's covariance across the series.
 
-export { type CovariancesResult, covariances } from './report.ts';
+import { exported } from '../../call/exported.ts';
+
+export type { CovariancesResult } from './report.ts';
+
+export const covariances = exported('covariances', () => import('./report.ts'));

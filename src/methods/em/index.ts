@@ -1,4 +1,9 @@
 // `kalmont/em`: plain EM steps, and the interpolation of gaps.
 
-export { type InterpolateOptions, type InterpolateResult, interpolate } from './interpolate.ts';
-export { type EmStepsOptions, type EmStepsResult, emSteps } from './steps.ts';
+import { exported } from '../../call/exported.ts';
+
+export type { InterpolateOptions, InterpolateResult } from './interpolate.ts';
+export type { EmStepsOptions, EmStepsResult } from './steps.ts';
+
+export const interpolate = exported('interpolate', () => import('./interpolate.ts'));
+export const emSteps = exported('emSteps', () => import('./steps.ts'));

@@ -1,9 +1,16 @@
 // `kalmont/factors`: factor models of large panels.
 
-export { type CommonTrendsOptions, type CommonTrendsResult, commonTrends } from './common-trends.ts';
-export { type CountFactorsOptions, type CountFactorsResult, countFactors } from './count.ts';
-export { type EnsembleOptions, type EnsembleResult, ensemble } from './ensemble.ts';
-export { type FactorsOptions, type FactorsResult, factors } from './factors.ts';
+import { exported } from '../../call/exported.ts';
+
+export type { CommonTrendsOptions, CommonTrendsResult } from './common-trends.ts';
+export type { CountFactorsOptions, CountFactorsResult } from './count.ts';
+export type { EnsembleOptions, EnsembleResult } from './ensemble.ts';
+export type { FactorsOptions, FactorsResult } from './factors.ts';
 export { type BlockMaximaOptions, blockMaxima } from './maxima.ts';
 export type { FactorParams } from './params.ts';
 export { compareFactors, simulatePanel } from './simulate.ts';
+
+export const commonTrends = exported('commonTrends', () => import('./common-trends.ts'));
+export const countFactors = exported('countFactors', () => import('./count.ts'));
+export const ensemble = exported('ensemble', () => import('./ensemble.ts'));
+export const factors = exported('factors', () => import('./factors.ts'));

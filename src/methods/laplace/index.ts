@@ -1,16 +1,19 @@
 // `kalmont/laplace`: Jungbacker and Koopman's recursions for the signal of a non-Gaussian model, in covariance form.
 
-export {
-  type SignalDrawsOptions,
-  type SignalDrawsResult,
-  type SignalModeOptions,
-  type SignalModeResult,
-  type SignalMomentsOptions,
-  type SignalMomentsResult,
-  type SignalScoreOptions,
-  type SignalScoreResult,
-  signalDraws,
-  signalMode,
-  signalMoments,
-  signalScore,
+import { exported } from '../../call/exported.ts';
+
+export type {
+  SignalDrawsOptions,
+  SignalDrawsResult,
+  SignalModeOptions,
+  SignalModeResult,
+  SignalMomentsOptions,
+  SignalMomentsResult,
+  SignalScoreOptions,
+  SignalScoreResult,
 } from './verbs.ts';
+
+export const signalDraws = exported('signalDraws', () => import('./verbs.ts'));
+export const signalMode = exported('signalMode', () => import('./verbs.ts'));
+export const signalMoments = exported('signalMoments', () => import('./verbs.ts'));
+export const signalScore = exported('signalScore', () => import('./verbs.ts'));

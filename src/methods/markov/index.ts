@@ -1,3 +1,7 @@
 // `kalmont/markov`: hidden Markov models.
 
-export { type MarkovOptions, type MarkovResult, markov } from './markov.ts';
+import { exported } from '../../call/exported.ts';
+
+export type { MarkovOptions, MarkovResult } from './markov.ts';
+
+export const markov = exported('markov', () => import('./markov.ts'));

@@ -1,4 +1,9 @@
 // `kalmont/resampling`: further uses of the bootstrap's many fits at once.
 
-export { type FitEachOptions, type FitEachResult, fitEach } from '../../evaluate/bootstrap/each.ts';
-export { type LrTestOptions, type LrTestResult, lrTest } from '../../evaluate/bootstrap/ratio.ts';
+import { exported } from '../../call/exported.ts';
+
+export type { FitEachOptions, FitEachResult } from '../../evaluate/bootstrap/each.ts';
+export type { LrTestOptions, LrTestResult } from '../../evaluate/bootstrap/ratio.ts';
+
+export const fitEach = exported('fitEach', () => import('../../evaluate/bootstrap/each.ts'));
+export const lrTest = exported('lrTest', () => import('../../evaluate/bootstrap/ratio.ts'));

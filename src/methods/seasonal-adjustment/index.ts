@@ -1,3 +1,7 @@
 // `kalmont/seasonal-adjustment`: Bayesian seasonal adjustment.
 
-export { type SeasonalAdjustmentOptions, type SeasonalAdjustmentResult, seasonalAdjustment } from './adjust.ts';
+import { exported } from '../../call/exported.ts';
+
+export type { SeasonalAdjustmentOptions, SeasonalAdjustmentResult } from './adjust.ts';
+
+export const seasonalAdjustment = exported('seasonalAdjustment', () => import('./adjust.ts'));

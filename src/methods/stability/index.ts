@@ -1,3 +1,7 @@
 // `kalmont/stability`: recursive least squares, and the CUSUM test.
 
-export { type StabilityOptions, type StabilityResult, stability } from './recursive.ts';
+import { exported } from '../../call/exported.ts';
+
+export type { StabilityOptions, StabilityResult } from './recursive.ts';
+
+export const stability = exported('stability', () => import('./recursive.ts'));

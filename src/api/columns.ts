@@ -1,0 +1,103 @@
+// Values through time: as short tables for a person, and as rows for `--out`.
+
+import type { Cell, Rows } from '../data/csv.ts';
+import type { Forecast, Outlook } from '../verbs/forecast.ts';
+import type { Band } from '../verbs/smooth.ts';
+import { abridged, table } from './text.ts';
+
+/** A heading, and a value for each time. */
+export type Column<Values = readonly Cell[]> = readonly [heading: string, values: Values];
+
+/** Bands by name, over the same times. */
+export interface Bands {
+  readonly time: readonly Cell[];
+  readonly components: Readonly<Record<string, Band>>;
+}
+
+/** The times at either end of a forecast that are printed. */
+const FORECAST_ENDS = 18;
+
+/** The statistics of a band in their order, and then its quantiles as `q0.05` and the like. */
+export function columnsOf<Values = readonly Cell[]>(band: object): Column<Values>[] {
+  const { quantiles = {}, ...statistics } = band as { quantiles?: Record<string, Values> };
+  const further = Object.entries(quantiles).map(([p, values]) => [`q${p}`, values] as const);
+  return [...Object.entries<Values>(statistics), ...further];
+}
+
+export const meansOf = (bands: Bands['components']): Column[] =>
+  Object.entries(bands).map(([name, { mean }]) => [name, mean]);
+
+export const headingsOf = (columns: readonly Column<unknown>[]): string[] => columns.map(([heading]) => heading);
+
+/** A row for each time, with the same `labels` in each. */
+export function* rowsOf(time: readonly Cell[], columns: readonly Column[], ...labels: Cell[]): Generator<Cell[]> {
+  for (let t = 0; t < time.length; t++) yield [time[t], ...labels, ...columns.map(([, values]) => values[t])];
+}
+
+/** Those rows under their header. */
+export function* wideRows(time: readonly Cell[], columns: readonly Column[]): Rows {
+  yield ['time', ...headingsOf(columns)];
+  yield* rowsOf(time, columns);
+}
+
+/** A row for each name and time, in one part after another. `kind` heads the column of names. */
+export function* bandRows(kind: string, ...parts: (Bands | undefined)[]): Rows {
+  const bands = parts.flatMap((part) =>
+    part ? Object.entries(part.components).map(([name, band]) => ({ ...part, name, columns: columnsOf(band) })) : [],
+  );
+  yield ['time', kind, ...headingsOf(bands[0]?.columns ?? [])];
+  for (const { time, name, columns } of bands) yield* rowsOf(time, columns, name);
+}
+
+/** The header and the first and last of some rows, which begin with their time. A time is never rounded. */
+export function shortTable([header, ...rows]: Rows, ends?: number): string {
+  return table([header, ...abridged(rows, ends).map(([time, ...cells]) => [String(time), ...cells])]);
+}
+
+export const timeTable = (time: readonly Cell[], columns: readonly Column[], ends?: number, corner = 'time'): string =>
+  shortTable([[corner, ...headingsOf(columns)], ...rowsOf(time, columns)], ends);
+
+/** A table for each band, whose name heads its mean. */
+export function bandTables({ time, components }: Bands, ends?: number): string[] {
+  return Object.entries(components).map(([name, band]) => {
+    const [[, mean], ...others] = columnsOf(band);
+    return timeTable(time, [[name, mean], ...others], ends);
+  });
+}
+
+/** The mean, the sd and any quantiles of every band, side by side. */
+export function componentsTable({ time, components }: Bands): string {
+  const columns = Object.entries(components).flatMap(([name, { mean, lower, upper, ...others }]): Column[] => [
+    [name, mean],
+    ...columnsOf(others),
+  ]);
+  return timeTable(time, columns);
+}
+
+/** A forecast as a band for each series. */
+export function forecastBands(forecast: Forecast): Bands {
+  const { series, time, mean, sd, lower, upper, valueAtRisk, expectedShortfall, quantiles } = forecast;
+  const statistics = Object.entries({ mean, sd, lower, upper, valueAtRisk, expectedShortfall, quantiles });
+  const given = statistics.filter(([, all]) => all) as [string, Record<string, unknown>][];
+  const of = (name: string): Partial<Outlook> =>
+    Object.fromEntries(given.map(([key, all]) => [key, series.length > 1 ? all[name] : all]));
+  return { time, components: Object.fromEntries(series.map((name) => [name, of(name) as Outlook])) };
+}
+
+export const forecastTables = (forecast?: Forecast): string[] =>
+  forecast ? bandTables(forecastBands(forecast), FORECAST_ENDS) : [];
+
+export const forecastRows = (forecast: Forecast): Rows => bandRows('series', forecastBands(forecast));
+
+/** Wide rows of the past, and then those of the same columns in the future, with the series' forecast beside them. */
+export function* rowsWithForecast(
+  time: readonly Cell[],
+  past: readonly Column[],
+  future: readonly Column[],
+  forecast: Band & Pick<Forecast, 'time'>,
+): Rows {
+  const { mean, lower, upper } = forecast;
+  const band = Object.entries({ forecast: mean, forecastLower: lower, forecastUpper: upper });
+  yield* wideRows(time, [...past, ...band.map(([heading]): Column => [heading, []])]);
+  yield* rowsOf(forecast.time, [...future, ...band]);
+}

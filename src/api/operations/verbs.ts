@@ -1,0 +1,184 @@
+// The verbs: what any model can be asked.
+
+import type { Cell } from '../../data/csv.ts';
+import type { Diagnostics } from '../../diagnostics/summary.ts';
+import type { Finding } from '../../verbs/diagnose.ts';
+import type { FitResult } from '../../verbs/fit.ts';
+import { bandRows, type Column, componentsTable, forecastRows, forecastTables, wideRows } from '../columns.ts';
+import { operation } from '../operation.ts';
+import {
+  ANY_MODEL,
+  derive,
+  future,
+  level,
+  number,
+  probabilities,
+  squareRoot,
+  steps,
+  text,
+  toggle,
+} from '../options.ts';
+import { abridged, criteriaLine, estimatesTable, likelihoodLine, table } from '../text.ts';
+
+/** The coefficients that are held in the state, and what was derived. */
+const othersOf = ({ coefficients, derived = {} }: FitResult): Cell[][] =>
+  [...Object.entries(coefficients), ...Object.entries(derived)].map(([name, { estimate, se }]) => [name, estimate, se]);
+
+/** The p values of the tests on the residuals, one row for each series. */
+function testsTable({ diagnostics }: FitResult): string[] {
+  const isOne = typeof diagnostics.residuals === 'number';
+  const bySeries = Object.entries<Diagnostics>(isOne ? { p: diagnostics as Diagnostics } : (diagnostics as never));
+  const rows = bySeries
+    .filter(([, { ljungBox }]) => ljungBox)
+    .map(([name, { ljungBox, normality, heteroscedasticity }]) => [
+      name,
+      ...[ljungBox, normality, heteroscedasticity].map((test) => test?.p?.toFixed(3)),
+    ]);
+  const header = [isOne ? 'residuals' : 'residuals, p', 'Ljung-Box', 'normality', 'constant variance'];
+  return rows.length > 0 ? [table([header, ...abridged(rows)])] : [];
+}
+
+export const fitBlocks = (result: FitResult): string[] => [
+  estimatesTable(result, othersOf(result)),
+  `${likelihoodLine(result)}\n${criteriaLine(result)}`,
+  ...testsTable(result),
+];
+
+export const fit = operation({
+  name: 'fit',
+  takes: 'model',
+  summary: 'maximum likelihood estimates and standard errors',
+  example: 'fit data/uk-seatbelts.csv "log(drivers_killed) ~ level + seasonal(12) + law"',
+  options: { ...ANY_MODEL, se: text('KIND', 'standard errors: hessian (default) or sandwich'), derive },
+  load: async () => (await import('../verbs.ts')).fit,
+  print: fitBlocks,
+  rows: (result) => [
+    ['name', 'estimate', 'se'],
+    ...Object.entries(result.params).map(([name, value]) => [name, value, result.se[name]]),
+    ...othersOf(result),
+  ],
+  save: async (model, result) => (await import('../../verbs/save.ts')).saveFit(model, result),
+});
+
+export const loglik = operation({
+  name: 'loglik',
+  takes: 'model',
+  summary: 'the log-likelihood, with its Monte Carlo error',
+  example: 'loglik data/nile.csv "flow ~ level" --params level.sd=38,noise.sd=123',
+  options: { ...ANY_MODEL, squareRoot },
+  load: async () => (await import('../verbs.ts')).loglik,
+  print: (result) => [likelihoodLine(result)],
+  rows: ({ loglik, mcse, draws, ess, paretoK }) => [
+    ['loglik', 'mcse', 'draws', 'ess', 'paretoK'],
+    [loglik, mcse, draws, ess, paretoK],
+  ],
+});
+
+const COMPONENTS = {
+  ...ANY_MODEL,
+  level,
+  probabilities,
+  derive: { ...derive, help: 'unless Gaussian: also report expressions in components, states and parameters' },
+};
+
+export const smooth = operation({
+  name: 'smooth',
+  takes: 'model',
+  summary: 'the components at each time, given all the data',
+  example: 'smooth data/nile.csv "flow ~ level"',
+  options: { ...COMPONENTS, squareRoot },
+  load: async () => (await import('../verbs.ts')).smooth,
+  print: (result) => [componentsTable(result)],
+  rows: (result) => bandRows('component', result),
+});
+
+export const filter = operation({
+  name: 'filter',
+  takes: 'model',
+  summary: 'the components at each time, given the data up to it',
+  example: 'filter data/nile.csv "flow ~ level"',
+  options: { ...COMPONENTS, predicted: toggle('give each time only the data before it') },
+  load: async () => (await import('../verbs.ts')).filter,
+  print: (result) => [componentsTable(result)],
+  rows: (result) => bandRows('component', result),
+});
+
+export const forecast = operation({
+  name: 'forecast',
+  takes: 'model',
+  summary: 'the series in the times that follow, with intervals',
+  example: 'forecast data/air-passengers.csv "log(passengers_thousands) ~ arima(0,1,1, 0,1,1, 12)" --steps 12',
+  options: {
+    ...ANY_MODEL,
+    steps: { ...steps, help: 'how many times to forecast (default 12)' },
+    future,
+    level,
+    probabilities,
+    tail: number('P', 'probability of a loss beyond the value at risk (default 0.05)'),
+  },
+  load: async () => (await import('../verbs.ts')).forecast,
+  print: forecastTables,
+  rows: forecastRows,
+});
+
+/** The most outliers, and the most breaks, that are printed. */
+const SHOWN = 10;
+
+function checksTable(series: string, checks: Diagnostics): string {
+  const { ljungBox, normality, doornikHansen, heteroscedasticity: ratio } = checks;
+  const rows: [string, number | undefined, number?][] = [
+    [`Ljung-Box Q(${ljungBox?.lags}), ${ljungBox?.df} df`, ljungBox?.statistic, ljungBox?.p],
+    ['the same of the squares', checks.ljungBoxSquares?.statistic, checks.ljungBoxSquares?.p],
+    ['normality (Bowman-Shenton)', normality?.statistic, normality?.p],
+    ['normality (Doornik-Hansen)', doornikHansen?.statistic, doornikHansen?.p],
+    [`heteroscedasticity H(${ratio?.h})`, ratio?.statistic, ratio?.p],
+    ['skewness', normality?.skewness],
+    ['kurtosis', normality?.kurtosis],
+    ['Durbin-Watson', checks.durbinWatson],
+    ['prediction sd', checks.predictionSd],
+    ['R²', checks.r2],
+    ['R² of differences', checks.r2Differences],
+    ['seasonal R²', checks.r2Seasonal],
+  ];
+  const header = [`${series}: ${checks.residuals} residuals`, 'value', 'p'];
+  return table([header, ...rows.filter(([, value]) => value !== undefined)]);
+}
+
+function findingsTable(kind: string, found?: readonly Finding[]): string[] {
+  if (!found) return [];
+  if (found.length === 0) return [`No ${kind} stands out.`];
+  const rows = found.slice(0, SHOWN).map(({ time, name, statistic, size }) => [String(time), name, statistic, size]);
+  const more = found.length > SHOWN ? [[`${found.length - SHOWN} more`]] : [];
+  return [table([[kind, 'in', 'statistic', 'size'], ...rows, ...more])];
+}
+
+export const diagnose = operation({
+  name: 'diagnose',
+  takes: 'model',
+  summary: 'tests of the residuals, and the dates of outliers and breaks',
+  example: 'diagnose data/nile.csv "flow ~ level"',
+  options: {
+    ...ANY_MODEL,
+    lags: number('K', 'lags in the Ljung-Box test (default √n, kept from 10 to 40)'),
+    period: number('S', 'number of seasons, for the seasonal R²'),
+    threshold: number('X', 'list auxiliary residuals beyond ±X (default 3)'),
+  },
+  load: async () => (await import('../verbs.ts')).diagnose,
+  print({ diagnostics, residuals, outliers, breaks }) {
+    const series = Object.keys(residuals);
+    const checksOf = (name: string): Diagnostics =>
+      series.length === 1 ? (diagnostics as Diagnostics) : (diagnostics as Record<string, Diagnostics>)[name];
+    return [
+      ...series.map((name) => checksTable(name, checksOf(name))),
+      ...findingsTable('outlier', outliers),
+      ...findingsTable('break', breaks),
+    ];
+  },
+  rows({ time, residuals, auxiliary }) {
+    const kinds = Object.entries({ residual: residuals, outlier: auxiliary.outliers, break: auxiliary.breaks });
+    const columns = kinds.flatMap(([kind, all]) =>
+      Object.entries(all).map(([name, values]): Column => [`${kind}[${name}]`, values]),
+    );
+    return wideRows(time, columns);
+  },
+});

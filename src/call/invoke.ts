@@ -1,0 +1,70 @@
+// What happens around every operation of the library: its options are checked, and the idle ones are named.
+
+import { InputError } from '../errors.ts';
+import type { Model } from '../model/structure.ts';
+import { checkOptions, isRecord } from '../options.ts';
+import type { Result } from './run.ts';
+import { idleOptions, signatureOf } from './signature.ts';
+
+type Options = Readonly<Record<string, unknown>>;
+
+/** Any call takes these without a word. */
+const UNIVERSAL = ['signal', 'onProgress', 'seed', 'device', 'queue'];
+
+const MODEL_OPTIONS = ['family', 'trials', 'rows'];
+
+/** The options of `model` may be passed on to a verb. But given to the verb alone, they would change nothing. */
+function checkModelOptions(model: Model, options: Options): void {
+  const source = model?.source;
+  if (!source) return;
+  // A model file holds its own family and trials.
+  const own: Record<string, unknown> = { ...source, ...(typeof source.model === 'object' && source.model) };
+  own.family ??= 'gaussian';
+  for (const name of MODEL_OPTIONS) {
+    if (options[name] === undefined || String(options[name]) === String(own[name])) continue;
+    throw new InputError(`The option ${name} belongs to the model. Give it as model(formula, data, { ${name} }).`);
+  }
+}
+
+/** Refuses the options that would fail far from the call. Returns a warning for each that will have no effect. */
+export function checkCall(operation: string, first: unknown, given: unknown): string[] {
+  checkOptions(given);
+  const options = given as Options;
+  const { takes, options: schema } = signatureOf(operation);
+  const demand = (name: string, fits: (value: object) => boolean, kind: string): void => {
+    const value = options[name] as object | undefined;
+    if (value !== undefined && !fits(value)) throw new InputError(`The option ${name} must be ${kind}.`);
+  };
+  demand(
+    'signal',
+    (value) => isRecord(value) && 'throwIfAborted' in value,
+    'an AbortSignal, such as controller.signal',
+  );
+  demand('onProgress', (value) => typeof value === 'function', 'a function');
+  for (const [name, { kind }] of Object.entries(schema)) {
+    if (kind === 'values') demand(name, isRecord, "an object, such as { 'level.sd': 0 }");
+  }
+  if (takes === 'model') checkModelOptions(first as Model, options);
+  const passed = takes === 'model' ? [...UNIVERSAL, ...MODEL_OPTIONS] : UNIVERSAL;
+  return idleOptions(schema, options)
+    .filter(([name]) => !passed.includes(name))
+    .map(([name, { needs, unless }]) => {
+      const reason = needs ? ` without ${needs}` : unless ? ` together with ${unless}` : '';
+      return `The option ${name} has no effect on ${operation}${reason}.`;
+    });
+}
+
+export async function invoke(
+  operation: string,
+  call: (...args: unknown[]) => Promise<Partial<Result>>,
+  args: readonly unknown[],
+): Promise<unknown> {
+  const { takes } = signatureOf(operation);
+  const count = takes === 'nothing' ? 0 : takes === 'formula and table' ? 2 : 1;
+  const inputs = Array.from({ length: count }, (_, i) => args[i]);
+  const options = args[count] === undefined ? {} : args[count];
+  const warnings = checkCall(operation, inputs[0], options);
+  const result = await call(...inputs, options);
+  result.warnings?.push(...warnings);
+  return result;
+}
