@@ -5,19 +5,22 @@ import type { Syntax } from '../../compiler/syntax.ts';
 import { columnNamed } from '../../data/table.ts';
 import { InputError, unknownName } from '../../errors.ts';
 import type { Block } from '../block.ts';
-import { applied } from './applied.ts';
 import { ar, arima } from './arima.ts';
 import { extraction } from './extraction.ts';
+import { logsv } from './quasi-volatility.ts';
 import { coef, offset, plainRegressor, pulse, ramp, regressor, step, tvp } from './regression.ts';
-import { spline, trend } from './smooth-trends.ts';
+import { spline, trend, whittaker } from './smooth-trends.ts';
 import { cycle, level, seasonal, slope } from './structural.ts';
 import { Arguments, type Setting, type Term } from './term.ts';
 import { leapyear, tradingdays } from './trading-days.ts';
+import { drift, trendcycle } from './trend-cycle.ts';
 
-const BASIC = { ar, arima, coef, cycle, level, offset, pulse, ramp, regressor, seasonal, slope, step, tvp };
+const TRENDS = { drift, level, slope, spline, trend, trendcycle, whittaker };
+const SEASONS = { cycle, leapyear, seasonal, tradingdays };
+const REGRESSORS = { coef, offset, pulse, ramp, regressor, step, tvp };
 
 const TERMS = new Map<string, Term>(
-  Object.entries({ ...BASIC, leapyear, spline, tradingdays, trend, ...extraction, ...applied }),
+  Object.entries({ ...TRENDS, ...SEASONS, ar, arima, ...REGRESSORS, ...extraction, logsv }),
 );
 
 /** The name of the term that `syntax` calls, if it is a call or a bare word. */

@@ -1,4 +1,4 @@
-// Smooth trends: the integrated random walk, and the cubic smoothing spline.
+// Smooth trends: the integrated random walk, the cubic smoothing spline and the Whittaker smoother.
 
 import { call, div, mul } from '../../compiler/graph.ts';
 import type { Label } from '../../data/calendar.ts';
@@ -6,7 +6,9 @@ import { DAY } from '../../data/dates.ts';
 import { InputError } from '../../errors.ts';
 import { mean, present, range } from '../../math/vector.ts';
 import { block, diagonal, entry, matrix, withComponent } from '../block.ts';
+import { differences } from '../polynomial.ts';
 import { nameOf } from '../sample.ts';
+import { arimaBlock } from './arima.ts';
 import { raised } from './structural.ts';
 import { dataOf, shock, type Term } from './term.ts';
 
@@ -68,3 +70,17 @@ export const spline: Term = (args, { sample, guess }) => {
     W: diagonal([1, 1]),
   });
 };
+
+/** Its smoothed mean minimises Σ (y − f)² + penalty · Σ (Δᵏ f)². The noise's variance only scales the bands. */
+export const whittaker: Term = (args, { guess }) => {
+  const name = args.name() ?? 'trend';
+  const penalty = args.number('penalty');
+  if (!(penalty > 0 && penalty < Infinity)) {
+    throw new InputError(`The penalty in ${args.text} must be positive, as 1600 is, not ${penalty}.`);
+  }
+  const differencing = differences(args.whole('order', 1, 4, 2));
+  const { sd, variance } = shock('noise', guess.shock);
+  const curve = arimaBlock(name, { ar: [1], differencing }, div(variance, penalty));
+  return withComponent({ ...curve, parameters: [sd], H: diagonal([variance]) }, name);
+};
+whittaker.bringsNoise = true;
