@@ -13,6 +13,7 @@ export {
   smooth,
   study,
 } from './api/verbs.ts';
+export type { Band, Forecast, Marginals } from './call/bands.ts';
 export type { Result } from './call/run.ts';
 export type { Table } from './data/frame.ts';
 export type { Diagnostics } from './diagnostics/summary.ts';
@@ -33,8 +34,8 @@ export type { DevicesResult } from './verbs/devices.ts';
 export type { DiagnoseOptions, DiagnoseResult } from './verbs/diagnose.ts';
 export type { FilterOptions, FilterResult } from './verbs/filter.ts';
 export type { FitOptions, FitResult } from './verbs/fit.ts';
-export type { Forecast, ForecastOptions, ForecastResult } from './verbs/forecast.ts';
+export type { ForecastOptions, ForecastResult } from './verbs/forecast.ts';
 export type { LoglikOptions, LoglikResult } from './verbs/loglik.ts';
 export { saveFit } from './verbs/save.ts';
 export type { SimulatedBatch, SimulateOptions, SimulateResult } from './verbs/simulate.ts';
-export type { Band, Marginals, SmoothOptions, SmoothResult } from './verbs/smooth.ts';
+export type { SmoothOptions, SmoothResult } from './verbs/smooth.ts';

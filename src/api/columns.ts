@@ -1,8 +1,7 @@
 // Values through time: as short tables for a person, and as rows for `--out`.
 
+import type { Band, Forecast, Outlook } from '../call/bands.ts';
 import type { Cell, Rows } from '../data/csv.ts';
-import type { Forecast, Outlook } from '../verbs/forecast.ts';
-import type { Band } from '../verbs/smooth.ts';
 import { abridged, table } from './text.ts';
 
 /** A heading, and a value for each time. */

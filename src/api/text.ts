@@ -2,7 +2,7 @@
 
 import type { Result } from '../call/run.ts';
 import type { Cell } from '../data/csv.ts';
-import type { Likelihood } from '../inference/importance/likelihood.ts';
+import type { Likelihood } from '../inference/results.ts';
 import type { Fitted } from '../methods/search.ts';
 import type { Device } from '../runtime/gpu.ts';
 import type { Criteria, Estimates } from '../verbs/fit.ts';

@@ -1,10 +1,11 @@
 // The usual checks of a model's residuals, series by series.
 
+import { innovationsOf } from '../inference/kalman/residuals.ts';
+import type { Residuals } from '../inference/results.ts';
 import { columnOf, type Dense } from '../math/dense.ts';
 import { dot, mean, present, range, sum } from '../math/vector.ts';
 import type { Model } from '../model/structure.ts';
 import type { System } from '../model/system.ts';
-import { type Innovations, innovationsOf } from './residuals.ts';
 import { correlogram, doornikHansen, durbinWatson, heteroscedasticity, ljungBox, normality } from './statistics.ts';
 
 /** With fewer residuals than this, no test means anything. */
@@ -80,7 +81,7 @@ function gaussianChecks(
  */
 export function checksBySeries(
   y: Dense,
-  { standardised, variances }: Pick<Innovations, 'standardised'> & Partial<Innovations>,
+  { standardised, variances }: Residuals,
   estimated: number,
   options: DiagnosticOptions = {},
 ): Diagnostics[] {

@@ -1,9 +1,9 @@
 // Where a verb's parameters come from: the caller, or a fit.
 
-import { ComputationError, InputError, oneOf } from '../errors.ts';
+import { ComputationError, oneOf } from '../errors.ts';
 import type { SamplingOptions } from '../inference/importance/options.ts';
 import { type Params, vectorOf } from '../model/parameters.ts';
-import { isGaussian, type Model } from '../model/structure.ts';
+import { checkGaussian, type InferenceKind, inferenceKind, type Model } from '../model/structure.ts';
 import type { Context, RunOptions } from '../runtime/context.ts';
 import { Coordinates } from './coordinates.ts';
 import { checkDistinct } from './degenerate.ts';
@@ -23,11 +23,6 @@ export interface ModelRunOptions extends RunOptions, SamplingOptions {
   readonly method?: 'ml' | 'em';
 }
 
-export function checkGaussian(model: Model, what: string, instead = 'Choose the gaussian family'): void {
-  if (!isGaussian(model))
-    throw new InputError(`${what} needs a Gaussian model, which "${model.title}" is not. ${instead}.`);
-}
-
 /** The values that a call gives, over those of the saved fit that the model was loaded from. */
 export const givenIn = (model: Model, { params }: ModelRunOptions): Params | undefined =>
   model.params ? { ...model.params, ...params } : params;
@@ -38,17 +33,15 @@ export function heldIn(model: Model, options: ModelRunOptions): Params {
   return { ...Object.fromEntries(saved), ...options.fix };
 }
 
-/** Fits the parameters that are not fixed, from `params` where that has a start. */
-export async function estimate(model: Model, options: ModelRunOptions, context: Context): Promise<Estimate> {
-  const byEm = oneOf('method', options.method ?? 'ml', ['ml', 'em']) === 'em';
-  if (byEm) checkGaussian(model, 'EM', 'Use the method "ml"');
-  const coordinates = new Coordinates(model.structure, heldIn(model, options));
-  checkEstimable(model, coordinates);
-  const params = givenIn(model, options);
-  if (!isGaussian(model)) {
-    const { fitSimulated } = await import('./simulated.ts');
-    return fitSimulated(model, coordinates, context, { ...options, params });
-  }
+type Estimator = (
+  model: Model,
+  coordinates: Coordinates,
+  context: Context,
+  options: ModelRunOptions,
+) => Promise<Estimate>;
+
+const fitExactly: Estimator = async (model, coordinates, context, { method, params }) => {
+  const byEm = method === 'em';
   const starts = startsOf(coordinates, params);
   const search = byEm
     ? fitByEm(model, coordinates, emStep(model, coordinates), starts, context)
@@ -62,6 +55,19 @@ export async function estimate(model: Model, options: ModelRunOptions, context: 
   if ((byEm || model.series.length > 1) && isSuspect(model.structure, found))
     checkIdentified(model, coordinates, starts[0]);
   return found;
+};
+
+const ESTIMATORS: Record<InferenceKind, Estimator> = {
+  kalman: fitExactly,
+  importance: async (...args) => (await import('./simulated.ts')).fitSimulated(...args),
+};
+
+/** Fits the parameters that are not fixed, from `params` where that has a start. */
+export async function estimate(model: Model, options: ModelRunOptions, context: Context): Promise<Estimate> {
+  if (oneOf('method', options.method ?? 'ml', ['ml', 'em']) === 'em') checkGaussian(model, 'EM', 'Use the method "ml"');
+  const coordinates = new Coordinates(model.structure, heldIn(model, options));
+  checkEstimable(model, coordinates);
+  return ESTIMATORS[inferenceKind(model)](model, coordinates, context, { ...options, params: givenIn(model, options) });
 }
 
 /** The parameters that were given, or else fitted ones, in the model's order. */

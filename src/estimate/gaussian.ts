@@ -8,7 +8,7 @@ import { driveWithPauses } from '../math/optimise.ts';
 import { maxAbs, present } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import type { Params } from '../model/parameters.ts';
-import { isGaussian, type Model, observationsOf } from '../model/structure.ts';
+import { type Model, observationsOf } from '../model/structure.ts';
 import type { Context } from '../runtime/context.ts';
 import type { Coordinates } from './coordinates.ts';
 import { checkDegenerate, checkSignals } from './degenerate.ts';
@@ -32,7 +32,7 @@ export function checkEstimable(model: Model, coordinates: Coordinates): void {
   const starts = Float64Array.from(model.structure.parameters, ({ name, start }) =>
     Object.hasOwn(coordinates.fixed, name) ? coordinates.fixed[name] : start,
   );
-  if (!isGaussian(model)) checkSignals(model, coordinates, starts);
+  if (model.structure.densities.length > 0) checkSignals(model, coordinates, starts);
   const constant = model.series.filter((_, i) => {
     const values = present(columnOf(model.y, i));
     return (

@@ -1,6 +1,6 @@
 // The search for a likelihood's highest point: several starts, edges that are reached exactly, and the curvature there.
 
-import type { Likelihood } from '../inference/importance/likelihood.ts';
+import type { Likelihood } from '../inference/results.ts';
 import { type Dense, dense, invertPositive, sandwich, submatrix, zeros } from '../math/dense.ts';
 import { type BfgsOptions, type BfgsResult, bfgs, curvature, type Search } from '../math/optimise.ts';
 import { maxAbs, range } from '../math/vector.ts';

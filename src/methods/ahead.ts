@@ -1,7 +1,7 @@
 // Components that were smoothed beyond the sample, parted into the past and a forecast.
 
-import type { Forecast } from '../verbs/forecast.ts';
-import type { Band, SmoothResult } from '../verbs/smooth.ts';
+import type { Band, Forecast } from '../call/bands.ts';
+import type { SmoothResult } from '../verbs/smooth.ts';
 
 export type Paths = Pick<SmoothResult, 'time' | 'components'>;
 

@@ -1,10 +1,11 @@
 // The frame of a method that needs a Gaussian model at given or fitted parameters.
 
 import { type Result, run } from '../call/run.ts';
-import { checkGaussian, type ModelRunOptions, parametersFor } from '../estimate/estimate.ts';
+import { type ModelRunOptions, parametersFor } from '../estimate/estimate.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
+import { checkGaussian } from '../model/structure.ts';
 import type { System } from '../model/system.ts';
 import type { Context } from '../runtime/context.ts';
 

@@ -38,7 +38,19 @@ export interface Model {
   rebuild(future: Future): Model;
 }
 
-export const isGaussian = (model: Model): boolean => model.structure.densities.length === 0;
+export type InferenceKind = 'kalman' | 'importance';
+
+/** The one place that says which algorithms serve a model. Inference, fitting and refitting each have a table of them. */
+export const inferenceKind = ({ structure }: Model): InferenceKind =>
+  structure.densities.length > 0 ? 'importance' : 'kalman';
+
+export const isGaussian = (model: Model): boolean => inferenceKind(model) === 'kalman';
+
+/** Refuses a model that an exact method cannot take. */
+export function checkGaussian(model: Model, what: string, instead = 'Choose the gaussian family'): void {
+  if (!isGaussian(model))
+    throw new InputError(`${what} needs a Gaussian model, which "${model.title}" is not. ${instead}.`);
+}
 
 export function observationsOf({ y }: Model): number {
   let count = 0;

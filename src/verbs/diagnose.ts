@@ -2,17 +2,14 @@
 
 import { keyed, plain, type Result, run } from '../call/run.ts';
 import type { Label } from '../data/calendar.ts';
-import { type Auxiliary, auxiliaryResiduals, innovationsOf } from '../diagnostics/residuals.ts';
 import { correlogram } from '../diagnostics/statistics.ts';
 import { checksBySeries, type DiagnosticOptions, type ModelDiagnostics, namedChecks } from '../diagnostics/summary.ts';
 import { InputError, wholeNumber } from '../errors.ts';
-import { heldIn, type ModelRunOptions, parametersFor } from '../estimate/estimate.ts';
+import { heldIn, type ModelRunOptions } from '../estimate/estimate.ts';
+import type { Auxiliaries, Auxiliary } from '../inference/kalman/residuals.ts';
 import { columnOf, type Dense } from '../math/dense.ts';
-import { bind } from '../model/bind.ts';
-import { byName } from '../model/parameters.ts';
-import { isGaussian, type Model } from '../model/structure.ts';
-import type { System } from '../model/system.ts';
-import { residualsBySampling } from './filter-sampled.ts';
+import type { Model } from '../model/structure.ts';
+import { prepare } from './query.ts';
 
 export interface DiagnoseOptions extends ModelRunOptions, DiagnosticOptions {
   /** The size beyond which an auxiliary residual is listed. The default is 3. */
@@ -67,8 +64,11 @@ function findings(
 
 type Disturbances = Pick<DiagnoseResult, 'outliers' | 'breaks' | 'auxiliary'>;
 
-function disturbancesOf({ y, series, time, structure }: Model, system: System, threshold: number): Disturbances {
-  const { outliers, breaks } = auxiliaryResiduals(system, y);
+function disturbancesOf(
+  { series, time, structure }: Model,
+  { outliers, breaks }: Auxiliaries,
+  threshold: number,
+): Disturbances {
   return {
     outliers: findings(outliers, series, time, threshold),
     breaks: findings(breaks, structure.shocks, time, threshold),
@@ -87,12 +87,10 @@ export function diagnose(model: Model, options: DiagnoseOptions = {}): Promise<D
     if (period !== undefined) wholeNumber('The period', period, 2, y.rows);
     if (!(typeof threshold === 'number' && threshold > 0))
       throw new InputError(`The threshold must be above 0, as 3 is, not ${threshold}.`);
-    const theta = await parametersFor(model, options, context);
-    const system = isGaussian(model) ? bind(model, theta) : undefined;
-    const found = system
-      ? innovationsOf(system, y)
-      : { standardised: await residualsBySampling(model, theta, context, options) };
-    const checks = checksBySeries(y, found, theta.length - Object.keys(heldIn(model, options)).length, options);
+    const { inference, query, params } = await prepare(model, options, context);
+    const found = await inference.residuals(query);
+    const auxiliary = inference.auxiliary?.(query);
+    const checks = checksBySeries(y, found, query.theta.length - Object.keys(heldIn(model, options)).length, options);
     const correlations = series.map((name, i) => {
       const { ljungBox, residuals } = checks[i];
       if (!ljungBox)
@@ -100,12 +98,12 @@ export function diagnose(model: Model, options: DiagnoseOptions = {}): Promise<D
       return [name, plain(correlogram(columnOf(found.standardised, i), ljungBox?.lags ?? 0).correlations)];
     });
     return {
-      params: byName(model.structure, theta),
+      params,
       diagnostics: namedChecks(model, checks),
       time: [...model.time],
       residuals: columnsOf(series, found.standardised),
       autocorrelations: Object.fromEntries(correlations),
-      ...(system ? disturbancesOf(model, system, threshold) : { auxiliary: { outliers: {}, breaks: {} } }),
+      ...(auxiliary ? disturbancesOf(model, auxiliary, threshold) : { auxiliary: { outliers: {}, breaks: {} } }),
     };
   });
 }

@@ -2,20 +2,20 @@
 
 import { type Result, run } from '../call/run.ts';
 import { diagnosticsOf, type ModelDiagnostics } from '../diagnostics/summary.ts';
-import { InputError, oneOf, quoted } from '../errors.ts';
+import { oneOf, quoted } from '../errors.ts';
 import type { Coordinates } from '../estimate/coordinates.ts';
 import { type Derived, deltaMethod } from '../estimate/derived.ts';
 import { estimate, heldIn, type ModelRunOptions } from '../estimate/estimate.ts';
 import { diffuseStates } from '../estimate/gaussian.ts';
 import type { Estimate } from '../estimate/maximise.ts';
 import { sandwichCovariance } from '../estimate/sandwich.ts';
-import type { Likelihood } from '../inference/importance/likelihood.ts';
 import { accurateFilter } from '../inference/kalman/root-filter.ts';
+import type { Likelihood } from '../inference/results.ts';
 import { selection } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
-import { isGaussian, type Model, observationsOf } from '../model/structure.ts';
+import { checkGaussian, type Model, observationsOf } from '../model/structure.ts';
 import type { Context } from '../runtime/context.ts';
 
 export interface Coefficient {
@@ -106,9 +106,7 @@ export function warnOf(
 /** The estimate, with the kind of covariance that was asked for. */
 async function estimateWithErrors(model: Model, options: FitOptions, context: Context): Promise<Estimate> {
   const robust = oneOf('kind of standard error', options.se ?? 'hessian', ['hessian', 'sandwich']) === 'sandwich';
-  if (robust && !isGaussian(model)) {
-    throw new InputError('Sandwich standard errors are for Gaussian models. Leave se out, or use bootstrap.');
-  }
+  if (robust) checkGaussian(model, 'A sandwich standard error', 'Leave se out, or use bootstrap');
   const found = await estimate(model, options, context);
   return robust ? { ...found, covariance: await sandwichCovariance(model, found, context) } : found;
 }
@@ -131,7 +129,7 @@ export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> 
       ...(derive && { derived: derive(found) }),
       converged,
       ...criteriaOf(loglik, fitted + diffuseStates(model), observationsOf(model)),
-      diagnostics: isGaussian(model) ? diagnosticsOf(model, bind(model, theta), fitted) : {},
+      diagnostics: found.simulated ? {} : diagnosticsOf(model, bind(model, theta), fitted),
       ...found.simulated,
       ...(found.history && { history: found.history }),
     };

@@ -1,40 +1,28 @@
 // Paths of a model's series, components, states and shocks: from the model alone, or given the data.
 
+import type { Band } from '../call/bands.ts';
 import { plain, type Result, run } from '../call/run.ts';
 import type { Label } from '../data/calendar.ts';
 import { InputError, oneOf } from '../errors.ts';
-import { type ModelRunOptions, parametersFor } from '../estimate/estimate.ts';
-import type { PathBatch } from '../inference/importance/paths.ts';
+import type { ModelRunOptions } from '../estimate/estimate.ts';
 import type { Distribution } from '../inference/paths/distribution.ts';
-import { pathBatches } from '../inference/paths/paths.ts';
-import { type Group, type Quantity, repeatsOf } from '../inference/paths/quantities.ts';
-import {
-  REDUCTIONS,
-  type Reduced,
-  type Reduction,
-  type Request,
-  reduceBatches,
-  reduceTape,
-} from '../inference/paths/reduce.ts';
-import { sampledBatches } from '../inference/paths/sampled.ts';
-import { gaussianTape, type PathOptions, type Setting, settingOf } from '../inference/paths/setting.ts';
+import type { Group, Quantity } from '../inference/paths/quantities.ts';
+import { REDUCTIONS, type Reduced, type Reduction, type Request, reduceBatches } from '../inference/paths/reduce.ts';
+import { type PathOptions, type Setting, settingOf } from '../inference/paths/setting.ts';
+import type { PathBatch } from '../inference/results.ts';
 import { range, tabulate } from '../math/vector.ts';
-import { bind } from '../model/bind.ts';
-import { byName } from '../model/parameters.ts';
-import { isGaussian, type Model } from '../model/structure.ts';
+import type { Model } from '../model/structure.ts';
 import { probabilitiesOf } from '../options.ts';
 import type { Context } from '../runtime/context.ts';
-import type { Band } from './smooth.ts';
+import { prepare } from './query.ts';
+import type { BandOptions } from './smooth.ts';
 
-export interface SimulateOptions extends ModelRunOptions, PathOptions {
+/** By default, `probabilities` is the median alone. */
+export interface SimulateOptions extends BandOptions, PathOptions {
   /** Return these in place of the paths. */
   readonly reduce?: Reduction | readonly Reduction[];
   /** What the values of a run exceed. */
   readonly threshold?: number;
-  /** The coverage of `lower` and `upper`. The default is 0.95. */
-  readonly level?: number;
-  /** Those of `quantiles`. The default is the median alone. */
-  readonly probabilities?: readonly number[];
 }
 
 /** The distribution of a number that sums up a path. `mcse` is the Monte Carlo error of `mean`. */
@@ -128,41 +116,20 @@ function presenter(request: Request, options: SimulateOptions): (reduced: Reduce
   };
 }
 
-/** What drawing needs, once the call has been checked. */
-interface Drawing {
-  readonly setting: Setting;
-  readonly theta: Float64Array;
-  readonly context: Context;
-  readonly options: ModelRunOptions;
-}
-
 /** `draws` counts the paths that are asked for, so a fit that comes first chooses its own. */
-async function drawingOf(model: Model, setting: Setting, options: ModelRunOptions, context: Context): Promise<Drawing> {
-  return { setting, theta: await parametersFor(model, { ...options, draws: undefined }, context), context, options };
+async function drawingOf(model: Model, setting: Setting, options: ModelRunOptions, context: Context) {
+  const { inference, query, params } = await prepare(model, { ...options, draws: undefined }, context);
+  return { inference, query: { ...query, model: setting.model }, setting, params };
 }
 
-async function* drawn({ setting, theta, context, options }: Drawing): AsyncGenerator<PathBatch> {
-  if (!isGaussian(setting.model)) return yield* sampledBatches(setting, theta, context, options);
-  const system = bind(setting.model, theta);
-  const tape = await gaussianTape(system, setting, context.pause);
-  yield* pathBatches(tape, setting.draws, context, repeatsOf(system, setting.quantities));
-}
-
-async function collected(drawing: Drawing): Promise<Simulated[]> {
-  const paths = drawing.setting.quantities.map((): (number | null)[][] => []);
-  for await (const { count, values } of drawn(drawing)) {
+async function collected(batches: AsyncIterable<PathBatch>, quantities: readonly Quantity[]): Promise<Simulated[]> {
+  const paths = quantities.map((): (number | null)[][] => []);
+  for await (const { count, values } of batches) {
     for (const [k, own] of values.entries()) {
       for (const i of range(count)) paths[k].push(plain(tabulate(own.length / count, (t) => own[t * count + i])));
     }
   }
   return paths.map((own) => ({ paths: own }));
-}
-
-async function reduced(drawing: Drawing, request: Request): Promise<Reduced[]> {
-  const { setting, theta, context } = drawing;
-  const { model, quantities, from, to, draws } = setting;
-  if (!isGaussian(model)) return reduceBatches(drawn(drawing), quantities.length, to - from, request);
-  return reduceTape(await gaussianTape(bind(model, theta), setting, context.pause), request, draws, context);
 }
 
 export function simulate(model: Model, options: SimulateOptions = {}): Promise<SimulateResult> {
@@ -172,10 +139,13 @@ export function simulate(model: Model, options: SimulateOptions = {}): Promise<S
     const setting = settingOf(model, options, request ? 10_000 : 1);
     const { draws, conditional, quantities, from, to } = setting;
     checkSize(setting, request);
-    const drawing = await drawingOf(model, setting, options, context);
-    const values = present ? (await reduced(drawing, request)).map(present) : await collected(drawing);
+    const { inference, query, params } = await drawingOf(model, setting, options, context);
+    const paths = inference.paths(query, setting);
+    const reduced = (asked: Request) =>
+      inference.reduce?.(query, setting, asked) ?? reduceBatches(paths, quantities.length, to - from, asked);
+    const values = present ? (await reduced(request)).map(present) : await collected(paths, quantities);
     const time = setting.model.time.slice(from, to);
-    return { params: byName(model.structure, drawing.theta), draws, conditional, time, ...grouped(quantities, values) };
+    return { params, draws, conditional, time, ...grouped(quantities, values) };
   });
 }
 
@@ -184,13 +154,12 @@ export async function* simulateInBatches(
   model: Model,
   options: ModelRunOptions & PathOptions = {},
 ): AsyncGenerator<SimulatedBatch> {
-  const drawing = await run(model, options, (context) =>
+  const { inference, query, setting } = await run(model, options, (context) =>
     drawingOf(model, settingOf(model, options, 1), options, context),
   );
-  const { setting, context } = drawing;
   const time = setting.model.time.slice(setting.from, setting.to);
-  for await (const { first, count, values } of drawn(drawing)) {
-    const { device, warnings } = context;
+  for await (const { first, count, values } of inference.paths(query, setting)) {
+    const { device, warnings } = query.context;
     yield { first, count, time, ...grouped(setting.quantities, values), device, warnings };
   }
 }

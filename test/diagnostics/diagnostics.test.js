@@ -1,9 +1,9 @@
 // Residuals and their tests, against KFAS, R, statsmodels and the dense joint Gaussian.
 
 import { describe, expect, it } from 'vitest';
-import { auxiliaryResiduals } from '../../src/diagnostics/residuals.ts';
 import { correlogram, doornikHansen, ljungBox, normality } from '../../src/diagnostics/statistics.ts';
 import { diagnose, filter, fit, model } from '../../src/index.ts';
+import { auxiliaryResiduals } from '../../src/inference/kalman/residuals.ts';
 import { Stream } from '../../src/math/random.ts';
 import { mean, range } from '../../src/math/vector.ts';
 import { kalmont } from '../support/command.js';

@@ -4,7 +4,7 @@ import { plain } from '../../call/run.ts';
 import type { Label } from '../../data/calendar.ts';
 import { correlogram } from '../../diagnostics/statistics.ts';
 import type { Summary } from '../../evaluate/bootstrap/summary.ts';
-import type { Likelihood } from '../../inference/importance/likelihood.ts';
+import type { Likelihood } from '../../inference/results.ts';
 import { bandWidth, LOG_2PI, normalQuantile } from '../../math/special.ts';
 import { present, range, sum } from '../../math/vector.ts';
 import { banded, type Figure, type Layer, percent, type Values } from './figure.ts';

@@ -1,13 +1,14 @@
 // Figures of a model through time: the data, its components, its volatility and its forecast.
 
+import { type Band, normalBands } from '../../call/bands.ts';
 import { plain } from '../../call/run.ts';
 import { smoothedMarginals } from '../../inference/kalman/moments.ts';
 import { columnOf } from '../../math/dense.ts';
 import { bind } from '../../model/bind.ts';
 import { type Params, vectorOf } from '../../model/parameters.ts';
-import { isGaussian, type Model } from '../../model/structure.ts';
+import type { Model } from '../../model/structure.ts';
 import type { ForecastResult } from '../../verbs/forecast.ts';
-import { type Band, normalBands, type SmoothResult } from '../../verbs/smooth.ts';
+import type { SmoothResult } from '../../verbs/smooth.ts';
 import { banded, type Figure, type Layer, percent, type Values } from './figure.ts';
 
 function dataLayer({ time, y }: Model, i: number, from = 0): Layer {
@@ -17,11 +18,11 @@ function dataLayer({ time, y }: Model, i: number, from = 0): Layer {
 /** A band for each series, of its mean, where one is known. */
 export type Means = readonly (Band | undefined)[];
 
-/** The smoothed signal of each series in a Gaussian model. Without noise it is the series itself, and is left out. */
+/** The smoothed signal of each series that is a signal plus Gaussian noise. */
 export function signalsOf(model: Model, params: Params, level: number): Means {
-  if (!isGaussian(model) || model.structure.H.length === 0) return [];
+  if (model.structure.H.length === 0) return [];
   const system = bind(model, vectorOf(model.structure, params));
-  return normalBands(smoothedMarginals(system, model.y, system.Z, system.c), { level });
+  return normalBands(smoothedMarginals(system, model.y, system.Z, system.c), level);
 }
 
 const namesAt = (level: number): { line: string; band: string } => ({

@@ -1,20 +1,18 @@
 // Which figures each verb gets. Some need further work, which is done at the result's own parameters.
 
-import { innovationsOf } from '../../diagnostics/residuals.ts';
 import { ComputationError, InputError } from '../../errors.ts';
 import type { BootstrapResult } from '../../evaluate/bootstrap/bootstrap.ts';
 import type { LrTestResult } from '../../evaluate/bootstrap/ratio.ts';
 import type { StudyResult } from '../../evaluate/bootstrap/study.ts';
-import type { Likelihood } from '../../inference/importance/likelihood.ts';
+import { inferenceFor } from '../../inference/choose.ts';
+import type { Likelihood } from '../../inference/results.ts';
 import { columnOf, type Dense, dense } from '../../math/dense.ts';
 import { blockOf } from '../../methods/arrays.ts';
-import { bind } from '../../model/bind.ts';
 import { type Params, vectorOf } from '../../model/parameters.ts';
-import { isGaussian, type Model } from '../../model/structure.ts';
+import type { Model } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
 import { Context } from '../../runtime/context.ts';
 import type { DiagnoseResult } from '../../verbs/diagnose.ts';
-import { residualsBySampling } from '../../verbs/filter-sampled.ts';
 import type { FitResult } from '../../verbs/fit.ts';
 import { type ForecastOptions, type ForecastResult, forecast } from '../../verbs/forecast.ts';
 import { loglik } from '../../verbs/loglik.ts';
@@ -56,12 +54,11 @@ const data: Section<unknown> = ({ model, options, result }) => {
 const decomposition: Section<Partial<SmoothResult & FitResult>> = async (job) => {
   const { model, result } = job;
   const level = levelOf(job.options);
-  const gaussian = isGaussian(model);
-  const smoothed = result.components
-    ? (result as SmoothResult)
-    : await smooth(model, { ...again(job), draws: gaussian ? undefined : DRAWS });
-  const expected = model.series.map((name) => (model.series.length > 1 ? `expected[${name}]` : 'expected'));
-  const means = gaussian ? signalsOf(model, result.params, level) : expected.map((name) => smoothed.components[name]);
+  const smoothed = result.components ? (result as SmoothResult) : await smooth(model, { ...again(job), draws: DRAWS });
+  const signals = signalsOf(model, result.params, level);
+  const means = model.series.map(
+    (name, i) => signals[i] ?? smoothed.components[model.series.length > 1 ? `expected[${name}]` : 'expected'],
+  );
   // A regressor's coefficient is in the table, and the signal is drawn with the data.
   const standsElsewhere = ({ title }: Figure): boolean =>
     Object.hasOwn(result.coefficients ?? {}, title) || /^(signal|expected)(\[|$)/.test(title);
@@ -76,9 +73,10 @@ async function residualsOf(job: Job<Partial<DiagnoseResult>>): Promise<Dense> {
   const { residuals } = result;
   if (residuals) return dense(y.rows, y.cols, (t, i) => residuals[series[i]][t] ?? Number.NaN);
   const theta = vectorOf(model.structure, result.params);
-  if (isGaussian(model)) return innovationsOf(bind(model, theta), y).standardised;
-  const first = { ...model, y: blockOf(y, Math.min(y.rows, SAMPLED_ROWS), y.cols) };
-  return residualsBySampling(first, theta, new Context(again(job)), { draws: DRAWS / 4 });
+  const inference = await inferenceFor(model);
+  const first = { ...model, y: blockOf(y, Math.min(y.rows, inference.exact ? Infinity : SAMPLED_ROWS), y.cols) };
+  const query = { model: first, theta, context: new Context(again(job)), options: { draws: DRAWS / 4 } };
+  return (await inference.residuals(query)).standardised;
 }
 
 const innovations: Section<Partial<DiagnoseResult>> = async (job) => {

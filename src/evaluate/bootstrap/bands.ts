@@ -1,6 +1,7 @@
 // Bands that allow for the uncertainty of the parameters. Given the data and one replicate's parameters, a forecast or
 // a component is normal. Its band is that of the mixture of these normals over the replicates.
 
+import type { Band } from '../../call/bands.ts';
 import { plain } from '../../call/run.ts';
 import { InfeasibleError } from '../../errors.ts';
 import type { Refits } from '../../estimate/refit/refits.ts';
@@ -8,7 +9,6 @@ import type { Marginals } from '../../inference/kalman/moments.ts';
 import { normalCdf, normalQuantile } from '../../math/special.ts';
 import { mean, range, tabulate } from '../../math/vector.ts';
 import type { Context } from '../../runtime/context.ts';
-import type { Band } from '../../verbs/smooth.ts';
 
 /** The mixture takes the first replicates: this many at most, and fewer if they would fill more than `numbers`. */
 const MIXTURE = { most: 1000, least: 50, numbers: 2e6 } as const;

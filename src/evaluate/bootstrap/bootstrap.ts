@@ -1,10 +1,12 @@
 // The bootstrap of a fit: Stoffer and Wall's resampling of innovations, and its parametric and wild relatives.
 
+import type { Band } from '../../call/bands.ts';
+import { keyedBySeries, type PerSeries } from '../../call/bands.ts';
 import { plain, type Result, run } from '../../call/run.ts';
 import type { Label } from '../../data/calendar.ts';
 import { InputError } from '../../errors.ts';
 import { type Derived, deltaMethod } from '../../estimate/derived.ts';
-import { checkGaussian } from '../../estimate/estimate.ts';
+import { parametersFor } from '../../estimate/estimate.ts';
 import type { Resampling } from '../../estimate/refit/recipe.ts';
 import { type Account, type Refits, warnOfFailures } from '../../estimate/refit/refits.ts';
 import { forecastMarginals } from '../../inference/kalman/forecast.ts';
@@ -13,19 +15,16 @@ import { sum } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import { type Horizon, type HorizonOptions, horizonOf } from '../../model/horizon.ts';
 import { byName } from '../../model/parameters.ts';
-import { isGaussian, type Model } from '../../model/structure.ts';
+import { checkGaussian, type Model } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
 import type { Context } from '../../runtime/context.ts';
 import { standardErrors } from '../../verbs/fit.ts';
-import { keyedBySeries, type PerSeries } from '../../verbs/forecast.ts';
-import type { Band } from '../../verbs/smooth.ts';
 import { mixedBands } from './bands.ts';
-import { basisOf, freeCoordinates } from './nominal.ts';
-import { journalOf, type ResamplingOptions, refitCount, resamplingOf, usualCount } from './options.ts';
+import { convergedFit, freeCoordinates } from './nominal.ts';
+import { journalOf, type ResamplingOptions, refitCount, refitsOf, resamplingOf } from './options.ts';
 import { finite, type Quantity, quantitiesOf } from './quantities.ts';
-import { Resampler } from './resampler.ts';
-import { SampledResampler } from './sampled.ts';
 import { covarianceOf, type Summary, summarise } from './summary.ts';
+import { refittingOf } from './trials.ts';
 
 export interface BootstrapOptions extends ResamplingOptions, HorizonOptions {
   /** Expressions in the parameters, by name, to be summarised beside them. */
@@ -127,23 +126,25 @@ export function bootstrap(model: Model, options: BootstrapOptions = {}): Promise
     const { structure } = model;
     const resampling = resamplingOf(model, options);
     const level = levelOf(options);
-    const count = refitCount('replicates', options.replicates ?? usualCount(model));
+    const count = refitCount('replicates', options.replicates ?? refitsOf(model).count);
     const coordinates = freeCoordinates(model, options.fix);
     const quantities = quantitiesOf(structure, coordinates, options.derive);
     const horizon = (options.steps ?? options.future) !== undefined && horizonOf(model, options);
     if (horizon || options.smooth) checkGaussian(model, 'A band with parameter uncertainty', 'Use forecast or smooth');
 
-    const basis = await basisOf(model, coordinates, options, context);
+    const refitting = refittingOf(model);
+    const basis =
+      Object.keys(options.params ?? model.params ?? {}).length > 0
+        ? refitting.estimateAt(model, coordinates, await parametersFor(model, options, context))
+        : await convergedFit(model, options, context);
     const { theta } = basis;
     const undefinedAt = quantities.find(({ at }) => !Number.isFinite(at(theta)));
     if (undefinedAt)
       throw new InputError(
         `"${undefinedAt.name}" in derive has no finite value at the estimate. Change the expression.`,
       );
-    const resampler = isGaussian(model)
-      ? new Resampler(model, coordinates, theta, context)
-      : new SampledResampler(model, coordinates, options, context);
-    if (resampler instanceof Resampler) await resampler.refitter.onGpu(count);
+    const origin = { model, coordinates, truth: theta, refits: count, sampling: options };
+    const resampler = await refitting.resampler(origin, context);
     const journal = await journalOf('bootstrap', [model], options, context, { theta, resampling, count });
     const refits = await resampler.bootstrap(model.y, theta, { resampling, count, journal, stage: 'replicates' });
     const { account } = refits;

@@ -21,9 +21,10 @@ import { range, sum } from '../../math/vector.ts';
 import type { Definition } from '../../model/file/schema.ts';
 import { type ModelOptions, model } from '../../model/model.ts';
 import { byName, checkValues } from '../../model/parameters.ts';
-import { isGaussian, type Model, observationsOf } from '../../model/structure.ts';
+import { type Model, observationsOf } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import { standardErrors } from '../../verbs/fit.ts';
+import { refitsOf } from './options.ts';
 
 export interface FitEachOptions extends ModelRunOptions, ModelOptions {
   /** The columns for which `each` stands. The default is all but the dates and those that the model names. */
@@ -197,7 +198,7 @@ export async function fitEach(
     const counts = columns.map((one) => observationsOf(one.model));
     const first = columns[range(counts.length).reduce((best, i) => (counts[i] > counts[best] ? i : best), 0)];
     const [together] =
-      first && isGaussian(first.model)
+      first && refitsOf(first.model).batched
         ? await attempt(first.name, () => fitTogether(first, columns, options, context))
         : [];
     const fits: [string, ColumnFit][] = [];

@@ -2,14 +2,13 @@
 
 import { ComputationError, InputError } from '../../errors.ts';
 import { Coordinates } from '../../estimate/coordinates.ts';
-import { estimate, type ModelRunOptions, parametersFor } from '../../estimate/estimate.ts';
+import { estimate, type ModelRunOptions } from '../../estimate/estimate.ts';
 import { type Estimate, estimateAt } from '../../estimate/maximise.ts';
 import { pointOf } from '../../estimate/refit/start.ts';
-import { score } from '../../inference/kalman/score.ts';
 import { drive, type Objective } from '../../math/optimise.ts';
 import { range } from '../../math/vector.ts';
 import type { Params } from '../../model/parameters.ts';
-import { isGaussian, type Model } from '../../model/structure.ts';
+import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 
 /** The coordinates that are refitted. It is an error if there are none. */
@@ -47,22 +46,5 @@ export async function convergedFit(model: Model, options: ModelRunOptions, conte
   if (found.converged) return found;
   throw new ComputationError(
     `The fit of "${model.title}" did not converge, so there is no estimate to resample. Run fit to see where it stopped, and give params or fix some.`,
-  );
-}
-
-/** The fit; or the parameters that were given, as if they were the fit. */
-export async function basisOf(
-  model: Model,
-  coordinates: Coordinates,
-  options: ModelRunOptions,
-  context: Context,
-): Promise<Estimate> {
-  if (Object.keys(options.params ?? model.params ?? {}).length === 0) return convergedFit(model, options, context);
-  const theta = await parametersFor(model, options, context);
-  if (!isGaussian(model)) return { theta, loglik: Number.NaN, converged: true, boundary: [] };
-  return estimateOf(
-    coordinates,
-    theta,
-    coordinates.objective((at) => score(model, at)),
   );
 }

@@ -1,10 +1,10 @@
 // The options that the bootstrap, studies and tests share, and their checks.
 
-import { InputError, oneOf, wholeNumber } from '../../errors.ts';
+import { oneOf, wholeNumber } from '../../errors.ts';
 import type { ModelRunOptions } from '../../estimate/estimate.ts';
 import { type CheckpointStore, Journal } from '../../estimate/refit/checkpoint.ts';
 import { type Resampling, SCHEMES } from '../../estimate/refit/recipe.ts';
-import { isGaussian, type Model } from '../../model/structure.ts';
+import { checkGaussian, type InferenceKind, inferenceKind, type Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 
 export interface ResamplingOptions extends ModelRunOptions, Partial<Resampling> {
@@ -20,18 +20,21 @@ const MOST_REFITS = 10_000_000;
 export const refitCount = (what: string, value: unknown): number =>
   wholeNumber(`The number of ${what}`, value, 2, MOST_REFITS);
 
-/** A refit on a simulated likelihood takes thousands of times as long as a Gaussian one. */
-export const usualCount = (model: Model): number => (isGaussian(model) ? 1000 : 200);
+/** The defaults, and whether many data sets are one job. A refit on a simulated likelihood is a fit of its own. */
+const REFITS: Record<InferenceKind, { count: number; scheme: Resampling['scheme']; batched: boolean }> = {
+  kalman: { count: 1000, scheme: 'innovations', batched: true },
+  importance: { count: 200, scheme: 'parametric', batched: false },
+};
+
+export const refitsOf = (model: Model) => REFITS[inferenceKind(model)];
 
 export function resamplingOf(model: Model, options: Partial<Resampling>): Resampling {
-  const gaussian = isGaussian(model);
-  const scheme = oneOf('scheme', options.scheme ?? (gaussian ? 'innovations' : 'parametric'), SCHEMES);
+  const scheme = oneOf('scheme', options.scheme ?? refitsOf(model).scheme, SCHEMES);
   const hold = wholeNumber('The number of innovations to hold', options.hold ?? 0, 0, model.y.rows);
   const gaps = oneOf('way with gaps', options.gaps ?? 'kept', ['kept', 'random']);
-  if (gaussian || (scheme === 'parametric' && hold === 0 && gaps === 'kept')) return { scheme, hold, gaps };
-  throw new InputError(
-    `"${model.title}" is not Gaussian, so it has no innovations to resample or hold. Use scheme "parametric", without hold or gaps.`,
-  );
+  if (scheme !== 'parametric' || hold > 0 || gaps !== 'kept')
+    checkGaussian(model, 'Resampling or holding innovations', 'Use scheme "parametric", without hold or gaps');
+  return { scheme, hold, gaps };
 }
 
 /** The journal of a call. `settled` is whatever else its numbers depend on. */

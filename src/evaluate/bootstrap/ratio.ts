@@ -4,7 +4,6 @@
 import { type Result, run } from '../../call/run.ts';
 import { InputError } from '../../errors.ts';
 import { Coordinates } from '../../estimate/coordinates.ts';
-import { checkGaussian } from '../../estimate/estimate.ts';
 import { diffuseStates } from '../../estimate/gaussian.ts';
 import type { Estimate } from '../../estimate/maximise.ts';
 import { type Resampling, rebuilder } from '../../estimate/refit/recipe.ts';
@@ -15,6 +14,7 @@ import { chiSquareTail } from '../../math/special.ts';
 import { bind } from '../../model/bind.ts';
 import { byName, type Params } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
+import { checkGaussian } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
 import type { Context } from '../../runtime/context.ts';
 import { convergedFit, freeCoordinates } from './nominal.ts';

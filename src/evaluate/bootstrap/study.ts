@@ -13,12 +13,12 @@ import { levelOf } from '../../options.ts';
 import { inOrder } from '../../runtime/ahead.ts';
 import type { Context, Progress } from '../../runtime/context.ts';
 import { freeCoordinates, movedBy } from './nominal.ts';
-import { journalOf, type ResamplingOptions, refitCount, resamplingOf, usualCount } from './options.ts';
+import { journalOf, type ResamplingOptions, refitCount, refitsOf, resamplingOf } from './options.ts';
 import { finite } from './quantities.ts';
 import { type Hypothesis, nullOf } from './ratio.ts';
 import type { Round } from './resampler.ts';
 import { average, covarianceOf, histogramOf, rootOf, type Summary } from './summary.ts';
-import { type Design, type Trials, trialsOf } from './trials.ts';
+import { type Design, refittingOf, type Trials } from './trials.ts';
 
 export interface StudyOptions extends ResamplingOptions, Hypothesis {
   /** Each is bootstrapped only if `replicates` is given. */
@@ -185,7 +185,7 @@ async function conduct(
 ): Promise<Omit<StudyResult, keyof Result>> {
   const resampling = resamplingOf(model, options);
   const level = levelOf(options);
-  const datasets = refitCount('data sets', options.datasets ?? usualCount(model));
+  const datasets = refitCount('data sets', options.datasets ?? refitsOf(model).count);
   const replicates = options.replicates === undefined ? 0 : refitCount('replicates', options.replicates);
   const coordinates = freeCoordinates(model, options.fix);
   const truth = await parametersFor(model, options, context);
@@ -194,7 +194,7 @@ async function conduct(
   const settled = { truth, resampling, datasets, replicates, level, held: smaller?.coordinates.fixed };
   const open = (): ReturnType<Design['journal']> =>
     journalOf('study', [model, smaller?.model ?? model], options, context, settled);
-  const { trials, journal } = await trialsOf(
+  const { trials, journal } = await refittingOf(model).trials(
     { model, coordinates, truth, datasets, hold: resampling.hold, refits, smaller, sampling: options, journal: open },
     context,
   );

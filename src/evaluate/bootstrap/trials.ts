@@ -1,13 +1,15 @@
-// The data sets of a study: how each is drawn and fitted, and what can then be asked of it.
+// How each kind of inference refits a model: to replicates, and to the data sets of a study.
 
 import type { Coordinates } from '../../estimate/coordinates.ts';
+import type { Estimate } from '../../estimate/maximise.ts';
 import { restored } from '../../estimate/refit/centre.ts';
 import type { Journal } from '../../estimate/refit/checkpoint.ts';
 import { PARAMETRIC, rebuilder } from '../../estimate/refit/recipe.ts';
 import type { Refits } from '../../estimate/refit/refits.ts';
 import type { SamplingOptions } from '../../inference/importance/options.ts';
+import { score } from '../../inference/kalman/score.ts';
 import { bind } from '../../model/bind.ts';
-import { isGaussian, type Model } from '../../model/structure.ts';
+import { type InferenceKind, inferenceKind, type Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import { standardErrors } from '../../verbs/fit.ts';
 import { estimateOf } from './nominal.ts';
@@ -39,10 +41,17 @@ export interface Design {
   journal(): Promise<Journal>;
 }
 
+type Origin = Pick<Design, 'model' | 'coordinates' | 'truth' | 'refits' | 'sampling'>;
+
+async function exactResampler({ model, coordinates, truth, refits }: Origin, context: Context): Promise<Resampler> {
+  const resampler = new Resampler(model, coordinates, truth, context);
+  await resampler.refitter.onGpu(refits);
+  return resampler;
+}
+
 async function gaussianTrials(design: Design, context: Context): Promise<{ trials: Trials; journal: Journal }> {
   const { model, coordinates, truth, smaller } = design;
-  const resampler = new Resampler(model, coordinates, truth, context);
-  await resampler.refitter.onGpu(design.refits);
+  const resampler = await exactResampler(design, context);
   const journal = await design.journal();
   const system = bind(model, truth);
   const round = {
@@ -102,6 +111,32 @@ async function sampledTrials(design: Design, context: Context): Promise<{ trials
   };
 }
 
-/** Draws and fits the data sets. The journal is then ready for what is found in each. */
-export const trialsOf: typeof gaussianTrials = (design, context) =>
-  (isGaussian(design.model) ? gaussianTrials : sampledTrials)(design, context);
+interface Refitting {
+  /** Given parameters as an estimate, with their nominal covariance if that is cheap. */
+  estimateAt(model: Model, coordinates: Coordinates, theta: Float64Array): Estimate;
+  /** Settles the device for so many refits near the truth. */
+  resampler(design: Origin, context: Context): Promise<Pick<Resampler, 'bootstrap'>>;
+  /** Draws and fits the data sets. The journal is then ready for what is found in each. */
+  trials: typeof gaussianTrials;
+}
+
+const REFITTING: Record<InferenceKind, Refitting> = {
+  kalman: {
+    estimateAt: (model, coordinates, theta) =>
+      estimateOf(
+        coordinates,
+        theta,
+        coordinates.objective((at) => score(model, at)),
+      ),
+    resampler: exactResampler,
+    trials: gaussianTrials,
+  },
+  importance: {
+    estimateAt: (_model, _coordinates, theta) => ({ theta, loglik: Number.NaN, converged: true, boundary: [] }),
+    resampler: async ({ model, coordinates, sampling }, context) =>
+      new SampledResampler(model, coordinates, sampling, context),
+    trials: sampledTrials,
+  },
+};
+
+export const refittingOf = (model: Model): Refitting => REFITTING[inferenceKind(model)];

@@ -7,20 +7,10 @@ import { blocksOf, type Walked } from '../../../kernels/walk/walk.ts';
 import { ComputationError } from '../../errors.ts';
 import { apply, dense, invertPositive, plus, submatrix } from '../../math/dense.ts';
 import { dot, mean, range, sum, tabulate } from '../../math/vector.ts';
+import type { Likelihood } from '../results.ts';
 import { typicalWeights } from './genealogy.ts';
 import type { Pairs } from './pairs.ts';
 import { paretoShape } from './pareto.ts';
-
-export interface Likelihood {
-  readonly loglik: number;
-  /** The Monte Carlo standard error of `loglik`; 0 when it is exact. */
-  readonly mcse: number;
-  readonly draws?: number;
-  /** The effective sample size. */
-  readonly ess?: number;
-  /** The shape of the weights' tail. Above 0.7, `mcse` may be too small. */
-  readonly paretoK?: number;
-}
 
 /** The tail is judged on this many of the first weights. */
 const TAIL_SAMPLE = 2 ** 15;

@@ -1,13 +1,11 @@
 // A data set from a model that is not Gaussian, for its parametric bootstrap.
 
-import { compile } from '../../compiler/emit/javascript.ts';
 import { type Dense, dense } from '../../math/dense.ts';
 import type { Stream } from '../../math/random.ts';
-import { range, tabulate } from '../../math/vector.ts';
-import { signal } from '../../model/density.ts';
+import { tabulate } from '../../math/vector.ts';
 import { startingAs } from '../../model/system.ts';
 import type { Approximation } from './approximation.ts';
-import { drawerOn, lawOf } from './laws.ts';
+import { compileLaw, drawerOn } from './laws.ts';
 import { follow } from './proposal.ts';
 
 /** Data from the model, with the gaps of its own. A diffuse state starts at its posterior mean. */
@@ -24,25 +22,10 @@ export function drawData({ target, proposal }: Approximation, stream: Stream): D
     u,
     proposal.tape.map((_, e) => (e % width === R.rows ? stream.normal() : 0)),
   );
-  const { parameters, columns } = model.structure;
   const draw = drawerOn(stream);
   const series = factors.map(({ form, k, y }, f) => {
-    const { kind, args } = lawOf(form.density, 'Drawing data');
-    const run = compile(form.rewrite(args), [
-      range(k).map(signal),
-      parameters.map(({ name }) => name),
-      [...columns.keys()],
-    ]);
-    const data = [...columns.values()];
-    const out = new Float64Array(args.length);
-    const argsAt = (t: number): Float64Array =>
-      run(
-        out,
-        signals[f].subarray(t * k),
-        theta,
-        data.map((column) => column[t]),
-      );
-    return y.map((seen, t) => (Number.isNaN(seen) ? seen : draw(kind, argsAt(t))));
+    const { kind, argsAt } = compileLaw(model, theta, form.density, (args) => form.rewrite(args));
+    return y.map((seen, t) => (Number.isNaN(seen) ? seen : draw(kind, argsAt(signals[f].subarray(t * k), t))));
   });
   return dense(n, series.length, (t, i) => series[i][t]);
 }

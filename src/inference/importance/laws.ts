@@ -1,10 +1,12 @@
 // Draws from the families' distributions, and their moments.
 
 import { randomBinomial, randomGamma, randomPoisson } from 'd3-random';
+import { compile } from '../../compiler/emit/javascript.ts';
 import { add, div, type Expr, mul, square, sub } from '../../compiler/graph.ts';
 import { InputError } from '../../errors.ts';
 import type { Stream } from '../../math/random.ts';
-import type { Density, Law } from '../../model/density.ts';
+import { type Density, type Law, signal } from '../../model/density.ts';
+import type { Model } from '../../model/structure.ts';
 
 /** A density's law. One that is only an expression has none. */
 export function lawOf({ law, name }: Density, purpose: string): Law {
@@ -38,4 +40,20 @@ export function momentsOf({ kind, args: [a, b] }: Law): [Expr, Expr] {
   if (kind === 'negbin') return [a, add(a, div(square(a), b))];
   if (kind === 'binomial') return [mul(a, b), mul(mul(a, b), sub(1, b))];
   return [a, kind === 'gamma' ? div(square(a), b) : square(b)];
+}
+
+/** A density's law. `argsAt` gives its arguments, and then its mean and variance, from its signals in row t. */
+export function compileLaw({ structure }: Model, theta: Float64Array, density: Density, rewrite = (x: Expr[]) => x) {
+  const law = lawOf(density, 'Drawing a series');
+  const outputs = rewrite([...law.args, ...momentsOf(law)]);
+  const names = structure.parameters.map(({ name }) => name);
+  const run = compile(outputs, [density.signals.map((_, k) => signal(k)), names, [...structure.columns.keys()]]);
+  const columns = [...structure.columns.values()];
+  const row = new Float64Array(columns.length);
+  const out = new Float64Array(outputs.length);
+  const argsAt = (signals: Float64Array, t: number): Float64Array => {
+    for (let j = 0; j < row.length; j++) row[j] = columns[j][t];
+    return run(out, signals, theta, row);
+  };
+  return { kind: law.kind, argsAt };
 }

@@ -7,7 +7,8 @@ import { limits } from '../../limits.ts';
 import { mean, range } from '../../math/vector.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
-import { type Likelihood, WeightAccumulator } from './accumulator.ts';
+import type { Likelihood } from '../results.ts';
+import { WeightAccumulator } from './accumulator.ts';
 import { checkSampling, type SamplingOptions, USUAL_MCSE } from './options.ts';
 import { pairsOf } from './pairs.ts';
 import { HEAVY_TAIL, warnOfTail } from './pareto.ts';
@@ -26,8 +27,6 @@ import {
 } from './sampler.ts';
 import { cured } from './tails.ts';
 import { targetOf } from './target.ts';
-
-export type { Likelihood };
 
 /** An estimate, with the sampler that made it. */
 export interface Weighed {

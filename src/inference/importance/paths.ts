@@ -6,21 +6,18 @@ import { Stream } from '../../math/random.ts';
 import { range } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
+import type { PathBatch } from '../results.ts';
 import { smoothingWeights } from './genealogy.ts';
 import type { Weighed } from './likelihood.ts';
 import { pairsOf } from './pairs.ts';
 import { type Quantities, Standardised } from './quantities.ts';
 import { runOf, TRIAL_ITEMS } from './sampler.ts';
 
-/** Draws `first` to `first + count − 1` of each quantity, laid out [time][draw]. */
-export interface PathBatch {
-  readonly first: number;
-  readonly count: number;
-  readonly values: readonly Float64Array[];
-}
-
 /** The most weighted pairs for each path asked for. */
 const LARGEST_POOL = 32;
+
+/** The fewest pairs in all, so that even a single path is one of the posterior. */
+const SMALLEST_POOL = 2048;
 
 /** For each block, the member that a member of the last block descends from. */
 function lineOf(walk: Walk, { ancestors, stride }: Walked, member: number): number[] {
@@ -30,20 +27,16 @@ function lineOf(walk: Walk, { ancestors, stride }: Walked, member: number): numb
   return line;
 }
 
-/**
- * Paths of the quantities, from the time `from` on. The pool is large enough for few of them to be the same. It has at
- * least `fewest` pairs, so that even a single path is one of the posterior.
- */
+/** Paths of the quantities, from the time `from` on. The pool is large enough for few of them to be the same. */
 export async function* posteriorPaths(
   { sampler, likelihood, offset }: Weighed,
   wanted: Quantities,
   draws: number,
   context: Context,
   from = 0,
-  fewest = 2048,
 ): AsyncGenerator<PathBatch> {
   const standardised = new Standardised(sampler.approximation, wanted);
-  const pool = Math.max(draws * Math.min(likelihood.draws / likelihood.ess, LARGEST_POOL), fewest);
+  const pool = Math.max(draws * Math.min(likelihood.draws / likelihood.ess, LARGEST_POOL), SMALLEST_POOL);
   const run = runOf(sampler, Math.min(Math.ceil(pool), TRIAL_ITEMS / 2));
   const { walk } = pairsOf(sampler.approximation, run, standardised.emitter);
 

@@ -8,19 +8,12 @@ import { ComputationError } from '../../errors.ts';
 import { range, sum, tabulate } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
+import type { Marginal } from '../results.ts';
 import { type ReplayPlan, replaying } from './genealogy.ts';
 import type { Weighed } from './likelihood.ts';
 import { pairsOf } from './pairs.ts';
 import { combination, type Quantities, Standardised } from './quantities.ts';
 import { runOf } from './sampler.ts';
-
-/** One quantity at each time. */
-export interface Marginal {
-  readonly mean: Float64Array;
-  readonly sd: Float64Array;
-  /** One for each probability asked for. */
-  readonly quantiles: readonly Float64Array[];
-}
 
 /** Replays `count` pairs. The result has the summary of what they emit, and each set of weights' effective sample size. */
 export async function summaryOf(

@@ -15,14 +15,17 @@ import {
   variable,
   variablesOf,
 } from '../../compiler/graph.ts';
+import { expression } from '../../compiler/parse.ts';
+import { InputError } from '../../errors.ts';
 import { rowsOf, stacked } from '../../math/rows.ts';
-import { at, rowDot, type Sparse, sparse } from '../../math/sparse.ts';
+import { at, rowDot, type Sparse, selection, sparse } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';
 import { type Density, signal } from '../../model/density.ts';
 import { element, type System } from '../../model/system.ts';
 import type { Approximation } from './approximation.ts';
 import { bilinear, eachCovariance } from './covariances.ts';
 import { type Emitter, knownValues, linearMap } from './pairs.ts';
+import type { Target } from './target.ts';
 
 /** The variable that stands for element i of w + W α. */
 export const combination = (i: number): string => `combination ${i}`;
@@ -61,6 +64,40 @@ export function withSignals(
     w: stacked(known.w, rowsOf(c, rows)),
     expressions: [...known.expressions, ...more],
   };
+}
+
+/** The components; what the families derive, such as `volatility`; and the caller's own expressions. */
+export function namedQuantities(
+  { model, system }: Target,
+  derive: Readonly<Record<string, string>> = {},
+): Quantities & { names: string[] } {
+  if (typeof derive !== 'object' || Object.values(derive ?? 0).some((source) => typeof source !== 'string')) {
+    throw new InputError('derive must hold expressions by name, such as { rate: "exp(level)" }.');
+  }
+  const { components, states, parameters, densities } = model.structure;
+  const own = Object.keys(derive);
+  const reachable = own.length > 0 ? states.map(({ name }) => name) : [];
+  const values = Object.fromEntries([
+    ...parameters.map(({ name }) => [name, variable(name)]),
+    ...reachable.map((name, j) => [name, variable(combination(components.length + j))]),
+    ...components.map((name, i) => [name, variable(combination(i))]),
+  ]);
+  const expressions: Expr[] = [
+    ...components.map((name) => values[name]),
+    ...own.map((name) => expression(derive[name], values, 'component, state or parameter')),
+  ];
+  const derived = densities.flatMap((density) => (density.derived ?? []).map((one) => ({ density, ...one })));
+  const kept = derived.filter(
+    ({ name }, k) => ![...components, ...own].includes(name) && derived.findIndex((one) => one.name === name) === k,
+  );
+  const W = stacked(system.W, selection(range(reachable.length), states.length));
+  const w = stacked(system.w, sparse(reachable.length, 1, []));
+  const quantities = withSignals(
+    system,
+    kept.map(({ density, value }) => [density, value] as const),
+    { W, w, expressions },
+  );
+  return { ...quantities, names: [...components, ...own, ...kept.map(({ name }) => name)] };
 }
 
 /** Quantities under a proposal, each as centre + scale × a value that is roughly standard. */

@@ -1,8 +1,11 @@
 // Predicted, filtered and smoothed means and variances of combinations of the state.
 
-import { type Dense, zeros } from '../../math/dense.ts';
+import { columnOf, type Dense, zeros } from '../../math/dense.ts';
 import { addTo, at, type Sparse } from '../../math/sparse.ts';
+import { normalQuantile } from '../../math/special.ts';
+import { addScaled, range } from '../../math/vector.ts';
 import { element, type System } from '../../model/system.ts';
+import type { Marginal } from '../results.ts';
 import { orByRoots } from './cancellation.ts';
 import { Filter } from './filter.ts';
 import { RootFilter } from './root-filter.ts';
@@ -14,6 +17,15 @@ import { traceOf } from './trace.ts';
 export interface Marginals {
   readonly mean: Dense;
   readonly variance: Dense;
+}
+
+/** Each column as a normal marginal, with its quantiles at these probabilities. */
+export function normalMarginals(moments: Marginals, probabilities: readonly number[]): Marginal[] {
+  return range(moments.mean.cols).map((i) => {
+    const mean = columnOf(moments.mean, i);
+    const sd = columnOf(moments.variance, i).map(Math.sqrt);
+    return { mean, sd, quantiles: probabilities.map((p) => addScaled(mean, normalQuantile(p), sd)) };
+  });
 }
 
 /** The moments of each element of w + W α given the past, or given the present too. NaN and ∞ where it is diffuse. */

@@ -8,7 +8,7 @@ import { type Dense, dense } from '../../math/dense.ts';
 import type { System } from '../../model/system.ts';
 import { batches, type Task } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
-import type { PathBatch } from '../importance/paths.ts';
+import type { PathBatch } from '../results.ts';
 import { chainsOf, type Sources } from './lags.ts';
 import { firstValue, startOf, writeSteps } from './steps.ts';
 import { type Tape, tapeOf, type Wanted } from './tape.ts';

@@ -8,7 +8,7 @@ import { add, call, type Expr, mul, select } from '../../compiler/graph.ts';
 import { maxAbs, present, range, sum, tabulate } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
-import type { PathBatch } from '../importance/paths.ts';
+import type { PathBatch } from '../results.ts';
 import { Distribution } from './distribution.ts';
 import { writeSteps } from './steps.ts';
 import type { Tape, Track } from './tape.ts';

@@ -5,14 +5,11 @@ import type { Table } from '../../data/frame.ts';
 import { InputError, wholeNumber } from '../../errors.ts';
 import { limits } from '../../limits.ts';
 import { type Dense, dense } from '../../math/dense.ts';
-import { selection } from '../../math/sparse.ts';
 import { type HorizonOptions, horizonOf } from '../../model/horizon.ts';
 import type { Model } from '../../model/structure.ts';
 import { type System, startingAs } from '../../model/system.ts';
-import { smoothedMarginals } from '../kalman/moments.ts';
 import { disturbedBy, startingAt } from './given.ts';
-import { type Quantity, quantitiesOf, wantedOf } from './quantities.ts';
-import { type Tape, tapeOf } from './tape.ts';
+import { type Quantity, quantitiesOf } from './quantities.ts';
 
 export interface PathOptions extends HorizonOptions {
   /** The number of paths. They are independent. */
@@ -77,13 +74,3 @@ export async function unconditional(system: System, setting: Setting, firstMeans
 
 /** Rows with no observations. */
 export const unseen = (rows: number, cols: number): Dense => dense(rows, cols, () => Number.NaN);
-
-/** The tape of a Gaussian model's paths. */
-export async function gaussianTape(system: System, setting: Setting, pause: () => Promise<void>): Promise<Tape> {
-  const { model, conditional, quantities, from, to } = setting;
-  const wanted = { ...wantedOf(system, quantities), from, to };
-  if (conditional) return tapeOf(startingAt(system, setting.start), model.y, wanted, pause);
-  const firstMeans: FirstMeans = async (states) =>
-    smoothedMarginals(system, model.y, selection(states, system.states.length)).mean.data;
-  return tapeOf(await unconditional(system, setting, firstMeans), unseen(to, model.y.cols), wanted, pause);
-}

@@ -1,5 +1,6 @@
 // An autoregression whose coefficients move smoothly, and its changing spectrum.
 
+import type { Band } from '../../call/bands.ts';
 import { add, div, type Expr, mul, square, variable } from '../../compiler/graph.ts';
 import type { Label } from '../../data/calendar.ts';
 import type { Table } from '../../data/frame.ts';
@@ -18,7 +19,7 @@ import { arimaBlock } from '../../model/terms/arima.ts';
 import { dataOf, guessFrom, shock } from '../../model/terms/term.ts';
 import { levelOf } from '../../options.ts';
 import { type Criteria, criteriaOf } from '../../verbs/fit.ts';
-import { type Band, type SmoothResult, smooth } from '../../verbs/smooth.ts';
+import { type SmoothResult, smooth } from '../../verbs/smooth.ts';
 import { required } from '../given.ts';
 import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
 import {

@@ -1,6 +1,6 @@
 // The Lagrange multiplier test that a trend is a straight line, against a random walk with drift.
 
-import { innovationsOf } from '../../diagnostics/residuals.ts';
+import { innovationsOf } from '../../inference/kalman/residuals.ts';
 import { cellsOf, type Sparse, sparse } from '../../math/sparse.ts';
 import { addScaled, dot, present } from '../../math/vector.ts';
 import { type System, startingAs } from '../../model/system.ts';

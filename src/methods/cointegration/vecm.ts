@@ -1,5 +1,6 @@
 // The mixed-frequency error correction model from start to end: rank, order, estimates, latent series and forecasts.
 
+import { bySeries } from '../../call/bands.ts';
 import type { Table } from '../../data/frame.ts';
 import { oneOf, wholeNumber } from '../../errors.ts';
 import { continued } from '../../estimate/em/loop.ts';
@@ -8,7 +9,6 @@ import { extended, type Model, observationsOf } from '../../model/structure.ts';
 import { levelOf, stepsOf } from '../../options.ts';
 import type { Context } from '../../runtime/context.ts';
 import { type Criteria, criteriaOf, type FitResult, fit } from '../../verbs/fit.ts';
-import { bySeries } from '../../verbs/forecast.ts';
 import { type SmoothOptions, smooth } from '../../verbs/smooth.ts';
 import { type ComponentForecast, type Paths, pastAndFuture } from '../ahead.ts';
 import { runOn } from '../sample.ts';

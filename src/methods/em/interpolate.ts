@@ -1,16 +1,17 @@
 // The series with their gaps filled in, and their signals, on the model's scale and on the original one.
 
+import { type Band, namedBands } from '../../call/bands.ts';
 import { plain, type Result, run } from '../../call/run.ts';
 import type { Label } from '../../data/calendar.ts';
 import { InputError } from '../../errors.ts';
-import { checkGaussian, type ModelRunOptions, parametersFor } from '../../estimate/estimate.ts';
+import { type ModelRunOptions, parametersFor } from '../../estimate/estimate.ts';
 import { interpolated } from '../../inference/kalman/interpolation.ts';
 import { smoothedMarginals } from '../../inference/kalman/moments.ts';
 import { bind } from '../../model/bind.ts';
 import { byName } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
+import { checkGaussian } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
-import { type Band, namedBands } from '../../verbs/smooth.ts';
 
 export interface InterpolateOptions extends ModelRunOptions {
   /** The coverage of `lower` and `upper`. The default is 0.95. */
@@ -58,8 +59,8 @@ export function interpolate(model: Model, options: InterpolateOptions = {}): Pro
     checkGaussian(model, 'Interpolation', 'Use smooth for its signal');
     const theta = await parametersFor(model, options, context);
     const system = bind(model, theta);
-    const series = namedBands(model.series, interpolated(system, model.y), { level });
-    const signal = namedBands(model.series, smoothedMarginals(system, model.y, system.Z, system.c), { level });
+    const series = namedBands(model.series, interpolated(system, model.y), level);
+    const signal = namedBands(model.series, smoothedMarginals(system, model.y, system.Z, system.c), level);
     return {
       params: byName(model.structure, theta),
       time: [...model.time],

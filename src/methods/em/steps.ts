@@ -5,10 +5,11 @@ import { wholeNumber } from '../../errors.ts';
 import { Coordinates } from '../../estimate/coordinates.ts';
 import { type EmMap, runEm } from '../../estimate/em/loop.ts';
 import { emStep } from '../../estimate/em/step.ts';
-import { checkGaussian, givenIn, heldIn } from '../../estimate/estimate.ts';
+import { givenIn, heldIn } from '../../estimate/estimate.ts';
 import { startsOf } from '../../estimate/maximise.ts';
 import { byName, type Params } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
+import { checkGaussian } from '../../model/structure.ts';
 import type { Context, RunOptions } from '../../runtime/context.ts';
 
 export interface EmStepsOptions extends RunOptions {

@@ -2,9 +2,9 @@
 
 import { run } from '../../call/run.ts';
 import { continued } from '../../estimate/em/loop.ts';
-import { checkGaussian } from '../../estimate/estimate.ts';
 import { withAdjusted } from '../../model/adjusted.ts';
 import type { Model } from '../../model/structure.ts';
+import { checkGaussian } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
 import { type FitResult, fit } from '../../verbs/fit.ts';
 import { type SmoothResult, smooth } from '../../verbs/smooth.ts';

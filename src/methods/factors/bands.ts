@@ -1,9 +1,9 @@
 // Bands of linear combinations of the state.
 
+import { type Band, normalBand } from '../../call/bands.ts';
 import { keyed } from '../../call/run.ts';
 import { identity, rowOf } from '../../math/dense.ts';
 import { dot, range, tabulate } from '../../math/vector.ts';
-import { type Band, normalBand } from '../../verbs/smooth.ts';
 import type { States } from './moments.ts';
 
 /** Each statistic of a band, by series. */

@@ -1,5 +1,6 @@
 // Each series of an integrated panel as common trend, common cycle and the rest; and a band for one series' cycle.
 
+import type { Band } from '../../call/bands.ts';
 import { keyed, plain, type Result } from '../../call/run.ts';
 import type { Label } from '../../data/calendar.ts';
 import type { Table } from '../../data/frame.ts';
@@ -9,7 +10,6 @@ import { columnsOf } from '../../math/regression.ts';
 import { range } from '../../math/vector.ts';
 import { levelOf } from '../../options.ts';
 import type { RunOptions } from '../../runtime/context.ts';
-import type { Band } from '../../verbs/smooth.ts';
 import { runOn } from '../sample.ts';
 import { factorBands } from './bands.ts';
 import { DETRENDING } from './detrend.ts';

@@ -1,12 +1,12 @@
 // The three-step ensemble forecast of Li and others, as Pasquali gives it: a model for each series, a factor model of
 // their innovations, and a refit and a forecast for every series that a draw of those innovations makes.
 
+import { bySeries, normalBand } from '../../call/bands.ts';
 import { keyed, type Result } from '../../call/run.ts';
 import type { Label } from '../../data/calendar.ts';
 import type { Table } from '../../data/frame.ts';
 import { correlogram, ljungBox } from '../../diagnostics/statistics.ts';
 import { InputError, quoted, wholeNumber } from '../../errors.ts';
-import { checkGaussian } from '../../estimate/estimate.ts';
 import { drawPaths } from '../../inference/paths/paths.ts';
 import { apply, columnOf, type Dense, rowOf } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
@@ -15,10 +15,9 @@ import { addScaled, range, sum } from '../../math/vector.ts';
 import { horizonOf } from '../../model/horizon.ts';
 import { model } from '../../model/model.ts';
 import { byName, type Params } from '../../model/parameters.ts';
+import { checkGaussian } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
 import type { Context, RunOptions } from '../../runtime/context.ts';
-import { bySeries } from '../../verbs/forecast.ts';
-import { normalBand } from '../../verbs/smooth.ts';
 import { blockOf } from '../arrays.ts';
 import { runOn } from '../sample.ts';
 import type { BandsBySeries } from './bands.ts';

@@ -1,5 +1,7 @@
 // The stationary factor model of a panel: its estimates, factors, common components and forecasts.
 
+import type { Band } from '../../call/bands.ts';
+import { bySeries, type Forecast } from '../../call/bands.ts';
 import { keyed, type Result } from '../../call/run.ts';
 import { futureLabels, type Label } from '../../data/calendar.ts';
 import type { Table } from '../../data/frame.ts';
@@ -8,8 +10,6 @@ import { type Dense, rowOf } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
 import { levelOf, stepsOf } from '../../options.ts';
 import type { Context, RunOptions } from '../../runtime/context.ts';
-import { bySeries, type Forecast } from '../../verbs/forecast.ts';
-import type { Band } from '../../verbs/smooth.ts';
 import { padded } from '../arrays.ts';
 import { vectorFrom } from '../given.ts';
 import { runOn } from '../sample.ts';

@@ -2,6 +2,7 @@
 // two independent parts. That of the factors at known parameters comes from the simulation smoother, and that of the
 // estimates from a parametric bootstrap of the whole fit.
 
+import type { Band } from '../../call/bands.ts';
 import { ComputationError, InfeasibleError, InputError } from '../../errors.ts';
 import { drawPaths } from '../../inference/paths/paths.ts';
 import { type Dense, dense, gram, identity, plus, rowOf, scaled, submatrix, times } from '../../math/dense.ts';
@@ -11,7 +12,6 @@ import { selection } from '../../math/sparse.ts';
 import { spectralRadius } from '../../math/spectral.ts';
 import { addScaled, mean, present, quantile, range, sum, tabulate, variance } from '../../math/vector.ts';
 import type { Context } from '../../runtime/context.ts';
-import type { Band } from '../../verbs/smooth.ts';
 import { blockOf } from '../arrays.ts';
 import { type Split, splitPanel, withWalksDifferenced } from './levels.ts';
 import { factorSystem } from './model.ts';

@@ -1,5 +1,6 @@
 // Panels drawn from a factor model, and the measures of how well estimates recover their factors.
 
+import type { Band } from '../../call/bands.ts';
 import { keyed } from '../../call/run.ts';
 import { InputError, wholeNumber } from '../../errors.ts';
 import { limits } from '../../limits.ts';
@@ -20,7 +21,6 @@ import { Stream } from '../../math/random.ts';
 import { columnsOf, leastSquares } from '../../math/regression.ts';
 import { addScaled, dot, range } from '../../math/vector.ts';
 import { checkOptions } from '../../options.ts';
-import type { Band } from '../../verbs/smooth.ts';
 import { matrixFrom, vectorFrom } from '../given.ts';
 import { unitVarianceShocks } from './dynamics.ts';
 import { blocksOf, type Parameters, shapeFrom, stacked } from './model.ts';

@@ -1,11 +1,11 @@
 // The forecast of a hidden Markov model: at each step, a mixture of the regimes' distributions.
 
+import type { Band } from '../../call/bands.ts';
 import { type Dense, rowOf } from '../../math/dense.ts';
 import { betaCdf, gammaTail } from '../../math/gamma.ts';
 import { fTail, normalCdf } from '../../math/special.ts';
 import { dot, range } from '../../math/vector.ts';
 import { type FamilyName, families } from '../../model/families.ts';
-import type { Band } from '../../verbs/smooth.ts';
 import type { Regime } from './regimes.ts';
 
 /** Beyond this `df`, or `size` over the mean, the limiting distribution is nearer than the incomplete beta's rounding. */

@@ -1,5 +1,6 @@
 // Hidden Markov models: a chain of regimes, each with its own distribution of the series.
 
+import type { Band, Forecast } from '../../call/bands.ts';
 import type { Result } from '../../call/run.ts';
 import type { Label } from '../../data/calendar.ts';
 import type { Table } from '../../data/frame.ts';
@@ -10,8 +11,6 @@ import { checkSupport, type FamilyName, families, familyNames } from '../../mode
 import type { Sample } from '../../model/sample.ts';
 import { levelOf, stepsOf } from '../../options.ts';
 import { type Criteria, criteriaOf } from '../../verbs/fit.ts';
-import type { Forecast } from '../../verbs/forecast.ts';
-import type { Band } from '../../verbs/smooth.ts';
 import { demandOneSeries, runOn, type SeriesOptions, sampleFor } from '../sample.ts';
 import { coordinatesFor, type Fitted, fittedOf, type SearchOptions } from '../search.ts';
 import { stationaryOf } from './chain.ts';

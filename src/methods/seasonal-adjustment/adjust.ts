@@ -1,5 +1,6 @@
 // Bayesian seasonal adjustment, with the weight of the smoothness prior chosen by minimum ABIC.
 
+import { type Band, normalBand } from '../../call/bands.ts';
 import { plain, type Result } from '../../call/run.ts';
 import { parseSyntax, summands } from '../../compiler/syntax.ts';
 import type { Table } from '../../data/frame.ts';
@@ -12,7 +13,7 @@ import { bind } from '../../model/bind.ts';
 import { gapIn } from '../../model/horizon.ts';
 import type { Sample } from '../../model/sample.ts';
 import { levelOf, stepsOf } from '../../options.ts';
-import { type Band, normalBand, smooth } from '../../verbs/smooth.ts';
+import { smooth } from '../../verbs/smooth.ts';
 import { type ComponentForecast, type Paths, pastAndFuture } from '../ahead.ts';
 import { autoregression } from '../autoregression/stationary.ts';
 import { periodOf } from '../given.ts';

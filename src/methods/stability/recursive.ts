@@ -1,11 +1,12 @@
 // Recursive least squares, and Brown, Durbin and Evans's CUSUM test that a regression's coefficients are constant.
 
+import { type Band, namedBands } from '../../call/bands.ts';
 import { plain, type Result, run } from '../../call/run.ts';
 import type { Label } from '../../data/calendar.ts';
-import { innovationsOf } from '../../diagnostics/residuals.ts';
 import { correlogram, ljungBox } from '../../diagnostics/statistics.ts';
 import { InputError } from '../../errors.ts';
 import { filteredMarginals } from '../../inference/kalman/moments.ts';
+import { innovationsOf } from '../../inference/kalman/residuals.ts';
 import { scaled } from '../../math/dense.ts';
 import { selection, sparse } from '../../math/sparse.ts';
 import { normalCdf } from '../../math/special.ts';
@@ -14,7 +15,6 @@ import { bind } from '../../model/bind.ts';
 import { isGaussian, type Model } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
 import type { Context, RunOptions } from '../../runtime/context.ts';
-import { type Band, namedBands } from '../../verbs/smooth.ts';
 
 export interface StabilityOptions extends RunOptions {
   /** The coverage of the coefficients' bands and of the CUSUM's lines. The default is 0.95. */
@@ -120,7 +120,7 @@ export function stability(model: Model, options: StabilityOptions = {}): Promise
     const ratio = dot(seen, seen) / seen.length / sd ** 2;
     const { mean, variance } = filteredMarginals(system, model.y, selection(range(k), k), sparse(k, 1, []), 'present');
     const names = structure.states.map(({ name }) => name);
-    const coefficients = namedBands(names, { mean, variance: scaled(variance, ratio) }, { level });
+    const coefficients = namedBands(names, { mean, variance: scaled(variance, ratio) }, level);
     const cusum = cusumOf(residuals, time, level);
     warnOfCorrelation(residuals, cusum, context);
     return { time: [...time], coefficients, residuals: plain(residuals), cusum };

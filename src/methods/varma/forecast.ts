@@ -1,5 +1,6 @@
 // Forecasts from given VARMA coefficients, with the values and errors before the sample taken as zero.
 
+import { type Forecast, keyedBySeries, normalBand } from '../../call/bands.ts';
 import { keyed, type Result } from '../../call/run.ts';
 import { futureLabels, type Label } from '../../data/calendar.ts';
 import type { Table } from '../../data/frame.ts';
@@ -8,8 +9,6 @@ import { apply, columnOf, type Dense, dense, rowOf, zeros } from '../../math/den
 import { mean, tabulate, type Vector } from '../../math/vector.ts';
 import type { Sample } from '../../model/sample.ts';
 import { levelOf } from '../../options.ts';
-import { type Forecast, keyedBySeries } from '../../verbs/forecast.ts';
-import { normalBand } from '../../verbs/smooth.ts';
 import { vectorFrom } from '../given.ts';
 import { runOn, type SeriesOptions, sampleFor } from '../sample.ts';
 import { type Process, processOf, type VarmaCoefficients } from './process.ts';

@@ -1,5 +1,6 @@
 // The fit of an affine yield curve with any mix of Gaussian and square-root factors, its filtered factors and forecasts.
 
+import { type Band, type Forecast, keyedBySeries, normalBand } from '../../call/bands.ts';
 import { keyed, type Result, run } from '../../call/run.ts';
 import type { Label } from '../../data/calendar.ts';
 import type { Table } from '../../data/frame.ts';
@@ -13,8 +14,6 @@ import { observationsOf } from '../../model/structure.ts';
 import { levelOf, stepsOf } from '../../options.ts';
 import type { Context, RunOptions } from '../../runtime/context.ts';
 import { type Criteria, criteriaOf } from '../../verbs/fit.ts';
-import { type Forecast, keyedBySeries } from '../../verbs/forecast.ts';
-import { type Band, normalBand } from '../../verbs/smooth.ts';
 import { coordinatesFor, type Fitted, fittedOf, type SearchOptions, search } from '../search.ts';
 import { type Affine, affineOf, type CurveOptions } from './model.ts';
 import { estimateByQuasiLikelihood, quasiFilter } from './quasi.ts';

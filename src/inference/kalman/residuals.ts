@@ -1,22 +1,15 @@
 // The residuals of a Gaussian model: one-step prediction errors, and auxiliary residuals for outliers and breaks.
 
-import { filteredMarginals } from '../inference/kalman/moments.ts';
-import { Smoother } from '../inference/kalman/smoother.ts';
-import { traceOf } from '../inference/kalman/trace.ts';
-import { type Dense, dense, zeros } from '../math/dense.ts';
-import { at, entryAt, multiply, rowDot, rowForm, type Sparse, sandwicher, transposed } from '../math/sparse.ts';
-import type { System } from '../model/system.ts';
-
-/** Each has the shape of y, and NaN in a gap or where the prediction is still diffuse. */
-export interface Innovations {
-  readonly errors: Dense;
-  readonly variances: Dense;
-  /** Each error over its own sd. Under the model, each column is independent and standard normal. */
-  readonly standardised: Dense;
-}
+import { type Dense, dense, zeros } from '../../math/dense.ts';
+import { at, entryAt, multiply, rowDot, rowForm, type Sparse, sandwicher, transposed } from '../../math/sparse.ts';
+import type { System } from '../../model/system.ts';
+import type { Residuals } from '../results.ts';
+import { filteredMarginals } from './moments.ts';
+import { Smoother } from './smoother.ts';
+import { traceOf } from './trace.ts';
 
 /** An observation is lost only if its own prediction is diffuse, so a regressor that starts late costs one. */
-export function innovationsOf(system: System, y: Dense): Innovations {
+export function innovationsOf(system: System, y: Dense): Required<Residuals> {
   const { mean, variance } = filteredMarginals(system, y, system.Z, system.c, 'past');
   const shaped = (value: (e: number, t: number, i: number) => number): Dense =>
     dense(y.rows, y.cols, (t, i) => value(t * y.cols + i, t, i));
@@ -27,7 +20,7 @@ export function innovationsOf(system: System, y: Dense): Innovations {
   const standardised = shaped((e) =>
     variances.data[e] > 0 ? errors.data[e] / Math.sqrt(variances.data[e]) : Number.NaN,
   );
-  return { errors, variances, standardised };
+  return { variances, standardised };
 }
 
 /** One row for each time, and one column for each series or shock. NaN where the data say nothing of it. */
@@ -37,6 +30,8 @@ export interface Auxiliary {
   /** The coefficient that a dummy for that one disturbance would get. */
   readonly size: Dense;
 }
+
+export type Auxiliaries = Record<'outliers' | 'breaks', Auxiliary>;
 
 /** A disturbance that a dummy already absorbs keeps this share of the information at other dates, from rounding. */
 const ABSORBED = 1e-9;
@@ -81,7 +76,7 @@ class Gatherer {
 }
 
 /** A shock is dated by the first state that it moves, as a step would be. */
-export function auxiliaryResiduals(system: System, y: Dense): Record<'outliers' | 'breaks', Auxiliary> {
+export function auxiliaryResiduals(system: System, y: Dense): Auxiliaries {
   const { Q, H } = system;
   const Rt = transposed(system.R);
   const p = y.cols;

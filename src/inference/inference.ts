@@ -1,0 +1,47 @@
+// What a verb may ask of a model at given parameters. kalman/ answers exactly, and importance/ by simulation.
+//
+// An implementation keeps no state. So a rolling origin or a replicate is a query with other data, `{ ...model, y }`,
+// and an average over a posterior is many queries with other parameters.
+
+import type { Model } from '../model/structure.ts';
+import type { Context } from '../runtime/context.ts';
+import type { SamplingOptions } from './importance/options.ts';
+import type { Auxiliaries } from './kalman/residuals.ts';
+import type { Reduced, Request } from './paths/reduce.ts';
+import type { Setting } from './paths/setting.ts';
+import type { Components, Likelihood, PathBatch, Predictive, Residuals } from './results.ts';
+
+export interface InferenceOptions extends SamplingOptions {
+  /** Use the square-root filter, for an ill-conditioned Gaussian model. */
+  readonly squareRoot?: boolean;
+  /** Expressions in components, states and parameters, by name, to be reported beside the components. */
+  readonly derive?: Readonly<Record<string, string>>;
+  /** The probability of a loss beyond the value at risk. The default is 0.05. */
+  readonly tail?: number;
+}
+
+export interface Query {
+  readonly model: Model;
+  readonly theta: Float64Array;
+  readonly options: InferenceOptions;
+  readonly context: Context;
+}
+
+export interface Inference {
+  /** Whether it draws nothing but the paths that are asked for. */
+  readonly exact: boolean;
+  /** The options that it cannot serve, each with the message that says so. */
+  readonly refuses: Partial<Record<keyof InferenceOptions, string>>;
+  likelihood(query: Query): Promise<Likelihood>;
+  /** The components given the data up to each time; with `past`, given the data before it. */
+  filter(query: Query, probabilities: readonly number[], past: boolean): Promise<Components>;
+  smooth(query: Query, probabilities: readonly number[]): Promise<Components>;
+  /** Each series in the rows from `first` on, which hold no observation. */
+  forecast(query: Query, probabilities: readonly number[], first: number): Promise<Predictive[]>;
+  residuals(query: Query): Promise<Residuals>;
+  /** Auxiliary residuals, where there are any. */
+  auxiliary?(query: Query): Auxiliaries;
+  paths(query: Query, setting: Setting): AsyncGenerator<PathBatch>;
+  /** Reduces the paths where they are drawn, if it can. */
+  reduce?(query: Query, setting: Setting, request: Request): Promise<Reduced[]>;
+}
