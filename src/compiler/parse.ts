@@ -8,6 +8,8 @@ import { parseSyntax, type Syntax } from './syntax.ts';
 export interface Scope {
   /** Throws if the name is unknown. */
   name(name: string): Expr;
+  /** What a bare `pi` stands for, if not the number. */
+  pi?(): Expr | undefined;
   /** Calls that only this scope knows, such as `diff(x)` on columns. */
   call?(syntax: Syntax & { kind: 'call' }): Expr | undefined;
 }
@@ -61,7 +63,7 @@ export function toExpr(syntax: Syntax, scope: Scope): Expr {
     case 'number':
       return constant(syntax.value);
     case 'name':
-      return syntax.text === 'pi' ? constant(Math.PI) : scope.name(syntax.name);
+      return syntax.text === 'pi' ? (scope.pi?.() ?? constant(Math.PI)) : scope.name(syntax.name);
     case 'negative':
       return neg(toExpr(syntax.operand, scope));
     case 'binary': {

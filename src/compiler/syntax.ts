@@ -25,7 +25,7 @@ const TOKEN =
   /(?<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|(?<name>[\p{L}_][\p{L}\p{N}_.]*(?:\[[^\][]*\])?|`[^`]+`)|(?<string>"[^"]*"|'[^']*')|(?<symbol>[<>=!]=|\S)/gu;
 
 const PRECEDENCE = new Map(
-  [['~'], ['<', '>', '<=', '>=', '==', '!='], ['+', '-'], ['*', '/'], [], ['^']].flatMap((symbols, rank) =>
+  [['~'], ['<', '>', '<=', '>=', '==', '!='], ['+', '-'], ['*', '/'], [':'], ['^']].flatMap((symbols, rank) =>
     symbols.map((symbol) => [symbol, rank] as const),
   ),
 );
@@ -143,6 +143,21 @@ export function parseSyntax(source: string): Syntax {
   }
   return new Parser(source).whole();
 }
+
+export function childrenOf(syntax: Syntax): Syntax[] {
+  if (syntax.kind === 'call') return [...syntax.args, ...syntax.named.values()];
+  if (syntax.kind === 'binary') return [syntax.left, syntax.right];
+  return syntax.kind === 'list' ? syntax.items : syntax.kind === 'negative' ? [syntax.operand] : [];
+}
+
+export type Call = Syntax & { kind: 'call' };
+
+export const isCall = (syntax: Syntax, ...names: string[]): syntax is Call =>
+  syntax.kind === 'call' && names.includes(syntax.name);
+
+/** The names that occur in an expression, other than those of functions. */
+export const namesIn = (syntax: Syntax): string[] =>
+  syntax.kind === 'name' ? [syntax.name] : childrenOf(syntax).flatMap(namesIn);
 
 /** The terms of a sum, from left to right. A sum in brackets among them is one term. */
 export function summands(syntax: Syntax): Syntax[] {

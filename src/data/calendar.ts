@@ -1,17 +1,26 @@
 // The frequency of a table's time labels: which periods they skip, and which come next.
 
 import { InputError } from '../errors.ts';
-import { DAY, daysIn, readDate, type Stamp, stampAt, startOf, utc, writeDate } from './dates.ts';
+import { localClock } from './clock.ts';
+import { DAY, daysIn, HOUR, readDate, type Stamp, stampAt, startOf, utc, weekdayOf, writeDate } from './dates.ts';
+import { stepsOf, usualOf } from './steps.ts';
+import { coverage, fits, fullWeek, misfits, type Schedule, scheduleInUtc, scheduleOf, type Week } from './week.ts';
 
 /** A number, or a date as `writeDate` spells it. */
 export type Label = string | number;
 
 /** Times as whole numbers of periods. */
 export interface Calendar {
-  /** The period of each label. In a series with no fixed spacing, and in trading days, it is the label's place. */
+  /**
+   * The period of each label. In a series with no fixed spacing, and in trading days, it is the label's place. A label
+   * that falls between two periods has a fraction.
+   */
   readonly periods: readonly number[];
   /** Whether the labels keep to a frequency. */
   readonly regular: boolean;
+  /** Whether the periods keep step with a daily or weekly seasonal. */
+  readonly seasonal?: boolean;
+  readonly notes?: readonly string[];
   /** The label of a period that was skipped, or that lies in the future. */
   label(period: number): Label;
 }
@@ -28,9 +37,12 @@ export function instantOf(label: Label): number {
   return stamp ? startOf(stamp) + (stamp.clock ?? 0) : Number(label || Number.NaN);
 }
 
-const stepsOf = (x: readonly number[]): number[] => x.slice(1).map((value, t) => value - x[t]);
-
-const median = (x: readonly number[]): number | undefined => Float64Array.from(x).sort()[(x.length - 1) >> 1];
+/** The instants of labels. Local times that skip or repeat an hour are read on the clock that does. */
+export function instantsOf(labels: readonly Label[]): number[] {
+  const times = labels.map(instantOf);
+  const isLocal = /:[\d.]+$/.test(String(labels[0]));
+  return (isLocal && localClock(times)?.instants) || times;
+}
 
 /** The calendar of rising positions, if at least `share` of the steps are the smallest and the rest are multiples. */
 function lattice(x: readonly number[], share: number, write: (position: number) => Label, unit = 1): Calendar {
@@ -51,24 +63,20 @@ function lattice(x: readonly number[], share: number, write: (position: number) 
     const spacing = slack && last ? (end - x[0]) / last : step;
     return { periods, regular, label: (period) => write(end + (period - last) * spacing) };
   }
-  const usual = median(steps) as number;
+  const usual = usualOf(steps) as number;
   return { periods: x.map((_, t) => t), regular, label: (period) => write(end + (period - counts.length) * usual) };
 }
-
-const weekday = (day: number): number => (((day + 4) % 7) + 7) % 7;
-
-const isWeekend = (day: number): boolean => weekday(day) % 6 === 0;
 
 const dayLabel = (day: number): string => writeDate(stampAt(day * DAY));
 
 /** The nearest weekday to a day of a month, going forward (1) or back (-1). */
 function weekdayFrom(year: number, month: number, day: number, direction: number): number {
-  return isWeekend(utc(year, month, day) / DAY) ? weekdayFrom(year, month, day + direction, direction) : day;
+  return weekdayOf(utc(year, month, day) / DAY) > 4 ? weekdayFrom(year, month, day + direction, direction) : day;
 }
 
 /** The days on which monthly figures are dated: a fixed one, the last, the last weekday and the first. */
 function dayRule(stamps: readonly Stamp[]): (year: number, month: number) => number {
-  const usual = median(stamps.map(({ day }) => day)) as number;
+  const usual = usualOf(stamps.map(({ day }) => day)) as number;
   const rules = [
     daysIn,
     (year: number, month: number): number => Math.min(usual, daysIn(year, month)),
@@ -92,67 +100,98 @@ function monthly(stamps: readonly Stamp[]): Calendar {
   return lattice(stamps.map(monthOf), precision === 'day' ? 0.5 : 0, write, precision === 'quarter' ? 3 : 1);
 }
 
-/** The days of the week on which a daily series has its figures. */
-function openDays(days: readonly number[]): boolean[] {
-  const counts = [0, 0, 0, 0, 0, 0, 0];
-  for (const day of days) counts[weekday(day)]++;
-  if (days.length >= 15) return counts.map((count) => 4 * count > Math.max(...counts));
-  return counts.map((_, day) => day % 6 !== 0 || counts[0] + counts[6] > 0);
+/** The calendar with what follows from the periods of a model's seasonals, given the steps in its week. */
+function withSeasons(calendar: Calendar, seasons: readonly number[], week: Week, full = week): Calendar {
+  if (!calendar.regular) return calendar;
+  const notes = [...(calendar.notes ?? []), ...misfits(seasons, week, full)];
+  return { ...calendar, seasonal: seasons.some((period) => fits(period, week)), notes };
 }
 
-/** Weekends and holidays are no gaps: each row is the next trading day. */
-function trading(days: readonly number[], open: readonly boolean[]): Calendar {
-  const last = days[days.length - 1];
-  const ahead = [1, 2, 3, 4, 5, 6, 7].filter((k) => open[weekday(last + k)]);
-  return {
-    periods: days.map((_, t) => t),
+/**
+ * Times at which a series is always closed are no gaps. Nor are holidays, so that each row is the next step, unless a
+ * seasonal follows the day or the week.
+ */
+function scheduled(
+  times: readonly number[],
+  schedule: Schedule,
+  write: (time: number) => Label,
+  seasons: readonly number[],
+): Calendar {
+  const own = times.map(schedule.periodOf);
+  const keepsStep = seasons.some((period) => fits(period, schedule));
+  const origin = keepsStep ? Math.ceil(own[0]) : Math.floor(own[own.length - 1]) - own.length + 1;
+  const steps = stepsOf(times);
+  const calendar = {
+    periods: own.map((period, t) => (keepsStep ? period - origin : t)),
     // No holiday lasts three weeks.
-    regular: stepsOf(days).every((step) => step < 21),
-    label(period) {
-      const h = period - days.length;
-      return dayLabel(last + 7 * Math.floor(h / ahead.length) + ahead[h % ahead.length]);
-    },
+    regular: keepsStep || steps.every((step) => step < 21 * DAY),
+    label: (period: number) => write(schedule.timeOf(origin + period)),
   };
+  return withSeasons(calendar, seasons, schedule, fullWeek(Math.min(usualOf(steps) ?? DAY, DAY)));
 }
 
 /** A weekly figure may come a day or two early or late, around a holiday. */
 function weekly(days: readonly number[]): Calendar {
-  const usual = median(days.map(weekday)) as number;
-  const nearest = days.map((day) => day + ((usual - weekday(day) + 10) % 7) - 3);
+  const usual = usualOf(days.map(weekdayOf)) as number;
+  const nearest = days.map((day) => day + ((usual - weekdayOf(day) + 10) % 7) - 3);
   return lattice(stepsOf(nearest).includes(0) ? days : nearest, 0.5, dayLabel);
 }
 
-function daily(stamps: readonly Stamp[]): Calendar {
+function daily(stamps: readonly Stamp[], seasons: readonly number[]): Calendar {
   const days = stamps.map((stamp) => startOf(stamp) / DAY);
   const steps = stepsOf(days);
-  const usual = median(steps) ?? 1;
+  const usual = usualOf(steps) ?? 1;
   const oneWeekday = steps.length > 2 && steps.every((step) => step % 7 === 0);
   if (usual >= 28 && !oneWeekday && !stepsOf(stamps.map(monthOf)).includes(0)) return monthly(stamps);
   if (usual % 7 === 0) return weekly(days);
-  const open = openDays(days);
-  return usual === 1 && open.includes(false) ? trading(days, open) : lattice(days, 0.5, dayLabel);
+  const times = stamps.map(startOf);
+  const schedule = scheduleOf(times);
+  const hasSetDays =
+    usual === 1 || (usual < 7 && days.length >= 15 && coverage(times.map(schedule.periodOf)).filled > 0.8);
+  if (schedule.perWeek < 7 && hasSetDays) return scheduled(times, schedule, (time) => dayLabel(time / DAY), seasons);
+  const calendar = lattice(days, 0.5, dayLabel);
+  return usual === 1 ? withSeasons(calendar, seasons, fullWeek(DAY)) : calendar;
 }
 
-/** The nights and weekends of trading hours are no gaps, so a clock has a frequency only if it seldom stops. */
-function hourly(labels: readonly Label[], zone: number | undefined): Calendar {
-  const instants = labels.map(instantOf);
+/** Times of day: round the clock, in elapsed time where that changes for the summer; or else in opening hours. */
+function intraday(times: readonly number[], zone: number | undefined, seasons: readonly number[]): Calendar {
   const write = (time: number): Label => writeDate(stampAt(time, 'second', zone));
-  const calendar = lattice(instants, 0.5, write, 3_600_000);
-  if ((calendar.periods.at(-1) as number) < 1.3 * labels.length) return calendar;
-  return lattice(instants, 2, write);
+  const local = zone === undefined ? localClock(times) : undefined;
+  const instants = local?.instants ?? times;
+  const steps = stepsOf(instants);
+  const step = usualOf(steps) ?? HOUR;
+  const writeInstant = (instant: number): Label => write(local ? local.localAt(instant) : instant);
+  const notes = local && [
+    `The times skip or repeat an hour where the clocks change, as in ${local.zone}. They were read as local times, and the steps count elapsed time.`,
+  ];
+  const clock = lattice(instants, 0.5, writeInstant, HOUR);
+  const filled = clock.regular ? coverage(clock.periods).filled : 0;
+  const seldomStops = filled > 0.77;
+  if (!local && filled < 1) {
+    const schedule = zone === undefined || seldomStops ? scheduleOf(times) : scheduleInUtc(times);
+    const open = coverage(times.map(schedule.periodOf));
+    const isSteady = steps.filter((one) => one === step).length > 0.4 * steps.length;
+    const needsClock = seasons.some((period) => fits(period, fullWeek(step)) && !fits(period, schedule));
+    const isBetter =
+      !seldomStops || (!needsClock && 1 - open.filled < (1 - filled) / 2 && times[steps.length] - times[0] > 7 * DAY);
+    const spansDays = times[steps.length] - times[0] > DAY;
+    if (spansDays && isSteady && isBetter && open.kept > 0.9 && open.filled > 0.6)
+      return scheduled(times, schedule, write, seasons);
+  }
+  return withSeasons({ ...(seldomStops ? clock : lattice(instants, 2, writeInstant)), notes }, seasons, fullWeek(step));
 }
 
-/** The calendar of labels that rise. */
-export function calendarOf(labels: readonly Label[]): Calendar {
+/** The calendar of labels in order of time, for a model whose seasonals have the periods `seasons`. */
+export function calendarOf(labels: readonly Label[], seasons: readonly number[] = []): Calendar {
   const first = stampOf(labels[0]);
   if (!first) {
     const x = labels.map(Number);
     const areYears = x[0] >= 1000 && x[x.length - 1] < 3000 && x.every(Number.isInteger);
     return lattice(x, areYears ? 0.5 : 0.75, (position) => Number(position.toPrecision(15)));
   }
-  if (first.precision === 'second') return hourly(labels, first.zone);
+  if (first.precision === 'second') return intraday(labels.map(instantOf), first.zone, seasons);
   const stamps = labels.map(stampOf) as Stamp[];
-  return first.precision === 'day' ? daily(stamps) : monthly(stamps);
+  return first.precision === 'day' ? daily(stamps, seasons) : monthly(stamps);
 }
 
 /** The labels of the `steps` times that follow. */

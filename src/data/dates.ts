@@ -1,6 +1,9 @@
 // Dates as people write them. Everything is in UTC, so the machine's time zone plays no part.
 
-export const DAY = 86_400_000;
+import { startOfWeekYear } from 'date-fns/startOfWeekYear';
+
+export const HOUR = 3_600_000;
+export const DAY = 24 * HOUR;
 
 export type Precision = 'year' | 'quarter' | 'month' | 'day' | 'second';
 
@@ -33,6 +36,9 @@ export const utc = (year: number, month: number, day: number): number =>
 
 export const daysIn = (year: number, month: number): number => new Date(utc(year, month + 1, 0)).getUTCDate();
 
+/** The day of the week, with Monday as 0, of a day that is counted from 1970. */
+export const weekdayOf = (day: number): number => (((day + 3) % 7) + 7) % 7;
+
 export const startOf = ({ year, month, day }: Stamp): number => utc(year, month, day);
 
 const YEAR = String.raw`(?<year>\d{4})`;
@@ -54,7 +60,8 @@ const FORMS = [
   `${DATE}[-/. ]{0,2}${NAME}[-/, ]{0,2}${ANY_YEAR}`,
   `${NAME}[- ]${DATE}[-, ]{1,2}${ANY_YEAR}`,
   `${YEAR}[-/ ]${NAME}[-/ ]${DATE}`,
-  String.raw`${YEAR}-?W(?<week>\d\d)`,
+  String.raw`${YEAR}[- ]?W(?<week>\d\d?)(?:-(?<weekday>[1-7]))?`,
+  String.raw`${YEAR}-(?<ordinal>[0-3]\d\d)`,
 ].map((form) => new RegExp(`^${form}$`, 'i'));
 
 const CLOCK = /(?:T|,? )(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$/i;
@@ -78,16 +85,28 @@ export function stampAt(time: number, precision: Precision = time % DAY ? 'secon
   return { precision, year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate(), clock, zone };
 }
 
-/** The Monday of an ISO week. Week 1 is the one with 4 January in it. */
-function mondayOf(year: number, week: number): Stamp | undefined {
-  const fourth = utc(year, 1, 4);
-  const monday = fourth + (7 * (week - 1) - ((new Date(fourth).getUTCDay() + 6) % 7)) * DAY;
-  return stampAt(monday + 3 * DAY).year === year ? stampAt(monday) : undefined;
+/** The start of a week of the year, if it has that week. Week 1 holds 4 January. ISO weeks start on Monday, which is 1. */
+export function startOfWeek(year: number, week: number, weekStartsOn: 0 | 1 = 1): number {
+  const [first, end] = [year, year + 1].map((one) => {
+    const local = startOfWeekYear(new Date(one, 6), { weekStartsOn, firstWeekContainsDate: 4 });
+    return utc(local.getFullYear(), local.getMonth() + 1, local.getDate());
+  });
+  const start = first + 7 * DAY * (week - 1);
+  return start >= first && start < end ? start : Number.NaN;
 }
+
+/** The start of a day of the year, if it has that day. */
+export const startOfDay = (year: number, day: number): number =>
+  day >= 1 && utc(year, 1, day) < utc(year + 1, 1, 1) ? utc(year, 1, day) : Number.NaN;
 
 function stampOf(parts: Record<string, string | undefined>, order: DateOrder): Stamp | undefined {
   const year = Number(parts.year);
-  if (parts.week) return mondayOf(year, +parts.week);
+  if (parts.week || parts.ordinal) {
+    const start = parts.week
+      ? startOfWeek(year, +parts.week) + DAY * (Number(parts.weekday ?? 1) - 1)
+      : startOfDay(year, Number(parts.ordinal));
+    return Number.isNaN(start) ? undefined : stampAt(start);
+  }
   const [d = parts.day, m = parts.month] = order === 'dmy' ? [parts.first, parts.second] : [parts.second, parts.first];
   const month = parts.quarter ? 3 * +parts.quarter - 2 : parts.name ? monthNamed(parts.name) : Number(m);
   const day = Number(d ?? 1);
@@ -143,7 +162,7 @@ export function writeDate(stamp: Stamp): string {
   if (precision === 'month') return `${year}-${two(month)}`;
   const date = `${year}-${two(month)}-${two(day)}`;
   if (precision === 'day') return date;
-  const time = `${two(Math.floor(clock / 3_600_000))}:${two(Math.floor(clock / 60_000) % 60)}:${two(Math.floor(clock / 1000) % 60)}`;
+  const time = `${two(Math.floor(clock / HOUR))}:${two(Math.floor(clock / 60_000) % 60)}:${two(Math.floor(clock / 1000) % 60)}`;
   const fraction = clock % 1000 ? `.${String(clock % 1000).padStart(3, '0')}` : '';
   // Joined, the text is one piece in memory, where a template would leave a tree of its parts.
   return [date, ' ', time, fraction, zone === undefined ? '' : 'Z'].join('');

@@ -4,8 +4,8 @@ import { InputError, unknownName, wholeNumber } from '../errors.ts';
 import { limits } from '../limits.ts';
 import { range, tabulate } from '../math/vector.ts';
 import type { Label } from './calendar.ts';
-import { columnNamed, isMissing, numberOf, readings, shown, type Table } from './table.ts';
-import { SKIPPED, timelineOf } from './timeline.ts';
+import { columnNamed, isMissing, numberOf, readings, shown, type Table, type Value } from './table.ts';
+import { SKIPPED, type Timeline, timelineOf } from './timeline.ts';
 
 export type { Table, Value } from './table.ts';
 
@@ -16,10 +16,16 @@ export interface Frame {
   readonly names: readonly string[];
   /** Those of the names that date the rows. */
   readonly timeColumns: readonly string[];
+  /** Whether the rows keep step with a daily or weekly seasonal, so that none may be removed. */
+  readonly seasonal?: boolean;
   /** What the user should know about how the table was read. */
   readonly notes: readonly string[];
   /** A column's numbers, with NaN in its gaps. Letter case and spacing in the name are free. */
   column(name: string): Float64Array;
+  /** A column's cells as they are. */
+  cells(name: string): Value[];
+  /** Whether most of a column's cells are words, not numbers. */
+  holdsText(name: string): boolean;
   /** A row, as an error should name it: `row 17 (1971-05)`. */
   place(t: number): string;
 }
@@ -31,20 +37,27 @@ export interface Future {
 }
 
 /** The first step and the one after the last, from `A:B`, which counts the table's own rows from the oldest. */
-function spanOf(span: string | undefined, rows: readonly number[]): [number, number] {
+function spanOf(span: string | undefined, { rows, steps: own }: Timeline): [number, number] {
   if (span === undefined) return [0, rows.length];
-  const own = range(rows.length).filter((step) => rows[step] !== SKIPPED);
   const match = /^(\d*):(\d*)$/.exec(span);
   const first = Number(match?.[1] || 1);
   const last = Number(match?.[2] || own.length);
-  if (match && first >= 1 && first <= last && last <= own.length) return [own[first - 1], own[last - 1] + 1];
+  if (match && first >= 1 && first <= last && last <= own.length)
+    return [Math.ceil(own[first - 1]), Math.floor(own[last - 1]) + 1];
   throw new InputError(`The rows must be A:B with 1 ≤ A ≤ B ≤ ${own.length}, the rows of data, not "${span}".`);
 }
 
-export function frameOf(table: Table, span?: string, future: Future = { steps: 0 }): Frame {
-  const { rows, columns, notes, label } = timelineOf(table);
+/** `seasons` are the periods of the model's seasonals. If one follows the day or the week, days with no row are gaps. */
+export function frameOf(
+  table: Table,
+  span?: string,
+  future: Future = { steps: 0 },
+  seasons?: readonly number[],
+): Frame {
+  const timeline = timelineOf(table, seasons);
+  const { rows, columns, notes, seasonal, label } = timeline;
   const reading = readings.get(table);
-  const [first, end] = spanOf(span, rows);
+  const [first, end] = spanOf(span, timeline);
   const length = wholeNumber('The number of rows', end - first + future.steps, 1, limits.rows);
   const time = range(length).map((t) => label(first + t));
   const names = Object.keys(table);
@@ -65,25 +78,55 @@ export function frameOf(table: Table, span?: string, future: Future = { steps: 0
     return found;
   }
 
+  const futureOf = (name: string): Frame | undefined =>
+    ahead && columnNamed(ahead.names, name) !== undefined ? ahead : undefined;
+
+  /** The cell at a step. With a table of the future, this table's own later rows are not read. */
+  const cellAt = (key: string, t: number): Value =>
+    first + t >= end && future.data ? null : table[key][rows[first + t]];
+
+  function cells(name: string): Value[] {
+    const key = keyOf(name);
+    const given = futureOf(name)?.cells(name);
+    return time.map((_, t) => (first + t >= end && given ? given[first + t - end] : cellAt(key, t)));
+  }
+
+  function holdsText(name: string): boolean {
+    const key = columnNamed(names, name);
+    const seen = key === undefined ? [] : Array.from(table[key]).filter((cell) => !isMissing(cell));
+    return 2 * seen.filter((cell) => Number.isNaN(numberOf(cell))).length > seen.length;
+  }
+
   function column(name: string): Float64Array {
     const key = keyOf(name);
-    const cells = table[key];
-    const given = ahead && columnNamed(ahead.names, name) !== undefined ? ahead.column(name) : undefined;
+    const given = futureOf(name)?.column(name);
     // A column of plain times, such as years, goes on through skipped periods and into the future.
     const counts = columns.length === 1 && key === columns[0] && typeof time[0] === 'number';
     return tabulate(length, (t) => {
       const h = first + t - end;
       if (h >= 0 && given) return given[h] ?? Number.NaN;
       if (counts) return time[t] as number;
-      const cell = h >= 0 && future.data ? null : cells[rows[first + t]];
+      const cell = cellAt(key, t);
       const value = numberOf(cell);
       if (Number.isFinite(value) || isMissing(cell)) return value;
-      throw new InputError(
-        `Column "${key}", ${place(t)}: ${shown(cell)} is not a number. Correct it, or leave the cell empty.`,
-      );
+      const advice = holdsText(key)
+        ? 'The column holds text. Write numbers in it, or make it a term by itself, which is a factor'
+        : 'Correct it, or leave the cell empty';
+      throw new InputError(`Column "${key}", ${place(t)}: ${shown(cell)} is not a number. ${advice}.`);
     });
   }
 
   const remarks = [...(reading?.notes ?? []), ...notes];
-  return { time, future: future.steps, names, timeColumns: columns, notes: remarks, column, place };
+  return {
+    time,
+    future: future.steps,
+    names,
+    timeColumns: columns,
+    seasonal,
+    notes: remarks,
+    column,
+    cells,
+    holdsText,
+    place,
+  };
 }

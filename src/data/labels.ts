@@ -7,33 +7,31 @@ import {
   daysIn,
   fromSerial,
   isDate,
-  monthNamed,
   readDate,
   type Stamp,
   stampAt,
   startOf,
   writeDate,
 } from './dates.ts';
+import { datesInParts, type Joined, MONTH, QUARTER, type Texts, withHours, YEAR, yearWeeks } from './parts.ts';
+import { stepsOf } from './steps.ts';
 import { columnNamed, isMissing, numberOf, type Reading, shown, type Table, type Value, wordsOf } from './table.ts';
 
 export interface Labels {
-  /** The columns that the labels come from: one, or a year with its month or quarter. */
+  /** The columns that the labels come from: one, or the parts of a date. */
   readonly columns: readonly string[];
   /** One for each row that is not blank. */
   readonly labels: readonly Label[];
   readonly notes: readonly string[];
 }
 
-/** The cells of a column in the rows that are not blank, and the error for the one at `t`. */
+/** The cells of a column in the rows that are not blank, and the table's row for each. */
 interface Column {
   readonly name: string;
   readonly cells: readonly Value[];
-  fault(t: number): InputError;
+  readonly rows: readonly number[];
 }
 
-const YEAR = /^(year|yr|jahr|année|año|ano|anno|jaar)$/;
-const MONTH = /^(month|mon|monat|mois|mes)$/;
-const QUARTER = /^(quarter|qtr|quartal|trimestre)$/;
 const DATE = /(^| )(date|datum|fecha|datetime|timestamp)$/;
 const PERIOD = /^(t|time|week|day|period|business day|trading day|time period)$/;
 
@@ -43,6 +41,22 @@ export const isTimeName = (name: string): boolean =>
 function textOf(cell: Value | Date): string {
   if (!(cell instanceof Date)) return String(cell ?? '').trim();
   return Number.isNaN(cell.getTime()) ? '' : cell.toISOString();
+}
+
+const keepsDirection = (x: readonly number[]): boolean =>
+  [1, -1].some((direction) => stepsOf(x).every((step) => direction * step > 0));
+
+/** The error for a cell that is no date. The rows may be taken as they come only if the other dates rise. */
+function fault({ name, cells, rows }: Column, t: number): InputError {
+  const rise = (order: DateOrder): boolean => {
+    const stamps = cells.map((cell) => readDate(textOf(cell), order));
+    const times = stamps.map((stamp, k) => (stamp ? startOf(stamp) + (stamp.clock ?? 0) : numberOf(cells[k])));
+    return stepsOf(times.filter((time, k) => k !== t && !Number.isNaN(time))).every((step) => step > 0);
+  };
+  const other = rise('dmy') || rise('mdy') ? ', or give --time none to take the rows as they come' : '';
+  return new InputError(
+    `Column "${name}", row ${rows[t] + 1}: ${shown(cells[t])} is not a date like the others. Correct it${other}.`,
+  );
 }
 
 const isYear = (x: number): boolean => x >= 1000 && x < 3000;
@@ -89,7 +103,8 @@ function localDays(cells: readonly unknown[]): string[] | undefined {
 }
 
 /** Dates in text. Day and month go in the only order in which all are dates, or else in which they are evenly spaced. */
-function fromText({ name, cells, fault }: Column, wanted?: DateOrder): Labels {
+function fromText(column: Column, wanted?: DateOrder): Labels {
+  const { name, cells } = column;
   const texts = localDays(cells) ?? cells.map(textOf);
   const twoWays = texts.some((text) => /^\d\d?[-/.]\d\d?[-/.]/.test(text));
   const orders: DateOrder[] = wanted ? [wanted] : twoWays ? ['dmy', 'mdy'] : ['dmy'];
@@ -99,7 +114,7 @@ function fromText({ name, cells, fault }: Column, wanted?: DateOrder): Labels {
     return { stamps: stamps as Stamp[], failure: stamps.findIndex((stamp, t) => !stamp || kind(t) !== kind(0)) };
   });
   const valid = tries.filter(({ failure }) => failure < 0);
-  if (valid.length === 0) throw fault(Math.max(...tries.map(({ failure }) => failure)));
+  if (valid.length === 0) throw fault(column, Math.max(...tries.map(({ failure }) => failure)));
   const [dayFirst, monthFirst = dayFirst] = valid.map(({ stamps }) => spelled(withCentury(stamps)));
   const t = dayFirst.findIndex((label, row) => label !== monthFirst[row]);
   // Nobody writes the month first between points.
@@ -177,41 +192,19 @@ function serials(x: readonly number[], name: string): Stamp[] | undefined {
 function fromNumbers(column: Column, surely: boolean): Labels | undefined {
   const periods = fromPeriods(column);
   if (periods) return periods;
-  const { name, cells, fault } = column;
+  const { name, cells } = column;
   const x = cells.map(numberOf);
   const failure = x.findIndex((value) => !Number.isFinite(value));
   const sure = surely || ([YEAR, DATE].some((pattern) => pattern.test(wordsOf(name))) && x.some(Number.isFinite));
   if (failure >= 0) {
-    if (sure) throw fault(failure);
+    if (sure) throw fault(column, failure);
     return undefined;
   }
   const dated = allOf(x, compact);
   const stamps = dated?.every(({ precision }) => precision === dated[0].precision) ? dated : undefined;
   const dates = stamps ?? fractionalYears(x) ?? serials(x, name);
   if (dates) return { columns: [name], labels: spelled(dates), notes: [] };
-  const keeps = (direction: number): boolean => x.every((value, t) => t === 0 || direction * (value - x[t - 1]) > 0);
-  return sure || keeps(1) || keeps(-1) ? { columns: [name], labels: x, notes: [] } : undefined;
-}
-
-/** A year in one column, and in others its quarter, or its month and perhaps the day. The year may be written once. */
-function fromParts(names: readonly string[], column: (name: string) => Column): Labels | undefined {
-  const [year, quarter, month, day, period] = [YEAR, QUARTER, MONTH, /^day$/, /^period$/].map((pattern) => {
-    const name = names.find((one) => pattern.test(wordsOf(one)));
-    return name === undefined ? undefined : column(name);
-  });
-  const part = month ?? quarter ?? (/^[MQ]\d/.test(textOf(period?.cells[0])) ? period : undefined);
-  if (!year || !part) return undefined;
-  let current = '';
-  const texts = year.cells.map((cell, t) => {
-    current = textOf(cell) || current;
-    const text = textOf(part.cells[t]);
-    if (part === period) return current + text.replace('Q0', 'Q');
-    if (!month) return `${current}Q${text.replace(/^q/i, '')}`;
-    return `${current}-${monthNamed(text) || text}${day ? `-${textOf(day.cells[t])}` : ''}`;
-  });
-  if (!isDate(texts[0])) return undefined;
-  const columns = [year, part, ...(month && day ? [day] : [])].map(({ name }) => name);
-  return { ...fromText({ ...part, cells: texts }), columns };
+  return sure || keepsDirection(x) ? { columns: [name], labels: x, notes: [] } : undefined;
 }
 
 /** A first column of any name is the time if it counts years one by one, or spells dates as 19700131. */
@@ -226,37 +219,43 @@ function looksLikeTime(values: ArrayLike<Value>): boolean {
 export function labelsOf(table: Table, rows: readonly number[], { dates, time }: Partial<Reading>): Labels | undefined {
   const names = Object.keys(table);
   if (time === 'none' || rows.length === 0 || (names.length === 1 && time === undefined)) return undefined;
-  const column = (name: string): Column => ({
-    name,
-    cells: rows.map((row) => table[name][row]),
-    fault: (t) =>
-      new InputError(
-        `Column "${name}", row ${rows[t] + 1}: ${shown(table[name][rows[t]])} is not a date like the others. Correct it, or give --time none to take the rows as they come.`,
-      ),
-  });
-  if (time !== undefined) {
-    const name = columnNamed(names, time);
-    if (name === undefined) throw unknownName('column', time, names);
-    return holdsDates(table[name]) ? fromText(column(name), dates) : fromNumbers(column(name), true);
+  const column = (name: string): Column => ({ name, cells: rows.map((row) => table[name][row]), rows });
+  const texts: Texts = { names, of: (name) => column(name).cells.map(textOf) };
+
+  function joined(parts: Joined | undefined): Labels | undefined {
+    if (!parts) return undefined;
+    const { columns, cells, notes = [], tentative } = parts;
+    if (typeof cells[0] === 'number') return { columns, labels: cells, notes };
+    const own = fromText({ name: columns[columns.length - 1], cells, rows });
+    if (tentative && !isEven(own.labels) && !keepsDirection(own.labels.map(instantOf))) return undefined;
+    return { columns, labels: own.labels, notes: [...notes, ...own.notes] };
   }
-  const named = names.filter(isTimeName);
-  const dated = [...named, ...names].find((name) => holdsDates(table[name]));
-  if (dated !== undefined) {
-    const days = column(dated);
-    const clock = named.find((name) => /^\d\d?:\d\d/.test(textOf(table[name][rows[0]])));
-    if (clock === undefined || textOf(days.cells[0]).includes(':')) return fromText(days, dates);
-    const cells = days.cells.map((day, t) => `${textOf(day)} ${textOf(table[clock][rows[t]])}`);
-    return { ...fromText({ ...days, cells }, dates), columns: [dated, clock] };
+
+  function chosen(wanted: string): Labels | undefined {
+    const name = columnNamed(names, wanted);
+    if (name === undefined) throw unknownName('column', wanted, names);
+    const weeks = joined(yearWeeks({ ...texts, names: [name] }));
+    return weeks ?? (holdsDates(table[name]) ? fromText(column(name), dates) : fromNumbers(column(name), true));
   }
-  let found = fromParts(named, column);
-  const years = named.filter((name) => YEAR.test(wordsOf(name)));
-  // Years that rise and mostly repeat only group another column's times, such as weeks.
-  const isGroup = (name: string): boolean => {
-    const x = column(name).cells.map(numberOf);
-    return named.length > 1 && 2 * new Set(x).size <= x.length && x.every((value, t) => !(value < x[t - 1]));
-  };
-  for (const name of [...years.filter((year) => !isGroup(year)), ...named.filter((one) => !years.includes(one))]) {
-    found ??= fromNumbers(column(name), false);
+
+  function found(): Labels | undefined {
+    const named = names.filter(isTimeName);
+    const weeks = yearWeeks(texts);
+    const dated = [...named, ...names].find((name) => name !== weeks?.columns[0] && holdsDates(table[name]));
+    if (dated !== undefined) return fromText(column(dated), dates);
+    let labels = joined(weeks) ?? joined(datesInParts(texts));
+    const years = named.filter((name) => YEAR.test(wordsOf(name)));
+    // Years that rise and mostly repeat only group another column's times.
+    const isGroup = (name: string): boolean => {
+      const x = column(name).cells.map(numberOf);
+      return named.length > 1 && 2 * new Set(x).size <= x.length && x.every((value, t) => !(value < x[t - 1]));
+    };
+    for (const name of [...years.filter((year) => !isGroup(year)), ...named.filter((one) => !years.includes(one))]) {
+      labels ??= fromNumbers(column(name), false);
+    }
+    return labels ?? (looksLikeTime(table[names[0]]) ? fromNumbers(column(names[0]), true) : undefined);
   }
-  return found ?? (looksLikeTime(table[names[0]]) ? fromNumbers(column(names[0]), true) : undefined);
+
+  const days = time === undefined ? found() : chosen(time);
+  return (days && joined(withHours(texts, { ...days, cells: days.labels }))) ?? days;
 }

@@ -1,10 +1,11 @@
 // A table's rows in order of time, with a gap for each period that they skip.
 
-import { InputError, wholeNumber } from '../errors.ts';
+import { quoted, wholeNumber } from '../errors.ts';
 import { limits } from '../limits.ts';
 import { range } from '../math/vector.ts';
-import { calendarOf, instantOf, type Label } from './calendar.ts';
+import { calendarOf, instantsOf, type Label } from './calendar.ts';
 import { isTimeName, type Labels, labelsOf } from './labels.ts';
+import { adviceOn, groupsOf, repeatedDate } from './repeats.ts';
 import { isMissing, lengthOf, numberOf, readings, shown, type Table } from './table.ts';
 
 /** Stands in `Timeline.rows` for a period that the table skips. */
@@ -13,6 +14,10 @@ export const SKIPPED = -1;
 export interface Timeline {
   /** The table's row at each step. */
   readonly rows: readonly number[];
+  /** The step of each of the table's rows, from the oldest. One that was left out has a fraction. */
+  readonly steps: readonly number[];
+  /** Whether the steps keep to a daily or weekly seasonal, so that none may be removed. */
+  readonly seasonal?: boolean;
   /** The columns that date the rows. */
   readonly columns: readonly string[];
   readonly notes: readonly string[];
@@ -21,18 +26,13 @@ export interface Timeline {
 }
 
 /** The places of the labels from the oldest to the newest, and a note if they stood otherwise. */
-function sorted({ labels, columns }: Labels, rows: readonly number[]): { order: number[]; notes: string[] } {
-  const instants = labels.map(instantOf);
+function sorted(table: Table, found: Labels, rows: readonly number[]): { order: number[]; notes: string[] } {
+  const { labels } = found;
+  const instants = instantsOf(labels);
   const order = range(labels.length).sort((a, b) => instants[a] - instants[b]);
   const twin = order.findIndex((i, t) => t > 0 && instants[i] === instants[order[t - 1]]);
-  if (twin > 0) {
-    const a = order[twin - 1];
-    const b = order[twin];
-    throw new InputError(
-      `Column "${columns[0]}": rows ${rows[a] + 1} and ${rows[b] + 1} have the same date, ${labels[a]}. Remove the duplicate, or give --time none to take the rows as they come.`,
-    );
-  }
   const back = instants.findIndex((instant, t) => instant < instants[t - 1]);
+  if (twin > 0) throw repeatedDate(table, rows, found, order.slice(twin - 1, twin + 1), back < 0);
   if (back < 0) return { order, notes: [] };
   const note = order.every((i, t) => i === order.length - 1 - t)
     ? 'The rows run from newest to oldest, so they were reversed.'
@@ -40,28 +40,43 @@ function sorted({ labels, columns }: Labels, rows: readonly number[]): { order: 
   return { order, notes: [note] };
 }
 
-/** A note on a column that is named as a time, but holds text that is no date. */
-function unread(table: Table, row: number): string[] {
-  const isText = (name: string): boolean => !isMissing(table[name][row]) && Number.isNaN(numberOf(table[name][row]));
-  const name = readings.get(table)?.time ? undefined : Object.keys(table).filter(isTimeName).find(isText);
+/** A note on a column that is named as a time but dates no rows: it holds other text, or the times of several series. */
+function unread(table: Table, rows: readonly number[]): string[] {
+  const names = readings.get(table)?.time ? [] : Object.keys(table).filter(isTimeName);
+  const times = rows.map((row) => names.map((name) => table[name][row]).join());
+  const groups = names.length > 0 && new Set(times).size < rows.length ? groupsOf(table, rows, times, names) : [];
+  const [row] = rows;
+  if (groups.length > 0)
+    return [
+      `The times in ${quoted(names)} repeat, and the rows were taken as they come. ${adviceOn(groups, table, row)}`,
+    ];
+  const name = names.find((one) => !isMissing(table[one][row]) && Number.isNaN(numberOf(table[one][row])));
   if (name === undefined) return [];
   return [`Column "${name}" was not read as dates (${shown(table[name][row])}), so the rows were taken as they come.`];
 }
 
-export function timelineOf(table: Table): Timeline {
+/** `seasons` are the periods of the model's seasonals. */
+export function timelineOf(table: Table, seasons?: readonly number[]): Timeline {
   const all = range(lengthOf(table));
   const values = Object.values(table);
   const filled = all.filter((row) => values.some((column) => !isMissing(column[row])));
   const found = labelsOf(table, filled, readings.get(table) ?? {});
-  if (!found) return { rows: all, columns: [], notes: unread(table, filled[0]), label: (step) => step + 1 };
+  if (!found) return { rows: all, steps: all, columns: [], notes: unread(table, filled), label: (step) => step + 1 };
 
-  const { order, notes } = sorted(found, filled);
+  const { order, notes } = sorted(table, found, filled);
   const labels = order.map((i) => found.labels[i]);
-  const calendar = calendarOf(labels);
-  const length = wholeNumber('The number of periods', (calendar.periods.at(-1) as number) + 1, 1, limits.rows);
+  const calendar = calendarOf(labels, seasons);
+  const { periods, seasonal } = calendar;
+  const length = wholeNumber('The number of periods', Math.floor(periods[periods.length - 1]) + 1, 1, limits.rows);
   const places = new Int32Array(length).fill(SKIPPED);
-  for (const [t, period] of calendar.periods.entries()) places[period] = t;
-  const skipped = length - labels.length;
+  for (const [t, period] of periods.entries()) if (Number.isInteger(period)) places[period] = t;
+  const strays = labels.filter((_, t) => !Number.isInteger(periods[t]));
+  if (strays.length > 0) {
+    notes.push(
+      `The seasonal has no place for times outside the data's usual week, so ${strays.length} row(s) were left out, first ${strays[0]}.`,
+    );
+  }
+  const skipped = length - labels.length + strays.length;
   if (skipped > 0) {
     const first = calendar.label(places.indexOf(SKIPPED));
     notes.push(
@@ -75,8 +90,10 @@ export function timelineOf(table: Table): Timeline {
   }
   return {
     rows: Array.from(places, (t) => (t === SKIPPED ? SKIPPED : filled[order[t]])),
+    steps: periods,
+    seasonal,
     columns: found.columns,
-    notes: [...found.notes, ...notes],
+    notes: [...found.notes, ...notes, ...(calendar.notes ?? [])],
     label: (step) => labels[places[step]] ?? calendar.label(step),
   };
 }

@@ -10,10 +10,15 @@ import { isGaussian, type Model, modelOf } from './structure.ts';
 const areSame = <Value>(a: ArrayLike<Value>, b: ArrayLike<Value>): boolean =>
   a.length === b.length && Array.prototype.every.call(a, (value, i) => Object.is(value, b[i]));
 
-function checkAligned(models: readonly Model[]): void {
-  if (models.length === 0 || !models.every((one) => one?.structure)) {
+const seasonsIn = (models: readonly Model[]): number[] => models.flatMap(({ seasons = [] }) => seasons);
+
+/** The models on the same times. A weekly seasonal in one of them makes gaps of the holidays in all. */
+function aligned(given: readonly Model[]): readonly Model[] {
+  if (given.length === 0 || !given.every((one) => one?.structure)) {
     throw new InputError('Give one or more models, each as an argument. Make them with model(formula, data).');
   }
+  const agree = given.every(({ time }) => areSame(time, given[0].time));
+  const models = agree ? given : given.map((one) => one.rebuild({ steps: 0 }, seasonsIn(given)));
   const [first] = models;
   const columns = new Map<string, Float64Array>();
   for (const { title, time, structure } of models) {
@@ -27,12 +32,23 @@ function checkAligned(models: readonly Model[]): void {
       columns.set(name, values);
     }
   }
+  return models;
 }
 
-const rebuilt = (combine: (...models: Model[]) => Model, models: readonly Model[]) => (future: Future) =>
-  combine(...models.map((one) => one.rebuild(future)));
-
-const notesOf = (models: readonly Model[]): string[] => [...new Set(models.flatMap(({ notes }) => notes))];
+/** The model that `combine` made of `models`, with their notes and seasons. */
+function combined(
+  title: string,
+  part: Block,
+  sample: Model,
+  models: readonly Model[],
+  combine: typeof addModels,
+): Model {
+  const own = seasonsIn(models);
+  const rebuild = (future: Future, seasons: readonly number[] = own): Model =>
+    combine(...models.map((one) => one.rebuild(future, seasons)));
+  const notes = [...new Set(models.flatMap((one) => one.notes))];
+  return { ...modelOf(title, part, { ...sample, notes }, rebuild), seasons: own };
+}
 
 function withoutComponent(part: Block, name: string): Block {
   const gone = part.components.indexOf(name);
@@ -57,8 +73,8 @@ function withoutNoiseOf(earlier: readonly Block[], part: Block): Block {
 }
 
 /** The model whose signal and noise are the sums of those of Gaussian models of the same series. */
-export function addModels(...models: Model[]): Model {
-  checkAligned(models);
+export function addModels(...given: Model[]): Model {
+  const models = aligned(given);
   const [first] = models;
   for (const one of models) {
     if (!isGaussian(one)) throw new InputError(`"${one.title}" is not Gaussian. Add its terms in one formula instead.`);
@@ -70,12 +86,12 @@ export function addModels(...models: Model[]): Model {
   const sum = sumOf(parts.map((part, k) => withoutNoiseOf(parts.slice(0, k), part)));
   const title = models.map((one) => one.title).join(' plus ');
   const part = totals.reduce(withComponent, sum);
-  return modelOf(title, part, { ...first, notes: notesOf(models) }, rebuilt(addModels, models));
+  return combined(title, part, first, models, addModels);
 }
 
 /** The model of independent series side by side. The names in a model of one series gain that series in brackets. */
-export function stackModels(...models: Model[]): Model {
-  checkAligned(models);
+export function stackModels(...given: Model[]): Model {
+  const models = aligned(given);
   if (new Set(models.map(isGaussian)).size > 1) {
     throw new InputError('Gaussian models do not stack with others. Write one formula, with a family for each series.');
   }
@@ -84,11 +100,6 @@ export function stackModels(...models: Model[]): Model {
   );
   const sources = models.flatMap(({ series, y }) => series.map((name, i) => ({ name, y, i })));
   const y = dense(models[0].y.rows, sources.length, (t, j) => sources[j].y.data[t * sources[j].y.cols + sources[j].i]);
-  const sample = { ...models[0], series: sources.map(({ name }) => name), y, notes: notesOf(models) };
-  return modelOf(
-    models.map(({ title }) => title).join(' beside '),
-    stackOf(parts),
-    sample,
-    rebuilt(stackModels, models),
-  );
+  const sample = { ...models[0], series: sources.map(({ name }) => name), y };
+  return combined(models.map(({ title }) => title).join(' beside '), stackOf(parts), sample, models, stackModels);
 }

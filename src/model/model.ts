@@ -8,6 +8,7 @@ import { checked, type Definition, definitionSchema } from './file/schema.ts';
 import { type FamilyOptions, readFormula } from './formula.ts';
 import { vectorOf } from './parameters.ts';
 import { type SavedFit, savedIn } from './saved.ts';
+import { seasonsOf } from './seasons.ts';
 import { type Model, modelOf } from './structure.ts';
 
 export interface ModelOptions extends FamilyOptions {
@@ -49,15 +50,16 @@ export function model(description: string | Definition | SavedFit, data: Table, 
   const saved = savedIn(description);
   if (saved) return loaded(saved, data, options);
   const given = typeof description === 'string' ? description : definitionOf(description, options);
-  const build = (future?: Future): Model => {
-    const frame = frameOf(data, rows, future);
+  const build = (future?: Future, seasons: readonly number[] = seasonsOf(given)): Model => {
+    const frame = frameOf(data, rows, future, seasons);
+    const rebuild: Model['rebuild'] = (later, others = seasons) => build(later, others);
     if (typeof given === 'string') {
       const { part, sample } = readFormula(given, frame, options);
-      return { ...modelOf(given, part, sample, build), source: { model: given, family, trials, rows } };
+      return { ...modelOf(given, part, sample, rebuild), seasons, source: { model: given, family, trials, rows } };
     }
     const { part, sample } = readDefinition(given, frame);
     const title = given.title ?? `the model of ${sample.series.join(', ')}`;
-    return { ...modelOf(title, part, sample, build), source: { model: given, rows } };
+    return { ...modelOf(title, part, sample, rebuild), seasons, source: { model: given, rows } };
   };
   return build();
 }

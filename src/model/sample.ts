@@ -3,28 +3,17 @@
 import { compile } from '../compiler/emit/javascript.ts';
 import { type Expr, variable, variablesOf } from '../compiler/graph.ts';
 import { toExpr } from '../compiler/parse.ts';
-import type { Syntax } from '../compiler/syntax.ts';
+import { type Call, childrenOf, isCall, namesIn, type Syntax } from '../compiler/syntax.ts';
 import type { Label } from '../data/calendar.ts';
 import type { Frame } from '../data/frame.ts';
-import { columnNamed } from '../data/table.ts';
+import { columnNamed, type Value } from '../data/table.ts';
 import { checkLimit, InputError, wholeNumber } from '../errors.ts';
 import { limits } from '../limits.ts';
 import { type Dense, dense } from '../math/dense.ts';
 import { range, tabulate } from '../math/vector.ts';
 
-type Call = Syntax & { kind: 'call' };
-
 /** A column's name, or else the text of an expression. */
 export const nameOf = (syntax: Syntax): string => (syntax.kind === 'name' ? syntax.name : syntax.text);
-
-function childrenOf(syntax: Syntax): Syntax[] {
-  if (syntax.kind === 'call') return [...syntax.args, ...syntax.named.values()];
-  if (syntax.kind === 'binary') return [syntax.left, syntax.right];
-  return syntax.kind === 'list' ? syntax.items : syntax.kind === 'negative' ? [syntax.operand] : [];
-}
-
-const isCall = (syntax: Syntax, ...names: string[]): syntax is Call =>
-  syntax.kind === 'call' && names.includes(syntax.name);
 
 const usesReturns = (syntax: Syntax): boolean => isCall(syntax, 'returns') || childrenOf(syntax).some(usesReturns);
 
@@ -62,6 +51,17 @@ function acrossRows(call: Call, frame: Frame): Float64Array {
   return x.map((now, t) => (t < lag ? Number.NaN : call.name === 'lag' ? x[t - lag] : now - x[t - lag]));
 }
 
+/** A bare `pi` is the column of that name in an expression with no other column, and otherwise the number. */
+const meansColumnPi = (syntax: Syntax, frame: Frame): boolean =>
+  namesIn(syntax).every((name) => name === 'pi') && columnNamed(frame.names, 'pi') !== undefined;
+
+/** Whether an expression takes `pi` for the number where a column may have been meant: not as part of an angle. */
+function hidesColumnPi(syntax: Syntax, frame: Frame): boolean {
+  const hasPi = (part: Syntax): boolean =>
+    part.text === 'pi' || (!isCall(part, 'sin', 'cos', 'returns', 'diff', 'lag') && childrenOf(part).some(hasPi));
+  return hasPi(syntax) && frame.names.includes('pi') && !meansColumnPi(syntax, frame);
+}
+
 /** An expression in every row of the frame. It has a gap where any column in it has one. */
 function valuesOf(syntax: Syntax, frame: Frame): Float64Array {
   const inputs = new Map<string, Float64Array>();
@@ -71,6 +71,7 @@ function valuesOf(syntax: Syntax, frame: Frame): Float64Array {
   };
   const expr = toExpr(syntax, {
     name: (name) => input(name, frame.column(name)),
+    pi: () => (meansColumnPi(syntax, frame) ? input('pi', frame.column('pi')) : undefined),
     call: (call) => (isCall(call, 'returns', 'diff', 'lag') ? input(call.text, acrossRows(call, frame)) : undefined),
   });
   const names = variablesOf([expr]);
@@ -89,9 +90,6 @@ function valuesOf(syntax: Syntax, frame: Frame): Float64Array {
     );
   });
 }
-
-const namesIn = (syntax: Syntax): string[] =>
-  syntax.kind === 'name' ? [syntax.name] : childrenOf(syntax).flatMap(namesIn);
 
 /** The frame in which these series have no future values, so that their lags cannot tell a forecast the outcome. */
 function withoutFutureOf(series: readonly Syntax[], frame: Frame): Frame {
@@ -120,6 +118,11 @@ export interface Sample {
   /** One row for each time and one column for each series, with NaN in the gaps. */
   readonly y: Dense;
   values(syntax: Syntax): Float64Array;
+  /** A column's cells as they are. */
+  cells(name: string): Value[];
+  holdsText(name: string): boolean;
+  /** Adds to the notes. */
+  warn(note: string): void;
   place(t: number): string;
 }
 
@@ -127,13 +130,24 @@ export interface Sample {
 export function sampleOf(frame: Frame, series: readonly Syntax[], others: readonly Syntax[] = []): Sample {
   checkLimit(series.length, limits.series, 'series', 'Model fewer at a time');
   checkLimit(series.length * frame.time.length, limits.cells, 'cells of data', 'Use fewer rows or series');
-  const columns = series.map((syntax) => valuesOf(syntax, frame));
+  const notes = [...frame.notes];
+  const warn = (note: string): void => {
+    if (!notes.includes(note)) notes.push(note);
+  };
+  const read = (syntax: Syntax, from: Frame): Float64Array => {
+    if (hidesColumnPi(syntax, frame))
+      warn(`In ${syntax.text}, pi is 3.14159…. For the column, write \`pi\` in backticks.`);
+    return valuesOf(syntax, from);
+  };
+  const columns = series.map((syntax) => read(syntax, frame));
   const past = frame.time.length - frame.future;
   const lost = Math.max(...[...series, ...others].map(rowsLost));
   const needsPrice = series.every(usesReturns);
-  const kept = range(frame.time.length).filter(
-    (t) => t >= past || (t >= lost && !(needsPrice && columns.every((column) => Number.isNaN(column[t])))),
-  );
+  const isPriced = (t: number): boolean => columns.some((column) => !Number.isNaN(column[t]));
+  const firstReturn = range(past).findIndex(isPriced);
+  // A seasonal needs the days with no price to stay in place, as gaps.
+  const stays = (t: number): boolean => !needsPrice || isPriced(t) || (!!frame.seasonal && t > firstReturn);
+  const kept = range(frame.time.length).filter((t) => t >= past || (t >= lost && stays(t)));
   columns.forEach((column, i) => {
     checkMagnitude(nameOf(series[i]), column);
     if (kept.some((t) => t < past && !Number.isNaN(column[t]))) return;
@@ -143,13 +157,19 @@ export function sampleOf(frame: Frame, series: readonly Syntax[], others: readon
     time: kept.map((t) => frame.time[t]),
     future: frame.future,
     names: frame.names,
-    notes: frame.notes,
+    notes,
+    warn,
     series: series.map(nameOf),
     y: dense(kept.length, series.length, (t, i) => (kept[t] < past ? columns[i][kept[t]] : Number.NaN)),
     values(syntax) {
-      const all = valuesOf(syntax, rowsLost(syntax) > 0 ? withoutFutureOf(series, frame) : frame);
+      const all = read(syntax, rowsLost(syntax) > 0 ? withoutFutureOf(series, frame) : frame);
       return tabulate(kept.length, (t) => all[kept[t]]);
     },
+    cells(name) {
+      const all = frame.cells(name);
+      return kept.map((t) => all[t]);
+    },
+    holdsText: frame.holdsText,
     place: (t) => frame.place(kept[t]),
   };
 }

@@ -32,10 +32,12 @@ export interface Model {
   readonly params?: Params;
   /** Those of them that the saved fit held. A refit holds them too. */
   readonly fixed?: readonly string[];
+  /** The periods of its seasonals, which its times keep step with. */
+  readonly seasons?: readonly number[];
   /** A time, as an error should name it. */
   place(t: number): string;
-  /** The same model with rows for the future. Call it through `extended`. */
-  rebuild(future: Future): Model;
+  /** The same model with rows for the future, or on the times of other seasonals. Call it through `extended`. */
+  rebuild(future: Future, seasons?: readonly number[]): Model;
 }
 
 export type InferenceKind = 'kalman' | 'importance';

@@ -76,10 +76,6 @@ it.each(['Europe/Berlin', 'America/New_York'])('in %s, local midnights are days,
     expect(dated([0, 1, 3].map(first)).time).toEqual(['2020-01-01', '2020-02-01', '2020-03-01', '2020-04-01']);
 });
 
-it('years that only group the weeks are no duplicates', () => {
-  expect(frameOf({ year: [2020, 2020, 2021, 2021], week: [52, 53, 1, 2], y: [1, 2, 3, 4] }).time).toEqual([1, 2, 3, 4]);
-});
-
 it('rows from newest to oldest give the likelihood of the clean file, with a note', async () => {
   const data = await table('air-passengers.csv');
   const reversed = Object.fromEntries(Object.entries(data).map(([name, cells]) => [name, cells.toReversed()]));

@@ -1,13 +1,11 @@
 // What a formula says of a term when there are several series: which of them have it, and how they share it.
 
-import { type Syntax, summands } from '../../compiler/syntax.ts';
+import { type Call, isCall, type Syntax, summands } from '../../compiler/syntax.ts';
 import { InputError, unknownName, wholeNumber } from '../../errors.ts';
 import { range } from '../../math/vector.ts';
 import { FORMS, type Form } from '../covariance.ts';
 import { nameOf, type Sample } from '../sample.ts';
 import { Arguments } from '../terms/term.ts';
-
-type Call = Syntax & { kind: 'call' };
 
 export interface Shared {
   /** The term as one series would have it. */
@@ -21,8 +19,6 @@ export interface Shared {
   /** Whether it stands inside another term, as the `plus=` of `sv` does. */
   readonly nested?: boolean;
 }
-
-const isCall = (syntax: Syntax, name: string): syntax is Call => syntax.kind === 'call' && syntax.name === name;
 
 export const isNoise = (syntax: Syntax): boolean => isCall(syntax, 'noise');
 

@@ -1,7 +1,7 @@
 // Smooth trends: the integrated random walk, the cubic smoothing spline and the Whittaker smoother.
 
 import { call, div, mul } from '../../compiler/graph.ts';
-import type { Label } from '../../data/calendar.ts';
+import { instantsOf, type Label } from '../../data/calendar.ts';
 import { DAY } from '../../data/dates.ts';
 import { InputError } from '../../errors.ts';
 import { mean, present, range } from '../../math/vector.ts';
@@ -32,17 +32,16 @@ export const trend: Term = (args, setting) => {
 };
 
 /** Numbers stand for themselves and dates for days. Months and quarters count as equal steps. */
-function positionOf(label: Label, t: number): number {
-  if (!Number.isNaN(Number(label))) return Number(label);
-  const text = String(label).replace(' ', 'T');
-  return /^\d{4}-\d\d-\d\d/.test(text) ? Date.parse(/T[\d:.]+$/.test(text) ? `${text}Z` : text) / DAY : t;
+function positionsOf(labels: readonly Label[]): number[] {
+  if (/^\d{4}-\d\d-\d\d/.test(String(labels[0]))) return instantsOf(labels).map((instant) => instant / DAY);
+  return labels.map((label, t) => (Number.isNaN(Number(label)) ? t : Number(label)));
 }
 
 /** The integral of a Brownian motion, seen at uneven times. Its smoothed mean is the cubic smoothing spline. */
 export const spline: Term = (args, { sample, guess }) => {
   const name = args.name() ?? 'spline';
   const given = args.optional('times');
-  const times = given ? sample.values(given) : Float64Array.from(sample.time, positionOf);
+  const times = given ? sample.values(given) : Float64Array.from(positionsOf(sample.time));
   const steps = times.map((time, t) => (times[t + 1] ?? time) - time);
   const back = steps.findIndex((step) => step < 0);
   if (back >= 0) {

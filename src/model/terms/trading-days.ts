@@ -1,7 +1,7 @@
 // The effects of a month's or a quarter's days: how many of each weekday it has, and leap years.
 
 import type { Label } from '../../data/calendar.ts';
-import { DAY } from '../../data/dates.ts';
+import { DAY, weekdayOf } from '../../data/dates.ts';
 import { InputError } from '../../errors.ts';
 import { range, tabulate } from '../../math/vector.ts';
 import { type Block, sumOf, withComponent } from '../block.ts';
@@ -37,7 +37,7 @@ function spansOf(labels: readonly Label[], term: string): Span[] {
     const first = month - (month % length);
     const february = range(length).find((k) => (first + k) % 12 === 1);
     return {
-      firstWeekday: (((dayOf(first) + 3) % 7) + 7) % 7,
+      firstWeekday: weekdayOf(dayOf(first)),
       days: dayOf(first + length) - dayOf(first),
       february: february === undefined ? undefined : dayOf(first + february + 1) - dayOf(first + february),
     };

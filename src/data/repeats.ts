@@ -1,0 +1,81 @@
+// Times that stand twice. Mostly the table is long: it holds several series, and a column of labels tells them apart.
+
+import { InputError, quoted } from '../errors.ts';
+import type { Label } from './calendar.ts';
+import { isMissing, numberOf, type Table } from './table.ts';
+
+const sizeOf = (keys: readonly unknown[]): number => new Set(keys).size;
+
+/** The columns of labels, text before whole numbers, that together leave few of the `times` of these rows repeated. */
+export function groupsOf(
+  table: Table,
+  rows: readonly number[],
+  times: readonly Label[],
+  own: readonly string[],
+): string[] {
+  const candidates = Object.keys(table)
+    .filter((name) => !own.includes(name))
+    .map((name) => {
+      const cells = rows.map((row) => table[name][row]);
+      return {
+        name,
+        cells,
+        isText: cells.some((cell) => !isMissing(cell) && Number.isNaN(numberOf(cell))),
+        size: sizeOf(cells),
+      };
+    })
+    .filter(
+      ({ cells, isText, size }) =>
+        size > 1 &&
+        (isText
+          ? size < rows.length || size <= 2
+          : 2 * size <= rows.length && cells.every((cell) => Number.isInteger(numberOf(cell)))),
+    )
+    .sort((a, b) => +b.isText - +a.isText || a.size - b.size);
+  const joined = (keys: readonly unknown[], cells: readonly unknown[]): string[] =>
+    keys.map((key, t) => `${key}\n${cells[t]}`);
+  const distinct = sizeOf(times);
+  const settles = (keys: readonly unknown[]): boolean => 20 * (rows.length - sizeOf(keys)) <= rows.length - distinct;
+  // A measurement may tell a stray duplicate from its twin too, but it has far more values than there are series.
+  const labels = candidates.filter(
+    ({ size }) => size <= 4 * (rows.length - distinct) + 1 && size * distinct <= 8 * rows.length,
+  );
+  const single = labels.find(({ cells, isText }) => isText && settles(joined(times, cells)));
+  if (single) return [single.name];
+  const groups: string[] = [];
+  let keys: readonly unknown[] = times;
+  for (const { name, cells } of labels) {
+    const finer = joined(keys, cells);
+    if (sizeOf(finer) === sizeOf(keys)) continue;
+    groups.push(name);
+    keys = finer;
+    if (settles(keys)) return groups;
+  }
+  return [];
+}
+
+/** How to take the series of a long table one at a time. */
+export function adviceOn(groups: readonly string[], table: Table, row: number): string {
+  const word = (text: string): string => (/^[\w.]+$/.test(text) ? text : JSON.stringify(text));
+  const where = groups.map((name) => `--where ${word(`${name}=${table[name][row] ?? ''}`)}`);
+  const by = [...where.slice(0, -1), `--by ${word(groups[groups.length - 1])}`];
+  return `The table holds a series for each ${quoted(groups)}. Give ${by.join(' ')} for a result for each, or ${where.join(' ')} for one.`;
+}
+
+/** The error for the labels at `a` and `b`. Rows may be taken as they come only if they are one series, in order. */
+export function repeatedDate(
+  table: Table,
+  rows: readonly number[],
+  { labels, columns }: { labels: readonly Label[]; columns: readonly string[] },
+  [a, b]: readonly number[],
+  inOrder: boolean,
+): InputError {
+  const groups = groupsOf(table, rows, labels, columns);
+  const areFew = labels.length - sizeOf(labels) <= Math.max(1, labels.length / 20);
+  const advice = areFew
+    ? `Remove the duplicate${inOrder ? ', or give --time none to take the rows as they come' : ''}.`
+    : 'Keep one row for each date, or name a finer column of times with --time.';
+  return new InputError(
+    `Column${columns.length > 1 ? 's' : ''} ${quoted(columns)}: rows ${rows[a] + 1} and ${rows[b] + 1} have the same date, ${labels[a]}. ${groups.length > 0 ? adviceOn(groups, table, rows[a]) : advice}`,
+  );
+}
