@@ -8,6 +8,7 @@ export {
   fit,
   forecast,
   loglik,
+  model,
   simulate,
   simulateInBatches,
   smooth,
@@ -15,6 +16,7 @@ export {
 } from './api/verbs.ts';
 export type { Band, Forecast, Marginals } from './call/bands.ts';
 export type { Result } from './call/run.ts';
+export type { Grouped, GroupedModel } from './call/selection.ts';
 export type { Table } from './data/frame.ts';
 export type { Diagnostics } from './diagnostics/summary.ts';
 export { ComputationError, InputError } from './errors.ts';
@@ -24,7 +26,7 @@ export type { BootstrapOptions, BootstrapResult } from './evaluate/bootstrap/boo
 export type { StudyOptions, StudyResult } from './evaluate/bootstrap/study.ts';
 export { addModels, stackModels } from './model/combine.ts';
 export type { Definition } from './model/file/schema.ts';
-export { type ModelOptions, model } from './model/model.ts';
+export type { ModelOptions } from './model/model.ts';
 export type { Params } from './model/parameters.ts';
 export type { SavedFit } from './model/saved.ts';
 export type { Model } from './model/structure.ts';

@@ -1,10 +1,14 @@
 // The check of options' names, and the reading of those that many calls share.
 
 import { InputError, probability, unknownName, wholeNumber } from './errors.ts';
-import names from './generated/option-names.json';
+import signatures from './signatures.json';
 
-/** The options of all calls, from the table of operations. An error lists the first few. */
-const OPTION_NAMES = names.join(' ').split(' ');
+/** The options of all calls, from the digest of the table of operations. An error lists the first few. */
+const OPTION_NAMES = [
+  ...new Set(Object.values(signatures).flatMap((line) => line.split(';')[1].match(/(?<= )\w+/g) ?? [])),
+  'signal',
+  'onProgress',
+];
 
 export const isRecord = (value: unknown): boolean =>
   typeof value === 'object' && value !== null && !Array.isArray(value);

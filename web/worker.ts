@@ -2,6 +2,7 @@
 
 import { READING } from '../src/api/options.ts';
 import { perform } from '../src/api/perform.ts';
+import { tidyRows } from '../src/api/results.ts';
 import { operations } from '../src/api/table.ts';
 import { flagsOf, hyphenated } from '../src/apps/cli/flags.ts';
 import { reportOf } from '../src/apps/cli/report.ts';
@@ -62,7 +63,7 @@ async function run({ verb, fields, file, formula }: Order): Promise<Outcome> {
   return {
     report: await reportOf({ command, words, options, model, result }),
     json: new Blob([JSON.stringify(result)], { type: 'application/json' }),
-    csv: command.rows && new Blob([...csvOf(command.rows(result))], { type: 'text/csv' }),
+    csv: command.rows && new Blob([...csvOf(tidyRows(command, result))], { type: 'text/csv' }),
   };
 }
 

@@ -14,6 +14,8 @@ export interface Values {
   text: string;
   'number or text': number | string;
   texts: readonly string[];
+  /** Texts that the command does not part at their commas. */
+  phrases: readonly string[];
   /** Names of columns, and several lists of them. */
   columns: readonly string[];
   sets: readonly (readonly string[])[];
@@ -79,6 +81,8 @@ export const READING = {
 /** Which rows of a table are used. */
 export const SELECTION = {
   rows: text('A:B', 'use data rows A to B, counted from 1'),
+  where: option('phrases', 'COLUMN=VALUE', 'use only the rows that have this value'),
+  by: option('phrases', 'COLUMN', 'give one result for each value of this column'),
 };
 
 export const FAMILY = {

@@ -4,6 +4,7 @@ import type { Table } from '../data/table.ts';
 import type { Definition } from '../model/file/schema.ts';
 import type { Model } from '../model/structure.ts';
 import type { Operation } from './operation.ts';
+import { partsOf } from './results.ts';
 
 export interface Input {
   /** A formula, or what a model file or a saved fit holds. */
@@ -17,7 +18,7 @@ export interface Input {
 
 export interface Performed {
   readonly result: object;
-  /** The model, if the operation takes one. */
+  /** The model, if the operation takes one. With `by` it stands for those of the groups. */
   readonly model?: Model;
 }
 
@@ -27,7 +28,7 @@ export async function perform(operation: Operation, input: Input): Promise<Perfo
   const options: Record<string, unknown> = { ...input.options, ...(wantsRows && kept.length > 0 && { keep: true }) };
   let model: Model | undefined;
   if (takes === 'model') {
-    const library = await import('../model/model.ts');
+    const library = await import('./verbs.ts');
     model = library.model(description, table, options);
     const { family, trials, ...selection } = options;
     for (const [name, { kind }] of Object.entries(operation.options)) {
@@ -37,6 +38,8 @@ export async function perform(operation: Operation, input: Input): Promise<Perfo
   const inputs = { model: [model], table: [table], 'formula and table': [description, table], nothing: [] }[takes];
   const call = (await operation.load()) as (...args: unknown[]) => Promise<object>;
   const result = await call(...inputs, options);
-  for (const key of wantsRows ? kept : []) if (key in result) Object.defineProperty(result, key, { enumerable: false });
+  for (const [, part] of wantsRows ? partsOf(result) : []) {
+    for (const key of kept) if (key in part) Object.defineProperty(part, key, { enumerable: false });
+  }
   return { result, model };
 }

@@ -1,14 +1,27 @@
-// The operations of `kalmont`. All but `fit` load on their first call, with the shaders and algebra that only they need.
+// The operations of `kalmont`. Each loads on its first call, with the shaders and the algebra that it needs.
 
 import { exported } from '../call/exported.ts';
+import { type ByGroup, type GroupedModel, type Selection, selecting } from '../call/selection.ts';
+import type { Table } from '../data/table.ts';
 import type { ModelRunOptions } from '../estimate/estimate.ts';
 import type { PathOptions } from '../inference/paths/setting.ts';
+import type { Definition } from '../model/file/schema.ts';
+import { type ModelOptions, model as modelOf } from '../model/model.ts';
+import type { SavedFit } from '../model/saved.ts';
 import type { Model } from '../model/structure.ts';
-import { fit as fitModel } from '../verbs/fit.ts';
 import type { SimulatedBatch } from '../verbs/simulate.ts';
 
+type Description = string | Definition | SavedFit;
+
+/** The model that a formula, the object in a model file, or a saved fit describes of the columns in `data`. */
+export function model(description: Description, data: Table, options: ModelOptions & ByGroup): GroupedModel;
+export function model(description: Description, data: Table, options?: ModelOptions & Selection): Model;
+export function model(description: Description, data: Table, options: ModelOptions = {}): Model | GroupedModel {
+  return selecting<ModelOptions>((table) => modelOf(description, table, options))(data, options);
+}
+
 /** Maximum likelihood estimates and their standard errors. */
-export const fit = exported('fit', async () => ({ fit: fitModel }));
+export const fit = exported('fit', () => import('../verbs/fit.ts'));
 
 /** The log-likelihood, exact or simulated. */
 export const loglik = exported('loglik', () => import('../verbs/loglik.ts'));
@@ -43,5 +56,6 @@ export async function* simulateInBatches(
   options: ModelRunOptions & PathOptions = {},
 ): AsyncGenerator<SimulatedBatch> {
   (await import('../call/invoke.ts')).checkCall('simulate', model, options);
-  yield* (await import('../verbs/simulate.ts')).simulateInBatches(model, options);
+  const call = (await import('../call/groups.ts')).narrowed({ data: model, options: { ...options } }, true);
+  yield* (await import('../verbs/simulate.ts')).simulateInBatches(model, call.options);
 }

@@ -3,6 +3,7 @@
 import { InputError } from '../errors.ts';
 import type { Model } from '../model/structure.ts';
 import { checkOptions, isRecord } from '../options.ts';
+import { type Call, narrowed, runGroups } from './groups.ts';
 import type { Result } from './run.ts';
 import { idleOptions, signatureOf } from './signature.ts';
 
@@ -11,16 +12,16 @@ type Options = Readonly<Record<string, unknown>>;
 /** Any call takes these without a word. */
 const UNIVERSAL = ['signal', 'onProgress', 'seed', 'device', 'queue'];
 
-const MODEL_OPTIONS = ['family', 'trials', 'rows'];
+const MODEL_OPTIONS = ['family', 'trials', 'rows', 'where', 'by'];
 
 /** The options of `model` may be passed on to a verb. But given to the verb alone, they would change nothing. */
 function checkModelOptions(model: Model, options: Options): void {
   const source = model?.source;
-  if (!source) return;
   // A model file holds its own family and trials.
-  const own: Record<string, unknown> = { ...source, ...(typeof source.model === 'object' && source.model) };
+  const own: Record<string, unknown> = { ...model, ...source, ...(typeof source?.model === 'object' && source.model) };
   own.family ??= 'gaussian';
-  for (const name of MODEL_OPTIONS) {
+  // Only a model made by model( ) knows the first three.
+  for (const name of MODEL_OPTIONS.slice(source ? 0 : 3)) {
     if (options[name] === undefined || String(options[name]) === String(own[name])) continue;
     throw new InputError(`The option ${name} belongs to the model. Give it as model(formula, data, { ${name} }).`);
   }
@@ -56,15 +57,20 @@ export function checkCall(operation: string, first: unknown, given: unknown): st
 
 export async function invoke(
   operation: string,
-  call: (...args: unknown[]) => Promise<Partial<Result>>,
+  body: (...args: unknown[]) => Promise<Result>,
   args: readonly unknown[],
-): Promise<unknown> {
+): Promise<Result> {
   const { takes } = signatureOf(operation);
   const count = takes === 'nothing' ? 0 : takes === 'formula and table' ? 2 : 1;
-  const inputs = Array.from({ length: count }, (_, i) => args[i]);
-  const options = args[count] === undefined ? {} : args[count];
-  const warnings = checkCall(operation, inputs[0], options);
-  const result = await call(...inputs, options);
+  const options = (args[count] === undefined ? {} : args[count]) as Options;
+  const warnings = checkCall(operation, args[0], options);
+
+  function run(call: Call): Promise<Result> {
+    if (takes === 'model') checkModelOptions(call.data as Model, call.options);
+    return body(...args.slice(0, count - 1), call.data, call.options);
+  }
+  const call = count > 0 ? narrowed({ data: args[count - 1], options }, takes === 'model') : undefined;
+  const result = await (!call ? body(options) : call.by === undefined ? run(call) : runGroups(call, call.by, run));
   result.warnings?.push(...warnings);
   return result;
 }

@@ -1,7 +1,7 @@
 // What the library knows of the table of operations, which is too large for a browser to load: for each operation, the
-// arguments, and the options with their rules. It is generated from the table.
+// arguments, and the options with their rules. src/signatures.json is generated from the table.
 
-import signatures from '../generated/signatures.json';
+import signatures from '../signatures.json';
 
 /** When an option has no effect: without the option that it `needs`, or with the one under `unless`. */
 export interface Rules {

@@ -7,7 +7,7 @@ import { root } from '../support/command.js';
 
 /** A part may import from itself and from those before it. */
 const LAYERS = [
-  ['package.json', 'generated', 'shaders', 'errors.ts'],
+  ['package.json', 'signatures.json', 'shaders', 'errors.ts'],
   ['limits.ts', 'options.ts'],
   ['math'],
   ['compiler'],

@@ -1,10 +1,10 @@
 // The public surface: its record, its reference, its names and its examples.
-// After adding to it, renew the record and src/generated: npx vitest run test/package/surface.test.js -u
+// After adding to it, renew the record and src/signatures.json: npx vitest run test/package/surface.test.js -u
 
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { bootstrap, fit, forecast, InputError, loglik, model } from 'kalmont';
+import { bootstrap, fit, forecast, InputError, loglik, model, simulate } from 'kalmont';
 import { describe, expect, it } from 'vitest';
 import { READING } from '../../src/api/options.ts';
 import { operations } from '../../src/api/table.ts';
@@ -31,12 +31,12 @@ const nameOf = (one) => (one.usage ?? usageOf(one)).split(' ')[0];
 function exportsOf(path) {
   const text = read(path).replace(/\/\/.*/g, '');
   const lists = /export (type )?\{([^}]*)\} from '[^']+';/g;
-  const calls = /export const (\w+) = exported\(\s*'\1',[^;]*;/g;
+  const calls = /export const (\w+) = (?:exported\(\s*'\1',|selecting\()[^;]*;/g;
   expect(
     text
       .replace(lists, '')
       .replace(calls, '')
-      .replace(/import \{ exported .*/, '')
+      .replace(/^import .*/gm, '')
       .trim(),
     path,
   ).toBe('');
@@ -63,12 +63,8 @@ it('has its signatures as recorded for the library, which does not load the tabl
     name,
     `${takes}; ${Object.entries(options).map(wordOf).join(' ')}`,
   ]);
-  const fresh = new Set(optionNames);
-  const firstMet = signatures.map(({ options }) => Object.keys(options).filter((name) => fresh.delete(name)));
-  const names = [...firstMet, [...fresh]].map((line) => line.join(' ')).filter(Boolean);
-  for (const [file, value] of Object.entries({ signatures: Object.fromEntries(lines), 'option-names': names })) {
-    await expect(`${JSON.stringify(value, null, 2)}\n`).toMatchFileSnapshot(`../../src/generated/${file}.json`);
-  }
+  const text = `${JSON.stringify(Object.fromEntries(lines), null, 2)}\n`;
+  await expect(text).toMatchFileSnapshot('../../src/signatures.json');
 });
 
 it('has a subpath for each folder of methods, and an entry in the table for each operation that is exported', () => {
@@ -165,8 +161,12 @@ describe('a stray option', () => {
     expect([error instanceof InputError, error.message]).toEqual([true, expect.stringMatching(message)]);
   });
 
-  it('is let through if another call has it, so that one object can serve several', async () => {
-    const options = { params: { 'level.sd': 1, 'noise.sd': 2 }, steps: 3 };
-    expect((await loglik(level, options)).loglik).toBe((await loglik(level, { params: options.params })).loglik);
+  it('is let through with a warning if another call has it, so that one object can serve several', async () => {
+    const options = { params: { 'level.sd': 1, 'noise.sd': 2 }, steps: 3, seed: 2, replicates: undefined };
+    const found = await loglik(level, options);
+    expect(found.loglik).toBe((await loglik(level, { params: options.params })).loglik);
+    expect(found.warnings).toEqual(['The option steps has no effect on loglik.']);
+    const { warnings } = await simulate(level, { ...options, level: 0.9, device: 'cpu' });
+    expect(warnings).toEqual(['The option level has no effect on simulate without reduce.']);
   });
 });

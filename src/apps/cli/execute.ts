@@ -2,6 +2,7 @@
 
 import { resolve } from 'node:path';
 import { perform } from '../../api/perform.ts';
+import { blocksOf, tidyRows } from '../../api/results.ts';
 import { footer } from '../../api/text.ts';
 import type { Result } from '../../call/run.ts';
 import { checkOutput, writeWhole } from '../../data/node/write.ts';
@@ -72,6 +73,7 @@ export async function execute(
   checkEndings(flags);
   const progress = progressLine();
   const { json, out, report, save, ...others } = flags;
+  if (save && 'by' in others) throw new InputError('--save keeps one fit, and does not go with --by. Use --where.');
   const { operation, ...input } = await inputOf(command, args, others);
   const options = { ...input.options, signal, onProgress: progress.show };
   const performed = await perform(operation, { ...input, options, wantsRows: !!out }).finally(progress.clear);
@@ -79,12 +81,12 @@ export async function execute(
 
   // The result is printed first, so that it survives a file that cannot be written.
   for (const warning of result.warnings ?? []) process.stderr.write(`Warning: ${warning}\n`);
-  const text = json ? JSON.stringify(result) : [...(operation.print?.(result) ?? []), ...footer(result)].join('\n\n');
+  const text = json ? JSON.stringify(result) : [...blocksOf(result, operation.print), ...footer(result)].join('\n\n');
   process.stdout.write(`${text}\n`);
   if (save && performed.model) {
     await writeWhole(save, `${JSON.stringify(await operation.save?.(performed.model, result), null, 2)}\n`);
   }
-  if (out && operation.rows) await writeWhole(out, (await import('../../data/csv.ts')).csvOf(operation.rows(result)));
+  if (out) await writeWhole(out, (await import('../../data/csv.ts')).csvOf(tidyRows(operation, result)));
   if (report) {
     await writeReport(report, { command, words: process.argv.slice(2), options, ...performed }).finally(progress.clear);
   }

@@ -78,6 +78,7 @@ const PARSERS: Partial<Record<keyof Values, (text: string, flag: string) => unkn
   matrices: (text, flag) =>
     text.includes('[') ? json(/^\s*(\[\s*){3}/.test(text) ? text : `[${text}]`, flag) : numbers(text, flag),
   texts: list,
+  phrases: (text) => [text],
   columns: names,
   sets: (text) => list(text).map((set) => parts(set, '=')),
   values: assignments,

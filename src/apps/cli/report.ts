@@ -1,10 +1,12 @@
 // Any command's result as a report.
 
 import { version } from '../../../package.json';
+import { blocksOf, hasGroups, partsOf } from '../../api/results.ts';
 import { deviceName, footer, table } from '../../api/text.ts';
+import { narrowed, split } from '../../call/groups.ts';
 import type { Result } from '../../call/run.ts';
 import type { Model } from '../../model/structure.ts';
-import type { Report } from '../report/figure.ts';
+import type { Figure, Report } from '../report/figure.ts';
 import { operationFigures } from '../report/operations.ts';
 import { type Job, verbFigures } from '../report/verbs.ts';
 import { type Command, hyphenated } from './flags.ts';
@@ -42,17 +44,43 @@ function parametersOf({ params = {}, se }: { params?: object; se?: unknown }): s
 const subjectOf = ({ series }: { series?: unknown }): string | undefined =>
   typeof series === 'string' ? series : undefined;
 
-export async function reportOf({ command, words, options, model, result }: Run): Promise<Report> {
-  const verb = hyphenated(command.name);
+/** The figures of the result, or of its first groups, and the title of its model. */
+async function figuresOf(run: Run, warn: (message: string) => void): Promise<{ figures: Figure[]; title?: string }> {
+  const { command, model, options, result } = run;
+  const whole = narrowed({ data: model, options: { ...options } }, true);
+  const callFor = whole.by === undefined ? () => whole : split(whole, whole.by).callFor;
+  const parts = partsOf(result);
+  const figures: Figure[] = [];
+  let title: string | undefined;
+  for (const [i, [label, part]] of parts.entries()) {
+    const call = callFor(label);
+    const job = { model: call.data, options: call.options, result: part } as unknown as Job;
+    const own = model ? await verbFigures(hyphenated(command.name), job, warn) : [];
+    const all = own.length > 0 ? own : operationFigures(command, part);
+    if (i > 0 && figures.length + all.length > MOST_FIGURES) {
+      warn(`The figures are those of the first ${i} of ${parts.length} groups.`);
+      break;
+    }
+    const prefix = hasGroups(result) ? `${result.by} = ${label}: ` : '';
+    figures.push(...all.map((figure) => ({ ...figure, title: prefix + figure.title })));
+    title ??= job.model?.title;
+  }
+  if (figures.length > MOST_FIGURES) warn(`The first ${MOST_FIGURES} of ${figures.length} figures are shown.`);
+  return { figures, title };
+}
+
+export async function reportOf(run: Run): Promise<Report> {
+  const { command, words, options, result } = run;
   const warnings = [...(result.warnings ?? [])];
-  const own = model ? await verbFigures(verb, { model, options, result } as Job, (one) => warnings.push(one)) : [];
-  const figures = own.length > 0 ? own : operationFigures(command, result);
-  if (figures.length > MOST_FIGURES) warnings.push(`The first ${MOST_FIGURES} of ${figures.length} figures are shown.`);
-  const printed = command.print?.(result) ?? [];
+  const { figures, title } = await figuresOf(run, (warning) => warnings.push(warning));
+  const blocks = blocksOf(result, (part) => {
+    const printed = command.print?.(part) ?? [];
+    return [...parametersOf(part).filter((text) => !printed.includes(text)), ...printed];
+  });
   return {
-    title: `${verb}: ${model?.title ?? subjectOf(options as object) ?? command.summary}`,
+    title: `${hyphenated(command.name)}: ${title ?? subjectOf(options as object) ?? command.summary}`,
     warnings,
-    text: [...parametersOf(result).filter((text) => !printed.includes(text)), ...printed, ...footer(result)],
+    text: [...blocks, ...footer(result)],
     figures: figures.slice(0, MOST_FIGURES),
     provenance: {
       Command: ['kalmont', ...words.map(withoutPassword)].map(shellWord).join(' '),

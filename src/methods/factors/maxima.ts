@@ -1,15 +1,17 @@
 // From daily values to the maxima of weeks or months.
 
 import { keyed, plain } from '../../call/run.ts';
+import type { Selection } from '../../call/selection.ts';
 import type { Label } from '../../data/calendar.ts';
 import { frameOf, type Table } from '../../data/frame.ts';
+import { rowsWhere } from '../../data/select.ts';
 import { InputError, oneOf } from '../../errors.ts';
 import { checkOptions } from '../../options.ts';
 import { type PanelOptions, seriesOf } from './panel.ts';
 
 const PERIODS = ['week', 'month'] as const;
 
-export interface BlockMaximaOptions extends Pick<PanelOptions, 'series' | 'rows'> {
+export interface BlockMaximaOptions extends Pick<PanelOptions, 'series' | 'rows'>, Selection {
   readonly per: (typeof PERIODS)[number];
 }
 
@@ -41,8 +43,9 @@ const labelOf = (period: number, per: BlockMaximaOptions['per']): Label =>
 /** The table of each series' maxima. A period that lacks a day is a gap, since its maximum would be too low. */
 export function blockMaxima(table: Table, options: BlockMaximaOptions): Record<string, (Label | null)[]> {
   checkOptions(options);
+  if ('by' in options && options.by) throw new InputError('blockMaxima gives one table. Use where in place of by.');
   const per = oneOf('period', options.per, PERIODS);
-  const frame = frameOf(table, options.rows);
+  const frame = frameOf(rowsWhere(table, options.where), options.rows);
   const places = frame.time.map((label) => placeOf(label, per));
   const first = places.find(Boolean);
   const last = places.findLast(Boolean);
