@@ -12,7 +12,7 @@ import {
   plus,
   set,
 } from '../../src/compiler/emit/wasm/assembler.ts';
-import { Lanes } from '../../src/compiler/emit/wasm/lanes.ts';
+import { Lanes } from '../../src/compiler/emit/wasm/operators.ts';
 import type { Program } from '../../src/compiler/program.ts';
 import { streamWords } from '../../src/math/random.ts';
 import { range } from '../../src/math/vector.ts';

@@ -6,7 +6,7 @@ import { restored } from '../../src/estimate/refit/centre.ts';
 import { innovationsForm } from '../../src/estimate/refit/innovations.ts';
 import { SeriesLikelihood } from '../../src/estimate/refit/likelihood.ts';
 import { refitMany } from '../../src/estimate/refit/many.ts';
-import { compileFilter } from '../../src/estimate/refit/printed.ts';
+import { compileFilter } from '../../src/estimate/refit/filter.ts';
 import { rebuilder, recipeOf } from '../../src/estimate/refit/recipe.ts';
 import { bootstrap, fit, model } from '../../src/index.ts';
 import { score } from '../../src/inference/kalman/score.ts';

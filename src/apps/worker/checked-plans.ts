@@ -4,10 +4,10 @@
 import { BINS } from '../../../kernels/walk/histogram.ts';
 import { walkWork } from '../../../kernels/walk/task.ts';
 import { emitsOf, GRAIN, type Resampling, type Sink, type Walk } from '../../../kernels/walk/walk.ts';
-import { type Climber, MOST_COORDINATES, STATE } from '../../estimate/refit/climber.ts';
-import type { PrintedFilter } from '../../estimate/refit/printed.ts';
+import { type Climber, MOST_COORDINATES, STATE } from '../../../kernels/refit/bfgs.ts';
+import type { PrintedFilter } from '../../estimate/refit/filter.ts';
 import type { Recipe } from '../../estimate/refit/recipe.ts';
-import { type RefitPlan, refitWork, type Source } from '../../estimate/refit/task.ts';
+import { type RefitPlan, refitWork, type Source } from '../../../kernels/refit/task.ts';
 import type { ReplayPlan } from '../../inference/importance/genealogy.ts';
 import { range } from '../../math/vector.ts';
 import { BATCH_WORDS, type Work } from '../../runtime/batches.ts';

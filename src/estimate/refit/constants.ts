@@ -8,7 +8,7 @@ import { add, div, type Expr, inner, is, log, mul, sub } from '../../compiler/gr
 import { filterAll } from '../../inference/kalman/filter.ts';
 import { type Dense, plus, zeros } from '../../math/dense.ts';
 import { type System, startingAs } from '../../model/system.ts';
-import { type Carried, lesser } from './step.ts';
+import { type Carried, lesser } from '../../../kernels/kalman/step.ts';
 import type { Symbolic } from './symbolic.ts';
 
 /** S, beside the variance that the data leave. A wider one loses digits in the filter, and a narrower one in S − P. */

@@ -10,11 +10,11 @@ import { print } from '../../compiler/program.ts';
 import { transpose } from '../../math/dense.ts';
 import type { Job } from '../../runtime/batches.ts';
 import type { Commands, Gpu } from '../../runtime/gpu.ts';
-import { PHASE, STATE } from './climber.ts';
+import { PHASE, STATE } from '../../../kernels/refit/bfgs.ts';
 import { printLoop } from './loop.ts';
-import { secondsOf } from './printed.ts';
+import { secondsOf } from './filter.ts';
 import { rebuilding } from './rebuild.ts';
-import type { RefitPlan } from './task.ts';
+import type { RefitPlan } from '../../../kernels/refit/task.ts';
 
 /** The turns of all loops that a thread may take in one pass: below llvmpipe's 65,535. */
 const LOOP_TURNS = 62_000;

@@ -8,9 +8,9 @@ import type { Model } from '../../model/structure.ts';
 import type { System } from '../../model/system.ts';
 import type { Coordinates } from '../coordinates.ts';
 import { type Centre, centred, centreOf, GAP, restored } from './centre.ts';
-import { MOST_COORDINATES } from './climber.ts';
+import { MOST_COORDINATES } from '../../../kernels/refit/bfgs.ts';
 import { innovationsForm } from './innovations.ts';
-import { compileFilter, type Likelihood, NO_VALUE, type PrintedFilter, printFilter, secondsOf } from './printed.ts';
+import { compileFilter, type Likelihood, NO_VALUE, type PrintedFilter, printFilter, secondsOf } from './filter.ts';
 import { pointOf } from './start.ts';
 import { symbolicOf } from './symbolic.ts';
 

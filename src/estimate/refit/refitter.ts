@@ -9,11 +9,11 @@ import { batches } from '../../runtime/batches.ts';
 import { type Context, CPU } from '../../runtime/context.ts';
 import { ascend, offEdges } from '../maximise.ts';
 import { Journal } from './checkpoint.ts';
-import { type Climber, climberOf, MOST_COORDINATES, PHASE, STATE } from './climber.ts';
+import { type Climber, climberOf, MOST_COORDINATES, PHASE, STATE } from '../../../kernels/refit/bfgs.ts';
 import type { SeriesLikelihood } from './likelihood.ts';
 import { isRefit, OUTCOME, Refits, rowOfRefit, rowWidth } from './refits.ts';
 import { type Axis, axesOf, pointOf, startNear } from './start.ts';
-import { climbing, refitTask, refitWork, type Source, seriesFrom, startOf, TYPICAL_TURNS } from './task.ts';
+import { climbing, refitTask, refitWork, type Source, seriesFrom, startOf, TYPICAL_TURNS } from '../../../kernels/refit/task.ts';
 
 export interface Refitting {
   readonly source: Source;

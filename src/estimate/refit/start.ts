@@ -7,7 +7,7 @@ import { curvature, drive, type Objective } from '../../math/optimise.ts';
 import { addScaled, maxAbs, range } from '../../math/vector.ts';
 import { byName } from '../../model/parameters.ts';
 import type { Coordinates } from '../coordinates.ts';
-import { type Edge, startingState } from './climber.ts';
+import { type Edge, startingState } from '../../../kernels/refit/bfgs.ts';
 
 export interface Axis {
   readonly edge: Edge;

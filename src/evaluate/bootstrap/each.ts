@@ -10,7 +10,7 @@ import { estimate, type ModelRunOptions } from '../../estimate/estimate.ts';
 import { checkEstimable } from '../../estimate/gaussian.ts';
 import { ascend, type Estimate, estimateAt, offEdges, startsOf } from '../../estimate/maximise.ts';
 import { centred } from '../../estimate/refit/centre.ts';
-import { startingState } from '../../estimate/refit/climber.ts';
+import { startingState } from '../../../kernels/refit/bfgs.ts';
 import { SeriesLikelihood } from '../../estimate/refit/likelihood.ts';
 import { hasGaps, startsAlike } from '../../estimate/refit/many.ts';
 import { Refitter } from '../../estimate/refit/refitter.ts';

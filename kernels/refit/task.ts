@@ -1,12 +1,12 @@
 // The job of refitting many series, as plain data that either engine runs.
 
-import { compileProgram } from '../../compiler/emit/javascript.ts';
-import { type Dense, rowOf } from '../../math/dense.ts';
-import { BATCH_WORDS, type Job, type Task, type Work } from '../../runtime/batches.ts';
-import { type Climber, PHASE, STATE } from './climber.ts';
-import { refitOnGpu } from './gpu.ts';
-import { compileFilter, type Likelihood, type PrintedFilter, secondsOf } from './printed.ts';
-import { type Recipe, rebuilder } from './recipe.ts';
+import { compileProgram } from '../../src/compiler/emit/javascript.ts';
+import { type Dense, rowOf } from '../../src/math/dense.ts';
+import { BATCH_WORDS, type Job, type Task, type Work } from '../../src/runtime/batches.ts';
+import { type Climber, PHASE, STATE } from './bfgs.ts';
+import { refitOnGpu } from '../../src/estimate/refit/gpu.ts';
+import { compileFilter, type Likelihood, type PrintedFilter, secondsOf } from '../../src/estimate/refit/filter.ts';
+import { type Recipe, rebuilder } from '../../src/estimate/refit/recipe.ts';
 
 /** Centred series: drawn by a recipe, or given, one in each row. */
 export type Source = { readonly recipe: Recipe } | { readonly given: Dense };

@@ -26,8 +26,8 @@ import { GAP } from './centre.ts';
 import { constantPriors, withoutPriors, withPriors } from './constants.ts';
 import { innovationsForm } from './innovations.ts';
 import { compileLoop, named } from './loop.ts';
-import { firstState } from './stationary.ts';
-import { type Carried, lesser, pastValues, step, symmetric } from './step.ts';
+import { firstState } from '../../../kernels/kalman/stationary.ts';
+import { type Carried, lesser, pastValues, step, symmetric } from '../../../kernels/kalman/step.ts';
 import type { Matrix, Symbolic } from './symbolic.ts';
 
 /** The value where there is no likelihood. */

@@ -18,13 +18,13 @@ import {
   total,
   variable,
   ZERO,
-} from '../../compiler/graph.ts';
-import { linearise, type Program } from '../../compiler/program.ts';
-import type { Dense } from '../../math/dense.ts';
-import { range } from '../../math/vector.ts';
-import { named } from './loop.ts';
-import { NO_VALUE } from './printed.ts';
-import { lesser, symmetric } from './step.ts';
+} from '../../src/compiler/graph.ts';
+import { linearise, type Program } from '../../src/compiler/program.ts';
+import type { Dense } from '../../src/math/dense.ts';
+import { range } from '../../src/math/vector.ts';
+import { named } from '../../src/estimate/refit/loop.ts';
+import { NO_VALUE } from '../../src/estimate/refit/filter.ts';
+import { lesser, symmetric } from '../kalman/step.ts';
 
 /** A climb is over once its phase is `done` or more. */
 export const PHASE = { first: 0, climbing: 1, probing: 2, done: 3, stuck: 4 } as const;

@@ -1,9 +1,9 @@
 // One time of the Kalman filter as expressions, from which a model's own filter is printed. It takes the scalars of an
 // observation one by one, and starts diffuse states in Koopman and Durbin's form, P + κ P∞, which needs no pivoting.
 
-import { add, call, div, type Expr, inner, is, log, mul, ONE, select, sub, total, ZERO } from '../../compiler/graph.ts';
-import { range } from '../../math/vector.ts';
-import type { Matrix, Symbolic } from './symbolic.ts';
+import { add, call, div, type Expr, inner, is, log, mul, ONE, select, sub, total, ZERO } from '../../src/compiler/graph.ts';
+import { range } from '../../src/math/vector.ts';
+import type { Matrix, Symbolic } from '../../src/estimate/refit/symbolic.ts';
 
 /** What the filter carries. */
 export interface Carried {
