@@ -10,7 +10,8 @@ const files = readdirSync(folder, { recursive: true })
   .filter((name) => name.endsWith('.test.js'));
 
 /** A file that mocks, or that works with devices, gets a process of its own. The others load the sources once. */
-const isAlone = (name) => /\bvi\.|\bdevices?\b|\/(runtime|kernels)\//.test(readFileSync(new URL(name, folder), 'utf8'));
+const isAlone = (name) =>
+  /\bvi\.|\b(devices?|backEnds)\b|\/(runtime|kernels)\//.test(readFileSync(new URL(name, folder), 'utf8'));
 
 function project(name, isolate) {
   const include = files.filter((file) => isAlone(file) === isolate).map((file) => `test/${file}`);

@@ -22,12 +22,12 @@ const everywhere = entriesFor('default');
 const underNode = entriesFor('node');
 const worker = 'src/apps/worker/thread.ts';
 
-/** Shaders ship without their prose. Their lines keep their numbers, and the places that kernels fill stay. */
+/** Shaders ship without their prose. Their lines keep their numbers. */
 const shaders = {
   name: 'shaders',
   setup: ({ onLoad }) =>
     onLoad({ filter: /\.wgsl$/ }, ({ path }) => ({
-      contents: readFileSync(path, 'utf8').replace(/^ +(?=\S)(?!\/\/)| *\/\/(?! fill: ).*/gm, ''),
+      contents: readFileSync(path, 'utf8').replace(/^ +(?=\S)(?!\/\/)| *\/\/.*/gm, ''),
       loader: 'text',
     })),
 };

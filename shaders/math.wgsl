@@ -8,8 +8,8 @@ fn op_exp(x: Real) -> Real {
 // WGSL's own is undefined unless x > 0. Here 0^0 = 1, 0^y = 0, and a negative x takes whole powers.
 fn op_pow(x: Real, y: Real) -> Real {
   let size = op_exp(y * log(max(abs(x), Real(1.2e-38))));
-  let signed = select(size, -size, select(Real(0.0), fract(0.5 * y), x < Real(0.0)) == Real(0.5));
-  return select(signed, Real(y == Real(0.0)), x == Real(0.0));
+  let power = select(size, -size, select(Real(0.0), fract(0.5 * y), x < Real(0.0)) == Real(0.5));
+  return select(power, Real(y == Real(0.0)), x == Real(0.0));
 }
 
 // cosh x - 1.
@@ -88,7 +88,7 @@ fn op_lgamma(x: Real) -> Real {
   let z = x + 4.0;
   let s = 1.0 / (z * z);
   let stirling = (z - 0.5) * log(z) - z + 0.918938533 + (1.0 / 12.0 - s * (1.0 / 360.0 - s / 1260.0)) / z;
-  return stirling - log(x * (x + 1.0)) - log((x + 2.0) * (x + 3.0));
+  return stirling - log(x / z * (x + 1.0)) - log((x + 2.0) / z * (x + 3.0)) - 2.0 * log(z);
 }
 
 // The derivative of that series. Kernels take one derivative at most, so the order is always 0.

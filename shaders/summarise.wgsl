@@ -5,10 +5,7 @@ override WORKGROUP: u32;
 override MEMBERS: u32;
 override COUNTING: bool;
 
-// fill: sizes
-
-// `Count`, and `tally(at, count)`, which adds to one: atomically, unless a row has a single thread.
-// fill: tally
+// The host adds GRAIN, BINS and UNIT_WEIGHT; `Count`; and `add_count`, which is atomic unless a row has one thread.
 
 struct Shape {
   rows: u32,
@@ -49,10 +46,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         if (COUNTING) {
           let bin = row * BINS + bins_of(x);
           let count = vec4u(f32(UNIT_WEIGHT) * w + 0.5);
-          tally(bin.x, count.x);
-          tally(bin.y, count.y);
-          tally(bin.z, count.z);
-          tally(bin.w, count.w);
+          add_count(bin.x, count.x);
+          add_count(bin.y, count.y);
+          add_count(bin.z, count.z);
+          add_count(bin.w, count.w);
         }
       }
     }

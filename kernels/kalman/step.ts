@@ -1,9 +1,38 @@
-// One time of the Kalman filter as expressions, from which a model's own filter is printed. It takes the scalars of an
+// One time of the Kalman filter as expressions, from which a model's own filter is compiled. It takes the scalars of an
 // observation one by one, and starts diffuse states in Koopman and Durbin's form, P + κ P∞, which needs no pivoting.
 
-import { add, call, div, type Expr, inner, is, log, mul, ONE, select, sub, total, ZERO } from '../../src/compiler/graph.ts';
+import {
+  add,
+  call,
+  div,
+  type Expr,
+  inner,
+  is,
+  log,
+  mul,
+  ONE,
+  select,
+  sub,
+  total,
+  ZERO,
+} from '../../src/compiler/graph.ts';
 import { range } from '../../src/math/vector.ts';
-import type { Matrix, Symbolic } from '../../src/estimate/refit/symbolic.ts';
+
+export type Matrix = readonly (readonly Expr[])[];
+
+/** A model's matrices as expressions. The letters are Durbin and Koopman's, with V = R Q R'. */
+export interface Symbolic {
+  readonly T: Matrix;
+  readonly V: Matrix;
+  readonly Z: Matrix;
+  readonly H: Matrix;
+  readonly P1: Matrix;
+  readonly d: readonly Expr[];
+  readonly c: readonly Expr[];
+  readonly a1: readonly Expr[];
+  /** The values at each time of the variables `input 0`, `input 1`, … */
+  readonly inputs: readonly Float64Array[];
+}
 
 /** What the filter carries. */
 export interface Carried {
@@ -12,7 +41,7 @@ export interface Carried {
   /** Σ log F is `logs` + log `product`, since a logarithm at every time would cost as much as a small filter. */
   readonly logs: Expr;
   readonly product: Expr;
-  /** Σ log F over the present time alone. Only its derivatives are printed. */
+  /** Σ log F over the present time alone. Only its derivatives are needed. */
   readonly fresh: Expr;
   readonly count: Expr;
   /** The least variance met. The likelihood exists if it is positive. */

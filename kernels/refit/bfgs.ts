@@ -1,15 +1,18 @@
-// One turn of a BFGS climb as a program without branches: it takes the likelihood at the trial point, and names the
-// next. Threads stay in step through it, and both engines run the same turns, so that they reach the same peak where
-// there are several. What it leaves `stuck` is finished by the optimiser of math/optimise.ts.
+// One iteration of BFGS (Nocedal and Wright, chapter 6) as a program without branches: it takes the likelihood at the
+// trial point, and names the next. Threads stay in step through it, and all back ends take the same iterations, so that
+// they reach the same optimum where there are several. What it leaves `stuck` is finished by src/math/optimise.ts.
 
+import { compileProgram } from '../../src/compiler/emit/javascript.ts';
 import {
   add,
   call,
   div,
   type Expr,
   inner,
+  less,
   mul,
   neg,
+  not,
   ONE,
   type Operand,
   select,
@@ -19,17 +22,16 @@ import {
   variable,
   ZERO,
 } from '../../src/compiler/graph.ts';
-import { linearise, type Program } from '../../src/compiler/program.ts';
+import { linearise, named, type Program } from '../../src/compiler/program.ts';
 import type { Dense } from '../../src/math/dense.ts';
 import { range } from '../../src/math/vector.ts';
-import { named } from '../../src/estimate/refit/loop.ts';
-import { NO_VALUE } from '../../src/estimate/refit/filter.ts';
+import { type FilterFunction, NO_VALUE } from '../kalman/likelihood.ts';
 import { lesser, symmetric } from '../kalman/step.ts';
 
-/** A climb is over once its phase is `done` or more. */
-export const PHASE = { first: 0, climbing: 1, probing: 2, done: 3, stuck: 4 } as const;
+/** A search is over once its phase is `done` or more. */
+export const PHASE = { first: 0, searching: 1, probing: 2, done: 3, stuck: 4 } as const;
 
-/** The places in a climb's state. Its record is all before the trial point, which follows `x`. */
+/** The places in a search's state. Its record is all before the trial point, which follows `x`. */
 export const STATE = { phase: 0, value: 1, count: 2, snapped: 3, x: 4 } as const;
 
 /** `snapped` has a bit for each coordinate, and must be exact in f32. */
@@ -38,12 +40,12 @@ export const MOST_COORDINATES = 24;
 /** Where a coordinate's range ends with a slope of zero: at 0, or at the turning points of its sine. */
 export type Edge = 'zero' | 'sine' | undefined;
 
-export interface Climber {
+export interface Bfgs {
   /** From the state and the outputs of the likelihood, the next state. */
-  readonly turn: Program;
+  readonly iteration: Program;
   readonly coordinates: number;
-  /** No climb takes more turns. */
-  readonly mostTurns: number;
+  /** No search takes more iterations. */
+  readonly mostIterations: number;
 }
 
 export interface Precision {
@@ -53,9 +55,7 @@ export interface Precision {
   readonly noise: number;
 }
 
-const less = (x: Operand, y: Operand): Expr => call('less', x, y);
 const abs = (x: Operand): Expr => call('abs', x);
-const not = (x: Operand): Expr => sub(1, x);
 const both = (...conditions: Expr[]): Expr => conditions.reduce(mul);
 const either = (...conditions: Expr[]): Expr => less(0, total(conditions));
 const greater = (x: Expr, y: Expr): Expr => select(less(x, y), y, x);
@@ -89,9 +89,9 @@ function updated(
   return symmetric(s.length, (i, j) => add(H[i][j], add(mul(s[i], w[j]), mul(w[i], s[j]))));
 }
 
-export function climberOf(edges: readonly Edge[], { tolerance, noise }: Precision): Climber {
+export function bfgsOf(edges: readonly Edge[], { tolerance, noise }: Precision): Bfgs {
   const k = edges.length;
-  const mostTurns = 50 + 10 * k;
+  const mostIterations = 50 + 10 * k;
   const names: string[] = [];
   const slots = (stem: string, count: number): Expr[] =>
     named(stem, count).map((name) => variable(names[names.push(name) - 1]));
@@ -99,7 +99,7 @@ export function climberOf(edges: readonly Edge[], { tolerance, noise }: Precisio
   const [x, trial, reach, spread] = ['x', 'trial', 'reach', 'spread'].map((stem) => slots(stem, k));
   const H = symmetric(k, (i, j) => slots(`H ${i} ${j}`, 1)[0]);
   const g = slots('g', k);
-  const [length, turns] = slots('search', 2);
+  const [length, iterations] = slots('search', 2);
   const [there, count, ...slope] = named('found', k + 2).map(variable);
   const [first, probing] = [PHASE.first, PHASE.probing].map((one) => call('equal', phase, one));
 
@@ -108,15 +108,15 @@ export function climberOf(edges: readonly Edge[], { tolerance, noise }: Precisio
   const promised = inner(g, s);
   const gained = sub(there, value);
   const vouched = both(less(promised, 10 * noise), less(-noise, gained), less(mul(-0.8, promised), inner(slope, s)));
-  const climbed = either(first, less(mul(1e-4, promised), gained), vouched);
-  const taken = both(less(NO_VALUE / 2, there), select(probing, less(-noise / 5, gained), climbed));
+  const improved = either(first, less(mul(1e-4, promised), gained), vouched);
+  const taken = both(less(NO_VALUE / 2, there), select(probing, less(-noise / 5, gained), improved));
   const learnt = updated(
     H,
     s,
     g.map((old, j) => sub(old, slope[j])),
     g.map((old) => mul(length, old)),
   );
-  const learns = both(taken, call('equal', phase, PHASE.climbing));
+  const learns = both(taken, call('equal', phase, PHASE.searching));
   const nextH = symmetric(k, (i, j) => select(learns, learnt[i][j], H[i][j]));
   const nextX = choose(taken, trial, x);
   const nextG = choose(taken, slope, g);
@@ -129,7 +129,7 @@ export function climberOf(edges: readonly Edge[], { tolerance, noise }: Precisio
   const nextLength = select(taken, div(1, greater(longest, ONE)), mul(length, shrink));
   const converged = both(taken, less(abs(gain), tolerance));
 
-  // At the peak, a coordinate that is near an edge and heading for it is tried there. The likelihood is even about
+  // At the optimum, a coordinate that is near an edge and heading for it is tried there. The likelihood is even about
   // an edge, so the gradient just beside it has the sign of the slope in the variance, which must not be positive.
   const distance = edges.map((edge, j) => (edge ? fromEdge(edge, nextX[j]) : ZERO));
   const near = (j: number, share: number): Expr =>
@@ -143,11 +143,16 @@ export function climberOf(edges: readonly Edge[], { tolerance, noise }: Precisio
       ? both(less(0, abs(s[j])), less(mul(0.03, square(distance[j])), mul(mul(nextG[j], distance[j]), spread[j])))
       : ZERO,
   );
-  const lost = either(both(first, not(taken)), less(nextLength, 1e-7), less(gain, 0), less(mostTurns - 2.5, turns));
+  const lost = either(
+    both(first, not(taken)),
+    less(nextLength, 1e-7),
+    less(gain, 0),
+    less(mostIterations - 2.5, iterations),
+  );
   const nextPhase = select(
     probing,
     select(both(taken, either(...rises)), PHASE.stuck, PHASE.done),
-    select(converged, select(either(...snaps), PHASE.probing, PHASE.done), select(lost, PHASE.stuck, PHASE.climbing)),
+    select(converged, select(either(...snaps), PHASE.probing, PHASE.done), select(lost, PHASE.stuck, PHASE.searching)),
   );
   const nextTrial = nextX.map((from, j) =>
     add(from, select(converged, mul(snaps[j], mul(-63 / 64, distance[j])), mul(nextLength, direction[j]))),
@@ -161,12 +166,12 @@ export function climberOf(edges: readonly Edge[], { tolerance, noise }: Precisio
     ...range(k).flatMap((i) => nextH[i].slice(0, i + 1)),
     ...nextG,
     nextLength,
-    add(turns, 1),
+    add(iterations, 1),
   ];
-  return { turn: linearise(outputs, [names, named('found', k + 2)]), coordinates: k, mostTurns };
+  return { iteration: linearise(outputs, [names, named('found', k + 2)]), coordinates: k, mostIterations };
 }
 
-/** The state of a climb that starts at u with the inverse Hessian H, and steps no further than `reach` at a time. */
+/** The state of a search that starts at u with the inverse Hessian H, and steps no further than `reach` at a time. */
 export function startingState(u: Float64Array, H: Dense, reach: Float64Array): Float64Array {
   const k = u.length;
   const lower = range(k).map((i) => [...H.data.subarray(i * k, i * k + i + 1)]);
@@ -185,4 +190,20 @@ export function startingState(u: Float64Array, H: Dense, reach: Float64Array): F
     1,
     0,
   ]);
+}
+
+/** Runs one search in f64, on any likelihood. The result is its last state, which the next call overwrites. */
+export function searcher(
+  bfgs: Bfgs,
+  likelihood: FilterFunction,
+): (start: Float64Array, series: Float64Array) => Float64Array {
+  const iterate = compileProgram(bfgs.iteration);
+  const state = new Float64Array(bfgs.iteration.outputs.length);
+  const trial = state.subarray(STATE.x + bfgs.coordinates);
+  return (start, series) => {
+    state.set(start);
+    for (let left = bfgs.mostIterations; left > 0 && state[STATE.phase] < PHASE.done; left--)
+      iterate(state, state, likelihood(trial, series));
+    return state;
+  };
 }

@@ -85,7 +85,7 @@ export class WalkBuilder {
       variablesOf([node]).every((name) => typeof this.given.get(name) === 'number')
         ? variable(`constant ${steady.push(node) - 1}`)
         : variable(`row ${moving.push(node) - 1}`);
-    return { roots: hoist(roots, (name) => !this.given.has(name), standIn), steady, moving };
+    return { roots: hoist(roots, (name) => !this.given.has(name), standIn).roots, steady, moving };
   }
 
   /** The walk, of which the first `kept` registers are read back. */

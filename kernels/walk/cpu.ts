@@ -2,8 +2,10 @@
 
 import { Stream } from '../../src/math/random.ts';
 import type { Job } from '../../src/runtime/batches.ts';
+import { CpuMachine, suitWasm } from '../../src/runtime/cpu-machine.ts';
+import { strideOf } from '../../src/runtime/machine.ts';
 import { BINS, binOf, UNIT_WEIGHT } from './histogram.ts';
-import { referenceStepper } from './stepper.ts';
+import { scanOf, stepper } from './scan.ts';
 import {
   blocksOf,
   emitsOf,
@@ -12,11 +14,9 @@ import {
   GRAIN,
   type Sink,
   stretchesOf,
-  strideOf,
   type Walk,
   type Walked,
 } from './walk.ts';
-import { suitsWasm, wasmStepper } from './wasm.ts';
 
 /** Emitted values are reduced in pieces of about this many, which stay in the cache. */
 const PIECE = 2 ** 17;
@@ -98,7 +98,8 @@ export function weightsFor({ members, weights }: Sink & { kind: 'sums' }, count:
   return new Float32Array(members * stride).map((_, k) => Number(k % stride < count));
 }
 
-export function walkOnCpu(job: Job<Walk>, sink: Sink): Walked {
+/** Without `wasm`, it runs as JavaScript. */
+export function walkOnCpu(job: Job<Walk>, sink: Sink, wasm = true): Walked {
   const walk = job.plan;
   const stride = strideOf(job.count);
   const emits = emitsOf(walk);
@@ -116,11 +117,13 @@ export function walkOnCpu(job: Job<Walk>, sink: Sink): Walked {
       : undefined;
 
   const longest = sink.kind === 'none' ? walk.steps : Math.ceil(PIECE / (emits * stride + 1));
-  const { registers, advance } = suitsWasm(walk)
-    ? wasmStepper(job, sink.kind === 'none' ? 0 : longest)
-    : referenceStepper(job);
+  const machine = new CpuMachine(job, wasm && suitWasm([scanOf(walk, firstEmitted < walk.steps)]));
+  const advance = stepper(machine, walk);
+  const registers = machine.own(walk.registers);
+  const room = machine.own(Math.min(longest, walk.steps - firstEmitted) * emits);
   for (const { from, to, block, endsBlock } of stretchesOf(walk, longest, firstEmitted)) {
-    const emitted = advance(from, to, from >= firstEmitted);
+    const emitted = room.subarray(0, from >= firstEmitted ? (to - from) * emits * stride : 0);
+    advance(scanOf(walk, from >= firstEmitted), { from, to }, registers, emitted);
     if (from >= firstEmitted) paths?.set(emitted, (from - firstEmitted) * emits * stride);
     if (sink.kind === 'sums' && sums && from >= firstEmitted) {
       const step = from - firstEmitted;

@@ -4,7 +4,8 @@ import random from '../../shaders/random.wgsl';
 import source from '../../shaders/resample.wgsl';
 import type { Job } from '../../src/runtime/batches.ts';
 import type { Commands, Gpu } from '../../src/runtime/gpu.ts';
-import { strideOf, type Walk } from './walk.ts';
+import { strideOf } from '../../src/runtime/machine.ts';
+import type { Walk } from './walk.ts';
 
 /** Records the resampling after one block: it notes the ancestors, and fills `inherited` from `registers`. */
 export type Resampler = (

@@ -3,16 +3,16 @@
 import source from '../../shaders/summarise.wgsl';
 import type { Commands, Output } from '../../src/runtime/commands.ts';
 import type { Gpu } from '../../src/runtime/gpu.ts';
-import { fill } from '../fill.ts';
+import { strideOf } from '../../src/runtime/machine.ts';
 import { weightsFor } from './cpu.ts';
 import { BINS, UNIT_WEIGHT } from './histogram.ts';
-import { GRAIN, type Sink, strideOf } from './walk.ts';
+import { GRAIN, type Sink } from './walk.ts';
 
 const sizes = Object.entries({ GRAIN, BINS, UNIT_WEIGHT }).map(([name, value]) => `const ${name} = ${value}u;`);
 
-const TALLY = {
-  shared: 'alias Count = atomic<u32>; fn tally(at: u32, count: u32) { atomicAdd(&counts[at], count); }',
-  alone: 'alias Count = u32; fn tally(at: u32, count: u32) { counts[at] += count; }',
+const COUNTER = {
+  shared: 'alias Count = atomic<u32>; fn add_count(at: u32, count: u32) { atomicAdd(&counts[at], count); }',
+  alone: 'alias Count = u32; fn add_count(at: u32, count: u32) { counts[at] += count; }',
 };
 
 /** The turns that one thread may take over a row: half of those after which llvmpipe ends its loops. */
@@ -37,7 +37,7 @@ export async function summariser(
   const grains = Math.ceil(count / GRAIN);
   const shared = atomics || sink.members * quads > LONGEST_ROW;
   const sharers = shared ? grains : 1;
-  const code = fill(source, { sizes: sizes.join('\n'), tally: shared ? TALLY.shared : TALLY.alone });
+  const code = [...sizes, shared ? COUNTER.shared : COUNTER.alone, source].join('\n');
   const constants = { WORKGROUP: workgroup, MEMBERS: sink.members, COUNTING: Number(sink.histogram) };
   const pipeline = await gpu.pipeline('summarise', code, constants);
   const sumsPerStep = 2 * grains * quantities;

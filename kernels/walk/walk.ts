@@ -2,9 +2,9 @@
 // step. What a step does is a program, so the same kernel serves simulation smoothers, weights and particle filters.
 
 import type { Program } from '../../src/compiler/program.ts';
+import type { Floats } from '../../src/runtime/machine.ts';
 
-/** The groups of inputs of a walk's programs. */
-export const INPUT = { register: 0, normal: 1, row: 2, constant: 3 } as const;
+export type { Floats };
 
 /**
  * For walks of antithetic pairs. Registers 0 and 1 are the members' log-weights; after the kept registers come the
@@ -18,7 +18,7 @@ export interface Resampling {
   readonly island: number;
 }
 
-/** Plain data. */
+/** Plain data. The programs take four groups of inputs: registers, normals, the step's inputs, and constants. */
 export interface Walk {
   /** Gives the registers their first values. */
   readonly start: Program;
@@ -55,8 +55,6 @@ export type Sink =
       readonly ancestors?: Uint32Array;
     };
 
-export type Floats = Float32Array | Float64Array;
-
 /** In every array the last index is the item's, and runs to `stride`, which is the count rounded up to four. */
 export interface Walked {
   readonly stride: number;
@@ -77,8 +75,6 @@ export const firstEmittedOf = (walk: Walk, sink: Sink): number =>
   sink.kind === 'none' ? walk.steps : (sink.from ?? 0);
 
 export const emitsOf = (walk: Walk): number => walk.step.outputs.length - walk.registers;
-
-export const strideOf = (count: number): number => 4 * Math.ceil(count / 4);
 
 export const blocksOf = ({ steps, resampling }: Walk): number => (resampling ? Math.ceil(steps / resampling.every) : 1);
 

@@ -48,6 +48,8 @@ const PARTIALS: Record<Operator, (f: Expr, x: Expr, y: Expr) => Operand[]> = {
   coshRest: (_, x) => [add(call('sinhRest', x), x)],
   sinhRest: (_, x) => [call('coshRest', x)],
   logRest: (_, x) => [neg(div(x, add(1, x)))],
+  toInteger: () => [0],
+  toReal: () => [1],
   less: () => [0, 0],
   equal: () => [0, 0],
   select: () => [0, 1, 1],

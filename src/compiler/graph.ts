@@ -80,10 +80,14 @@ export const square = (x: Operand): Expr => mul(x, x);
 export const select = (condition: Operand, yes: Operand, no: Operand): Expr => call('select', condition, yes, no);
 export const total = (terms: readonly Operand[]): Expr => terms.reduce<Expr>(add, ZERO);
 
+/** Conditions are 1 or 0. */
+export const less = (x: Operand, y: Operand): Expr => call('less', x, y);
+export const not = (condition: Operand): Expr => sub(1, condition);
+
 /** Σ xᵢ yᵢ. */
 export const inner = (x: readonly Operand[], y: readonly Operand[]): Expr => total(x.map((xi, i) => mul(xi, y[i])));
 
-/** Every node under the roots, once, each after its arguments. No recursion: a printed filter is very deep. */
+/** Every node under the roots, once, each after its arguments. No recursion: a compiled filter is very deep. */
 export function nodesOf(roots: readonly Expr[]): Expr[] {
   const ordered = new Set<Expr>();
   const pending = roots.toReversed();

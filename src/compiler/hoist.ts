@@ -1,31 +1,34 @@
-// Splits expressions into the part that must be worked out again and again, and the part that need not.
+// Loop-invariant code motion: splits expressions into the part that must be worked out again and again, and the rest.
 
 import { type Expr, nodesOf, variablesOf } from './graph.ts';
 import { linearise } from './program.ts';
 
-/**
- * Replaces each largest subexpression that holds no `inner` variable by `standIn` of it. Equal ones share a stand-in;
- * plain numbers stay.
- */
+export interface Hoisted {
+  /** The expressions, in terms of the changing variables and the stand-ins. */
+  readonly roots: Expr[];
+  /** The largest subexpressions in which nothing changes, without repeats or plain numbers. */
+  readonly invariants: Expr[];
+  readonly standIns: Expr[];
+}
+
+/** `standIn` gives what takes the place of an invariant, which is the i-th. */
 export function hoist(
   roots: readonly Expr[],
-  inner: (name: string) => boolean,
-  standIn: (outer: Expr) => Expr,
-): Expr[] {
-  const nodes = nodesOf(roots);
-  const { outputs } = linearise(nodes, [variablesOf(roots)]);
-  const positions = new Map(nodes.map((node, i) => [node, outputs[i]]));
-  const rewritten = new Map<Expr, Expr>();
-  const standIns = new Map<number | undefined, Expr>();
-  const above = (node: Expr): Expr => {
-    const found = node.op === 'constant' ? node : (rewritten.get(node) ?? standIns.get(positions.get(node)));
-    if (!found) standIns.set(positions.get(node), standIn(node));
-    return found ?? above(node);
-  };
-  for (const node of nodes) {
-    if (node.op === 'variable' && inner(node.name)) rewritten.set(node, node);
-    else if (node.args.some((arg) => rewritten.has(arg)))
-      rewritten.set(node, { ...node, args: node.args.map(above) } as Expr);
+  changes: (name: string) => boolean,
+  standIn: (invariant: Expr, i: number) => Expr,
+): Hoisted {
+  const changing = new Set<Expr>();
+  for (const node of nodesOf(roots)) {
+    if (node.op === 'variable' ? changes(node.name) : node.args.some((arg) => changing.has(arg))) changing.add(node);
   }
-  return roots.map(above);
+  const used = [...[...changing].flatMap(({ args }) => args), ...roots];
+  const found = used.filter((node) => node.op !== 'constant' && !changing.has(node));
+  // Equal expressions have the same position in a program.
+  const positions = linearise(found, [variablesOf(found)]).outputs;
+  const distinct = new Map(positions.map((position, i) => [position, found[i]]));
+  const standIns = new Map([...distinct].map(([position, node], i) => [position, standIn(node, i)]));
+  const rewritten = new Map(found.map((node, i) => [node, standIns.get(positions[i]) as Expr]));
+  const replaced = (node: Expr): Expr => rewritten.get(node) ?? node;
+  for (const node of changing) rewritten.set(node, { ...node, args: node.args.map(replaced) } as Expr);
+  return { roots: roots.map(replaced), invariants: [...distinct.values()], standIns: [...standIns.values()] };
 }

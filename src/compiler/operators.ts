@@ -35,7 +35,11 @@ export const operators = {
   coshRest: (x: number): number => (Math.abs(x) < 1 ? everyOtherTerm(x, 2) : Math.cosh(x) - 1),
   sinhRest: (x: number): number => (Math.abs(x) < 1 ? everyOtherTerm(x, 3) : Math.sinh(x) - x),
   /** log(1 + x) − x. */
-  logRest: (x: number): number => (Math.abs(x) < 1e-5 ? x * x * (x / 3 - 0.5) : Math.log1p(x) - x),
+  logRest: (x: number): number =>
+    Math.abs(x) < 1e-3 ? x * x * (x * (1 / 3 + x * (x / 5 - 1 / 4)) - 1 / 2) : Math.log1p(x) - x,
+  /** In f64 an integer is a number like any other. In a shader these two convert: see `Kind` in scan.ts. */
+  toInteger: Math.trunc,
+  toReal: (x: number): number => x,
   /** Comparisons are 1 if true and 0 if false. */
   less: (x: number, y: number): number => (x < y ? 1 : 0),
   equal: (x: number, y: number): number => (x === y ? 1 : 0),

@@ -1,7 +1,7 @@
 // An expression graph as straight-line code. A program is plain data and holds only numbers and known operators,
-// so no name or text of a user's can reach the code that is printed from it.
+// so no name or text of a user's can reach the code that is generated from it.
 
-import { type Expr, fold } from './graph.ts';
+import { call, constant, type Expr, fold } from './graph.ts';
 import type { Operator } from './operators.ts';
 
 /** The operands of an operator are the positions of earlier instructions. */
@@ -37,29 +37,15 @@ export function linearise(outputs: readonly Expr[], inputs: readonly (readonly s
   return { code, outputs: results };
 }
 
-/** How one language writes a program. */
-export interface Dialect {
-  readonly declare: string;
-  number(value: number): string;
-  operator(op: Operator, args: readonly string[]): string;
+/** The way back: a program's outputs as expressions in these inputs. */
+export function inline({ code, outputs }: Program, inputs: readonly (readonly Expr[])[]): Expr[] {
+  const values: Expr[] = [];
+  for (const [op, ...rest] of code) {
+    if (op === 'constant') values.push(constant(rest[0]));
+    else values.push(op === 'input' ? inputs[rest[0]][rest[1] as number] : call(op, ...rest.map((i) => values[i])));
+  }
+  return outputs.map((i) => values[i]);
 }
 
-export interface Printed {
-  /** One declaration for each instruction. */
-  readonly statements: string;
-  /** The names that hold the outputs. */
-  readonly outputs: readonly string[];
-}
-
-/** Prints a program. `read` gives the source text of an input. */
-export function print(program: Program, dialect: Dialect, read: (group: number, index: number) => string): Printed {
-  const name = (position: number): string => `v${position}`;
-  const lines = program.code.map(([op, ...rest], position) => {
-    let value: string;
-    if (op === 'constant') value = dialect.number(rest[0]);
-    else if (op === 'input') value = read(rest[0], rest[1] as number);
-    else value = dialect.operator(op, rest.map(name));
-    return `${dialect.declare} ${name(position)} = ${value};`;
-  });
-  return { statements: lines.join('\n'), outputs: program.outputs.map(name) };
-}
+/** The names of so many variables. */
+export const named = (stem: string, count: number): string[] => Array.from({ length: count }, (_, i) => `${stem} ${i}`);

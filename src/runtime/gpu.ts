@@ -17,9 +17,9 @@ export interface Device {
 export interface Tuning {
   /** The threads of a workgroup. */
   readonly workgroup: number;
-  /** The draws in a vector, and the most vectors that one thread of a walk carries. */
+  /** The draws in a vector, and the most vectors that one thread of a scan carries. */
   readonly lanes: 1 | 4;
-  readonly strands: number;
+  readonly vectors: number;
   /** Whether many threads share the reduction of a row, by atomics. */
   readonly atomics: boolean;
   /** The items that run side by side, so that a batch of fewer would end no sooner. */
@@ -31,7 +31,7 @@ export interface Tuning {
 const EMULATED = {
   workgroup: 16,
   lanes: 4,
-  strands: 1,
+  vectors: 1,
   atomics: false,
   minimumBatch: 1,
   dispatchBudget: Infinity,
@@ -42,8 +42,8 @@ const EMULATED = {
  * A processor wants long threads, in groups small enough for every core.
  */
 export const TUNINGS: Readonly<Record<'hardware' | 'llvmpipe' | 'software', Tuning>> = {
-  hardware: { workgroup: 64, lanes: 1, strands: 1, atomics: true, minimumBatch: 4096, dispatchBudget: 0.002 },
-  llvmpipe: { ...EMULATED, strands: 2 },
+  hardware: { workgroup: 64, lanes: 1, vectors: 1, atomics: true, minimumBatch: 4096, dispatchBudget: 0.002 },
+  llvmpipe: { ...EMULATED, vectors: 2 },
   software: EMULATED,
 };
 

@@ -92,19 +92,19 @@ it.each([
   ['walk', 'a fraction of a register', (plan) => (plan.walk.registers += 0.5), /walk.registers must be a whole/],
   ['walk', 'an odd island', (plan) => (plan.walk.resampling.island = 12), /power of two/],
   ['refit', 'a phase beyond the tape', (plan) => plan.filter.phases.at(-1).to++, /to must be a whole/],
-  ['refit', 'a draw beyond the pool', (plan) => (plan.source.recipe.tape.data[1] = 1e6), /within the pool/],
-  ['refit', 'endless turns', (plan) => (plan.climber.mostTurns = Infinity), /mostTurns/],
+  ['refit', 'a draw beyond the pool', (plan) => (plan.source.recipe.inputs.data[1] = 1e6), /within the pool/],
+  ['refit', 'endless iterations', (plan) => (plan.bfgs.mostIterations = Infinity), /mostIterations/],
 ])('refuses a %s with %s', (name, _, change, message) => {
   const plan = decode(jobs[name].text);
   change(plan);
   expect(() => checkedWork(name, plan, jobs[name].items)).toThrow(message);
 });
 
-it('ends a climb whose program would never end it', () => {
+it('ends a search whose program would never end it, with no record', () => {
   const plan = decode(jobs.refit.text);
-  plan.climber.turn.outputs[0] = plan.climber.turn.code.push(['constant', 1]) - 1;
+  plan.bfgs.iteration.outputs[0] = plan.bfgs.iteration.code.push(['constant', 1]) - 1;
   const items = { first: 0, count: 1 };
-  expect(tasks.get('refit').cpu({ plan: checkedWork('refit', plan, items).plan, seed: 1, ...items })[0]).toBe(1);
+  expect(tasks.get('refit').cpu({ plan: checkedWork('refit', plan, items).plan, seed: 1, ...items })[0]).toBe(0);
 });
 
 it('carries every number exactly', () => {

@@ -1,13 +1,14 @@
-// The parts of a refit: the innovations form, the printed filter, and the climbs on each engine.
+// The parts of a refit: the innovations form, the compiled filter, and the searches on each engine.
 
 import { describe, expect, it } from 'vitest';
+import { compileFilter } from '../../kernels/kalman/likelihood.ts';
+import { rebuilder } from '../../kernels/refit/rebuild.ts';
 import { Coordinates } from '../../src/estimate/coordinates.ts';
 import { restored } from '../../src/estimate/refit/centre.ts';
 import { innovationsForm } from '../../src/estimate/refit/innovations.ts';
 import { SeriesLikelihood } from '../../src/estimate/refit/likelihood.ts';
 import { refitMany } from '../../src/estimate/refit/many.ts';
-import { compileFilter } from '../../src/estimate/refit/filter.ts';
-import { rebuilder, recipeOf } from '../../src/estimate/refit/recipe.ts';
+import { recipeOf } from '../../src/estimate/refit/recipe.ts';
 import { bootstrap, fit, model } from '../../src/index.ts';
 import { score } from '../../src/inference/kalman/score.ts';
 import { apply, dense, fromRows, gram } from '../../src/math/dense.ts';
@@ -108,7 +109,7 @@ describe('the innovations form', () => {
   });
 });
 
-describe('a printed filter', () => {
+describe('a compiled filter', () => {
   const cases = [
     ['flow ~ level + slope(damped)', { flow: punctured(nile.flow, 0, 2, 40, 99) }],
     ['flow ~ coef(1) + arima(3,0,1)', nile],
@@ -178,7 +179,7 @@ describe('single precision', () => {
     },
   );
 
-  it('finishes climbs that take more loop turns than llvmpipe allows a thread', () => {
+  it('finishes searches that take more loop turns than llvmpipe allows a thread', () => {
     const stream = new Stream(2);
     let level = 0;
     const y = Array.from({ length: 16_000 }, () => {

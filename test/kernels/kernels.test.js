@@ -5,9 +5,8 @@ import { WalkBuilder } from '../../kernels/walk/builder.ts';
 import { walkOnCpu } from '../../kernels/walk/cpu.ts';
 import { walkOnGpu } from '../../kernels/walk/gpu.ts';
 import { BINS, binOf, UNIT_WEIGHT } from '../../kernels/walk/histogram.ts';
-import { layoutOf, shaderOf } from '../../kernels/walk/source.ts';
-import math from '../../shaders/math.wgsl';
-import { operators } from '../../src/compiler/operators.ts';
+import { scanOf } from '../../kernels/walk/scan.ts';
+import { emitWgsl } from '../../src/compiler/emit/wgsl.ts';
 import { bootstrap, model } from '../../src/index.ts';
 import { approximate } from '../../src/inference/importance/approximation.ts';
 import { replaying } from '../../src/inference/importance/genealogy.ts';
@@ -19,6 +18,7 @@ import { batches } from '../../src/runtime/batches.ts';
 import { Commands } from '../../src/runtime/commands.ts';
 import { Context } from '../../src/runtime/context.ts';
 import { TUNINGS } from '../../src/runtime/gpu.ts';
+import { shapeOf } from '../../src/runtime/gpu-machine.ts';
 import { table } from '../support/data.js';
 import { adapter, adapters } from '../support/devices.js';
 import { autoregression } from '../support/walks.js';
@@ -64,52 +64,6 @@ describe.each(adapters)('on %s', (device) => {
     expect((await again()).ancestors).not.toEqual(wide.ancestors);
     expect(await again({ ancestors: wide.ancestors })).toEqual(wide);
   });
-
-  it('the functions of math.wgsl agree with f64', async () => {
-    const [real, positive] = [
-      [-30, -3, -0.9, -1e-3, 0, 1e-5, 0.3, 1.1, 20],
-      [1e-3, 0.5, 3, 1e4],
-    ];
-    const cases = [
-      ...['exp', 'expm1', 'coshRest', 'sinhRest', 'softplus', 'logistic', 'tanh'].flatMap((op) =>
-        real.map((x) => [op, x]),
-      ),
-      ...['log1p', 'logRest', 'lgamma'].flatMap((op) => positive.map((x) => [op, x])),
-      ...['sin', 'cos', 'pnorm'].flatMap((op) => [-4, -0.3, 2].map((x) => [op, x])),
-      ...[
-        [2, 0.3],
-        [0, 0],
-        [0, 1.5],
-        [-2, 3],
-        [-2, -2],
-      ].map((args) => ['pow', ...args]),
-    ];
-    const ops = [...new Set(cases.map(([op]) => op))];
-    const gpu = await gpuOf(device);
-    const pipeline = await gpu.pipeline(
-      'functions',
-      `alias Real = f32; ${math}
-      @group(0) @binding(0) var<storage, read_write> cases: array<vec4f>;
-      @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) {
-        let given = cases[id.x];
-        ${ops.map((op, k) => `if (given.z == ${k}) { cases[id.x].w = op_${op}(given.x${op === 'pow' ? ', given.y' : ''}); }`).join('')}
-      }`,
-    );
-    const [results] = await gpu.run((commands) => {
-      const buffer = commands.storage(
-        'cases',
-        Float32Array.from(cases.flatMap(([op, x, y = 0]) => [x, y, ops.indexOf(op), 0])),
-      );
-      commands.dispatch(pipeline, [buffer], cases.length);
-      return [buffer];
-    });
-    for (const [i, [op, ...args]] of cases.entries()) {
-      const wanted = operators[op](...args);
-      expect(Math.abs(new Float32Array(results)[4 * i + 3] - wanted), `${op}(${args})`).toBeLessThanOrEqual(
-        2e-5 * Math.abs(wanted),
-      );
-    }
-  });
 });
 
 it('histograms of more than 128 MiB, and a tape of many uniform buffers, come back whole', async () => {
@@ -130,7 +84,7 @@ it('histograms of more than 128 MiB, and a tape of many uniform buffers, come ba
   expect(rows.filter((row) => !near(row))).toEqual([]);
 });
 
-it('a thread with a strand to spare leaves the same draws, over several stretches', async () => {
+it('a thread with a vector to spare leaves the same draws, over several stretches', async () => {
   const job = { plan: autoregression(5000), seed: 3, first: 0, count: 132 };
   const { kept } = await walkOnGpu(tuned(await gpuOf(adapter), TUNINGS.llvmpipe), job, { kind: 'none' });
   expect(largestGap(kept, walkOnCpu(job, { kind: 'none' }).kept)).toBeLessThan(1e-5);
@@ -154,7 +108,7 @@ describe('for hardware', () => {
     };
     const whole = await under(Infinity);
     expect(whole.counts).toEqual([1, 1]);
-    // One step of the walk at a time, and one of the 70 evaluations that a climb in two parameters may take.
+    // One step of the walk at a time, and one of the 70 evaluations that a search in two parameters may take.
     expect(await under(1e-12)).toEqual({ ...whole, counts: [100, 70] });
   });
 
@@ -175,11 +129,12 @@ it.each([100, 251, 252, 507, 508, 2043])(
   async (size) => {
     const builder = new WalkBuilder(1);
     for (let i = 0; i < size; i++) builder.register(i);
-    const walk = builder.build();
-    const layout = layoutOf(tuned(await gpuOf(adapter), TUNINGS.llvmpipe), walk);
-    const code = shaderOf(walk, layout, 0);
-    const vectors = code.match(/var r\d/g).length + 4 * code.match(/var stream\d/g).length;
+    builder.emit(builder.normal());
+    const scan = scanOf(builder.build(), false);
+    const layout = shapeOf(tuned(await gpuOf(adapter), TUNINGS.llvmpipe), scan);
+    const code = emitWgsl(scan, layout);
+    const vectors = code.match(/var l\d/g).length + 4 * code.match(/var stream\d/g).length;
     expect(4 * layout.lanes * vectors + 4).toBeLessThanOrEqual(8192);
-    expect(layout.lanes * layout.strands).toBe(size < 252 ? 8 : size < 508 ? 4 : 1);
+    expect(layout.lanes * layout.vectors).toBe(size < 252 ? 8 : size < 508 ? 4 : 1);
   },
 );

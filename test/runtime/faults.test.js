@@ -66,7 +66,7 @@ afterEach(() => vi.restoreAllMocks());
 describe.each(adapters)('on %s', (device) => {
   it('a shader that does not compile is reported with its line', async () => {
     await gpuOf(device);
-    rewriteShaders((code) => code.replace('var t = 0u;', 'var t = nowhere;'));
+    rewriteShaders((code) => code.replace('var stopped_early = false;', 'var stopped_early = nowhere;'));
     const error = await estimate({ device }).catch((caught) => caught);
     expect(error).toBeInstanceOf(ComputationError);
     expect(error.message).toMatch(/^The walk shader does not compile on .*in line \d+: var t = nowhere;/);
@@ -136,14 +136,14 @@ describe(`on ${adapter}`, () => {
 
   it('a shader that stops early is noticed', async () => {
     const gpu = await gpuOf(device);
-    rewriteShaders((code) => code.replace('t < stretch.steps', 't < min(stretch.steps, 9)'));
+    rewriteShaders((code) => code.replace(/for \(; (n\d+) </, 'for (; $1 < 9u && $1 <'));
     const job = { plan: autoregression(10), seed: 1, first: 0, count: 4 };
     await expect(walkOnGpu(gpu, job, { kind: 'none' })).rejects.toThrow('stopped early');
   });
 
   it('after a fault of the adapter that `auto` chose, the job goes on with the CPU', async () => {
     const context = Object.assign(new Context(), { chosen: gpuOf(device) });
-    rewriteShaders((code) => code.replace('var t = 0u;', 'var t = nowhere;'));
+    rewriteShaders((code) => code.replace('var stopped_early = false;', 'var stopped_early = nowhere;'));
     const work = walkWork(autoregression(3), { kind: 'none' }, 8, 'drawing');
     const { value } = await batches(context, walking, work).next();
     expect(value.result).toEqual(walking.cpu({ plan: work.plan, seed: 1, first: 0, count: 8 }));
@@ -154,8 +154,11 @@ describe(`on ${adapter}`, () => {
   it('a refit that ends in NaN is finished in f64', async () => {
     const options = { device, replicates: 64 };
     const wanted = await bootstrap(nile, options);
-    const spoil = 'if (replicate % 8 == 0) { climb.s4 = bitcast<f32>(0x7fc00000u + job.count); }';
-    rewriteShaders((code) => code.replace('records[replicate', `${spoil} $&`));
+    // The first coordinate of the records, which are the scan's last table.
+    const nan = 'bitcast<f32>(0x7fc00000u + launch.slots)';
+    rewriteShaders((code) =>
+      code.replace(/(t4\[.* \+ 4u\).*\]) = (\w+);/, `$1 = select($2, ${nan}, thread % 8 == 0);`),
+    );
     const found = await bootstrap(nile, options);
     expect(found.bootstrap).not.toEqual(wanted.bootstrap);
     for (const [name, { mean, sd }] of Object.entries(wanted.bootstrap))

@@ -1,20 +1,27 @@
-// The plans of src/apps/worker/tasks.ts as they arrive from another machine. Their numbers are printed into JavaScript, WGSL and
+// The plans of tasks.ts as they arrive from another machine. Their numbers are compiled into JavaScript, WGSL and
 // WebAssembly, so each plan is rebuilt here from checked parts: nothing else of it reaches a task.
 
+import type { FilterProgram } from '../../../kernels/kalman/likelihood.ts';
+import { type Bfgs, MOST_COORDINATES, STATE } from '../../../kernels/refit/bfgs.ts';
+import type { Recipe } from '../../../kernels/refit/rebuild.ts';
+import { type RefitPlan, refitWork, type Source } from '../../../kernels/refit/task.ts';
 import { BINS } from '../../../kernels/walk/histogram.ts';
 import { walkWork } from '../../../kernels/walk/task.ts';
 import { emitsOf, GRAIN, type Resampling, type Sink, type Walk } from '../../../kernels/walk/walk.ts';
-import { type Climber, MOST_COORDINATES, STATE } from '../../../kernels/refit/bfgs.ts';
-import type { PrintedFilter } from '../../estimate/refit/filter.ts';
-import type { Recipe } from '../../estimate/refit/recipe.ts';
-import { type RefitPlan, refitWork, type Source } from '../../../kernels/refit/task.ts';
 import type { ReplayPlan } from '../../inference/importance/genealogy.ts';
 import { range } from '../../math/vector.ts';
 import { BATCH_WORDS, type Work } from '../../runtime/batches.ts';
 import { Field } from './untrusted.ts';
 
 /** Bounds on one job. Its `words` are numbers in memory, and its `seconds` those of one core. */
-const MOST = { variables: 2 ** 16, steps: 2 ** 24, times: 60_000, turns: 1000, words: 2 ** 27, seconds: 600 } as const;
+const MOST = {
+  variables: 2 ** 16,
+  steps: 2 ** 24,
+  times: 60_000,
+  iterations: 1000,
+  words: 2 ** 27,
+  seconds: 600,
+} as const;
 
 /** The items that a job asks for. */
 export interface Items {
@@ -37,7 +44,7 @@ function walkOf(field: Field, items: Items): Walk {
   const width = field.at('width').whole(0, 2 ** 20);
   const constants = field.at('constants').floats();
   const walk = {
-    start: field.at('start').program([registers, startNormals, width, constants.length], registers),
+    start: field.at('start').program([registers, startNormals, 0, constants.length], registers),
     step: field.at('step').program([registers, stepNormals, width, constants.length], registers, MOST.variables),
     startNormals,
     stepNormals,
@@ -85,36 +92,38 @@ function replaying(field: Field, items: Items): Work<ReplayPlan> {
   return { ...walkWork(walk, sink, items.count, 'replay'), plan };
 }
 
-function filterOf(field: Field, coordinates: number): PrintedFilter {
-  const tape = field.at('tape').dense(MOST.times, MOST.variables);
+function filterOf(field: Field, coordinates: number): FilterProgram {
+  const inputs = field.at('inputs').dense(MOST.times, MOST.variables);
   const series = field.at('series').whole(1, MOST.variables);
   const listed = field.at('phases').list(1, 8);
   const carried = listed[0].at('program').at('outputs').list(1, MOST.variables).length;
   const phases = listed.map((phase) => {
-    const from = phase.at('from').whole(0, tape.rows);
-    const program = phase.at('program').program([coordinates, carried, tape.cols, series], 1, carried);
-    return { program, from, to: phase.at('to').whole(from, tape.rows) };
+    const from = phase.at('from').whole(0, inputs.rows);
+    const program = phase.at('program').program([coordinates, carried, inputs.cols, series], 1, carried);
+    return { program, from, to: phase.at('to').whole(from, inputs.rows) };
   });
-  return { phases, end: field.at('end').program([carried], coordinates + 2), tape, series };
+  return { phases, end: field.at('end').program([carried], coordinates + 2), inputs, series };
 }
 
-function recipeOf(field: Field, filter: PrintedFilter): Recipe {
+function recipeOf(field: Field, filter: FilterProgram): Recipe {
   const states = field.at('states').whole(0, MOST.variables);
   const series = field.at('series').whole(filter.series, filter.series);
-  const tape = field.at('tape').dense(MOST.times, MOST.variables);
+  const inputs = field.at('inputs').dense(MOST.times, MOST.variables);
   const pool = field.at('pool').floats();
-  field.at('tape').must(tape.rows === filter.tape.rows && tape.cols >= 4, "have the filter's rows, and four columns");
+  field
+    .at('inputs')
+    .must(inputs.rows === filter.inputs.rows && inputs.cols >= 4, "have the filter's rows, and four columns");
   const within = (at: number): boolean => {
-    const [first, rows] = tape.data.subarray(at, at + 2);
+    const [first, rows] = inputs.data.subarray(at, at + 2);
     return [first, rows - 1].every((n) => Number.isInteger(n) && n >= 0) && (first + rows) * series <= pool.length;
   };
-  const inside = range(tape.rows).every((t) => within(t * tape.cols) && within(t * tape.cols + 2));
-  field.at('tape').must(inside, 'draw from within the pool');
+  const inside = range(inputs.rows).every((t) => within(t * inputs.cols) && within(t * inputs.cols + 2));
+  field.at('inputs').must(inside, 'draw from within the pool');
   return {
-    step: field.at('step').program([states, series, series, tape.cols], states + series),
+    step: field.at('step').program([states, series, series, inputs.cols], states + series),
     states,
     series,
-    tape,
+    inputs,
     pool,
     normal: field.at('normal').flag(),
     drawsGaps: field.at('drawsGaps').flag(),
@@ -122,27 +131,27 @@ function recipeOf(field: Field, filter: PrintedFilter): Recipe {
   };
 }
 
-function sourceOf(field: Field, filter: PrintedFilter, { first, count }: Items): Source {
+function sourceOf(field: Field, filter: FilterProgram, { first, count }: Items): Source {
   const recipe = field.at('recipe').optional((own) => recipeOf(own, filter));
   if (recipe) return { recipe };
   const given = field.at('given').dense(MOST.words, MOST.words);
-  field.must(given.rows >= first + count && given.cols === filter.tape.rows * filter.series, 'hold every series');
+  field.must(given.rows >= first + count && given.cols === filter.inputs.rows * filter.series, 'hold every series');
   return { given };
 }
 
 function refitting(field: Field, items: Items): Work<RefitPlan> {
-  const own = field.at('climber');
+  const own = field.at('bfgs');
   const starts = field.at('starts').dense(MOST.words, MOST.variables);
   const coordinates = own.at('coordinates').whole(1, MOST_COORDINATES);
   const startsAll = starts.rows === 1 || starts.rows >= items.first + items.count;
-  field.at('starts').must(startsAll && starts.cols >= STATE.x + 2 * coordinates, 'hold the start of every climb');
-  const climber: Climber = {
-    turn: own.at('turn').program([starts.cols, coordinates + 2], starts.cols),
+  field.at('starts').must(startsAll && starts.cols >= STATE.x + 2 * coordinates, 'hold the start of every search');
+  const bfgs: Bfgs = {
+    iteration: own.at('iteration').program([starts.cols, coordinates + 2], starts.cols),
     coordinates,
-    mostTurns: own.at('mostTurns').whole(1, MOST.turns),
+    mostIterations: own.at('mostIterations').whole(1, MOST.iterations),
   };
   const filter = filterOf(field.at('filter'), coordinates);
-  return refitWork({ filter, climber, source: sourceOf(field.at('source'), filter, items), starts }, items.count);
+  return refitWork({ filter, bfgs, source: sourceOf(field.at('source'), filter, items), starts }, items.count);
 }
 
 const READERS = { walk: walking, replay: replaying, refit: refitting };

@@ -1,7 +1,7 @@
-// The tasks that another thread, or another machine, can be asked to run by name. src/apps/worker/checked-plans.ts checks their plans.
+// The tasks that another thread, or another machine, can be asked to run by name. checked-plans.ts checks their plans.
 
-import { walking } from '../../../kernels/walk/task.ts';
 import { refitTask } from '../../../kernels/refit/task.ts';
+import { walking } from '../../../kernels/walk/task.ts';
 import { replaying } from '../../inference/importance/genealogy.ts';
 import type { Task } from '../../runtime/batches.ts';
 

@@ -1,15 +1,14 @@
-// Diffuse states that never change, such as regression coefficients, in a printed filter.
+// Diffuse states that never change, such as regression coefficients, in a compiled filter.
 //
 // The first few observations often all but fail to tell such states apart, and an exact diffuse start then cancels
 // more digits than f32 has. So they start as N(0, S) instead, and that prior is divided out at the end, exactly: with
 // a and P their last mean and covariance, −2 log L under a flat prior gains log |S − P| − a'(S − P)⁻¹a and a constant.
 
+import { type Carried, lesser, type Symbolic } from '../../../kernels/kalman/step.ts';
 import { add, div, type Expr, inner, is, log, mul, sub } from '../../compiler/graph.ts';
 import { filterAll } from '../../inference/kalman/filter.ts';
 import { type Dense, plus, zeros } from '../../math/dense.ts';
 import { type System, startingAs } from '../../model/system.ts';
-import { type Carried, lesser } from '../../../kernels/kalman/step.ts';
-import type { Symbolic } from './symbolic.ts';
 
 /** S, beside the variance that the data leave. A wider one loses digits in the filter, and a narrower one in S − P. */
 const WIDTH = 10;

@@ -1,7 +1,17 @@
 // A model's log-likelihood and its gradient as straight-line programs, with forward-mode derivatives.
 
+import { type FilterProgram, NO_VALUE, type Phase } from '../../../kernels/kalman/likelihood.ts';
+import { firstState } from '../../../kernels/kalman/stationary.ts';
+import {
+  type Carried,
+  lesser,
+  type Matrix,
+  pastValues,
+  type Symbolic,
+  step,
+  symmetric,
+} from '../../../kernels/kalman/step.ts';
 import { tangents } from '../../compiler/derivative.ts';
-import { compileProgram } from '../../compiler/emit/javascript.ts';
 import {
   add,
   call,
@@ -17,7 +27,7 @@ import {
   variablesOf,
   ZERO,
 } from '../../compiler/graph.ts';
-import { linearise, type Program } from '../../compiler/program.ts';
+import { linearise, named, type Program } from '../../compiler/program.ts';
 import { naturalVariances } from '../../inference/kalman/diffuse.ts';
 import { type Dense, dense } from '../../math/dense.ts';
 import { range, tabulate } from '../../math/vector.ts';
@@ -25,30 +35,8 @@ import { type System, startingAs } from '../../model/system.ts';
 import { GAP } from './centre.ts';
 import { constantPriors, withoutPriors, withPriors } from './constants.ts';
 import { innovationsForm } from './innovations.ts';
-import { compileLoop, named } from './loop.ts';
-import { firstState } from '../../../kernels/kalman/stationary.ts';
-import { type Carried, lesser, pastValues, step, symmetric } from '../../../kernels/kalman/step.ts';
-import type { Matrix, Symbolic } from './symbolic.ts';
 
-/** The value where there is no likelihood. */
-export const NO_VALUE = -1e30;
-
-interface Phase {
-  readonly program: Program;
-  readonly from: number;
-  readonly to: number;
-}
-
-export interface PrintedFilter {
-  /** Loops in the sense of loop.ts, whose steady inputs are the coordinates. Each runs over its own times, in turn. */
-  readonly phases: readonly Phase[];
-  /** From what they carry: the log-likelihood up to a constant, the number of scalars in it, and its gradient. */
-  readonly end: Program;
-  readonly tape: Dense;
-  readonly series: number;
-}
-
-/** What a filter is printed from. */
+/** What a filter is generated from. */
 export interface Subject {
   readonly symbolic: Symbolic;
   /** The numbers at a typical point, the model's own series, and the unit of the centred series. */
@@ -158,7 +146,7 @@ function carriedIn(slots: readonly Slot[], m: number): Carried {
 }
 
 function beginning({ symbolic, system, point, unit }: Subject, priors: ReadonlyMap<number, number>): Carried {
-  const typical = (name: string): number => point.get(name) ?? symbolic.tape[Number(name.split(' ')[1])][0];
+  const typical = (name: string): number => point.get(name) ?? symbolic.inputs[Number(name.split(' ')[1])][0];
   const { a, P } = firstState(symbolic, startingAs(system, 'stationary'), typical);
   const variances = [P, symbolic.V, symbolic.H].flatMap((A) => A.map((row, i) => row[i]));
   const natural = naturalVariances(system);
@@ -192,7 +180,7 @@ function ending(slots: readonly Slot[]): Program {
 }
 
 /** The filter; undefined if it would carry more than `most` numbers. */
-export function printFilter(subject: Subject, most: number): PrintedFilter | undefined {
+export function filterProgram(subject: Subject, most: number): FilterProgram | undefined {
   const { symbolic, gaps } = subject;
   const priors = constantPriors(symbolic, subject.system, subject.y);
   const system = withPriors(subject.system, priors);
@@ -210,15 +198,15 @@ export function printFilter(subject: Subject, most: number): PrintedFilter | und
 
   const spent =
     diffuse.length > 0 ? range(p).map((i) => tabulate(n, (t) => Number(innovations[t].spent.includes(i)))) : [];
-  const columns = [...symbolic.tape, ...spent];
+  const columns = [...symbolic.inputs, ...spent];
   const y = named('y', p).map(variable);
   const seen = y.map((value) => (gaps ? call('less', value, GAP / 2) : ONE));
   const phase = (slots: readonly Slot[], state: Carried, from: number, to: number): Phase => {
-    const inputs = [coordinates, namesOf(slots), named('tape', columns.length), named('y', p)];
+    const inputs = [coordinates, namesOf(slots), named('input', columns.length), named('y', p)];
     return { program: linearise(withDerivatives(slots, state, coordinates), inputs), from, to };
   };
   const filtering = (slots: readonly Slot[], spends: boolean, from: number, to: number): Phase => {
-    const spent = range(p).map((i) => (spends ? variable(`tape ${symbolic.tape.length + i}`) : ZERO));
+    const spent = range(p).map((i) => (spends ? variable(`input ${symbolic.inputs.length + i}`) : ZERO));
     return phase(slots, step(symbolic, carriedIn(slots, m), { y, seen, spent }, past), from, to);
   };
   const settled = further.length > 0 ? innovations.findLastIndex((one) => one.spent.length > 0) + 1 : 0;
@@ -230,24 +218,7 @@ export function printFilter(subject: Subject, most: number): PrintedFilter | und
       ...(priors.size > 0 ? [phase(plain, withoutPriors(carriedIn(plain, m), priors, subject.unit), 0, 1)] : []),
     ],
     end: ending(plain),
-    tape: dense(n, columns.length, (t, j) => columns[j][t]),
+    inputs: dense(n, columns.length, (t, j) => columns[j][t]),
     series: p,
   };
 }
-
-/** The outputs of `end` at the coordinates u. The next call overwrites them. */
-export type Likelihood = (u: Float64Array, series: Float64Array) => Float64Array;
-
-export function compileFilter({ phases, end, tape, series: p }: PrintedFilter): Likelihood {
-  const loops = phases.map(({ program }) => compileLoop(program, tape.cols, p));
-  const finish = compileProgram(end);
-  const [carried, out] = [phases[0].program, end].map(({ outputs }) => new Float64Array(outputs.length));
-  return (u, series) => {
-    for (let i = 0; i < loops.length; i++) loops[i](carried, u, tape.data, series, phases[i].from, phases[i].to);
-    return finish(out, carried);
-  };
-}
-
-/** The seconds that one core takes for one pass over a series, roughly. */
-export const secondsOf = ({ phases }: PrintedFilter): number =>
-  3e-10 * phases.reduce((sum, { program, from, to }) => sum + program.code.length * (to - from), 0);

@@ -1,5 +1,13 @@
-// A Gaussian model's likelihood for any series of its shape: by its printed filter if it is small, or else by the score.
+// A Gaussian model's likelihood for any series of its shape: by its compiled filter if it is small, or else by the score.
 
+import {
+  compileFilter,
+  type FilterFunction,
+  type FilterProgram,
+  NO_VALUE,
+  secondsOf,
+} from '../../../kernels/kalman/likelihood.ts';
+import { MOST_COORDINATES } from '../../../kernels/refit/bfgs.ts';
 import { score } from '../../inference/kalman/score.ts';
 import type { Objective } from '../../math/optimise.ts';
 import { LOG_2PI } from '../../math/special.ts';
@@ -8,9 +16,8 @@ import type { Model } from '../../model/structure.ts';
 import type { System } from '../../model/system.ts';
 import type { Coordinates } from '../coordinates.ts';
 import { type Centre, centred, centreOf, GAP, restored } from './centre.ts';
-import { MOST_COORDINATES } from '../../../kernels/refit/bfgs.ts';
+import { filterProgram } from './filter.ts';
 import { innovationsForm } from './innovations.ts';
-import { compileFilter, type Likelihood, NO_VALUE, type PrintedFilter, printFilter, secondsOf } from './filter.ts';
 import { pointOf } from './start.ts';
 import { symbolicOf } from './symbolic.ts';
 
@@ -25,15 +32,15 @@ export class SeriesLikelihood {
   /** The point at which the centre was taken, and the model's own series. */
   readonly point: Float64Array;
   readonly series: Float64Array;
-  /** The number of first times that hold the diffuse start. A printed filter needs the model's own gaps in them. */
+  /** The number of first times that hold the diffuse start. A compiled filter needs the model's own gaps in them. */
   readonly head: number;
-  readonly filter?: PrintedFilter;
+  readonly filter?: FilterProgram;
   /** Why there is no filter that a GPU can run. */
   readonly obstacle?: string;
-  /** Whether the CPU runs the printed filter too. */
+  /** Whether the CPU runs the compiled filter too. */
   readonly small: boolean;
-  /** In f64, with the outputs of a printed filter. */
-  readonly evaluate: Likelihood;
+  /** In f64, with the outputs of a compiled filter. */
+  readonly evaluate: FilterFunction;
   private offset = 0;
 
   /** `gaps` says whether a series may have any. */
@@ -49,7 +56,7 @@ export class SeriesLikelihood {
     this.centre = centreOf(system, model.y, innovations);
     this.series = centred(this.centre, model.y);
     this.head = innovations.findLastIndex(({ spent }) => spent.length > 0) + 1;
-    const filter = this.print(system, gaps);
+    const filter = this.generate(system, gaps);
     const size = `${system.states.length} states and ${coordinates.size} parameters`;
     if (!filter) this.obstacle = `With ${size}, the model is too large for one GPU thread`;
     else if (!this.calibrate(compileFilter(filter))) this.obstacle = 'The model is too near to singular for a GPU';
@@ -59,7 +66,7 @@ export class SeriesLikelihood {
     this.evaluate = this.filter && this.small ? compileFilter(this.filter) : this.general;
   }
 
-  private print(system: System, gaps: boolean): PrintedFilter | undefined {
+  private generate(system: System, gaps: boolean): FilterProgram | undefined {
     const { model, coordinates, centre } = this;
     const { structure } = model;
     if (structure.states.length + structure.signals > THREAD.states || coordinates.size > MOST_COORDINATES)
@@ -72,16 +79,16 @@ export class SeriesLikelihood {
       y: model.y,
       gaps,
     };
-    const filter = printFilter(subject, THREAD.numbers);
+    const filter = filterProgram(subject, THREAD.numbers);
     const instructions = filter?.phases.reduce((sum, { program }) => sum + program.code.length, 0) ?? Infinity;
     return instructions <= THREAD.instructions ? filter : undefined;
   }
 
-  /** Finds the constant that a printed filter leaves out, and says whether it then agrees with the score nearby. */
-  private calibrate(printed: Likelihood): boolean {
+  /** Finds the constant that a compiled filter leaves out, and says whether it then agrees with the score nearby. */
+  private calibrate(compiled: FilterFunction): boolean {
     const gapAt = (u: Float64Array): number => {
       const exact = this.general(u, this.series);
-      const found = printed(u, this.series);
+      const found = compiled(u, this.series);
       return exact[0] === NO_VALUE ? Number.NaN : this.loglik(exact[0], exact[1]) - this.loglik(found[0], found[1]);
     };
     const [here, nearby] = [0, 1e-3].map((by) => gapAt(this.point.map((u, j) => u + by / (j + 1))));
@@ -90,13 +97,13 @@ export class SeriesLikelihood {
     return agrees;
   }
 
-  /** The log-likelihood, from the first two outputs of `evaluate` or of the printed filter. */
+  /** The log-likelihood, from the first two outputs of `evaluate` or of the compiled filter. */
   loglik(value: number, count: number): number {
     return value + this.offset - count * ((LOG_2PI + 1) / 2 + Math.log(this.centre.unit));
   }
 
   /** `evaluate` for any gaps and any size. */
-  readonly general: Likelihood = (u, series) => {
+  readonly general: FilterFunction = (u, series) => {
     const { model, coordinates } = this;
     const y = restored(this.centre, series);
     const found = coordinates.objective((theta) => score({ ...model, y }, theta))(u.slice(0, coordinates.size));

@@ -20,12 +20,12 @@ export interface ManyRefits {
 
 export const hasGaps = ({ data }: Dense): boolean => data.some(Number.isNaN);
 
-/** Whether a printed filter can take y: during the diffuse start, its gaps must be the model's. */
+/** Whether a compiled filter can take y: during the diffuse start, its gaps must be the model's. */
 export function startsAlike({ model, head }: SeriesLikelihood, y: Dense): boolean {
   return y.data.subarray(0, head * y.cols).every((value, i) => Number.isNaN(value) === Number.isNaN(model.y.data[i]));
 }
 
-/** Each series has the shape of the model's own, and its gaps during the diffuse start. Every climb starts at θ. */
+/** Each series has the shape of the model's own, and its gaps during the diffuse start. Every search starts at θ. */
 export async function refitMany(
   model: Model,
   theta: Float64Array,

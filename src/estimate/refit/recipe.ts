@@ -1,17 +1,15 @@
-// How a replicate's series is drawn: the resampling schemes, as one recursion over a tape of numbers.
+// How a replicate's series is drawn: the resampling schemes, as one recursion over per-step inputs.
 
-import { compileProgram } from '../../compiler/emit/javascript.ts';
+import { type Recipe, rebuilder } from '../../../kernels/refit/rebuild.ts';
 import { add, type Expr, mul, type Operand, select, total, variable } from '../../compiler/graph.ts';
-import { linearise, type Program } from '../../compiler/program.ts';
+import { linearise, named } from '../../compiler/program.ts';
 import { InputError } from '../../errors.ts';
 import { type Dense, dense, rowOf } from '../../math/dense.ts';
-import { Stream } from '../../math/random.ts';
 import { cellsOf, type Sparse } from '../../math/sparse.ts';
 import { addScaled, mean, range, tabulate } from '../../math/vector.ts';
 import type { System } from '../../model/system.ts';
 import { centred, type Frame, GAP } from './centre.ts';
 import { type Innovation, innovationsForm } from './innovations.ts';
-import { named } from './loop.ts';
 
 export const SCHEMES = ['innovations', 'parametric', 'wild'] as const;
 
@@ -23,21 +21,6 @@ export interface Resampling {
 }
 
 export const PARAMETRIC: Resampling = { scheme: 'parametric', hold: 0, gaps: 'kept' };
-
-export interface Recipe {
-  /** From the state's deviation, the draws, the drawn gaps and a row of the tape: the next deviation, then the series. */
-  readonly step: Program;
-  readonly states: number;
-  readonly series: number;
-  /** A row starts with the first row and the number of rows in `pool` to draw from: for innovations, then for gaps. */
-  readonly tape: Dense;
-  readonly pool: Float64Array;
-  /** Whether innovations are drawn as normals instead, and whether gaps are drawn at all. */
-  readonly normal: boolean;
-  readonly drawsGaps: boolean;
-  /** Parts the random streams of several recipes under one seed. */
-  readonly purpose: number;
-}
 
 const FEWEST = 5;
 
@@ -101,7 +84,7 @@ function filled(y: Dense, { baseline }: Frame, from: number, { scheme }: Resampl
   );
 }
 
-/** The recursion of innovations.ts. `entry` puts a value for each time on the tape, and returns its variable. */
+/** The recursion of innovations.ts. `entry` puts a value for each time among the inputs, and returns its variable. */
 function recursion(
   system: System,
   form: readonly Innovation[],
@@ -133,25 +116,6 @@ function recursion(
       a.map((value, i) => add(value, driven('gain', i))),
     ),
     change: product(system.Z, a).map((value, i) => add(value, driven('response', i))),
-  };
-}
-
-/** Sets the innovations and the gaps of time t, whose row of the tape is given. */
-type Draw = (row: Float64Array, e: Float64Array, gaps: Float64Array, t: number) => void;
-
-/** Runs a recipe's recursion. */
-function runner({ step, states, series, tape }: Recipe): (draw: Draw, out: Float64Array) => Float64Array {
-  const run = compileProgram(step);
-  const rows = range(tape.rows).map((t) => rowOf(tape, t));
-  const [carried, e, gaps] = [states + series, series, series].map((length) => new Float64Array(length));
-  return (draw, out) => {
-    carried.fill(0);
-    for (let t = 0; t < rows.length; t++) {
-      draw(rows[t], e, gaps, t);
-      run(carried, carried, e, gaps, rows[t]);
-      for (let i = 0; i < series; i++) out[t * series + i] = carried[states + i];
-    }
-    return out;
   };
 }
 
@@ -190,46 +154,35 @@ export function recipeOf(system: System, y: Dense, centre: Frame, resampling: Re
 
   const columns = range(4 + p).map((j) => tabulate(n, (t) => stretches[t][j] ?? 0));
   const entry = (value: (t: number) => number): Expr =>
-    variable(`tape ${columns.push(tabulate(n, (t) => value(t) || 0)) - 1}`);
+    variable(`input ${columns.push(tabulate(n, (t) => value(t) || 0)) - 1}`);
   const weight = (t: number, i: number): number => (drawn.has(t) ? (wild ? form[t].e[i] : 1) / centre.unit : 0);
   const { next, change } = recursion(system, form, weight, entry);
-  const series = change.map((value, i) => select(variable(`gap ${i}`), GAP, add(variable(`tape ${4 + i}`), value)));
-  const inputs = [named('a', next.length), named('e', p), named('gap', p), named('tape', columns.length)];
+  const series = change.map((value, i) => select(variable(`gap ${i}`), GAP, add(variable(`input ${4 + i}`), value)));
+  const groups = [named('a', next.length), named('e', p), named('gap', p), named('input', columns.length)];
   const recipe: Recipe = {
-    step: linearise([...next, ...series], inputs),
+    step: linearise([...next, ...series], groups),
     states: next.length,
     series: p,
-    tape: dense(n, columns.length, (t, j) => columns[j][t]),
+    inputs: dense(n, columns.length, (t, j) => columns[j][t]),
     pool: dense(pool.rows.length, p, (row, i) => pool.rows[row][i]).data,
     normal: scheme === 'parametric',
     drawsGaps,
     purpose,
   };
   // The series is linear in the draws. What the data's own innovations leave of it is its part at draws of zero.
-  const explained = runner(recipe)((_, e, __, t) => (wild ? e.fill(1) : e.set(form[t].e)), new Float64Array(n * p));
+  const explained = seriesOf(
+    recipe,
+    dense(n, p, (t, i) => (wild ? 1 : form[t].e[i])),
+  );
   centred(centre, target).forEach((value, at) => {
-    recipe.tape.data[Math.floor(at / p) * columns.length + 4 + (at % p)] = value - explained[at];
+    recipe.inputs.data[Math.floor(at / p) * columns.length + 4 + (at % p)] = value - explained[at];
   });
   return recipe;
 }
 
-/** Draws the centred series of a replicate, as shaders/rebuild.wgsl does. The next call overwrites it. */
-export function rebuilder(recipe: Recipe, seed: number): (replicate: number) => Float64Array {
-  const { pool, series, normal, drawsGaps } = recipe;
-  const run = runner(recipe);
-  const out = new Float64Array(recipe.tape.rows * series);
-  let stream: Stream;
-  const pick = (first: number, count: number, into: Float64Array): void => {
-    const from = (first + (stream.word() % count)) * series;
-    for (let i = 0; i < series; i++) into[i] = pool[from + i];
-  };
-  const draw: Draw = (row, e, gaps) => {
-    if (normal) for (let i = 0; i < series; i++) e[i] = stream.normal();
-    else pick(row[0], row[1], e);
-    if (drawsGaps) pick(row[2], row[3], gaps);
-  };
-  return (replicate) => {
-    stream = new Stream(seed, replicate, recipe.purpose);
-    return run(draw, out);
-  };
+/** The series that a recipe gives for these innovations, one row for each time. */
+function seriesOf(recipe: Recipe, innovations: Dense): Float64Array {
+  const { rows, cols, data } = recipe.inputs;
+  const inputs = dense(rows, cols, (t, j) => [t, 1][j] ?? data[t * cols + j]);
+  return rebuilder({ ...recipe, inputs, pool: innovations.data, normal: false, drawsGaps: false }, 0)(0);
 }

@@ -1,6 +1,16 @@
-// Refits one model to many series. No series is dropped: what the fast climb leaves unfinished is refitted in f64,
+// Refits one model to many series. No series is dropped: what the kernel's BFGS leaves unfinished is refitted in f64,
 // and a sample of what f32 finishes is checked in f64.
 
+import { type Bfgs, bfgsOf, MOST_COORDINATES, PHASE, STATE, searcher } from '../../../kernels/refit/bfgs.ts';
+import {
+  hasWasm,
+  refitTask,
+  refitWork,
+  type Source,
+  seriesFrom,
+  startOf,
+  TYPICAL_ITERATIONS,
+} from '../../../kernels/refit/task.ts';
 import { compile } from '../../compiler/emit/javascript.ts';
 import type { Dense } from '../../math/dense.ts';
 import { drive } from '../../math/optimise.ts';
@@ -9,11 +19,9 @@ import { batches } from '../../runtime/batches.ts';
 import { type Context, CPU } from '../../runtime/context.ts';
 import { ascend, offEdges } from '../maximise.ts';
 import { Journal } from './checkpoint.ts';
-import { type Climber, climberOf, MOST_COORDINATES, PHASE, STATE } from '../../../kernels/refit/bfgs.ts';
 import type { SeriesLikelihood } from './likelihood.ts';
 import { isRefit, OUTCOME, Refits, rowOfRefit, rowWidth } from './refits.ts';
 import { type Axis, axesOf, pointOf, startNear } from './start.ts';
-import { climbing, refitTask, refitWork, type Source, seriesFrom, startOf, TYPICAL_TURNS } from '../../../kernels/refit/task.ts';
 
 export interface Refitting {
   readonly source: Source;
@@ -33,8 +41,8 @@ const COMPILE_SECONDS = 4e-4;
 
 export class Refitter {
   readonly axes: readonly Axis[];
-  private readonly climber?: Climber;
-  private readonly climb?: ReturnType<typeof climbing>;
+  private readonly bfgs?: Bfgs;
+  private readonly search?: ReturnType<typeof searcher>;
   private readonly agreement: number;
   /** Whether f32 has failed a check. */
   private distrusted = false;
@@ -46,14 +54,14 @@ export class Refitter {
     this.axes = axesOf(likelihood.coordinates);
     this.agreement = AGREEMENT * Math.max(1, likelihood.series.length / 1000);
     if (this.axes.length === 0 || this.axes.length > MOST_COORDINATES) return;
-    this.climber = climberOf(
+    this.bfgs = bfgsOf(
       this.axes.map(({ edge }) => edge),
       { tolerance: 1e-5, noise: this.agreement },
     );
-    this.climb = climbing(this.climber, likelihood.evaluate);
+    this.search = searcher(this.bfgs, likelihood.evaluate);
   }
 
-  /** The start for series like `series`, whose peak is at or near u. */
+  /** The start for series like `series`, whose optimum is at or near u. */
   start(u = this.likelihood.point, series = this.likelihood.series): Dense {
     const data = startNear(this.likelihood.coordinates, this.axes, u, this.likelihood.objective(series));
     return { rows: 1, cols: data.length, data };
@@ -63,7 +71,7 @@ export class Refitter {
   async onGpu(count: number): Promise<boolean> {
     const { context } = this;
     const { filter, cost, obstacle } = this.likelihood;
-    const seconds = cost * TYPICAL_TURNS * count;
+    const seconds = cost * TYPICAL_ITERATIONS * count;
     if (this.axes.length === 0) return false;
     if (!filter) {
       if (context.queue) context.warn(`${obstacle}, so its refits ran on this machine's CPU, and not on the queue.`);
@@ -77,7 +85,7 @@ export class Refitter {
     return Boolean(adapter);
   }
 
-  /** The optimiser's refit, from where the fast climb stopped, and if need be from its start. */
+  /** The optimiser's refit, from where the kernel's BFGS stopped, and if need be from its start. */
   private finish(series: Float64Array, starts: readonly Float64Array[]): Float64Array {
     const { coordinates } = this.likelihood;
     const objective = this.likelihood.objective(series);
@@ -94,8 +102,8 @@ export class Refitter {
     return rowOfRefit(parameters, outcome, { theta: coordinates.natural(best.x), boundary, loglik: best.value });
   }
 
-  /** Turns the records of climbs, of the series from `first` on, into rows of the table of refits. */
-  private reader({ source, starts }: Refitting): (records: Float32Array | Float64Array, first: number) => Float64Array {
+  /** Turns the records of searches, of the series from `first` on, into rows of the table of refits. */
+  private reader({ source, starts }: Refitting): (records: Float64Array, first: number) => Float64Array {
     const { likelihood, axes } = this;
     const { coordinates } = likelihood;
     const k = axes.length;
@@ -137,22 +145,23 @@ export class Refitter {
     const series = seriesFrom(work.source, this.context.seed);
     return (i) => {
       const start = startOf(work.starts, i);
-      return read((this.climb?.(start, series(i)) ?? start).subarray(0, STATE.x + this.axes.length), i);
+      return read((this.search?.(start, series(i)) ?? start).subarray(0, STATE.x + this.axes.length), i);
     };
   }
 
   private async *rows(work: Refitting, first: number, onGpu: boolean): AsyncGenerator<Float64Array> {
-    const { context, climber } = this;
+    const { context, bfgs } = this;
     const { filter, small, cost } = this.likelihood;
     const { source, starts, count, stage } = work;
-    if (filter && climber && (onGpu || small || context.queue)) {
+    const plan = filter && bfgs && { filter, bfgs, source, starts };
+    if (plan && (onGpu || small || context.queue || hasWasm(plan))) {
       const read = this.reader(work);
       const job = {
-        ...refitWork({ filter, climber, source, starts }, count - first),
+        ...refitWork(plan, count - first),
         first,
         stage,
-        cost: cost * TYPICAL_TURNS,
-        grain: onGpu ? 64 : 1,
+        cost: cost * TYPICAL_ITERATIONS,
+        grain: onGpu ? 64 : 4,
         cpuOnly: !onGpu,
       };
       for await (const batch of batches(context, refitTask, job)) yield read(batch.result, batch.first);
@@ -178,12 +187,12 @@ export class Refitter {
     let disagreed = 0;
     for (const i of sample) {
       await this.context.pause();
-      const peak = refit(i).at(-2) as number;
+      const best = refit(i).at(-2) as number;
       const exact = (): number =>
         likelihood.objective(series(i))(pointOf(likelihood.coordinates, refits.theta(i)))?.value ?? Number.NaN;
       // An estimate may be right although f32 has rounded its log-likelihood by more.
-      const gap = Math.abs(loglik[i] - peak);
-      if (!(gap <= agreement || (gap <= 10 * agreement && Math.abs(exact() - peak) <= agreement))) disagreed++;
+      const gap = Math.abs(loglik[i] - best);
+      if (!(gap <= agreement || (gap <= 10 * agreement && Math.abs(exact() - best) <= agreement))) disagreed++;
     }
     return { checked: sample.size, disagreed };
   }
@@ -194,7 +203,7 @@ export class Refitter {
     const table = await journal.table(work.count, width, (first) => this.rows(work, first, onGpu), isRefit);
     if (!onGpu) return new Refits(table);
     const check = await this.check(work, new Refits(table));
-    // A few replicates have two peaks, and rounding may tip them towards either.
+    // A few replicates have two optima, and rounding may tip them towards either.
     if (check.disagreed <= 2 + 0.03 * check.checked) return new Refits(table, check);
     this.context.warn(
       `Single precision is not enough for this model: ${check.disagreed} of ${check.checked} refits differed from f64. All were repeated on the CPU.`,

@@ -1,5 +1,6 @@
-// The shape of each free coordinate, and the place from which replicates climb.
+// The shape of each free coordinate, and the place from which replicates start.
 
+import { type Edge, startingState } from '../../../kernels/refit/bfgs.ts';
 import { derivatives } from '../../compiler/derivative.ts';
 import { type Dense, dense, diagonalOf } from '../../math/dense.ts';
 import { mapEigenvalues } from '../../math/jacobi.ts';
@@ -7,7 +8,6 @@ import { curvature, drive, type Objective } from '../../math/optimise.ts';
 import { addScaled, maxAbs, range } from '../../math/vector.ts';
 import { byName } from '../../model/parameters.ts';
 import type { Coordinates } from '../coordinates.ts';
-import { type Edge, startingState } from '../../../kernels/refit/bfgs.ts';
 
 export interface Axis {
   readonly edge: Edge;
@@ -46,7 +46,7 @@ export function pointOf(coordinates: Coordinates, theta: Float64Array): Float64A
 }
 
 /**
- * The estimate, moved away from every end of a range. On an edge the slope is zero whatever the data say, so no climb
+ * The estimate, moved away from every end of a range. On an edge the slope is zero whatever the data say, so no search
  * would leave it. The start is at least half as far from the edge as the likelihood needs to fall by a half.
  */
 function inside(
@@ -81,7 +81,7 @@ function positiveInverse(information: Dense, ridge: Float64Array): Dense {
   return dense(k, k, (i, j) => scale[i] * scale[j] * inverse.data[i * k + j]);
 }
 
-/** The first state of a climb, for series that are like the one of `objective`, whose peak is at or near `estimate`. */
+/** The first state of a search, for series that are like the one of `objective`, whose peak is at or near `estimate`. */
 export function startNear(
   coordinates: Coordinates,
   axes: readonly Axis[],

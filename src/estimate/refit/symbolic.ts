@@ -1,5 +1,6 @@
-// A model's matrices for a centred series, as expressions in the free coordinates and the columns of a tape.
+// A model's matrices for a centred series, as expressions in the free coordinates and per-step inputs.
 
+import type { Matrix, Symbolic } from '../../../kernels/kalman/step.ts';
 import { compileProgram } from '../../compiler/emit/javascript.ts';
 import {
   add,
@@ -16,6 +17,7 @@ import {
   variable,
   ZERO,
 } from '../../compiler/graph.ts';
+import { hoist } from '../../compiler/hoist.ts';
 import { linearise } from '../../compiler/program.ts';
 import { columnOf } from '../../math/dense.ts';
 import { range, tabulate } from '../../math/vector.ts';
@@ -25,21 +27,6 @@ import type { Block, Entry } from '../../model/block.ts';
 import { byName } from '../../model/parameters.ts';
 import type { Coordinates } from '../coordinates.ts';
 import type { Centre } from './centre.ts';
-
-export type Matrix = readonly (readonly Expr[])[];
-
-export interface Symbolic {
-  readonly T: Matrix;
-  readonly V: Matrix;
-  readonly Z: Matrix;
-  readonly H: Matrix;
-  readonly P1: Matrix;
-  readonly d: readonly Expr[];
-  readonly c: readonly Expr[];
-  readonly a1: readonly Expr[];
-  /** The values at each time of the variables `tape 0`, `tape 1`, … */
-  readonly tape: readonly Float64Array[];
-}
 
 /** f(u) − f(centre), with the large terms that sums and products share cancelled before any rounding. */
 function change(root: Expr, centre: ReadonlyMap<string, number>): Expr {
@@ -60,46 +47,27 @@ function change(root: Expr, centre: ReadonlyMap<string, number>): Expr {
   return found.by;
 }
 
-/** Works out in f64 whatever depends on the data alone, and leaves a column of the tape in its place. */
-class Tape {
-  readonly columns: Float64Array[] = [];
-  private readonly known = new Map<string, Expr>();
-
-  constructor(
-    private readonly data: ReadonlyMap<string, Float64Array>,
-    private readonly times: number,
-  ) {}
-
-  private column(expr: Expr): Expr {
-    if (expr.op === 'constant') return expr;
-    const program = linearise([expr], [[...this.data.keys()]]);
+/** Gives the function that works out in f64 whatever depends on the data alone, and adds it to the per-step `inputs`. */
+function precomputer(
+  data: ReadonlyMap<string, Float64Array>,
+  inputs: Float64Array[],
+  times: number,
+): (root: Expr) => Expr {
+  const known = new Map<string, Expr>();
+  const columns = [...data.values()];
+  const standIn = (invariant: Expr): Expr => {
+    const program = linearise([invariant], [[...data.keys()]]);
     const key = program.code.join(';');
-    if (!this.known.has(key)) {
+    if (!known.has(key)) {
       const run = compileProgram(program);
       const out = new Float64Array(1);
-      const data = [...this.data.values()];
+      const rowAt = (t: number): number[] => columns.map((column) => column[t]);
       // Data may have a gap only where no observation needs it.
-      const values = tabulate(
-        this.times,
-        (t) =>
-          run(
-            out,
-            data.map((column) => column[t]),
-          )[0] || 0,
-      );
-      this.known.set(key, variable(`tape ${this.columns.push(values) - 1}`));
+      known.set(key, variable(`input ${inputs.push(tabulate(times, (t) => run(out, rowAt(t))[0] || 0)) - 1}`));
     }
-    return this.known.get(key) as Expr;
-  }
-
-  read(root: Expr): Expr {
-    const [free] = fold<Expr | undefined>([root], (node, args) => {
-      if (node.op === 'variable') return this.data.has(node.name) ? undefined : node;
-      if (node.op === 'constant' || !args.some(Boolean)) return undefined;
-      return call(node.op, ...args.map((arg, i) => arg ?? this.column(node.args[i])));
-    });
-    return free ?? this.column(root);
-  }
+    return known.get(key) as Expr;
+  };
+  return (root) => (root.op === 'constant' ? root : hoist([root], (name) => !data.has(name), standIn).roots[0]);
 }
 
 /** The system of the state's distance from the centre's path. `u` is the point at which that path was taken. */
@@ -113,8 +81,10 @@ export function symbolicOf(
   const p = structure.signals;
   const parameters = new Map(Object.entries(byName(structure, coordinates.expressions)));
   const centre = new Map(coordinates.variables.map((name, j) => [name, u[j]]));
-  const tape = new Tape(
+  const inputs: Float64Array[] = [];
+  const precomputed = precomputer(
     new Map([...structure.columns, ...range(m).map((j) => [`path ${j}`, columnOf(path, j)] as const)]),
+    inputs,
     path.rows,
   );
   const matrix = (entries: readonly Entry[], rows: number, cols: number): Expr[][] => {
@@ -123,11 +93,11 @@ export function symbolicOf(
       [result[row][col]] = substitute([value], (name) => parameters.get(name));
     return result;
   };
-  const read = (A: Matrix, scale = 1): Expr[][] => A.map((row) => row.map((value) => tape.read(mul(value, scale))));
+  const read = (A: Matrix, scale = 1): Expr[][] => A.map((row) => row.map((value) => precomputed(mul(value, scale))));
   const intercept = (entries: readonly Entry[], slopes: Matrix): Expr[] =>
     matrix(entries, slopes.length, 1).map(([value], i) => {
       const alongPath = slopes[i].map((slope, j) => mul(change(slope, centre), variable(`path ${j}`)));
-      return tape.read(mul(total([change(value, centre), ...alongPath]), 1 / unit));
+      return precomputed(mul(total([change(value, centre), ...alongPath]), 1 / unit));
     });
   const T = matrix(structure.T, m, m);
   const Z = matrix(structure.Z, p, m);
@@ -143,6 +113,6 @@ export function symbolicOf(
       structure.a1,
       T.map(() => []),
     ),
-    tape: tape.columns,
+    inputs,
   };
 }

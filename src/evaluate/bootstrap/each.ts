@@ -1,6 +1,7 @@
 // One model, fitted to each of many columns. All their starts climb at once, in the coordinates of one of them, and
 // each column's best peak is then finished in f64 and in its own coordinates, as `fit` would finish it.
 
+import { startingState } from '../../../kernels/refit/bfgs.ts';
 import { type Result, timed } from '../../call/run.ts';
 import { frameOf, type Table } from '../../data/frame.ts';
 import { columnNamed } from '../../data/table.ts';
@@ -10,7 +11,6 @@ import { estimate, type ModelRunOptions } from '../../estimate/estimate.ts';
 import { checkEstimable } from '../../estimate/gaussian.ts';
 import { ascend, type Estimate, estimateAt, offEdges, startsOf } from '../../estimate/maximise.ts';
 import { centred } from '../../estimate/refit/centre.ts';
-import { startingState } from '../../../kernels/refit/bfgs.ts';
 import { SeriesLikelihood } from '../../estimate/refit/likelihood.ts';
 import { hasGaps, startsAlike } from '../../estimate/refit/many.ts';
 import { Refitter } from '../../estimate/refit/refitter.ts';

@@ -1,12 +1,13 @@
 // The likelihood-ratio test of nested models, with the statistic's distribution found by resampling the smaller one.
 // It holds where the chi-square law does not: for a variance of zero, or a parameter that the null leaves unidentified.
 
+import { rebuilder } from '../../../kernels/refit/rebuild.ts';
 import { type Result, run } from '../../call/run.ts';
 import { InputError } from '../../errors.ts';
 import { Coordinates } from '../../estimate/coordinates.ts';
 import { diffuseStates } from '../../estimate/gaussian.ts';
 import type { Estimate } from '../../estimate/maximise.ts';
-import { type Resampling, rebuilder } from '../../estimate/refit/recipe.ts';
+import type { Resampling } from '../../estimate/refit/recipe.ts';
 import { type Account, accountOf, type Refits, warnOfFailures } from '../../estimate/refit/refits.ts';
 import { hasPoint } from '../../estimate/refit/start.ts';
 import type { Dense } from '../../math/dense.ts';

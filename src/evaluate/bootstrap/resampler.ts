@@ -1,10 +1,11 @@
 // A Gaussian model that is ready to be refitted to the replicates of any data set of its shape.
 
+import type { Recipe } from '../../../kernels/refit/rebuild.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import { centred } from '../../estimate/refit/centre.ts';
 import type { Journal } from '../../estimate/refit/checkpoint.ts';
 import { SeriesLikelihood } from '../../estimate/refit/likelihood.ts';
-import { type Recipe, type Resampling, recipeOf } from '../../estimate/refit/recipe.ts';
+import { type Resampling, recipeOf } from '../../estimate/refit/recipe.ts';
 import type { Refits } from '../../estimate/refit/refits.ts';
 import { Refitter } from '../../estimate/refit/refitter.ts';
 import { pointOf } from '../../estimate/refit/start.ts';

@@ -1,10 +1,11 @@
 // How each kind of inference refits a model: to replicates, and to the data sets of a study.
 
+import { rebuilder } from '../../../kernels/refit/rebuild.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import type { Estimate } from '../../estimate/maximise.ts';
 import { restored } from '../../estimate/refit/centre.ts';
 import type { Journal } from '../../estimate/refit/checkpoint.ts';
-import { PARAMETRIC, rebuilder } from '../../estimate/refit/recipe.ts';
+import { PARAMETRIC } from '../../estimate/refit/recipe.ts';
 import type { Refits } from '../../estimate/refit/refits.ts';
 import type { SamplingOptions } from '../../inference/importance/options.ts';
 import { score } from '../../inference/kalman/score.ts';

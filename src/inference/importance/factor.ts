@@ -112,9 +112,8 @@ class Form {
       parameters: () => this.means(gradient(logDensity, parameters), [], root),
       higher: () => this.means(ofOrders(3, 4), [], root),
     }[quantities]();
-    const hoisted: Expr[] = [];
     const isInner = (name: string): boolean => signals.includes(name) || root.includes(name);
-    const roots = hoist(exprs, isInner, (expr) => variable(`hoisted ${hoisted.push(expr) - 1}`));
+    const { roots, invariants: hoisted } = hoist(exprs, isInner, (_, j) => variable(`hoisted ${j}`));
     const integrand = {
       size: exprs.length,
       width: hoisted.length,

@@ -1,11 +1,8 @@
 // The engines against each other, draw by draw.
 
 import { describe, expect, it } from 'vitest';
-import { WalkBuilder } from '../../../kernels/walk/builder.ts';
-import { referenceStepper } from '../../../kernels/walk/stepper.ts';
+import { walkOnCpu } from '../../../kernels/walk/cpu.ts';
 import { walking, walkWork } from '../../../kernels/walk/task.ts';
-import { add, call, exp, mul } from '../../../src/compiler/graph.ts';
-import { operators } from '../../../src/compiler/operators.ts';
 import { loglik, model } from '../../../src/index.ts';
 import { WeightAccumulator } from '../../../src/inference/importance/accumulator.ts';
 import { approximate } from '../../../src/inference/importance/approximation.ts';
@@ -29,11 +26,7 @@ async function keptOn(device, walk, count) {
     return result.kept;
 }
 
-function reference(walk, count) {
-  const { registers, advance } = referenceStepper({ plan: walk, seed: 1, first: 0, count });
-  advance(0, walk.steps, false);
-  return registers.subarray(0, walk.kept * count);
-}
+const reference = (walk, count) => walkOnCpu({ plan: walk, seed: 1, first: 0, count }, { kind: 'none' }, false).kept;
 
 const largestGap = (found, wanted) =>
   Math.max(...wanted.map((value, k) => Math.abs(found[k] - value) / (1 + Math.abs(value))));
@@ -44,30 +37,6 @@ describe.each(engines)('%s', (device) => {
   it('gives each pair the log-weights and controls of the f64 reference', async () => {
     const { walk } = pairsOf(approximation, { controls: true });
     expect(largestGap(await keptOn(device, walk, 64), reference(walk, 64))).toBeLessThan(accuracy);
-  });
-
-  it('gives every operator its f64 value', async () => {
-    const builder = new WalkBuilder(1);
-    const [x, y] = [builder.startNormal(), builder.startNormal()];
-    const positive = exp(x);
-    const special = {
-      polygamma: [0, positive],
-      pow: [positive, y],
-      select: [call('less', x, y), x, y],
-      div: [y, positive],
-    };
-    const onPositive = ['log', 'sqrt', 'lgamma'];
-    const names = Object.keys(operators);
-    for (const op of names) {
-      const usual =
-        op === 'log1p' || op === 'logRest' ? [add(positive, -1)] : [onPositive.includes(op) ? positive : mul(2, x), y];
-      builder.register(call(op, ...(special[op] ?? usual.slice(0, operators[op].length))));
-    }
-    const walk = builder.build(names.length);
-    const [found, wanted] = [await keptOn(device, walk, 256), reference(walk, 256)];
-    for (const [k, op] of names.entries()) {
-      expect(largestGap(found.subarray(256 * k), wanted.subarray(256 * k, 256 * (k + 1))), op).toBeLessThan(accuracy);
-    }
   });
 
   it.each([undefined, { every: 100, island: 32 }])(

@@ -7,16 +7,23 @@ const VECTOR = {
   load: 0x00,
   loadSplat: 0x0a,
   store: 0x0b,
+  shuffle: 0x0d,
   splat: 0x14,
+  lane32: 0x1b,
   lane: 0x21,
   withLane: 0x22,
   equal: 0x47,
+  unequal: 0x48,
   less: 0x49,
   and: 0x4e,
   or: 0x50,
   xor: 0x51,
   choose: 0x52,
   any: 0x53,
+  loadLane: 0x57,
+  storeLane: 0x5b,
+  floor: 0x75,
+  toInteger: 0x7a,
   nearest: 0x94,
   shiftLeft32: 0xab,
   shiftRight32: 0xad,
@@ -35,6 +42,7 @@ const VECTOR = {
   min: 0xf6,
   max: 0xf7,
   fromWords: 0xfe,
+  fromUnsigned: 0xff,
 } as const;
 
 export type VectorOp = keyof typeof VECTOR;
@@ -56,8 +64,12 @@ export const integer = (n: number): Code => [0x41, ...signed(n)];
 export const get = (local: number): Code => [0x20, ...unsigned(local)];
 export const set = (local: number, value: Code): Code => [...value, 0x21, ...unsigned(local)];
 export const plus = (a: Code, b: Code): Code => [...a, ...b, 0x6a];
-export const below = (a: Code, b: Code): Code => [...a, ...b, 0x49];
+export const times = (a: Code, b: Code): Code => [...a, ...b, 0x6c];
+export const below = (a: Code, b: Code): Code => [...a, ...b, 0x48];
 export const vector = (op: VectorOp, ...args: Code[]): Code => [...args.flat(), 0xfd, ...unsigned(VECTOR[op])];
+
+/** One f64 lane of a vector, as an i32. */
+export const integerIn = (lane: number, value: Code): Code => [...vector('lane', value), lane, 0xfc, 0x02];
 
 /** A load from, or a store to, `offset` bytes beyond an address. */
 export const access = (op: VectorOp, offset: number, ...args: Code[]): Code => [
@@ -78,7 +90,8 @@ export class Assembler {
   /** Numbers that the function reads from the start of the memory, each twice in a row. */
   readonly literals: bigint[] = [];
   private readonly body: Code[] = [];
-  private vectors = 0;
+  /** The type of each variable after the parameters. */
+  private readonly types: number[] = [];
 
   constructor(private readonly parameters: number) {}
 
@@ -86,16 +99,16 @@ export class Assembler {
     this.body.push(code);
   }
 
-  /** A new vector variable with this value. */
-  local(value: Code): number {
-    const local = this.parameters + this.vectors++;
+  /** A new variable with this value. */
+  local(value: Code, type: 'vector' | 'integer' = 'vector'): number {
+    const local = this.parameters + this.types.push(type === 'vector' ? V128 : I32) - 1;
     this.emit(set(local, value));
     return local;
   }
 
   /** Works a value out once, for use as often as needed. */
-  keep(value: Code): Code {
-    return get(this.local(value));
+  keep(value: Code, type?: 'integer'): Code {
+    return get(this.local(value, type));
   }
 
   /** A constant from memory is one instruction, where one in the code is four. */
@@ -126,17 +139,20 @@ export class Assembler {
     this.emit([0x0b]);
   }
 
-  doWhile(body: () => void, condition: Code): void {
-    this.emit([0x03, 0x40]);
-    body();
-    this.emit([...condition, 0x0d, 0, 0x0b]);
+  /** Runs `body` for as long as the i32 `condition` is not 0. */
+  loop(condition: Code, body: () => void): void {
+    this.when(condition, () => {
+      this.emit([0x03, 0x40]);
+      body();
+      this.emit([...condition, 0x0d, 0, 0x0b]);
+    });
   }
 
   /** A module that exports the function as `run`. */
   module(): Uint8Array<ArrayBuffer> {
     const section = (id: number, items: readonly Code[]): Code => [id, ...sized(listed(items))];
     const signature = (takes: Code, gives: Code): Code => [0x60, ...sized(takes), ...sized(gives)];
-    const locals = listed([[...unsigned(this.vectors), V128]]);
+    const locals = listed(this.types.map((type) => [1, type]));
     return Uint8Array.from([
       ...[0, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
       ...section(1, [signature([F64, F64], [F64]), signature(new Array(this.parameters).fill(I32), [])]),

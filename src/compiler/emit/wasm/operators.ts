@@ -1,10 +1,11 @@
-// Programs and random streams as WebAssembly, on two f64 lanes at once.
+// The operators and the random streams as WebAssembly, on two f64 lanes at once. They agree with those of
+// src/compiler/operators.ts to about twelve digits, and in their infinities and NaNs.
 
 import { INVERSE_ERF } from '../../../math/random.ts';
 import { range } from '../../../math/vector.ts';
 import type { Operator } from '../../operators.ts';
 import type { Program } from '../../program.ts';
-import { type Assembler, type Code, get, integer, set, vector } from './assembler.ts';
+import { type Assembler, type Code, get, integer, set, type VectorOp, vector } from './assembler.ts';
 
 /** ln 2 in two parts, of which the first has so few digits that its multiples are exact. */
 const LN2 = [0.6931471803691238, 1.9082149292705877e-10];
@@ -15,12 +16,21 @@ const TWO_52 = 2 ** 52;
 /** The bits of 1, less those of √½. */
 const TO_ONE = 0x3ff0000000000000n - 0x3fe6a09e667f3bcdn;
 
+/** The coefficients 1 / n! for so many n from `first` on, highest first. */
+const taylor = (first: number, count: number, step = 1): number[] =>
+  range(count)
+    .map((i) => range(first + step * i).reduce((term, j) => term / (j + 1), 1))
+    .reverse();
+
 type Operand = Code | number;
 
-export class Lanes {
+export class VectorMath {
+  /** Each exponential of the present program, by its argument. */
+  private readonly exponentials = new Map<Code, Code>();
+
   constructor(private readonly assembler: Assembler) {}
 
-  private op(op: Parameters<typeof vector>[0], ...args: Operand[]): Code {
+  op(op: VectorOp, ...args: Operand[]): Code {
     return vector(op, ...args.map((arg) => (typeof arg === 'number' ? this.assembler.number(arg) : arg)));
   }
 
@@ -34,14 +44,20 @@ export class Lanes {
     return this.op('add', chain(0), this.op('mul', chain(1), x));
   }
 
+  /** 2ᵏ eʳ for x = k ln 2 + r (Cody and Waite). 2ᵏ is applied in halves, so that it overflows and underflows rightly. */
   private exp(value: Code): Code {
+    const known = this.exponentials.get(value);
+    if (known) return known;
     const { assembler } = this;
-    const x = assembler.keep(this.op('min', this.op('max', value, -708), 709));
+    const x = assembler.keep(this.op('min', this.op('max', value, -746), 710));
     const k = assembler.keep(this.op('nearest', this.op('mul', x, Math.LOG2E)));
+    const half = assembler.keep(this.op('floor', this.op('mul', k, 0.5)));
     const rest = assembler.keep(LN2.reduce<Code>((left, part) => this.op('sub', left, this.op('mul', k, part)), x));
-    const taylor = range(14).map((n) => range(n).reduce((term, j) => term / (j + 1), 1));
-    const power = this.op('shiftLeft64', this.op('add', k, TWO_52 + 1023), integer(52));
-    return this.op('mul', this.polynomial(taylor.reverse(), rest), power);
+    const power = (n: Code): Code => this.op('shiftLeft64', this.op('add', n, TWO_52 + 1023), integer(52));
+    const scaled = this.op('mul', this.polynomial(taylor(0, 14), rest), power(half));
+    const result = assembler.keep(this.op('mul', scaled, power(this.op('sub', k, half))));
+    this.exponentials.set(value, result);
+    return result;
   }
 
   /** For x = 2ᵏ m with m within a factor √2 of 1: k ln 2 + 2 atanh((m − 1) / (m + 1)), to so many terms. */
@@ -61,25 +77,40 @@ export class Lanes {
   }
 
   private log(value: Code): Code {
-    const x = this.assembler.keep(value);
+    const { assembler } = this;
+    const x = assembler.keep(value);
+    const subnormal = assembler.keep(this.op('less', x, 2 ** -1022));
+    const normal = assembler.keep(this.op('choose', this.op('mul', x, 2 ** 54), x, subnormal));
+    const finite = this.op('sub', this.logOfPositive(normal, 10), this.op('and', subnormal, 54 * Math.LN2));
+    const positive = this.op('choose', finite, x, this.op('less', x, Infinity));
     const otherwise = this.op('choose', -Infinity, Number.NaN, this.op('equal', x, 0));
-    return this.op('choose', this.logOfPositive(x, 10), otherwise, this.op('less', 0, x));
+    return this.op('choose', positive, otherwise, this.op('less', 0, x));
   }
 
-  /** eˣ ± e⁻ˣ, halved. */
-  private hyperbolic(op: 'add' | 'sub', x: Code): Code {
-    const e = this.assembler.keep(this.exp(x));
-    return this.op('mul', this.op(op, e, this.op('div', 1, e)), 0.5);
+  /** `series` where |x| is below `radius`, since `plain` loses its digits there. */
+  private nearZero(x: Code, radius: number, series: Code, plain: Code): Code {
+    return this.op('choose', series, plain, this.op('less', this.op('abs', x), radius));
   }
 
-  /** log(1 + x) − x. Near zero it takes the series, as a huge `df` or `size` would magnify the rounding of 1 + x. */
-  private logRest(x: Code): Code {
-    const series = this.op('mul', this.op('mul', x, x), this.polynomial([1 / 5, -1 / 4, 1 / 3, -1 / 2], x));
-    const plain = this.op('sub', this.log(this.op('add', x, 1)), x);
-    return this.op('choose', series, plain, this.op('less', this.op('abs', x), 1e-3));
+  /** cosh x − 1, or sinh x − x. */
+  private hyperbolicRest(odd: boolean, x: Code): Code {
+    const e = this.exp(x);
+    const square = this.assembler.keep(this.op('mul', x, x));
+    const series = this.polynomial(taylor(odd ? 3 : 2, 4, 2), square);
+    const plain = this.op('mul', this.op(odd ? 'sub' : 'add', e, this.op('div', 1, e)), 0.5);
+    const leading = odd ? this.op('mul', square, x) : square;
+    return this.nearZero(x, 0.1, this.op('mul', leading, series), this.op('sub', plain, odd ? x : 1));
   }
 
-  /** The other small functions are plain differences here: f64 has the digits that they lose. */
+  /** log(1 + x), or without `withTangent` log(1 + x) − x. */
+  private log1p(value: Code, withTangent: boolean): Code {
+    const x = this.assembler.keep(value);
+    const rest = this.op('mul', this.op('mul', x, x), this.polynomial([1 / 5, -1 / 4, 1 / 3, -1 / 2], x));
+    const plain = this.log(this.op('add', x, 1));
+    if (withTangent) return this.nearZero(x, 1e-3, this.op('add', x, rest), plain);
+    return this.nearZero(x, 1e-3, rest, this.op('sub', plain, x));
+  }
+
   private operator(op: Operator, args: readonly Code[]): Code {
     const [x, y, z] = args;
     switch (op) {
@@ -90,7 +121,10 @@ export class Lanes {
       case 'neg':
       case 'abs':
       case 'sqrt':
+      case 'toInteger':
         return this.op(op, ...args);
+      case 'toReal':
+        return x;
       case 'less':
       case 'equal':
         return this.op('and', this.op(op, x, y), 1);
@@ -100,23 +134,22 @@ export class Lanes {
       case 'log':
         return this[op](x);
       case 'expm1':
-        return this.op('sub', this.exp(x), 1);
+        return this.nearZero(
+          x,
+          1e-3,
+          this.op('mul', x, this.polynomial(taylor(1, 5), x)),
+          this.op('sub', this.exp(x), 1),
+        );
       case 'log1p':
-        return this.log(this.op('add', x, 1));
       case 'logRest':
-        return this.logRest(x);
+        return this.log1p(x, op === 'log1p');
       case 'coshRest':
-        return this.op('sub', this.hyperbolic('add', x), 1);
       case 'sinhRest':
-        return this.op('sub', this.hyperbolic('sub', x), x);
+        return this.hyperbolicRest(op === 'sinhRest', x);
       case 'logistic':
         return this.op('div', 1, this.op('add', 1, this.exp(this.op('neg', x))));
       case 'softplus':
-        return this.op(
-          'add',
-          this.op('max', x, 0),
-          this.operator('log1p', [this.exp(this.op('neg', this.op('abs', x)))]),
-        );
+        return this.op('add', this.op('max', x, 0), this.log1p(this.exp(this.op('neg', this.op('abs', x))), true));
       default:
         return this.assembler.call(op, args);
     }
@@ -125,6 +158,7 @@ export class Lanes {
   /** Runs a program, and gives its outputs. */
   program({ code, outputs }: Program, read: (group: number, index: number) => Code): Code[] {
     const values: Code[] = [];
+    this.exponentials.clear();
     for (const [op, ...rest] of code) {
       const operands = (): Code[] => rest.map((i) => values[i]);
       if (op === 'constant') values.push(this.assembler.number(rest[0]));
@@ -136,30 +170,42 @@ export class Lanes {
     return outputs.map((i) => values[i]);
   }
 
-  /** `Stream.normal`, on the streams whose four words are in the first two 32-bit lanes of these variables. */
-  normal([a, b, c, d]: readonly number[]): Code {
+  /**
+   * `Stream.word`, in the first two 32-bit lanes, on the streams whose four words are in these variables. `update` gives
+   * one of them its next value.
+   */
+  word(stream: readonly number[], update: (local: number, value: Code) => void): Code {
     const { assembler } = this;
+    const [a, b, c, d] = stream.map(get);
     const rotated = (x: Code, bits: number): Code =>
       this.op('or', this.op('shiftLeft32', x, integer(bits)), this.op('shiftRight32', x, integer(32 - bits)));
-    const word = assembler.keep(this.op('add32', rotated(assembler.keep(this.op('add32', get(a), get(d))), 7), get(a)));
-    const shifted = assembler.keep(this.op('shiftLeft32', get(b), integer(9)));
-    for (const [to, from] of [
-      [c, get(a)],
-      [d, get(b)],
-      [b, get(c)],
-      [a, get(d)],
-      [c, shifted],
-    ] as const)
-      assembler.emit(set(to, this.op('xor', get(to), from)));
-    assembler.emit(set(d, rotated(get(d), 11)));
+    const word = assembler.keep(this.op('add32', rotated(assembler.keep(this.op('add32', a, d)), 7), a));
+    const ca = assembler.keep(this.op('xor', c, a));
+    const db = assembler.keep(this.op('xor', d, b));
+    update(stream[2], this.op('xor', ca, this.op('shiftLeft32', b, integer(9))));
+    update(stream[1], this.op('xor', b, ca));
+    update(stream[0], this.op('xor', a, db));
+    update(stream[3], rotated(db, 11));
+    return word;
+  }
 
-    const u = assembler.keep(
-      this.op(
-        'add',
-        this.op('mul', this.op('fromWords', this.op('shiftRight32', word, integer(9))), 2 ** -22),
-        2 ** -23 - 1,
-      ),
-    );
+  /** The remainder of a word, by a whole number. */
+  remainder(word: Code, divisor: Code): Code {
+    const x = this.assembler.keep(this.op('fromUnsigned', word));
+    return this.op('sub', x, this.op('mul', divisor, this.op('floor', this.op('div', x, divisor))));
+  }
+
+  /** `Stream.uniform` of a word, on (`lower`, 1). */
+  uniform(word: Code, lower = 0): Code {
+    const spacing = (1 - lower) * 2 ** -23;
+    const part = this.op('fromWords', this.op('shiftRight32', word, integer(9)));
+    return this.op('add', this.op('mul', part, spacing), spacing / 2 + lower);
+  }
+
+  /** `Stream.normal` of a word. */
+  normal(word: Code): Code {
+    const { assembler } = this;
+    const u = assembler.keep(this.uniform(word, -1));
     const w = assembler.keep(
       this.op('neg', this.logOfPositive(assembler.keep(this.op('sub', 1, this.op('mul', u, u))), 6)),
     );
@@ -175,6 +221,6 @@ export class Lanes {
         set(ratio, this.op('choose', scaled('tail', this.op('sub', this.op('sqrt', w), 3)), get(ratio), far)),
       );
     });
-    return assembler.keep(this.op('mul', u, get(ratio)));
+    return this.op('mul', u, get(ratio));
   }
 }

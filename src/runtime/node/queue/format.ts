@@ -6,7 +6,7 @@ import type { Batch, Job } from '../../batches.ts';
 import type { Device } from '../../gpu.ts';
 
 /** Raise it with any change to an order, a plan, a result, or the numbers that a plan gives. */
-export const VERSION = 1;
+export const VERSION = 2;
 
 /** The data of a BullMQ job. */
 export interface Order extends Job<string> {

@@ -1,0 +1,174 @@
+// Runs scans on a WebGPU device, in f32. A machine records the launches of one submission.
+
+import { emitWgsl, quadsOf, type ShaderShape, uniformSize } from '../compiler/emit/wgsl.ts';
+import { hasDraws, isInLockstep, type Scan, statementsIn } from '../compiler/scan.ts';
+import { single } from '../errors.ts';
+import type { Dense } from '../math/dense.ts';
+import { type Commands, DeviceFault, type Output } from './commands.ts';
+import type { Gpu } from './gpu.ts';
+import { type Items, type Kernel, type Machine, strideOf } from './machine.ts';
+
+/** llvmpipe silently ends a thread's loops after 65,535 turns in all. */
+const LOOP_TURNS = 62_000;
+
+/** Each of a thread's vectors is compiled anew, which only loops of at most so many instructions repay. */
+const SHORT_LOOPS = 600;
+
+/** The bytes of variables that every compiler allows in one function. */
+const VARIABLE_BYTES = 8192;
+
+/** The threads that keep all the cores of a software adapter busy. */
+const SOFTWARE_THREADS = 512;
+
+export function shapeOf({ tuning, device }: Gpu, scan: Scan): ShaderShape {
+  const statements = statementsIn(scan.body.filter(({ kind }) => kind === 'loop'));
+  const size = statements.reduce((sum, one) => sum + (one.kind === 'assign' ? one.program.code.length : 1), 0);
+  // Beside its variables, an item has the four words of its stream, and the counter of a loop.
+  const words = scan.locals.filter(({ mutable }) => mutable).length + 5;
+  const holds = (items: number): boolean => isInLockstep(scan) && 4 * items * words <= VARIABLE_BYTES;
+  return {
+    lanes: holds(tuning.lanes) ? tuning.lanes : 1,
+    vectors: size <= SHORT_LOOPS && holds(tuning.lanes * tuning.vectors) ? tuning.vectors : 1,
+    uniformBytes: device.limits.maxUniformBufferBindingSize,
+  };
+}
+
+interface Compiled {
+  readonly shape: ShaderShape;
+  readonly pipeline: GPUComputePipeline;
+}
+
+const sources = new WeakMap<Scan, Map<string, string>>();
+
+async function compileScans(gpu: Gpu, scans: readonly Scan[]): Promise<ReadonlyMap<Scan, Compiled>> {
+  const compiling = scans.map(async (scan): Promise<[Scan, Compiled]> => {
+    const shape = shapeOf(gpu, scan);
+    const key = JSON.stringify(shape);
+    const known = sources.get(scan) ?? new Map<string, string>();
+    const code = known.get(key) ?? emitWgsl(scan, shape);
+    sources.set(scan, known.set(key, code));
+    return [scan, { shape, pipeline: await gpu.pipeline(scan.name, code, { WORKGROUP: gpu.tuning.workgroup }) }];
+  });
+  return new Map(await Promise.all(compiling));
+}
+
+/** A shared table is uploaded by the first launch that reads it, which knows the kind of buffer that it needs. */
+export type GpuMemory = { readonly buffer: GPUBuffer; readonly words?: number } | { readonly table: Dense };
+
+export class GpuMachine implements Machine<GpuMemory> {
+  readonly stride: number;
+  readonly parallelism: number;
+  private readonly streams: GPUBuffer;
+  private readonly completed: GPUBuffer;
+  private readonly uploads = new Map<GpuMemory, Map<number, GPUBufferBinding>>();
+  /** For each number of threads, the launches that had so many. */
+  private readonly launches = new Map<number, number>();
+  private hasDrawn = false;
+
+  constructor(
+    private readonly gpu: Gpu,
+    private readonly commands: Commands,
+    private readonly compiled: ReadonlyMap<Scan, Compiled>,
+    private readonly items: Items,
+  ) {
+    this.stride = strideOf(items.count);
+    this.parallelism = gpu.info.software ? SOFTWARE_THREADS : Infinity;
+    this.streams = commands.scratch('streams', 4 * this.stride);
+    this.completed = commands.storage('completed launches', this.stride);
+  }
+
+  repeats(turns: number, seconds: number): number {
+    return Math.max(Math.min(Math.floor(LOOP_TURNS / turns), Math.ceil(this.gpu.tuning.dispatchBudget / seconds)), 1);
+  }
+
+  shared(table: Dense): GpuMemory {
+    return { table };
+  }
+
+  own(numbers: number | Float64Array | Int32Array): GpuMemory {
+    const words = typeof numbers === 'number' ? numbers * this.stride : numbers.length;
+    const contents =
+      typeof numbers === 'number'
+        ? words
+        : numbers instanceof Int32Array
+          ? numbers
+          : Float32Array.from(numbers, single);
+    return { buffer: this.commands.storage('table', contents), words };
+  }
+
+  private bindingOf(memory: GpuMemory, uniformBytes: number): GPUBuffer | GPUBufferBinding {
+    if ('buffer' in memory) return memory.buffer;
+    const known = this.uploads.get(memory) ?? new Map<number, GPUBufferBinding>();
+    if (!known.has(uniformBytes)) {
+      const { rows, cols, data } = memory.table;
+      const width = 4 * quadsOf(cols);
+      const padded = new Float32Array(rows * width);
+      for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) padded[i * width + j] = single(data[i * cols + j]);
+      known.set(uniformBytes, this.commands.shelved(uniformBytes ? 'uniform' : 'storage', padded, uniformBytes));
+      this.uploads.set(memory, known);
+    }
+    return known.get(uniformBytes) as GPUBufferBinding;
+  }
+
+  launch(scan: Scan, tables: readonly GpuMemory[], args: readonly number[] = [], items = this.stride): void {
+    const { shape, pipeline } = this.compiled.get(scan) as Compiled;
+    const { seed, first, purpose = 0 } = this.items;
+    const slots = strideOf(items) / shape.lanes;
+    const threads = Math.ceil(slots / shape.vectors);
+    // The fields of `Launch` in shaders/scan.wgsl.
+    const header = new Uint32Array(16);
+    header.set([seed, first, purpose, Number(this.hasDrawn), this.stride / shape.lanes, slots, 0, 0, ...args]);
+    const bindings = tables.map((memory, i) => this.bindingOf(memory, uniformSize(scan.tables[i], shape)));
+    const frame = [this.commands.shelved('uniform', header), this.streams, this.completed];
+    this.commands.dispatch(pipeline, [...frame, ...bindings], Math.ceil(threads / this.gpu.tuning.workgroup));
+    this.hasDrawn ||= hasDraws(scan);
+    this.launches.set(threads, (this.launches.get(threads) ?? 0) + 1);
+  }
+
+  /** The output that `check` needs, after the last launch. */
+  receipt(): Output {
+    return this.commands.output('completed launches', this.stride).append(this.completed, this.stride);
+  }
+
+  /** Throws unless every thread ran each of its launches to the end. */
+  check(receipt: ArrayBuffer): void {
+    const completed = new Uint32Array(receipt);
+    for (const [threads, launches] of this.launches) for (let i = 0; i < threads; i++) completed[i] -= launches;
+    if (completed.every((missing) => missing === 0)) return;
+    const [{ name }] = this.compiled.keys();
+    throw new DeviceFault(`The ${name} shader stopped early on ${this.gpu.info.name}.`);
+  }
+}
+
+/** Records launches, and gives the outputs to `read` once they are checked. Their contents last only while it runs. */
+export async function submitScans<Result>(
+  gpu: Gpu,
+  { scans, items }: Omit<Kernel, 'run'>,
+  record: (machine: GpuMachine, commands: Commands) => readonly Output[],
+  read: (contents: ArrayBuffer[]) => Result,
+): Promise<Result> {
+  const compiled = await compileScans(gpu, scans);
+  let machine: GpuMachine;
+  return gpu.inspect(
+    (commands) => {
+      machine = new GpuMachine(gpu, commands, compiled, items);
+      return [...record(machine, commands), machine.receipt()];
+    },
+    (contents) => {
+      machine.check(contents.pop() as ArrayBuffer);
+      return read(contents);
+    },
+  );
+}
+
+export const runOnGpu = (gpu: Gpu, kernel: Kernel): Promise<Float32Array[]> =>
+  submitScans(
+    gpu,
+    kernel,
+    (machine, commands) =>
+      kernel.run<GpuMemory>(machine).map((memory) => {
+        const { buffer, words } = memory as { buffer: GPUBuffer; words: number };
+        return commands.output('results', words).append(buffer, words);
+      }),
+    (contents) => contents.map((bytes) => new Float32Array(bytes).slice()),
+  );

@@ -1,0 +1,38 @@
+// What the host of a kernel needs of a back end, so that it can be written once for all of them.
+
+import type { Scan } from '../compiler/scan.ts';
+import type { Dense } from '../math/dense.ts';
+
+/** The items of a machine. Item i draws from the stream of the seed, `first` + i and the purpose. */
+export interface Items {
+  readonly seed: number;
+  readonly first: number;
+  readonly count: number;
+  readonly purpose?: number;
+}
+
+/** A row of an item's own table has room for this many: the count, rounded up to whole vectors. */
+export const strideOf = (count: number): number => 4 * Math.ceil(count / 4);
+
+/** Runs scans for a batch of items, whose streams go on from launch to launch. `Memory` is a table on the device. */
+export interface Machine<Memory> {
+  readonly stride: number;
+  /** More items than this at once would end no sooner. */
+  readonly parallelism: number;
+  /** How often one launch may do work that takes so many turns of loops, and so many seconds on a core. */
+  repeats(turns: number, seconds: number): number;
+  shared(table: Dense): Memory;
+  /** A table with so many zeros for each item, or with these contents. */
+  own(numbers: number | Float64Array | Int32Array): Memory;
+  /** `tables` are in the scan's order. It runs all the items, or the first `items`, rounded up to a multiple of four. */
+  launch(scan: Scan, tables: readonly Memory[], args?: readonly number[], items?: number): void;
+}
+
+export type Floats = Float32Array | Float64Array;
+
+/** The scans of a batch, and the launches of them that lead to its results. Those must be tables of reals. */
+export interface Kernel {
+  readonly scans: readonly Scan[];
+  readonly items: Items;
+  run<Memory>(machine: Machine<Memory>): readonly Memory[];
+}
