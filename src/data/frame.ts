@@ -4,7 +4,7 @@ import { InputError, unknownName, wholeNumber } from '../errors.ts';
 import { limits } from '../limits.ts';
 import { range, tabulate } from '../math/vector.ts';
 import type { Label } from './calendar.ts';
-import { columnNamed, isMissing, numberOf, readings, shown, type Table, type Value } from './table.ts';
+import { columnIn, columnNamed, isMissing, numberOf, readings, shown, type Table, type Value } from './table.ts';
 import { SKIPPED, type Timeline, timelineOf } from './timeline.ts';
 
 export type { Table, Value } from './table.ts';
@@ -71,7 +71,7 @@ export function frameOf(
   }
 
   function keyOf(name: string): string {
-    const key = columnNamed(names, name);
+    const key = columnIn(table, name);
     if (key === undefined || key === reading?.nameless) alias ??= name;
     const found = key ?? (name === alias ? reading?.nameless : undefined);
     if (found === undefined) throw unknownName('column', name, names);

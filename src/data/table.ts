@@ -9,6 +9,9 @@ export type Value = number | string | null | undefined;
 /** Columns by name. A gap is null, undefined, NaN, an empty string, or a word such as `NA`. */
 export type Table = Readonly<Record<string, ArrayLike<Value>>>;
 
+/** A column's name and cells. */
+export type Column = readonly [name: string, cells: readonly Value[]];
+
 /** How a file was read, or is to be. It is kept beside the table, so that a table holds nothing but columns. */
 export interface Reading {
   readonly notes: readonly string[];
@@ -17,11 +20,18 @@ export interface Reading {
   readonly time?: string;
   /** The one column of figures in a file with no header. It answers to whatever a formula calls it. */
   readonly nameless?: string;
+  /** Columns by the other names that the file gives them, each spelled as `bare` spells it. */
+  readonly aliases?: ReadonlyMap<string, string>;
+  /** Columns that cannot be used, each with the reason. */
+  readonly faults?: ReadonlyMap<string, string>;
+  /** Makes one series of a table that has a column for each month, quarter or year. See `tableFor`. */
+  readonly stack?: (table: Table, series: string) => Table;
 }
 
 export const readings = new WeakMap<Table, Reading>();
 
-const MISSING = /^(|\.{1,3}|[-–—:?]|--|<?n\.?\/?a\.?>?|nan|null|none|missing|#(n\/a|nv|div\/0!|value!|num!|null!))$/i;
+const MISSING =
+  /^(|\.{1,3}|[-–—:?…]|--|\*{2,}|<?n\.?\/?a\.?>?|nan|null|none|missing|#(n\/a|nv|div\/0!|value!|num!|null!))$/i;
 
 export const isMissing = (value: Value): boolean =>
   typeof value === 'string' ? MISSING.test(value.trim()) : value === null || value === undefined || Number.isNaN(value);
@@ -48,14 +58,29 @@ export const wordsOf = (name: string): string =>
     .replace(/[\s_.-]+/g, ' ')
     .trim();
 
+/** A name without its letter case and spacing. */
+export const bare = (name: string): string => wordsOf(name).replaceAll(' ', '');
+
 /** The column that a name means: its own, or the one that differs only in letter case and spacing. */
 export function columnNamed(names: readonly string[], name: string): string | undefined {
   if (names.includes(name)) return name;
-  const bare = (text: string): string => wordsOf(text).replaceAll(' ', '');
   const alike = names.filter((other) => bare(other) === bare(name));
   if (alike.length > 1) throw new InputError(`"${name}" fits the columns ${quoted(alike)}. Spell one of them exactly.`);
   return alike[0];
 }
+
+/** As `columnNamed`, with what the reader found: a column's other names, and any reason why it cannot be used. */
+export function columnIn(table: Table, name: string): string | undefined {
+  const { aliases, faults, nameless } = readings.get(table) ?? {};
+  const key = (Object.hasOwn(table, name) ? name : columnNamed(Object.keys(table), name)) ?? aliases?.get(bare(name));
+  const fault = faults?.get(key ?? nameless ?? '');
+  if (fault) throw new InputError(fault);
+  return key;
+}
+
+/** The table for these series: the one series of a table with its months across, unless they name a column of it. */
+export const tableFor = (table: Table, series: unknown): Table =>
+  readings.get(table)?.stack?.(table, String(series)) ?? table;
 
 /** The number of rows, which all columns must share. */
 export function lengthOf(table: Table): number {

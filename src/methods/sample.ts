@@ -3,7 +3,7 @@
 import { type Result, timed } from '../call/run.ts';
 import { parseSyntax, type Syntax } from '../compiler/syntax.ts';
 import { type Future, frameOf, type Table } from '../data/frame.ts';
-import { columnNamed } from '../data/table.ts';
+import { columnNamed, tableFor } from '../data/table.ts';
 import { InputError, quoted } from '../errors.ts';
 import { type Sample, sampleOf } from '../model/sample.ts';
 import { checkOptions } from '../options.ts';
@@ -46,7 +46,7 @@ export function seriesSyntax(data: Table, options: Pick<SeriesOptions, 'series'>
 /** The sample of the series named. `others` are further expressions whose lags may cost it its first rows. */
 export function sampleFor(data: Table, options: SeriesOptions, future?: Future, others?: readonly Syntax[]): Sample {
   const series = seriesSyntax(data, options);
-  return sampleOf(frameOf(data, options.rows, future), series, others);
+  return sampleOf(frameOf(tableFor(data, options.series), options.rows, future), series, others);
 }
 
 export function demandOneSeries({ series }: Pick<Sample, 'series'>, method: string): void {

@@ -1,6 +1,7 @@
 // The way into a model.
 
 import { type Future, frameOf, type Table } from '../data/frame.ts';
+import { tableFor } from '../data/table.ts';
 import { InputError } from '../errors.ts';
 import { checkOptions } from '../options.ts';
 import { readDefinition } from './file/read.ts';
@@ -50,8 +51,9 @@ export function model(description: string | Definition | SavedFit, data: Table, 
   const saved = savedIn(description);
   if (saved) return loaded(saved, data, options);
   const given = typeof description === 'string' ? description : definitionOf(description, options);
+  const table = tableFor(data, typeof given === 'string' ? given : given.series);
   const build = (future?: Future, seasons: readonly number[] = seasonsOf(given)): Model => {
-    const frame = frameOf(data, rows, future, seasons);
+    const frame = frameOf(table, rows, future, seasons);
     const rebuild: Model['rebuild'] = (later, others = seasons) => build(later, others);
     if (typeof given === 'string') {
       const { part, sample } = readFormula(given, frame, options);

@@ -3,7 +3,8 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { InputError } from '../../errors.ts';
-import { checkSize, decode, parseTable, type ReadOptions } from '../read/parse.ts';
+import { checkSize, decode } from '../read/bytes.ts';
+import { parseTable, type ReadOptions } from '../read/parse.ts';
 import type { Table } from '../table.ts';
 import { causeOf } from './write.ts';
 

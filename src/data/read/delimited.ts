@@ -3,7 +3,7 @@
 import Papa from 'papaparse';
 import { InputError } from '../../errors.ts';
 import { isMissing } from '../table.ts';
-import type { Grid } from './layout.ts';
+import type { Grid } from './grid.ts';
 import { isNumber, type Mark } from './numbers.ts';
 
 /** In order of trust: a comma may be part of a number, and a space part of anything. */
@@ -17,12 +17,14 @@ const HEAD = 200_000;
 
 function split(text: string, separator: string): Pick<Papa.ParseResult<string[]>, 'data' | 'errors'> {
   if (separator !== ' ') return Papa.parse<string[]>(text, { delimiter: separator, newline: '\n' });
-  return { data: text.split('\n').map((line) => line.match(/"[^"]*"|[^ \t]+/g) ?? []), errors: [] };
+  // In fixed-width text, a code such as -999.9 fills its field and touches the number before it.
+  const lines = text.replace(/(?<=\d)(?=-99+\.9)/g, ' ').split('\n');
+  return { data: lines.map((line) => line.match(/"[^"]*"|[^ \t]+/g) ?? []), errors: [] };
 }
 
 function separatorOf(text: string, decimal?: Mark): string {
   const all = text.slice(0, HEAD).split('\n', 500);
-  const filled = all.filter((line) => line.trim() !== '' && !line.startsWith('#'));
+  const filled = all.filter((line) => line.trim() !== '' && !/^(#|% |%$)/.test(line));
   const numbered = filled.filter((line) => /\d/.test(line));
   const isCell = (line: string): boolean => isNumber(line.trim()) || isMissing(line);
   const start = filled.findIndex(isCell);
@@ -33,11 +35,13 @@ function separatorOf(text: string, decimal?: Mark): string {
     const several = filled.slice(Math.max(start - 1, 0)).every((line) => has(line) || !isCell(line));
     if (!inner || !several || (start > 0 ? !has(filled[start - 1]) : decimal === 'comma')) return NONE;
   }
+  // A long preamble must not outvote a short table, so lines that are mostly letters count only if there are no others.
+  const figures = numbered.filter((line) => line.replace(/\P{L}/gu, '').length <= 3 * line.replace(/\D/g, '').length);
+  const voters = figures.length > 2 ? figures : numbered;
+  const parts = (line: string, separator: string): boolean =>
+    split(line.trim(), separator).data[0]?.length > 1 || line.endsWith(separator);
   const splits = (separator: string): boolean =>
-    2 *
-      numbered.filter((line) => split(line.trim() || line, separator).data[0]?.length > 1 || line.endsWith(separator))
-        .length >
-    numbered.length;
+    2 * voters.filter((line) => parts(line, separator)).length > voters.length;
   return SEPARATORS.find(splits) ?? NONE;
 }
 

@@ -5,7 +5,7 @@ import { range } from '../../math/vector.ts';
 import { isDate, stampAt, writeDate } from '../dates.ts';
 import { isTimeName } from '../labels.ts';
 import { lengthOf, type Table, type Value } from '../table.ts';
-import type { Grid } from './layout.ts';
+import type { Grid } from './grid.ts';
 
 type Fields = Record<string, unknown>;
 
@@ -35,6 +35,8 @@ const valuesAt = (fields: Fields, keys: readonly string[]): unknown[] =>
   keys.map((key) => (Object.hasOwn(fields, key) ? fields[key] : null));
 
 function fromArray(items: readonly unknown[]): Grid {
+  // The World Bank's service puts a record about the page before the array of records.
+  if (items.length === 2 && isRecord(items[0]) && Array.isArray(items[1])) return fromArray(items[1]);
   if (items.length === 0 || !items.every(isRecord)) {
     return { rows: items.map((item) => (Array.isArray(item) ? item.map(cellOf) : [cellOf(item) ?? 'NA'])) };
   }

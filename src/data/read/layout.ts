@@ -1,120 +1,41 @@
-// Finds the table in a grid of cells: under any title, above any notes, and with or without a header.
+// The third stage of reading: finds the table in a grid of cells, under any title and above any notes.
 
-import { InputError } from '../../errors.ts';
 import { range } from '../../math/vector.ts';
 import { isDate } from '../dates.ts';
-import { isTimeName } from '../labels.ts';
-import { isMissing, shown, type Value } from '../table.ts';
-import { isNumber } from './numbers.ts';
+import { type Column, shown } from '../table.ts';
+import { acrossLayout } from './across.ts';
+import { type Block, blocksOf, chosenBlock } from './blocks.ts';
+import {
+  checkWidths,
+  figureColumns,
+  type Grid,
+  HEAD,
+  isComment,
+  isEmpty,
+  isFigure,
+  isText,
+  type Layout,
+  type Row,
+  widthOf,
+} from './grid.ts';
+import { distinctNames, type Header, headerOf } from './header.ts';
+import { leadingDates, periodNamed, withOneFrequency } from './periods.ts';
 
-type Row = readonly Value[];
-
-/** A file's cells, line by line. Texts are trimmed. */
-export interface Grid {
-  readonly rows: readonly Row[];
-  /** What stood between the cells, in a text file. */
-  readonly separator?: string;
-  /** Whether the first row is known to be the header, and all others to be data. */
-  readonly exact?: boolean;
-  /** Whether a header that lacks one name may be R's, which has none for the row names. */
-  readonly rowNames?: boolean;
-  readonly notes?: readonly string[];
-}
-
-export interface Layout {
-  readonly columns: [string, Value[]][];
-  /** The one column of figures, if there is no header to name it. */
-  readonly nameless?: string;
-}
-
-/** The lines in which a table must begin, and from which its columns are judged. */
-const HEAD = 500;
-
-const isEmpty = (cell: Value): boolean => cell === undefined || cell === null || cell === '';
-const isFigure = (cell: Value): boolean =>
-  typeof cell === 'number' || (!!cell && (isNumber(cell) || isDate(cell) || /^(true|false)$/i.test(cell)));
-const isText = (cell: Value): boolean => !isMissing(cell) && !isFigure(cell);
-const widthOf = (row: Row): number => row.findLastIndex((cell) => !isEmpty(cell)) + 1;
-const isComment = (row: Row): boolean => /^(#|```)/.test(String(row[0])) && isText(row[0]);
-const count = <Item>(items: readonly Item[], test: (item: Item) => boolean): number => items.filter(test).length;
-
-/** The columns that hold figures, with the dates first if there are any. */
-function figureColumns(rows: readonly Row[]): number[] {
-  const head = rows.slice(0, HEAD).filter((row) => row.some(isFigure) && !isComment(row));
-  const width = head.reduce((most, row) => Math.max(most, row.length), 0);
-  const figures = range(width).filter((j) => count(head, (row) => isFigure(row[j])) > count(head, (r) => isText(r[j])));
-  const dates = figures.filter((j) => 2 * count(head, (row) => isDate(String(row[j]))) > head.length);
-  return [...new Set([...dates, ...figures])];
-}
-
-/** Whether a row belongs to the data. One with a slip in it does, so that the slip is reported and not dropped. */
-function isData(row: Row, [key, ...others]: readonly number[]): boolean {
-  if (isComment(row) || /^(grand )?(totals?|sum|mean|average)\b/i.test(String(row[0]))) return false;
-  const rest = others.map((j) => row[j]);
-  if (isText(row[key])) return /^-?\d\S*$/.test(String(row[key])) && !rest.some(isText);
-  return isFigure(row[key]) || (widthOf(row) > 0 && !row.some(isText)) || rest.some(isFigure);
-}
-
-/** How much a row looks like the names of columns, and not like a title, a row of groups or a row of units. */
-function headerScore(row: Row): number {
-  const cells = [...new Set(row.filter((cell) => !isEmpty(cell)))];
-  const words = cells.filter((cell) => isText(cell) && /^[\p{L}_#]/u.test(String(cell)));
-  return cells.length + words.length + Number(words.some((word) => isTimeName(String(word))));
-}
-
-/** The first line of data, the line after its last, and the header's line or -1. */
-function boundsOf(rows: readonly Row[], figures: readonly number[]): { header: number; first: number; end: number } {
-  const lines = range(Math.min(rows.length, HEAD)).filter((i) => widthOf(rows[i]) > 0);
-  // A date of export may stand above the header, and looks like data until the header follows it.
-  const isHeader = (row: Row = []): boolean => widthOf(row) > 1 && figures.every((j) => isText(row[j]));
-  const begins = (i: number, k: number): boolean =>
-    isData(rows[i], figures) && (count(rows[i], isFigure) > 1 || !isHeader(rows[lines[k + 1]]));
-  const first = lines.find(begins) ?? rows.length;
-  const above = lines.filter((i) => i < first && !/^```/.test(String(rows[i][0])));
-  const plain = above.filter((i) => !isComment(rows[i]));
-  const header = (plain.length > 0 ? plain : above.slice(-1))
-    .slice(-4)
-    .reduce((best, i) => (best < 0 || headerScore(rows[i]) >= headerScore(rows[best]) ? i : best), -1);
-  // Likewise a date on a line of its own among the notes.
-  const ends = (row: Row, i: number): boolean =>
-    isData(row, figures) && (figures.length < 2 || widthOf(row) > 1 || isData(rows[i - 1] ?? [], figures));
-  return { header, first, end: rows.findLastIndex(ends) + 1 };
-}
-
-/** Names for all columns, each different. */
-function namesOf(header: Row, width: number, notes: string[]): string[] {
-  const taken = new Set<string>();
-  return range(width).map((j) => {
-    const wanted = String(header[j] ?? '').replace(/\s+/g, ' ') || `column${j + 1}`;
-    let name = wanted;
-    for (let k = 2; taken.has(name); k++) name = `${wanted}_${k}`;
-    if (name !== wanted) notes.push(`Two columns are named ${shown(wanted)}. Column ${j + 1} is now ${shown(name)}.`);
-    taken.add(name);
-    return name;
-  });
-}
-
-function columnsOf(header: Row, body: readonly Row[], notes: string[]): Layout['columns'] {
-  const width = body.reduce((most, row) => Math.max(most, widthOf(row)), widthOf(header));
-  return namesOf(header, width, notes).map((name, j) => [name, body.map((row) => row[j])]);
-}
-
-/** A line with a cell too many, or among spaces one too few, would put figures under the wrong names. */
-function checkWidths({ rows, separator }: Grid, lines: readonly number[], width: number): void {
-  const odd = lines.find((i) => widthOf(rows[i]) > width || (separator === ' ' && rows[i].length < width));
-  if (odd === undefined || separator === undefined) return;
-  const cure = separator === ' ' ? 'Write NA in each gap, and quote' : 'Quote';
-  throw new InputError(
-    `Line ${odd + 1} has ${widthOf(rows[odd])} cells where the table has ${width} columns: ${shown(rows[odd].join(separator))}. ${cure} any cell with ${JSON.stringify(separator)} in it.`,
-  );
+function columnsOf(header: Omit<Header, 'line'>, body: readonly Row[], notes: string[]): Column[] {
+  const width = body.reduce((most, row) => Math.max(most, widthOf(row)), widthOf(header.names));
+  return distinctNames(header, width, notes).map((name, j) => [name, body.map((row) => row[j])]);
 }
 
 /** The header and the data, cell for cell. */
 function aligned(grid: Grid, names: Row, lines: readonly number[]): [Row, Row[]] {
   const body = lines.map((i) => grid.rows[i]);
-  const lacksOne = body.every((row) => row.length === names.length + 1) && body.some((row) => !isEmpty(row.at(-1)));
+  // With a year to a line, the last line ends at the latest month.
+  const hasMonths = names.some((name) => periodNamed(name) === '-12') && body.length > 1;
+  const isCut = hasMonths && body[body.length - 1].length < body[0].length;
+  const whole = isCut ? body.slice(0, -1) : body;
+  const lacksOne = whole.every((row) => row.length === names.length + 1) && body.some((row) => !isEmpty(row.at(-1)));
   if (names.length === 0 || !grid.rowNames || !lacksOne) {
-    checkWidths(grid, lines, names.length || Math.max(body[0].length, 1));
+    checkWidths(grid, lines.slice(0, whole.length), names.length || Math.max(body[0].length, 1));
     return [names, body];
   }
   // Between spaces, a date such as Jan 1970 falls into two cells under one name.
@@ -122,40 +43,88 @@ function aligned(grid: Grid, names: Row, lines: readonly number[]): [Row, Row[]]
   return isSplit ? [names, body.map(([a, b, ...rest]) => [`${a} ${b}`, ...rest])] : [['', ...names], body];
 }
 
-function withoutHeader(body: readonly Row[], notes: string[]): Layout {
-  const columns = columnsOf([], body, notes);
-  const [[, cells]] = columns;
-  if (columns.length === 1 || (columns.length === 2 && isDate(String(cells[0])))) {
-    columns[columns.length - 1][0] = 'y';
-    return { columns, nameless: 'y' };
+function withoutHeader(columns: readonly Column[], isTimed: boolean, notes: string[]): Layout {
+  const [[, first]] = columns;
+  if (columns.length === 1 || (columns.length === 2 && first.slice(0, HEAD).some((cell) => isDate(String(cell))))) {
+    return { columns: [...columns.slice(0, -1), ['y', columns[columns.length - 1][1]]], nameless: 'y' };
   }
   notes.push(`The file has no header, so its columns are column1 to column${columns.length}.`);
-  return { columns };
+  const found = isTimed ? leadingDates(columns) : undefined;
+  if (!found) return { columns };
+  notes.push(`The first ${found.parts.length} columns date the rows, as ${found.parts.join(', ')}.`);
+  return { columns: [...columns, ['date', found.dates]] };
 }
 
-export function layoutOf(grid: Grid, notes: string[]): Layout {
-  const { rows } = grid;
-  if (grid.exact) return { columns: columnsOf(rows[0], rows.slice(1), notes) };
-  const figures = figureColumns(rows);
-  const { header, first, end } = boundsOf(rows, figures);
-  if (figures.length === 0 || first >= end) throw new InputError('There are no rows of numbers. Check the file.');
-
-  const names = header < 0 ? [] : rows[header].map((cell, j) => (j ? cell : String(cell ?? '').replace(/^# */, '')));
-  const single = Math.max(widthOf(names), widthOf(rows[first]), ...figures.map((j) => j + 1)) === 1;
-  // In a single column an empty line is a gap. Among several it is nothing: their gaps leave separators behind.
-  const isBlank = (row: Row): boolean => !single && row.length <= 1 && isEmpty(row[0]);
-  const start = single && header >= 0 ? rows.findLastIndex((row, i) => i < first && widthOf(row) > 0) + 1 : first;
-  const lines = range(end).filter((i) => i >= start && !isBlank(rows[i]) && !isComment(rows[i]));
-  const [named, body] = aligned(grid, names, lines);
-
-  // A line that might have been meant as data is worth a note: one with figures, or text that touches a single column.
+/** Notes the lines that were left out and might have been meant as data. */
+function noteLeftOut(
+  grid: Grid,
+  block: Block,
+  span: readonly [number, number],
+  isSingle: boolean,
+  notes: string[],
+): void {
+  const { first, end, skipped } = block;
+  const { rows, separator } = grid;
+  // Such a line has figures, or is text that touches a single column.
   const mayBeData = (row: Row, i: number): boolean =>
-    single ? isText(row[0]) && i <= end : widthOf(row) > 1 && row.some(isFigure);
+    isSingle ? isText(row[0]) && i <= end : widthOf(row) > 1 && row.some(isFigure);
   const isLeftOut = (row: Row, i: number): boolean =>
-    i > header && (i < first || i >= end) && !isComment(row) && mayBeData(row, i);
+    i >= span[0] && i < span[1] && (i < first || i >= end) && !isComment(row) && mayBeData(row, i);
   const left = rows.findIndex(isLeftOut);
   if (left >= 0) {
-    notes.push(`Line ${left + 1} was left out, as no part of the data: ${shown(rows[left].join(grid.separator))}.`);
+    notes.push(`Line ${left + 1} was left out, as no part of the data: ${shown(rows[left].join(separator))}.`);
   }
-  return header < 0 ? withoutHeader(body, notes) : { columns: columnsOf(named, body, notes) };
+  const titles = [...skipped].filter((i) => widthOf(rows[i]) > 0);
+  if (titles.length > 0) {
+    const example = shown(rows[titles[0]].join(separator));
+    notes.push(`Titles and headers among the data were left out, first in line ${titles[0] + 1}: ${example}.`);
+  }
+}
+
+/** A table with its times down a column, or with none. */
+function downLayout(grid: Grid, sheet: string | undefined, isTimed: boolean, notes: string[]): Layout {
+  const { rows } = grid;
+  const overall = figureColumns(rows);
+  const blocks = blocksOf(grid, overall);
+  const block = chosenBlock(grid, blocks, sheet, notes);
+  const { top, first, end, skipped } = block;
+  const own = blocks.length > 1 ? figureColumns(rows.slice(first, end)) : [];
+  const figures = own.length > 0 ? own : overall;
+  const header = headerOf(grid, block, figures);
+  const names = header?.names ?? [];
+
+  const isSingle = widthOf(names) <= 1 && widthOf(rows[first]) <= 1 && figures.every((j) => j === 0);
+  // In a single column an empty line is a gap. Among several it is nothing: their gaps leave separators behind.
+  const isBlank = (row: Row): boolean => !isSingle && row.length <= 1 && isEmpty(row[0]);
+  const start = isSingle && header ? rows.findLastIndex((row, i) => i < first && widthOf(row) > 0) + 1 : first;
+  const lines = range(end).filter((i) => i >= start && !isBlank(rows[i]) && !isComment(rows[i]) && !skipped.has(i));
+  const [named, body] = aligned(grid, names, lines);
+  const others = named === names ? header?.others : undefined;
+
+  const from = header?.isMetadata ? first : header ? header.line + 1 : top;
+  noteLeftOut(grid, block, [from, block === blocks.at(-1) ? rows.length : end], isSingle, notes);
+  const columns = columnsOf({ names: named, others }, body, notes);
+  const remarks = [...rows.slice(0, blocks[0].first), ...rows.slice(end, end + HEAD)];
+  if (!header) return { ...withoutHeader(columns, isTimed, notes), remarks };
+  if (others || header.isMetadata)
+    notes.push(`Of the lines above the data, line ${header.line + 1} names the columns.`);
+  // A user may not take a comment or metadata for a header, so the one series under them answers to any name.
+  const isAlone = isSingle ? isComment(rows[header.line]) : header.isMetadata && columns.length === 2;
+  return { columns, others, nameless: isAlone ? columns[columns.length - 1][0] : undefined, remarks };
+}
+
+/** `sheet` chooses among the tables or the frequencies of a text file. With `time` as `none`, every row stays a row. */
+export function layoutOf(grid: Grid, { sheet, time }: { sheet?: string; time?: string }, notes: string[]): Layout {
+  const isTimed = time !== 'none';
+  const canChoose = grid.separator !== undefined;
+  const wanted = canChoose && sheet !== undefined ? String(sheet) : undefined;
+  const isFrequency = /^(months|quarters|halves|years)$/.test(wanted ?? '');
+  const layout = grid.exact
+    ? { columns: columnsOf({ names: grid.rows[0] }, grid.rows.slice(1), notes) }
+    : (isTimed && acrossLayout(grid, notes)) || downLayout(grid, isFrequency ? undefined : wanted, isTimed, notes);
+  if (!isTimed) return layout;
+  return {
+    ...layout,
+    columns: withOneFrequency(layout.columns, { wanted: isFrequency ? wanted : undefined, canChoose }, notes),
+  };
 }

@@ -1,7 +1,8 @@
 // Numbers as spreadsheets write them: 1,234.5 and 1.234,5, with a currency or a percent sign, or in brackets.
+// A multiplier may follow, as in 1.96M, or a flag, as in 4.1(P).
 
 import { InputError } from '../../errors.ts';
-import { DECIMAL, isMissing, type Value } from '../table.ts';
+import { type Column, DECIMAL, isMissing, shown, type Value } from '../table.ts';
 
 export type Mark = 'point' | 'comma';
 
@@ -11,6 +12,13 @@ const FORMS: Record<Mark, RegExp> = {
 };
 
 const LONGEST = 400;
+
+/** Thousands, millions, billions and trillions, as powers of ten. A small m or b may be a unit, and is not read. */
+const POWERS: Record<string, number> = { k: 3, K: 3, M: 6, mn: 6, B: 9, bn: 9, T: 12 };
+const MULTIPLIER = /(?<=\d) ?([kKMBT]|[mb]n)(?=\)?$)/;
+
+/** Provisional, revised, estimated, corrected or forecast. */
+const FLAG = /(?<=\d)( ?[([][precf][)\]]| [pre])$/i;
 
 /** A text's digits, free of its sign and unit, and whether it is negative. */
 function stripped(text: string): { digits: string; sign: number } {
@@ -27,13 +35,17 @@ function stripped(text: string): { digits: string; sign: number } {
 function readNumber(text: string, mark: Mark): number {
   if (text.length > LONGEST) return Number.NaN;
   if (mark === 'point' && DECIMAL.test(text)) return Number(text);
-  const { digits, sign } = stripped(text);
+  const multiplier = MULTIPLIER.exec(text)?.[1];
+  const { digits, sign } = stripped(text.replace(multiplier ? MULTIPLIER : FLAG, ''));
   if (!FORMS[mark].test(digits)) return Number.NaN;
-  return sign * Number(digits.replace(mark === 'point' ? /[, '’]/g : /[. '’]/g, '').replace(',', '.'));
+  const plain = digits.replace(mark === 'point' ? /[, '’]/g : /[. '’]/g, '').replace(',', '.');
+  // As an exponent the multiplier is exact, where 8.2 * 1e6 is not.
+  return sign * Number(multiplier ? `${plain}e${POWERS[multiplier]}` : plain);
 }
 
+/** Whether a text is a number wherever it stands. 3M is not: it may be a maturity or a firm. */
 export const isNumber = (text: string): boolean =>
-  !Number.isNaN(readNumber(text, 'point')) || !Number.isNaN(readNumber(text, 'comma'));
+  !/^\d\d?[KMBT]$/.test(text) && !(Number.isNaN(readNumber(text, 'point')) && Number.isNaN(readNumber(text, 'comma')));
 
 /** What a column's own cells say of its decimal mark. `doubt` is a cell, such as 1,234, that reads both ways. */
 interface Evidence {
@@ -86,12 +98,27 @@ function cellValue(cell: Value, mark: Mark): Value {
   return isMissing(cell) ? null : mark === 'comma' && DECIMAL.test(cell) ? `'${cell}'` : cell;
 }
 
+/** A column's numbers. Where such texts as 3M stand among labels, or are all that it holds, they stay labels. */
+function valuesOf([name, cells]: Column, mark: Mark, notes: string[]): Value[] {
+  const values = cells.map((cell) => cellValue(cell, mark));
+  const isLettered = (cell: Value, t: number): cell is string =>
+    typeof cell === 'string' && typeof values[t] === 'number' && (MULTIPLIER.test(cell) || FLAG.test(cell));
+  const first = cells.findIndex(isLettered);
+  if (first < 0) return values;
+  const numbers = cells.filter((cell) => typeof cell === 'number' || isNumber(cell ?? '')).length;
+  if (numbers <= values.filter((value) => typeof value === 'string').length) {
+    return values.map((value, t) => (isLettered(cells[t], t) ? cells[t] : value));
+  }
+  notes.push(`In column "${name}", ${shown(cells[first])} was read as ${values[first]}, and others likewise.`);
+  return values;
+}
+
 /** Columns with numbers for the texts that spell them, and null in the gaps. Any other text stays as it is. */
 export function withNumbers(
-  columns: readonly (readonly [string, readonly Value[]])[],
+  columns: readonly Column[],
   { decimal, separator }: { decimal?: Mark; separator?: string },
   notes: string[],
-): [string, Value[]][] {
+): Column[] {
   const evidence = columns.map(([, cells]): Evidence => (decimal ? { mark: decimal } : evidenceOf(cells)));
   const marks = new Set(evidence.flatMap(({ mark, doubt }) => (mark && !doubt ? [mark] : [])));
   const shared = marks.size === 1 ? [...marks][0] : undefined;
@@ -99,6 +126,6 @@ export function withNumbers(
     const { mark: own, doubt } = evidence[j];
     const likely = doubt ? (shared ?? (separator === ',' ? 'point' : own)) : own;
     const mark = likely ?? (doubt ? customary(name, doubt, separator, notes) : 'point');
-    return [name, cells.map((cell) => cellValue(cell, mark))];
+    return [name, valuesOf([name, cells], mark, notes)];
   });
 }

@@ -1,13 +1,23 @@
 // The one reader of tables, for the command, the library and the page. It goes by a file's content, not its name.
+//
+// bytes    bytes.ts                            the size, the format and the encoding
+// cells    delimited.ts, workbook.ts, json.ts  a grid of cells, line by line
+// layout   layout.ts                           the table in the grid, and the names of its columns
+// columns  numbers.ts, gaps.ts                 numbers and gaps in place of texts
+// times    ../timeline.ts                      the rows in order of time, when a model uses the table
 
 import { InputError, oneOf } from '../../errors.ts';
-import { limits } from '../../limits.ts';
 import { checkOptions } from '../../options.ts';
 import type { DateOrder } from '../dates.ts';
-import { lengthOf, readings, type Table } from '../table.ts';
+import { isTimeName } from '../labels.ts';
+import { bare, lengthOf, readings, type Table } from '../table.ts';
+import { checkLines, checkSize, decode, isWorkbook } from './bytes.ts';
+import { codesOf, type GapCodes, withGaps } from './gaps.ts';
+import { type Grid, type Layout, RECALCULATE, UNCALCULATED } from './grid.ts';
 import { jsonGrid } from './json.ts';
-import { type Grid, layoutOf } from './layout.ts';
+import { layoutOf } from './layout.ts';
 import { type Mark, withNumbers } from './numbers.ts';
+import { stackerOf } from './stack.ts';
 
 /** Each of these settles something that a file may leave open. */
 export interface ReadOptions {
@@ -15,44 +25,16 @@ export interface ReadOptions {
   readonly dates?: DateOrder;
   /** The decimal mark in 1,234 and 1.234. */
   readonly decimal?: Mark;
-  /** The sheet of a workbook. The default is the first with numbers in it. */
+  /** The codes of a gap, such as `'-999,M'` or `[-999, 'M']`. `none` takes every number as it stands. */
+  readonly na?: GapCodes;
+  /** The sheet of a workbook. In a text file, one of several tables by its number, or a frequency such as `quarters`. */
   readonly sheet?: string;
   /** The column that dates the rows, or `none` to take them as they come. */
   readonly time?: string;
 }
 
-export function checkSize(bytes: number): void {
-  if (bytes <= limits.fileBytes) return;
-  throw new InputError(
-    `The file is over the limit of ${limits.fileBytes / 2 ** 20} MB. Keep the columns that you need.`,
-  );
-}
-
-const startsWith = (bytes: Uint8Array, ...first: number[]): boolean => first.every((byte, i) => bytes[i] === byte);
-
-/** Text in UTF-8 or UTF-16, with or without a byte-order mark, or else in Windows-1252. */
-export function decode(bytes: Uint8Array): string {
-  if (startsWith(bytes, 0xff, 0xfe) || (bytes[0] && bytes[1] === 0)) return new TextDecoder('utf-16le').decode(bytes);
-  if (startsWith(bytes, 0xfe, 0xff) || (bytes[1] && bytes[0] === 0)) return new TextDecoder('utf-16be').decode(bytes);
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    // Unless it streams, Node 20 decodes this as Latin-1, which has no € and no dashes.
-    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
-  }
-}
-
-/** Refuses too many lines before any memory is spent on them. */
-function checkLines(text: string): void {
-  let lines = 0;
-  const end = text.includes('\n') ? '\n' : '\r';
-  for (let at = text.indexOf(end); at >= 0; at = text.indexOf(end, at + 1)) lines++;
-  if (lines <= limits.rows + 1) return;
-  throw new InputError(`The file has over ${limits.rows.toLocaleString('en')} lines. Keep the rows that you need.`);
-}
-
 async function gridOf(source: Uint8Array | string, { decimal, sheet }: ReadOptions): Promise<Grid> {
-  if (typeof source !== 'string' && (startsWith(source, 0x50, 0x4b, 3, 4) || startsWith(source, 0xd0, 0xcf, 0x11))) {
+  if (typeof source !== 'string' && isWorkbook(source)) {
     return (await import('./workbook.ts')).workbookGrid(source, sheet);
   }
   const text = (typeof source === 'string' ? source : decode(source)).replace(/^\ufeff/, '');
@@ -65,6 +47,26 @@ async function gridOf(source: Uint8Array | string, { decimal, sheet }: ReadOptio
   return (await import('./delimited.ts')).delimitedGrid(text, decimal);
 }
 
+/** Each of the columns' other names that belongs to one column alone. */
+function aliasesOf({ columns, others = [] }: Layout): Map<string, string> {
+  const owners = new Map<string, string | undefined>();
+  for (const [j, names] of others.entries()) {
+    for (const alias of new Set(names.map(bare))) owners.set(alias, owners.has(alias) ? undefined : columns[j]?.[0]);
+  }
+  return new Map([...owners].filter((entry): entry is [string, string] => entry[1] !== undefined));
+}
+
+/** The columns of a workbook in which a formula has no value. The others can be used. */
+function faultsOf({ columns }: Layout): Map<string, string> {
+  const faulty = columns.filter(([, cells]) => cells.includes(UNCALCULATED));
+  return new Map(
+    faulty.map(([name, cells]) => [
+      name,
+      `Column "${name}", row ${cells.findIndex(Number.isNaN) + 1}: the formula has no stored value. ${RECALCULATE}`,
+    ]),
+  );
+}
+
 /** The table in a file's bytes or text: CSV or other separated text, a workbook, or JSON. */
 export async function parseTable(source: Uint8Array | ArrayBuffer | string, options: ReadOptions = {}): Promise<Table> {
   checkOptions(options);
@@ -75,14 +77,20 @@ export async function parseTable(source: Uint8Array | ArrayBuffer | string, opti
   checkSize(content.length);
   const dates = options.dates === undefined ? undefined : oneOf('order of dates', options.dates, ['dmy', 'mdy']);
   if (options.decimal !== undefined) oneOf('decimal mark', options.decimal, ['point', 'comma']);
+  const codes = codesOf(options.na);
   const grid = await gridOf(content, options);
   const notes = [...(grid.notes ?? [])];
-  const { columns, nameless } = layoutOf(grid, notes);
+  const layout = layoutOf(grid, options, notes);
+  const { columns, nameless, remarks } = layout;
+  const numbers = withNumbers(columns, { decimal: options.decimal, separator: grid.separator }, notes);
   // Unlike assignment, fromEntries makes a plain column of a name such as __proto__.
-  const table = Object.fromEntries(
-    withNumbers(columns, { decimal: options.decimal, separator: grid.separator }, notes),
-  );
+  const table = Object.fromEntries(withGaps(numbers, columns, { codes, remarks }, notes));
   lengthOf(table);
-  readings.set(table, { notes, dates, time: options.time, nameless });
+  const { time } = options;
+  const faults = faultsOf(layout);
+  const unusable = [...faults].find(([name]) => name === time || isTimeName(name));
+  if (unusable) throw new InputError(unusable[1]);
+  const stack = time === undefined ? stackerOf(table) : undefined;
+  readings.set(table, { notes, dates, time, nameless, aliases: aliasesOf(layout), faults, stack });
   return table;
 }
