@@ -7,7 +7,7 @@ import type { ByGroup, Grouped, GroupedModel, Selection } from './selection.ts';
 type Call = (...args: never[]) => Promise<unknown>;
 
 /** The further ways to call a function, with `where` and `by`. */
-type Overloads<F extends Call, Outcome = Awaited<ReturnType<F>>> =
+export type Overloads<F extends Call, Outcome = Awaited<ReturnType<F>>> =
   Required<Parameters<F>> extends [Model, infer Options]
     ? (models: GroupedModel, options?: Options) => Promise<Grouped<Outcome>>
     : Required<Parameters<F>> extends [...infer Before, Table, infer Options]

@@ -29,7 +29,7 @@ export interface Grouped<Outcome> extends Result {
   readonly groups: Record<string, Outcome | { readonly error: string }>;
 }
 
-interface Selecting<Options> {
+export interface Selecting<Options> {
   (table: Table, options: Options & ByGroup): GroupedModel;
   (table: Table, options: Options & Selection): Model;
 }

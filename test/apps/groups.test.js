@@ -49,8 +49,8 @@ describe('the library', () => {
     expect([groups[STORES[1]].mean, one.mean]).toEqual([wanted.mean, wanted.mean]);
 
     const test = (data, options) =>
-      lrTest(model('sales ~ level + ar(1)', data, options), {
-        against: model('sales ~ level', data, options),
+      lrTest(model('sales ~ arima(1,0,0)', data, options), {
+        against: model('sales ~ arima(0,0,0)', data, options),
         replicates: 20,
         device: 'cpu',
       });
