@@ -93,7 +93,12 @@ export function frameOf(
 
   function holdsText(name: string): boolean {
     const key = columnNamed(names, name);
-    const seen = key === undefined ? [] : Array.from(table[key]).filter((cell) => !isMissing(cell));
+    const seen =
+      key === undefined
+        ? []
+        : Array.from(table[key])
+            .filter((cell) => !isMissing(cell))
+            .slice(0, 1000);
     return 2 * seen.filter((cell) => Number.isNaN(numberOf(cell))).length > seen.length;
   }
 

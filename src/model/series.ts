@@ -4,26 +4,21 @@ import { variable } from '../compiler/graph.ts';
 import type { Syntax } from '../compiler/syntax.ts';
 import { InputError } from '../errors.ts';
 import { columnOf } from '../math/dense.ts';
-import { type Block, block, blocksOf, diagonal, sumOf, withComponent } from './block.ts';
+import { type Block, block, sumOf, withComponent } from './block.ts';
 import { checkSupport, densityOf, type Family, type FamilyName, families } from './families.ts';
 import type { Sample } from './sample.ts';
-import { bringsNoise, headOf, termBlock } from './terms/index.ts';
-import { dataOf, guessFrom, type Setting, shock } from './terms/term.ts';
+import { bringsNoise, headOf, termBlocks } from './terms/index.ts';
+import { noiseBlock } from './terms/noise.ts';
+import { dataOf, guessFrom } from './terms/term.ts';
 import { volatility } from './terms/volatility.ts';
 
 export const isVolatility = (term: Syntax): boolean => headOf(term) === 'sv';
 
-/** The noise of a Gaussian series. */
-export function noise({ guess }: Setting): Block {
-  const { sd, variance } = shock('noise', guess.shock * 0.7);
-  return block({ parameters: [sd], H: diagonal([variance]) });
-}
-
 /** Series i in a model that is Gaussian throughout. */
 export function gaussianSeries(terms: readonly Syntax[], sample: Sample, i: number): Block {
-  const setting = { sample, guess: guessFrom(columnOf(sample.y, i)) };
-  const signal = withComponent(sumOf(blocksOf(terms, (term) => termBlock(term, setting))), 'signal');
-  return terms.some(bringsNoise) ? signal : sumOf([signal, noise(setting)]);
+  const setting = { sample, guess: guessFrom(columnOf(sample.y, i)), gaussian: true };
+  const signal = withComponent(sumOf(termBlocks(terms, setting)), 'signal');
+  return terms.some((term) => bringsNoise(term, sample)) ? signal : sumOf([signal, noiseBlock(setting)]);
 }
 
 /** Series i with a density of its own. */
@@ -45,9 +40,9 @@ export function observedSeries(
   const guess = family.support === 'real' ? rough : { ...rough, shock: Math.min(rough.shock, 1) / 2 };
   const setting = { sample, guess };
   const signal = sumOf(
-    blocksOf(
+    termBlocks(
       terms.filter((term) => !isVolatility(term)),
-      (term) => termBlock(term, setting),
+      setting,
     ),
   );
   const [sv, second] = terms.filter(isVolatility);

@@ -206,7 +206,7 @@ describe('opening hours and working days', () => {
     const halfHours = every(HOUR / 2, '2023-01-02', 1000)
       .filter(shop)
       .map(timeAt);
-    expect([14, 84, 48, 336].filter((period) => warned(halfHours, period))).toEqual([48, 336]);
+    expect([14, 84, 48, 72].filter((period) => warned(halfHours, period))).toEqual([48, 72]);
   });
 });
 

@@ -16,7 +16,7 @@ import { differences, type Polynomial, product } from '../../model/polynomial.ts
 import type { Sample } from '../../model/sample.ts';
 import { type Model, modelOf } from '../../model/structure.ts';
 import { arimaBlock } from '../../model/terms/arima.ts';
-import { termBlock } from '../../model/terms/index.ts';
+import { termBlocks } from '../../model/terms/index.ts';
 import { dataOf, guessFrom } from '../../model/terms/term.ts';
 
 export interface Prior {
@@ -62,7 +62,7 @@ export function modelsOf(
   };
   const trend = component('trend', differences(order), trendWeight);
   const seasonal = component('seasonal', differences(seasonalOrder, period), 1);
-  const others = sumOf(effects.map((term) => termBlock(term, { sample, guess })));
+  const others = sumOf(termBlocks(effects, { sample, guess }, true));
   const signal = sumOf([
     block({ parameters }),
     seasonal,

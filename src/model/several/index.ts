@@ -4,11 +4,12 @@ import { mul, variable, variablesOf } from '../../compiler/graph.ts';
 import type { Syntax } from '../../compiler/syntax.ts';
 import { InputError } from '../../errors.ts';
 import { columnOf } from '../../math/dense.ts';
-import { type Block, block, blocksOf, type Entry, entry, renamed, stackOf } from '../block.ts';
+import { type Block, block, blocksOf, type Entry, entry, renamed, stackOf, sumOf } from '../block.ts';
 import { parameter, REAL } from '../parameters.ts';
 import type { Sample } from '../sample.ts';
-import { isVolatility, noise } from '../series.ts';
-import { termBlock } from '../terms/index.ts';
+import { isVolatility } from '../series.ts';
+import { termBlocks } from '../terms/index.ts';
+import { noiseBlock } from '../terms/noise.ts';
 import { Arguments, guessFrom, type Setting } from '../terms/term.ts';
 import { volatility } from '../terms/volatility.ts';
 import { type Coupling, coupled } from './couple.ts';
@@ -27,7 +28,7 @@ const stateNames = ({ states }: Block): string[] => states.map(({ name }) => nam
 function build(shared: Shared, sample: Sample): Built {
   const { term, series } = shared;
   const setting = settingOf(sample, series[0]);
-  if (!isNoise(term) && !isVolatility(term)) return { ...shared, part: termBlock(term, setting) };
+  if (!isNoise(term) && !isVolatility(term)) return { ...shared, part: sumOf(termBlocks([term], setting)) };
   if (isCommon(shared)) {
     const instead = isNoise(term) ? 'noise(rank=1), or equal(noise())' : 'sv(plus=common(ar(1)))';
     throw new InputError(`Every series has its own ${term.text}, so it cannot be common. Write ${instead}.`);
@@ -37,7 +38,7 @@ function build(shared: Shared, sample: Sample): Built {
     return { ...shared, part: alone };
   }
   new Arguments(term).finish();
-  return { ...shared, part: noise(setting) };
+  return { ...shared, part: noiseBlock({ ...setting, gaussian: true }) };
 }
 
 /** The names that take no series in brackets. */
@@ -109,7 +110,7 @@ function couplingsOf({ term, series, covariance, part }: Built, whole: Block, sa
 }
 
 /** The noise term of the series that have noise, if the formula has none. */
-function impliedNoise(terms: readonly Shared[], parts: readonly Block[]): Shared[] {
+function impliedNoise(terms: readonly Shared[], parts: readonly Block[], sample: Sample): Shared[] {
   const series = parts.flatMap(({ H }, i) => (H.length > 0 ? [i] : []));
   const given = terms.filter(({ term }) => isNoise(term));
   const named = given.flatMap((one) => one.series);
@@ -121,6 +122,8 @@ function impliedNoise(terms: readonly Shared[], parts: readonly Block[]): Shared
         `${term.text} needs Gaussian series that have a noise term, with no other family or sv( ) beside them. Correlate a term of the state, such as ar(1), instead.`,
       );
     }
+    if (series.length === 0)
+      sample.warn(`${term.text} adds nothing to these series. For an independent effect in each, add arima(0,0,0).`);
   }
   const term: Syntax = { kind: 'call', name: 'noise', args: [], named: new Map(), text: 'noise' };
   return given.length > 0 || series.length === 0 ? [] : [{ term, series, kind: 'own' }];
@@ -144,7 +147,7 @@ export function severalSeries(
       ),
     new Set(written.filter(isCommon).flatMap(({ part }) => stateNames(part))),
   );
-  const built = [...written, ...impliedNoise(terms, parts).map((one) => build(one, sample))];
+  const built = [...written, ...impliedNoise(terms, parts, sample).map((one) => build(one, sample))];
   const named = parts.map((part, i) => {
     const own = built.filter(({ series }) => series.includes(i));
     const bare = new Set(own.flatMap(sharedNames));

@@ -28,6 +28,8 @@ export function guessFrom(values: Float64Array): Guess {
 export interface Setting {
   readonly sample: Sample;
   readonly guess: Guess;
+  /** Whether the model is Gaussian throughout. */
+  readonly gaussian?: boolean;
 }
 
 /** Builds the block of one signal for a term. */

@@ -3,7 +3,7 @@
 import type { Label } from '../../data/calendar.ts';
 import { DAY, weekdayOf } from '../../data/dates.ts';
 import { InputError } from '../../errors.ts';
-import { range, tabulate } from '../../math/vector.ts';
+import { range } from '../../math/vector.ts';
 import { type Block, sumOf, withComponent } from '../block.ts';
 import { heldInState } from './regression.ts';
 import { asSeasonal } from './structural.ts';
@@ -48,13 +48,16 @@ const countOf = ({ firstWeekday, days }: Span, weekday: number): number =>
   Math.ceil((days - ((weekday - firstWeekday + 7) % 7)) / 7);
 
 /** Constant effects of the calendar, whose sum is one component. */
-function calendarEffects(name: string, spans: readonly Span[], effects: Record<string, (span: Span) => number>): Block {
-  const parts = Object.entries(effects).map(([own, effect]) => {
-    const values = tabulate(spans.length, (t) => effect(spans[t]));
-    return heldInState(own, dataOf(own, values));
-  });
+export function calendarEffects(name: string, regressors: readonly (readonly [string, Float64Array])[]): Block {
+  const parts = regressors.map(([own, values]) => heldInState(own, dataOf(own, values)));
   return asSeasonal(withComponent({ ...sumOf(parts), components: [], W: [] }, name));
 }
+
+const effectsOn = (name: string, spans: readonly Span[], effects: Record<string, (span: Span) => number>): Block =>
+  calendarEffects(
+    name,
+    Object.entries(effects).map(([own, effect]) => [own, Float64Array.from(spans, effect)]),
+  );
 
 /** The count of each weekday less that of Sundays; or, with `weekdays`, working days less 5/2 of the weekend's. */
 export const tradingdays: Term = (args, { sample }) => {
@@ -65,10 +68,10 @@ export const tradingdays: Term = (args, { sample }) => {
     : Object.fromEntries(
         WEEKDAYS.map((day, k) => [`${name}.${day}`, (span: Span) => countOf(span, k) - countOf(span, 6)]),
       );
-  return calendarEffects(name, spansOf(sample.time, args.text), contrasts);
+  return effectsOn(name, spansOf(sample.time, args.text), contrasts);
 };
 
 export const leapyear: Term = (args, { sample }) => {
   const name = args.name() ?? 'leapyear';
-  return calendarEffects(name, spansOf(sample.time, args.text), { [name]: ({ february = 28.25 }) => february - 28.25 });
+  return effectsOn(name, spansOf(sample.time, args.text), { [name]: ({ february = 28.25 }) => february - 28.25 });
 };

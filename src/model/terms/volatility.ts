@@ -13,7 +13,7 @@ import { type Density, OBSERVED, signal } from '../density.ts';
 import { unitStudent } from '../families.ts';
 import { between, type Parameter, POSITIVE, parameter } from '../parameters.ts';
 import { arimaBlock } from './arima.ts';
-import { termBlock } from './index.ts';
+import { termBlocks } from './index.ts';
 import { Arguments, type Setting, shock } from './term.ts';
 
 /** The signals are the mean, the log-variance h, and η. */
@@ -91,7 +91,7 @@ export function volatility(syntax: Syntax, mean: Block, setting: Setting, series
       })
     : arimaBlock(name, { ar: [1, neg(phi)] }, variance);
   const guess = { values: setting.guess.values.map(() => 0), mean: 0, shock: 0.2 };
-  const further = plus ? summands(plus).map((term) => termBlock(term, { ...setting, guess })) : [];
+  const further = plus ? termBlocks(summands(plus), { ...setting, guess }, true) : [];
   const logVariance = withComponent(sumOf([{ ...own, parameters }, ...further]), name);
   return { ...stackOf([mean, logVariance]), densities: [densityOf(name, leverage, student)] };
 }
