@@ -119,6 +119,27 @@ export class Coordinates {
     return Float64Array.from(parts);
   }
 
+  /** The point u, moved to these parameters. A constraint whose values stay keeps its coordinates, which an edge may hide. */
+  moved(u: Float64Array, theta: Float64Array): Float64Array {
+    const before = this.natural(u);
+    const point = u.slice();
+    let next = 0;
+    for (const { names, free } of this.groups) {
+      const own = this.axes.slice(next, next + names.length).map(({ parameter }) => parameter);
+      if (own.some((i) => theta[i] !== before[i])) point.set(free(own.map((i) => theta[i])) ?? [], next);
+      next += names.length;
+    }
+    return point;
+  }
+
+  /** Whether a parameter has rounded to an end that no fit may reach, as it does far out. */
+  isOutside(theta: Float64Array): boolean {
+    return this.axes.some(({ parameter }) => {
+      const { lower, upper, ends } = this.structure.parameters[parameter].range;
+      return ends !== 'closed' && (theta[parameter] <= lower || theta[parameter] >= upper);
+    });
+  }
+
   /** The derivatives of the parameters, one row each, in the coordinates. */
   jacobian(u: Float64Array): Dense {
     const none = new Float64Array(this.expressions.length);
@@ -130,12 +151,7 @@ export class Coordinates {
   objective(evaluate: (theta: Float64Array) => Evaluation): Objective {
     return (u) => {
       const theta = this.natural(u);
-      // Far out, a parameter rounds to an end that no fit may reach.
-      const isOutside = ({ parameter }: { parameter: number }): boolean => {
-        const { lower, upper, ends } = this.structure.parameters[parameter].range;
-        return ends !== 'closed' && (theta[parameter] <= lower || theta[parameter] >= upper);
-      };
-      if (this.axes.some(isOutside)) return undefined;
+      if (this.isOutside(theta)) return undefined;
       try {
         const { value, gradient } = evaluate(theta);
         return { value, gradient: this.reverse(new Float64Array(this.size), u, gradient) };

@@ -1,7 +1,5 @@
 // Models whose likelihood has no single peak: collinear coefficients, and series that are explained exactly.
 
-import { derivatives } from '../compiler/derivative.ts';
-import { is, variablesOf } from '../compiler/graph.ts';
 import { InfeasibleError, InputError, quoted } from '../errors.ts';
 import { filteredMarginals } from '../inference/kalman/moments.ts';
 import { accurateFilter } from '../inference/kalman/root-filter.ts';
@@ -9,41 +7,22 @@ import { columnOf, dense } from '../math/dense.ts';
 import { leastSquares } from '../math/regression.ts';
 import { addScaled, dot, maxAbs, present, range } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
-import { type Block, block, diagonal, type Entry, entry, sumOf } from '../model/block.ts';
+import { type Block, diagonal, type Entry } from '../model/block.ts';
 import type { Model } from '../model/structure.ts';
+import { namesIn, withCoefficientStates } from './coefficients.ts';
 import type { Coordinates } from './coordinates.ts';
 
 /** Prediction errors this small beside the series are its rounding. */
 const ROUNDING = 1e-14;
 
-const namesIn = (entries: readonly Entry[]): string[] => variablesOf(entries.map(({ value }) => value));
-
 /** The parameters in these entries that are to be fitted. */
 export const freeIn = (entries: readonly Entry[], { columns }: Block, { fixed }: Coordinates): string[] =>
   namesIn(entries).filter((name) => !columns.has(name) && !Object.hasOwn(fixed, name));
 
-/** The block with a diffuse state beside each free parameter that is a plain coefficient. The filter can judge those. */
-function withCoefficientStates(part: Block, { fixed }: Coordinates): Block {
-  const { T, R, Q, d, Z, c, H, a1, P1, parameters } = part;
-  const elsewhere = new Set(namesIn([T, R, Q, d, Z, H, a1, P1].flat()));
-  const states = namesIn(c).flatMap((name) => {
-    if (elsewhere.has(name) || Object.hasOwn(fixed, name) || part.columns.has(name)) return [];
-    const slopes = derivatives(
-      c.map(({ value }) => value),
-      name,
-    );
-    if (variablesOf(slopes).some((other) => parameters.some((one) => one.name === other))) return [];
-    const loadings = c.map(({ row }, e) => entry(row, 0, slopes[e])).filter(({ value }) => !is(value, 0));
-    return [block({ states: [{ name, start: 'diffuse' }], T: diagonal([1]), Z: loadings })];
-  });
-  // Many means, as of a wide panel, would make this filter far larger than the model's own.
-  return states.length > 0 && states.length <= 30 ? sumOf([part, ...states]) : part;
-}
-
 /** Throws if terms of a model that is not Gaussian are collinear: then they would be if its signals were observed. */
 export function checkSignals(model: Model, coordinates: Coordinates, theta: Float64Array): void {
   const { structure, y } = model;
-  const part = withCoefficientStates(structure, coordinates);
+  const part = withCoefficientStates(structure, coordinates.fixed);
   const signals = range(structure.signals);
   const users = signals.map((k) => range(y.cols).filter((i) => structure.densities[i].signals.includes(k)));
   const seen = dense(y.rows, signals.length, (t, k) =>
@@ -64,7 +43,7 @@ export function checkDegenerate(model: Model, coordinates: Coordinates, start: F
   if (coordinates.size === 0) return;
   const { structure, y, series, title } = model;
   const system = bind(
-    { ...model, structure: withCoefficientStates(structure, coordinates) },
+    { ...model, structure: withCoefficientStates(structure, coordinates.fixed) },
     coordinates.natural(start),
   );
   const { mean } = filteredMarginals(system, y, system.Z, system.c, 'past');

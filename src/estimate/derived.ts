@@ -4,11 +4,11 @@ import { gradient } from '../compiler/derivative.ts';
 import { type Expr, evaluate, variable } from '../compiler/graph.ts';
 import { expression } from '../compiler/parse.ts';
 import { InputError } from '../errors.ts';
-import { apply } from '../math/dense.ts';
+import { apply, transpose } from '../math/dense.ts';
 import { dot } from '../math/vector.ts';
 import type { Block } from '../model/block.ts';
 import { within } from '../model/file/reader.ts';
-import type { Estimate } from './maximise.ts';
+import { covarianceRoot, type Estimate } from './maximise.ts';
 
 export interface Derived {
   /** Null where the expression has no finite value. */
@@ -34,12 +34,17 @@ export function readDerived({ parameters }: Block, sources: Sources): [string, E
 export function deltaMethod(structure: Block, sources: Sources): (found: Estimate) => Record<string, Derived> {
   const read = readDerived(structure, sources);
   const names = structure.parameters.map(({ name }) => name);
-  return ({ theta, covariance, boundary, inert = [] }) => {
+  return (found) => {
+    const { theta, boundary, inert = [], infinite = [] } = found;
+    const root = covarianceRoot(found);
     const entries = read.map(([name, expr]) => {
       const slopes = gradient(expr, names);
       const [estimate, ...values] = evaluate([expr, ...slopes], (other) => theta[names.indexOf(other)]);
-      const touchesEdge = [...boundary, ...inert].some((i) => slopes[i].op !== 'constant' || values[i] !== 0);
-      const variance = covariance && !touchesEdge ? dot(values, apply(covariance, values)) : 0;
+      const touchesEdge = [...boundary, ...inert, ...infinite].some(
+        (i) => slopes[i].op !== 'constant' || values[i] !== 0,
+      );
+      const spread = root && !touchesEdge ? apply(transpose(root), values) : [];
+      const variance = dot(spread, spread);
       const se = variance > 0 && variance < Infinity ? Math.sqrt(variance) : null;
       return [name, Number.isFinite(estimate) ? { estimate, se } : { estimate: null, se: null }];
     });

@@ -92,6 +92,15 @@ export class Elbo {
     return found && { value: found.value, gradient: addScaled(found.gradient, 1, inPrior) };
   };
 
+  /** The bound alone. A probe does not become the start of the next approximation. */
+  readonly probe = (x: Float64Array): { x: Float64Array; value: number } | undefined => {
+    const { nearby, ranOff } = this;
+    const found = this.coordinates.objective((theta) => ({ value: this.at(theta, 1e-4).bound, gradient: theta }))(x);
+    this.nearby = nearby;
+    this.ranOff = ranOff;
+    return found && { x, value: found.value };
+  };
+
   private priorSlopes(u: Float64Array, { target, proposal }: Approximation): Float64Array {
     const here = logIntegral(target, proposal);
     return u.map((x, j) => {

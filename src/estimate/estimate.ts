@@ -5,13 +5,11 @@ import type { SamplingOptions } from '../inference/importance/options.ts';
 import { type Params, vectorOf } from '../model/parameters.ts';
 import { checkGaussian, type InferenceKind, inferenceKind, type Model } from '../model/structure.ts';
 import type { Context, RunOptions } from '../runtime/context.ts';
-import { Coordinates } from './coordinates.ts';
 import { checkDistinct } from './degenerate.ts';
-import { fitByEm } from './em/fit.ts';
-import { emStep } from './em/step.ts';
 import { checkEstimable, fitGaussian } from './gaussian.ts';
 import { checkIdentified, idleLinks, isSuspect, withLinksOnBoundary } from './identified.ts';
 import { type Estimate, startsOf } from './maximise.ts';
+import { type Problem, problemOf, restored } from './problem.ts';
 import { offSaddles } from './saddle.ts';
 
 export interface ModelRunOptions extends RunOptions, SamplingOptions {
@@ -19,7 +17,7 @@ export interface ModelRunOptions extends RunOptions, SamplingOptions {
   readonly params?: Params;
   /** Values to hold while the rest are fitted. */
   readonly fix?: Params;
-  /** `ml`, the default, climbs the likelihood directly. `em` takes steps of EM first. */
+  /** `ml`, the default, maximises the likelihood directly. `em` takes steps of EM first. */
   readonly method?: 'ml' | 'em';
 }
 
@@ -33,19 +31,18 @@ export function heldIn(model: Model, options: ModelRunOptions): Params {
   return { ...Object.fromEntries(saved), ...options.fix };
 }
 
-type Estimator = (
-  model: Model,
-  coordinates: Coordinates,
-  context: Context,
-  options: ModelRunOptions,
-) => Promise<Estimate>;
+type Estimator = (problem: Problem, context: Context, options: ModelRunOptions) => Promise<Estimate>;
 
-const fitExactly: Estimator = async (model, coordinates, context, { method, params }) => {
+async function fitWithEm({ model, coordinates }: Problem, starts: Float64Array[], context: Context): Promise<Estimate> {
+  const [{ fitByEm }, { emStep }] = await Promise.all([import('./em/fit.ts'), import('./em/step.ts')]);
+  return fitByEm(model, coordinates, emStep(model, coordinates), starts, context);
+}
+
+const fitExactly: Estimator = async (problem, context, { method }) => {
+  const { model, coordinates, params } = problem;
   const byEm = method === 'em';
   const starts = startsOf(coordinates, params);
-  const search = byEm
-    ? fitByEm(model, coordinates, emStep(model, coordinates), starts, context)
-    : fitGaussian(model, coordinates, context, params);
+  const search = byEm ? fitWithEm(problem, starts, context) : fitGaussian(model, coordinates, context, params);
   const first = await search.catch((error) => {
     if (error instanceof ComputationError) checkDistinct(model);
     throw error;
@@ -62,12 +59,21 @@ const ESTIMATORS: Record<InferenceKind, Estimator> = {
   importance: async (...args) => (await import('./simulated.ts')).fitSimulated(...args),
 };
 
+export const problemFor = (model: Model, options: ModelRunOptions): Promise<Problem> =>
+  problemOf(model, heldIn(model, options), givenIn(model, options));
+
+/** The estimate of a problem's own parameters. */
+export function solve(problem: Problem, context: Context, options: ModelRunOptions): Promise<Estimate> {
+  const { model, coordinates } = problem;
+  if (oneOf('method', options.method ?? 'ml', ['ml', 'em']) === 'em') checkGaussian(model, 'EM', 'Use the method "ml"');
+  checkEstimable(model, coordinates);
+  return ESTIMATORS[inferenceKind(model)](problem, context, options);
+}
+
 /** Fits the parameters that are not fixed, from `params` where that has a start. */
 export async function estimate(model: Model, options: ModelRunOptions, context: Context): Promise<Estimate> {
-  if (oneOf('method', options.method ?? 'ml', ['ml', 'em']) === 'em') checkGaussian(model, 'EM', 'Use the method "ml"');
-  const coordinates = new Coordinates(model.structure, heldIn(model, options));
-  checkEstimable(model, coordinates);
-  return ESTIMATORS[inferenceKind(model)](model, coordinates, context, { ...options, params: givenIn(model, options) });
+  const problem = await problemFor(model, options);
+  return restored(problem, await solve(problem, context, options));
 }
 
 /** The parameters that were given, or else fitted ones, in the model's order. */

@@ -5,15 +5,17 @@ import { filterAll } from '../inference/kalman/filter.ts';
 import { score } from '../inference/kalman/score.ts';
 import { columnOf } from '../math/dense.ts';
 import { driveWithPauses } from '../math/optimise.ts';
-import { maxAbs, present } from '../math/vector.ts';
+import { maxAbs, present, range } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import type { Params } from '../model/parameters.ts';
 import { type Model, observationsOf } from '../model/structure.ts';
 import type { Context } from '../runtime/context.ts';
+import { coefficientsOf } from './coefficients.ts';
 import type { Coordinates } from './coordinates.ts';
 import { checkDegenerate, checkSignals } from './degenerate.ts';
-import { type Estimate, estimateAt, maximise, type Optimum, ranked, startsOf } from './maximise.ts';
+import { type Estimate, estimateFrom, inverseWithin, maximise, type Optimum, ranked, startsOf } from './maximise.ts';
 import { Variances } from './scale.ts';
+import { type Surface, type Verified, verified } from './verify.ts';
 
 /** The number of states that start diffuse whatever the parameters are. */
 export const diffuseStates = ({ structure }: Model): number =>
@@ -46,34 +48,82 @@ export function checkEstimable(model: Model, coordinates: Coordinates): void {
   }
 }
 
-/** The highest optimum, with a warning if other starts ended on lower ones. */
-export function highest(optima: readonly Optimum[], context: Context): Optimum {
-  const [best] = optima;
+function firstOf([best]: readonly Optimum[]): Optimum {
   if (!best) throw new ComputationError('The likelihood has no finite slope at the start. Give other starting values.');
-  const lower = optima.find(({ value, converged }) => converged && value < best.value - 0.01);
-  if (lower) {
-    context.warn(
-      `The likelihood has more than one peak. The highest found is reported; the next is ${(best.value - lower.value).toFixed(2)} lower.`,
-    );
-  }
   return best;
 }
 
-/** This far from the data's own scale a likelihood is so flat that a climb can stop anywhere, on what is no peak. */
+function warnOfPeaks(best: Optimum, others: readonly Optimum[], context: Context): void {
+  const lower = others.find(({ value, converged }) => converged && value < best.value - 0.01);
+  if (!lower) return;
+  context.warn(
+    `The likelihood has more than one peak. The highest found is reported; the next is ${(best.value - lower.value).toFixed(2)} lower.`,
+  );
+}
+
+/** The highest optimum, with a warning if other starts ended on lower ones. */
+export function highest(optima: readonly Optimum[], context: Context): Optimum {
+  warnOfPeaks(firstOf(optima), optima, context);
+  return optima[0];
+}
+
+/** This far from the data's own scale a likelihood is so flat that a search can stop anywhere, on what is no peak. */
 const FAR = 100;
 
-type Climb = (starts: readonly Float64Array[]) => Promise<Optimum[]>;
+/** The arithmetic that random starts may take in all, in multiplications: a few seconds. */
+const MULTISTART_WORK = 1.5e9;
+
+/** A Gaussian model's likelihood. A probe runs only the filter, and puts the variances at their best common scale. */
+export function surfaceOf(
+  model: Model,
+  coordinates: Coordinates,
+  { pause }: Context,
+  variances = new Variances(model, coordinates),
+): Surface {
+  const probe: Surface['probe'] = (x) => {
+    const theta = coordinates.natural(x);
+    if (coordinates.isOutside(theta)) return undefined;
+    const best = variances.trial(theta);
+    return { x: coordinates.moved(x, best.theta), value: best.loglik };
+  };
+  return { coordinates, pause, probe, objective: coordinates.objective((theta) => score(model, theta)) };
+}
+
+const optimaFrom = ({ coordinates, objective, pause }: Surface, starts: readonly Float64Array[]): Promise<Optimum[]> =>
+  driveWithPauses(maximise(coordinates, starts), objective, pause);
 
 /** The optima from the starts that the terms suggest, after a look at the data for the sizes of the variances. */
-async function explore(model: Model, coordinates: Coordinates, climb: Climb, context: Context): Promise<Optimum[]> {
-  const variances = new Variances(model, coordinates);
+async function explore(surface: Surface, variances: Variances): Promise<Optimum[]> {
+  const { coordinates } = surface;
   const [first, ...others] = startsOf(coordinates).map((u) => coordinates.natural(u));
-  const starts = [await variances.searched(first, context.pause), ...others.map((one) => variances.atBestScale(one))];
-  const optima = await climb(starts.map((theta) => coordinates.free(theta)));
+  const starts = [await variances.searched(first, surface.pause), ...others.map((one) => variances.atBestScale(one))];
+  const optima = await optimaFrom(
+    surface,
+    starts.map((theta) => coordinates.free(theta)),
+  );
   if (optima.length === 0) return optima;
   const boundary = optima[0].boundary.map((j) => coordinates.axes[j].parameter);
   const last = variances.favouring(first, boundary, optima[0].value);
-  return last ? ranked([...optima, ...(await climb([coordinates.free(last)]))]) : optima;
+  return last ? ranked([...optima, ...(await optimaFrom(surface, [coordinates.free(last)]))]) : optima;
+}
+
+/** Whether the search so far gives reason to expect further peaks. */
+function isRugged(coordinates: Coordinates, best: Verified, optima: readonly Optimum[]): boolean {
+  if (!best.converged || optima.some(({ value }) => value < best.value - 0.01)) return true;
+  const inverse = inverseWithin(best.information, best.boundary);
+  if (!inverse) return true;
+  const { parameters } = coordinates.structure;
+  return coordinates.axes.some(({ parameter }, j) => !parameters[parameter].range.squared && best.boundary.includes(j));
+}
+
+/** The optima after random starts, as many as the size of the model allows. */
+async function searchWidely(model: Model, surface: Surface, optima: readonly Optimum[]): Promise<Optimum[]> {
+  const { multistart } = await import('./multistart.ts');
+  const { coordinates } = surface;
+  const linear = coefficientsOf(model.structure, coordinates.fixed).map(({ index }) => index);
+  const kept = range(coordinates.size).filter((j) => linear.includes(coordinates.axes[j].parameter));
+  const workOfScore = 4 * model.y.data.length * (model.structure.states.length + 8) ** 2;
+  return multistart(surface, optima, { centre: startsOf(coordinates)[0], kept, budget: MULTISTART_WORK / workOfScore });
 }
 
 export async function fitGaussian(
@@ -84,13 +134,18 @@ export async function fitGaussian(
 ): Promise<Estimate> {
   const starts = startsOf(coordinates, start);
   checkDegenerate(model, coordinates, starts[0]);
-  const objective = coordinates.objective((theta) => score(model, theta));
-  const climb: Climb = (from) => driveWithPauses(maximise(coordinates, from), objective, context.pause);
-  const given = Object.keys(start).length > 0 ? await climb(starts) : [];
-  const isEnough = given.length > 0 && maxAbs(given[0].x) < FAR;
-  const found = isEnough ? [] : await explore(model, coordinates, climb, context);
-  const optima = found[0]?.value > given[0]?.value ? found : ranked([...given, ...found]);
+  const variances = new Variances(model, coordinates);
+  const surface = surfaceOf(model, coordinates, context, variances);
+  const given = Object.keys(start).length > 0 ? await optimaFrom(surface, starts) : [];
+  const isLed = given.length > 0 && maxAbs(given[0].x) < FAR;
+  let optima = ranked([...given, ...(isLed ? [] : await explore(surface, variances))]);
   // With no optimum, the model at the first start says what is wrong.
   if (optima.length === 0) filterAll(bind(model, coordinates.natural(starts[0])), model.y);
-  return driveWithPauses(estimateAt(coordinates, highest(optima, context)), objective, context.pause);
+  let best = await verified(surface, firstOf(optima));
+  if (!isLed && isRugged(coordinates, best, optima)) {
+    optima = await searchWidely(model, surface, [best, ...optima.slice(1)]);
+    if (optima[0] !== best) best = await verified(surface, optima[0]);
+  }
+  warnOfPeaks(best, optima.slice(1), context);
+  return estimateFrom(coordinates, best, best.information);
 }

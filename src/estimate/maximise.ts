@@ -1,7 +1,7 @@
 // The search for a likelihood's highest point: several starts, edges that are reached exactly, and the curvature there.
 
 import type { Likelihood } from '../inference/results.ts';
-import { type Dense, dense, invertPositive, sandwich, submatrix, zeros } from '../math/dense.ts';
+import { columnOf, type Dense, dense, invertPositive, root, sandwich, submatrix, zeros } from '../math/dense.ts';
 import { type BfgsOptions, type BfgsResult, bfgs, curvature, type Search } from '../math/optimise.ts';
 import { maxAbs, range } from '../math/vector.ts';
 import { checkValues, type Params } from '../model/parameters.ts';
@@ -20,6 +20,8 @@ const INERT = 1e-8;
 export interface Optimum extends BfgsResult {
   /** The coordinates that ended on an edge of their range, or ran towards one. */
   readonly boundary: readonly number[];
+  /** Those along which probes found no change, if it has been probed. */
+  readonly idle?: readonly number[];
 }
 
 /** The point, with each coordinate that is on an edge moved off it. */
@@ -56,9 +58,7 @@ function* settle({ axes }: Coordinates, peak: BfgsResult): Search<Optimum> {
     // An open end is never reached. A coordinate is running towards one if going much further costs nothing.
     const x = optimum.x.with(j, edge ?? here + 3 * Math.sign(here));
     if (edge === undefined ? Math.abs(here) < 4 : Math.abs(here - edge) > 0.3) continue;
-    const isThere =
-      edge !== undefined && Math.abs(here - edge) < 1e-4 && Math.abs(optimum.gradient[j] * (here - edge)) < TIE / 100;
-    const there = isThere ? optimum : yield x;
+    const there = here === edge ? optimum : yield x;
     if (!there || !(there.value >= optimum.value - (edge === undefined ? 1e-4 : TIE))) continue;
     if (edge !== undefined) optimum = { ...optimum, ...there, x };
     boundary.push(j);
@@ -66,7 +66,7 @@ function* settle({ axes }: Coordinates, peak: BfgsResult): Search<Optimum> {
   return { ...optimum, boundary };
 }
 
-/** Climbs from one start. An edge is accepted only if the likelihood does not rise on leaving it. */
+/** BFGS from one start. An edge is accepted only if the likelihood does not rise on leaving it. */
 export function* ascend(
   coordinates: Coordinates,
   start: Float64Array,
@@ -75,6 +75,10 @@ export function* ascend(
   const peak = yield* bfgs(start, options);
   if (!peak) return undefined;
   const optimum = yield* settle(coordinates, peak);
+  // A coordinate that gained by going to its edge was not at its best, so the others were fitted to the wrong value.
+  if (optimum.value > peak.value + 100 * TIE) {
+    return yield* ascend(coordinates, optimum.x, { ...options, inverseHessian: undefined });
+  }
   for (const j of optimum.boundary) {
     if (!coordinates.axes[j].constraint.edge) continue;
     for (const step of [1e-3, OFF_EDGE]) {
@@ -87,10 +91,10 @@ export function* ascend(
   return yield* alongRidge(coordinates, optimum);
 }
 
-/** The highest first, and among equals one that converged. */
+/** The highest first, and among equals one that converged, or else the earliest. */
 export function ranked(optima: readonly Optimum[]): Optimum[] {
   const merit = ({ value, converged }: Optimum): number => value + (converged ? 1e-4 : 0);
-  return optima.toSorted((a, b) => merit(b) - merit(a));
+  return optima.toSorted((a, b) => (Math.abs(merit(b) - merit(a)) < TIE ? 0 : merit(b) - merit(a)));
 }
 
 /** The optima reached from each start, the highest first. */
@@ -145,37 +149,49 @@ export interface Estimate {
   readonly boundary: readonly number[];
   /** Those that have no effect there, as the period of a cycle with no variance has none. */
   readonly inert?: readonly number[];
+  /** The coefficients that ran towards infinity. */
+  readonly infinite?: readonly number[];
   /** Zero for those and for fixed ones; undefined if the likelihood is flat in some direction. */
   readonly covariance?: Dense;
+  /** L with L L' = `covariance`, where that is too near to singular to give one. */
+  readonly root?: Dense;
   /** The log-likelihood at each step of EM. */
   readonly history?: number[];
   /** What a simulated fit adds to the result. */
   readonly simulated?: Simulated;
 }
 
-/** A optimum as an estimate, given minus the Hessian there. */
+export const covarianceRoot = (found: Estimate): Dense | undefined =>
+  found.root ?? (found.covariance && root(found.covariance));
+
+/** An optimum as an estimate, given minus the Hessian there. */
 export function estimateFrom(coordinates: Coordinates, optimum: Optimum, information: Dense): Estimate {
-  const inert = range(coordinates.size).filter(
-    (j) =>
-      !optimum.boundary.includes(j) &&
-      maxAbs(submatrix(information, [j], insideOf(information, optimum.boundary)).data) < INERT,
-  );
-  const inverse = coordinates.size > 0 ? inverseWithin(information, [...optimum.boundary, ...inert]) : zeros(0);
+  const inside = insideOf(information, optimum.boundary);
+  const flat = inside.filter((j) => maxAbs(submatrix(information, [j], inside).data) < INERT);
+  const inverse = coordinates.size > 0 ? inverseWithin(information, [...optimum.boundary, ...flat]) : zeros(0);
+  const jacobian = coordinates.jacobian(optimum.x);
+  // In a corner of a joint range, as of invertibility, a coordinate no longer moves its parameter: the edges hold it.
+  const cornered = flat.filter((j) => maxAbs(columnOf(jacobian, j)) === 0 && coordinates.axes[j].constraint.names[1]);
+  const inert = flat.filter((j) => !cornered.includes(j) && (optimum.idle?.includes(j) ?? true));
+  const parameterOf = (j: number): number => coordinates.axes[j].parameter;
   return {
     theta: coordinates.natural(optimum.x),
     loglik: optimum.value,
     converged: optimum.converged,
-    boundary: optimum.boundary.map((j) => coordinates.axes[j].parameter),
-    inert: inert.map((j) => coordinates.axes[j].parameter),
-    covariance: inverse && sandwich(coordinates.jacobian(optimum.x), inverse),
+    boundary: [...optimum.boundary, ...cornered].sort((a, b) => a - b).map(parameterOf),
+    inert: inert.map(parameterOf),
+    covariance: inverse && sandwich(jacobian, inverse),
   };
 }
 
-/** Minus the Hessian off the boundary, and zero on it. */
-function* curvatureInside({ x, value, gradient, boundary }: Optimum): Search<Dense> {
+/** Minus the Hessian off the boundary, and zero on it. Near an edge the differences are narrower than the room. */
+export function* curvatureInside({ axes }: Coordinates, optimum: Optimum, step = 1e-5): Search<Dense> {
+  const { x, value, gradient, boundary } = optimum;
   const inside = range(x.length).filter((j) => !boundary.includes(j));
   const picked = (all: Float64Array): Float64Array => Float64Array.from(inside, (j) => all[j]);
-  const search = curvature({ x: picked(x), value, gradient: picked(gradient) });
+  const rooms = picked(x.map((u, j) => Math.abs(u - (axes[j].constraint.edge?.(u) ?? Infinity))));
+  const steps = rooms.map((room) => Math.min(step, 1000 * step * room) || step);
+  const search = curvature({ x: picked(x), value, gradient: picked(gradient) }, steps);
   let state = search.next();
   while (!state.done) {
     const point = state.value;
@@ -186,5 +202,5 @@ function* curvatureInside({ x, value, gradient, boundary }: Optimum): Search<Den
 }
 
 export function* estimateAt(coordinates: Coordinates, optimum: Optimum): Search<Estimate> {
-  return estimateFrom(coordinates, optimum, yield* curvatureInside(optimum));
+  return estimateFrom(coordinates, optimum, yield* curvatureInside(coordinates, optimum));
 }

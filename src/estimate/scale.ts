@@ -68,7 +68,7 @@ export class Variances {
   }
 
   /** The point at its best scale, where that can be concentrated out, and the likelihood there. */
-  private trial(theta: Float64Array): Trial {
+  trial(theta: Float64Array): Trial {
     try {
       const { loglik, squares, count } = filterAll(bind(this.model, theta), this.model.y);
       if (!this.concentrates || !(squares > 0)) return { theta, loglik };

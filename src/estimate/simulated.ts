@@ -9,7 +9,7 @@ import { combinationsOf } from '../inference/importance/quantities.ts';
 import { approximationFor, pairsFor, samplerFor } from '../inference/importance/sampler.ts';
 import { apply, type Dense, gram, identity, invertPositive, plus, sandwich, times, transpose } from '../math/dense.ts';
 import { curvature, driveWithPauses, type Objective } from '../math/optimise.ts';
-import { selection, sparse } from '../math/sparse.ts';
+import { sparse } from '../math/sparse.ts';
 import { maxAbs, present, range, tabulate, variance } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import { byName, type Params } from '../model/parameters.ts';
@@ -31,10 +31,13 @@ import {
   type Simulated,
   startsOf,
 } from './maximise.ts';
+import { heldCoefficients, type Problem, problemOf, restored } from './problem.ts';
+import { type Verified, verified } from './verify.ts';
 
 /** The bound's gradient is good to about three digits, which limits how closely its peak can be found. */
-const CLIMB = { tolerance: 2e-5, maxIterations: 150 };
+const BFGS = { tolerance: 2e-5, maxIterations: 150 };
 const CURVATURE_STEP = 0.01;
+const FINENESS = { bfgs: BFGS, step: CURVATURE_STEP, resolution: 1e-3 };
 
 /** The Monte Carlo error of each simulated value in the survey of the gap, unless a smaller one is asked for. */
 const SURVEY_MCSE = 0.02;
@@ -62,7 +65,7 @@ function checkCounts(model: Model, coordinates: Coordinates): void {
 }
 
 /** The bound's highest peak. A search that runs off to infinity, as returns of zero invite, has found none. */
-async function peakOf(bound: Elbo, context: Context, given: Params = {}): Promise<Optimum> {
+async function peakOf(bound: Elbo, context: Context, given: Params): Promise<Verified> {
   const { coordinates } = bound;
   const starts = startsOf(coordinates, given);
   const spare = startsOf(coordinates).filter((u) => !starts.some((tried) => tried.every((x, j) => x === u[j])));
@@ -70,9 +73,9 @@ async function peakOf(bound: Elbo, context: Context, given: Params = {}): Promis
   let discarded = false;
   for (const start of [...starts, ...spare]) {
     if (optima.length >= starts.length && optima.some(({ converged }) => converged)) break;
-    context.progress('climbing', optima.length, starts.length + 1);
+    context.progress('optimising', optima.length, starts.length + 1);
     bound.reset();
-    const optimum = await driveWithPauses(ascend(coordinates, start, CLIMB), bound.objective, context.pause);
+    const optimum = await driveWithPauses(ascend(coordinates, start, BFGS), bound.objective, context.pause);
     discarded ||= bound.ranOff && !optimum?.converged;
     optima.push(
       optimum ?? { x: start, value: -Infinity, gradient: start, converged: false, iterations: 0, boundary: [] },
@@ -92,7 +95,8 @@ async function peakOf(bound: Elbo, context: Context, given: Params = {}): Promis
   bound.reset();
   // With no value at any start, the model at the first says what is wrong.
   if (optima.every(({ value }) => value === -Infinity)) bound.at(coordinates.natural(starts[0]));
-  return highest(ranked(peaks.length > 0 ? peaks : optima), context);
+  const surface = { coordinates, objective: bound.objective, probe: bound.probe, pause: context.pause, ...FINENESS };
+  return verified(surface, highest(ranked(peaks.length > 0 ? peaks : optima), context));
 }
 
 interface Corrected {
@@ -121,13 +125,15 @@ function checkRising({ model: { structure, title }, coordinates }: Elbo, from: O
  * Moves from the bound's peak to the likelihood's. One survey of the gap is usually enough. Where it shows the bound to
  * be a poor guide, further rounds survey the likelihood itself, each where the last one ended.
  */
-async function corrected(bound: Elbo, first: Optimum, context: Context, options: SamplingOptions): Promise<Corrected> {
+async function corrected(bound: Elbo, first: Verified, context: Context, options: SamplingOptions): Promise<Corrected> {
   const { model, coordinates } = bound;
   // Zero wherever the model exists, so that the gap above it is the likelihood itself.
   const flat = coordinates.objective((theta) => bind(model, theta) && { value: 0, gradient: theta.map(() => 0) });
   const informationAt = (optimum: Optimum, objective: Objective): Promise<Dense> =>
     driveWithPauses(curvature(optimum, CURVATURE_STEP), objective, context.pause);
-  let found: Corrected = { optimum: first, information: await informationAt(first, bound.objective) };
+  // The survey may move along a coordinate that is on an edge, so it needs the curvature in that one too.
+  const curvatureAtFirst = first.boundary.length > 0 ? await informationAt(first, bound.objective) : first.information;
+  let found: Corrected = { optimum: first, information: curvatureAtFirst };
   for (let round = 0, guided = first.converged; round < ROUNDS; round++, guided = false) {
     const { optimum, information } = found;
     const approximationAt = (u: Float64Array): Approximation => {
@@ -144,17 +150,17 @@ async function corrected(bound: Elbo, first: Optimum, context: Context, options:
     const gap = await measureGap(survey, context);
     const objective = withGap(guided ? bound.objective : flat, gap);
     const steering = guided
-      ? { ...CLIMB, inverseHessian: invertPositive(information) }
+      ? { ...BFGS, inverseHessian: invertPositive(information) }
       : { inverseHessian: plus(gram(gap.steps), identity(coordinates.size), 1e-9) };
-    const climb = ascend(coordinates, offEdges(coordinates, optimum.x), steering);
-    const next = (await driveWithPauses(climb, objective, context.pause)) ?? optimum;
+    const search = ascend(coordinates, offEdges(coordinates, optimum.x), steering);
+    const next = (await driveWithPauses(search, objective, context.pause)) ?? optimum;
     const moved = reach(gap, next.x);
     const bend = sandwich(transpose(gap.toAxes), gap.bend);
     // After a step of a tenth of a standard error, the bound's curvature is as it was.
     const bent = guided && moved < 0.1 ? plus(information, bend, -1) : await informationAt(next, objective);
     const isPoor = maxAbs(gap.bend.data) > 0.5 || (sampler.heavyStart && gap.height > 0.2);
     const converged = next.converged && (guided ? moved < 1.5 && !isPoor : moved < 0.5);
-    found = { optimum: { ...next, converged }, information: bent, gap };
+    found = { optimum: { ...next, converged, idle: first.idle }, information: bent, gap };
     if (converged) break;
     checkRising(bound, optimum, next);
   }
@@ -162,66 +168,72 @@ async function corrected(bound: Elbo, first: Optimum, context: Context, options:
 }
 
 /** The spread that the draws give the estimates, from that of the gap's slopes among the groups of draws. */
-function monteCarloErrors(coordinates: Coordinates, { optimum, information, gap }: Corrected): Float64Array {
+function monteCarloErrors(
+  { coordinates, toParameters }: Problem,
+  { optimum, information, gap }: Corrected,
+): Float64Array {
   const inverse = inverseWithin(information, optimum.boundary);
   const size = coordinates.expressions.length;
   if (!gap || !inverse) return new Float64Array(size);
-  const response = times(times(coordinates.jacobian(optimum.x), inverse), transpose(gap.toAxes));
+  const jacobian = coordinates.jacobian(optimum.x);
+  const response = times(
+    times(toParameters ? times(toParameters, jacobian) : jacobian, inverse),
+    transpose(gap.toAxes),
+  );
   const shifts = gap.groupSlopes.map((slopes) => apply(response, slopes));
   return tabulate(size, (i) => Math.sqrt(variance(shifts.map((shift) => shift[i])) / shifts.length));
 }
 
 /** A constant state is the same at all times, so the last time, which resampling has thinned least, stands for all. */
 async function coefficientsOf(
-  { structure: { states }, y }: Model,
-  held: readonly number[],
+  { y }: Model,
+  { names, weights, offsets }: ReturnType<typeof heldCoefficients>,
   weighed: Weighed,
   context: Context,
 ): Promise<Simulated['coefficients']> {
-  if (held.length === 0) return {};
-  const marginals = await posteriorOf(
-    weighed,
-    combinationsOf(selection(held, states.length), sparse(held.length, 1, [])),
-    [],
-    context,
-    y.rows - 1,
-  );
+  if (names.length === 0) return {};
+  const combinations = combinationsOf(weights, sparse(names.length, 1, []));
+  const marginals = await posteriorOf(weighed, combinations, [], context, y.rows - 1);
   return Object.fromEntries(
     marginals.map(({ mean, sd }, k) => [
-      states[held[k]].name,
-      { estimate: mean[mean.length - 1], se: sd[sd.length - 1] },
+      names[k],
+      { estimate: offsets[k] + mean[mean.length - 1], se: sd[sd.length - 1] },
     ]),
   );
+}
+
+/** An estimate of a problem's parameters, with the Monte Carlo errors of the parameters as written. */
+type WithErrors = Estimate & { readonly paramsMcse: Float64Array };
+
+async function solveSimulated(problem: Problem, context: Context, options: SamplingOptions): Promise<WithErrors> {
+  const { model, coordinates, params } = problem;
+  checkSampling(options);
+  checkCounts(model, coordinates);
+  const bound = new Elbo(model, coordinates);
+  const found = await corrected(bound, await peakOf(bound, context, params), context, options);
+  return {
+    ...estimateFrom(coordinates, found.optimum, found.information),
+    paramsMcse: monteCarloErrors(problem, found),
+  };
 }
 
 /** The estimate alone, with no last simulation of its likelihood. */
 export async function maximiseSimulated(
   model: Model,
-  coordinates: Coordinates,
+  { fixed }: Coordinates,
   context: Context,
   options: SamplingOptions & { readonly params?: Params },
-): Promise<Estimate & { readonly paramsMcse: Float64Array }> {
-  checkSampling(options);
-  checkCounts(model, coordinates);
-  const bound = new Elbo(model, coordinates);
-  const first = await peakOf(bound, context, options.params);
-  const found = await corrected(bound, first, context, options);
-  return {
-    ...estimateFrom(coordinates, found.optimum, found.information),
-    paramsMcse: monteCarloErrors(coordinates, found),
-  };
+): Promise<WithErrors> {
+  const problem = await problemOf(model, fixed, options.params);
+  return restored(problem, await solveSimulated(problem, context, options));
 }
 
-export async function fitSimulated(
-  model: Model,
-  coordinates: Coordinates,
-  context: Context,
-  options: SamplingOptions & { readonly params?: Params },
-): Promise<Estimate> {
-  const { paramsMcse, ...estimate } = await maximiseSimulated(model, coordinates, context, options);
-  const { states } = model.structure;
-  const held = range(states.length).filter((i) => states[i].coefficient);
-  const weighed = await weighModel(model, estimate.theta, context, options, held.length > 0 ? COEFFICIENT_PAIRS : 0);
+export async function fitSimulated(problem: Problem, context: Context, options: SamplingOptions): Promise<Estimate> {
+  const { model } = problem;
+  const { paramsMcse, ...estimate } = await solveSimulated(problem, context, options);
+  const held = heldCoefficients(problem, estimate.theta);
+  const pairs = held.names.length > 0 ? COEFFICIENT_PAIRS : 0;
+  const weighed = await weighModel(model, estimate.theta, context, options, pairs);
   const coefficients = await coefficientsOf(model, held, weighed, context);
   const simulated = { ...weighed.likelihood, coefficients, paramsMcse: byName(model.structure, paramsMcse) };
   return { ...estimate, loglik: simulated.loglik, simulated };

@@ -76,7 +76,7 @@ function updated(H: Dense, s: Float64Array, y: Float64Array): Dense {
   );
 }
 
-/** Climbs to a local maximum. The result is undefined if the function does not exist at the start. */
+/** BFGS to a local maximum (Nocedal and Wright, algorithm 6.1). The result is undefined if the function does not exist at the start. */
 export function* bfgs(start: Float64Array, options: BfgsOptions = {}): Search<BfgsResult | undefined> {
   const { tolerance = 1e-9, maxIterations = 200 + 20 * start.length } = options;
   let point = yield* probe(start);
@@ -104,9 +104,10 @@ export function* bfgs(start: Float64Array, options: BfgsOptions = {}): Search<Bf
 }
 
 /** Minus the Hessian, by central differences of the gradient; one-sided beside a place where there is no value. */
-export function* curvature(at: Point, step = 1e-5): Search<Dense> {
+export function* curvature(at: Point, steps: number | Float64Array = 1e-5): Search<Dense> {
   const rows: Float64Array[] = [];
   for (let i = 0; i < at.x.length; i++) {
+    const step = typeof steps === 'number' ? steps : steps[i];
     const above = (yield* probe(at.x.with(i, at.x[i] + step))) ?? at;
     const below = (yield* probe(at.x.with(i, at.x[i] - step))) ?? at;
     const width = above.x[i] - below.x[i];

@@ -4,7 +4,8 @@ import { InputError } from '../errors.ts';
 import { Coordinates } from '../estimate/coordinates.ts';
 import { checkDegenerate } from '../estimate/degenerate.ts';
 import { checkEstimable, highest } from '../estimate/gaussian.ts';
-import { type Estimate, estimateAt, maximise, type Optimum, startsOf } from '../estimate/maximise.ts';
+import { type Estimate, estimateFrom, maximise, type Optimum, startsOf } from '../estimate/maximise.ts';
+import { verified } from '../estimate/verify.ts';
 import { score } from '../inference/kalman/score.ts';
 import { driveWithPauses, type Evaluation } from '../math/optimise.ts';
 import { addScaled } from '../math/vector.ts';
@@ -59,7 +60,8 @@ export async function searchBy(
   const optima = await driveWithPauses(maximise(coordinates, starts), objective, context.pause);
   // With no optimum, the first start says what is wrong.
   if (optima.length === 0) evaluate(coordinates.natural(starts[0]));
-  return driveWithPauses(estimateAt(coordinates, choose(optima)), objective, context.pause);
+  const best = await verified({ coordinates, objective, pause: context.pause }, choose(optima));
+  return estimateFrom(coordinates, best, best.information);
 }
 
 /** The highest peak of `evaluate` from the usual starts. */

@@ -5,14 +5,14 @@ import { diagnosticsOf, type ModelDiagnostics } from '../diagnostics/summary.ts'
 import { oneOf, quoted } from '../errors.ts';
 import type { Coordinates } from '../estimate/coordinates.ts';
 import { type Derived, deltaMethod } from '../estimate/derived.ts';
-import { estimate, heldIn, type ModelRunOptions } from '../estimate/estimate.ts';
+import { heldIn, type ModelRunOptions, problemFor, solve } from '../estimate/estimate.ts';
 import { diffuseStates } from '../estimate/gaussian.ts';
 import type { Estimate } from '../estimate/maximise.ts';
+import { heldCoefficients, type Problem, restored } from '../estimate/problem.ts';
 import { sandwichCovariance } from '../estimate/sandwich.ts';
 import { accurateFilter } from '../inference/kalman/root-filter.ts';
 import type { Likelihood } from '../inference/results.ts';
-import { selection } from '../math/sparse.ts';
-import { range } from '../math/vector.ts';
+import { diagonalOf } from '../math/dense.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
 import { checkGaussian, type Model, observationsOf } from '../model/structure.ts';
@@ -56,16 +56,15 @@ export interface FitResult extends Result, Likelihood, Estimates, Criteria {
 }
 
 /** A constant state is the same at all times, so the filter's last word on it is the smoother's. */
-function gaussianCoefficients(model: Model, theta: Float64Array): Record<string, Coefficient> {
-  const { states } = model.structure;
-  const held = range(states.length).filter((i) => states[i].coefficient);
-  if (held.length === 0) return {};
-  const { mean, covariance } = accurateFilter(bind(model, theta), model.y).moments(selection(held, states.length));
-  const entries = held.map((i, k) => [
-    states[i].name,
-    { estimate: mean[k], se: Math.sqrt(covariance.data[k * (held.length + 1)]) },
-  ]);
-  return Object.fromEntries(entries);
+function gaussianCoefficients(problem: Problem, theta: Float64Array): Record<string, Coefficient> {
+  const { model } = problem;
+  const { names, weights, offsets } = heldCoefficients(problem, theta);
+  if (names.length === 0) return {};
+  const { mean, covariance } = accurateFilter(bind(model, theta), model.y).moments(weights);
+  const variances = diagonalOf(covariance);
+  return Object.fromEntries(
+    names.map((name, k) => [name, { estimate: offsets[k] + mean[k], se: Math.sqrt(variances[k]) }]),
+  );
 }
 
 export function standardErrors({ theta, covariance, boundary }: Estimate): (number | null)[] {
@@ -88,7 +87,7 @@ export const criteriaOf = (loglik: number, size: number, observations: number): 
 
 export function warnOf(
   structure: Coordinates['structure'],
-  { converged, covariance, inert = [] }: Estimate,
+  { converged, covariance, inert = [], infinite = [] }: Estimate,
   context: Context,
 ): void {
   if (!converged) context.warn('The fit did not converge. Try other starting values, or fix a parameter.');
@@ -97,17 +96,25 @@ export function warnOf(
       'The likelihood is flat in some direction, so there are no standard errors. Fix a parameter, or drop a term.',
     );
   }
+  const names = (some: readonly number[]): string => quoted(some.map((i) => structure.parameters[i].name));
   if (inert.length > 0) {
-    const names = quoted(inert.map((i) => structure.parameters[i].name));
-    context.warn(`At the estimate the likelihood does not depend on ${names}, so any value would do. Drop the term.`);
+    context.warn(
+      `At the estimate the likelihood does not depend on ${names(inert)}, so any value would do. Drop the term.`,
+    );
+  }
+  if (infinite.length > 0) {
+    context.warn(
+      `There is no finite estimate of ${names(infinite)}: the likelihood rises all the way to infinity, as when the counts are all zero wherever a regressor acts. Drop the term, or fix it.`,
+    );
   }
 }
 
 /** The estimate, with the kind of covariance that was asked for. */
-async function estimateWithErrors(model: Model, options: FitOptions, context: Context): Promise<Estimate> {
+async function estimateWithErrors(problem: Problem, options: FitOptions, context: Context): Promise<Estimate> {
+  const { model } = problem;
   const robust = oneOf('kind of standard error', options.se ?? 'hessian', ['hessian', 'sandwich']) === 'sandwich';
   if (robust) checkGaussian(model, 'A sandwich standard error', 'Leave se out, or use bootstrap');
-  const found = await estimate(model, options, context);
+  const found = await solve(problem, context, options);
   return robust ? { ...found, covariance: await sandwichCovariance(model, found, context) } : found;
 }
 
@@ -115,8 +122,10 @@ export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> 
   return run(model, options, async (context) => {
     const { structure } = model;
     const derive = options.derive && deltaMethod(structure, options.derive);
-    const found = await estimateWithErrors(model, options, context);
-    const { theta, loglik, converged } = found;
+    const problem = await problemFor(model, options);
+    const solved = await estimateWithErrors(problem, options, context);
+    const found = restored(problem, solved);
+    const { loglik, converged } = found;
     warnOf(structure, found, context);
     const fixed = Object.keys(heldIn(model, options));
     const fitted = structure.parameters.length - fixed.length;
@@ -125,11 +134,11 @@ export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> 
       mcse: 0,
       ...estimatesOf(structure, found),
       fixed,
-      coefficients: found.simulated?.coefficients ?? gaussianCoefficients(model, theta),
+      coefficients: found.simulated?.coefficients ?? gaussianCoefficients(problem, solved.theta),
       ...(derive && { derived: derive(found) }),
       converged,
       ...criteriaOf(loglik, fitted + diffuseStates(model), observationsOf(model)),
-      diagnostics: found.simulated ? {} : diagnosticsOf(model, bind(model, theta), fitted),
+      diagnostics: found.simulated ? {} : diagnosticsOf(model, bind(problem.model, solved.theta), fitted),
       ...found.simulated,
       ...(found.history && { history: found.history }),
     };

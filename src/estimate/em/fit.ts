@@ -1,14 +1,14 @@
 // Maximum likelihood by EM, with a quasi-Newton finish that reaches boundaries and gives standard errors.
 
-import { score } from '../../inference/kalman/score.ts';
 import { type Dense, dense, invertPositive } from '../../math/dense.ts';
 import { curvature, driveWithPauses, type Search } from '../../math/optimise.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import type { Coordinates } from '../coordinates.ts';
 import { checkDegenerate } from '../degenerate.ts';
-import { highest } from '../gaussian.ts';
-import { ascend, type Estimate, estimateAt, type Optimum, offEdges, ranked } from '../maximise.ts';
+import { highest, surfaceOf } from '../gaussian.ts';
+import { ascend, type Estimate, estimateFrom, type Optimum, offEdges, ranked } from '../maximise.ts';
+import { verified } from '../verify.ts';
 import { type EmMap, type EmRun, runEm } from './loop.ts';
 import { freeChart } from './step.ts';
 
@@ -41,7 +41,8 @@ export async function fitByEm(
   context: Context,
 ): Promise<Estimate & { history: number[] }> {
   checkDegenerate(model, coordinates, starts[0]);
-  const objective = coordinates.objective((theta) => score(model, theta));
+  const surface = surfaceOf(model, coordinates, context);
+  const { objective } = surface;
   const runs = new Map<Optimum, EmRun<Float64Array>>();
   // If the model has no likelihood at the first start, the E-step there says why.
   for (const start of starts.filter((u, k) => k === 0 || objective(u))) {
@@ -49,8 +50,9 @@ export async function fitByEm(
     const optimum = await driveWithPauses(finish(coordinates, run.point), objective, context.pause);
     if (optimum) runs.set(optimum, run);
   }
-  const best = highest(ranked([...runs.keys()]), context);
-  const { history, loglik } = runs.get(best) as EmRun<Float64Array>;
-  const estimate = await driveWithPauses(estimateAt(coordinates, best), objective, context.pause);
+  const first = highest(ranked([...runs.keys()]), context);
+  const { history, loglik } = runs.get(first) as EmRun<Float64Array>;
+  const best = await verified(surface, first);
+  const estimate = estimateFrom(coordinates, best, best.information);
   return { ...estimate, history: best.value > loglik ? [...history, best.value] : history };
 }
