@@ -3,11 +3,17 @@
 import { gradient } from '../compiler/derivative.ts';
 import { type Compiled, compile } from '../compiler/emit/javascript.ts';
 import { add, call, constant, type Expr, exp, inner, mul, square, variable } from '../compiler/graph.ts';
-import { InfeasibleError, InputError } from '../errors.ts';
+import { ComputationError, InputError } from '../errors.ts';
 import { type Dense, fromRows } from '../math/dense.ts';
 import type { Evaluation, Objective } from '../math/optimise.ts';
 import type { Block } from '../model/block.ts';
 import { type Constraint, checkValues, type Parameter, type Params } from '../model/parameters.ts';
+
+/**
+ * Whether an error only says that there is no likelihood at one point. Far from the estimate, rounding can make terms
+ * look collinear or a posterior improper. If every start is such a point, the search throws the error of the first.
+ */
+export const isNoValue = (error: unknown): boolean => error instanceof InputError || error instanceof ComputationError;
 
 /** One parameter's range as a constraint. A closed end is reached at a finite coordinate, where the slope is zero. */
 function ownRange({ name, range: { lower, upper, ends, squared }, start, scale }: Parameter): Constraint {
@@ -156,7 +162,7 @@ export class Coordinates {
         const { value, gradient } = evaluate(theta);
         return { value, gradient: this.reverse(new Float64Array(this.size), u, gradient) };
       } catch (error) {
-        if (error instanceof InfeasibleError) return undefined;
+        if (isNoValue(error)) return undefined;
         throw error;
       }
     };

@@ -1,16 +1,13 @@
 // Maximum likelihood for Gaussian models.
 
 import { ComputationError, InputError, quoted } from '../errors.ts';
-import { filterAll } from '../inference/kalman/filter.ts';
 import { score } from '../inference/kalman/score.ts';
 import { columnOf } from '../math/dense.ts';
 import { driveWithPauses } from '../math/optimise.ts';
-import { maxAbs, present, range } from '../math/vector.ts';
-import { bind } from '../model/bind.ts';
+import { maxAbs, present } from '../math/vector.ts';
 import type { Params } from '../model/parameters.ts';
 import { type Model, observationsOf } from '../model/structure.ts';
 import type { Context } from '../runtime/context.ts';
-import { coefficientsOf } from './coefficients.ts';
 import type { Coordinates } from './coordinates.ts';
 import { checkDegenerate, checkSignals } from './degenerate.ts';
 import { type Estimate, estimateFrom, inverseWithin, maximise, type Optimum, ranked, startsOf } from './maximise.ts';
@@ -70,9 +67,6 @@ export function highest(optima: readonly Optimum[], context: Context): Optimum {
 /** This far from the data's own scale a likelihood is so flat that a search can stop anywhere, on what is no peak. */
 const FAR = 100;
 
-/** The arithmetic that random starts may take in all, in multiplications: a few seconds. */
-const MULTISTART_WORK = 1.5e9;
-
 /** A Gaussian model's likelihood. A probe runs only the filter, and puts the variances at their best common scale. */
 export function surfaceOf(
   model: Model,
@@ -116,16 +110,6 @@ function isRugged(coordinates: Coordinates, best: Verified, optima: readonly Opt
   return coordinates.axes.some(({ parameter }, j) => !parameters[parameter].range.squared && best.boundary.includes(j));
 }
 
-/** The optima after random starts, as many as the size of the model allows. */
-async function searchWidely(model: Model, surface: Surface, optima: readonly Optimum[]): Promise<Optimum[]> {
-  const { multistart } = await import('./multistart.ts');
-  const { coordinates } = surface;
-  const linear = coefficientsOf(model.structure, coordinates.fixed).map(({ index }) => index);
-  const kept = range(coordinates.size).filter((j) => linear.includes(coordinates.axes[j].parameter));
-  const workOfScore = 4 * model.y.data.length * (model.structure.states.length + 8) ** 2;
-  return multistart(surface, optima, { centre: startsOf(coordinates)[0], kept, budget: MULTISTART_WORK / workOfScore });
-}
-
 export async function fitGaussian(
   model: Model,
   coordinates: Coordinates,
@@ -140,10 +124,11 @@ export async function fitGaussian(
   const isLed = given.length > 0 && maxAbs(given[0].x) < FAR;
   let optima = ranked([...given, ...(isLed ? [] : await explore(surface, variances))]);
   // With no optimum, the model at the first start says what is wrong.
-  if (optima.length === 0) filterAll(bind(model, coordinates.natural(starts[0])), model.y);
+  if (optima.length === 0) score(model, coordinates.natural(starts[0]));
   let best = await verified(surface, firstOf(optima));
   if (!isLed && isRugged(coordinates, best, optima)) {
-    optima = await searchWidely(model, surface, [best, ...optima.slice(1)]);
+    const { multistart } = await import('./multistart.ts');
+    optima = await multistart(model, surface, [best, ...optima.slice(1)]);
     if (optima[0] !== best) best = await verified(surface, optima[0]);
   }
   warnOfPeaks(best, optima.slice(1), context);

@@ -1,75 +1,83 @@
-// The search of a likelihood that may have many peaks: BFGS from random starts, until more starts promise little.
-// The starts are the same on every run, and follow the scale of the data.
+// The search of a Gaussian likelihood that may have many peaks: BFGS from random starts, until more promise little.
+// The starts are the same on every run, and follow the scale of the data. A small model's filter is compiled for it.
 
-import { bfgs, driveWithPauses } from '../math/optimise.ts';
+import { bfgs, driveWithPauses, type Objective, type Point } from '../math/optimise.ts';
 import { Stream } from '../math/random.ts';
-import { range } from '../math/vector.ts';
-import { type Optimum, offEdges, ranked } from './maximise.ts';
+import type { Model } from '../model/structure.ts';
+import { coefficientsOf } from './coefficients.ts';
+import type { Coordinates } from './coordinates.ts';
+import { type Optimum, offEdges, ranked, startsOf } from './maximise.ts';
+import { SeriesLikelihood } from './refit/likelihood.ts';
 import { optimumFrom, type Surface } from './verify.ts';
 
-export interface Multistart {
-  /** The usual first start. */
-  readonly centre: Float64Array;
-  /** The coordinates that keep their values there, as the likelihood has one peak in them whatever the others are. */
-  readonly kept: readonly number[];
-  /** The most evaluations of the objective. */
-  readonly budget: number;
-}
+const MOST_STARTS = 150;
 
-/** Each search is cut short, and only one that ends within `reach` of the best peak is finished. */
-const ROUGH = { tolerance: 1e-3, reach: 0.5 };
+/** The work that the searches may take in all, in nominal seconds. It is counted and not timed, so that a fit repeats. */
+const BUDGET = 0.35;
+
+/** Each search stops at this tolerance. Of those that end within `REACH` of the highest, so many are finished. */
+const ROUGH = 1e-4;
+const REACH = 0.5;
+const FINISHED = 3;
 
 /** Peaks closer in height than this count as one. */
-const SAME = 0.02;
-
-const MOST_STARTS = 64;
+const SAME = 0.01;
 
 /** A random value for coordinate j: anywhere between two edges, within a factor of ten or so of one, or else normal. */
-function drawn({ coordinates }: Surface, j: number, centre: number, stream: Stream): number {
-  const { edge } = coordinates.axes[j].constraint;
-  if (!edge) return (centre + 3 * stream.normal()) / 2;
+function drawn({ axes }: Coordinates, j: number, usual: number, stream: Stream): number {
+  const { edge } = axes[j].constraint;
+  if (!edge) return (usual + 3 * stream.normal()) / 2;
   const [lower, upper] = [-1, 1].map(edge);
-  if (lower < upper) return lower + (upper - lower) * stream.uniform();
-  return centre * Math.exp(1.5 * stream.normal());
+  return lower < upper ? lower + (upper - lower) * stream.uniform() : usual * Math.exp(1.5 * stream.normal());
 }
 
 /**
  * Whether so many searches, which found so many peaks, have left little unseen. The share of starts that lead elsewhere
  * is expected to be w (w + 1) / (n (n − 1)) after w peaks in n searches (Boender and Rinnooy Kan, 1987).
  */
-const isEnough = (searches: number, peaks: number): boolean => peaks * (peaks + 1) < 0.02 * searches * (searches - 1);
+const isEnough = (searches: number, peaks: number): boolean => peaks * (peaks + 1) < 0.005 * searches * (searches - 1);
 
-/** The optima that are known, with those that further starts lead to, the highest first. */
-export async function multistart(surface: Surface, known: readonly Optimum[], plan: Multistart): Promise<Optimum[]> {
+/** The distinct peaks that rough searches from random starts lead to, with the one that is known; the highest first. */
+async function roughPeaks(model: Model, surface: Surface, known: Point): Promise<Point[]> {
   const { coordinates, pause } = surface;
-  const varied = range(coordinates.size).filter((j) => !plan.kept.includes(j));
+  const [usual] = startsOf(coordinates);
+  // Whatever the other parameters are, the likelihood has one peak in the coefficients.
+  const linear = coefficientsOf(model.structure, coordinates.fixed).map(({ index }) => index);
+  const varies = coordinates.axes.map(({ parameter }) => !linear.includes(parameter));
+  const centre = surface.objective(usual) ? usual : known.x;
+  const likelihood = new SeriesLikelihood(model, coordinates, coordinates.natural(centre));
+  const objective = likelihood.objective(likelihood.series);
+  const options = { tolerance: ROUGH, maxIterations: 40 + 10 * usual.length };
   const stream = new Stream(1);
-  const heights = known.map(({ value }) => value).slice(0, 1);
-  let optima = [...known];
+  let peaks = [known];
   let spent = 0;
-  const objective: Surface['objective'] = (x) => {
-    spent++;
-    return surface.objective(x);
+  const counted: Objective = (x) => {
+    spent += likelihood.cost;
+    return objective(x);
   };
-  for (let searches = 0; searches < MOST_STARTS && spent < plan.budget; searches++) {
-    if (isEnough(searches, heights.length)) break;
-    const [best] = optima;
+  for (let searches = 0; searches < MOST_STARTS && spent < BUDGET && !isEnough(searches, peaks.length); searches++) {
     // Every other start keeps about half of the best point, as high peaks tend to have much in common.
-    const from = searches % 2 === 1 && best && varied.length > 2 ? offEdges(coordinates, best.x) : undefined;
-    const x = plan.centre.map((u, j) => {
-      if (from && (!varied.includes(j) || stream.uniform() < 0.5)) return from[j];
-      return varied.includes(j) ? drawn(surface, j, u, stream) : u;
+    const best = searches % 2 === 1 ? offEdges(coordinates, peaks[0].x) : undefined;
+    const x = usual.map((u, j) => {
+      if (best && (!varies[j] || stream.uniform() < 0.5)) return best[j];
+      return varies[j] ? drawn(coordinates, j, u, stream) : u;
     });
-    const options = { tolerance: ROUGH.tolerance, maxIterations: 40 + 10 * x.length };
-    const rough = await driveWithPauses(bfgs(surface.probe?.(x)?.x ?? x, options), objective, pause);
-    if (!rough) continue;
-    const isNew = heights.every((height) => Math.abs(height - rough.value) > SAME);
-    const toBeat = best?.value ?? -Infinity;
-    const isPromising = rough.value > toBeat + ROUGH.tolerance || (isNew && rough.value > toBeat - ROUGH.reach);
-    const finished = isPromising ? await optimumFrom({ ...surface, objective }, rough.x) : undefined;
-    if (finished) optima = ranked([...optima, finished]);
-    const { value } = finished ?? rough;
-    if (heights.every((height) => Math.abs(height - value) > SAME)) heights.push(value);
+    const found = await driveWithPauses(bfgs(surface.probe?.(x)?.x ?? x, options), counted, pause);
+    if (!found || peaks.some(({ value }) => value > found.value - ROUGH && value < found.value + SAME)) continue;
+    const others = peaks.filter(({ value }) => Math.abs(value - found.value) > SAME);
+    peaks = [...others, found].sort((a, b) => b.value - a.value);
+  }
+  return peaks;
+}
+
+/** The optima that are known, with those that random starts lead to; the highest first. */
+export async function multistart(model: Model, surface: Surface, known: readonly Optimum[]): Promise<Optimum[]> {
+  const peaks = await roughPeaks(model, surface, known[0]);
+  let optima = [...known];
+  for (const peak of peaks.slice(0, FINISHED)) {
+    const isWorthIt = peak !== known[0] && peak.value > optima[0].value - REACH;
+    const optimum = isWorthIt && (await optimumFrom(surface, peak.x));
+    if (optimum) optima = ranked([...optima, optimum]);
   }
   return optima;
 }

@@ -1,11 +1,10 @@
 // Starts for the variances of a Gaussian model. Their common scale has a closed form, so only ratios are searched.
 
-import { InfeasibleError } from '../errors.ts';
 import { filterAll } from '../inference/kalman/filter.ts';
 import { range } from '../math/vector.ts';
 import { bind, bindersOf } from '../model/bind.ts';
 import type { Model } from '../model/structure.ts';
-import type { Coordinates } from './coordinates.ts';
+import { type Coordinates, isNoValue } from './coordinates.ts';
 
 /** The ratio between the standard deviations that are tried. */
 const STRIDE = 7;
@@ -78,7 +77,7 @@ export class Variances {
         loglik: loglik + (squares - count - count * Math.log(variance)) / 2,
       };
     } catch (error) {
-      if (error instanceof InfeasibleError) return { theta, loglik: -Infinity };
+      if (isNoValue(error)) return { theta, loglik: -Infinity };
       throw error;
     }
   }
