@@ -31,12 +31,14 @@ function densitySlopes({ target, proposal, covariances }: Approximation): Float6
 /** No returns have a log-variance this uncertain, with a standard deviation of 4, at a time when they were seen. */
 const WILDEST = 16;
 
-/** Whether the volatility is on its way to infinity, where returns of exactly zero make the likelihood unbounded. */
-function hasRunOff({ target, covariances }: Approximation): boolean {
-  return target.factors.some(({ form: { rows, density }, k, seen }, f) => {
+/** The greatest variance of a log-variance. It grows on the way to where returns of exactly zero make the likelihood unbounded. */
+function wildness({ target, covariances }: Approximation): number {
+  let most = 0;
+  target.factors.forEach(({ form: { rows, density }, k, seen }, f) => {
     const i = rows.indexOf(density.signals[density.logVariance ?? -1]);
-    return i >= 0 && seen.some((t) => covariances[f][(t * k + i) * k + i] > WILDEST);
+    if (i >= 0) for (const t of seen) most = Math.max(most, covariances[f][(t * k + i) * k + i]);
   });
+  return most;
 }
 
 export class Elbo {
@@ -62,7 +64,7 @@ export class Elbo {
     const found = approximate(targetOf(this.model, theta), { from: this.nearby?.refitted, tolerance });
     if (!Number.isFinite(found.bound))
       throw new InfeasibleError(`"${this.model.title}" has no finite likelihood at these parameters. Give others.`);
-    if (hasRunOff(found)) {
+    if (wildness(found) > WILDEST) {
       this.ranOff = true;
       throw new InfeasibleError(
         `The volatility of "${this.model.title}" is boundless at these parameters. Give others.`,
@@ -83,6 +85,8 @@ export class Elbo {
    * derivatives, plus the derivative of the Gaussian integral, which is taken by differences.
    */
   readonly objective: Objective = (u) => {
+    // A search that has followed the likelihood half way there would only creep along that limit.
+    if (this.ranOff && this.nearby && wildness(this.nearby) > WILDEST / 2) return undefined;
     let inPrior: Float64Array = u;
     const found = this.coordinates.objective((theta) => {
       const approximation = this.at(theta);

@@ -8,7 +8,7 @@ import { fromDense, type Sparse } from '../math/sparse.ts';
 import { dot, range, tabulate } from '../math/vector.ts';
 import { bind, bindersOf } from '../model/bind.ts';
 import { checkValues, contains, type Params } from '../model/parameters.ts';
-import { isGaussian, type Model } from '../model/structure.ts';
+import { inferenceKind, type Model } from '../model/structure.ts';
 import { coefficientsOf, isUnbounded, withCoefficientStates } from './coefficients.ts';
 import { Coordinates } from './coordinates.ts';
 import { covarianceRoot, type Estimate } from './maximise.ts';
@@ -22,14 +22,14 @@ export interface Problem extends Partial<Pick<Basis, 'toParameters' | 'toStates'
   readonly params: Params;
 }
 
-/** The mean of the last state given the data, or for a model that is not Gaussian its mode. */
+/** The mean of the last state given the data, exactly or by the best Gaussian approximation. */
 async function lastState(model: Model, theta: Float64Array): Promise<Float64Array> {
-  if (isGaussian(model)) return filterAll(bind(model, theta), model.y).a;
-  const [{ laplace }, { targetOf }] = await Promise.all([
-    import('../inference/importance/mode.ts'),
+  if (inferenceKind(model) === 'kalman') return filterAll(bind(model, theta), model.y).a;
+  const [{ approximate }, { targetOf }] = await Promise.all([
+    import('../inference/importance/approximation.ts'),
     import('../inference/importance/target.ts'),
   ]);
-  return laplace(targetOf(model, theta)).states.slice(-model.structure.states.length);
+  return approximate(targetOf(model, theta), { tolerance: 0.01 }).proposal.states.slice(-model.structure.states.length);
 }
 
 /** θ with the best coefficients for its other parameters; undefined if the data do not determine them there. */
