@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { fit, forecast, InputError, simulate, smooth } from '../../src/index.ts';
 import { Stream } from '../../src/math/random.ts';
 import { range } from '../../src/math/vector.ts';
+import { shapeOf } from '../../src/methods/cointegration/coefficients.ts';
 import { vecmEm } from '../../src/methods/cointegration/em.ts';
 import { johansen, vecm, vecmModel } from '../../src/methods/cointegration/index.ts';
 import { traceTail } from '../../src/methods/cointegration/johansen.ts';
@@ -68,11 +69,14 @@ describe("Johansen's method", () => {
   });
 
   it.each([
-    [true, [3.8415, 15.4943, 29.7961]],
-    [false, [4.1296, 12.3212, 24.2761]],
-  ])('gives p near 0.05 at the tabulated critical values, with intercept %s', (intercept, values) => {
+    ['restricted-constant', [9.1645, 20.2618, 35.1928]],
+    ['restricted-trend', [12.518, 25.8721, 42.9152]],
+    ['trend', [3.8415, 18.3977, 35.0109]],
+    ['constant', [3.8415, 15.4943, 29.7961]],
+    ['none', [4.1296, 12.3212, 24.2761]],
+  ])('gives p near 0.05 at the tabulated critical values, with the deterministic term %s', (deterministic, values) => {
     for (const [k, value] of values.entries())
-      expect(Math.abs(traceTail(value, k + 1, intercept) - 0.05)).toBeLessThan(0.004);
+      expect(Math.abs(traceTail(value, k + 1, deterministic) - 0.05)).toBeLessThan(0.004);
   });
 });
 
@@ -80,12 +84,7 @@ describe('the error correction model', () => {
   it.each([0, 1, 2])("with no gaps and rank %i, is taken to Johansen's estimate by EM alone", async (rank) => {
     const options = { series: 'a, b', rank, order: 2 };
     const start = { 'gamma1[a,a]': 0, 'shock.sd[b]': 2, ...(rank === 1 && { 'beta[b,1]': -1.5 }) };
-    const run = await vecmEm(
-      vecmModel(data, options),
-      { ...options, series: ['a', 'b'], intercept: true },
-      new Context(),
-      start,
-    );
+    const run = await vecmEm(vecmModel(data, options), shapeOf(['a', 'b'], rank, 2, {}), new Context(), start);
     const wanted = await johansen(data, options);
     expectRising(run.history);
     expect(run.loglik).toBeCloseTo(wanted.loglik, 4);

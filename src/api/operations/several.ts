@@ -128,6 +128,7 @@ export const differencedSteps = operation({
 const COINTEGRATION = {
   rank: number('R', 'cointegrating relations (default: by the trace test at 5%)'),
   intercept: toggle('leave out the intercept', { flag: 'negated' }),
+  deterministic: text('D', 'none, restricted-constant, constant (default), restricted-trend or trend'),
 };
 
 const traceRows = (tests: readonly TraceTest[]): (string | number)[][] => [
@@ -143,11 +144,12 @@ export const johansen = operation({
   options: { series, ...COINTEGRATION, order: number('P', 'order of the autoregression in levels (default 2)') },
   argument: 'series',
   load: async () => (await import('../../methods/cointegration/index.ts')).johansen,
-  print: ({ trace, series, rank, alpha, beta, intercept, loglik }) => [
+  print: ({ trace, series, rank, alpha, beta, intercept, trend, restricted, deterministic, loglik }) => [
     table(traceRows(trace)),
     table([
-      [`rank ${rank}`, ...['beta', 'alpha'].flatMap((name) => beta[0].map((_, k) => `${name} ${k + 1}`)), 'intercept'],
-      ...series.map((name, i) => [name, ...beta[i], ...alpha[i], intercept[i]]),
+      [`rank ${rank}`, ...['beta', 'alpha'].flatMap((name) => beta[0].map((_, k) => `${name} ${k + 1}`)), 'intercept', ...(trend ? ['trend'] : [])],
+      ...series.map((name, i) => [name, ...beta[i], ...alpha[i], intercept[i], ...(trend ? [trend[i]] : [])]),
+      ...(restricted?.length ? [[deterministic, ...restricted]] : []),
     ]),
     `log-likelihood ${loglik.toFixed(6)}`,
   ],

@@ -1,24 +1,25 @@
-// The coefficients of Δz = α β' z₋₁ + Γ₁ Δz₋₁ + … + intercept + e, as matrices and as named parameters.
+// The coefficients of Δz = α (β' z₋₁ + restricted term) + Γ₁ Δz₋₁ + … + free terms + e as matrices and parameters.
 
-import { InputError, wholeNumber } from '../../errors.ts';
-import { type Dense, dense, submatrix, toRows } from '../../math/dense.ts';
+import { wholeNumber } from '../../errors.ts';
+import { columnOf, type Dense, dense, submatrix, toRows } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
 import { covarianceOf, covarianceParams } from '../../model/covariance.ts';
 import type { Params } from '../../model/parameters.ts';
+import { type Deterministic, type DeterministicOptions, deterministicOf, type Terms } from './deterministic.ts';
 
-export interface Shape {
+export interface Shape extends Terms {
   readonly series: readonly string[];
   readonly rank: number;
   /** The order of the autoregression in levels: one more than the number of lagged differences. */
   readonly order: number;
-  readonly intercept: boolean;
+  readonly deterministic: Deterministic;
 }
 
 export interface Coefficients {
   readonly alpha: Dense;
-  /** Its first rows are the identity. */
+  /** Its first rows are the identity. A restricted term has a row after those of the series. */
   readonly beta: Dense;
-  /** Γ₁, Γ₂, … and the intercept, side by side. */
+  /** Γ₁, Γ₂, … and the free terms, side by side. */
   readonly short: Dense;
   readonly covariance: Dense;
 }
@@ -32,36 +33,40 @@ export interface Matrices {
   readonly gamma: number[][][];
   /** Zeros if the model has none. */
   readonly intercept: number[];
+  /** With a free trend: its coefficient in each equation. */
+  readonly trend?: number[];
+  /** With a restricted constant or trend: its coefficient in each relation. */
+  readonly restricted?: number[];
   readonly covariance: number[][];
 }
 
 export const HIGHEST_ORDER = 60;
 
-export function shapeOf(series: readonly string[], rank: unknown, order: unknown, intercept: unknown = true): Shape {
-  if (typeof intercept !== 'boolean')
-    throw new InputError(`The option intercept must be true or false, not ${intercept}.`);
+export function shapeOf(series: readonly string[], rank: unknown, order: unknown, terms: DeterministicOptions): Shape {
   return {
     series,
     rank: wholeNumber(`With ${series.length} series, the rank`, rank, 0, series.length),
     order: wholeNumber('The order', order, 1, HIGHEST_ORDER),
-    intercept,
+    ...deterministicOf(terms),
   };
 }
 
-export const shortColumns = ({ series, order, intercept }: Shape): number =>
-  series.length * (order - 1) + Number(intercept);
+export const shortColumns = ({ series, order, free }: Shape): number => series.length * (order - 1) + free.length;
 
 type Part = 'alpha' | 'beta' | 'short';
 
 /** The name of each entry's parameter. The entries of β's identity have none. */
 export function namesOf(shape: Shape): Record<Part, (string | undefined)[][]> {
-  const { series, rank, order, intercept } = shape;
+  const { series, rank, order, restricted, free } = shape;
   return {
     alpha: series.map((own) => range(rank).map((k) => `alpha[${own},${k + 1}]`)),
-    beta: series.map((own, i) => range(rank).map((k) => (i < rank ? undefined : `beta[${own},${k + 1}]`))),
+    beta: [
+      ...series.map((own, i) => range(rank).map((k) => (i < rank ? undefined : `beta[${own},${k + 1}]`))),
+      ...restricted.map(() => range(rank).map((k) => `restricted[${k + 1}]`)),
+    ],
     short: series.map((own) => [
       ...range(order - 1).flatMap((lag) => series.map((other) => `gamma${lag + 1}[${own},${other}]`)),
-      ...(intercept ? [`intercept[${own}]`] : []),
+      ...free.map((term) => `${term}[${own}]`),
     ]),
   };
 }
@@ -89,11 +94,15 @@ export function coefficientsOf(shape: Shape, params: Params): Coefficients {
 export function matricesOf(shape: Shape, { alpha, beta, short, covariance }: Coefficients): Matrices {
   const all = range(shape.series.length);
   const columnsOf = (lag: number): number[] => all.map((j) => lag * all.length + j);
+  const [intercept, trend] = shape.free.map((_, k) => [...columnOf(short, all.length * (shape.order - 1) + k)]);
+  const relations = toRows(beta);
   return {
     alpha: toRows(alpha),
-    beta: toRows(beta),
+    beta: relations.slice(0, all.length),
     gamma: range(shape.order - 1).map((lag) => toRows(submatrix(short, all, columnsOf(lag)))),
-    intercept: toRows(short).map((row) => (shape.intercept ? row[row.length - 1] : 0)),
+    intercept: intercept ?? all.map(() => 0),
+    ...(trend && { trend }),
+    ...(shape.restricted.length > 0 && { restricted: relations[all.length] }),
     covariance: toRows(covariance),
   };
 }

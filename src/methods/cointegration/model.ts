@@ -1,25 +1,34 @@
 // The error correction model in state space form. The state is z and its lags, and the series are observed exactly.
 
-import { add, type Expr, inner, lift, sub, variable, ZERO } from '../../compiler/graph.ts';
+import { add, type Expr, inner, lift, ONE, sub, variable, ZERO } from '../../compiler/graph.ts';
 import type { Future, Table } from '../../data/frame.ts';
-import { columnOf, type Dense, dense, diagonalOf, times, toRows } from '../../math/dense.ts';
-import { range, variance } from '../../math/vector.ts';
+import { columnOf, type Dense, dense, diagonalOf, rowOf, times, toRows } from '../../math/dense.ts';
+import { range, tabulate, variance } from '../../math/vector.ts';
 import { type Block, block, diagonal, type Entry, entry, matrix } from '../../model/block.ts';
 import { freeCovariance } from '../../model/covariance.ts';
 import { type Parameter, parameter, REAL } from '../../model/parameters.ts';
 import { type Model, modelOf } from '../../model/structure.ts';
+import { dataOf } from '../../model/terms/term.ts';
 import { entriesOf, namesOf, paramsOf, type Shape, shapeOf, shortColumns } from './coefficients.ts';
+import { type DeterministicOptions, valueAt } from './deterministic.ts';
 import { type Presample, presampleOf } from './presample.ts';
-import { canonicalCorrelations, givenRelations, normalised } from './reduced-rank.ts';
-import { filled, lowFrequency, type MixedOptions, type Observed, observedIn } from './series.ts';
+import { canonicalCorrelations, givenRelations, levelsOf, normalised } from './reduced-rank.ts';
+import { filled, lowFrequency, type MixedOptions, type Observed, observedIn, timesOf } from './series.ts';
 
-export interface VecmModelOptions extends MixedOptions {
+export interface VecmModelOptions extends MixedOptions, DeterministicOptions {
   /** The number of cointegrating relations. They are solved for the first series. */
   readonly rank: number;
   /** The order of the autoregression in levels, at the highest frequency. */
   readonly order: number;
-  /** Whether each equation has a free intercept. The default is true. */
-  readonly intercept?: boolean;
+}
+
+/**
+ * Further starts for the own lags of each series that is seen at a lower frequency. Its dynamics between observations
+ * are aliased: a smooth latent path and one that oscillates can each hold a peak of the likelihood.
+ */
+function aliasedStarts({ sample: { y, future, series } }: Observed): Record<string, number[]> {
+  const seldom = series.filter((_, i) => timesOf(y, i).length < 0.75 * (y.rows - future));
+  return Object.fromEntries(seldom.flatMap((own) => [1, 2].map((lag) => [`gamma${lag}[${own},${own}]`, [-0.8, 0.8]])));
 }
 
 /** β starts at Johansen's estimate at the lowest frequency, and the rest at least squares on roughly filled series. */
@@ -29,29 +38,37 @@ function parametersOf(observed: Observed, shape: Shape): Pick<Block, 'parameters
   const low = lowFrequency(observed);
   // Series that are seldom seen together, or never, leave only the filled ones to start from.
   const enough = low.rows > 2 * (shape.order + shortColumns(shape) + 2 * y.cols);
-  const start = givenRelations(z, shape, normalised(canonicalCorrelations(enough ? low : z, shape), shape));
+  const source = enough ? low : z;
+  const beta = normalised(canonicalCorrelations(source, shape), shape);
+  // A restricted trend was estimated per row of the source.
+  if (shape.restricted.includes('trend'))
+    rowOf(beta, y.cols).set(rowOf(beta, y.cols).map((slope) => (slope * source.rows) / z.rows));
+  const start = givenRelations(z, shape, beta);
   const spreads = (A: Dense): number[] => range(A.cols).map((j) => Math.sqrt(variance(columnOf(A, j))));
   const shocks = diagonalOf(start.covariance).map(Math.sqrt);
-  const levels = spreads(z);
-  const errors = spreads(times(z, start.beta));
+  const sizeOf = (term: Shape['free'][number]): number => valueAt(term, z.rows / 3);
+  const levels = [...spreads(z), ...shape.restricted.map(sizeOf)];
+  const errors = spreads(times(levelsOf(z, shape), beta));
   const n = y.cols;
+  const regressors = [...range(shape.order - 1).flatMap(() => [...shocks]), ...shape.free.map(sizeOf)];
   const scales = entriesOf(shape, {
     alpha: dense(n, shape.rank, (i, k) => shocks[i] / errors[k]),
-    beta: dense(n, shape.rank, (i, k) => errors[k] / levels[i]),
-    short: dense(n, start.short.cols, (i, j) => shocks[i] / (j < n * (shape.order - 1) ? shocks[j % n] : 1)),
+    beta: dense(beta.rows, shape.rank, (i, k) => errors[k] / levels[i]),
+    short: dense(n, start.short.cols, (i, j) => shocks[i] / regressors[j]),
   });
   const values = paramsOf(shape, start);
   const covariance = freeCovariance('shock', shape.series, [...shocks]);
+  const alternatives = aliasedStarts(observed);
   const parameters: Parameter[] = [
-    ...scales.map(([name, scale]) => parameter(name, REAL, values[name], { scale })),
+    ...scales.map(([name, scale]) => parameter(name, REAL, values[name], { scale, alternatives: alternatives[name] })),
     ...covariance.parameters.map((one) => ({ ...one, start: values[one.name] })),
   ];
   return { parameters, constraints: covariance.constraints, Q: covariance.entries };
 }
 
 /** In levels, the coefficient of lag j is Γⱼ − Γⱼ₋₁, where Γ₀ = −I − α β'. */
-function transitionOf(shape: Shape, depth: number): Pick<Block, 'T' | 'd'> {
-  const { order, intercept } = shape;
+function transitionOf(shape: Shape, depth: number, times: Float64Array): Pick<Block, 'T' | 'd' | 'columns'> {
+  const { order, restricted, free } = shape;
   const n = shape.series.length;
   const [alpha, beta, short] = Object.values(namesOf(shape)).map((rows) =>
     rows.map((row, i) => row.map((name, j) => (name ? variable(name) : lift(Number(i === j))))),
@@ -65,9 +82,20 @@ function transitionOf(shape: Shape, depth: number): Pick<Block, 'T' | 'd'> {
   const first = range(n).map((i) =>
     range(order).flatMap((lag) => range(n).map((j) => sub(gamma(lag + 1, i, j), gamma(lag, i, j)))),
   );
+  const time = dataOf('the number of the row', times);
+  const values = [
+    ...restricted.map((term) => (term === 'trend' ? time.x : ONE)),
+    ...free.map((term) => (term === 'trend' ? add(time.x, 1) : ONE)),
+  ];
+  const coefficients = (i: number): Expr[] => [
+    ...restricted.map(() => inner(alpha[i], beta[n])),
+    ...short[i].slice(n * (order - 1)),
+  ];
+  const hasTrend = free.includes('trend') || (restricted.includes('trend') && shape.rank > 0);
   return {
+    columns: hasTrend ? time.columns : new Map(),
     T: [...matrix(first), ...range(n * (depth - 1)).map((k) => entry(n + k, k, 1))],
-    d: intercept ? matrix(short.map((row) => row.slice(-1))) : [],
+    d: matrix(range(n).map((i) => [inner(coefficients(i), values)])),
   };
 }
 
@@ -85,16 +113,21 @@ export function modelFor(table: Table, options: VecmModelOptions, setAside = 0, 
   const observed = observedIn(table, options, future);
   const { sample, weights } = observed;
   const { series } = sample;
-  const shape = shapeOf(series, options.rank, options.order, options.intercept);
+  const shape = shapeOf(series, options.rank, options.order, options);
   const n = series.length;
   const depth = Math.max(shape.order, ...weights.map(({ length }) => length));
   const estimated = parametersOf(observed, shape);
   const presample = presampleOf(observed, depth, setAside);
+  const { row } = presample;
   const Z = weights.flatMap((own, i) => own.map((weight, lag) => entry(i, lag * n + i, weight)));
   const ones = diagonal(series.map(() => 1));
   const part = block({
     ...estimated,
-    ...transitionOf(shape, depth),
+    ...transitionOf(
+      shape,
+      depth,
+      tabulate(sample.y.rows - row, (t) => row + t + 1),
+    ),
     ...startOf(presample),
     states: range(depth).flatMap((lag) =>
       series.map((own) => ({ name: `latent${lag > 0 ? `.lag${lag}` : ''}[${own}]`, start: 'known' as const })),
@@ -106,7 +139,6 @@ export function modelFor(table: Table, options: VecmModelOptions, setAside = 0, 
     Z,
     W: [...ones, ...Z.map((e) => ({ ...e, row: n + e.row }))],
   });
-  const { row } = presample;
   const late = `Not every series is seen before ${sample.place(row)}, so the model starts there.`;
   const rest = {
     ...sample,

@@ -20,6 +20,7 @@ import { addScaled, dot, range } from '../../math/vector.ts';
 import type { Context } from '../../runtime/context.ts';
 import { type SimulatedTest, simulatedTest } from '../monte-carlo-test.ts';
 import { type Matrices, matricesOf, type Shape } from './coefficients.ts';
+import { valueAt } from './deterministic.ts';
 import { canonicalCorrelations, givenRelations } from './reduced-rank.ts';
 
 /** They settle whether p is above 5%. */
@@ -36,11 +37,12 @@ function interceptOf({ alpha, intercept }: Matrices, root: Dense, rows: number):
 
 /** Draws series from the estimate of the given rank, after the first rows of z. */
 function samplerOf(z: Dense, shape: Shape): (stream: Stream) => Dense {
-  const beta = submatrix(canonicalCorrelations(z, shape).vectors, range(z.cols), range(shape.rank));
+  const { vectors } = canonicalCorrelations(z, shape);
+  const beta = submatrix(vectors, range(vectors.rows), range(shape.rank));
   const estimate = givenRelations(z, shape, beta);
   const matrices = matricesOf(shape, estimate);
   const root = cholesky(estimate.covariance) as Dense;
-  const intercept = interceptOf(matrices, root, z.rows - shape.order);
+  const intercept = shape.deterministic === 'constant' ? interceptOf(matrices, root, z.rows - shape.order) : Float64Array.from(matrices.intercept);
   const longRun = times(estimate.alpha, transpose(beta));
   const gamma = matrices.gamma.map(fromRows);
   return (stream) => {
@@ -48,7 +50,9 @@ function samplerOf(z: Dense, shape: Shape): (stream: Stream) => Dense {
     const change = (t: number): Float64Array => addScaled(rowOf(drawn, t), -1, rowOf(drawn, t - 1));
     for (let t = shape.order; t < z.rows; t++) {
       const last = rowOf(drawn, t - 1);
-      const terms = [intercept, apply(longRun, last), apply(root, stream.normals(z.cols))];
+      const levels = [...last, ...shape.restricted.map((term) => valueAt(term, t))];
+      const deterministic = matrices.trend ? addScaled(intercept, t + 1, matrices.trend) : intercept;
+      const terms = [deterministic, apply(longRun, levels), apply(root, stream.normals(z.cols))];
       terms.push(...gamma.map((G, lag) => apply(G, change(t - 1 - lag))));
       rowOf(drawn, t).set(terms.reduce((total, term) => addScaled(total, 1, term), last));
     }

@@ -16,14 +16,22 @@ import {
 import { leastSquares } from '../../math/regression.ts';
 import { symmetricEigen } from '../../math/spectral.ts';
 import { range } from '../../math/vector.ts';
+import { blockOf } from '../arrays.ts';
 import { type Coefficients, type Shape, shortColumns } from './coefficients.ts';
+import { valueAt } from './deterministic.ts';
 
-/** Δz, z₋₁, and the lagged differences with the intercept, for each time after the first `order`. */
+/** What the relations combine: the series, and then the restricted term. */
+export const levelsOf = (z: Dense, { restricted }: Shape): Dense =>
+  dense(z.rows, z.cols + restricted.length, (t, i) =>
+    i < z.cols ? z.data[t * z.cols + i] : valueAt(restricted[i - z.cols], t + 1),
+  );
+
+/** Δz, z₋₁ with the restricted term, and the lagged differences with the free terms, for each time after the first `order`. */
 function regressorsOf(z: Dense, shape: Shape): Record<'change' | 'level' | 'short', Dense> {
-  const { order, series } = shape;
+  const { order, series, restricted, free } = shape;
   const n = z.cols;
   const rows = z.rows - order;
-  const needed = order + shortColumns(shape) + 2 * n;
+  const needed = order + shortColumns(shape) + restricted.length + 2 * n;
   if (z.rows <= needed) {
     throw new InputError(
       `${quoted(series)} are seen together in ${z.rows} rows, too few for order ${order}. Give more than ${needed}, or lower the order.`,
@@ -33,9 +41,9 @@ function regressorsOf(z: Dense, shape: Shape): Record<'change' | 'level' | 'shor
   const change = (t: number, lag: number, i: number): number => level(t, lag, i) - level(t, lag + 1, i);
   return {
     change: dense(rows, n, (t, i) => change(t, 0, i)),
-    level: dense(rows, n, (t, i) => level(t, 1, i)),
+    level: blockOf(levelsOf(z, shape), rows, n + restricted.length, order - 1),
     short: dense(rows, shortColumns(shape), (t, j) =>
-      j < n * (order - 1) ? change(t, 1 + Math.floor(j / n), j % n) : 1,
+      j < n * (order - 1) ? change(t, 1 + Math.floor(j / n), j % n) : valueAt(free[j - n * (order - 1)], t + order + 1),
     ),
   };
 }

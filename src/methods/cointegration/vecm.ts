@@ -4,6 +4,7 @@ import { bySeries } from '../../call/bands.ts';
 import type { Table } from '../../data/frame.ts';
 import { oneOf, wholeNumber } from '../../errors.ts';
 import { continued } from '../../estimate/em/loop.ts';
+import { highest } from '../../estimate/gaussian.ts';
 import { range } from '../../math/vector.ts';
 import { extended, type Model, observationsOf } from '../../model/structure.ts';
 import { levelOf, stepsOf } from '../../options.ts';
@@ -42,6 +43,7 @@ export interface VecmResult extends FitResult, Matrices, Paths {
   readonly series: string[];
   readonly rank: number;
   readonly order: number;
+  readonly deterministic: Shape['deterministic'];
   readonly history: number[];
   /** If the rank was not given. */
   readonly trace?: TraceTest[];
@@ -75,7 +77,7 @@ async function chooseShape(
 ): Promise<{ shape: Shape } & Pick<VecmResult, 'trace' | 'criteria'>> {
   const criterion = oneOf('criterion', options.criterion ?? 'bic', ['aic', 'bic']);
   const most = wholeNumber('The highest order', options.maxOrder ?? 4, 1, HIGHEST_ORDER);
-  const widest = shapeOf(observed.sample.series, options.rank ?? 0, options.order ?? most, options.intercept);
+  const widest = shapeOf(observed.sample.series, options.rank ?? 0, options.order ?? most, options);
   const trace = options.rank === undefined ? await traceTests(lowFrequency(observed), widest, context) : undefined;
   const shape = trace ? { ...widest, rank: rankBy(trace) } : widest;
   if (options.order !== undefined) return { shape, ...(trace && { trace }) };
@@ -109,6 +111,7 @@ export async function vecm(table: Table, options: VecmOptions): Promise<VecmResu
     const model = modelFor(table, { ...options, rank, order });
     // The three-step M-step moves every parameter. Where some are held, the general EM of `fit` does all the work.
     const first = Object.keys(fix ?? {}).length > 0 ? undefined : await vecmEm(model, shape, context, params);
+    if (first?.optima) highest(first.optima, context);
     const fitted = await fit(model, { method: 'em', params: first?.point ?? params, fix, signal, onProgress });
     for (const warning of fitted.warnings) context.warn(warning);
     return {
@@ -116,6 +119,7 @@ export async function vecm(table: Table, options: VecmOptions): Promise<VecmResu
       series: [...shape.series],
       rank,
       order,
+      deterministic: shape.deterministic,
       ...matricesOf(shape, coefficientsOf(shape, fitted.params)),
       history: first ? continued(first.history, fitted.history) : (fitted.history ?? []),
       ...choices,
