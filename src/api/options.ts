@@ -112,6 +112,7 @@ export const GAUSSIAN_MODEL = {
 export const ANY_MODEL = {
   ...FAMILY,
   ...GAUSSIAN_MODEL,
+  method: text('M', "ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0"),
   draws: number('N', 'number of simulated paths'),
   mcse: number('X', "draw until the log-likelihood's Monte Carlo error is X (default 0.01)"),
   proposal: text('P', 'nais (default) or laplace'),

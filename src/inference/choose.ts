@@ -8,5 +8,9 @@ const LOADERS: Record<InferenceKind, () => Promise<{ inference: Inference }>> = 
   importance: () => import('./importance/inference.ts'),
 };
 
-export const inferenceFor = async (model: Model): Promise<Inference> =>
-  (await LOADERS[inferenceKind(model)]()).inference;
+/** The method `laplace` replaces importance sampling. For a Gaussian model it is exact, and changes nothing. */
+export async function inferenceFor(model: Model, method?: string): Promise<Inference> {
+  const kind = inferenceKind(model);
+  const approximates = kind === 'importance' && method === 'laplace';
+  return (await (approximates ? import('./importance/laplace.ts') : LOADERS[kind]())).inference;
+}

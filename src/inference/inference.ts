@@ -18,6 +18,8 @@ export interface InferenceOptions extends SamplingOptions {
   readonly derive?: Readonly<Record<string, string>>;
   /** The probability of a loss beyond the value at risk. The default is 0.05. */
   readonly tail?: number;
+  /** Whether a forecast is to have the covariances between its steps. */
+  readonly covariances?: boolean;
 }
 
 export interface Query {

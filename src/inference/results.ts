@@ -4,14 +4,18 @@ import type { Dense } from '../math/dense.ts';
 
 export interface Likelihood {
   readonly loglik: number;
-  /** The Monte Carlo standard error of `loglik`; 0 when it is exact. */
+  /** The Monte Carlo standard error of `loglik`; 0 when nothing is drawn. */
   readonly mcse: number;
+  /** Set if `loglik` is an approximation, whose own error `mcse` does not cover. */
+  readonly approximation?: 'laplace';
   readonly draws?: number;
   /** The effective sample size. */
   readonly ess?: number;
   /** The shape of the weights' tail. Above 0.7, `mcse` may be too small. */
   readonly paretoK?: number;
 }
+
+export type SimulatedLikelihood = Required<Omit<Likelihood, 'approximation'>>;
 
 /** One quantity at each time. */
 export interface Marginal {
@@ -26,6 +30,8 @@ export type Components = Partial<Likelihood> & { readonly names: readonly string
 
 /** The forecast of one series. Element h of a risk is for the sum of the first h + 1 steps, and a loss is positive. */
 export interface Predictive extends Marginal {
+  /** If asked for: with each series, the covariances of this one at each step (rows) and that one at each step. */
+  readonly covariances?: readonly Dense[];
   readonly risk?: Record<'valueAtRisk' | 'expectedShortfall', Float64Array>;
 }
 

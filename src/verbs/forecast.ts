@@ -1,24 +1,42 @@
 // The series in the times that follow the data.
 
 import { bandOf, type Forecast, keyedBySeries, type Outlook } from '../call/bands.ts';
-import { plain, type Result, run } from '../call/run.ts';
+import { keyed, plain, type Result, run } from '../call/run.ts';
 import type { InferenceOptions } from '../inference/inference.ts';
+import type { Predictive } from '../inference/results.ts';
+import { toRows } from '../math/dense.ts';
 import { type HorizonOptions, horizonOf } from '../model/horizon.ts';
 import type { Model } from '../model/structure.ts';
 import { probabilitiesOf } from '../options.ts';
 import { prepare } from './query.ts';
 import type { BandOptions } from './smooth.ts';
 
-export interface ForecastOptions extends BandOptions, HorizonOptions, Pick<InferenceOptions, 'tail'> {}
+export interface ForecastOptions extends BandOptions, HorizonOptions, Pick<InferenceOptions, 'tail' | 'covariances'> {}
 
-export type ForecastResult = Result & Forecast & { readonly params: Record<string, number> };
+export type ForecastResult = Result &
+  Forecast & {
+    readonly params: Record<string, number>;
+    /** Between the steps, if asked for. With several series, `covariances.a.b` has a's steps in its rows and b's in its columns. */
+    readonly covariances?: number[][] | Record<string, Record<string, number[][]>>;
+  };
+
+function covariancesOf(series: readonly string[], found: readonly Predictive[]): ForecastResult['covariances'] {
+  const blocks = found.map(({ covariances = [] }) => covariances.map(toRows));
+  return series.length === 1 ? blocks[0][0] : keyed(series, (i) => keyed(series, (j) => blocks[i][j]));
+}
 
 export function forecast(past: Model, options: ForecastOptions = {}): Promise<ForecastResult> {
   return run(past, options, async (context) => {
     const probabilities = probabilitiesOf(options);
     const { model: whole, first, steps } = horizonOf(past, options);
     // `draws` counts the paths of the future, so a fit that comes first chooses its own.
-    const { inference, query, params } = await prepare(past, { ...options, draws: undefined }, context, 'tail');
+    const { inference, query, params } = await prepare(
+      past,
+      { ...options, draws: undefined },
+      context,
+      'tail',
+      'covariances',
+    );
     const { cols, data } = whole.y;
     const model = { ...whole, y: { rows: first + steps, cols, data: data.subarray(0, (first + steps) * cols) } };
     const found = await inference.forecast({ ...query, model, options }, probabilities, first);
@@ -29,6 +47,7 @@ export function forecast(past: Model, options: ForecastOptions = {}): Promise<Fo
       }),
     );
     const time = model.time.slice(first, first + steps);
-    return { params, series: [...model.series], time, ...keyedBySeries(model.series, outlooks) };
+    const covariances = options.covariances && { covariances: covariancesOf(model.series, found) };
+    return { params, series: [...model.series], time, ...keyedBySeries(model.series, outlooks), ...covariances };
   });
 }

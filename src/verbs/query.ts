@@ -15,7 +15,7 @@ export async function prepare(
   context: Context,
   ...used: (keyof InferenceOptions)[]
 ) {
-  const inference = await inferenceFor(model);
+  const inference = await inferenceFor(model, options.method);
   for (const name of used) {
     const refusal = inference.refuses[name];
     if (refusal && (options[name] ?? false) !== false) throw new InputError(refusal);

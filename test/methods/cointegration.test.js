@@ -182,3 +182,66 @@ describe('the error correction model', () => {
     expect(kalmont(args).json().loglik).toBeCloseTo(752.34535963, 5);
   });
 });
+
+describe('deterministic terms', () => {
+  it.each([
+    ['restricted-constant', 751.02745109, { restricted: [7.8055388], beta: [[1], [40.82700644], [-43.29427707]] }],
+    [
+      'restricted-trend',
+      756.48690978,
+      { restricted: [-0.28690828], intercept: [1.07865124, -0.08791362, -0.27014455] },
+    ],
+    ['trend', 757.48543726, { trend: [3.93029253e-3, -4.26033833e-4, -1.06955733e-3], intercept: [1.084934] }],
+  ])('%s gives the estimates of statsmodels, directly and by the filter', async (deterministic, loglik, wanted) => {
+    for (const method of [johansen, vecm]) {
+      const found = await method(germany, { series: logs, order: 3, rank: 1, deterministic });
+      expect(found.loglik).toBeCloseTo(loglik, 6);
+      expectClose(found, wanted, 1e-6);
+    }
+  });
+
+  it.each(['restricted-constant', 'restricted-trend', 'trend'])(
+    "%s is taken to Johansen's by EM alone",
+    async (deterministic) => {
+      const options = { series: 'a, b', rank: 1, order: 2, deterministic };
+      const start = { 'gamma1[a,a]': 0, 'beta[b,1]': -1.9 };
+      const run = await vecmEm(vecmModel(data, options), shapeOf(['a', 'b'], 1, 2, options), new Context(), start);
+      expectRising(run.history);
+      expect(run.loglik).toBeCloseTo((await johansen(data, options)).loglik, 3);
+    },
+  );
+
+  it('recovers a trend in the relation behind a flow, and carries it into the forecast', async () => {
+    const tilted = { ...data, a: data.a.map((value, t) => value + 0.1 * t) };
+    const found = await vecm(tilted, { ...shape, deterministic: 'restricted-trend', steps: 3 });
+    const level = await vecm(data, { ...shape, deterministic: 'restricted-trend', steps: 3 });
+    expect(Math.abs(found.restricted[0] + 0.1)).toBeLessThan(3 * found.se['restricted[1]']);
+    // Only the prior of the first latent values differs.
+    expectClose(
+      found.forecast.mean.a,
+      level.forecast.mean.a.map((value, h) => value + 0.1 * (240 + h)),
+      1e-4,
+    );
+  });
+
+  it.each([
+    [{ deterministic: 'drift' }, /restricted-constant/],
+    [{ deterministic: 'trend', intercept: false }, /has a free intercept/],
+  ])('refuses %j', (options, message) =>
+    expect(johansen(data, { series: 'a, b', ...options })).rejects.toThrow(message),
+  );
+});
+
+it('warns of a second peak when a series is seen in every other row, and reports the higher', async () => {
+  const halved = {
+    c: Array.from(germany.consum, Math.log),
+    y: Array.from(germany.income, (x, t) => (t % 2 ? Math.log(x) : null)),
+  };
+  const options = { series: 'c, y', rank: 1, order: 2 };
+  const found = await vecm(halved, options);
+  const lower = await fit(vecmModel(halved, options), { fix: { 'gamma1[y,y]': 0.38 } });
+  const between = await fit(vecmModel(halved, options), { fix: { 'gamma1[y,y]': 0 } });
+  expect(between.loglik).toBeLessThan(lower.loglik);
+  expect(found.warnings.join()).toMatch(`the next is ${(found.loglik - lower.loglik).toFixed(2)} lower`);
+  expect((await vecm(data, { ...options, series: 'a, b' })).warnings).toEqual([]);
+});

@@ -49,6 +49,39 @@ describe('the split', async () => {
   const fitted = await commonTrends(data, options);
   const { parts, params, history, commonCycles } = fitted;
 
+  it("gives each part the periodogram of its changes, smoothed by Fejér's kernel", () => {
+    const { frequency, trend, cycle, residualCycle } = fitted.spectra;
+    expect([trend.length, cycle.length, residualCycle.length]).toEqual([1, 1, 1]);
+    for (const [path, power] of [
+      [fitted.commonTrends[0], trend[0]],
+      [commonCycles[0], cycle[0]],
+    ]) {
+      const steps = path.slice(1).map((value, t) => value - path[t]);
+      const x = steps.map((value) => value - mean(steps));
+      const squaredSum = (values, f) =>
+        [Math.cos, Math.sin].reduce(
+          (all, wave) =>
+            all +
+            dot(
+              values,
+              values.map((_, t) => wave(2 * Math.PI * f * t)),
+            ) **
+              2,
+          0,
+        );
+      const grid = Array.from({ length: 256 }, (_, j) => j / 256);
+      const periodogram = grid.map((g) => squaredSum(x, g) / x.length);
+      const smoothed = frequency.map(
+        (f) =>
+          dot(
+            periodogram,
+            grid.map((g) => squaredSum(Array(11).fill(1), f - g) / 11),
+          ) / 256,
+      );
+      expect(gap(power, smoothed)).toBeLessThan(1e-9);
+    }
+  });
+
   it('adds up to the data, and leaves a gap only in the idiosyncratic part', () => {
     for (const name of ['x1', 'x2', 'x4']) {
       const total = data[name].map(

@@ -134,6 +134,7 @@ export const commonTrends = operation({
     draws: number('N', 'paths of the factors for that band (default 1000)', { needs: 'gap' }),
     replicates: number('M', 'panels that are drawn and fitted anew for it (default 100)', { needs: 'gap' }),
     level,
+    frequencies: number('N', 'points of the spectra of the trends and cycles (default 61)'),
     ...ITERATION,
     ...DRAWING,
   },

@@ -147,7 +147,12 @@ export const johansen = operation({
   print: ({ trace, series, rank, alpha, beta, intercept, trend, restricted, deterministic, loglik }) => [
     table(traceRows(trace)),
     table([
-      [`rank ${rank}`, ...['beta', 'alpha'].flatMap((name) => beta[0].map((_, k) => `${name} ${k + 1}`)), 'intercept', ...(trend ? ['trend'] : [])],
+      [
+        `rank ${rank}`,
+        ...['beta', 'alpha'].flatMap((name) => beta[0].map((_, k) => `${name} ${k + 1}`)),
+        'intercept',
+        ...(trend ? ['trend'] : []),
+      ],
       ...series.map((name, i) => [name, ...beta[i], ...alpha[i], intercept[i], ...(trend ? [trend[i]] : [])]),
       ...(restricted?.length ? [[deterministic, ...restricted]] : []),
     ]),

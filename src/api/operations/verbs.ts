@@ -4,6 +4,7 @@ import type { Cell } from '../../data/csv.ts';
 import type { Diagnostics } from '../../diagnostics/summary.ts';
 import type { Finding } from '../../verbs/diagnose.ts';
 import type { FitResult } from '../../verbs/fit.ts';
+import type { ForecastResult } from '../../verbs/forecast.ts';
 import { bandRows, type Column, componentsTable, forecastRows, forecastTables, wideRows } from '../columns.ts';
 import { operation } from '../operation.ts';
 import {
@@ -68,9 +69,9 @@ export const loglik = operation({
   options: { ...ANY_MODEL, squareRoot },
   load: async () => (await import('../verbs.ts')).loglik,
   print: (result) => [likelihoodLine(result)],
-  rows: ({ loglik, mcse, draws, ess, paretoK }) => [
-    ['loglik', 'mcse', 'draws', 'ess', 'paretoK'],
-    [loglik, mcse, draws, ess, paretoK],
+  rows: ({ loglik, mcse, draws, ess, paretoK, approximation }) => [
+    ['loglik', 'mcse', 'draws', 'ess', 'paretoK', ...(approximation ? ['approximation'] : [])],
+    [loglik, mcse, draws, ess, paretoK, ...(approximation ? [approximation] : [])],
   ],
 });
 
@@ -103,6 +104,23 @@ export const filter = operation({
   rows: (result) => bandRows('component', result),
 });
 
+/** The most steps whose covariances are printed. */
+const STEPS_SHOWN = 8;
+
+/** Each series' covariances between its own steps. */
+function covarianceTables({ covariances, series, time }: ForecastResult): string[] {
+  if (!covariances) return [];
+  const shown = time.slice(0, STEPS_SHOWN).map(String);
+  const tables = series.map((name) => {
+    const own = Array.isArray(covariances) ? covariances : covariances[name][name];
+    return table([
+      [`covariance of ${name}`, ...shown],
+      ...shown.map((label, h) => [label, ...own[h].slice(0, STEPS_SHOWN)]),
+    ]);
+  });
+  return time.length > STEPS_SHOWN || series.length > 1 ? [...tables, '--json has all the covariances'] : tables;
+}
+
 export const forecast = operation({
   name: 'forecast',
   takes: 'model',
@@ -115,9 +133,10 @@ export const forecast = operation({
     level,
     probabilities,
     tail: number('P', 'probability of a loss beyond the value at risk (default 0.05)'),
+    covariances: toggle('also report the covariances between the steps, for a Gaussian model'),
   },
   load: async () => (await import('../verbs.ts')).forecast,
-  print: forecastTables,
+  print: (result) => [...forecastTables(result), ...covarianceTables(result)],
   rows: forecastRows,
 });
 

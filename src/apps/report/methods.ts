@@ -1,6 +1,7 @@
 // Figures of the special methods that their rows do not give.
 
 import type { AutoregressionResult } from '../../methods/autoregression/index.ts';
+import type { CommonTrendsResult } from '../../methods/factors/index.ts';
 import type { StabilityResult } from '../../methods/stability/index.ts';
 import type { VarmaProperties } from '../../methods/varma/properties.ts';
 import type { Spectrum } from '../../methods/varma/spectrum.ts';
@@ -40,6 +41,21 @@ export const spectrumFigures = (series: readonly string[], { frequency: x, power
     half: true,
     layers: [{ kind: 'line', x, y: power[i].map((value) => (value ? Math.log10(value) : null)) }],
   }));
+
+export function partSpectraFigures({ spectra }: CommonTrendsResult): Figure[] {
+  const parts = Object.entries({ trend: spectra.trend, cycle: spectra.cycle, 'residual cycle': spectra.residualCycle });
+  const layers = parts.flatMap(([part, curves]) =>
+    curves.map((y, k) => ({ kind: 'line' as const, x: spectra.frequency, y, name: `${part} ${k + 1}` })),
+  );
+  return [
+    {
+      title: 'Spectra of the changes in the common trends and cycles',
+      xLabel: 'cycles a step',
+      yLabel: 'power',
+      layers,
+    },
+  ];
+}
 
 /** The response of each series to one standard deviation of each orthogonal shock, and the spectra. */
 export function processFigures(series: readonly string[], properties: VarmaProperties): Figure[] {

@@ -7,7 +7,7 @@ import { simulatedRows } from '../../api/operations/simulate.ts';
 import type { Outlook, VarmaResult } from '../../methods/varma/forecast.ts';
 import { benchFigures } from './bench.ts';
 import type { Figure } from './figure.ts';
-import { orderFigures, processFigures, spectrumFigures, stabilityFigures } from './methods.ts';
+import { orderFigures, partSpectraFigures, processFigures, spectrumFigures, stabilityFigures } from './methods.ts';
 import { rowFigures } from './rows.ts';
 
 function autoregressionFigures(result: Outcome): Figure[] {
@@ -33,5 +33,11 @@ const FIGURES: Readonly<Record<string, (result: never) => Figure[]>> = {
   ],
 };
 
+/** Those that follow the figures of an operation's rows. */
+const FURTHER_FIGURES: typeof FIGURES = { commonTrends: partSpectraFigures };
+
 export const operationFigures = ({ name, rows }: Operation, result: object): Figure[] =>
-  FIGURES[name]?.(result as never) ?? rowFigures(rows?.(result) ?? []);
+  FIGURES[name]?.(result as never) ?? [
+    ...rowFigures(rows?.(result) ?? []),
+    ...(FURTHER_FIGURES[name]?.(result as never) ?? []),
+  ];

@@ -7,7 +7,7 @@ import { blocksOf, type Walked } from '../../../kernels/walk/walk.ts';
 import { ComputationError } from '../../errors.ts';
 import { apply, dense, invertPositive, plus, submatrix } from '../../math/dense.ts';
 import { dot, mean, range, sum, tabulate } from '../../math/vector.ts';
-import type { Likelihood } from '../results.ts';
+import type { SimulatedLikelihood } from '../results.ts';
 import { typicalWeights } from './genealogy.ts';
 import type { Pairs } from './pairs.ts';
 import { paretoShape } from './pareto.ts';
@@ -96,7 +96,7 @@ export class WeightAccumulator {
   }
 
   /** The estimate, and that of each group of islands by itself. */
-  result(): Required<Likelihood> & { groups: Float64Array } {
+  result(): SimulatedLikelihood & { groups: Float64Array } {
     const { powers, pairs } = this;
     const residuals = this.residuals();
     const [islands, total, squares] = (['islands', 'total', 'squares'] as const).map((key) =>

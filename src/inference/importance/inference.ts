@@ -16,7 +16,11 @@ const USUAL_PAIRS = 10_240;
 
 export const inference: Inference = {
   exact: false,
-  refuses: { squareRoot: 'The square-root filter needs a Gaussian model. Leave squareRoot out.' },
+  refuses: {
+    squareRoot: 'The square-root filter needs a Gaussian model. Leave squareRoot out.',
+    covariances:
+      'Covariances between steps need a Gaussian model. Here, draw the future with simulate, and work on the paths.',
+  },
   likelihood: async ({ model, theta, context, options }) =>
     (await weighModel(model, theta, context, options)).likelihood,
   async filter({ model, theta, context, options }, probabilities, past) {

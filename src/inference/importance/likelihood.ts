@@ -7,7 +7,7 @@ import { limits } from '../../limits.ts';
 import { mean, range } from '../../math/vector.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
-import type { Likelihood } from '../results.ts';
+import type { SimulatedLikelihood } from '../results.ts';
 import { WeightAccumulator } from './accumulator.ts';
 import { checkSampling, type SamplingOptions, USUAL_MCSE } from './options.ts';
 import { pairsOf } from './pairs.ts';
@@ -31,7 +31,7 @@ import { targetOf } from './target.ts';
 /** An estimate, with the sampler that made it. */
 export interface Weighed {
   readonly sampler: Sampler;
-  readonly likelihood: Required<Likelihood>;
+  readonly likelihood: SimulatedLikelihood;
   /** The logarithm of the mean weight. */
   readonly offset: number;
 }

@@ -136,8 +136,11 @@ function decrement({ factors }: Target, from: Path, to: Proposal): number {
   return squares;
 }
 
+/** A mode, as the Gaussian that matches the posterior there, and the number of Newton's steps that led to it. */
+export type Mode = Proposal & { readonly steps: number };
+
 /** The Gaussian that matches the posterior at the mode that is nearest to a start from these times. */
-function modeFrom(target: Target, counts?: Times): Proposal {
+function modeFrom(target: Target, counts?: Times): Mode {
   let path = startOf(target, counts);
   let value = logPosterior(target, path);
   for (let turn = 0; turn < 500; turn++) {
@@ -153,7 +156,7 @@ function modeFrom(target: Target, counts?: Times): Proposal {
     if (path !== before) continue;
     // Where the posterior has no mode, the steps gain less and less but go on in one direction, in which it never falls.
     const far = length > 0 ? logPosterior(target, between(path, proposal, 10 / Math.sqrt(length))) : -Infinity;
-    if (target.S.cols === target.proper || !(far > value - 0.01)) return proposal;
+    if (target.S.cols === target.proper || !(far > value - 0.01)) return { ...proposal, steps: turn + 1 };
     throw improper(target, range(target.S.cols).slice(target.proper));
   }
   throw new InfeasibleError(`The mode of "${target.model.title}" was not found at these parameters. Give others.`);
@@ -182,7 +185,7 @@ export const breakIn = ({ factors }: Target, { signals }: Path): number[] | unde
   factors.flatMap((factor, f) => outlyingRuns(factor, signals[f], LONG_RUN)).sort((a, b) => b.length - a.length)[0];
 
 /** The Laplace proposal. A run of outliers marks a break, and the data on either side of it may hold a higher mode. */
-export function laplace(target: Target): Proposal {
+export function laplace(target: Target): Mode {
   let best = modeFrom(target);
   const run = breakIn(target, best);
   if (!run) return best;
@@ -197,4 +200,25 @@ export function laplace(target: Target): Proposal {
     }
   }
   return best;
+}
+
+/** From signals near a mode, Newton's steps with the exact curvature until only rounding error is left. */
+export function exactMode(target: Target, near: Path['signals']): Mode {
+  let last: Proposal | undefined;
+  let before = Infinity;
+  for (let steps = 1; steps <= 30; steps++) {
+    const signals = last?.signals ?? near;
+    const next = proposalFrom(
+      target,
+      target.factors.map((factor, f) => expansion(factor, signals[f])),
+    );
+    if (!isProper(next)) break;
+    const length = last ? decrement(target, last, next) : Infinity;
+    if (length < 1e-16 || (length < 1e-9 && length > before / 4)) return { ...next, steps };
+    last = next;
+    before = length;
+  }
+  throw new InfeasibleError(
+    `The posterior of "${target.model.title}" has no smooth peak at these parameters, so no Laplace approximation. Leave the method out, to simulate.`,
+  );
 }

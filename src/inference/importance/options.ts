@@ -18,6 +18,10 @@ export const USUAL_MCSE = 0.01;
 
 export function checkSampling({ draws, mcse, proposal = 'nais', resample }: SamplingOptions): void {
   oneOf('proposal', proposal, ['nais', 'laplace']);
+  if (draws === 0)
+    throw new InputError(
+      'There must be draws. For the Laplace approximation, which needs none, use the method "laplace".',
+    );
   if (draws !== undefined) wholeNumber('The number of draws', draws, 4, limits.draws);
   if (resample !== undefined) wholeNumber('The steps between resamplings', resample, 0, limits.rows);
   if (mcse === undefined) return;

@@ -59,7 +59,7 @@ export function unreached({ target, proposal, covariances }: Approximation, draw
   return Math.log1p(missed);
 }
 
-export function warnOfBreak({ target, proposal }: Approximation, context: Context): void {
+export function warnOfBreak({ target, proposal }: Pick<Approximation, 'target' | 'proposal'>, context: Context): void {
   const run = breakIn(target, proposal);
   if (!run) return;
   context.warn(

@@ -1,17 +1,25 @@
 // The moments of observations that lie ahead of the data.
 
-import { type Dense, zeros } from '../../math/dense.ts';
-import { at, entryAt } from '../../math/sparse.ts';
+import { checkLimit } from '../../errors.ts';
+import { type Dense, times, transpose, zeros } from '../../math/dense.ts';
+import { at, entryAt, multiply, selection, toDense } from '../../math/sparse.ts';
+import { range } from '../../math/vector.ts';
 import { element, type System } from '../../model/system.ts';
 import type { Marginals } from './moments.ts';
 import { accurateFilter } from './root-filter.ts';
 
-/** The means and variances of the rows of y from `first` on, noise included, given the rows before. */
-export function forecastMarginals(system: System, y: Dense, first: number): Marginals {
-  const { Z, c, H } = system;
+/** The filter that predicts row `first`. */
+function filterBefore(system: System, y: Dense, first: number): ReturnType<typeof accurateFilter> {
   const filter = accurateFilter(system, { ...y, rows: first });
   // The square-root form stops short of its last transition.
   if (filter.t < first) filter.advance();
+  return filter;
+}
+
+/** The means and variances of the rows of y from `first` on, noise included, given the rows before. */
+export function forecastMarginals(system: System, y: Dense, first: number): Marginals {
+  const { Z, c, H } = system;
+  const filter = filterBefore(system, y, first);
   const mean = zeros(y.rows - first, y.cols);
   const variance = zeros(y.rows - first, y.cols);
   for (let t = first; t < y.rows; t++) {
@@ -25,4 +33,37 @@ export function forecastMarginals(system: System, y: Dense, first: number): Marg
     filter.advance();
   }
   return { mean, variance };
+}
+
+/** The most numbers in the covariances of one forecast. */
+const MOST_COVARIANCES = 4_000_000;
+
+/**
+ * The covariances between those rows: element [i][j] has series i at each step in its rows, and series j in its columns.
+ * For a later time s, Cov(αₛ₊₁, yₜ) = Tₛ Cov(αₛ, yₜ), from Cov(αₜ, yₜ) = Pₜ Zₜ' (Petris and others, problem 2.7).
+ */
+export function forecastCovariances(system: System, y: Dense, first: number): Dense[][] {
+  const { T, Z, H } = system;
+  const steps = y.rows - first;
+  const p = y.cols;
+  checkLimit((steps * p) ** 2, MOST_COVARIANCES, 'covariances between steps', 'Forecast fewer steps');
+  const blocks = range(p).map(() => range(p).map(() => zeros(steps)));
+  const everyState = selection(range(T.rows), T.rows);
+  const filter = filterBefore(system, y, first);
+  for (let k = 0; k < steps; k++) {
+    let cross = times(filter.moments(everyState).covariance, transpose(toDense(at(Z, first + k))));
+    for (let h = k; h < steps; h++) {
+      const signal = multiply(at(Z, first + h), cross.data, p, new Float64Array(p * p));
+      for (let i = 0; i < p; i++) {
+        for (let j = 0; j < p; j++) {
+          const value = signal[i * p + j] + (h === k ? entryAt(at(H, first + k), i, j) : 0);
+          blocks[i][j].data[h * steps + k] = value;
+          blocks[j][i].data[k * steps + h] = value;
+        }
+      }
+      cross = { ...cross, data: multiply(at(T, first + h), cross.data, p, new Float64Array(cross.data.length)) };
+    }
+    filter.advance();
+  }
+  return blocks;
 }

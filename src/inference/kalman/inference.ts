@@ -12,7 +12,7 @@ import { repeatsOf, wantedOf } from '../paths/quantities.ts';
 import { reduceTape } from '../paths/reduce.ts';
 import { type Setting, unconditional, unseen } from '../paths/setting.ts';
 import { type Tape, tapeOf } from '../paths/tape.ts';
-import { forecastMarginals } from './forecast.ts';
+import { forecastCovariances, forecastMarginals } from './forecast.ts';
 import { filteredMarginals, normalMarginals, smoothedMarginals } from './moments.ts';
 import { auxiliaryResiduals, innovationsOf } from './residuals.ts';
 import { accurateFilter, RootFilter } from './root-filter.ts';
@@ -53,8 +53,12 @@ export const inference: Inference = {
     const found = (options.squareRoot ? rootMarginals : smoothedMarginals)(bind(shown, theta), model.y);
     return { names: shown.structure.components, marginals: normalMarginals(found, probabilities) };
   },
-  forecast: async ({ model, theta }, probabilities, first) =>
-    normalMarginals(forecastMarginals(bind(model, theta), model.y, first), probabilities),
+  async forecast({ model, theta, options }, probabilities, first) {
+    const system = bind(model, theta);
+    const marginals = normalMarginals(forecastMarginals(system, model.y, first), probabilities);
+    if (!options.covariances) return marginals;
+    return forecastCovariances(system, model.y, first).map((covariances, i) => ({ ...marginals[i], covariances }));
+  },
   residuals: async ({ model, theta }) => innovationsOf(bind(model, theta), model.y),
   auxiliary: ({ model, theta }) => auxiliaryResiduals(bind(model, theta), model.y),
   async *paths(query, setting) {

@@ -1,27 +1,15 @@
 // Seong, Ahn and Zadrozny's EM for the error correction model. Its M-step takes β, then α and the short run, then Σ.
 
-import { ComputationError, InfeasibleError } from '../../errors.ts';
+import { InfeasibleError } from '../../errors.ts';
 import { Coordinates } from '../../estimate/coordinates.ts';
 import { expectations, residualCovariance, type Sums } from '../../estimate/em/expectations.ts';
-import { continued, type EmRun, runEm } from '../../estimate/em/loop.ts';
+import { fitByEm } from '../../estimate/em/fit.ts';
+import { continued, type EmMap, type EmRun, runEm } from '../../estimate/em/loop.ts';
 import { freeChart, pointOf } from '../../estimate/em/step.ts';
 import { partOf, rowsOf } from '../../estimate/em/surrogate.ts';
 import { checkEstimable } from '../../estimate/gaussian.ts';
-import { ascend, type Optimum, ranked, startsOf } from '../../estimate/maximise.ts';
-import { score } from '../../inference/kalman/score.ts';
-import {
-  type Dense,
-  dense,
-  identity,
-  invertPositive,
-  plus,
-  sandwich,
-  scaled,
-  submatrix,
-  times,
-  transpose,
-} from '../../math/dense.ts';
-import { driveWithPauses } from '../../math/optimise.ts';
+import { startsOf } from '../../estimate/maximise.ts';
+import { type Dense, dense, invertPositive, plus, sandwich, submatrix, times, transpose } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import { byName, type Params } from '../../model/parameters.ts';
@@ -82,19 +70,12 @@ function mStep(shape: Shape, old: Coefficients, sums: Sums, holdBeta: boolean): 
   return { ...next, covariance: residualCovariance(sums, changeTo(next)) };
 }
 
-/** A run of EM in the coordinates of a fit: first with β held at its start, until the rest suit it, then with β free. */
-async function runFrom(
-  model: Model,
-  shape: Shape,
-  coordinates: Coordinates,
-  start: Float64Array,
-  stop: Parameters<typeof runEm>[3],
-  context: Context,
-): Promise<EmRun<Float64Array>> {
+/** A step of EM in the coordinates of a fit. */
+function stepOf(model: Model, shape: Shape, coordinates: Coordinates, holdBeta: boolean): EmMap<Float64Array> {
   const { structure, y } = model;
   const time = Array.from(structure.columns.values(), (data) => ({ data }));
   const transition = [...range(y.cols * shape.order).map((state) => ({ state })), {}, ...time];
-  const stepWith = (holdBeta: boolean) => (u: Float64Array) => {
+  const step = (u: Float64Array) => {
     const theta = coordinates.natural(u);
     const found = expectations(bind(model, theta), y, { transition });
     const { sums } = partOf(found.transition, range(y.cols));
@@ -102,58 +83,53 @@ async function runFrom(
     const moved = Float64Array.from(structure.parameters, ({ name }) => params[name]);
     return { loglik: found.loglik, next: pointOf(coordinates, moved) ?? u };
   };
-  const held = await runEm({ step: stepWith(true), chart: freeChart }, start, context, { steps: 20, tolerance: 0.1 });
-  const run = await runEm({ step: stepWith(false), chart: freeChart }, held.point, context, stop);
-  return { ...run, history: continued(held.history, run.history) };
+  return { step, chart: freeChart };
 }
 
-export interface VecmRun extends EmRun<Params> {
-  /** Where there were several starts: the optimum from each, the highest first. */
-  readonly optima?: Optimum[];
-}
-
-/**
- * EM from the model's start. Where it has further starts, EM slows down too much to tell one peak from two, so BFGS
- * finishes each run, and the highest is returned.
- */
-export async function vecmEm(model: Model, shape: Shape, context: Context, start?: Params): Promise<VecmRun> {
+/** The first stage, from each of the model's starts: EM with β held, until the rest suit it. The highest run is first. */
+async function firstStage(model: Model, shape: Shape, context: Context, start?: Params) {
   const coordinates = new Coordinates(model.structure);
   checkEstimable(model, coordinates);
-  const named = (u: Float64Array): Params => byName(model.structure, coordinates.natural(u));
-  const starts = startsOf(coordinates, start);
-  if (starts.length === 1) {
-    const run = await runFrom(model, shape, coordinates, starts[0], { tolerance: 1e-4 }, context);
-    return { ...run, point: named(run.point) };
-  }
-  const objective = coordinates.objective((theta) => score(model, theta));
-  const inverseHessian = scaled(identity(coordinates.size), 1 / model.y.rows);
-  const runs = new Map<Optimum, EmRun<Float64Array>>();
-  for (const [k, u] of starts.entries()) {
-    context.progress('searching from each start', k, starts.length);
+  const held = stepOf(model, shape, coordinates, true);
+  const runs: EmRun<Float64Array>[] = [];
+  for (const u of startsOf(coordinates, start)) {
     try {
-      const run = await runFrom(model, shape, coordinates, u, { steps: 10, tolerance: 1e-2 }, context);
-      const optimum = await driveWithPauses(
-        ascend(coordinates, run.point, { inverseHessian }),
-        objective,
-        context.pause,
-      );
-      if (optimum) runs.set(optimum, run);
+      runs.push(await runEm(held, u, context, { steps: 20, tolerance: 0.1 }));
     } catch (error) {
-      // A further start may be so explosive that it has no likelihood.
-      if (k === 0 || !(error instanceof InfeasibleError)) throw error;
+      // A further start may be too explosive to have a likelihood.
+      if (runs.length === 0 || !(error instanceof InfeasibleError)) throw error;
     }
   }
-  const optima = ranked([...runs.keys()]);
-  const [best] = optima;
-  if (!best)
-    throw new ComputationError('The likelihood has no finite slope where EM ended. Give other starting values.');
-  const run = runs.get(best) as EmRun<Float64Array>;
   return {
-    ...run,
-    point: named(best.x),
-    loglik: best.value,
-    converged: best.converged,
-    history: [...run.history, best.value],
-    optima,
+    coordinates,
+    runs: runs.sort((a, b) => b.loglik - a.loglik),
+    free: stepOf(model, shape, coordinates, false),
   };
+}
+
+/** EM with β free, from the highest run of the first stage. */
+export async function vecmEm(model: Model, shape: Shape, context: Context, start?: Params): Promise<EmRun<Params>> {
+  const { coordinates, runs, free } = await firstStage(model, shape, context, start);
+  const run = await runEm(free, runs[0].point, context, { tolerance: 1e-4 });
+  const point = byName(model.structure, coordinates.natural(run.point));
+  return { ...run, point, history: continued(runs[0].history, run.history) };
+}
+
+/** Takes every run of the first stage to its peak, and warns if they differ. EM alone is too slow to tell two apart. */
+export async function highestPeak(
+  model: Model,
+  shape: Shape,
+  context: Context,
+  start?: Params,
+): Promise<Pick<EmRun<Params>, 'point' | 'history'>> {
+  const { coordinates, runs, free } = await firstStage(model, shape, context, start);
+  const { theta, history } = await fitByEm(
+    model,
+    coordinates,
+    free.step,
+    runs.map(({ point }) => point),
+    context,
+  );
+  const first = runs.find(({ loglik }) => loglik === history[0]);
+  return { point: byName(model.structure, theta), history: continued(first?.history ?? [], history) };
 }

@@ -28,7 +28,12 @@ export interface VecmModelOptions extends MixedOptions, DeterministicOptions {
  */
 function aliasedStarts({ sample: { y, future, series } }: Observed): Record<string, number[]> {
   const seldom = series.filter((_, i) => timesOf(y, i).length < 0.75 * (y.rows - future));
-  return Object.fromEntries(seldom.flatMap((own) => [1, 2].map((lag) => [`gamma${lag}[${own},${own}]`, [-0.8, 0.8]])));
+  return Object.fromEntries(
+    seldom.flatMap((own) => [
+      [`gamma1[${own},${own}]`, [-0.8, 0.8]],
+      [`gamma2[${own},${own}]`, [-0.8]],
+    ]),
+  );
 }
 
 /** β starts at Johansen's estimate at the lowest frequency, and the rest at least squares on roughly filled series. */

@@ -42,7 +42,10 @@ function samplerOf(z: Dense, shape: Shape): (stream: Stream) => Dense {
   const estimate = givenRelations(z, shape, beta);
   const matrices = matricesOf(shape, estimate);
   const root = cholesky(estimate.covariance) as Dense;
-  const intercept = shape.deterministic === 'constant' ? interceptOf(matrices, root, z.rows - shape.order) : Float64Array.from(matrices.intercept);
+  const intercept =
+    shape.deterministic === 'constant'
+      ? interceptOf(matrices, root, z.rows - shape.order)
+      : Float64Array.from(matrices.intercept);
   const longRun = times(estimate.alpha, transpose(beta));
   const gamma = matrices.gamma.map(fromRows);
   return (stream) => {

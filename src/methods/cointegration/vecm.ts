@@ -4,7 +4,6 @@ import { bySeries } from '../../call/bands.ts';
 import type { Table } from '../../data/frame.ts';
 import { oneOf, wholeNumber } from '../../errors.ts';
 import { continued } from '../../estimate/em/loop.ts';
-import { highest } from '../../estimate/gaussian.ts';
 import { range } from '../../math/vector.ts';
 import { extended, type Model, observationsOf } from '../../model/structure.ts';
 import { levelOf, stepsOf } from '../../options.ts';
@@ -15,7 +14,7 @@ import { type ComponentForecast, type Paths, pastAndFuture } from '../ahead.ts';
 import { runOn } from '../sample.ts';
 import type { SearchOptions } from '../search.ts';
 import { coefficientsOf, HIGHEST_ORDER, type Matrices, matricesOf, type Shape, shapeOf } from './coefficients.ts';
-import { vecmEm } from './em.ts';
+import { highestPeak, vecmEm } from './em.ts';
 import { type JohansenOptions, rankBy, type TraceTest, traceTests } from './johansen.ts';
 import { modelFor } from './model.ts';
 import { lowFrequency, type Observed, observedIn } from './series.ts';
@@ -110,8 +109,7 @@ export async function vecm(table: Table, options: VecmOptions): Promise<VecmResu
     const { rank, order } = shape;
     const model = modelFor(table, { ...options, rank, order });
     // The three-step M-step moves every parameter. Where some are held, the general EM of `fit` does all the work.
-    const first = Object.keys(fix ?? {}).length > 0 ? undefined : await vecmEm(model, shape, context, params);
-    if (first?.optima) highest(first.optima, context);
+    const first = Object.keys(fix ?? {}).length > 0 ? undefined : await highestPeak(model, shape, context, params);
     const fitted = await fit(model, { method: 'em', params: first?.point ?? params, fix, signal, onProgress });
     for (const warning of fitted.warnings) context.warn(warning);
     return {

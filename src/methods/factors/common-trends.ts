@@ -11,6 +11,7 @@ import { range } from '../../math/vector.ts';
 import { levelOf } from '../../options.ts';
 import type { RunOptions } from '../../runtime/context.ts';
 import { runOn } from '../sample.ts';
+import { gridOf } from '../varma/spectrum.ts';
 import { factorBands } from './bands.ts';
 import { DETRENDING } from './detrend.ts';
 import { UNFINISHED, warnOfExactFits } from './em.ts';
@@ -18,6 +19,7 @@ import { type Gap, gapOf } from './gap.ts';
 import { type LevelsOptions, splitPanel } from './levels.ts';
 import { logJacobian, type Panel, type PanelOptions, positionsOf, readPanel } from './panel.ts';
 import { type FactorParams, published, rescaled } from './params.ts';
+import { type PartSpectra, partSpectra } from './part-spectra.ts';
 import { contribution, type Directions } from './split.ts';
 
 export interface CommonTrendsOptions extends RunOptions, PanelOptions, LevelsOptions {
@@ -32,6 +34,8 @@ export interface CommonTrendsOptions extends RunOptions, PanelOptions, LevelsOpt
   /** Panels that are drawn and fitted anew for it. The default is 100. */
   readonly replicates?: number;
   readonly level?: number;
+  /** The points of the spectra. The default is 61. */
+  readonly frequencies?: number;
 }
 
 /** They add up to the series, in its units. The last is null in its gaps. */
@@ -52,6 +56,7 @@ export interface CommonTrendsResult extends Result {
   /** One list of values for each. */
   readonly commonTrends: number[][];
   readonly commonCycles: number[][];
+  readonly spectra: PartSpectra;
   readonly parts: Record<string, Parts>;
   readonly gap?: Gap;
 }
@@ -90,6 +95,7 @@ export async function commonTrends(table: Table, options: CommonTrendsOptions = 
   const { series, time, y } = panel;
   return runOn(panel, options, async (context) => {
     const level = levelOf(options);
+    const frequency = gridOf(options.frequencies);
     const draws = wholeNumber('The number of draws', options.draws ?? 1000, 2, MOST_DRAWS);
     const replicates = wholeNumber('The number of replicates', options.replicates ?? 100, 10, MOST_DRAWS);
     const [target] = positionsOf(series, options.gap === undefined ? [] : [options.gap]);
@@ -121,6 +127,7 @@ export async function commonTrends(table: Table, options: CommonTrendsOptions = 
       factors: factorBands(states, shape.factors, range(y.rows), level),
       commonTrends: paths(directions.trend),
       commonCycles: paths(directions.cycle),
+      spectra: partSpectra(F, directions, frequency),
       parts,
       ...(gap && { gap }),
     };

@@ -14,6 +14,9 @@ import { at, multiply, type Sparse, selection, sparse } from '../../math/sparse.
 import { addScaled, range } from '../../math/vector.ts';
 import { type System, startingAs } from '../../model/system.ts';
 
+/** The signals that depend on the state. */
+export const liveSignals = ({ Z }: System): number[] => range(Z.rows).filter((i) => Z.start[i + 1] > Z.start[i]);
+
 export class Prior {
   /** The model's signals that depend on the state. The signal θ is these alone, with a row for each time. */
   readonly live: readonly number[];
@@ -27,13 +30,13 @@ export class Prior {
     const diffuse = startingAs(whole, 'diffuse').map((i) => states[i].name);
     if (diffuse.length > 0) {
       throw new InputError(
-        `These recursions need a proper start, and that of ${quoted(diffuse)} is diffuse. Use coef() and ar() terms, or the verbs loglik, smooth and simulate.`,
+        `These recursions need a proper start, and that of ${quoted(diffuse)} is diffuse. Use coef() and ar() terms; or signalMode without start and search; or the verbs loglik, smooth and simulate.`,
       );
     }
     if ([Z, c].some(({ track }) => track.some(Number.isNaN))) {
       throw new InputError('These recursions need the signal at every time, but a regressor has a gap. Fill it in.');
     }
-    this.live = range(Z.rows).filter((i) => Z.start[i + 1] > Z.start[i]);
+    this.live = liveSignals(whole);
     const q = this.live.length;
     if (q === 0) throw new InputError('No signal depends on a state, so there is nothing to draw. Add a term: ar(1).');
     this.system = { ...whole, Z: rowsOf(Z, this.live), c: rowsOf(c, this.live), H: sparse(q, q, []) };

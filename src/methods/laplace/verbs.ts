@@ -10,9 +10,11 @@ import { addScaled } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import { byName } from '../../model/parameters.ts';
 import { isGaussian, type Model } from '../../model/structure.ts';
+import { startingAs } from '../../model/system.ts';
 import type { Context } from '../../runtime/context.ts';
 import type { ResultAtParams } from '../exact.ts';
 import { matrixFrom } from '../given.ts';
+import { diffuseMode } from './diffuse.ts';
 import { type Draw, drawer, WeightedMoments } from './importance.ts';
 import { findMode, type Mode, type Posterior } from './mode.ts';
 import { Observed } from './observed.ts';
@@ -86,21 +88,31 @@ export interface SignalMomentsResult extends ResultAtParams {
 /** The most numbers in a result of draws. */
 const MOST_VALUES = 30_000_000;
 
-/** Runs a call on the posterior of the signal, at given or fitted parameters. */
-function runOnSignal<Own>(
+/** Runs a call at given or fitted parameters. */
+function runAtParams<Own>(
   model: Model,
   options: ModelRunOptions,
-  body: (posterior: Posterior, context: Context) => Own | Promise<Own>,
+  body: (theta: Float64Array, context: Context) => Own | Promise<Own>,
 ): Promise<Own & ResultAtParams> {
   return run(model, options, async (context) => {
     if (isGaussian(model)) throw new InputError('This model is Gaussian, so smooth and simulate are exact. Use those.');
     const theta = await parametersFor(model, { ...options, draws: undefined }, context);
-    const system = bind(model, theta);
-    const prior = new Prior(system, model.y.rows);
-    const own = await body({ prior, observed: new Observed(model, theta, system, prior.live) }, context);
-    return { params: byName(model.structure, theta), ...own };
+    return { params: byName(model.structure, theta), ...(await body(theta, context)) };
   });
 }
+
+function posteriorAt(model: Model, theta: Float64Array): Posterior {
+  const system = bind(model, theta);
+  const prior = new Prior(system, model.y.rows);
+  return { prior, observed: new Observed(model, theta, system, prior.live) };
+}
+
+/** Runs a call on the posterior of the signal. */
+const runOnSignal = <Own>(
+  model: Model,
+  options: ModelRunOptions,
+  body: (posterior: Posterior, context: Context) => Own | Promise<Own>,
+) => runAtParams(model, options, (theta, context) => body(posteriorAt(model, theta), context));
 
 const pathOf = (name: string, path: Path, { rows, cols }: Dense): Dense => matrixFrom(name, path, rows, cols);
 
@@ -132,8 +144,10 @@ async function* drawsOf(
 
 /** Theorem 1: the mode of p(θ | y). */
 export function signalMode(model: Model, options: SignalModeOptions = {}): Promise<SignalModeResult> {
-  return runOnSignal(model, options, async (posterior, context) => {
-    const { signal, loglik, steps, approximation } = await modeOf(posterior, options, context);
+  return runAtParams(model, options, async (theta, context) => {
+    const isSteered = options.start !== undefined || (options.search ?? 'newton') !== 'newton';
+    if (!isSteered && startingAs(bind(model, theta), 'diffuse').length > 0) return diffuseMode(model, theta);
+    const { signal, loglik, steps, approximation } = await modeOf(posteriorAt(model, theta), options, context);
     const indefinite = toRows(approximation.A).filter((row) => row.some((A) => A < 0)).length;
     return { mode: toRows(signal), loglik, steps, indefinite };
   });
