@@ -12,7 +12,7 @@ import { DAY } from '../src/data/dates.ts';
 import { frameOf, type Table } from '../src/data/frame.ts';
 import { checkSize } from '../src/data/read/bytes.ts';
 import { parseTable } from '../src/data/read/parse.ts';
-import { unknownName } from '../src/errors.ts';
+import { InputError, unknownName } from '../src/errors.ts';
 import { findGpu } from '../src/runtime/adapters.ts';
 import type { Progress } from '../src/runtime/context.ts';
 import type { Fields, Order, Outcome, Reply, Tasks } from './messages.ts';
@@ -42,6 +42,13 @@ function seasonOf(time: readonly Label[]): number {
   return days > 60 ? 4 : days > 20 ? 12 : days > 5 ? 52 : days > 1.2 ? 5 : days > 0.9 ? 7 : 24;
 }
 
+/** The library of holidays is large and has a licence of its own, so it lies beside the page and is fetched on first use. */
+async function loadHolidays(): Promise<void> {
+  await import(new URL('holidays.js', import.meta.url).href).catch(() => {
+    throw new InputError('holidays( ) needs holidays.js beside this page. It is dist/umd.min.js of the package date-holidays.');
+  });
+}
+
 async function run({ verb, fields, file, formula }: Order): Promise<Outcome> {
   const command = operations.find(({ name }) => hyphenated(name) === verb);
   if (!command)
@@ -58,6 +65,7 @@ async function run({ verb, fields, file, formula }: Order): Promise<Outcome> {
   });
   const own = given.filter(({ name }) => !(name in READING));
   const options = { ...Object.fromEntries(own.map(({ name, value }) => [name, value])), onProgress };
+  if (/\bholidays\s*\(/.test(formula ?? '')) await loadHolidays();
   const table = file && (await tableOf(file, fields));
   const { result, model } = await perform(command, { description: formula, table, options, wantsRows: true });
   const words = [verb, ...(file && formula ? [file.name, formula] : []), ...given.flatMap((flag) => flag.words)];

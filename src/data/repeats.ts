@@ -2,12 +2,13 @@
 
 import { InputError, quoted } from '../errors.ts';
 import type { Label } from './calendar.ts';
+import { labelIn } from './select.ts';
 import { isMissing, numberOf, type Table } from './table.ts';
 
 const sizeOf = (keys: readonly unknown[]): number => new Set(keys).size;
 
 /** The columns of labels, text before whole numbers, that together leave few of the `times` of these rows repeated. */
-export function groupsOf(
+export function labelColumns(
   table: Table,
   rows: readonly number[],
   times: readonly Label[],
@@ -56,10 +57,9 @@ export function groupsOf(
 
 /** How to take the series of a long table one at a time. */
 export function adviceOn(groups: readonly string[], table: Table, row: number): string {
-  const word = (text: string): string => (/^[\w.]+$/.test(text) ? text : JSON.stringify(text));
-  const where = groups.map((name) => `--where ${word(`${name}=${table[name][row] ?? ''}`)}`);
-  const by = [...where.slice(0, -1), `--by ${word(groups[groups.length - 1])}`];
-  return `The table holds a series for each ${quoted(groups)}. Give ${by.join(' ')} for a result for each, or ${where.join(' ')} for one.`;
+  const word = (text: string): string => (/^[\w.,=]+$/.test(text) ? text : JSON.stringify(text));
+  const where = groups.map((name) => `${name}=${labelIn(table[name][row])}`);
+  return `The table holds a series for each ${quoted(groups)}. Give --by ${word(groups.join())} for a result for each, or --where ${word(where.join())} for one.`;
 }
 
 /** The error for the labels at `a` and `b`. Rows may be taken as they come only if they are one series, in order. */
@@ -70,7 +70,7 @@ export function repeatedDate(
   [a, b]: readonly number[],
   inOrder: boolean,
 ): InputError {
-  const groups = groupsOf(table, rows, labels, columns);
+  const groups = labelColumns(table, rows, labels, columns);
   const areFew = labels.length - sizeOf(labels) <= Math.max(1, labels.length / 20);
   const advice = areFew
     ? `Remove the duplicate${inOrder ? ', or give --time none to take the rows as they come' : ''}.`

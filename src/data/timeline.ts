@@ -5,7 +5,7 @@ import { limits } from '../limits.ts';
 import { range } from '../math/vector.ts';
 import { calendarOf, instantsOf, type Label } from './calendar.ts';
 import { isTimeName, type Labels, labelsOf } from './labels.ts';
-import { adviceOn, groupsOf, repeatedDate } from './repeats.ts';
+import { adviceOn, labelColumns, repeatedDate } from './repeats.ts';
 import { isMissing, lengthOf, numberOf, readings, shown, type Table } from './table.ts';
 
 /** Stands in `Timeline.rows` for a period that the table skips. */
@@ -44,7 +44,7 @@ function sorted(table: Table, found: Labels, rows: readonly number[]): { order: 
 function unread(table: Table, rows: readonly number[]): string[] {
   const names = readings.get(table)?.time ? [] : Object.keys(table).filter(isTimeName);
   const times = rows.map((row) => names.map((name) => table[name][row]).join());
-  const groups = names.length > 0 && new Set(times).size < rows.length ? groupsOf(table, rows, times, names) : [];
+  const groups = names.length > 0 && new Set(times).size < rows.length ? labelColumns(table, rows, times, names) : [];
   const [row] = rows;
   if (groups.length > 0)
     return [

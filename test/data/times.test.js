@@ -224,7 +224,7 @@ describe('times that stand twice', () => {
   it.each([
     [
       { date: twice, region: twice.map((_, t) => ['North', 'Far South'][t % 2]) },
-      /--by region .*--where "region=North"/,
+      /--by region .*--where region=North/,
     ],
     [{ date: [...months, ...months], 'store id': twice.map((_, t) => (t < 12 ? 7 : 9)) }, /--by "store id"/],
     [{ year: [2018, 2018, 2018, 2018], week: [1, 1, 2, 2], REGION: ['A', 'B', 'A', 'B'] }, /2018-01-01.*--by REGION/],
@@ -235,7 +235,7 @@ describe('times that stand twice', () => {
         sex: range(48).map((t) => 'FM'[t % 2]),
         age: range(48).map((t) => 'ab'[+(t > 23)]),
       },
-      /--where "sex=F" --by age/,
+      /--by sex,age .*--where sex=F,age=a /,
     ],
   ])('in long table %# the labels are named', (columns, wanted) => {
     expect(messageOf(columns)).toMatch(wanted);

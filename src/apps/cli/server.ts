@@ -5,6 +5,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname } from 'node:path';
+import { holidayScript } from '../../data/node/holiday-rules.ts';
 import { InputError, wholeNumber } from '../../errors.ts';
 
 const TYPES = new Map([
@@ -25,6 +26,8 @@ const HEADERS = {
 function listenerFor(folder: URL): RequestListener {
   const names = readdirSync(folder).filter((name) => TYPES.has(extname(name)));
   const files = new Map(names.map((name) => [`/${name}`, readFileSync(new URL(name, folder))]));
+  const holidays = holidayScript();
+  if (holidays) files.set('/holidays.js', readFileSync(holidays));
   return ({ url = '', method, headers }, response) => {
     const path = url.split('?')[0].replace(/^\/$/, '/index.html');
     const file = files.get(path);
