@@ -45,7 +45,9 @@ function seasonOf(time: readonly Label[]): number {
 /** The library of holidays is large and has a licence of its own, so it lies beside the page and is fetched on first use. */
 async function loadHolidays(): Promise<void> {
   await import(new URL('holidays.js', import.meta.url).href).catch(() => {
-    throw new InputError('holidays( ) needs holidays.js beside this page. It is dist/umd.min.js of the package date-holidays.');
+    throw new InputError(
+      'holidays( ) needs holidays.js beside this page. It is dist/umd.min.js of the package date-holidays.',
+    );
   });
 }
 

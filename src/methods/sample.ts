@@ -44,9 +44,15 @@ export function seriesSyntax(data: Table, options: Pick<SeriesOptions, 'series'>
 }
 
 /** The sample of the series named. `others` are further expressions whose lags may cost it its first rows. */
-export function sampleFor(data: Table, options: SeriesOptions, future?: Future, others?: readonly Syntax[]): Sample {
+export function sampleFor(
+  data: Table,
+  options: SeriesOptions & { readonly period?: number },
+  future?: Future,
+  others?: readonly Syntax[],
+): Sample {
   const series = seriesSyntax(data, options);
-  return sampleOf(frameOf(tableFor(data, options.series), options.rows, future), series, others);
+  const seasons = options.period ? [options.period] : [];
+  return sampleOf(frameOf(tableFor(data, options.series), options.rows, future, seasons), series, others);
 }
 
 export function demandOneSeries({ series }: Pick<Sample, 'series'>, method: string): void {

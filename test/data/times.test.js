@@ -222,10 +222,7 @@ describe('times that stand twice', () => {
   };
 
   it.each([
-    [
-      { date: twice, region: twice.map((_, t) => ['North', 'Far South'][t % 2]) },
-      /--by region .*--where region=North/,
-    ],
+    [{ date: twice, region: twice.map((_, t) => ['North', 'Far South'][t % 2]) }, /--by region .*--where region=North/],
     [{ date: [...months, ...months], 'store id': twice.map((_, t) => (t < 12 ? 7 : 9)) }, /--by "store id"/],
     [{ year: [2018, 2018, 2018, 2018], week: [1, 1, 2, 2], REGION: ['A', 'B', 'A', 'B'] }, /2018-01-01.*--by REGION/],
     [{ t: [1, 2, 3, 1, 2, 3], unit: [...'aaabbb'] }, /"t" repeat.*--by unit/],
