@@ -2,12 +2,11 @@
 // the tables as they are then. `values` fixes some as they are now.
 
 import { range } from '../math/vector.ts';
-import { call, type Expr, lift, type Operand, variable, variablesOf } from './graph.ts';
+import { type Expr, lift, type Operand, variable, variablesOf } from './graph.ts';
 import { hoist } from './hoist.ts';
 import { linearise } from './program.ts';
 import {
   type Address,
-  ITEM,
   type Kind,
   kindsOf,
   type Local,
@@ -25,7 +24,7 @@ interface Draft {
   readonly values: readonly Expr[];
 }
 
-/** Gives the cells of a row, by default the item's own. They can be read, and assigned to. */
+/** Gives the cells of a row, by default the item's own. Both must be whole numbers. They can be read, and assigned to. */
 export type Table = (row: Operand, item?: Expr) => Expr[];
 
 const nameOf = (place: Place): string => place.join(' ');
@@ -69,14 +68,16 @@ export class ScanBuilder {
 
   /** The number of a local that holds this value as it is now. */
   private held(value: Operand): number {
-    return value === this.item ? ITEM : placeOf(this.values([value])[0])[1];
+    const [group, index] = typeof value !== 'number' && value.op === 'variable' ? placeOf(value) : [];
+    const isFixed = group === 0 && index !== undefined && !this.locals[index]?.mutable;
+    return isFixed ? index : placeOf(this.values([value])[0])[1];
   }
 
   /** A launch is given its tables in the order of these calls. */
   table(layout: TableLayout): Table {
     const table = this.tables.push(layout) - 1;
     return (row, item = this.item) => {
-      const group = this.addresses.push({ table, row: this.held(call('toInteger', row)), item: this.held(item) });
+      const group = this.addresses.push({ table, row: this.held(row), item: this.held(item) });
       return range(layout.width).map((column) => variable(nameOf([group, column])));
     };
   }

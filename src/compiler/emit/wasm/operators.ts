@@ -22,6 +22,19 @@ const taylor = (first: number, count: number, step = 1): number[] =>
     .map((i) => range(first + step * i).reduce((term, j) => term / (j + 1), 1))
     .reverse();
 
+/** For each logarithm that is used only where an earlier condition holds, that condition. It can be skipped elsewhere. */
+function guardsOf({ code, outputs }: Program): Map<number, number | undefined> {
+  const guards = new Map<number, number | undefined>(outputs.map((position) => [position, undefined]));
+  for (const [op, ...operands] of code) {
+    if (op === 'constant' || op === 'input') continue;
+    operands.forEach((position, k) => {
+      const isGuarded = op === 'select' && k === 1 && operands[0] < position && !guards.has(position);
+      guards.set(position, isGuarded && code[position][0] === 'log' ? operands[0] : undefined);
+    });
+  }
+  return guards;
+}
+
 type Operand = Code | number;
 
 export class VectorMath {
@@ -156,18 +169,23 @@ export class VectorMath {
   }
 
   /** Runs a program, and gives its outputs. */
-  program({ code, outputs }: Program, read: (group: number, index: number) => Code): Code[] {
+  program(program: Program, read: (group: number, index: number) => Code): Code[] {
+    const { assembler } = this;
+    const guards = guardsOf(program);
     const values: Code[] = [];
     this.exponentials.clear();
-    for (const [op, ...rest] of code) {
-      const operands = (): Code[] => rest.map((i) => values[i]);
-      if (op === 'constant') values.push(this.assembler.number(rest[0]));
-      else
-        values.push(
-          this.assembler.keep(op === 'input' ? read(rest[0], rest[1] as number) : this.operator(op, operands())),
-        );
+    for (const [position, [op, ...rest]] of program.code.entries()) {
+      const guard = guards.get(position);
+      if (op === 'constant') values.push(assembler.number(rest[0]));
+      else if (op === 'input') values.push(assembler.keep(read(rest[0], rest[1] as number)));
+      else if (guard === undefined) values.push(assembler.keep(this.operator(op, rest.map((i) => values[i]))));
+      else {
+        const logarithm = assembler.local(assembler.number(0));
+        assembler.when(this.op('any', values[guard]), () => assembler.emit(set(logarithm, this.log(values[rest[0]]))));
+        values.push(get(logarithm));
+      }
     }
-    return outputs.map((i) => values[i]);
+    return program.outputs.map((i) => values[i]);
   }
 
   /**
