@@ -2,7 +2,7 @@
 // the tables as they are then. `values` fixes some as they are now.
 
 import { range } from '../math/vector.ts';
-import { type Expr, lift, type Operand, variable, variablesOf } from './graph.ts';
+import { type Expr, lift, type Operand, variable, variablesOf, ZERO } from './graph.ts';
 import { hoist } from './hoist.ts';
 import { linearise } from './program.ts';
 import {
@@ -130,6 +130,10 @@ export class ScanBuilder {
 
   /** Runs `body` for each index from 0 up to `count`. What no step changes is worked out once, before the first. */
   loop(count: Operand, body: (index: Expr) => void): void {
+    if (count === 1) {
+      body(ZERO);
+      return;
+    }
     const counter = this.local(UNIFORM_INTEGER);
     const loop = { kind: 'loop', counter: placeOf(counter)[1], count: this.held(count) } as const;
     const steps = this.block(() => body(counter));

@@ -178,7 +178,15 @@ export class VectorMath {
       const guard = guards.get(position);
       if (op === 'constant') values.push(assembler.number(rest[0]));
       else if (op === 'input') values.push(assembler.keep(read(rest[0], rest[1] as number)));
-      else if (guard === undefined) values.push(assembler.keep(this.operator(op, rest.map((i) => values[i]))));
+      else if (guard === undefined)
+        values.push(
+          assembler.keep(
+            this.operator(
+              op,
+              rest.map((i) => values[i]),
+            ),
+          ),
+        );
       else {
         const logarithm = assembler.local(assembler.number(0));
         assembler.when(this.op('any', values[guard]), () => assembler.emit(set(logarithm, this.log(values[rest[0]]))));
