@@ -4,7 +4,17 @@ import { InputError, unknownName, wholeNumber } from '../errors.ts';
 import { limits } from '../limits.ts';
 import { range, tabulate } from '../math/vector.ts';
 import type { Label } from './calendar.ts';
-import { columnIn, columnNamed, isMissing, numberOf, readings, shown, type Table, type Value } from './table.ts';
+import {
+  columnIn,
+  columnNamed,
+  isMissing,
+  numberOf,
+  readings,
+  rowNumber,
+  shown,
+  type Table,
+  type Value,
+} from './table.ts';
 import { SKIPPED, type Timeline, timelineOf } from './timeline.ts';
 
 export type { Table, Value } from './table.ts';
@@ -67,7 +77,7 @@ export function frameOf(
   function place(t: number): string {
     const row = rows[first + t];
     if (row === SKIPPED) return `the skipped period ${time[t]}`;
-    return `row ${(row ?? first + t) + 1}${columns.length > 0 ? ` (${time[t]})` : ''}`;
+    return `row ${rowNumber(table, row ?? first + t)}${columns.length > 0 ? ` (${time[t]})` : ''}`;
   }
 
   function keyOf(name: string): string {

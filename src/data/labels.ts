@@ -15,7 +15,17 @@ import {
 } from './dates.ts';
 import { datesInParts, type Joined, MONTH, QUARTER, type Texts, withHours, YEAR, yearWeeks } from './parts.ts';
 import { stepsOf } from './steps.ts';
-import { columnNamed, isMissing, numberOf, type Reading, shown, type Table, type Value, wordsOf } from './table.ts';
+import {
+  columnNamed,
+  isMissing,
+  numberOf,
+  type Reading,
+  rowNumber,
+  shown,
+  type Table,
+  type Value,
+  wordsOf,
+} from './table.ts';
 
 export interface Labels {
   /** The columns that the labels come from: one, or the parts of a date. */
@@ -25,11 +35,11 @@ export interface Labels {
   readonly notes: readonly string[];
 }
 
-/** The cells of a column in the rows that are not blank, and the table's row for each. */
+/** The cells of a column in the rows that are not blank, and the number of each row, for messages. */
 interface Column {
   readonly name: string;
   readonly cells: readonly Value[];
-  readonly rows: readonly number[];
+  readonly numbers: readonly number[];
 }
 
 const DATE = /(^| )(date|datum|fecha|datetime|timestamp)$/;
@@ -47,7 +57,7 @@ const keepsDirection = (x: readonly number[]): boolean =>
   [1, -1].some((direction) => stepsOf(x).every((step) => direction * step > 0));
 
 /** The error for a cell that is no date. The rows may be taken as they come only if the other dates rise. */
-function fault({ name, cells, rows }: Column, t: number): InputError {
+function fault({ name, cells, numbers }: Column, t: number): InputError {
   const rise = (order: DateOrder): boolean => {
     const stamps = cells.map((cell) => readDate(textOf(cell), order));
     const times = stamps.map((stamp, k) => (stamp ? startOf(stamp) + (stamp.clock ?? 0) : numberOf(cells[k])));
@@ -55,7 +65,7 @@ function fault({ name, cells, rows }: Column, t: number): InputError {
   };
   const other = rise('dmy') || rise('mdy') ? ', or give --time none to take the rows as they come' : '';
   return new InputError(
-    `Column "${name}", row ${rows[t] + 1}: ${shown(cells[t])} is not a date like the others. Correct it${other}.`,
+    `Column "${name}", row ${numbers[t]}: ${shown(cells[t])} is not a date like the others. Correct it${other}.`,
   );
 }
 
@@ -219,14 +229,15 @@ function looksLikeTime(values: ArrayLike<Value>): boolean {
 export function labelsOf(table: Table, rows: readonly number[], { dates, time }: Partial<Reading>): Labels | undefined {
   const names = Object.keys(table);
   if (time === 'none' || rows.length === 0 || (names.length === 1 && time === undefined)) return undefined;
-  const column = (name: string): Column => ({ name, cells: rows.map((row) => table[name][row]), rows });
+  const numbers = rows.map((row) => rowNumber(table, row));
+  const column = (name: string): Column => ({ name, cells: rows.map((row) => table[name][row]), numbers });
   const texts: Texts = { names, of: (name) => column(name).cells.map(textOf) };
 
   function joined(parts: Joined | undefined): Labels | undefined {
     if (!parts) return undefined;
     const { columns, cells, notes = [], tentative } = parts;
     if (typeof cells[0] === 'number') return { columns, labels: cells, notes };
-    const own = fromText({ name: columns[columns.length - 1], cells, rows });
+    const own = fromText({ name: columns[columns.length - 1], cells, numbers });
     if (tentative && !isEven(own.labels) && !keepsDirection(own.labels.map(instantOf))) return undefined;
     return { columns, labels: own.labels, notes: [...notes, ...own.notes] };
   }

@@ -3,7 +3,7 @@
 import { InputError, quoted } from '../errors.ts';
 import type { Label } from './calendar.ts';
 import { labelIn } from './select.ts';
-import { isMissing, numberOf, type Table } from './table.ts';
+import { isMissing, numberOf, rowNumber, type Table } from './table.ts';
 
 const sizeOf = (keys: readonly unknown[]): number => new Set(keys).size;
 
@@ -76,6 +76,6 @@ export function repeatedDate(
     ? `Remove the duplicate${inOrder ? ', or give --time none to take the rows as they come' : ''}.`
     : 'Keep one row for each date, or name a finer column of times with --time.';
   return new InputError(
-    `Column${columns.length > 1 ? 's' : ''} ${quoted(columns)}: rows ${rows[a] + 1} and ${rows[b] + 1} have the same date, ${labels[a]}. ${groups.length > 0 ? adviceOn(groups, table, rows[a]) : advice}`,
+    `Column${columns.length > 1 ? 's' : ''} ${quoted(columns)}: rows ${rowNumber(table, rows[a])} and ${rowNumber(table, rows[b])} have the same date, ${labels[a]}. ${groups.length > 0 ? adviceOn(groups, table, rows[a]) : advice}`,
   );
 }

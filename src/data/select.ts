@@ -27,7 +27,7 @@ export function subtable(table: Table, rows: readonly number[], chosenBy: readon
   const kept = Object.entries(table).filter(([name]) => !chosenBy.includes(name) || isTimeName(name));
   const part = Object.fromEntries(kept.map(([name, cells]) => [name, rows.map((row) => cells[row])]));
   const reading = readings.get(table);
-  if (reading) readings.set(part, reading);
+  readings.set(part, { notes: [], ...reading, origins: rows.map((row) => reading?.origins?.[row] ?? row) });
   return part;
 }
 

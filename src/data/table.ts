@@ -26,9 +26,14 @@ export interface Reading {
   readonly faults?: ReadonlyMap<string, string>;
   /** Makes one series of a table that has a column for each month, quarter or year. See `tableFor`. */
   readonly stack?: (table: Table, series: string) => Table;
+  /** For some rows of a longer table, where each stands in that. */
+  readonly origins?: readonly number[];
 }
 
 export const readings = new WeakMap<Table, Reading>();
+
+/** A row as a message counts it: from 1, and in the whole table if this is a part of one. */
+export const rowNumber = (table: Table, row: number): number => (readings.get(table)?.origins?.[row] ?? row) + 1;
 
 const MISSING =
   /^(|\.{1,3}|[-–—:?…]|--|\*{2,}|<?n\.?\/?a\.?>?|nan|null|none|missing|#(n\/a|nv|div\/0!|value!|num!|null!))$/i;

@@ -6,7 +6,7 @@ import { range } from '../math/vector.ts';
 import { calendarOf, instantsOf, type Label } from './calendar.ts';
 import { isTimeName, type Labels, labelsOf } from './labels.ts';
 import { adviceOn, labelColumns, repeatedDate } from './repeats.ts';
-import { isMissing, lengthOf, numberOf, readings, shown, type Table } from './table.ts';
+import { isMissing, lengthOf, numberOf, readings, rowNumber, shown, type Table } from './table.ts';
 
 /** Stands in `Timeline.rows` for a period that the table skips. */
 export const SKIPPED = -1;
@@ -36,7 +36,7 @@ function sorted(table: Table, found: Labels, rows: readonly number[]): { order: 
   if (back < 0) return { order, notes: [] };
   const note = order.every((i, t) => i === order.length - 1 - t)
     ? 'The rows run from newest to oldest, so they were reversed.'
-    : `Row ${rows[back] + 1} (${labels[back]}) is out of order, so the rows were sorted by date.`;
+    : `Row ${rowNumber(table, rows[back])} (${labels[back]}) is out of order, so the rows were sorted by date.`;
   return { order, notes: [note] };
 }
 

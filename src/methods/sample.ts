@@ -6,7 +6,6 @@ import { type Future, frameOf, type Table } from '../data/frame.ts';
 import { columnNamed, tableFor } from '../data/table.ts';
 import { InputError, quoted } from '../errors.ts';
 import { type Sample, sampleOf } from '../model/sample.ts';
-import { checkOptions } from '../options.ts';
 import type { Context, RunOptions } from '../runtime/context.ts';
 import { countPresent } from './arrays.ts';
 
@@ -29,7 +28,6 @@ function withNamesQuoted(text: string, names: readonly string[]): string {
 
 /** Each of the series that the option `series` names. */
 export function seriesSyntax(data: Table, options: Pick<SeriesOptions, 'series'>): Syntax[] {
-  checkOptions(options);
   const items = [options.series ?? []].flat().flatMap((text): Syntax[] => {
     if (Object.hasOwn(data ?? {}, text)) return [{ kind: 'name', name: text, text }];
     const source = withNamesQuoted(String(text), Object.keys(data ?? {}));

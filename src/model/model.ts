@@ -3,7 +3,6 @@
 import { type Future, frameOf, type Table } from '../data/frame.ts';
 import { tableFor } from '../data/table.ts';
 import { InputError } from '../errors.ts';
-import { checkOptions } from '../options.ts';
 import { readDefinition } from './file/read.ts';
 import { checked, type Definition, definitionSchema } from './file/schema.ts';
 import { type FamilyOptions, readFormula } from './formula.ts';
@@ -46,7 +45,6 @@ function loaded(
 
 /** The model that a formula, the object in a model file, or a saved fit describes of the columns in `data`. */
 export function model(description: string | Definition | SavedFit, data: Table, options: ModelOptions = {}): Model {
-  checkOptions(options);
   const { rows, family, trials } = options;
   const saved = savedIn(description);
   if (saved) return loaded(saved, data, options);

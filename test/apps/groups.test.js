@@ -57,9 +57,9 @@ describe('the library', () => {
     expect((await test(long, { by: 'store' })).groups.NA.statistic).toBe((await test(own(0))).statistic);
   });
 
-  it('goes on after a group that fails', async () => {
+  it('goes on after a group that fails, and names its row in the whole table', async () => {
     const { groups, warnings, observations } = await fit(model('sales ~ level', broken, { by: 'store' }));
-    expect(groups[STORES[1]]).toEqual({ error: expect.stringContaining('(1991)') });
+    expect(groups[STORES[1]]).toEqual({ error: expect.stringContaining('row 5 (1991)') });
     expect([observations, warnings.at(-1)]).toEqual([60, expect.stringContaining('"Korea, Rep." has no result')]);
   });
 

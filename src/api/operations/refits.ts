@@ -2,10 +2,9 @@
 
 import type { Rows } from '../../data/csv.ts';
 import type { Account } from '../../estimate/refit/refits.ts';
-import type { BootstrapResult } from '../../evaluate/bootstrap/bootstrap.ts';
 import type { FitEachResult } from '../../evaluate/bootstrap/each.ts';
 import type { StudyResult } from '../../evaluate/bootstrap/study.ts';
-import { bandTables, forecastTables } from '../columns.ts';
+import { bandTables, type Column, forecastTables, headingsOf, rowsOf } from '../columns.ts';
 import { operation } from '../operation.ts';
 import {
   ANY_MODEL,
@@ -43,10 +42,13 @@ function accountLine({ failed, refitted, onBoundary, checked, disagreed }: Accou
   return `${counted(onBoundary)} on a boundary, ${counted(refitted)} refitted in f64, ${counted(failed)} failed${check}`;
 }
 
-function* replicateRows({ samples = {}, logliks = [] }: BootstrapResult): Rows {
-  const columns = Object.values(samples);
-  yield ['replicate', ...Object.keys(samples), 'loglik'];
-  for (let i = 0; i < logliks.length; i++) yield [i + 1, ...columns.map((values) => values[i]), logliks[i]];
+/** A row for each replicate, whose number stands under `heading`. */
+function* numberedRows(heading: string, columns: readonly Column[]): Rows {
+  yield [heading, ...headingsOf(columns)];
+  yield* rowsOf(
+    Array.from(columns[0]?.[1] ?? [], (_, i) => i + 1),
+    columns,
+  );
 }
 
 export const bootstrap = operation({
@@ -78,7 +80,8 @@ export const bootstrap = operation({
     ...forecastTables(result.forecast),
     ...(result.smooth ? bandTables(result.smooth, 3) : []),
   ],
-  rows: replicateRows,
+  rows: ({ samples = {}, logliks = [] }) =>
+    numberedRows('replicate', [...Object.entries(samples), ['loglik', logliks]]),
   kept: ['samples', 'logliks'],
 });
 
@@ -113,7 +116,7 @@ export const lrTest = operation({
     ].join('\n'),
     `${counted(rest.replicates)} replicates (${rest.scheme}), each fitted by both models\n${accountLine(rest)}`,
   ],
-  rows: ({ samples = [] }) => [['replicate', 'statistic'], ...samples.map((value, i) => [i + 1, value])],
+  rows: ({ samples = [] }) => numberedRows('replicate', [['statistic', samples]]),
   kept: ['samples'],
 });
 
@@ -137,12 +140,6 @@ function coverageTable({ study }: StudyResult): string {
       ...kinds.map((kind) => one[kind] && share(one[kind].coverage, one[kind].mcse)),
     ]),
   ]);
-}
-
-function* estimateRows({ samples = {}, datasets }: StudyResult): Rows {
-  const columns = Object.values(samples);
-  yield ['dataset', ...Object.keys(samples)];
-  for (let i = 0; i < datasets; i++) yield [i + 1, ...columns.map((values) => values[i])];
 }
 
 export const study = operation({
@@ -174,7 +171,7 @@ export const study = operation({
       `${counted(datasets)} data sets${each}, at level ${level}\n${accountLine(result)}`,
     ];
   },
-  rows: estimateRows,
+  rows: ({ samples = {} }) => numberedRows('dataset', Object.entries(samples)),
   kept: ['samples'],
 });
 

@@ -6,7 +6,6 @@ import { columnNamed, isMissing, numberOf } from '../../data/table.ts';
 import { InputError, quoted, unknownName, wholeNumber } from '../../errors.ts';
 import { columnOf, type Dense, dense } from '../../math/dense.ts';
 import { maxAbs, mean, present, variance } from '../../math/vector.ts';
-import { checkOptions } from '../../options.ts';
 import { countPresent } from '../arrays.ts';
 import { seriesSyntax } from '../sample.ts';
 import { type Codes, codesOf, transformed } from './transforms.ts';
@@ -84,7 +83,6 @@ export const isFlat = (values: Float64Array, size = maxAbs(values)): boolean =>
  * Dates at the start that the transforms leave empty are dropped.
  */
 export function readPanel(table: Table, options: PanelOptions, inLevels = false): Panel {
-  checkOptions(options);
   const frame = frameOf(table, options.rows);
   const series = seriesOf(table, frame, options);
   if (series.length < 2)
