@@ -16,11 +16,19 @@ export interface Bands {
 /** The times at either end of a forecast that are printed. */
 const FORECAST_ENDS = 18;
 
-/** The statistics of a band in their order, and then its quantiles as `q0.05` and the like. */
+/** The Monte Carlo errors that have columns: those of the mean and of the risks. The JSON has the others too. */
+const ERRORS = ['mcse', 'valueAtRiskMcse', 'expectedShortfallMcse'];
+
+/** The statistics of a band in their order, then its quantiles as `q0.05` and the like, and then its errors. */
 export function columnsOf<Values = readonly Cell[]>(band: object): Column<Values>[] {
-  const { quantiles = {}, ...statistics } = band as { quantiles?: Record<string, Values> };
+  const { quantiles = {}, ...others } = band as { quantiles?: Record<string, Values> };
   const further = Object.entries(quantiles).map(([p, values]) => [`q${p}`, values] as const);
-  return [...Object.entries<Values>(statistics), ...further];
+  const statistics = Object.entries<Values>(others);
+  return [
+    ...statistics.filter(([key]) => !/mcse$/i.test(key)),
+    ...further,
+    ...statistics.filter(([key]) => ERRORS.includes(key)),
+  ];
 }
 
 export const meansOf = (bands: Bands['components']): Column[] =>
@@ -68,7 +76,7 @@ export function bandTables({ time, components }: Bands, ends?: number): string[]
 export function componentsTable({ time, components }: Bands): string {
   const columns = Object.entries(components).flatMap(([name, { mean, lower, upper, ...others }]): Column[] => [
     [name, mean],
-    ...columnsOf(others),
+    ...columnsOf(others).filter(([heading]) => heading !== 'mcse'),
   ]);
   return timeTable(time, columns);
 }
@@ -76,7 +84,8 @@ export function componentsTable({ time, components }: Bands): string {
 /** A forecast as a band for each series. */
 export function forecastBands(forecast: Forecast): Bands {
   const { series, time, mean, sd, lower, upper, valueAtRisk, expectedShortfall, quantiles } = forecast;
-  const statistics = Object.entries({ mean, sd, lower, upper, valueAtRisk, expectedShortfall, quantiles });
+  const errors = Object.fromEntries(Object.entries(forecast).filter(([key]) => ERRORS.includes(key)));
+  const statistics = Object.entries({ mean, sd, lower, upper, valueAtRisk, expectedShortfall, quantiles, ...errors });
   const given = statistics.filter(([, all]) => all) as [string, Record<string, unknown>][];
   const of = (name: string): Partial<Outlook> =>
     Object.fromEntries(given.map(([key, all]) => [key, series.length > 1 ? all[name] : all]));

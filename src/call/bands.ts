@@ -2,23 +2,25 @@
 
 import type { Label } from '../data/calendar.ts';
 import { type Marginals as Moments, normalMarginals } from '../inference/kalman/moments.ts';
-import type { Marginal } from '../inference/results.ts';
+import type { Marginal, Risk } from '../inference/results.ts';
 import { probabilitiesOf } from '../options.ts';
 import { keyed, plain } from './run.ts';
 
 /** A quantity at each time. It is null where it does not exist, as in a gap of a regressor. */
 export type Band = Readonly<Record<'mean' | 'sd' | 'lower' | 'upper', (number | null)[]>>;
 
+/** The Monte Carlo standard errors of a band that was simulated. `mcse` is that of its mean. */
+export type Errors<Values> = Readonly<Record<'mcse' | 'sdMcse' | 'lowerMcse' | 'upperMcse', Values>> & {
+  readonly quantilesMcse?: Record<string, Values>;
+};
+
 /** A band, with the quantiles that were asked for under their probabilities. */
-export interface Marginals extends Band {
+export interface Marginals extends Band, Partial<Errors<(number | null)[]>> {
   readonly quantiles?: Record<string, (number | null)[]>;
 }
 
 /** The forecast of one series. Losses are positive. Element h of a risk is for the sum of the first h + 1 returns. */
-export interface Outlook extends Marginals {
-  readonly valueAtRisk?: (number | null)[];
-  readonly expectedShortfall?: (number | null)[];
-}
+export type Outlook = Marginals & { readonly [Key in keyof Risk]?: (number | null)[] };
 
 /** One value for each time; with several series, those of each under its name. */
 export type PerSeries<Values> = Values | Record<string, Values>;
@@ -30,10 +32,16 @@ export type Forecast = {
 } & { readonly [Key in keyof Outlook]: PerSeries<Outlook[Key]> };
 
 /** The first two `probabilities` are those of `lower` and `upper`. */
-export function bandOf({ mean, sd, quantiles }: Marginal, probabilities: readonly number[] = []): Marginals {
+export function bandOf({ mean, sd, quantiles, errors }: Marginal, probabilities: readonly number[] = []): Marginals {
   const [lower, upper, ...others] = quantiles.map(plain);
   const more = others.length > 0 && { quantiles: keyed(probabilities.slice(2).map(String), (k) => others[k]) };
-  return { mean: plain(mean), sd: plain(sd), lower, upper, ...more };
+  const band = { mean: plain(mean), sd: plain(sd), lower, upper, ...more };
+  if (!errors) return band;
+  const own = Object.entries(bandOf(errors, probabilities));
+  return {
+    ...band,
+    ...Object.fromEntries(own.map(([key, values]) => [key === 'mean' ? 'mcse' : `${key}Mcse`, values])),
+  };
 }
 
 /** The band of each column of some normal moments. */

@@ -6,6 +6,7 @@ import { columnOf, type Dense } from '../math/dense.ts';
 import { dot, mean, present, range, sum } from '../math/vector.ts';
 import type { Model } from '../model/structure.ts';
 import type { System } from '../model/system.ts';
+import type { Context } from '../runtime/context.ts';
 import { correlogram, doornikHansen, durbinWatson, heteroscedasticity, ljungBox, normality } from './statistics.ts';
 
 /** With fewer residuals than this, no test means anything. */
@@ -119,3 +120,8 @@ export const namedChecks = ({ series }: Model, checks: readonly Diagnostics[]): 
 /** What a fit reports. */
 export const diagnosticsOf = (model: Model, system: System, estimated: number): ModelDiagnostics =>
   namedChecks(model, checksBySeries(model.y, innovationsOf(system, model.y), estimated));
+
+/** Warns if residuals correlate across series, and the model cannot say so. */
+export async function checkCorrelation(model: Model, theta: Float64Array, context: Context): Promise<void> {
+  if (model.series.length > 1) (await import('./correlation.ts')).warnOfCorrelation(model, theta, context);
+}

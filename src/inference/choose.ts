@@ -12,5 +12,6 @@ const LOADERS: Record<InferenceKind, () => Promise<{ inference: Inference }>> = 
 export async function inferenceFor(model: Model, method?: string): Promise<Inference> {
   const kind = inferenceKind(model);
   const approximates = kind === 'importance' && method === 'laplace';
-  return (await (approximates ? import('./importance/laplace.ts') : LOADERS[kind]())).inference;
+  const { inference } = await (approximates ? import('./importance/laplace.ts') : LOADERS[kind]());
+  return (await import('./paths/feedback.ts')).withForwardPass(inference);
 }

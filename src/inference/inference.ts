@@ -45,5 +45,5 @@ export interface Inference {
   auxiliary?(query: Query): Auxiliaries;
   paths(query: Query, setting: Setting): AsyncGenerator<PathBatch>;
   /** Reduces the paths where they are drawn, if it can. */
-  reduce?(query: Query, setting: Setting, request: Request): Promise<Reduced[]>;
+  reduce?(query: Query, setting: Setting, request: Request): Promise<Reduced[]> | undefined;
 }

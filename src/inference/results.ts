@@ -23,16 +23,21 @@ export interface Marginal {
   readonly sd: Float64Array;
   /** One for each probability asked for. */
   readonly quantiles: readonly Float64Array[];
+  /** The Monte Carlo standard error of each of those, if they were simulated. */
+  readonly errors?: Marginal;
 }
 
 /** Quantities by name, with the likelihood if it was found on the way. */
 export type Components = Partial<Likelihood> & { readonly names: readonly string[]; readonly marginals: Marginal[] };
 
-/** The forecast of one series. Element h of a risk is for the sum of the first h + 1 steps, and a loss is positive. */
+/** Element h is for the sum of the first h + 1 steps, and a loss is positive. */
+export type Risk = Record<`${'valueAtRisk' | 'expectedShortfall'}${'' | 'Mcse'}`, Float64Array>;
+
+/** The forecast of one series. */
 export interface Predictive extends Marginal {
   /** If asked for: with each series, the covariances of this one at each step (rows) and that one at each step. */
   readonly covariances?: readonly Dense[];
-  readonly risk?: Record<'valueAtRisk' | 'expectedShortfall', Float64Array>;
+  readonly risk?: Risk;
 }
 
 /** One-step prediction errors over their sds, in the shape of y. Only normal ones come with `variances`. */

@@ -47,7 +47,8 @@ function combined(
   const rebuild = (future: Future, seasons: readonly number[] = own): Model =>
     combine(...models.map((one) => one.rebuild(future, seasons)));
   const notes = [...new Set(models.flatMap((one) => one.notes))];
-  return { ...modelOf(title, part, { ...sample, notes }, rebuild), seasons: own };
+  const written = models.flatMap((one) => one.written);
+  return { ...modelOf(title, part, { ...sample, notes, written }, rebuild), seasons: own };
 }
 
 function withoutComponent(part: Block, name: string): Block {

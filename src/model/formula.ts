@@ -1,6 +1,6 @@
 // A model from a formula: series ~ term + term + …
 
-import { parseSyntax, type Syntax, summands } from '../compiler/syntax.ts';
+import { childrenOf, namesIn, parseSyntax, type Syntax, summands } from '../compiler/syntax.ts';
 import type { Frame } from '../data/frame.ts';
 import { InputError, oneOf } from '../errors.ts';
 import type { Block } from './block.ts';
@@ -24,6 +24,29 @@ function perSeries(what: string, given: string | readonly string[], count: numbe
   throw new InputError(`There are ${count} series and ${values.length} values of ${what}. Give one, or one for each.`);
 }
 
+const factorsOf = (syntax: Syntax): Syntax[] =>
+  syntax.kind === 'binary' && syntax.operator === '*' && !syntax.bracketed
+    ? childrenOf(syntax).flatMap(factorsOf)
+    : [syntax];
+
+/** In R, `x * z` also adds x and z. Here it is their product alone. */
+function warnOfProducts(terms: readonly Syntax[], sample: Sample): void {
+  const held = terms.flatMap((term) =>
+    /^(coef|tvp|regressor|random|offset)\(/.test(term.text) ? childrenOf(term) : term,
+  );
+  const isHeld = (part: Syntax): boolean =>
+    held.some(({ text }) => text === part.text) ||
+    (!!part.bracketed && summands(part).length > 1 && summands(part).every(isHeld));
+  for (const term of terms) {
+    const factors = factorsOf(term).filter((factor) => namesIn(factor).some((name) => name !== 'pi'));
+    const absent = factors.filter((factor) => !isHeld(factor)).map(({ text }) => text);
+    if (factors.length < 2 || absent.length === 0) continue;
+    sample.warn(
+      `${term.text} is the product alone: unlike R, it does not add ${absent.join(' or ')}. Add each as a term, or write (${term.text}) if the product is all that you mean.`,
+    );
+  }
+}
+
 export function readFormula(formula: string, frame: Frame, options: FamilyOptions): { part: Block; sample: Sample } {
   const syntax = parseSyntax(formula);
   if (syntax.kind !== 'binary' || syntax.operator !== '~') {
@@ -43,6 +66,7 @@ export function readFormula(formula: string, frame: Frame, options: FamilyOption
   );
   const shared = left.length > 1 ? unwrap(syntax.right, sample) : undefined;
   const plain = shared?.map(({ term }) => term) ?? terms;
+  warnOfProducts(plain, sample);
   const gaussian = family.every((name) => name === 'gaussian') && !plain.some(isVolatility);
   const alone = (own: readonly Syntax[], i: number): Block =>
     gaussian ? gaussianSeries(own, sample, i) : observedSeries(own, sample, i, family[i], trials[i]);

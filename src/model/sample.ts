@@ -17,7 +17,7 @@ export const nameOf = (syntax: Syntax): string => (syntax.kind === 'name' ? synt
 
 const usesReturns = (syntax: Syntax): boolean => isCall(syntax, 'returns') || childrenOf(syntax).some(usesReturns);
 
-function lagOf({ args: [, lag], text }: Call): number {
+export function lagOf({ args: [, lag], text }: Call): number {
   return lag ? wholeNumber(`The lag in ${text}`, lag.kind === 'number' ? lag.value : lag.text, 1, 1e6) : 1;
 }
 
@@ -107,7 +107,15 @@ function checkMagnitude(series: string, values: Float64Array): void {
   );
 }
 
+/** The expressions that a model's series and regressors were written as, from which paths find their own lags. */
+export interface Written extends Pick<Frame, 'names' | 'timeColumns'> {
+  readonly series: readonly Syntax[];
+  readonly regressors: readonly Syntax[];
+  values(syntax: Syntax): Float64Array;
+}
+
 export interface Sample {
+  readonly written: readonly Written[];
   readonly time: readonly Label[];
   /** How many of the last rows lie in the future. */
   readonly future: number;
@@ -153,6 +161,11 @@ export function sampleOf(frame: Frame, series: readonly Syntax[], others: readon
     if (kept.some((t) => t < past && !Number.isNaN(column[t]))) return;
     throw new InputError(`The series "${nameOf(series[i])}" has no observations. Give more rows, or another column.`);
   });
+  const regressors: Syntax[] = [];
+  const values = (syntax: Syntax): Float64Array => {
+    const all = read(syntax, rowsLost(syntax) > 0 ? withoutFutureOf(series, frame) : frame);
+    return tabulate(kept.length, (t) => all[kept[t]]);
+  };
   return {
     time: kept.map((t) => frame.time[t]),
     future: frame.future,
@@ -161,9 +174,10 @@ export function sampleOf(frame: Frame, series: readonly Syntax[], others: readon
     warn,
     series: series.map(nameOf),
     y: dense(kept.length, series.length, (t, i) => (kept[t] < past ? columns[i][kept[t]] : Number.NaN)),
+    written: [{ series, regressors, values, names: frame.names, timeColumns: frame.timeColumns }],
     values(syntax) {
-      const all = read(syntax, rowsLost(syntax) > 0 ? withoutFutureOf(series, frame) : frame);
-      return tabulate(kept.length, (t) => all[kept[t]]);
+      regressors.push(syntax);
+      return values(syntax);
     },
     cells(name) {
       const all = frame.cells(name);

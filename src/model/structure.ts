@@ -8,7 +8,7 @@ import { type Block, checkStateCount, entry } from './block.ts';
 import type { Definition } from './file/schema.ts';
 import type { FamilyOptions } from './formula.ts';
 import { checkParameterCount, type Params } from './parameters.ts';
-import type { Sample } from './sample.ts';
+import type { Sample, Written } from './sample.ts';
 
 export interface Source extends FamilyOptions {
   readonly model: string | Definition;
@@ -26,6 +26,8 @@ export interface Model {
   readonly y: Dense;
   /** What the user should know about how the data was read. */
   readonly notes: readonly string[];
+  /** One for each formula or model file that it was made of. */
+  readonly written: readonly Written[];
   /** What `model` was given, which a saved fit keeps. */
   readonly source?: Source;
   /** The estimates of the saved fit that it was loaded from. Verbs use them unless they are given others. */
@@ -90,10 +92,10 @@ function linked(part: Block): Block {
   return { ...part, T: [...part.T, ...links], states: part.states.map((state) => ({ ...state, drives: undefined })) };
 }
 
-type Observed = Pick<Sample, 'series' | 'time' | 'y' | 'notes' | 'place'>;
+type Observed = Pick<Sample, 'series' | 'time' | 'y' | 'notes' | 'place'> & Partial<Pick<Sample, 'written'>>;
 
 export function modelOf(title: string, part: Block, sample: Observed, rebuild: Model['rebuild']): Model {
-  const { series, time, y, notes, place } = sample;
+  const { series, time, y, notes, place, written = [] } = sample;
   const named = (things: readonly { name: string }[]): string[] => things.map(({ name }) => name);
   checkStateCount(part.states.length);
   checkParameterCount(part.parameters.length);
@@ -105,5 +107,5 @@ export function modelOf(title: string, part: Block, sample: Observed, rebuild: M
   if (explained !== series.length) {
     throw new InputError(`The model explains ${explained} series, but is given ${quoted(series)}. Make them agree.`);
   }
-  return { title, structure: linked(part), series, time, y, notes, place, rebuild };
+  return { title, structure: linked(part), series, time, y, notes, place, written, rebuild };
 }

@@ -3,7 +3,13 @@
 import { keyed, plain, type Result, run } from '../call/run.ts';
 import type { Label } from '../data/calendar.ts';
 import { correlogram } from '../diagnostics/statistics.ts';
-import { checksBySeries, type DiagnosticOptions, type ModelDiagnostics, namedChecks } from '../diagnostics/summary.ts';
+import {
+  checkCorrelation,
+  checksBySeries,
+  type DiagnosticOptions,
+  type ModelDiagnostics,
+  namedChecks,
+} from '../diagnostics/summary.ts';
 import { InputError, wholeNumber } from '../errors.ts';
 import { heldIn, type ModelRunOptions } from '../estimate/estimate.ts';
 import type { Auxiliaries, Auxiliary } from '../inference/kalman/residuals.ts';
@@ -88,6 +94,7 @@ export function diagnose(model: Model, options: DiagnoseOptions = {}): Promise<D
     if (!(typeof threshold === 'number' && threshold > 0))
       throw new InputError(`The threshold must be above 0, as 3 is, not ${threshold}.`);
     const { inference, query, params } = await prepare(model, options, context);
+    await checkCorrelation(model, query.theta, context);
     const found = await inference.residuals(query);
     const auxiliary = inference.auxiliary?.(query);
     const checks = checksBySeries(y, found, query.theta.length - Object.keys(heldIn(model, options)).length, options);

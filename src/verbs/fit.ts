@@ -1,7 +1,7 @@
 // Maximum likelihood estimates, with their standard errors.
 
 import { type Result, run } from '../call/run.ts';
-import { diagnosticsOf, type ModelDiagnostics } from '../diagnostics/summary.ts';
+import { checkCorrelation, diagnosticsOf, type ModelDiagnostics } from '../diagnostics/summary.ts';
 import { oneOf, quoted } from '../errors.ts';
 import type { Coordinates } from '../estimate/coordinates.ts';
 import { type Derived, deltaMethod } from '../estimate/derived.ts';
@@ -127,6 +127,7 @@ export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> 
     const found = restored(problem, solved);
     const { loglik, converged } = found;
     warnOf(structure, found, context);
+    await checkCorrelation(model, found.theta, context);
     const fixed = Object.keys(heldIn(model, options));
     const fitted = structure.parameters.length - fixed.length;
     return {

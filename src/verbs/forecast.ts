@@ -2,6 +2,7 @@
 
 import { bandOf, type Forecast, keyedBySeries, type Outlook } from '../call/bands.ts';
 import { keyed, plain, type Result, run } from '../call/run.ts';
+import { checkCorrelation } from '../diagnostics/summary.ts';
 import type { InferenceOptions } from '../inference/inference.ts';
 import type { Predictive } from '../inference/results.ts';
 import { toRows } from '../math/dense.ts';
@@ -28,7 +29,7 @@ function covariancesOf(series: readonly string[], found: readonly Predictive[]):
 export function forecast(past: Model, options: ForecastOptions = {}): Promise<ForecastResult> {
   return run(past, options, async (context) => {
     const probabilities = probabilitiesOf(options);
-    const { model: whole, first, steps } = horizonOf(past, options);
+    const { model: whole, first, steps } = horizonOf(past, options, true);
     // `draws` counts the paths of the future, so a fit that comes first chooses its own.
     const { inference, query, params } = await prepare(
       past,
@@ -37,13 +38,14 @@ export function forecast(past: Model, options: ForecastOptions = {}): Promise<Fo
       'tail',
       'covariances',
     );
+    await checkCorrelation(past, query.theta, context);
     const { cols, data } = whole.y;
     const model = { ...whole, y: { rows: first + steps, cols, data: data.subarray(0, (first + steps) * cols) } };
     const found = await inference.forecast({ ...query, model, options }, probabilities, first);
     const outlooks = found.map(
       ({ risk, ...marginal }): Outlook => ({
         ...bandOf(marginal, probabilities),
-        ...(risk && { valueAtRisk: plain(risk.valueAtRisk), expectedShortfall: plain(risk.expectedShortfall) }),
+        ...Object.fromEntries(Object.entries(risk ?? {}).map(([key, values]) => [key, plain(values)])),
       }),
     );
     const time = model.time.slice(first, first + steps);

@@ -1,13 +1,23 @@
 // Paths of a model's series, components, states and shocks: from the model alone, or given the data.
 
 import type { Band } from '../call/bands.ts';
+import { bandOf, type Errors, type Marginals } from '../call/bands.ts';
 import { plain, type Result, run } from '../call/run.ts';
 import type { Label } from '../data/calendar.ts';
+import { checkCorrelation } from '../diagnostics/summary.ts';
 import { InputError, oneOf } from '../errors.ts';
 import type { ModelRunOptions } from '../estimate/estimate.ts';
-import type { Distribution } from '../inference/paths/distribution.ts';
+import { warnOfErrors } from '../inference/monte-carlo.ts';
 import type { Group, Quantity } from '../inference/paths/quantities.ts';
-import { REDUCTIONS, type Reduced, type Reduction, type Request, reduceBatches } from '../inference/paths/reduce.ts';
+import {
+  type Drawn,
+  marginalOver,
+  REDUCTIONS,
+  type Reduced,
+  type Reduction,
+  type Request,
+  reduceBatches,
+} from '../inference/paths/reduce.ts';
 import { type PathOptions, type Setting, settingOf } from '../inference/paths/setting.ts';
 import type { PathBatch } from '../inference/results.ts';
 import { range, tabulate } from '../math/vector.ts';
@@ -26,15 +36,15 @@ export interface SimulateOptions extends BandOptions, PathOptions {
 }
 
 /** The distribution of a number that sums up a path. `mcse` is the Monte Carlo error of `mean`. */
-export type PathStatistic = Readonly<Record<'mean' | 'mcse' | 'sd' | 'lower' | 'upper', number | null>> & {
-  readonly quantiles: Record<string, number | null>;
-};
+export type PathStatistic = Readonly<Record<keyof Band, number | null>> &
+  Errors<number | null> & {
+    readonly quantiles: Record<string, number | null>;
+  };
 
 /** One quantity: its `paths`, or what `reduce` asked for. */
-export interface Simulated extends Partial<Band> {
+export interface Simulated extends Partial<Marginals> {
   /** One array for each draw. */
   readonly paths?: (number | null)[][];
-  readonly quantiles?: Record<string, (number | null)[]>;
   readonly sum?: PathStatistic;
   readonly maximum?: PathStatistic;
   /** `shares[k]` of the paths have a longest run of k. */
@@ -87,31 +97,35 @@ function checkSize({ from, to, quantities, draws }: Setting, request?: Request):
   if (request?.pointwise && size > MOST.histograms) throw new InputError(`There is no room for quantiles ${fewer}.`);
 }
 
-/** Gives the function that writes out a quantity's reductions. */
-function presenter(request: Request, options: SimulateOptions): (reduced: Reduced) => Simulated {
-  const [lower, upper, ...probabilities] = probabilitiesOf({
-    ...options,
-    probabilities: options.probabilities ?? [0.5],
-  });
-  const quantilesOf = <Value>(at: (p: number) => Value) => ({
-    lower: at(lower),
-    upper: at(upper),
-    quantiles: Object.fromEntries(probabilities.map((p) => [p, at(p)])),
-  });
-  const statisticOf = (found: Distribution): PathStatistic => {
-    const [mean, sd, mcse] = plain([found.mean, found.sd, found.sd / Math.sqrt(found.count)]);
-    return { mean, mcse, sd, ...quantilesOf((p) => plain([found.quantile(p)])[0]) };
+/** The one value of each array in a band of one time. */
+const single = (values: object): unknown =>
+  Array.isArray(values)
+    ? values[0]
+    : Object.fromEntries(Object.entries(values).map(([key, own]) => [key, single(own)]));
+
+/** Gives the function that writes out the reductions of quantity k. */
+function presenter(
+  request: Request,
+  options: SimulateOptions,
+  { model, quantities, from, draws }: Setting,
+  context: Context,
+) {
+  const probabilities = probabilitiesOf({ ...options, probabilities: options.probabilities ?? [0.5] });
+  const bandOver = (numbers: readonly Drawn[], place: (t: number) => string): Marginals => {
+    const marginal = marginalOver(numbers, probabilities, draws);
+    warnOfErrors(marginal.sd, marginal.errors.sd, place, context);
+    return { quantiles: {}, ...bandOf(marginal, probabilities) };
   };
-  return ({ pointwise, statistics, runs }) => {
-    const band = pointwise && {
-      mean: plain(pointwise.mean),
-      sd: plain(pointwise.sd),
-      ...quantilesOf((p) => plain(pointwise.quantile(p))),
-    };
-    const own = request.statistics.map((name, k) => {
-      const shares = name === 'run' && { shares: runs.map((count) => count / statistics[k].count) };
-      return [name, { ...statisticOf(statistics[k]), ...shares }];
+  return ({ pointwise, statistics, runs }: Reduced, k: number): Simulated => {
+    const name = `"${quantities[k].name}"`;
+    const own = request.statistics.map((key, j) => {
+      const shares = key === 'run' && { shares: runs.map((count) => count / draws) };
+      return [
+        key,
+        { ...(single(bandOver([statistics[j]], () => `the ${key} of ${name}`)) as PathStatistic), ...shares },
+      ];
     });
+    const band = request.pointwise && bandOver(pointwise, (t) => `${name} at ${model.time[from + t]}`);
     return { ...band, ...Object.fromEntries(own) };
   };
 }
@@ -119,6 +133,7 @@ function presenter(request: Request, options: SimulateOptions): (reduced: Reduce
 /** `draws` counts the paths that are asked for, so a fit that comes first chooses its own. */
 async function drawingOf(model: Model, setting: Setting, options: ModelRunOptions, context: Context) {
   const { inference, query, params } = await prepare(model, { ...options, draws: undefined }, context);
+  await checkCorrelation(model, query.theta, context);
   return { inference, query: { ...query, model: setting.model }, setting, params };
 }
 
@@ -135,9 +150,9 @@ async function collected(batches: AsyncIterable<PathBatch>, quantities: readonly
 export function simulate(model: Model, options: SimulateOptions = {}): Promise<SimulateResult> {
   return run(model, options, async (context) => {
     const request = requestOf(options);
-    const present = request && presenter(request, options);
     const setting = settingOf(model, options, request ? 10_000 : 1);
     const { draws, conditional, quantities, from, to } = setting;
+    const present = request && presenter(request, options, setting, context);
     checkSize(setting, request);
     const { inference, query, params } = await drawingOf(model, setting, options, context);
     const paths = inference.paths(query, setting);

@@ -56,7 +56,8 @@ it('takes regressors from a table, from the next rows, or from empty last rows',
 it('does not read the outcome through a lag of the series', async () => {
   const lagged = model('flow ~ 1 + lag(flow)', nile, { rows: '1:90' });
   expect((await forecast(lagged, { steps: 1 })).time).toEqual([1961]);
-  await expect(forecast(lagged, { steps: 2 })).rejects.toThrow(/"lag\(flow\)" has no value for 1962.*use arima/);
+  const cut = model('flow ~ 1 + lag(flow)', { flow: nile.flow.slice(0, 90) });
+  expect((await forecast(lagged, { steps: 3 })).mean).toEqual((await forecast(cut, { steps: 3 })).mean);
 });
 
 it('keys several series by name', async () => {

@@ -15,8 +15,8 @@ function quantitiesOf({ series, components, states, shocks }: SimulateResult): [
 }
 
 /** What a band and the statistic of a path have in common. */
-const spreadOf = <Values>({ mean, sd, lower, upper, quantiles }: Simulated | PathStatistic): Column<Values>[] =>
-  columnsOf<Values>({ mean, sd, lower, upper, quantiles });
+const spreadOf = <Values>({ mean, sd, lower, upper, quantiles, mcse }: Simulated | PathStatistic): Column<Values>[] =>
+  columnsOf<Values>({ mean, sd, lower, upper, quantiles, mcse });
 
 /** Draw i of each quantity. */
 const drawOf = (result: SimulateResult, i: number): Column[] =>

@@ -27,7 +27,7 @@ export const inference: Inference = {
     const target = targetOf(model, theta);
     const quantities = namedQuantities(target, options.derive);
     const marginals = await filteredOf(target, { quantities, probabilities, past }, context, options);
-    return { names: quantities.names, marginals };
+    return { names: quantities.names, marginals: marginals.map(({ errors, ...marginal }) => marginal) };
   },
   async smooth({ model, theta, context, options }, probabilities) {
     const weighed = await weighModel(model, theta, context, options, USUAL_PAIRS);

@@ -1,13 +1,13 @@
 // Posterior means, standard deviations and quantiles, reduced where the draws are made.
 
 import { UNIT_WEIGHT } from '../../../kernels/walk/histogram.ts';
-import { Summary } from '../../../kernels/walk/summary.ts';
 import { walkWork } from '../../../kernels/walk/task.ts';
 import { GRAIN } from '../../../kernels/walk/walk.ts';
 import { ComputationError } from '../../errors.ts';
-import { range, sum, tabulate } from '../../math/vector.ts';
+import { addScaled, range, sum, tabulate } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
+import { BatchMeans, shareError } from '../monte-carlo.ts';
 import type { Marginal } from '../results.ts';
 import { type ReplayPlan, replaying } from './genealogy.ts';
 import type { Weighed } from './likelihood.ts';
@@ -21,9 +21,9 @@ export async function summaryOf(
   rows: number,
   count: number,
   context: Context,
-): Promise<{ summary: Summary; ess: Float64Array }> {
+): Promise<{ summary: BatchMeans; ess: Float64Array }> {
   const sets = typeof plan.offset === 'number' ? 1 : plan.walk.steps;
-  const summary = new Summary(rows, sets);
+  const summary = new BatchMeans(rows, sets);
   const squares = new Float64Array(sets);
   const work = walkWork(
     plan.walk,
@@ -48,7 +48,7 @@ export async function summaryOf(
 /** The marginal of the q-th quantity. A monotone function of one combination takes its quantiles from that, exactly. */
 export function marginalOf(
   standardised: Standardised,
-  summary: Summary,
+  summary: BatchMeans,
   q: number,
   probabilities: readonly number[],
 ): Marginal {
@@ -65,17 +65,35 @@ export function marginalOf(
   const goes = (sign: number) => (_: number, t: number) =>
     grid.every((values, k) => k === 0 || sign * (values[t] - grid[k - 1][t]) >= 0);
   const [rising, falling] = [1, -1].map((sign) => Array.from(centres[q], goes(sign)));
-  const quantiles = probabilities.map((p) => {
-    const direct = restored(each(q, (row) => summary.quantile(row, p)));
+  /** The quantile at p, moved by `shift` times the error of the share of draws below it. */
+  const quantileAt = (p: number, shift = 0): Float64Array => {
+    const at = (row: number, k: number): number => {
+      const own = shift
+        ? Math.min(Math.max(p + shift * shareError(p, summary.effectiveDraws(row)), p / 2), (1 + p) / 2)
+        : p;
+      return Number.isNaN(own)
+        ? own
+        : summary.quantile(row, k === q || rising[from + Math.floor(row / expressions.length)] ? own : 1 - own);
+    };
+    const direct = restored(each(q, (row) => at(row, q)));
     if (!mappable) return direct;
     const mapped = standardised.along(
       expressions[q],
-      each(source, (row) => summary.quantile(row, rising[from + Math.floor(row / expressions.length)] ? p : 1 - p)),
+      each(source, (row) => at(row, source)),
     );
     return direct.map((value, t) => (rising[t] || falling[t] ? mapped[t] : value));
-  });
-  const sd = each(q, (row) => summary.sd(row)).map((value, t) => value * scales[q][t] + 0 * centres[q][t]);
-  return { mean: restored(each(q, (row) => summary.mean(row))), sd, quantiles };
+  };
+  const scaled = (value: (row: number) => number): Float64Array =>
+    each(q, value).map((x, t) => x * scales[q][t] + 0 * centres[q][t]);
+  const errors = {
+    mean: scaled((row) => summary.meanError(row)),
+    sd: scaled((row) => summary.sdError(row)),
+    quantiles: probabilities.map((p) =>
+      addScaled(quantileAt(p, 1), -1, quantileAt(p, -1)).map((gap) => Math.abs(gap) / 2),
+    ),
+  };
+  const mean = restored(each(q, (row) => summary.mean(row)));
+  return { mean, sd: scaled((row) => summary.sd(row)), quantiles: probabilities.map((p) => quantileAt(p)), errors };
 }
 
 /** The marginals given all the data, from as many draws as the likelihood took. They are NaN before `from`. */

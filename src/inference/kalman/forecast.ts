@@ -9,7 +9,7 @@ import type { Marginals } from './moments.ts';
 import { accurateFilter } from './root-filter.ts';
 
 /** The filter that predicts row `first`. */
-function filterBefore(system: System, y: Dense, first: number): ReturnType<typeof accurateFilter> {
+export function filterBefore(system: System, y: Dense, first: number): ReturnType<typeof accurateFilter> {
   const filter = accurateFilter(system, { ...y, rows: first });
   // The square-root form stops short of its last transition.
   if (filter.t < first) filter.advance();
@@ -38,6 +38,12 @@ export function forecastMarginals(system: System, y: Dense, first: number): Marg
 /** The most numbers in the covariances of one forecast. */
 const MOST_COVARIANCES = 4_000_000;
 
+/** Room for them: a block of zeros for each pair of p series. */
+export function covarianceBlocks(steps: number, p: number): Dense[][] {
+  checkLimit((steps * p) ** 2, MOST_COVARIANCES, 'covariances between steps', 'Forecast fewer steps');
+  return range(p).map(() => range(p).map(() => zeros(steps)));
+}
+
 /**
  * The covariances between those rows: element [i][j] has series i at each step in its rows, and series j in its columns.
  * For a later time s, Cov(αₛ₊₁, yₜ) = Tₛ Cov(αₛ, yₜ), from Cov(αₜ, yₜ) = Pₜ Zₜ' (Petris and others, problem 2.7).
@@ -46,8 +52,7 @@ export function forecastCovariances(system: System, y: Dense, first: number): De
   const { T, Z, H } = system;
   const steps = y.rows - first;
   const p = y.cols;
-  checkLimit((steps * p) ** 2, MOST_COVARIANCES, 'covariances between steps', 'Forecast fewer steps');
-  const blocks = range(p).map(() => range(p).map(() => zeros(steps)));
+  const blocks = covarianceBlocks(steps, p);
   const everyState = selection(range(T.rows), T.rows);
   const filter = filterBefore(system, y, first);
   for (let k = 0; k < steps; k++) {

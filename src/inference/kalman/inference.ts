@@ -13,7 +13,7 @@ import { reduceTape } from '../paths/reduce.ts';
 import { type Setting, unconditional, unseen } from '../paths/setting.ts';
 import { type Tape, tapeOf } from '../paths/tape.ts';
 import { forecastCovariances, forecastMarginals } from './forecast.ts';
-import { filteredMarginals, normalMarginals, smoothedMarginals } from './moments.ts';
+import { filteredMarginals, firstMeans, normalMarginals, smoothedMarginals } from './moments.ts';
 import { auxiliaryResiduals, innovationsOf } from './residuals.ts';
 import { accurateFilter, RootFilter } from './root-filter.ts';
 import { rootMarginals } from './root-smoother.ts';
@@ -22,9 +22,8 @@ async function planOf({ model: { y }, context }: Query, system: System, setting:
   const { conditional, quantities, from, to } = setting;
   const wanted = { ...wantedOf(system, quantities), from, to };
   if (conditional) return tapeOf(startingAt(system, setting.start), y, wanted, context.pause);
-  const firstMeans = async (states: readonly number[]) =>
-    smoothedMarginals(system, y, selection(states, system.states.length)).mean.data;
-  return tapeOf(await unconditional(system, setting, firstMeans), unseen(to, y.cols), wanted, context.pause);
+  const means = async (states: readonly number[]) => firstMeans(system, y, selection(states, system.states.length));
+  return tapeOf(await unconditional(system, setting, means), unseen(to, y.cols), wanted, context.pause);
 }
 
 export const inference: Inference = {

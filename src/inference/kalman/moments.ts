@@ -74,6 +74,17 @@ export function smoothedMarginals(system: System, y: Dense, W: Sparse = system.W
   return orByRoots(() => bySmoother(system, y, W, w) ?? byRoots(), byRoots);
 }
 
+/** E W α at the first time, given all of y. With no variances, the way back costs O(m) a step. */
+export function firstMeans(system: System, y: Dense, W: Sparse): Float64Array {
+  const usual = (): Float64Array => {
+    const smoother = new Smoother(traceOf(system, y, W, { strict: true }, 1), { variances: false });
+    const mean = new Float64Array(W.rows);
+    smoother.run({ state: (t) => t === 0 && mean.set(smoother.mean()) });
+    return mean;
+  };
+  return orByRoots(usual, () => rootMarginals(system, y, W).mean.data);
+}
+
 function bySmoother(system: System, y: Dense, W: Sparse, w?: Sparse): Marginals | undefined {
   const offsets = W === system.W ? system.w : w;
   const mean = zeros(y.rows, W.rows);

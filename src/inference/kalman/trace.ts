@@ -29,19 +29,20 @@ function enlarged(values: Float64Array, length: number): Float64Array {
   return result;
 }
 
-/** Filters y, watching the combinations W α of the state. */
+/** Filters y, watching the combinations W α of the state at the first `watched` times. */
 export function traceOf(
   system: System,
   y: Dense,
   W: Sparse = sparse(0, system.states.length, []),
   options?: FilterOptions,
+  watched = y.rows,
 ): Trace {
   const filter = new Filter(system, { collapse: true, ...options });
   const n = y.rows;
   const m = system.states.length;
   const k = W.rows;
   const room = n * (filter.collapse ? Math.min(m + 1, y.cols) : y.cols);
-  let [v, F, K, Wa, WP, mean, product] = carve(room, room, room * m, n * k, n * k * m, k, k * m);
+  let [v, F, K, Wa, WP, mean, product] = carve(room, room, room * m, watched * k, watched * k * m, k, k * m);
   const w: Float64Array[] = [];
   const WA: Dense[] = [];
   let scalars = 0;
@@ -55,13 +56,14 @@ export function traceOf(
   };
   for (let t = 0; t < n; t++) {
     filter.update(y.data, t * y.cols, keep);
-    if (k > 0) {
+    const isWatched = k > 0 && t < watched;
+    if (isWatched) {
       Wa.set(multiply(at(W, t), filter.a, 1, mean), t * k);
       WP.set(multiply(W, filter.P, m, product), t * k * m);
     }
     if (filter.diffuse) {
-      WA.push(k > 0 || t === 0 ? zeros(k, filter.diffuse.w.length) : WA[0]);
-      multiply(W, filter.diffuse.A.data, WA[t].cols, WA[t].data);
+      WA.push(isWatched || t === 0 ? zeros(k, filter.diffuse.w.length) : WA[0]);
+      if (isWatched) multiply(W, filter.diffuse.A.data, WA[t].cols, WA[t].data);
     }
     filter.advance();
   }

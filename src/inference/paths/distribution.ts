@@ -7,7 +7,10 @@ import { tabulate } from '../../math/vector.ts';
 export class Distribution {
   count = 0;
   mean = 0;
+  /** Sums of the second, third and fourth powers about the mean, updated as by Pébay (2008). */
   private squares = 0;
+  private cubes = 0;
+  private fourths = 0;
   private least = Infinity;
   private most = -Infinity;
   private readonly first: number[] = [];
@@ -18,8 +21,13 @@ export class Distribution {
 
   add(value: number): void {
     const gap = value - this.mean;
-    this.mean += gap / ++this.count;
-    this.squares += gap * (value - this.mean);
+    const n = ++this.count;
+    const step = gap / n;
+    const square = gap * step * (n - 1);
+    this.mean += step;
+    this.fourths += step * (step * (square * (n * n - 3 * n + 3) + 6 * this.squares) - 4 * this.cubes);
+    this.cubes += step * (square * (n - 2) - 3 * this.squares);
+    this.squares += square;
     this.least = Math.min(this.least, value);
     this.most = Math.max(this.most, value);
     if (this.histogram || this.count > this.kept) this.accumulator(value);
@@ -28,6 +36,12 @@ export class Distribution {
 
   get sd(): number {
     return Math.sqrt(this.squares / (this.count - 1));
+  }
+
+  /** The Monte Carlo error of the sd of independent draws. */
+  get sdError(): number {
+    const kurtosis = (this.count * (this.fourths / this.squares)) / this.squares;
+    return this.sd && this.sd * Math.sqrt(Math.max(kurtosis - 1, 0) / (4 * this.count));
   }
 
   private counted(): NonNullable<Distribution['histogram']> {

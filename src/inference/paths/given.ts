@@ -56,10 +56,11 @@ function shifted(intercepts: Sparse, times: number, effect: (t: number) => Float
   return sparse(intercepts.rows, 1, cells);
 }
 
-/** The system in which disturbances are given: a column for a shock, or under a series' name for its noise. */
-export function disturbedBy(system: System, { structure, series, y }: Model, table: Table): System {
-  const frame = frameOf(table);
+/** The disturbances in a table, by their places: a column for a shock, or under a series' name for its noise. */
+export function disturbancesOf({ structure, series, y }: Model, table?: Table) {
   const [shocks, noises] = range(2).map(() => new Map<number, Float64Array>());
+  if (!table) return { shocks, noises };
+  const frame = frameOf(table);
   for (const name of frame.names.filter((one) => !frame.timeColumns.includes(one))) {
     const shock = structure.shocks.indexOf(name);
     const noise = series.indexOf(name);
@@ -71,6 +72,13 @@ export function disturbedBy(system: System, { structure, series, y }: Model, tab
     if (shock >= 0) shocks.set(shock, values);
     else noises.set(noise, values);
   }
+  return { shocks, noises };
+}
+
+/** The system in which those disturbances are given. */
+export function disturbedBy(system: System, model: Model, table: Table): System {
+  const { structure, series, y } = model;
+  const { shocks, noises } = disturbancesOf(model, table);
   const { R, Q, d, c, H } = system;
   const valuesAt = (given: typeof shocks, length: number, t: number): Float64Array =>
     tabulate(length, (i) => given.get(i)?.[t] ?? 0);

@@ -1,27 +1,77 @@
-// A forecast from paths of the future: its moments, its quantiles and its risks.
+// A forecast from paths of the future: its moments, its quantiles and its risks, each with its Monte Carlo error.
+//
+// The errors are by batch means. Draws that share an ancestor or a pair are neighbours, so batches are nearly independent.
 
 import { probability, wholeNumber } from '../../errors.ts';
-import { addScaled, mean, quantile, range, tabulate } from '../../math/vector.ts';
+import { addScaled, mean, quantile, range, tabulate, variance } from '../../math/vector.ts';
+import type { Model } from '../../model/structure.ts';
 import type { Inference, Query } from '../inference.ts';
-import type { Predictive } from '../results.ts';
+import { quantileError, warnOfErrors } from '../monte-carlo.ts';
+import type { Predictive, Risk } from '../results.ts';
 import { quantitiesOf } from './quantities.ts';
+import type { Setting } from './setting.ts';
 
 const USUAL_DRAWS = 40_000;
 
 /** The most numbers that a forecast's draws may come to. */
 const MOST_VALUES = 7e7;
 
-function riskOf(steps: readonly Float64Array[], tail: number): Predictive['risk'] {
-  const valueAtRisk = new Float64Array(steps.length);
-  const expectedShortfall = new Float64Array(steps.length);
+const BATCHES = 32;
+
+/** A risk whose error is more than this share of it, and of the sum's sd, gets a warning. */
+const ROUGH_RISK = 0.05;
+
+/** Every series in the rows from `from` on, given the data. */
+export function seriesFrom(model: Model, from: number, draws: number): Setting {
+  return {
+    model,
+    draws,
+    conditional: true,
+    quantities: quantitiesOf(model, 'series'),
+    from,
+    to: model.y.rows,
+    start: {},
+  };
+}
+
+const errorOfMean = (batchMeans: Float64Array): number => Math.sqrt(variance(batchMeans) / batchMeans.length);
+
+/** The error of the mean of min(x − cut, 0), or with `share` of the share of draws that are not above the cut. */
+function errorBelow(values: Float64Array, cut: number, share: boolean): number {
+  const batches = Math.min(BATCHES, values.length);
+  const means = tabulate(batches, (b) => {
+    const from = Math.ceil((b * values.length) / batches);
+    const to = Math.ceil(((b + 1) * values.length) / batches);
+    let total = 0;
+    for (let k = from; k < to; k++) if (values[k] <= cut) total += share ? 1 : values[k] - cut;
+    return total / (to - from);
+  });
+  return errorOfMean(means);
+}
+
+function riskOf(steps: readonly Float64Array[], tail: number, warn: () => void): Risk {
+  const [valueAtRisk, valueAtRiskMcse, expectedShortfall, expectedShortfallMcse] = range(4).map(
+    () => new Float64Array(steps.length),
+  );
   let total: Float64Array = new Float64Array(steps[0].length);
   steps.forEach((values, h) => {
     total = addScaled(total, 1, values);
     const sorted = total.toSorted();
-    valueAtRisk[h] = -quantile(sorted, tail);
-    expectedShortfall[h] = -mean(sorted.subarray(0, Math.ceil(tail * sorted.length)));
+    const cut = Number.isNaN(sorted.at(-1)) ? Number.NaN : quantile(sorted, tail);
+    valueAtRisk[h] = -cut;
+    expectedShortfall[h] = 0 * cut - mean(sorted.subarray(0, Math.ceil(tail * sorted.length)));
+    // With no draw beyond the value at risk, nothing measures either error.
+    const known = tail * sorted.length >= 2 ? 0 * cut : Number.NaN;
+    valueAtRiskMcse[h] = known + quantileError((p) => quantile(sorted, p), tail, errorBelow(total, cut, true));
+    expectedShortfallMcse[h] = known + errorBelow(total, cut, false) / tail;
+    const size = Math.max(Math.abs(expectedShortfall[h]), Math.sqrt(variance(total)));
+    if (
+      size > 0 &&
+      !(Math.max(valueAtRiskMcse[h], expectedShortfallMcse[h]) <= ROUGH_RISK * size && tail * sorted.length >= 20)
+    )
+      warn();
   });
-  return { valueAtRisk, expectedShortfall };
+  return { valueAtRisk, valueAtRiskMcse, expectedShortfall, expectedShortfallMcse };
 }
 
 /** The mean and sd are Rao-Blackwellised: they come from the moments of each draw's law, and not from its value. */
@@ -44,34 +94,56 @@ export async function predictiveOf(
   if (options.draws === undefined && draws < USUAL_DRAWS / 10) {
     context.warn(`${steps} steps leave room for only ${draws} draws, so the quantiles are rough. Ask for fewer steps.`);
   }
-  // For each series: its draws, as [step][draw]; and at each step the running mean of their means, the sum of squares
-  // about that, and the sum of their variances.
-  const stores = model.series.map(() => [draws, 1, 1, 1].map((size) => new Float64Array(size * steps)));
-  const quantities = quantitiesOf(model, 'series');
-  const setting = { model, draws, conditional: true, quantities, from, to: model.y.rows, start: {} };
-  for await (const { first, count, values, moments = [] } of paths(query, setting)) {
+  // For each series, its draws as [step][draw]. And as [step][batch], the mean and the mean square of its laws, about
+  // the mean of the first draw's law.
+  const batches = Math.min(BATCHES, draws);
+  const stores = model.series.map(() => [draws, batches, batches, 1].map((size) => new Float64Array(size * steps)));
+  const sizes = tabulate(batches, (b) => Math.ceil(((b + 1) * draws) / batches) - Math.ceil((b * draws) / batches));
+  for await (const { first, count, values, moments = [] } of paths(query, seriesFrom(model, from, draws))) {
     moments.forEach(([centres, spreads], i) => {
-      const [drawn, means, squares, variances] = stores[i];
+      const [drawn, sums, squares, origins] = stores[i];
       for (let h = 0, at = 0; h < steps; h++) {
+        if (first === 0) origins[h] = centres[at];
         for (let k = first; k < first + count; k++, at++) {
+          const cell = h * batches + Math.floor((k * batches) / draws);
           drawn[h * draws + k] = values[i][at];
-          const change = centres[at] - means[h];
-          means[h] += change / (k + 1);
-          squares[h] += change * (centres[at] - means[h]);
-          variances[h] += spreads[at];
+          sums[cell] += centres[at] - origins[h];
+          squares[cell] += (centres[at] - origins[h]) ** 2 + spreads[at];
         }
       }
     });
   }
   const hasRisk = options.tail !== undefined || model.structure.densities.some((one) => one.logVariance !== undefined);
-  return stores.map(([drawn, means, squares, variances]) => {
-    const at = (h: number): Float64Array => drawn.subarray(h * draws, (h + 1) * draws);
-    // The risk is that of each draw's own sum, so it comes before the sorting.
-    const risk = hasRisk ? riskOf(range(steps).map(at), tail) : undefined;
-    for (let h = 0; h < steps; h++) at(h).sort();
-    const sd = tabulate(steps, (h) => Math.sqrt(squares[h] / (draws - 1) + variances[h] / draws));
-    // An order statistic, so that a count's quantile is a count.
-    const quantiles = probabilities.map((p) => tabulate(steps, (h) => at(h)[Math.ceil(p * draws) - 1]));
-    return { mean: means, sd, quantiles, risk };
+  return stores.map(([drawn, sums, squares, origins], i) => {
+    const columns = range(steps).map((h) => drawn.subarray(h * draws, (h + 1) * draws));
+    const [found, errors] = range(2).map(() => {
+      const [centre, sd, ...quantiles] = range(2 + probabilities.length).map(() => new Float64Array(steps));
+      return { mean: centre, sd, quantiles };
+    });
+    for (const [h, values] of columns.entries()) {
+      const [first, second] = [sums, squares].map((totals) => totals.subarray(h * batches, (h + 1) * batches));
+      const shift = (mean(first) * batches) / draws;
+      found.mean[h] = origins[h] + shift;
+      found.sd[h] = Math.sqrt(Math.max((mean(second) * batches) / draws - shift ** 2, 0));
+      errors.mean[h] = errorOfMean(first.map((total, b) => total / sizes[b]));
+      errors.sd[h] =
+        found.sd[h] &&
+        errorOfMean(second.map((total, b) => (total - 2 * shift * first[b]) / sizes[b])) / (2 * found.sd[h]);
+      const sorted = values.toSorted();
+      // An order statistic, so that a count's quantile is a count.
+      const ranked = (p: number): number =>
+        Number.isNaN(sorted.at(-1)) ? Number.NaN : sorted[Math.ceil(p * draws) - 1];
+      for (const [k, p] of probabilities.entries()) {
+        found.quantiles[k][h] = ranked(p);
+        errors.quantiles[k][h] = quantileError(ranked, p, errorBelow(values, ranked(p), true) || 1 / draws);
+      }
+    }
+    const name = `"${model.series[i]}"`;
+    warnOfErrors(found.sd, errors.sd, (h) => `${name} from ${model.time[from + h]} on`, context);
+    const warn = (): void =>
+      context.warn(
+        `The value at risk and expected shortfall of ${name} rest on few draws in the tail, so their Monte Carlo errors are large. Use more draws.`,
+      );
+    return { ...found, errors, risk: hasRisk ? riskOf(columns, tail, warn) : undefined };
   });
 }

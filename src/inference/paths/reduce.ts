@@ -5,10 +5,11 @@ import { equalWeights, Summary } from '../../../kernels/walk/summary.ts';
 import { walking, walkWork } from '../../../kernels/walk/task.ts';
 import type { Sink } from '../../../kernels/walk/walk.ts';
 import { add, call, type Expr, mul, select } from '../../compiler/graph.ts';
-import { maxAbs, present, range, sum, tabulate } from '../../math/vector.ts';
+import { maxAbs, present, range, sum } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
-import type { PathBatch } from '../results.ts';
+import { quantileError, shareError } from '../monte-carlo.ts';
+import type { Marginal, PathBatch } from '../results.ts';
 import { Distribution } from './distribution.ts';
 import { writeSteps } from './steps.ts';
 import type { Tape, Track } from './tape.ts';
@@ -27,15 +28,33 @@ export interface Request {
   readonly threshold: number;
 }
 
-/** The distribution of a quantity at each time. */
-export interface Pointwise {
-  readonly mean: Float64Array;
-  readonly sd: Float64Array;
-  quantile(p: number): Float64Array;
+/** The distribution of one number over the draws. */
+export type Drawn = Pick<Distribution, 'mean' | 'sd' | 'sdError' | 'quantile'>;
+
+/** Those numbers as one marginal, with the errors of so many independent draws. */
+export function marginalOver(
+  numbers: readonly Drawn[],
+  probabilities: readonly number[],
+  draws: number,
+): Required<Marginal> {
+  const each = (value: (one: Drawn) => number): Float64Array => Float64Array.from(numbers, value);
+  const errorAt = (p: number) =>
+    each((one) => 0 * one.sd + quantileError((q) => one.quantile(q), p, shareError(p, draws)));
+  return {
+    mean: each(({ mean }) => mean),
+    sd: each(({ sd }) => sd),
+    quantiles: probabilities.map((p) => each((one) => one.quantile(p))),
+    errors: {
+      mean: each(({ sd }) => sd / Math.sqrt(draws)),
+      sd: each(({ sdError }) => sdError),
+      quantiles: probabilities.map(errorAt),
+    },
+  };
 }
 
 export interface Reduced {
-  readonly pointwise?: Pointwise;
+  /** One for each time, if they were asked for. */
+  readonly pointwise: readonly Drawn[];
   /** One for each statistic of the request. */
   readonly statistics: readonly Distribution[];
   /** For a run: how many paths had each length as their longest. */
@@ -90,15 +109,18 @@ function carried(statistic: Statistic, { mean, sd }: Track, threshold: number, b
   return { first: 0, centre: 0, scale: 1, next };
 }
 
-function pointwiseOf(summary: Summary, { steps, tracks }: Tape, k: number): Pointwise {
+function pointwiseOf(summary: Summary, { steps, tracks }: Tape, k: number, draws: number): Drawn[] {
   const { mean, sd } = tracks[k];
-  const each = (centred: boolean, value: (row: number) => number): Float64Array =>
-    tabulate(steps, (t) => Number(centred) * mean[t] + sd[t] * value(t * tracks.length + k));
-  return {
-    mean: each(true, (row) => summary.mean(row)),
-    sd: each(false, (row) => summary.sd(row)),
-    quantile: (p) => each(true, (row) => summary.quantile(row, p)),
-  };
+  return range(steps).map((t) => {
+    const row = t * tracks.length + k;
+    const spread = sd[t] * summary.sd(row);
+    return {
+      mean: mean[t] + sd[t] * summary.mean(row),
+      sd: spread,
+      sdError: spread / Math.sqrt(2 * draws),
+      quantile: (p) => mean[t] + sd[t] * summary.quantile(row, p),
+    };
+  });
 }
 
 /** Draws a tape's paths and keeps none of them. The result has an element for each track. */
@@ -117,7 +139,9 @@ export async function reduceTape(tape: Tape, request: Request, draws: number, co
 
   const sink: Sink = request.pointwise ? { kind: 'sums', members: 1, histogram: true } : { kind: 'none' };
   const summary = new Summary(request.pointwise ? steps * tracks.length : 0);
-  const reduced = tracks.map((): Reduced => ({ statistics: range(width).map(() => new Distribution()), runs: [] }));
+  const reduced = tracks.map(
+    (): Reduced => ({ pointwise: [], statistics: range(width).map(() => new Distribution()), runs: [] }),
+  );
   const work = walkWork(builder.build(rules.length), sink, draws, 'drawing paths');
   for await (const { count, result } of batches(context, walking, work)) {
     summary.add(result, equalWeights(count));
@@ -129,7 +153,7 @@ export async function reduceTape(tape: Tape, request: Request, draws: number, co
   }
   return reduced.map((own, k) => ({
     ...own,
-    pointwise: request.pointwise ? pointwiseOf(summary, tape, k) : undefined,
+    pointwise: request.pointwise ? pointwiseOf(summary, tape, k, draws) : [],
   }));
 }
 
@@ -159,7 +183,7 @@ export async function reduceBatches(
   const kept = Math.min(Math.ceil(KEPT / (quantities * steps)), 4096);
   const marginals = range(quantities).map(() => range(request.pointwise ? steps : 0).map(() => new Distribution(kept)));
   const reduced = marginals.map(
-    (): Reduced => ({ statistics: request.statistics.map(() => new Distribution()), runs: [] }),
+    (pointwise): Reduced => ({ pointwise, statistics: request.statistics.map(() => new Distribution()), runs: [] }),
   );
   for await (const { count, values } of paths) {
     for (const [k, own] of values.entries()) {
@@ -171,13 +195,5 @@ export async function reduceBatches(
       }
     }
   }
-  return reduced.map((own, k) => {
-    const each = (value: (marginal: Distribution) => number): Float64Array => Float64Array.from(marginals[k], value);
-    const pointwise: Pointwise = {
-      mean: each(({ mean }) => mean),
-      sd: each(({ sd }) => sd),
-      quantile: (p) => each((marginal) => marginal.quantile(p)),
-    };
-    return request.pointwise ? { ...own, pointwise } : own;
-  });
+  return reduced;
 }

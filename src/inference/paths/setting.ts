@@ -42,7 +42,9 @@ export interface Setting {
 
 export function settingOf(past: Model, options: PathOptions, usualDraws: number): Setting {
   const ahead = options.steps !== undefined || options.future !== undefined;
-  const { model, first, steps } = ahead ? horizonOf(past, options) : { model: past, first: 0, steps: past.y.rows };
+  const { model, first, steps } = ahead
+    ? horizonOf(past, options, true)
+    : { model: past, first: 0, steps: past.y.rows };
   const { conditional = ahead, start = {}, disturbances } = options;
   const from = options.from === undefined ? first : rowAt(model.time, options.from);
   const to = options.to === undefined ? first + steps : rowAt(model.time, options.to) + 1;
