@@ -17,6 +17,9 @@ const ZONES = Object.entries({
 /** Summer time is not this old, so a longer series is not searched for it. */
 const LONGEST = 150 * 365 * DAY;
 
+/** Gaps are rare if there is under one in so many rows. */
+const RARE = 200;
+
 /** At the instant `at`, the offset from UTC changes. All are in milliseconds. */
 interface Change {
   readonly at: number;
@@ -88,6 +91,8 @@ export function localClock(times: readonly number[]): LocalClock | undefined {
   const first = rising[0] - DAY;
   const last = rising[steps.length] + DAY;
   if (HOUR % step !== 0 || repeats + holes === 0 || last - first > LONGEST) return undefined;
+  // Beyond one for each spring, a hole is a gap.
+  if (repeats === 0 && RARE * (holes - 1 - (last - first) / (365 * DAY)) >= times.length) return undefined;
   const indexOf = (time: number): number => firstWith(0, rising.length, (t) => rising[t] >= time);
   const between = (from: number, to: number): number[] => rising.slice(indexOf(from), indexOf(to));
 
@@ -102,7 +107,7 @@ export function localClock(times: readonly number[]): LocalClock | undefined {
       repeated += inside.length - new Set(inside).size;
       if (after > before && between(from - step, to + step).length === 2) skipped++;
     }
-    return repeats > 0 ? repeated === repeats : skipped > 0 && 200 * (holes - skipped) < times.length;
+    return repeats > 0 ? repeated === repeats : skipped > 0 && RARE * (holes - skipped) < times.length;
   }
 
   for (const zone of ZONES) {

@@ -268,5 +268,9 @@ export function labelsOf(table: Table, rows: readonly number[], { dates, time }:
   }
 
   const days = time === undefined ? found() : chosen(time);
-  return (days && joined(withHours(texts, { ...days, cells: days.labels }))) ?? days;
+  return (
+    (days &&
+      joined(withHours(texts, { ...days, cells: days.labels }, time === undefined ? names.filter(isTimeName) : []))) ??
+    days
+  );
 }

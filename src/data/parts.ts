@@ -127,25 +127,38 @@ export function datesInParts(table: Texts): Joined | undefined {
   return (!day && repeats(cells) && withinYears(table, year, years)) || coarse;
 }
 
-/** Days that repeat, with the time of day from other columns: 9, 0930 or 09:30, and perhaps a column of minutes. */
-export function withHours(table: Texts, { columns, cells, notes }: Joined): Joined | undefined {
+/**
+ * Days with the time of day from other columns: one of `clocks` that spells it as 09:30, or, if the days repeat, a
+ * column of hours such as 9 or 0930, and perhaps one of minutes.
+ */
+export function withHours(
+  table: Texts,
+  { columns, cells, notes }: Joined,
+  clocks: readonly string[],
+): Joined | undefined {
+  if (!/^\d{4}-\d\d-\d\d$/.test(String(cells[0]))) return undefined;
   const rest = { ...table, names: table.names.filter((name) => !columns.includes(name)) };
-  const hour = rest.names.find((name) => HOUR.test(wordsOf(name)) && /^\d{1,4}($|:\d\d)/.test(table.of(name)[0]));
-  if (!hour || !/^\d{4}-\d\d-\d\d$/.test(String(cells[0])) || !repeats(cells)) return undefined;
+  const hour =
+    rest.names.find((name) => clocks.includes(name) && /^\d\d?:\d\d/.test(table.of(name)[0])) ??
+    rest.names.find(
+      (name) => HOUR.test(wordsOf(name)) && /^\d{1,4}($|:\d\d)/.test(table.of(name)[0]) && repeats(cells),
+    );
+  if (!hour) return undefined;
   const hours = table.of(hour);
 
   const hasMinutes = hours.some((cell) => +cell >= 100);
   const onHours = hours.map((cell, t) => `${cells[t]} ${cell}`);
   const minute = repeats(onHours) && !hasMinutes && within(hours, 0, 24) ? named(rest, MINUTE) : undefined;
   const minutes = minute && within(table.of(minute), 0, 59) ? table.of(minute) : undefined;
-  const clocks = hours.map((cell, t) => {
-    if (cell.includes(':')) return cell.replace(/ ?- ?\d+:\d\d$/, '');
+  const times = hours.map((cell, t) => {
+    // Of a span such as 09:00 - 10:00, the start.
+    if (cell.includes(':')) return cell.replace(/ - \d+:\d\d$/, '');
     if (hasMinutes) return cell.padStart(4, '0').replace(/\d\d$/, ':$&');
     return `${cell}:${(minutes?.[t] ?? '').padStart(2, '0')}`;
   });
   return {
     notes,
     columns: [...columns, hour, ...(minutes ? [minute as string] : [])],
-    cells: clocks.map((clock, t) => `${cells[t]} ${clock}`),
+    cells: times.map((time, t) => `${cells[t]} ${time}`),
   };
 }

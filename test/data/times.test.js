@@ -34,6 +34,7 @@ describe('dates in parts', () => {
     [{ year: [20, 20], month: [3, 3], day: [1, 2] }, '2020-03-01 | 2020-03-02'],
     [{ YEAR: [2020, 2020], MO: [3, 3], DY: [1, 1], HR: [0, 1] }, '2020-03-01 00:00:00 | 2020-03-01 01:00:00'],
     [{ date: ['2020-03-01', '2020-03-01'], hour: [23, 24] }, '2020-03-01 23:00:00 | 2020-03-02 00:00:00'],
+    [{ date: ['2020-03-01', '2020-03-02'], time: ['7:10', '8:05'] }, '2020-03-01 07:10:00 | 2020-03-02 08:05:00'],
     [{ date: [20200301, 20200301], time: [930, 1000] }, '2020-03-01 09:30:00 | 2020-03-01 10:00:00'],
     [
       { '#YY': [2020, 2020], MM: [3, 3], DD: [1, 1], hh: [7, 7], mm: [0, 10] },
@@ -187,6 +188,12 @@ describe('opening hours and working days', () => {
       expect(seasonal.time).toEqual(workdays.slice(1));
       expect(seasonal.y.data.filter((value) => !Number.isNaN(value))).toEqual(plain.y.data);
     }
+  });
+
+  it("the future's regressors keep to their dates", async () => {
+    const built = model('y ~ level + seasonal(5) + x', { ...full, x: full.y.map(Math.cos) });
+    const future = { date: ['2023-02-27', '2023-03-01', '2023-03-02'], x: [1, 2, 3] };
+    await expect(forecast(built, { params, future })).rejects.toThrow(/no value for 2023-02-28/);
   });
 
   it('a stray Saturday shifts no seasonal, and is still counted by rows', async () => {

@@ -149,6 +149,17 @@ describe('the page', { timeout: 300_000 }, () => {
     expect(await page.getByLabel('Family').inputValue()).toBe('');
   });
 
+  it('fetches the holidays when a formula names them, and takes a column named pi', async (context) => {
+    const page = await open(context);
+    const text = 'date,pi\n2023-12-23,99\n2023-12-24,98\n2023-12-25,31\n2023-12-26,103\n2023-12-27,100\n';
+    await page.locator('#file').setInputFiles({ name: 'calls.csv', mimeType: 'text/csv', buffer: Buffer.from(text) });
+    await page.getByText('5 rows').waitFor();
+    await page.getByLabel('Formula').fill('pi ~ 1 + holidays(US)');
+    await press(page, 'Fit');
+    const { coefficients } = JSON.parse(await download(page, 'JSON'));
+    expect(coefficients['holidays.christmas_day'].estimate).toBeCloseTo(-69, 6);
+  });
+
   it('forecasts by keyboard alone', async (context) => {
     const page = await open(context);
     const tabTo = async (selector) => {
