@@ -17,8 +17,8 @@ export interface ModelRunOptions extends RunOptions, SamplingOptions {
   readonly params?: Params;
   /** Values to hold while the rest are fitted. */
   readonly fix?: Params;
-  /** `ml`, the default, maximises the likelihood directly. `em` takes steps of EM first. */
-  readonly method?: 'ml' | 'em';
+  /** `ml`, the default, maximises the likelihood directly. `em` takes steps of EM first. `laplace` approximates a likelihood that would be simulated. */
+  readonly method?: 'ml' | 'em' | 'laplace';
 }
 
 /** The values that a call gives, over those of the saved fit that the model was loaded from. */
@@ -56,7 +56,10 @@ const fitExactly: Estimator = async (problem, context, { method }) => {
 
 const ESTIMATORS: Record<InferenceKind, Estimator> = {
   kalman: fitExactly,
-  importance: async (...args) => (await import('./simulated.ts')).fitSimulated(...args),
+  importance: async (problem, context, options) =>
+    options.method === 'laplace'
+      ? (await import('./laplace.ts')).fitLaplace(problem, context)
+      : (await import('./simulated.ts')).fitSimulated(problem, context, options),
 };
 
 export const problemFor = (model: Model, options: ModelRunOptions): Promise<Problem> =>
@@ -65,7 +68,8 @@ export const problemFor = (model: Model, options: ModelRunOptions): Promise<Prob
 /** The estimate of a problem's own parameters. */
 export function solve(problem: Problem, context: Context, options: ModelRunOptions): Promise<Estimate> {
   const { model, coordinates } = problem;
-  if (oneOf('method', options.method ?? 'ml', ['ml', 'em']) === 'em') checkGaussian(model, 'EM', 'Use the method "ml"');
+  if (oneOf('method', options.method ?? 'ml', ['ml', 'em', 'laplace']) === 'em')
+    checkGaussian(model, 'EM', 'Use the method "ml"');
   checkEstimable(model, coordinates);
   return ESTIMATORS[inferenceKind(model)](problem, context, options);
 }

@@ -136,8 +136,8 @@ export function inverseWithin(information: Dense, boundary: readonly number[]): 
 
 export interface Simulated extends Likelihood {
   readonly coefficients: Record<string, { estimate: number; se: number }>;
-  /** The Monte Carlo standard error of each estimate. */
-  readonly paramsMcse: Record<string, number>;
+  /** The Monte Carlo standard error of each estimate, if there were draws. */
+  readonly paramsMcse?: Record<string, number>;
 }
 
 /** An estimate of the parameters, in the model's order. */
@@ -157,7 +157,7 @@ export interface Estimate {
   readonly root?: Dense;
   /** The log-likelihood at each step of EM. */
   readonly history?: number[];
-  /** What a simulated fit adds to the result. */
+  /** What the fit of a model that is not Gaussian adds to the result. */
   readonly simulated?: Simulated;
 }
 

@@ -52,7 +52,7 @@ const COEFFICIENT_PAIRS = 8192;
  * A count of zero bounds its signal only from above, so it does nothing to bound a variance. Each other value takes a
  * factor of 1 / sd from the likelihood as the sds grow, and each diffuse state gives one back.
  */
-function checkCounts(model: Model, coordinates: Coordinates): void {
+export function checkCounts(model: Model, coordinates: Coordinates): void {
   const { structure, y, title } = model;
   const isOpen = structure.densities.map(({ law }) => law?.kind === 'poisson' || law?.kind === 'negbin');
   const telling = present(y.data.filter((value, e) => value !== 0 || !isOpen[e % y.cols])).length;

@@ -256,7 +256,7 @@ it('finds the mode of counts in the millions from a prior mean of zero', async (
 });
 
 it.each([
-  ['y ~ level', 'poisson', { 'level.sd': 1 }, {}, /proper start.*"level"/],
+  ['y ~ level', 'poisson', { 'level.sd': 1 }, { search: 'score' }, /proper start.*"level"/],
   ['y ~ ar(1)', 'gaussian', {}, {}, /is Gaussian/],
   ['y ~ ar(1)', 'poisson', { 'ar.1': 0.5, 'ar.sd': 1 }, { start: [[0]] }, /must be a list of 4 rows/],
 ])('refuses %s with the %s family and %j, %j', async (formula, family, params, options, message) => {

@@ -3,7 +3,7 @@
 
 import { autoregression } from 'kalmont/autoregression';
 import { roots } from 'kalmont/varma';
-import { check, compare, data } from '../compare.js';
+import { compare, data } from '../compare.js';
 
 const lynx = await data('lynx-log10.csv');
 const ofLynx = (options) => autoregression(lynx, { series: 'log10_lynx', mean: 'subtract', ...options });
@@ -41,10 +41,13 @@ for (const [e, ours] of third.decomposition.percent[9].flat().entries()) {
 }
 compare('  10 steps: variance of income', 4573.9809, third.mse[9][1][1], 1e-4);
 
-// With an order for each regressor, the first and third equations are the chapter's. In the second our search finds
-// a lower AIC than its search did.
-const each = await ofGermany({ maxOrder: 5, select: 'regressor' });
-compare('  orders by regressor: A₅ at (1, 1)', -0.389644, each.ar[4][0][0], 1e-6);
+const each = await ofGermany({ maxOrder: 5, select: 'backward', mean: 'select' });
+compare('  Figure 10.6, orders by regressor: AIC', 1347.619775, each.aic, 1e-6);
+const covariances = [256.64375, 29.803549, 76.846777, 228.973407, 119.603867, 134.217637];
+for (const [e, ours] of each.covariance.flatMap((row, i) => row.slice(i)).entries()) {
+  compare(`    Σ, entry ${e + 1} of its upper triangle`, covariances[e], ours, 1e-6);
+}
+compare('    A₅ at (1, 1)', -0.389644, each.ar[4][0][0], 1e-6);
+compare('    A₁ at (2, 2)', 1.005709, each.ar[0][1][1], 1e-6);
 compare('    A₂ at (1, 2)', -0.201035, each.ar[1][0][1], 1e-6);
 compare('    A₄ at (3, 3)', -0.191437, each.ar[3][2][2], 1e-6);
-check('    AIC, at most', 1347.619775, each.aic, each.aic <= 1347.619775);

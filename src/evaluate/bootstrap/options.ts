@@ -28,7 +28,8 @@ const REFITS: Record<InferenceKind, { count: number; scheme: Resampling['scheme'
 
 export const refitsOf = (model: Model) => REFITS[inferenceKind(model)];
 
-export function resamplingOf(model: Model, options: Partial<Resampling>): Resampling {
+export function resamplingOf(model: Model, options: Partial<Resampling> & Pick<ModelRunOptions, 'method'>): Resampling {
+  if (options.method === 'laplace') checkGaussian(model, 'Refitting by the method "laplace"', 'Leave the method out');
   const scheme = oneOf('scheme', options.scheme ?? refitsOf(model).scheme, SCHEMES);
   const hold = wholeNumber('The number of innovations to hold', options.hold ?? 0, 0, model.y.rows);
   const gaps = oneOf('way with gaps', options.gaps ?? 'kept', ['kept', 'random']);
