@@ -75,7 +75,8 @@ export const READING = {
   time: text('COLUMN', 'the column that dates the rows, or none (default: found)'),
   dates: text('ORDER', 'dmy or mdy, where dates such as 01/02/2024 leave it open'),
   decimal: text('MARK', 'point or comma, where numbers such as 1,234 leave it open'),
-  sheet: text('NAME', 'the sheet of a workbook (default: the first with numbers)'),
+  na: text('CODES', 'the codes of a gap, such as -999,M, or none (default: found)'),
+  sheet: text('NAME', 'the sheet of a workbook, or the table or frequency of a text (default: found)'),
 };
 
 /** Which rows of a table are used. */

@@ -58,6 +58,14 @@ describe('codes of a gap', () => {
     expect((await read(csv([4, -1, 0], '# -1 = no data'))).y).toEqual([4, null, 0]);
   });
 
+  it('the option na settles them either way', async () => {
+    const text = csv([5, -999, 2, 'lost', 3]);
+    expect(await read(text, { na: 'none' })).toEqual({ y: [5, -999, 2, 'lost', 3], notes: [] });
+    expect(await read(text, { na: '2.0,lost' })).toEqual({ y: [5, -999, null, null, 3], notes: [] });
+    expect(await parseTable(text, { na: [-999, 2] })).toEqual({ t: [1, 2, 3, 4, 5], y: [5, null, null, 'lost', 3] });
+    await expect(parseTable(text, { na: {} })).rejects.toThrow(/na must be codes/);
+  });
+
   it('wherever they fall in positive readings, they give the table with empty cells', async () => {
     const reading = fc.option(fc.integer({ min: 1000, max: 40000 }).map((x) => x / 100));
     const code = fc.constantFrom('-99.99', '-999', '-999.0', '-9999', '9999', '99999.9', '****');

@@ -81,6 +81,26 @@ const SOURCES = {
     `% Made-up land temperatures\n%\n% Year, Month,  Anomaly, Unc.\n \n${each((m) => `  ${m.year} ${m.month} ${m.x} 0.4`)}`,
     'anomaly',
   ],
+  "NOAA's buoys": ({ each }) => [
+    `#year month WSPD\n#yr mo m/s\n${each((m) => `${m.year} ${m.mm} ${m.x}`)}`,
+    'WSPD',
+    /line 1 names/,
+  ],
+  'a comment with a word for each column': ({ each }) => [
+    `# some gas readings\n${each((m) => `${m.year} ${m.month} ${m.x}`)}`,
+    'column3',
+    /no header/,
+  ],
+  "the Met Office's": ({ each }) => [
+    `Madeup\nLat 51.4 Lon -0.4, 25m amsl\n  year  month  tmax  sun\n  degC  hours\n${each((m) => `  ${m.year}  ${m.month}  ${m.x}${m.month === 3 ? '*  ---  Provisional' : '  40.1#'}`)}`,
+    'tmax',
+    /Remarks after the last column/,
+  ],
+  "Johns Hopkins's": ({ months }) => [
+    `Province,Country,Lat,${months.map((m) => m.time)}\nNorth,Bland,1.5,${months.map(() => 1)}\n,Aland,33.9,${months.map((m) => m.x)}\nSouth,Bland,2.5,${months.map(() => 2)}`,
+    'Aland',
+    /"North Bland", "Aland" and "South Bland"/,
+  ],
   "SILSO's": ({ each }) => [each((m) => `${m.year};${m.mm}; ${m.x}; -1.0;1`), 'column3', /date the rows/],
   "NASA's CSV": ({ yearly, cellsOf }) => [
     `Land-Ocean: Made-up Means\nYear,${NAMES},J-D,DJF\n${yearly((year) => `${year},${cellsOf(year, '***')},.12,***`)}`,
@@ -186,6 +206,12 @@ const SOURCES = {
     `Dataset:,Made up\nLast updated:,02/05/2020 23:00\n\nTIME,${annual.map((year) => `${year},`)}\nGEO (Labels)\nNorthland,${values.map((x, t) => `${x},${t % 2 ? 'p' : ''}`)}\nSouthland,${values.map(() => '1,')}\n\nSpecial value\n:,not available`,
     'Northland',
     /times run across line 4/,
+    true,
+  ],
+  'labels after the years': ({ values, annual }) => [
+    `${annual},shop\n${values},North\n${annual.map(() => 1)},South`,
+    'North',
+    /times run across/,
     true,
   ],
   'years above their months': ({ months }) => [

@@ -35,10 +35,9 @@ const FEWEST = 3;
 
 /** A heading without what databases and programs put around a year: `1990 [YR1990]`, `YR1990`, `X1990`, `2023e`. */
 const bareTime = (cell: Value): string =>
-  String(cell ?? '').replace(
-    /^(?:YR|FY|[XYF])? ?(\d{4}(?:[MQ]\d\d?)?)(?: \[\w+\]|\.0|[AEFPaefp*]| ?\([a-z]\))?$/,
-    '$1',
-  );
+  String(cell ?? '')
+    .replace(/\s+/g, ' ')
+    .replace(/^(?:Annual|YR|FY|[XYF])? ?(\d{4}(?:[MQ]\d\d?)?)(?: \[\w+\]|\.0|[AEFPaefp*]| ?\([a-z]\))?$/, '$1');
 
 /** The times in a line. A year may stand once above its quarters or months, which are in the line below. */
 function timesAt(rows: readonly Row[], line: number): { cells: string[]; next: number } {
@@ -83,7 +82,10 @@ function axisOf({ rows }: Grid): Axis | undefined {
       isTimeName(String(rows[line][j]))
         ? body.some((row) => isFigure(row[j]) || periodNamed(row[j]))
         : j === 0 && 2 * count(body, (row) => !!(frequencyOf(row[j]) ?? periodNamed(row[j]))) > body.length;
-    const isLabelled = places[0] > 0 ? !range(places[0]).some(holdsTimes) : body.length === 1 || isText(body[0]?.[0]);
+    const labels = range(rows[line].length).filter(
+      (j) => j < places[0] || (j > places[places.length - 1] && isText(rows[line][j])),
+    );
+    const isLabelled = labels.length > 0 ? !labels.some(holdsTimes) : body.length === 1 || isText(body[0]?.[0]);
     return !hasHeader && body.length > 0 && isLabelled ? axis : undefined;
   }
   return undefined;
@@ -93,10 +95,11 @@ function axisOf({ rows }: Grid): Axis | undefined {
 function namesOf(labels: readonly string[][]): string[] {
   const distinct = (chosen: readonly number[]): number =>
     new Set(labels.map((row) => JSON.stringify(chosen.map((j) => row[j])))).size;
-  const candidates = range(labels[0].length)
-    .filter((j) => labels.some((row) => row[j]))
-    .map((j) => ({ j, isText: labels.some((row) => isText(row[j])), size: distinct([j]) }))
-    .sort((a, b) => Number(b.isText) - Number(a.isText) || b.size - a.size);
+  const filled = range(labels[0].length).filter((j) => labels.some((row) => row[j]));
+  const worded = filled.filter((j) => labels.some((row) => isText(row[j])));
+  const candidates = (worded.length > 0 ? worded : filled)
+    .map((j) => ({ j, blanks: count(labels, (row) => !row[j]), size: distinct([j]) }))
+    .sort((a, b) => a.blanks - b.blanks || b.size - a.size);
   const chosen: number[] = [];
   let size = 0;
   for (const { j } of candidates) {
@@ -118,6 +121,9 @@ export function acrossLayout(grid: Grid, notes: string[]): Layout | undefined {
   if (!axis) return undefined;
   const { line, next, places, times } = axis;
   const header = grid.rows[line];
+  // Each time may span a second column, for its flags.
+  const end = places[places.length - 1] + (grid.separator === ' ' ? 1 : places[1] - places[0]);
+  const hasCorner = widthOf(header.slice(0, places[0])) > 0;
   let flagged: Value;
   function unflagged(cell: Value): Value {
     const value = typeof cell === 'string' ? FLAGGED.exec(cell)?.[1] : undefined;
@@ -138,9 +144,11 @@ export function acrossLayout(grid: Grid, notes: string[]): Layout | undefined {
       notes.push(`Line ${i + 1} begins another table, which was left out.`);
       break;
     }
-    const cells = row.slice(0, places[0] + shift).map((cell) => String(cell ?? ''));
+    // Labels stand after the figures only if none stand before them.
+    const before = row.slice(0, places[0] + shift);
+    const cells = (widthOf(before) > 0 || hasCorner ? before : row.slice(end)).map((cell) => String(cell ?? ''));
     if (!values.some(isFigure)) {
-      if (widthOf(row) > 1 && values.every(isMissing)) empty.push(cells[0]);
+      if (widthOf(row) > 1 && values.every(isMissing)) empty.push(cells.find(Boolean) ?? '');
       continue;
     }
     // Eurostat packs a row's labels into one cell, under a heading such as freq,unit,geo\TIME_PERIOD.
@@ -149,9 +157,8 @@ export function acrossLayout(grid: Grid, notes: string[]): Layout | undefined {
     series.push({ labels, values });
     if (shift === 0) lines.push(i);
   }
-  // Each time may span a second column, for its flags.
-  const span = grid.separator === ' ' ? 1 : places[1] - places[0];
-  checkWidths(grid, lines, Math.max(widthOf(header), (places.at(-1) as number) + span));
+
+  checkWidths(grid, lines, Math.max(widthOf(header), end));
   if (series.length === 0) return undefined;
 
   const wanted = namesOf(series.map(({ labels }) => labels)).map((name) => name || 'value');

@@ -10,7 +10,7 @@ import { frequencyOf, periodNamed } from './periods.ts';
 export interface Header {
   readonly line: number;
   readonly names: Row;
-  /** For each column, what else a header of several rows calls it. The fullest name is first. */
+  /** For each column, what else it may be called. The fullest name is first. */
   readonly others?: readonly (readonly string[])[];
   /** Whether the names are one line among several of metadata. */
   readonly isMetadata?: boolean;
@@ -21,7 +21,7 @@ const NEAREST = 4;
 
 /** What begins a line of metadata at the ONS, the ABS, the Federal Reserve and their like, and names no series. */
 const FACT =
-  /^(source( .*)?|(pre)?units?( multiplier)?|multiplier|currency|frequency|(release|publication) date|next release|last update.*|(important )?notes?|(series|data) type|series (start|end)|no\. obs|collection( month)?|seasonal adjustment|decimals) ?:?$/i;
+  /^(source( .*)?|(pre)?units?( multiplier)?|multiplier|currency|frequency|(release|publication) date|next release|last update.*|(important )?notes?|(series|data) type|series (start|end)|no\. obs|collection( month)?|seasonal adjustment|decimals|einheit|dimension|stand vom) ?:?$/i;
 
 /** How much a row looks like the names of columns, and not like a title, a row of groups or a row of units. */
 function scoreOf(row: Row): number {
@@ -47,12 +47,14 @@ function fromComments({ rows, separator }: Grid, lines: readonly number[], data:
     if (names.length < widthOf(data) || widthOf(names) > data.length || !names.some(isWord)) return false;
     if (separator !== ' ') return !names[0].includes(': ');
     if (names.some((name) => /^(of|the|and|in|from|for|by|is|are)$|[:=]$/.test(name))) return false;
-    return frequencyOf(data[0]) === undefined || isTimeName(names[0]) || /^([a-z_]+|Y+)$/.test(names[0]);
+    return frequencyOf(data[0]) === undefined || isTimeName(names[0]) || /^\w\w?$|date|time|y{4}/i.test(names[0]);
   };
   const fitting = lines.slice(-NEAREST).filter((i) => fits(namesAt(i)));
   if (fitting.length === 0) return undefined;
-  const line = best(fitting, (i) => [count([...new Set(namesAt(i))], isWord)]);
-  return { line, names: namesAt(line) };
+  // A line of units, such as m/s, may follow the names.
+  const line = best(fitting, (i) => [count([...new Set(namesAt(i))], (name) => isWord(name) && !name.includes('/'))]);
+  const names = namesAt(line);
+  return { line, names, others: separator === ' ' ? names.map((_, j) => [`column${j + 1}`]) : undefined };
 }
 
 /** Whether a row cannot name the columns of dated data, and so is a title above a table with no header. */

@@ -2,9 +2,11 @@
 
 import { range } from '../../math/vector.ts';
 import { isDate } from '../dates.ts';
-import { type Column, shown } from '../table.ts';
+import { isTimeName } from '../labels.ts';
+import { type Column, isMissing, shown } from '../table.ts';
 import { acrossLayout } from './across.ts';
 import { type Block, blocksOf, chosenBlock } from './blocks.ts';
+import { isGapWord } from './gaps.ts';
 import {
   checkWidths,
   figureColumns,
@@ -14,16 +16,32 @@ import {
   isEmpty,
   isFigure,
   isText,
+  isWord,
   type Layout,
   type Row,
   widthOf,
 } from './grid.ts';
 import { distinctNames, type Header, headerOf } from './header.ts';
-import { leadingDates, periodNamed, withOneFrequency } from './periods.ts';
+import { frequencyOf, leadingDates, periodNamed, withOneFrequency } from './periods.ts';
 
 function columnsOf(header: Omit<Header, 'line'>, body: readonly Row[], notes: string[]): Column[] {
   const width = body.reduce((most, row) => Math.max(most, widthOf(row)), widthOf(header.names));
   return distinctNames(header, width, notes).map((name, j) => [name, body.map((row) => row[j])]);
+}
+
+/** Between spaces, words after a line's last figure are a remark, such as "Provisional", and no further cells. */
+function withoutRemarks(grid: Grid, { length }: Row, lines: readonly number[], notes: string[]): Grid {
+  if (grid.separator !== ' ' || grid.rows[lines[0]].length !== length) return grid;
+  const hasRemark = (row: Row): boolean =>
+    row.length > length &&
+    row.slice(0, length).every((cell) => isFigure(cell) || isMissing(cell) || isGapWord(cell)) &&
+    isWord(row[length]);
+  const first = lines.find((i) => hasRemark(grid.rows[i]));
+  if (first === undefined) return grid;
+  notes.push(
+    `Remarks after the last column were left out, first in line ${first + 1}: ${shown(grid.rows[first].slice(length).join(' '))}.`,
+  );
+  return { ...grid, rows: grid.rows.map((row) => (hasRemark(row) ? row.slice(0, length) : row)) };
 }
 
 /** The header and the data, cell for cell. */
@@ -98,7 +116,7 @@ function downLayout(grid: Grid, sheet: string | undefined, isTimed: boolean, not
   const isBlank = (row: Row): boolean => !isSingle && row.length <= 1 && isEmpty(row[0]);
   const start = isSingle && header ? rows.findLastIndex((row, i) => i < first && widthOf(row) > 0) + 1 : first;
   const lines = range(end).filter((i) => i >= start && !isBlank(rows[i]) && !isComment(rows[i]) && !skipped.has(i));
-  const [named, body] = aligned(grid, names, lines);
+  const [named, body] = aligned(withoutRemarks(grid, names, lines, notes), names, lines);
   const others = named === names ? header?.others : undefined;
 
   const from = header?.isMetadata ? first : header ? header.line + 1 : top;
@@ -108,8 +126,9 @@ function downLayout(grid: Grid, sheet: string | undefined, isTimed: boolean, not
   if (!header) return { ...withoutHeader(columns, isTimed, notes), remarks };
   if (others || header.isMetadata)
     notes.push(`Of the lines above the data, line ${header.line + 1} names the columns.`);
+  const isAmongFacts = first - header.line > 2 && !isTimeName(String(names[0])) && frequencyOf(rows[first][0]);
   // A user may not take a comment or metadata for a header, so the one series under them answers to any name.
-  const isAlone = isSingle ? isComment(rows[header.line]) : header.isMetadata && columns.length === 2;
+  const isAlone = isSingle ? isComment(rows[header.line]) : columns.length === 2 && (header.isMetadata || isAmongFacts);
   return { columns, others, nameless: isAlone ? columns[columns.length - 1][0] : undefined, remarks };
 }
 

@@ -2,6 +2,7 @@
 // A multiplier may follow, as in 1.96M, or a flag, as in 4.1(P).
 
 import { InputError } from '../../errors.ts';
+import { isTimeName } from '../labels.ts';
 import { type Column, DECIMAL, isMissing, shown, type Value } from '../table.ts';
 
 export type Mark = 'point' | 'comma';
@@ -17,8 +18,8 @@ const LONGEST = 400;
 const POWERS: Record<string, number> = { k: 3, K: 3, M: 6, mn: 6, B: 9, bn: 9, T: 12 };
 const MULTIPLIER = /(?<=\d) ?([kKMBT]|[mb]n)(?=\)?$)/;
 
-/** Provisional, revised, estimated, corrected or forecast. */
-const FLAG = /(?<=\d)( ?[([][precf][)\]]| [pre])$/i;
+/** Provisional, revised, estimated, corrected or forecast, or the mark of a footnote. */
+const FLAG = /(?<=\d)( ?[([][precf][)\]]| [pre]|[*#])$/i;
 
 /** A text's digits, free of its sign and unit, and whether it is negative. */
 function stripped(text: string): { digits: string; sign: number } {
@@ -106,7 +107,7 @@ function valuesOf([name, cells]: Column, mark: Mark, notes: string[]): Value[] {
   const first = cells.findIndex(isLettered);
   if (first < 0) return values;
   const numbers = cells.filter((cell) => typeof cell === 'number' || isNumber(cell ?? '')).length;
-  if (numbers <= values.filter((value) => typeof value === 'string').length) {
+  if (isTimeName(name) || numbers <= values.filter((value) => typeof value === 'string').length) {
     return values.map((value, t) => (isLettered(cells[t], t) ? cells[t] : value));
   }
   notes.push(`In column "${name}", ${shown(cells[first])} was read as ${values[first]}, and others likewise.`);

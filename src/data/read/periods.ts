@@ -67,15 +67,17 @@ export function withOneFrequency(
     if (!mixture) continue;
     const sizeOf = (frequency: Frequency): number => mixture.filter((own) => own === frequency).length;
     const present = FREQUENCIES.filter(sizeOf).sort((a, b) => sizeOf(b) - sizeOf(a));
-    // A single odd time amid the others may be a slip, and is reported as one when the dates are read.
+    // A single odd time amid a year may be a slip, and is reported as one when the dates are read.
     const odd = mixture.indexOf(present[1]);
-    if (present.length === 2 && sizeOf(present[1]) === 1 && odd > 0 && odd < cells.length - 1) continue;
+    const isAlone = present.length === 2 && sizeOf(present[1]) === 1 && odd > 0 && odd < cells.length - 1;
+    const endsYear = /12$|dec|Q0?4/i.test(String(cells[odd - 1]));
+    if (isAlone && !endsYear) continue;
     const kept = wanted === undefined ? present[0] : oneOf('frequency', wanted, present);
     const others = present.filter((frequency) => frequency !== kept);
-    const left = others.map((frequency) => `${sizeOf(frequency)} ${frequency}`).join(' and ');
+    const left = others.map((frequency) => `${sizeOf(frequency)} of ${frequency}`).join(' and ');
     const way = canChoose ? ` To read those, give --sheet ${others[0]}.` : '';
     notes.push(
-      `Column "${name}" mixes frequencies. Its ${sizeOf(kept)} ${kept} were read, and ${left} left out.${way}`,
+      `Column "${name}" mixes frequencies. Its ${sizeOf(kept)} rows of ${kept} were read, and ${left} left out.${way}`,
     );
     return columns.map(([own, values]) => [own, values.filter((_, t) => (mixture[t] ?? kept) === kept)]);
   }
