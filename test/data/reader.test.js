@@ -56,6 +56,7 @@ const SAME = {
   "pandas' split JSON": JSON.stringify({ columns: ['price'], index: TIME, data: PRICE.map((price) => [price]) }),
   'JSON lines': TIME.map((date, t) => JSON.stringify({ date, price: PRICE[t] })).join('\n'),
   'JSON from a service': JSON.stringify({ count: 4, observations: TIME.map((date, t) => ({ date, price: PLAIN[t] })) }),
+  "the World Bank's JSON": JSON.stringify([{ page: 1 }, TIME.map((date, t) => ({ date, price: PRICE[t] }))]),
   'a workbook': workbook({ About: [['Read me']], Data: [['Prices'], [], ['date', 'price'], ...sheetRows(43843)] }),
   'a workbook that counts from 1904': workbook(
     { Data: [['date', 'price'], ...sheetRows(42381)].map((row) => [null, ...row]) },
