@@ -1,6 +1,6 @@
 // Values through time: as short tables for a person, and as rows for `--out`.
 
-import type { Band, Forecast, Outlook } from '../call/bands.ts';
+import type { Band, Forecast, Original, Outlook } from '../call/bands.ts';
 import type { Cell, Rows } from '../data/csv.ts';
 import { abridged, table } from './text.ts';
 
@@ -92,10 +92,36 @@ export function forecastBands(forecast: Forecast): Bands {
   return { time, components: Object.fromEntries(series.map((name) => [name, of(name) as Outlook])) };
 }
 
-export const forecastTables = (forecast?: Forecast): string[] =>
-  forecast ? bandTables(forecastBands(forecast), FORECAST_ENDS) : [];
+/** The forecast in a series' original units, if it is a logarithm. */
+const originalOf = ({ series, original }: Forecast, name: string): Original | undefined =>
+  series.length > 1 ? (original as Record<string, Original> | undefined)?.[name] : (original as Original | undefined);
 
-export const forecastRows = (forecast: Forecast): Rows => bandRows('series', forecastBands(forecast));
+export function forecastTables(forecast?: Forecast): string[] {
+  if (!forecast) return [];
+  const originals = forecast.series
+    .flatMap((series) => originalOf(forecast, series) ?? [])
+    .map(({ name, mean, median, lower, upper }) => {
+      const columns = Object.entries({ mean, median, lower, upper }).filter(([, values]) =>
+        values.some((value) => value !== null),
+      );
+      return timeTable(
+        forecast.time,
+        columns.map(([key, values], k) => [k === 0 ? `${key} of ${name}` : key, values]),
+        FORECAST_ENDS,
+      );
+    });
+  return [...bandTables(forecastBands(forecast), FORECAST_ENDS), ...originals];
+}
+
+export function forecastRows(forecast: Forecast): Rows {
+  const { time, components } = forecastBands(forecast);
+  const widened = Object.entries(components).map(([name, band]) => {
+    const none = time.map(() => null);
+    const { mean = none, median = none, lower = none, upper = none } = originalOf(forecast, name) ?? {};
+    return [name, { ...band, originalMean: mean, originalMedian: median, originalLower: lower, originalUpper: upper }];
+  });
+  return bandRows('series', { time, components: forecast.original ? Object.fromEntries(widened) : components });
+}
 
 /** Wide rows of the past, and then those of the same columns in the future, with the series' forecast beside them. */
 export function* rowsWithForecast(

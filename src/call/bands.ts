@@ -22,6 +22,13 @@ export interface Marginals extends Band, Partial<Errors<(number | null)[]>> {
 /** The forecast of one series. Losses are positive. Element h of a risk is for the sum of the first h + 1 returns. */
 export type Outlook = Marginals & { readonly [Key in keyof Risk]?: (number | null)[] };
 
+/** The forecast of `name`, where the series is its logarithm. Simulated quantiles have their Monte Carlo errors. */
+export interface Original
+  extends Readonly<Record<'mean' | 'median' | 'lower' | 'upper', (number | null)[]>>,
+    Readonly<Partial<Record<'medianMcse' | 'lowerMcse' | 'upperMcse', (number | null)[]>>> {
+  readonly name: string;
+}
+
 /** One value for each time; with several series, those of each under its name. */
 export type PerSeries<Values> = Values | Record<string, Values>;
 
@@ -29,6 +36,7 @@ export type PerSeries<Values> = Values | Record<string, Values>;
 export type Forecast = {
   readonly series: string[];
   readonly time: Label[];
+  readonly original?: PerSeries<Original>;
 } & { readonly [Key in keyof Outlook]: PerSeries<Outlook[Key]> };
 
 /** The first two `probabilities` are those of `lower` and `upper`. */

@@ -123,8 +123,10 @@ export function datesInParts(table: Texts): Joined | undefined {
     return days && years[t].length === 2 ? parts.reverse().join('.') : parts.join('-');
   });
   const coarse = isDate(cells[0]) ? { columns: day ? [year, part, day] : [year, part], cells } : undefined;
-  // A month beside a week only groups the weeks.
-  return (!day && repeats(cells) && withinYears(table, year, years)) || coarse;
+  // A month beside a week only groups the weeks, unless they are counted within it.
+  const week = named(table, WEEK);
+  const countsInPart = week && within(table.of(week), 0, 6) && new Set(cells).size > 2;
+  return (!day && !countsInPart && repeats(cells) && withinYears(table, year, years)) || coarse;
 }
 
 /**

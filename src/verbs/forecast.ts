@@ -9,6 +9,7 @@ import { toRows } from '../math/dense.ts';
 import { type HorizonOptions, horizonOf } from '../model/horizon.ts';
 import type { Model } from '../model/structure.ts';
 import { probabilitiesOf } from '../options.ts';
+import { inOriginalUnits, withoutMedian } from './original-units.ts';
 import { prepare } from './query.ts';
 import type { BandOptions } from './smooth.ts';
 
@@ -41,15 +42,22 @@ export function forecast(past: Model, options: ForecastOptions = {}): Promise<Fo
     await checkCorrelation(past, query.theta, context);
     const { cols, data } = whole.y;
     const model = { ...whole, y: { rows: first + steps, cols, data: data.subarray(0, (first + steps) * cols) } };
-    const found = await inference.forecast({ ...query, model, options }, probabilities, first);
+    const found = await inference.forecast({ ...query, model, options }, [...probabilities, 0.5], first);
     const outlooks = found.map(
       ({ risk, ...marginal }): Outlook => ({
-        ...bandOf(marginal, probabilities),
+        ...bandOf(withoutMedian(marginal), probabilities),
         ...Object.fromEntries(Object.entries(risk ?? {}).map(([key, values]) => [key, plain(values)])),
       }),
     );
     const time = model.time.slice(first, first + steps);
     const covariances = options.covariances && { covariances: covariancesOf(model.series, found) };
-    return { params, series: [...model.series], time, ...keyedBySeries(model.series, outlooks), ...covariances };
+    return {
+      params,
+      series: [...model.series],
+      time,
+      ...keyedBySeries(model.series, outlooks),
+      ...inOriginalUnits(model, found),
+      ...covariances,
+    };
   });
 }
