@@ -113,14 +113,16 @@ export function forecastTables(forecast?: Forecast): string[] {
   return [...bandTables(forecastBands(forecast), FORECAST_ENDS), ...originals];
 }
 
-export function forecastRows(forecast: Forecast): Rows {
-  const { time, components } = forecastBands(forecast);
-  const widened = Object.entries(components).map(([name, band]) => {
-    const none = time.map(() => null);
-    const { mean = none, median = none, lower = none, upper = none } = originalOf(forecast, name) ?? {};
-    return [name, { ...band, originalMean: mean, originalMedian: median, originalLower: lower, originalUpper: upper }];
-  });
-  return bandRows('series', { time, components: forecast.original ? Object.fromEntries(widened) : components });
+export function* forecastRows(forecast: Forecast): Rows {
+  const rows = bandRows('series', forecastBands(forecast));
+  if (!forecast.original) return yield* rows;
+  const [header, ...body] = rows;
+  yield [...header, 'originalMean', 'originalMedian', 'originalLower', 'originalUpper'];
+  for (const [k, row] of body.entries()) {
+    const original = originalOf(forecast, String(row[1]));
+    const statistics = [original?.mean, original?.median, original?.lower, original?.upper];
+    yield [...row, ...statistics.map((values) => values?.[k % forecast.time.length] ?? null)];
+  }
 }
 
 /** Wide rows of the past, and then those of the same columns in the future, with the series' forecast beside them. */

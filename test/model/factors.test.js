@@ -1,6 +1,7 @@
 // Factors and interactions. The figures are those of glm, lm and MASS's glm.nb in R 4.5.3: an estimate and its standard error.
 
 import { expect, it } from 'vitest';
+import { parseTable } from '../../src/data/read/parse.ts';
 import { range } from '../../src/math/vector.ts';
 import { model } from '../../src/model/model.ts';
 import { fit } from '../../src/verbs/fit.ts';
@@ -174,6 +175,11 @@ it('numbers with a slip or with units are no factor, and text is no number', () 
   expect(() => statesOf('y ~ x', { ...layout, x: layout.x.with(3, '1.2.3') })).toThrow(/row 4.*Correct it/);
   expect(() => statesOf('y ~ x', { ...layout, x: range(60).map((t) => `${t} kg`) })).toThrow(/60 different texts/);
   expect(() => statesOf('y ~ log(a)')).toThrow(/holds text/);
+});
+
+it('None is a level among words, and a gap among numbers', async () => {
+  const data = await parseTable('y,promo,x\n1,None,1\n2,TV,None\n4,Radio,2\n3,None,3\n');
+  expect([statesOf('y ~ 1 + promo', data), data.x[1]]).toEqual([['intercept', 'promoRadio', 'promoTV'], null]);
 });
 
 it('a product of numbers stays one regressor', () => {

@@ -99,9 +99,18 @@ function cellValue(cell: Value, mark: Mark): Value {
   return isMissing(cell) ? null : mark === 'comma' && DECIMAL.test(cell) ? `'${cell}'` : cell;
 }
 
+/** Among words, such as `TV` and `Radio`, `None` is a label like the others. Among numbers it is a gap. */
+function withNoneAsLabel(cells: readonly Value[], values: Value[]): Value[] {
+  if (values.some((value) => typeof value === 'number') || values.every((value) => value === null)) return values;
+  return values.map((value, t) => (/^none$/i.test(String(cells[t])) ? cells[t] : value));
+}
+
 /** A column's numbers. Where such texts as 3M stand among labels, or are all that it holds, they stay labels. */
 function valuesOf([name, cells]: Column, mark: Mark, notes: string[]): Value[] {
-  const values = cells.map((cell) => cellValue(cell, mark));
+  const values = withNoneAsLabel(
+    cells,
+    cells.map((cell) => cellValue(cell, mark)),
+  );
   const isLettered = (cell: Value, t: number): cell is string =>
     typeof cell === 'string' && typeof values[t] === 'number' && (MULTIPLIER.test(cell) || FLAG.test(cell));
   const first = cells.findIndex(isLettered);
