@@ -1,5 +1,6 @@
 // The kinds of option, and the options that several operations share.
 
+import type { ReadOptions } from '../data/read/parse.ts';
 import type { Table } from '../data/table.ts';
 import type { Model } from '../model/structure.ts';
 
@@ -77,7 +78,7 @@ export const READING = {
   decimal: text('MARK', 'point or comma, where numbers such as 1,234 leave it open'),
   na: text('CODES', 'the codes of a gap, such as -999,M, or none (default: found)'),
   sheet: text('NAME', 'the sheet of a workbook, or the table or frequency of a text (default: found)'),
-};
+} satisfies Record<keyof ReadOptions, Option>;
 
 /** Which rows of a table are used. */
 export const SELECTION = {
