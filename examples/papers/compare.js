@@ -13,18 +13,25 @@ export function data(file) {
   process.exit();
 }
 
-const shown = (value) => String(typeof value === 'number' ? Number(value.toPrecision(8)) : value).padStart(14);
+const shown = (value) => ` ${typeof value === 'number' ? Number(value.toPrecision(8)) : value}`.padStart(15);
 
 let headed = false;
 
+function line(label, wanted, ours, verdict) {
+  if (!headed) console.log(`${''.padEnd(60)}${shown('expected')}${shown('ours')}`);
+  headed = true;
+  console.log(`${label.padEnd(60)}${shown(wanted)}${shown(ours)}  ${verdict}`);
+}
+
 /** Prints one line, and makes the example fail unless the claim `holds`. */
 export function check(label, wanted, ours, holds) {
-  if (!headed) console.log(`${''.padEnd(52)}${shown('expected')}${shown('ours')}`);
-  headed = true;
-  console.log(`${label.padEnd(52)}${shown(wanted)}${shown(ours)}  ${holds ? 'ok' : 'MISMATCH'}`);
+  line(label, wanted, ours, holds ? 'ok' : 'FAILED');
   if (!holds) process.exitCode = 1;
 }
 
-/** Ours must be within `tolerance` of the published figure. */
+/** A published figure that we do not reproduce. The run counts it, and docs/papers.md must say why. */
+export const notMatched = (label, published, ours) => line(label, published, ours, 'NOT MATCHED');
+
+/** Ours must be within `tolerance` of the expected figure: the document's, a peer's or an exact one. */
 export const compare = (label, published, ours, tolerance) =>
   check(label, published, ours, typeof ours === 'number' && Math.abs(ours - published) <= tolerance);

@@ -15,15 +15,34 @@ if (unknown) {
   process.exit(2);
 }
 
-const failed = [];
+/** The lines that compare.js prints, by what the summary calls them. */
+const KINDS = {
+  'checks passed': / ok$/gm,
+  'checks failed': / FAILED$/gm,
+  'published figures are not matched, as docs/papers.md explains': / NOT MATCHED$/gm,
+  'examples were skipped, wholly or in part, for lack of ../shared': /^Skipped: /gm,
+};
+
+const examples = [];
 for (const name of wanted) {
   for (const file of readdirSync(here + name).filter((one) => one.endsWith('.js'))) {
     console.log(`\n== ${name}/${file}`);
     const started = performance.now();
-    const { status } = spawnSync(process.execPath, [`${here}${name}/${file}`], { stdio: 'inherit' });
-    console.log(`(${((performance.now() - started) / 1000).toFixed(1)} s)`);
-    if (status !== 0) failed.push(`${name}/${file}`);
+    const { status, stdout } = spawnSync(process.execPath, [`${here}${name}/${file}`], {
+      stdio: ['ignore', 'pipe', 'inherit'],
+      encoding: 'utf8',
+    });
+    console.log(`${stdout}(${((performance.now() - started) / 1000).toFixed(1)} s)`);
+    examples.push({ path: `${name}/${file}`, status, stdout });
   }
 }
-console.log(failed.length > 0 ? `\nMismatches in ${failed.join(', ')}.` : '\nNo mismatch.');
+
+console.log(`\n== ${examples.length} examples`);
+for (const [kind, pattern] of Object.entries(KINDS)) {
+  const found = examples.flatMap(({ path, stdout }) => (stdout.match(pattern) ?? []).map(() => path));
+  console.log(`${found.length} ${kind}`);
+  if (kind !== 'checks passed') for (const path of new Set(found)) console.log(`    ${path}`);
+}
+const failed = examples.filter(({ status }) => status !== 0).map(({ path }) => path);
+if (failed.length > 0) console.log(`These examples failed, or did not finish: ${failed.join(', ')}.`);
 process.exitCode = failed.length > 0 ? 1 : 0;

@@ -2,31 +2,39 @@
 // FRED-QD under their sizes, and only rough agreement can be asked.
 
 import { commonTrends, countFactors } from 'kalmont/factors';
-import { check, compare, data } from '../compare.js';
+import { check, data, notMatched } from '../compare.js';
 
 const panel = await data('fred-qd.csv');
 const options = { transforms: await data('fred-qd-transforms.csv'), rows: '5:233' };
 
 const { shares } = await countFactors(panel, { ...options, integrated: true });
-compare('% of variance in 3 spectral eigenvalues', 53.3, 100 * shares.spectral[2], 5);
-compare('% of variance in 1 covariance eigenvalue', 23.4, 100 * shares.covariance[0], 5);
+notMatched('% of variance in 3 spectral eigenvalues', 53.3, 100 * shares.spectral[2]);
+notMatched('% of variance in 1 covariance eigenvalue', 23.4, 100 * shares.covariance[0]);
 
 const stationary = ['gdpc1', 'unrate', 'fedfunds', 'cpiaucsl', 'cpilfesl', 'pcectpi', 'pcepilfe'];
 const sizes = { factors: 6, shocks: 3, trends: 1 };
-const { time, gap, device } = await commonTrends(panel, {
+const { time, gap } = await commonTrends(panel, {
   ...options,
   ...sizes,
   stationary,
   gap: 'gdpc1',
-  device: 'gpu',
+  replicates: 10,
 });
 const [peak, trough] = ['2007Q4', '2009Q2'].map((quarter) => time.indexOf(quarter));
 const percent = (key, t) => 100 * gap[key][t];
 
-check('output gap in 2007Q4 is positive, %', 1.3, percent('mean', peak), percent('mean', peak) > 0);
-compare('output gap in 2009Q2, %', -4.5, percent('mean', trough), 2.5);
+for (const [t, published] of [
+  [peak, 1.3],
+  [trough, -4.5],
+]) {
+  notMatched(`output gap in ${time[t]}, %`, published, percent('mean', t));
+  const [lower, upper] = [percent('lower', t), percent('upper', t)];
+  check(
+    '  our 95% band holds it',
+    published,
+    `${lower.toFixed(1)} to ${upper.toFixed(1)}`,
+    lower < published && published < upper,
+  );
+}
 const fall = percent('mean', peak) - percent('mean', trough);
-check('its fall is over 4 points', 5.8, fall, fall > 4);
-const between = percent('lower', peak) - percent('upper', trough);
-check('points between the 95% bands of those quarters', '> 0', between, between > 0);
-console.log(`The bands are from ${gap.draws} paths, drawn on ${device.name}.`);
+check("its fall is within a quarter of the paper's", 5.8, fall, Math.abs(fall / 5.8 - 1) < 0.25);

@@ -18,7 +18,7 @@ for (const [name, formula] of Object.entries(formulas)) {
   const { coefficients, loglik } = await fit(casualties, { method: 'em' });
   const { estimate, se } = coefficients['law[front]'];
   compare(
-    `${name}: change in front, in per cent`,
+    `${name}: % change in front, within 1 se of 1969-2007's`,
     published[name],
     100 * Math.expm1(estimate),
     100 * Math.exp(estimate) * se,

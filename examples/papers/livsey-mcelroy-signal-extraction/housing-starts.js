@@ -2,7 +2,7 @@
 
 import { model } from 'kalmont';
 import { differencedSteps, extract } from 'kalmont/extraction';
-import { check, compare, data } from '../compare.js';
+import { check, compare, data, notMatched } from '../compare.js';
 
 const regions = ['south', 'west', 'northeast', 'midwest'];
 const starts = model(`[${regions}] ~ trend(2) + seasonal(12)`, await data('us-housing-starts-regional.csv'));
@@ -25,3 +25,7 @@ const rising = fitted.history.every((loglik, k) => k === 0 || loglik >= fitted.h
 check('The likelihood never falls', true, rising, rising);
 compare('Variance of the trend in the South', 0.605, fitted.params['trend.sd[south]'] ** 2, 0.001);
 compare('Variance of the noise in the South', 8.758, fitted.params['noise.sd[south]'] ** 2, 0.002);
+
+// The published matrices have a divergence of 6788.5 on these data, so they are not the maximum.
+notMatched('Published variance of the trend in the South', 2.5963, fitted.params['trend.sd[south]'] ** 2);
+notMatched('Published variance of the noise in the South', 6.3136, fitted.params['noise.sd[south]'] ** 2);

@@ -2,7 +2,7 @@
 
 import { model, simulate } from 'kalmont';
 import { johansen, vecm } from 'kalmont/cointegration';
-import { check, compare } from '../compare.js';
+import { check, compare, notMatched } from '../compare.js';
 
 const REPLICATES = { complete: 1000, mixed: Number(process.argv[2] ?? 200) };
 const BURN_IN = 50;
@@ -66,7 +66,10 @@ for (const [length, published] of Object.entries(RMSE)) {
     for (const [j, theirs] of published[kind].entries()) {
       const [label, ours] = [`T = ${length}, ${kind}: RMSE of ${NAMES[j]}`, Math.sqrt(squares[j])];
       if (kind === 'complete') compare(label, theirs, ours, 0.2 * theirs);
-      else check(`${label}, at most 20% more`, theirs, ours, ours <= 1.2 * theirs);
+      else {
+        check(`${label}, at most 20% more`, theirs, ours, ours <= 1.2 * theirs);
+        if (ours < 0.8 * theirs) notMatched(`${label}, over 20% less`, theirs, ours);
+      }
     }
   }
 }

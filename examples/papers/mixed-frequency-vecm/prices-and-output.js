@@ -1,9 +1,10 @@
 // Monthly prices and quarterly output in the United States, 1959 to 2003. The paper's vintage of the data is gone, so
-// this checks what must hold exactly, and prints the monthly estimates and forecasts.
+// this checks what must hold exactly, and prints the monthly estimates and forecasts. The rank of 1 and the order of 4
+// are imposed, as the paper's choices.
 
 import { fit } from 'kalmont';
 import { johansen, vecm, vecmModel } from 'kalmont/cointegration';
-import { compare, data } from '../compare.js';
+import { compare, data, notMatched } from '../compare.js';
 
 const raw = await data('us-mixed-frequency.csv');
 const index = (values) => Array.from(values, (x) => (x > 0 ? 100 * Math.log(x / values[11]) : null));
@@ -15,7 +16,15 @@ const table = {
 };
 const shape = { rows: '12:540', rank: 1, order: 4 };
 
-const { time, components, forecast, loglik } = await vecm(table, { ...shape, series: 'cpi, sum(gdp, 3)', steps: 12 });
+const quarterly = await johansen(table, { rows: shape.rows, order: 4, series: 'cpi, sum(gdp, 3)' });
+notMatched('p of the trace test of no relation', '< 0.001', quarterly.trace[0].p);
+notMatched('The rank that it chooses. We impose 1', 1, quarterly.rank);
+
+const mixed = await vecm(table, { ...shape, series: 'cpi, sum(gdp, 3)', steps: 12 });
+const { time, components, forecast, loglik } = mixed;
+notMatched('The monthly relation: beta of gdp', -5.058, mixed.beta[1][0]);
+notMatched('Variance of the shock to gdp', 0.0663, mixed.covariance[1][1]);
+notMatched('Table 4: gdp in 2004-12', 149.654, forecast.components['signal[gdp]'].mean[11]);
 const months = components['latent[gdp]'].mean;
 const gaps = time.flatMap((label, t) => {
   const quarter = table.gdp[[...table.month].indexOf(label)];

@@ -17,7 +17,7 @@ async function recover(title, panel, published, options) {
   for (const [method, trace] of Object.entries(published)) {
     fits[method] = await factors(panel.data, { factors: 3, method, ...(method !== 'pca' && options) });
     const ours = compareFactors(panel.factors, fits[method].factors).trace;
-    check(`${title}: trace statistic of ${method} > 0.99`, trace, ours, ours > 0.99);
+    check(`${title}: trace statistic of ${method} (thesis: ${trace})`, '> 0.99', ours, ours > 0.99);
   }
   return fits;
 }

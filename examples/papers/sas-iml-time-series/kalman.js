@@ -2,7 +2,7 @@
 
 import { model } from 'kalmont';
 import { kalman } from 'kalmont/kalman';
-import { compare, data } from '../compare.js';
+import { compare, data, notMatched } from '../compare.js';
 
 const gnp = await data('us-real-gnp-annual-1909-1969.csv');
 const trend = {
@@ -22,6 +22,8 @@ const from = (initialCovariance) => kalman(model({ ...trend, initialCovariance }
 const average = ({ loglik, observations }) => loglik / observations - Math.log(2 * Math.PI) / 2;
 compare('10.2: average log-likelihood, P1 = 1e6 I', -26314.66, average(await from(1e6)), 0.005);
 compare('10.2: average log-likelihood, P1 = 1e-3 I', -91884.41, average(await from(1e-3)), 0.005);
+const vague = await from(1e6);
+notMatched('10.2: the first of those, without that slip', -26314.66, vague.loglik / vague.observations);
 
 function compareState(label, printed, { state }, t, tolerance) {
   for (const [i, value] of printed.entries())

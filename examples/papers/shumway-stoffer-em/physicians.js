@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { fit, model, smooth } from 'kalmont';
 import { emSteps } from 'kalmont/em';
-import { check, compare, data } from '../compare.js';
+import { check, compare, data, notMatched } from '../compare.js';
 
 const definition = JSON.parse(readFileSync(new URL('../../models/physicians.json', import.meta.url), 'utf8'));
 const table = await data('physician-expenditures.csv');
@@ -56,6 +56,7 @@ const tables = {
 };
 for (const [at, published] of Object.entries(tables)) {
   const { spending } = (await smooth(withYears(5), { params: published.params })).components;
+  if (at === 'start') notMatched('Table III at the start: 1979', 36670, spending.mean[31]);
   for (const key of ['mean', 'sd']) {
     const gaps = published[key].map((value, t) => Math.abs(value - spending[key][t + 1]));
     compare(`Table I at the ${at}: largest gap in the ${key}`, 0, Math.max(...gaps.slice(0, 28)), 2);

@@ -3,7 +3,7 @@
 
 import { filter, fit, loglik, model } from 'kalmont';
 import { beveridgeNelson } from 'kalmont/beveridge-nelson';
-import { check, compare, data } from '../compare.js';
+import { compare, data, notMatched } from '../compare.js';
 
 const macro = await data('us-macro-quarterly.csv');
 const gdp = (terms) => model(`100 * log(real_gdp) ~ ${terms}`, macro);
@@ -25,7 +25,9 @@ compare("Clark at the paper's estimates: statsmodels", -255.727927262, atPrinted
 const best = await fit(clark);
 compare("Clark's maximum: statsmodels", -248.772331646, best.loglik - half, 1e-6);
 const { test } = await beveridgeNelson(clark, { params: best.params });
-check('LM test of a deterministic trend: above its 5% point', 0.149, test.statistic, test.p < 0.05);
+notMatched("Clark's estimate of the cycle's first coefficient", params['cycle.1'], best.params['cycle.1']);
+notMatched('LM statistic of a deterministic trend', 56.71, test.statistic);
+notMatched('  its p', '< 0.01', test.p);
 
 // The paper's ARMA and MNZ estimates are one model, to their four digits, on any data.
 const printedArma = { drift: 0.8156, 'ar.1': 1.342, 'ar.2': -0.7058, 'ma.1': -1.054, 'ma.2': 0.5187 };

@@ -1,7 +1,7 @@
 // Stoffer and Wall (1991), Tables 1 to 4: the sampling distribution of a two-state model with an input.
 
 import { model, study } from 'kalmont';
-import { compare } from '../compare.js';
+import { compare, notMatched } from '../compare.js';
 
 const definition = {
   series: 'y',
@@ -54,11 +54,11 @@ for (const [i, [n, f12, f22, means, sds]] of TABLES.entries()) {
     const [mean, sd] = ['mean', 'sd'].map((key) => studies.reduce((sum, one) => sum + one[name][key], 0) / INPUTS);
     const label = `Table ${i + 1}, ${name}`;
     // With real roots the paper's estimates have a second cluster at f12 = 0, which these fits do not have.
-    if (f22 === 1.2 && j < 2) {
-      console.log(`${label}: ${mean.toFixed(4)} (sd ${sd.toFixed(4)}), against ${means[j]} (${sds[j]}). Not matched.`);
-      return;
-    }
-    compare(`${label}: mean`, means[j], mean, sds[j] / 2);
-    compare(`${label}: sd`, sds[j], sd, 0.2 * sds[j]);
+    const isReal = f22 === 1.2;
+    // A fifth of an sd is six standard errors of the paper's mean, and leaves room for its input.
+    if (isReal && name !== 'r11') notMatched(`${label}: mean`, means[j], mean);
+    else compare(`${label}: mean`, means[j], mean, sds[j] / 5);
+    if (isReal && n === 100 && j < 2) notMatched(`${label}: sd`, sds[j], sd);
+    else compare(`${label}: sd`, sds[j], sd, 0.2 * sds[j]);
   });
 }

@@ -1,7 +1,7 @@
 // Stoffer and Wall (1991), Table 5: inflation on the interest rate, with a coefficient that follows an autoregression.
 
-import { bootstrap, model } from 'kalmont';
-import { compare, data } from '../compare.js';
+import { bootstrap, loglik, model } from 'kalmont';
+import { compare, data, notMatched } from '../compare.js';
 
 const rates = await data('newbold-bos-inflation-interest.csv');
 const regression = model('inflation ~ coef(1) + tvp(interest_rate, ar)', rates, { rows: '1:50' });
@@ -25,7 +25,10 @@ for (const [name, [estimate, se, mean, sd]] of Object.entries(TABLE)) {
 
 // Where the coefficient's sd is 0, phi is not identified, and its spread is that of wherever an optimiser stops.
 const { 'interest_rate.phi': phi, 'interest_rate.sd': shock } = result.bootstrap;
-console.log(
-  `phi: bootstrap mean ${phi.mean.toFixed(4)} and sd ${phi.sd.toFixed(4)}, against 0.5897 and 0.2775 (not compared).`,
-);
+notMatched('interest_rate.phi: bootstrap mean', 0.5897, phi.mean);
+notMatched('interest_rate.phi: bootstrap sd', 0.2775, phi.sd);
 compare('share of replicates with a constant coefficient', 0.225, shock.onBoundary / result.replicates, 0.05);
+
+// The printed value has one wrong digit.
+const best = await loglik(regression, { params: result.params });
+notMatched('log-likelihood', -81.9425, best.loglik);

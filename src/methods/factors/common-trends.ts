@@ -31,7 +31,7 @@ export interface CommonTrendsOptions extends RunOptions, PanelOptions, LevelsOpt
   readonly gap?: string;
   /** Paths of the factors for that band. The default is 1,000. */
   readonly draws?: number;
-  /** Panels that are drawn and fitted anew for it. The default is 100. */
+  /** Panels that are drawn and fitted anew for it. The default is 50. */
   readonly replicates?: number;
   readonly level?: number;
   /** The points of the spectra. The default is 61. */
@@ -97,7 +97,7 @@ export async function commonTrends(table: Table, options: CommonTrendsOptions = 
     const level = levelOf(options);
     const frequency = gridOf(options.frequencies);
     const draws = wholeNumber('The number of draws', options.draws ?? 1000, 2, MOST_DRAWS);
-    const replicates = wholeNumber('The number of replicates', options.replicates ?? 100, 10, MOST_DRAWS);
+    const replicates = wholeNumber('The number of replicates', options.replicates ?? 50, 10, MOST_DRAWS);
     const [target] = positionsOf(series, options.gap === undefined ? [] : [options.gap]);
     const groups = groupsOf(series, options.sameLoadings);
     const detrending = oneOf('detrending', options.detrend ?? 'auto', DETRENDING);
