@@ -19,8 +19,8 @@ if (unknown) {
 const KINDS = {
   'checks passed': / ok$/gm,
   'checks failed': / FAILED$/gm,
-  'published figures are not matched, as docs/papers.md explains': / NOT MATCHED$/gm,
-  'examples were skipped, wholly or in part, for lack of ../shared': /^Skipped: /gm,
+  'published figures not matched (docs/papers.md says why)': / NOT MATCHED$/gm,
+  'examples skipped, wholly or in part, for lack of ../shared': /^Skipped: /gm,
 };
 
 const examples = [];

@@ -3,6 +3,7 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { filterAll } from '../../src/inference/kalman/filter.ts';
+import { mean, variance } from '../../src/math/vector.ts';
 import { blockMaxima, compareFactors, countFactors, factors, simulatePanel } from '../../src/methods/factors/index.ts';
 import { factorSystem, shapeFrom } from '../../src/methods/factors/model.ts';
 import { fromColumns } from '../../src/methods/factors/panel.ts';
@@ -59,6 +60,21 @@ describe('at given parameters', () => {
 });
 
 describe('the estimators', () => {
+  it('give the common components a 95% band that holds them 95% of the time', async () => {
+    const loadings = Array.from({ length: 40 }, (_, i) => [2 * Math.sin(i + 1)]);
+    const design = { loadings, noiseVariance: Array(40).fill(1), transitions: [[[0.5]]] };
+    const shares = [];
+    for (let seed = 1; seed <= 8; seed++) {
+      const { data, factors: truth } = simulatePanel(design, { steps: 60, seed });
+      const { common } = await factors(data, { factors: 1, common: true });
+      const held = Object.values(common).flatMap(({ lower, upper }, i) =>
+        truth.f1.filter((f, t) => lower[t] <= loadings[i][0] * f && loadings[i][0] * f <= upper[t]),
+      );
+      shares.push(held.length / (40 * 60));
+    }
+    expect(Math.abs(mean(shares) - 0.95)).toBeLessThan(3.5 * Math.sqrt(variance(shares) / shares.length));
+  });
+
   const { data, factors: truth } = panel(100, 200);
 
   it.each(['pca', 'ml', 'two-step', 'em'])('%s recovers the factors through gaps, in any units', async (method) => {

@@ -37,7 +37,15 @@ const weekly = blockMaxima(stations(), { per: 'week' });
 const forecast = await ensemble(weekly, {
   terms: 'level + seasonal(52, trig) + cycle() + ar(8, tied)',
   fix: { 'seasonal.sd': 0, 'noise.sd': 0 },
-  params: { 'level.sd': 0.05, 'cycle.period': 13, 'cycle.damping': 0.8, 'cycle.sd': 0.5, 'ar.1': 0.3, 'ar.2': 0.02, 'ar.sd': 1.5 },
+  params: {
+    'level.sd': 0.05,
+    'cycle.period': 13,
+    'cycle.damping': 0.8,
+    'cycle.sd': 0.5,
+    'ar.1': 0.3,
+    'ar.2': 0.02,
+    'ar.sd': 1.5,
+  },
   rows: `1:${FITTED_WEEKS}`,
   factors: 3,
   order: 4,

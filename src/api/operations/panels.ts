@@ -132,7 +132,7 @@ export const commonTrends = operation({
     sameLoadings: option('sets', 'a=b,c=d', 'series that share their loadings'),
     gap: text('SERIES', "give this series' cycle a band"),
     draws: number('N', 'paths of the factors for that band (default 1000)', { needs: 'gap' }),
-    replicates: number('M', 'panels that are drawn and fitted anew for it (default 100)', { needs: 'gap' }),
+    replicates: number('M', 'panels that are drawn and fitted anew for it (default 50)', { needs: 'gap' }),
     level,
     frequencies: number('N', 'points of the spectra of the trends and cycles (default 61)'),
     ...ITERATION,

@@ -82,7 +82,11 @@ export const beveridgeNelson = operation({
   print: ({ params, time, trend, cycle, test }) => [
     table([['parameter', 'value'], ...Object.entries(params)]),
     timeTable(time, Object.entries({ trend, cycle })),
-    ...(test ? [`LM test of a deterministic trend: ${figure(test.statistic)}, p = ${figure(test.p)}`] : []),
+    ...(test
+      ? [
+          `LM test of a deterministic trend: ${figure(test.statistic)}, p = ${test.p.toPrecision(3)} ± ${test.mcse.toPrecision(2)}`,
+        ]
+      : []),
   ],
   rows: ({ time, trend, cycle }) => wideRows(time, Object.entries({ trend, cycle })),
 });

@@ -6,14 +6,14 @@ import { keyed, type Result } from '../../call/run.ts';
 import { futureLabels, type Label } from '../../data/calendar.ts';
 import type { Table } from '../../data/frame.ts';
 import { InputError, oneOf, wholeNumber } from '../../errors.ts';
-import { type Dense, rowOf } from '../../math/dense.ts';
+import { columnOf, type Dense, rowOf } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
 import { levelOf, stepsOf } from '../../options.ts';
 import type { Context, RunOptions } from '../../runtime/context.ts';
 import { padded } from '../arrays.ts';
 import { vectorFrom } from '../given.ts';
 import { runOn } from '../sample.ts';
-import { type BandsBySeries, bandOf, factorBands } from './bands.ts';
+import { type BandsBySeries, bandOf, factorBands, leverageOf } from './bands.ts';
 import { chooseFactors } from './criteria.ts';
 import { type IterationOptions, maximiseByEm, UNFINISHED, warnOfExactFits } from './em.ts';
 import { byComponents, type Estimated, staticMl, twoStep, weightedScores } from './estimators.ts';
@@ -171,9 +171,14 @@ export async function factors(table: Table, options: FactorsOptions = {}): Promi
     const jacobian = logJacobian(y, scale);
     const past = range(y.rows);
     const future = range(steps).map((h) => y.rows + h);
-    const band = (i: number, dates: number[], noise = 0): Band =>
+    const band = (i: number, dates: number[], noise?: (t: number) => number): Band =>
       bandOf(states, dates, rowOf(natural.loadings, i), level, centre[i], noise);
-    const forecasts = (): Band[] => series.map((_, i) => band(i, future, natural.noise[i]));
+    const forecasts = (): Band[] => series.map((_, i) => band(i, future, () => natural.noise[i]));
+    const common = (i: number): Band => {
+      if (options.fix) return band(i, past);
+      const leverage = leverageOf(states, columnOf(y, i), point.loadings.cols);
+      return band(i, past, (t) => natural.noise[i] * leverage(t));
+    };
     return {
       method: options.fix ? null : (options.method ?? 'em'),
       series: [...series],
@@ -184,7 +189,7 @@ export async function factors(table: Table, options: FactorsOptions = {}): Promi
       ...(history && { history: history.map((value) => value - jacobian) }),
       factors: factorBands(states, point.covariance.rows, past, level),
       explained: keyed(series, (i) => 1 - point.noise[i]),
-      ...(options.common && { common: keyed(series, (i) => band(i, past)) }),
+      ...(options.common && { common: keyed(series, common) }),
       ...(steps > 0 && {
         forecast: { series: [...series], time: futureLabels(time, steps), ...bySeries(series, forecasts()) },
       }),
