@@ -1,8 +1,9 @@
 // The usual checks of a model's residuals, series by series.
 
+import { variablesOf } from '../compiler/graph.ts';
 import { innovationsOf } from '../inference/kalman/residuals.ts';
 import type { Residuals } from '../inference/results.ts';
-import { columnOf, type Dense } from '../math/dense.ts';
+import { columnOf } from '../math/dense.ts';
 import { dot, mean, present, range, sum } from '../math/vector.ts';
 import type { Model } from '../model/structure.ts';
 import type { System } from '../model/system.ts';
@@ -76,17 +77,26 @@ function gaussianChecks(
   };
 }
 
+/** The parameters that are not `held` and shape the autocorrelations. Those of the mean alone, like `coef(x)`, do not. */
+function dynamicParameters({ structure }: Model, held: readonly string[]): number {
+  const { T, R, Q, Z, H, parameters } = structure;
+  const used = new Set(variablesOf([T, R, Q, Z, H].flat().map(({ value }) => value)));
+  return parameters.filter(({ name }) => used.has(name) && !held.includes(name)).length;
+}
+
 /**
- * The checks of each series. The `estimated` parameters are shared out among them, and each has one for its scale.
- * Residuals without `variances` are those of a model that is not Gaussian, and need not be normal.
+ * The checks of each series. The dynamic parameters are shared out among them, and each has one for its scale.
+ * Residuals without `variances` are those of a model that is not Gaussian, and need not be normal. Its parameters may
+ * not touch their autocorrelations at all, as in `sv()`, so they cost no degree of freedom.
  */
 export function checksBySeries(
-  y: Dense,
+  model: Model,
   { standardised, variances }: Residuals,
-  estimated: number,
+  held: readonly string[],
   options: DiagnosticOptions = {},
 ): Diagnostics[] {
-  const fitted = Math.max(Math.floor(estimated / y.cols) - 1, 0);
+  const { y } = model;
+  const fitted = variances ? Math.max(Math.floor(dynamicParameters(model, held) / y.cols) - 1, 0) : 0;
   return range(y.cols).map((i) => {
     const e = columnOf(standardised, i);
     const n = present(e).length;
@@ -118,8 +128,8 @@ export const namedChecks = ({ series }: Model, checks: readonly Diagnostics[]): 
   series.length === 1 ? checks[0] : Object.fromEntries(series.map((name, i) => [name, checks[i]]));
 
 /** What a fit reports. */
-export const diagnosticsOf = (model: Model, system: System, estimated: number): ModelDiagnostics =>
-  namedChecks(model, checksBySeries(model.y, innovationsOf(system, model.y), estimated));
+export const diagnosticsOf = (model: Model, system: System, held: readonly string[]): ModelDiagnostics =>
+  namedChecks(model, checksBySeries(model, innovationsOf(system, model.y), held));
 
 /** Warns if residuals correlate across series, and the model cannot say so. */
 export async function checkCorrelation(model: Model, theta: Float64Array, context: Context): Promise<void> {

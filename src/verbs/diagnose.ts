@@ -97,7 +97,7 @@ export function diagnose(model: Model, options: DiagnoseOptions = {}): Promise<D
     await checkCorrelation(model, query.theta, context);
     const found = await inference.residuals(query);
     const auxiliary = inference.auxiliary?.(query);
-    const checks = checksBySeries(y, found, query.theta.length - Object.keys(heldIn(model, options)).length, options);
+    const checks = checksBySeries(model, found, Object.keys(heldIn(model, options)), options);
     const correlations = series.map((name, i) => {
       const { ljungBox, residuals } = checks[i];
       if (!ljungBox)

@@ -139,7 +139,7 @@ export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> 
       ...(derive && { derived: derive(found) }),
       converged,
       ...criteriaOf(loglik, fitted + diffuseStates(model), observationsOf(model)),
-      diagnostics: found.simulated ? {} : diagnosticsOf(model, bind(problem.model, solved.theta), fitted),
+      diagnostics: found.simulated ? {} : diagnosticsOf(model, bind(problem.model, solved.theta), fixed),
       ...found.simulated,
       ...(found.history && { history: found.history }),
     };

@@ -145,3 +145,10 @@ it('filters and diagnoses by sampling what is not Gaussian, and nearly Gaussian 
   for (const [t, centre] of ar.mean.entries())
     expect(Math.abs(sampled.ar.mean[t] - centre) / ar.sd[t]).toBeLessThan(5 / 64);
 });
+
+it('takes degrees of freedom from Ljung-Box for the dynamics alone, as R does for an ARMA with regressors', async () => {
+  const [y, a, b] = [1, 2, 3].map((seed) => new Stream(seed).normals(100));
+  const regression = model('y ~ coef(1) + coef(a) + coef(b) + arima(2,0,0)', { y, a, b });
+  expect((await fit(regression)).diagnostics.ljungBox).toMatchObject({ lags: 10, df: 8 });
+  expect((await diagnose(regression, { fix: { 'ar.2': 0, b: 0 } })).diagnostics.ljungBox.df).toBe(9);
+});
