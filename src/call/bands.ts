@@ -1,8 +1,8 @@
 // Quantities through time, as results hold them: bands, and forecasts of one series or of several.
 
 import type { Label } from '../data/calendar.ts';
-import { type Marginals as Moments, normalMarginals } from '../inference/kalman/moments.ts';
-import type { Marginal, Risk } from '../inference/results.ts';
+import { normalMarginals } from '../inference/kalman/moments.ts';
+import type { Marginal, Moments, Risk } from '../inference/results.ts';
 import { probabilitiesOf } from '../options.ts';
 import { keyed, plain } from './run.ts';
 

@@ -27,6 +27,9 @@ export interface Marginal {
   readonly errors?: Marginal;
 }
 
+/** Normal moments, with a row for each time and a column for each quantity. */
+export type Moments = Readonly<Record<'mean' | 'variance', Dense>>;
+
 /** Quantities by name, with the likelihood if it was found on the way. */
 export type Components = Partial<Likelihood> & { readonly names: readonly string[]; readonly marginals: Marginal[] };
 

@@ -5,7 +5,7 @@ import type { Band } from '../../call/bands.ts';
 import { plain } from '../../call/run.ts';
 import { InfeasibleError } from '../../errors.ts';
 import type { Refits } from '../../estimate/refit/refits.ts';
-import type { Marginals } from '../../inference/kalman/moments.ts';
+import type { Moments } from '../../inference/results.ts';
 import { normalCdf, normalQuantile } from '../../math/special.ts';
 import { mean, range, tabulate } from '../../math/vector.ts';
 import type { Context } from '../../runtime/context.ts';
@@ -37,7 +37,7 @@ function mixtureQuantile(means: Float64Array, sds: Float64Array, p: number): num
   return x;
 }
 
-function bandOf(parts: readonly Marginals[], column: number, level: number): Band {
+function bandOf(parts: readonly Moments[], column: number, level: number): Band {
   const { rows, cols } = parts[0].mean;
   const cells = range(rows).map((t) => {
     const [means, variances] = (['mean', 'variance'] as const).map((key) =>
@@ -55,11 +55,11 @@ function bandOf(parts: readonly Marginals[], column: number, level: number): Ban
 /** One band for each column of `marginals`, and the number of replicates in the mixture. */
 export async function mixedBands(
   refits: Refits,
-  marginals: (theta: Float64Array) => Marginals,
+  marginals: (theta: Float64Array) => Moments,
   level: number,
   context: Context,
 ): Promise<{ bands: Band[]; replicates: number }> {
-  const parts: Marginals[] = [];
+  const parts: Moments[] = [];
   let wanted = Math.min(refits.table.rows, MIXTURE.most);
   for (let i = 0; i < wanted; i++) {
     await context.pause();

@@ -3,14 +3,13 @@
 import { InputError } from '../../errors.ts';
 import { Stream } from '../../math/random.ts';
 import { rowsOf, stacked } from '../../math/rows.ts';
-import { type Sparse, selection, sparse } from '../../math/sparse.ts';
+import { type Sparse, sparse } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import type { Query } from '../inference.ts';
 import { pathBatches } from '../paths/paths.ts';
 import { indicesOf, wantedOf } from '../paths/quantities.ts';
-import { type FirstMeans, type Setting, unconditional, unseen } from '../paths/setting.ts';
-import { tapeOf } from '../paths/tape.ts';
+import { planUnconditional, type Setting } from '../paths/setting.ts';
 import type { PathBatch } from '../results.ts';
 import { compileLaw, drawerOn } from './laws.ts';
 import { weighModel } from './likelihood.ts';
@@ -63,17 +62,17 @@ export async function* sampledPaths(query: Query, setting: Setting): AsyncGenera
   const w = stacked(linear.w as Sparse, rowsOf(system.c, signals));
   await context.gpu((conditional && from > 0 ? 3e-8 : 1e-7) * draws * model.y.rows);
   const weighed = () => weighModel(model, theta, context, { ...options, draws: undefined });
-  const firstMeans: FirstMeans = async (states) => {
-    const wanted = combinationsOf(selection(states, W.cols), sparse(states.length, 1, []));
-    return (await posteriorOf(await weighed(), wanted, [], context)).map(({ mean }) => mean[0]);
-  };
-  const planned = async () => {
-    const started = await unconditional(system, setting, firstMeans);
-    return tapeOf(started, unseen(to, system.Z.rows), { W, w, shocks, from }, context.pause);
-  };
+  const firstMeans = async (states: Sparse) =>
+    (await posteriorOf(await weighed(), combinationsOf(states, sparse(states.rows, 1, [])), [], context)).map(
+      ({ mean }) => mean[0],
+    );
   const drawn = conditional
     ? posteriorPaths(await weighed(), combinationsOf(W, w), draws, context, from)
-    : pathBatches(await planned(), draws, context);
+    : pathBatches(
+        await planUnconditional(system, setting, { W, w, shocks, from }, firstMeans, context.pause),
+        draws,
+        context,
+      );
   for await (const { first, count, values } of drawn) {
     const within = values.map((own) => own.subarray(0, (to - from) * count));
     const own = drawers.map((draw) => draw({ first, count, values: within.slice(linear.W.rows, W.rows) }));

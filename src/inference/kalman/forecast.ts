@@ -5,7 +5,7 @@ import { type Dense, times, transpose, zeros } from '../../math/dense.ts';
 import { at, entryAt, multiply, selection, toDense } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';
 import { element, type System } from '../../model/system.ts';
-import type { Marginals } from './moments.ts';
+import type { Moments } from '../results.ts';
 import { accurateFilter } from './root-filter.ts';
 
 /** The filter that predicts row `first`. */
@@ -17,7 +17,7 @@ export function filterBefore(system: System, y: Dense, first: number): ReturnTyp
 }
 
 /** The means and variances of the rows of y from `first` on, noise included, given the rows before. */
-export function forecastMarginals(system: System, y: Dense, first: number): Marginals {
+export function forecastMarginals(system: System, y: Dense, first: number): Moments {
   const { Z, c, H } = system;
   const filter = filterBefore(system, y, first);
   const mean = zeros(y.rows - first, y.cols);

@@ -1,29 +1,27 @@
 // Exact inference for a linear Gaussian model: the Kalman filter and smoother, and the simulation smoother.
 
 import { InputError } from '../../errors.ts';
-import { selection } from '../../math/sparse.ts';
 import { withAdjusted } from '../../model/adjusted.ts';
 import { bind } from '../../model/bind.ts';
 import type { System } from '../../model/system.ts';
 import type { Inference, Query } from '../inference.ts';
 import { startingAt } from '../paths/given.ts';
 import { pathBatches } from '../paths/paths.ts';
+import { type PathPlan, planPaths } from '../paths/plan.ts';
 import { repeatsOf, wantedOf } from '../paths/quantities.ts';
-import { reduceTape } from '../paths/reduce.ts';
-import { type Setting, unconditional, unseen } from '../paths/setting.ts';
-import { type Tape, tapeOf } from '../paths/tape.ts';
+import { reducePlanned } from '../paths/reduce.ts';
+import { planUnconditional, type Setting } from '../paths/setting.ts';
 import { forecastCovariances, forecastMarginals } from './forecast.ts';
 import { filteredMarginals, firstMeans, normalMarginals, smoothedMarginals } from './moments.ts';
 import { auxiliaryResiduals, innovationsOf } from './residuals.ts';
 import { accurateFilter, RootFilter } from './root-filter.ts';
 import { rootMarginals } from './root-smoother.ts';
 
-async function planOf({ model: { y }, context }: Query, system: System, setting: Setting): Promise<Tape> {
+async function planOf({ model: { y }, context }: Query, system: System, setting: Setting): Promise<PathPlan> {
   const { conditional, quantities, from, to } = setting;
   const wanted = { ...wantedOf(system, quantities), from, to };
-  if (conditional) return tapeOf(startingAt(system, setting.start), y, wanted, context.pause);
-  const means = async (states: readonly number[]) => firstMeans(system, y, selection(states, system.states.length));
-  return tapeOf(await unconditional(system, setting, means), unseen(to, y.cols), wanted, context.pause);
+  if (conditional) return planPaths(startingAt(system, setting.start), y, wanted, context.pause);
+  return planUnconditional(system, setting, wanted, (W) => firstMeans(system, y, W), context.pause);
 }
 
 export const inference: Inference = {
@@ -66,5 +64,5 @@ export const inference: Inference = {
     yield* pathBatches(plan, setting.draws, query.context, repeatsOf(system, setting.quantities));
   },
   reduce: async (query, setting, request) =>
-    reduceTape(await planOf(query, bind(query.model, query.theta), setting), request, setting.draws, query.context),
+    reducePlanned(await planOf(query, bind(query.model, query.theta), setting), request, setting.draws, query.context),
 };

@@ -5,12 +5,12 @@ import { InputError } from '../../errors.ts';
 import { type Dense, zeros } from '../../math/dense.ts';
 import { at, toDense } from '../../math/sparse.ts';
 import { element, type System } from '../../model/system.ts';
-import type { Marginals } from './moments.ts';
+import type { Moments } from '../results.ts';
 import { Smoother } from './smoother.ts';
 import { traceOf } from './trace.ts';
 
 /** The moments of each series at each time. A value that was seen is itself, with no variance. */
-export function interpolated(system: System, y: Dense): Marginals {
+export function interpolated(system: System, y: Dense): Moments {
   const p = y.cols;
   const mean = { ...y, data: y.data.slice() };
   const variance = zeros(y.rows, p);

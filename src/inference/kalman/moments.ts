@@ -5,7 +5,7 @@ import { addTo, at, type Sparse } from '../../math/sparse.ts';
 import { normalQuantile } from '../../math/special.ts';
 import { addScaled, range } from '../../math/vector.ts';
 import { element, type System } from '../../model/system.ts';
-import type { Marginal } from '../results.ts';
+import type { Marginal, Moments } from '../results.ts';
 import { orByRoots } from './cancellation.ts';
 import { Filter } from './filter.ts';
 import { RootFilter } from './root-filter.ts';
@@ -13,14 +13,8 @@ import { rootMarginals } from './root-smoother.ts';
 import { Smoother } from './smoother.ts';
 import { traceOf } from './trace.ts';
 
-/** One row for each time. */
-export interface Marginals {
-  readonly mean: Dense;
-  readonly variance: Dense;
-}
-
 /** Each column as a normal marginal, with its quantiles at these probabilities. */
-export function normalMarginals(moments: Marginals, probabilities: readonly number[]): Marginal[] {
+export function normalMarginals(moments: Moments, probabilities: readonly number[]): Marginal[] {
   return range(moments.mean.cols).map((i) => {
     const mean = columnOf(moments.mean, i);
     const sd = columnOf(moments.variance, i).map(Math.sqrt);
@@ -35,7 +29,7 @@ export function filteredMarginals(
   W: Sparse,
   w: Sparse,
   given: 'past' | 'present',
-): Marginals & { readonly filter: Filter | RootFilter } {
+): Moments & { readonly filter: Filter | RootFilter } {
   const mean = zeros(y.rows, W.rows);
   const variance = zeros(y.rows, W.rows);
   const keep = (filter: Filter | RootFilter, t: number): void => {
@@ -69,8 +63,8 @@ export function filteredMarginals(
  * The moments of each element of w + W α, given all of y. By default those are the model's components. Where the
  * covariance form would lose its digits, they come from the square-root form.
  */
-export function smoothedMarginals(system: System, y: Dense, W: Sparse = system.W, w?: Sparse): Marginals {
-  const byRoots = (): Marginals => rootMarginals(system, y, W, w);
+export function smoothedMarginals(system: System, y: Dense, W: Sparse = system.W, w?: Sparse): Moments {
+  const byRoots = (): Moments => rootMarginals(system, y, W, w);
   return orByRoots(() => bySmoother(system, y, W, w) ?? byRoots(), byRoots);
 }
 
@@ -85,7 +79,7 @@ export function firstMeans(system: System, y: Dense, W: Sparse): Float64Array {
   return orByRoots(usual, () => rootMarginals(system, y, W).mean.data);
 }
 
-function bySmoother(system: System, y: Dense, W: Sparse, w?: Sparse): Marginals | undefined {
+function bySmoother(system: System, y: Dense, W: Sparse, w?: Sparse): Moments | undefined {
   const offsets = W === system.W ? system.w : w;
   const mean = zeros(y.rows, W.rows);
   const variance = zeros(y.rows, W.rows);

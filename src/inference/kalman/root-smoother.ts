@@ -7,7 +7,7 @@ import { type Dense, dense, rowOf, times, zeros } from '../../math/dense.ts';
 import { at, multiply, type Sparse } from '../../math/sparse.ts';
 import { dot } from '../../math/vector.ts';
 import { element, type System } from '../../model/system.ts';
-import type { Marginals } from './moments.ts';
+import type { Moments } from '../results.ts';
 import { changeBack, changeLength, Narrowing } from './narrowing.ts';
 import { RootFilter } from './root-filter.ts';
 
@@ -153,7 +153,7 @@ export class RootSmoother {
 }
 
 /** As `smoothedMarginals`, in square-root form. */
-export function rootMarginals(system: System, y: Dense, W: Sparse = system.W, w?: Sparse): Marginals {
+export function rootMarginals(system: System, y: Dense, W: Sparse = system.W, w?: Sparse): Moments {
   const offsets = W === system.W ? system.w : w;
   const mean = dense(y.rows, W.rows, (t, i) => (offsets ? element(at(offsets, t), i) : 0));
   const variance = zeros(y.rows, W.rows);

@@ -1,4 +1,4 @@
-// A shorter step, for when all the states are drawn: the walk carries their deviations δ = L ζ themselves,
+// A shorter step, for when all the states are drawn: the scan carries their deviations δ = L ζ themselves,
 //
 //   δ' = T δ + R η,   η = G δ + U z,
 //

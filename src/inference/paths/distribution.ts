@@ -30,7 +30,7 @@ export class Distribution {
     this.squares += square;
     this.least = Math.min(this.least, value);
     this.most = Math.max(this.most, value);
-    if (this.histogram || this.count > this.kept) this.accumulator(value);
+    if (this.histogram || this.count > this.kept) this.bin(value);
     else this.first.push(value);
   }
 
@@ -48,11 +48,11 @@ export class Distribution {
     if (this.histogram) return this.histogram;
     const edges = Float64Array.from(new Set(this.first)).sort();
     this.histogram = { edges, cells: new Float64Array(2 * edges.length + 1) };
-    for (const value of this.first.splice(0)) this.accumulator(value);
+    for (const value of this.first.splice(0)) this.bin(value);
     return this.histogram;
   }
 
-  private accumulator(value: number): void {
+  private bin(value: number): void {
     const { edges, cells } = this.counted();
     let below = 0;
     for (let above = edges.length; below < above; ) {

@@ -1,5 +1,5 @@
 // Paths and forecasts that go on by the forward pass, from a state that the model's own inference draws. That is how a
-// series' lags are fed back, and it spares a model of many states the O(m³) plan of each step.
+// series' lags are fed back and given disturbances are used, and it spares many states the O(m³) plan of each step.
 
 import { type Expr, fold, variablesOf } from '../../compiler/graph.ts';
 import { InputError, quoted } from '../../errors.ts';
@@ -39,7 +39,7 @@ interface Forward {
 }
 
 /** How to draw these paths forward, if they must be or are faster so. */
-function forwardOf({ model, context }: Query, { conditional, to, draws }: Setting): Forward | undefined {
+function forwardOf({ model, context }: Query, { conditional, to, draws, disturbances }: Setting): Forward | undefined {
   const feedback = feedbackOf(model);
   const { columns, recovered, lagged, simultaneous } = feedback;
   const start = conditional ? observedRows(model) : 0;
@@ -50,9 +50,9 @@ function forwardOf({ model, context }: Query, { conditional, to, draws }: Settin
   }
   const isFed = [...lagged.values()].some(({ source, lag }) => source !== undefined && to - start > Math.max(lag, 1));
   const m = model.structure.states.length;
-  const isLarge = !conditional && m > FEW_STATES && draws < m * m && model.structure.densities.every(({ law }) => law);
+  const isLarge = !conditional && m > FEW_STATES && draws < m * m;
   if (conditional) checkLags(model, feedback, start, to);
-  if (!isFed && !isLarge) return undefined;
+  if (!isFed && !isLarge && !disturbances) return undefined;
   if (variablesOf([...columns.values(), ...recovered.values()]).includes(UNKNOWN)) {
     throw new InputError(
       `The lags in "${model.title}" cannot be found from its series' values. Lag the left side as it is written, as in lag(${model.series[0]}).`,

@@ -46,8 +46,10 @@ export function forwardPass(given: Model, theta: Float64Array, feedback: Feedbac
   const system = bind(given, theta);
   const { T, R, Q, d, Z, c, H, W, w } = system;
   const p = model.series.length;
-  const fixed = disturbancesOf(model, disturbances);
-  const laws = model.structure.densities.map((density) => ({
+  const fixed = disturbancesOf(model, system, disturbances);
+  // Without lags or series to draw, a density need not have a law.
+  const observes = feedback.columns.size > 0 || quantities.some(({ group }) => group === 'series');
+  const laws = (observes ? model.structure.densities : []).map((density) => ({
     ...compileLaw(model, theta, density),
     rows: density.signals,
     own: new Float64Array(density.signals.length),
@@ -104,7 +106,7 @@ export function forwardPass(given: Model, theta: Float64Array, feedback: Feedbac
       feedBack(t);
       addTo(c, multiply(Z, state, 1, signals));
       const noise = draw ? signals : drawNoise(stream);
-      for (let i = 0, k = quantities.length; i < p; i++, k += 2) {
+      for (let i = 0, k = quantities.length; observes && i < p; i++, k += 2) {
         if (draw) {
           const { kind, argsAt, rows, own } = laws[i];
           for (let j = 0; j < own.length; j++) own[j] = signals[rows[j]];

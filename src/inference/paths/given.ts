@@ -2,11 +2,11 @@
 
 import { frameOf, type Table } from '../../data/frame.ts';
 import { InputError, unknownName } from '../../errors.ts';
-import { apply, columnOf, dense, rowOf } from '../../math/dense.ts';
-import { at, type Cell, cellsOf, type Sparse, sparse, toDense } from '../../math/sparse.ts';
-import { addScaled, range, tabulate } from '../../math/vector.ts';
+import { columnOf, dense, rowOf } from '../../math/dense.ts';
+import { cellsOf, type Sparse } from '../../math/sparse.ts';
+import { addScaled, range } from '../../math/vector.ts';
 import type { Model } from '../../model/structure.ts';
-import { element, type System } from '../../model/system.ts';
+import type { System } from '../../model/system.ts';
 
 /** The system given the first values of some states. The others' start is conditioned on those. */
 export function startingAt(system: System, values: Readonly<Record<string, number>>): System {
@@ -31,33 +31,17 @@ export function startingAt(system: System, values: Readonly<Record<string, numbe
   return { ...system, a1, P1, states };
 }
 
-/** The covariance without the disturbances that are given, which must be independent of the rest. */
-function without(covariance: Sparse, given: ReadonlyMap<number, Float64Array>, names: readonly string[]): Sparse {
-  const cells = cellsOf(covariance);
-  const link = cells.find(({ row, col, value }) => given.has(row) && !given.has(col) && value !== 0);
-  if (link) {
-    throw new InputError(
-      `The disturbance "${names[link.row]}" is correlated with "${names[link.col]}". Give both, or neither.`,
-    );
-  }
-  const free = cells.filter(({ row, col }) => !given.has(row) && !given.has(col));
-  return sparse(covariance.rows, covariance.cols, free);
-}
-
-/** The intercepts plus `effect(t)` at each of so many times. */
-function shifted(intercepts: Sparse, times: number, effect: (t: number) => Float64Array): Sparse {
-  const cells = range(intercepts.rows).map(
-    (row): Cell<Float64Array> => ({ row, col: 0, value: new Float64Array(times) }),
+/** The disturbances that are given must be independent of the rest. */
+function checkIndependent(covariance: Sparse, given: ReadonlyMap<number, unknown>, names: readonly string[]): void {
+  const link = cellsOf(covariance).find(({ row, col, value }) => given.has(row) && !given.has(col) && value !== 0);
+  if (!link) return;
+  throw new InputError(
+    `The disturbance "${names[link.row]}" is correlated with "${names[link.col]}". Give both, or neither.`,
   );
-  for (let t = 0; t < times; t++) {
-    const added = effect(t);
-    for (const { row, value } of cells) value[t] = element(at(intercepts, t), row) + added[row];
-  }
-  return sparse(intercepts.rows, 1, cells);
 }
 
 /** The disturbances in a table, by their places: a column for a shock, or under a series' name for its noise. */
-export function disturbancesOf({ structure, series, y }: Model, table?: Table) {
+export function disturbancesOf({ structure, series, y }: Model, { Q, H }: System, table?: Table) {
   const [shocks, noises] = range(2).map(() => new Map<number, Float64Array>());
   if (!table) return { shocks, noises };
   const frame = frameOf(table);
@@ -72,21 +56,7 @@ export function disturbancesOf({ structure, series, y }: Model, table?: Table) {
     if (shock >= 0) shocks.set(shock, values);
     else noises.set(noise, values);
   }
+  checkIndependent(Q, shocks, structure.shocks);
+  checkIndependent(H, noises, series);
   return { shocks, noises };
-}
-
-/** The system in which those disturbances are given. */
-export function disturbedBy(system: System, model: Model, table: Table): System {
-  const { structure, series, y } = model;
-  const { shocks, noises } = disturbancesOf(model, table);
-  const { R, Q, d, c, H } = system;
-  const valuesAt = (given: typeof shocks, length: number, t: number): Float64Array =>
-    tabulate(length, (i) => given.get(i)?.[t] ?? 0);
-  return {
-    ...system,
-    Q: without(Q, shocks, structure.shocks),
-    H: without(H, noises, series),
-    d: shifted(d, y.rows, (t) => apply(toDense(at(R, t)), valuesAt(shocks, R.cols, t))),
-    c: shifted(c, y.rows, (t) => valuesAt(noises, c.rows, t)),
-  };
 }

@@ -10,8 +10,8 @@ import { batches, type Task } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
 import type { PathBatch } from '../results.ts';
 import { chainsOf, type Sources } from './lags.ts';
+import { type PathPlan, planPaths, type Wanted } from './plan.ts';
 import { firstValue, startOf, writeSteps } from './steps.ts';
-import { type Tape, tapeOf, type Wanted } from './tape.ts';
 
 /** A batch of about this many numbers stays in the processor's cache. */
 const CACHED = 1_250_000;
@@ -34,22 +34,22 @@ function restore(out: Float64Array, mean: number, sd: number, values: Floats): v
 
 /** Gives the function that turns a batch's standardised values into each track's own. */
 function restorer(
-  { steps, tracks }: Tape,
+  { steps, tracks }: PathPlan,
   chains: readonly number[][],
 ): (walked: Walked, count: number) => Float64Array[] {
-  // Fresh memory costs more than the draws that fill it. There are two rooms, as one batch runs while another is read.
-  const rooms = [0, 1].map(() => chains.map(() => new Float64Array(0)));
+  // Fresh memory costs more than the draws that fill it. Two buffers take turns, as one batch runs while another is read.
+  const buffers = [0, 1].map(() => chains.map(() => new Float64Array(0)));
   return ({ paths, kept, stride }, count) => {
-    const [room] = rooms.reverse();
+    const [buffer] = buffers.reverse();
     const values: Float64Array[] = [];
     let register = 0;
     chains.forEach((chain, c) => {
       // A chain's rows are its lags' first values, oldest first, and then its head at every time.
       const lead = chain.length - 1;
-      if (room[c].length < (lead + steps) * count) room[c] = new Float64Array((lead + steps) * count);
+      if (buffer[c].length < (lead + steps) * count) buffer[c] = new Float64Array((lead + steps) * count);
       chain.forEach((k, lag) => {
         const { mean, sd } = tracks[k];
-        const own = room[c].subarray((lead - lag) * count, (lead - lag + steps) * count);
+        const own = buffer[c].subarray((lead - lag) * count, (lead - lag + steps) * count);
         for (let t = 0; t < (lag > 0 ? 1 : steps); t++) {
           const drawn =
             lag > 0 ? kept.subarray(register++ * stride) : (paths as Floats).subarray((t * chains.length + c) * stride);
@@ -63,26 +63,26 @@ function restorer(
 }
 
 /**
- * The draws of a tape's tracks, each batch of which holds until the next is asked for.
+ * The draws of a plan's tracks, each batch of which holds until the next is asked for.
  * A track that repeats its source a step later is drawn at the first time alone.
  */
 export async function* pathBatches(
-  tape: Tape,
+  plan: PathPlan,
   draws: number,
   context: Context,
   sources: Sources = [],
 ): AsyncGenerator<PathBatch> {
-  const chains = chainsOf(tape.tracks.length, sources);
+  const chains = chainsOf(plan.tracks.length, sources);
   const lags = chains.flatMap((chain) => chain.slice(1));
-  const builder = new WalkBuilder(tape.steps);
-  const start = startOf(builder, tape);
-  for (const k of lags) builder.register(firstValue(builder, tape.tracks[k], start));
-  const standardised = writeSteps(builder, tape, start);
+  const builder = new WalkBuilder(plan.steps);
+  const start = startOf(builder, plan);
+  for (const k of lags) builder.register(firstValue(builder, plan.tracks[k], start));
+  const standardised = writeSteps(builder, plan, start);
   for (const [head] of chains) builder.emit(standardised[head]);
 
   const work = walkWork(builder.build(lags.length), { kind: 'paths', from: 0 }, draws, 'drawing paths');
-  const most = Math.min(work.most ?? Infinity, FEWEST * Math.ceil(CACHED / (FEWEST * tape.steps * chains.length)));
-  const restored = restorer(tape, chains);
+  const most = Math.min(work.most ?? Infinity, FEWEST * Math.ceil(CACHED / (FEWEST * plan.steps * chains.length)));
+  const restored = restorer(plan, chains);
   if (context.queue) {
     for await (const { first, count, result } of batches(context, walking, work))
       yield { first, count, values: restored(result, count) };
@@ -106,10 +106,10 @@ export async function drawPaths(
   draws: number,
   context: Context,
 ): Promise<Dense[]> {
-  const tape = await tapeOf(system, y, wanted, context.pause);
+  const plan = await planPaths(system, y, wanted, context.pause);
   const paths: Dense[] = [];
-  for await (const { count, values } of pathBatches(tape, draws, context)) {
-    for (let i = 0; i < count; i++) paths.push(dense(tape.steps, values.length, (t, k) => values[k][t * count + i]));
+  for await (const { count, values } of pathBatches(plan, draws, context)) {
+    for (let i = 0; i < count; i++) paths.push(dense(plan.steps, values.length, (t, k) => values[k][t * count + i]));
   }
   return paths;
 }

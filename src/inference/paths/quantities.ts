@@ -6,9 +6,9 @@ import { selection, sparse } from '../../math/sparse.ts';
 import type { Model } from '../../model/structure.ts';
 import type { System } from '../../model/system.ts';
 import { type Sources, sourcesOf } from './lags.ts';
-import type { Wanted } from './tape.ts';
+import type { Wanted } from './plan.ts';
 
-/** In the order of a tape's tracks. */
+/** In the order of a plan's tracks. */
 const GROUPS = ['components', 'states', 'series', 'shocks'] as const;
 
 export type Group = (typeof GROUPS)[number];

@@ -11,8 +11,8 @@ import type { Context } from '../../runtime/context.ts';
 import { quantileError, shareError } from '../monte-carlo.ts';
 import type { Marginal, PathBatch } from '../results.ts';
 import { Distribution } from './distribution.ts';
+import type { PathPlan, Track } from './plan.ts';
 import { writeSteps } from './steps.ts';
-import type { Tape, Track } from './tape.ts';
 
 export const REDUCTIONS = ['quantiles', 'sum', 'maximum', 'run'] as const;
 
@@ -62,7 +62,7 @@ export interface Reduced {
 }
 
 /** Takes in one path's statistic, the k-th of the request. */
-function accumulator({ statistics, runs }: Reduced, request: Request, k: number, value: number): void {
+function record({ statistics, runs }: Reduced, request: Request, k: number, value: number): void {
   statistics[k].add(value);
   if (request.statistics[k] !== 'run') return;
   while (runs.length <= value) runs.push(0);
@@ -74,7 +74,7 @@ const FAR = 1e30;
 
 const larger = (x: Expr, y: Expr): Expr => select(call('less', x, y), y, x);
 
-/** How a walk carries a statistic in a register: it is `centre` + `scale` × the last value of that. */
+/** How a scan carries a statistic in a register: it is `centre` + `scale` × the last value of that. */
 interface Carried {
   readonly first: number;
   readonly centre: number;
@@ -109,7 +109,7 @@ function carried(statistic: Statistic, { mean, sd }: Track, threshold: number, b
   return { first: 0, centre: 0, scale: 1, next };
 }
 
-function pointwiseOf(summary: Summary, { steps, tracks }: Tape, k: number, draws: number): Drawn[] {
+function pointwiseOf(summary: Summary, { steps, tracks }: PathPlan, k: number, draws: number): Drawn[] {
   const { mean, sd } = tracks[k];
   return range(steps).map((t) => {
     const row = t * tracks.length + k;
@@ -123,16 +123,21 @@ function pointwiseOf(summary: Summary, { steps, tracks }: Tape, k: number, draws
   });
 }
 
-/** Draws a tape's paths and keeps none of them. The result has an element for each track. */
-export async function reduceTape(tape: Tape, request: Request, draws: number, context: Context): Promise<Reduced[]> {
-  const { steps, tracks } = tape;
+/** Draws a plan's paths and keeps none of them. The result has an element for each track. */
+export async function reducePlanned(
+  plan: PathPlan,
+  request: Request,
+  draws: number,
+  context: Context,
+): Promise<Reduced[]> {
+  const { steps, tracks } = plan;
   const builder = new WalkBuilder(steps);
   const width = request.statistics.length;
   const rules = tracks.flatMap((track) =>
     request.statistics.map((one) => carried(one, track, request.threshold, builder)),
   );
   const registers = rules.map(({ first }) => builder.register(first));
-  const values = writeSteps(builder, tape);
+  const values = writeSteps(builder, plan);
   for (const [j, rule] of rules.entries())
     builder.set(registers[j], rule.next(registers[j], values[Math.floor(j / width)]));
   if (request.pointwise) for (const value of values) builder.emit(value);
@@ -148,12 +153,12 @@ export async function reduceTape(tape: Tape, request: Request, draws: number, co
     for (const [j, { centre, scale }] of rules.entries()) {
       const own = reduced[Math.floor(j / width)];
       for (let i = 0; i < count; i++)
-        accumulator(own, request, j % width, centre + scale * result.kept[j * result.stride + i]);
+        record(own, request, j % width, centre + scale * result.kept[j * result.stride + i]);
     }
   }
   return reduced.map((own, k) => ({
     ...own,
-    pointwise: request.pointwise ? pointwiseOf(summary, tape, k, draws) : [],
+    pointwise: request.pointwise ? pointwiseOf(summary, plan, k, draws) : [],
   }));
 }
 
@@ -173,7 +178,7 @@ function statisticsOf(values: Float64Array, i: number, count: number, threshold:
 /** The draws that all the times' distributions keep between them. */
 const KEPT = 2 ** 23;
 
-/** As `reduceTape`, for paths that the CPU has finished: so many quantities at so many times. */
+/** As `reducePlanned`, for paths that the CPU has finished: so many quantities at so many times. */
 export async function reduceBatches(
   paths: AsyncIterable<PathBatch>,
   quantities: number,
@@ -191,7 +196,7 @@ export async function reduceBatches(
         for (let i = 0; i < count; i++) marginal.add(own[t * count + i]);
       for (let i = 0; i < count; i++) {
         const found = statisticsOf(own, i, count, request.threshold);
-        for (const [j, name] of request.statistics.entries()) accumulator(reduced[k], request, j, found[name]);
+        for (const [j, name] of request.statistics.entries()) record(reduced[k], request, j, found[name]);
       }
     }
   }

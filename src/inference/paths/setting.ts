@@ -4,11 +4,13 @@ import { type Label, rowAt } from '../../data/calendar.ts';
 import type { Table } from '../../data/frame.ts';
 import { InputError, wholeNumber } from '../../errors.ts';
 import { limits } from '../../limits.ts';
-import { type Dense, dense } from '../../math/dense.ts';
+import { dense } from '../../math/dense.ts';
+import { type Sparse, selection } from '../../math/sparse.ts';
 import { type HorizonOptions, horizonOf } from '../../model/horizon.ts';
 import type { Model } from '../../model/structure.ts';
 import { type System, startingAs } from '../../model/system.ts';
-import { disturbedBy, startingAt } from './given.ts';
+import { startingAt } from './given.ts';
+import { type PathPlan, planPaths, type Wanted } from './plan.ts';
 import { type Quantity, quantitiesOf } from './quantities.ts';
 
 export interface PathOptions extends HorizonOptions {
@@ -62,17 +64,25 @@ export function settingOf(past: Model, options: PathOptions, usualDraws: number)
   return { model, draws, conditional, quantities, from, to, start, disturbances };
 }
 
-/** The means, given the data, of these states at the first time. */
-export type FirstMeans = (states: readonly number[]) => Promise<ArrayLike<number>>;
+/** The means of W α at the first time, given the data. */
+type FirstMeans = (W: Sparse) => ArrayLike<number> | Promise<ArrayLike<number>>;
 
-/** The system for paths from the model alone. A diffuse state has no distribution, so it starts at its smoothed value. */
-export async function unconditional(system: System, setting: Setting, firstMeans: FirstMeans): Promise<System> {
-  const started = startingAt(system, setting.start);
+/** The plan of paths from the model alone. A diffuse state has no distribution, so it starts at its smoothed value. */
+export async function planUnconditional(
+  system: System,
+  { start, to }: Setting,
+  wanted: Wanted,
+  firstMeans: FirstMeans,
+  pause: () => Promise<void>,
+): Promise<PathPlan> {
+  const started = startingAt(system, start);
   const open = startingAs(started, 'diffuse');
-  const means = open.length > 0 ? await firstMeans(open) : [];
+  const means = open.length > 0 ? await firstMeans(selection(open, system.states.length)) : [];
   const proper = startingAt(started, Object.fromEntries(open.map((i, k) => [system.states[i].name, means[k]])));
-  return setting.disturbances ? disturbedBy(proper, setting.model, setting.disturbances) : proper;
+  return planPaths(
+    proper,
+    dense(to, system.Z.rows, () => Number.NaN),
+    wanted,
+    pause,
+  );
 }
-
-/** Rows with no observations. */
-export const unseen = (rows: number, cols: number): Dense => dense(rows, cols, () => Number.NaN);

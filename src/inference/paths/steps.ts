@@ -1,21 +1,21 @@
-// A tape as the programs of a walk.
+// The simulation smoother's plan as a scan.
 
 import type { WalkBuilder } from '../../../kernels/walk/builder.ts';
 import { type Expr, inner, mul, sub, total } from '../../compiler/graph.ts';
 import { range } from '../../math/vector.ts';
-import type { Tape, Track } from './tape.ts';
+import type { PathPlan, Track } from './plan.ts';
 
 /** The first ζ of a draw. */
-export const startOf = (builder: WalkBuilder, { states }: Tape): Expr[] =>
+export const startOf = (builder: WalkBuilder, { states }: PathPlan): Expr[] =>
   range(states).map(() => builder.startNormal());
 
 /** The standardised value at the first time of a track that loads on ζ alone, times `scale`. */
 export const firstValue = (builder: WalkBuilder, { loadings }: Track, start: readonly Expr[], scale = 1): Expr =>
   total([...loadings].map(([j, column]) => mul(builder.known(scale * column[0]), start[j])));
 
-/** Writes the tape's steps into a walk, and gives each track's standardised value. */
-export function writeSteps(builder: WalkBuilder, tape: Tape, start = startOf(builder, tape)): Expr[] {
-  const { reflections, tracks, direct } = tape;
+/** Writes the plan's steps into a scan, and gives each track's standardised value. */
+export function writeSteps(builder: WalkBuilder, plan: PathPlan, start = startOf(builder, plan)): Expr[] {
+  const { reflections, tracks, direct } = plan;
   const normals = reflections.map(() => builder.normal());
   if (direct) {
     const states = tracks.map((track) =>

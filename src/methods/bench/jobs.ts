@@ -8,7 +8,7 @@ import { approximate } from '../../inference/importance/approximation.ts';
 import { pairsOf } from '../../inference/importance/pairs.ts';
 import { targetOf } from '../../inference/importance/target.ts';
 import { pathBatches } from '../../inference/paths/paths.ts';
-import { tapeOf } from '../../inference/paths/tape.ts';
+import { planPaths } from '../../inference/paths/plan.ts';
 import { Stream } from '../../math/random.ts';
 import { range, sum, tabulate } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
@@ -72,11 +72,11 @@ const draws: Benchmark = {
   async plan(shape) {
     const { made, params } = example(shape, 'gaussian');
     const system = bind(made, vectorOf(made.structure, params));
-    const tape = await tapeOf(system, made.y, { W: system.Z }, async () => {});
-    const [{ sd }] = tape.tracks;
+    const plan = await planPaths(system, made.y, { W: system.Z }, async () => {});
+    const [{ sd }] = plan.tracks;
     return (context) => async (total) => {
       const results = new Float64Array(CHECKED * shape.n);
-      for await (const { first, count, values } of pathBatches(tape, total, context)) {
+      for await (const { first, count, values } of pathBatches(plan, total, context)) {
         for (let i = first; i < Math.min(first + count, CHECKED); i++)
           for (let t = 0; t < shape.n; t++) results[i * shape.n + t] = values[0][t * count + i - first] / sd[t];
       }

@@ -2,11 +2,11 @@
 
 import { InputError, quoted } from '../../errors.ts';
 import { filterAll } from '../../inference/kalman/filter.ts';
-import type { Marginals } from '../../inference/kalman/moments.ts';
 import { RootFilter, rootOf, shockRoots } from '../../inference/kalman/root-filter.ts';
 import { rootMarginals } from '../../inference/kalman/root-smoother.ts';
 import { Smoother } from '../../inference/kalman/smoother.ts';
 import { traceOf } from '../../inference/kalman/trace.ts';
+import type { Moments } from '../../inference/results.ts';
 import { apply, type Dense, dense, plus, rowOf, zeros } from '../../math/dense.ts';
 import type { Stream } from '../../math/random.ts';
 import { rowsOf } from '../../math/rows.ts';
@@ -67,7 +67,7 @@ export class Prior {
   }
 
   /** The moments of the state given θ. */
-  states(signal: Dense): Marginals {
+  states(signal: Dense): Moments {
     return rootMarginals(this.system, signal, this.everyState);
   }
 

@@ -4,8 +4,8 @@ import { describe, expect, it } from 'vitest';
 import { forecast, model, simulate, simulateInBatches, smooth } from '../../../src/index.ts';
 import { Distribution } from '../../../src/inference/paths/distribution.ts';
 import { drawPaths } from '../../../src/inference/paths/paths.ts';
+import { planPaths } from '../../../src/inference/paths/plan.ts';
 import { quantitiesOf, wantedOf } from '../../../src/inference/paths/quantities.ts';
-import { tapeOf } from '../../../src/inference/paths/tape.ts';
 import { Stream } from '../../../src/math/random.ts';
 import { selection } from '../../../src/math/sparse.ts';
 import { normalCdf } from '../../../src/math/special.ts';
@@ -68,12 +68,12 @@ function loadingsOf({ steps, states, reflections, tracks }) {
   });
 }
 
-it("a tape holds exactly the dense Gaussian's means, and its covariances across times", async () => {
+it("a plan holds exactly the dense Gaussian's means, and its covariances across times", async () => {
   for (const seed of range(40)) {
     const { system, y, wanted, mean: centre, covariance } = denseCase(seed);
-    const tape = await tapeOf(system, y, wanted, async () => {});
-    const loadings = loadingsOf(tape);
-    const means = range(y.rows).flatMap((t) => tape.tracks.map((track) => track.mean[t]));
+    const plan = await planPaths(system, y, wanted, async () => {});
+    const loadings = loadingsOf(plan);
+    const means = range(y.rows).flatMap((t) => plan.tracks.map((track) => track.mean[t]));
     const products = loadings.map((a) => loadings.map((b) => dot(a, b)));
     expect(gap([means, products], [centre, covariance]), `seed ${seed}`).toBeLessThan(1e-7);
   }
@@ -164,7 +164,7 @@ describe.each(adapters)('on %s, draw by draw as on the CPU', (device) => {
     const options = { params, conditional: true, draws: 6 };
     const system = bind(built, vectorOf(built.structure, params));
     expect(
-      (await tapeOf(system, built.y, wantedOf(system, quantitiesOf(built, 'states')), async () => {})).direct,
+      (await planPaths(system, built.y, wantedOf(system, quantitiesOf(built, 'states')), async () => {})).direct,
     ).toBeDefined();
     const { states } = await simulate(built, { ...options, of: 'states', device });
     for (const [name, { paths }] of Object.entries(states)) {

@@ -31,7 +31,7 @@ export interface Track {
   readonly loadings: Map<number, Float64Array>;
 }
 
-export interface Tape {
+export interface PathPlan {
   readonly steps: number;
   readonly states: number;
   /** The g of each reflection I − g g' of (ζ, the step's normals), element by element, in the order of use. */
@@ -98,8 +98,13 @@ function addNoise(
 const isIdentity = (W: Sparse): boolean =>
   W.values.length === W.cols && cellsOf(W).every(({ row, col, value }, i) => row === i && col === i && value === 1);
 
-/** The tape for draws given y, which may be gaps throughout if no state is diffuse. */
-export async function tapeOf(system: System, y: Dense, wanted: Wanted, pause: () => Promise<void>): Promise<Tape> {
+/** The plan for draws given y, which may be gaps throughout if no state is diffuse. */
+export async function planPaths(
+  system: System,
+  y: Dense,
+  wanted: Wanted,
+  pause: () => Promise<void>,
+): Promise<PathPlan> {
   const { W, w, series = [], shocks = [], from = 0, to = y.rows } = wanted;
   const { Z, c, H } = system;
   const full = series.length > 0 && cellsOf(H).some(({ row, col }) => row !== col);
