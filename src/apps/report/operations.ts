@@ -33,11 +33,11 @@ const FIGURES: Readonly<Record<string, (result: never) => Figure[]>> = {
   ],
 };
 
-/** Those that follow the figures of an operation's rows. */
-const FURTHER_FIGURES: typeof FIGURES = { commonTrends: partSpectraFigures };
+/** Those that come before the figures of an operation's rows, of which a report may leave out the last. */
+const LEADING_FIGURES: typeof FIGURES = { commonTrends: partSpectraFigures };
 
 export const operationFigures = ({ name, rows }: Operation, result: object): Figure[] =>
   FIGURES[name]?.(result as never) ?? [
+    ...(LEADING_FIGURES[name]?.(result as never) ?? []),
     ...rowFigures(rows?.(result) ?? []),
-    ...(FURTHER_FIGURES[name]?.(result as never) ?? []),
   ];

@@ -54,7 +54,7 @@ function mStep(shape: Shape, old: Coefficients, sums: Sums, holdBeta: boolean): 
 
   let { beta } = old;
   if (!holdBeta && rank > 0 && rank < level.rows) {
-    // The short run is free in this step too. Otherwise β and the intercept, nearly collinear, hold each other back.
+    // The short run is free in this step too. Otherwise EM converges slowly, as β and the intercept are nearly collinear.
     const free = regress(old, above(rowsOf(level, range(level.rows).slice(rank)), short));
     const weighted = times(transpose(old.alpha), inverse(old.covariance));
     const shift = times(times(inverse(times(weighted, old.alpha)), weighted), free);

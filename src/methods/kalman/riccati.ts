@@ -44,7 +44,9 @@ function limitFrom(system: Frozen, { P, F, L, next }: Step, natural: Float64Arra
     const W = solve(plus(identity(P.rows), times(G, X)), identity(P.rows));
     if (!W) return undefined;
     const growth = sandwich(transpose(A), times(X, W));
-    [A, G, X] = [times(times(A, W), A), plus(G, sandwich(A, times(W, G))), plus(X, growth)];
+    G = plus(G, sandwich(A, times(W, G)));
+    A = times(times(A, W), A);
+    X = plus(X, growth);
     const sizes = diagonalOf(plus(P, X));
     if (!sizes.every(Number.isFinite)) return undefined;
     const settled = diagonalOf(growth).every((change, i) => Math.abs(change) <= 1e-14 * sizes[i] + 1e-30 * natural[i]);
@@ -61,7 +63,7 @@ export function steadyState(system: Frozen, natural: Float64Array): Step | undef
   for (let k = 0; k < m; k++) step = stepFrom(system, step.next);
   const least = limitFrom(system, step, natural);
   if (!least || spectralRadius(least.L) < 1 + 1e-6) return least;
-  // That limit repels, as for a moving average that is not invertible: any doubt at the start leads to another.
+  // That solution is not stabilising, as for a non-invertible moving average: a positive initial variance leads to another.
   const doubtful = plus(
     least.P,
     dense(m, m, (i, j) => (i === j ? natural[i] : 0)),

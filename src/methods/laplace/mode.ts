@@ -7,10 +7,10 @@ import { Approximation, type Guess } from './approximation.ts';
 import type { Expansion, Observed } from './observed.ts';
 import type { Prior } from './prior.ts';
 
-/** A step's gain is score × step: twice what is left to be had. The search ends below this. */
+/** The search ends when the squared Newton decrement, score × step, is below this. */
 const ARRIVED = 1e-12;
 
-/** A step that promises less than this is taken whole, since rounding can hide its gain. */
+/** Below this decrement the full step is taken, since rounding would mislead the line search. */
 const CLOSE = 1e-4;
 
 const MOST_STEPS = 2000;
@@ -44,7 +44,7 @@ function concave(prior: Prior, signal: Dense, expansion: Expansion): Approximati
   }
 }
 
-/** Goes towards the Gaussian's peak, by as much of the way as meets Armijo's condition. */
+/** A backtracking line search towards the Gaussian's mode, under Armijo's condition. */
 function towards(
   posterior: Posterior,
   from: Guess,
@@ -97,7 +97,8 @@ export async function findMode(
     const found = newton ?? towards(posterior, guess, score, new Approximation(prior, guess.signal, expansion, true));
     if (!found) break;
     steps[newton ? 'newton' : 'score']++;
-    [guess, gain] = [found.next, found.gain];
+    guess = found.next;
+    gain = found.gain;
   }
   throw new ComputationError(
     `The search for the signal's mode stopped short of a peak after ${steps.newton + steps.score} steps. Give another start, or other parameters.`,

@@ -47,7 +47,7 @@ function divided(polynomial: readonly Complex[], root: Complex): Complex[] {
 export function roots(coefficients: readonly (number | Complex)[]): Root[] {
   const a = complexOf('coefficients', coefficients);
   if (a.every(({ im }) => im === 0)) return rootsOfLags(a.map(({ re }) => dense(1, 1, () => re)));
-  // As 2 × 2 real matrices the coefficients give each root and its conjugate. Deflation tells which is which.
+  // As 2 × 2 real matrices the coefficients give each root and its conjugate. Deflation picks the true one of each pair.
   const candidates = rootsOfLags(a.map(({ re, im }) => ({ rows: 2, cols: 2, data: Float64Array.of(re, -im, im, re) })));
   let polynomial = [{ re: 1, im: 0 }, ...a.map(negated)];
   const found: Root[] = [];
