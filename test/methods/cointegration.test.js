@@ -12,6 +12,7 @@ import { kalmont } from '../support/command.js';
 import { table } from '../support/data.js';
 import { gap } from '../support/dense.js';
 import { expectRising } from '../support/em.js';
+import { itLong } from '../support/long.js';
 
 const germany = await table('west-german-invest-income-consumption.csv');
 const logs = 'log(invest), log(income), log(consum)';
@@ -211,7 +212,7 @@ describe('deterministic terms', () => {
     },
   );
 
-  it('recovers a trend in the relation behind a flow, and carries it into the forecast', async () => {
+  itLong('recovers a trend in the relation behind a flow, and carries it into the forecast', async () => {
     const tilted = { ...data, a: data.a.map((value, t) => value + 0.1 * t) };
     const found = await vecm(tilted, { ...shape, deterministic: 'restricted-trend', steps: 3 });
     const level = await vecm(data, { ...shape, deterministic: 'restricted-trend', steps: 3 });
