@@ -195,9 +195,13 @@ async function coefficientsOf(
   const combinations = combinationsOf(weights, sparse(names.length, 1, []));
   const marginals = await posteriorOf(weighed, combinations, [], context, y.rows - 1);
   return Object.fromEntries(
-    marginals.map(({ mean, sd }, k) => [
+    marginals.map(({ mean, sd, errors }, k) => [
       names[k],
-      { estimate: offsets[k] + mean[mean.length - 1], se: sd[sd.length - 1] },
+      {
+        estimate: offsets[k] + mean[mean.length - 1],
+        se: sd[sd.length - 1],
+        ...(errors && Number.isFinite(errors.mean.at(-1)) && { mcse: errors.mean.at(-1), seMcse: errors.sd.at(-1) }),
+      },
     ]),
   );
 }

@@ -6,7 +6,7 @@ import { isCall, parseSyntax, type Syntax } from '../compiler/syntax.ts';
 import { InputError } from '../errors.ts';
 import type { Marginal } from '../inference/results.ts';
 import { nameOf } from '../model/sample.ts';
-import { isGaussian, type Model } from '../model/structure.ts';
+import type { Model } from '../model/structure.ts';
 
 /** The series is log(y + shift) / rate. */
 interface Logarithm {
@@ -41,20 +41,16 @@ function logarithmIn(series: string): Logarithm | undefined {
 
 /**
  * Quantiles pass through the exponential, and their errors by the delta method. The mean is that of a lognormal,
- * exp(μ + σ² / 2), and is left out unless the forecast is normal: under t errors or `sv` it is infinite.
+ * exp(μ + σ² / 2), and is left out of a simulated forecast, which is not normal: under t errors or `sv` it is infinite.
  */
-function originalOf(
-  { name, rate, shift }: Logarithm,
-  { mean, sd, quantiles, errors }: Marginal,
-  isNormal: boolean,
-): Original {
+function originalOf({ name, rate, shift }: Logarithm, { mean, sd, quantiles, errors }: Marginal): Original {
   const back = (values: Float64Array) => plain(values.map((value) => Math.exp(rate * value) - shift));
   const error = (k: number) =>
     plain(quantiles[k].map((value, h) => rate * Math.exp(rate * value) * (errors?.quantiles[k][h] ?? 0)));
   const last = quantiles.length - 1;
   return {
     name,
-    mean: back(mean.map((centre, h) => (isNormal ? centre + (rate * sd[h] ** 2) / 2 : Number.NaN))),
+    mean: back(mean.map((centre, h) => (errors ? Number.NaN : centre + (rate * sd[h] ** 2) / 2))),
     median: back(quantiles[last]),
     lower: back(quantiles[0]),
     upper: back(quantiles[1]),
@@ -66,7 +62,7 @@ function originalOf(
 export function inOriginalUnits(model: Model, marginals: readonly Marginal[]): Pick<Forecast, 'original'> {
   const found = model.series.flatMap((series, i) => {
     const logarithm = logarithmIn(series);
-    return logarithm ? [[series, originalOf(logarithm, marginals[i], isGaussian(model))] as const] : [];
+    return logarithm ? [[series, originalOf(logarithm, marginals[i])] as const] : [];
   });
   if (found.length === 0) return {};
   return { original: model.series.length > 1 ? Object.fromEntries(found) : found[0][1] };
