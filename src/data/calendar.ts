@@ -153,32 +153,45 @@ function daily(stamps: readonly Stamp[], seasons: readonly number[]): Calendar {
   return usual === 1 ? withSeasons(calendar, seasons, fullWeek(DAY)) : calendar;
 }
 
-/** Times of day: round the clock, in elapsed time where that changes for the summer; or else in opening hours. */
+/** A clock that lacks more of its times than this has stops, which are no gaps. */
+const LEAST_FILLED = 0.77;
+
+/**
+ * The opening hours that times keep to, if they do. Where they nearly fill a clock that never stops, as `filled` says,
+ * the hours must explain most of its gaps over more than a week, and suit the seasonals as well as it does.
+ */
+function openingHours(
+  times: readonly number[],
+  inUtc: boolean,
+  filled: number,
+  seasons: readonly number[],
+): Schedule | undefined {
+  const steps = stepsOf(times);
+  const step = usualOf(steps) ?? HOUR;
+  const span = times[steps.length] - times[0];
+  if (filled === 1 || span <= DAY || steps.filter((one) => one === step).length <= 0.4 * steps.length) return undefined;
+  const stops = filled <= LEAST_FILLED;
+  const schedule = inUtc && stops ? scheduleInUtc(times) : scheduleOf(times);
+  const open = coverage(times.map(schedule.periodOf));
+  const needsClock = seasons.some((period) => fits(period, fullWeek(step)) && !fits(period, schedule));
+  const isBetter = stops || (!needsClock && span > 7 * DAY && 1 - open.filled < (1 - filled) / 2);
+  return isBetter && open.kept > 0.9 && open.filled > 0.6 ? schedule : undefined;
+}
+
+/** Times of day: in opening hours, or else round the clock, in elapsed time where the clock changes for the summer. */
 function intraday(times: readonly number[], zone: number | undefined, seasons: readonly number[]): Calendar {
-  const write = (time: number): Label => writeDate(stampAt(time, 'second', zone));
   const local = zone === undefined ? localClock(times) : undefined;
   const instants = local?.instants ?? times;
-  const steps = stepsOf(instants);
-  const step = usualOf(steps) ?? HOUR;
-  const writeInstant = (instant: number): Label => write(local ? local.localAt(instant) : instant);
+  const write = (instant: number): Label => writeDate(stampAt(local?.localAt(instant) ?? instant, 'second', zone));
+  const clock = lattice(instants, 0.5, write, HOUR);
+  const filled = clock.regular ? coverage(clock.periods).filled : 0;
+  const schedule = local ? undefined : openingHours(times, zone !== undefined, filled, seasons);
+  if (schedule) return scheduled(times, schedule, write, seasons);
   const notes = local && [
     `The times skip or repeat an hour where the clocks change, as in ${local.zone}. They were read as local times, and the steps count elapsed time.`,
   ];
-  const clock = lattice(instants, 0.5, writeInstant, HOUR);
-  const filled = clock.regular ? coverage(clock.periods).filled : 0;
-  const seldomStops = filled > 0.77;
-  if (!local && filled < 1) {
-    const schedule = zone === undefined || seldomStops ? scheduleOf(times) : scheduleInUtc(times);
-    const open = coverage(times.map(schedule.periodOf));
-    const isSteady = steps.filter((one) => one === step).length > 0.4 * steps.length;
-    const needsClock = seasons.some((period) => fits(period, fullWeek(step)) && !fits(period, schedule));
-    const isBetter =
-      !seldomStops || (!needsClock && 1 - open.filled < (1 - filled) / 2 && times[steps.length] - times[0] > 7 * DAY);
-    const spansDays = times[steps.length] - times[0] > DAY;
-    if (spansDays && isSteady && isBetter && open.kept > 0.9 && open.filled > 0.6)
-      return scheduled(times, schedule, write, seasons);
-  }
-  return withSeasons({ ...(seldomStops ? clock : lattice(instants, 2, writeInstant)), notes }, seasons, fullWeek(step));
+  const calendar = filled > LEAST_FILLED ? clock : lattice(instants, 2, write);
+  return withSeasons({ ...calendar, notes }, seasons, fullWeek(usualOf(stepsOf(instants)) ?? HOUR));
 }
 
 /** The calendar of labels in order of time, for a model whose seasonals have the periods `seasons`. */

@@ -57,14 +57,6 @@ function spanOf(span: string | undefined, { rows, steps: own }: Timeline): [numb
   throw new InputError(`The rows must be A:B with 1 ≤ A ≤ B ≤ ${own.length}, the rows of data, not "${span}".`);
 }
 
-/** The row of a table of the future for each time. Under a seasonal, one that skips a holiday must not shift its later rows. */
-function rowsAhead(given: readonly Label[], times: readonly Label[], seasonal = false): number[] {
-  const inStep = times.every((time, h) => h >= given.length || given[h] === time);
-  if (inStep || !seasonal || given[0] !== times[0]) return range(times.length);
-  const rows = new Map(given.map((time, row) => [time, row]));
-  return times.map((time) => rows.get(time) ?? SKIPPED);
-}
-
 /** `seasons` are the periods of the model's seasonals. If one follows the day or the week, days with no row are gaps. */
 export function frameOf(
   table: Table,
@@ -80,7 +72,6 @@ export function frameOf(
   const time = range(length).map((t) => label(first + t));
   const names = Object.keys(table);
   const ahead = future.data && Object.keys(future.data).length > 0 ? frameOf(future.data) : undefined;
-  const aheadRows = ahead ? rowsAhead(ahead.time, time.slice(end - first), seasonal) : [];
   let alias: string | undefined;
 
   function place(t: number): string {
@@ -107,18 +98,15 @@ export function frameOf(
   function cells(name: string): Value[] {
     const key = keyOf(name);
     const given = futureOf(name)?.cells(name);
-    return time.map((_, t) => (first + t >= end && given ? given[aheadRows[first + t - end]] : cellAt(key, t)));
+    return time.map((_, t) => (first + t >= end && given ? given[first + t - end] : cellAt(key, t)));
   }
 
   function holdsText(name: string): boolean {
-    const key = columnNamed(names, name);
-    const seen =
-      key === undefined
-        ? []
-        : Array.from(table[key])
-            .filter((cell) => !isMissing(cell))
-            .slice(0, 1000);
-    return 2 * seen.filter((cell) => Number.isNaN(numberOf(cell))).length > seen.length;
+    const key = columnIn(table, name);
+    if (key === undefined) return false;
+    const seen = Array.from(table[key]).filter((cell) => !isMissing(cell));
+    const some = seen.slice(0, 1000);
+    return 2 * some.filter((cell) => Number.isNaN(numberOf(cell))).length > some.length;
   }
 
   function column(name: string): Float64Array {
@@ -128,7 +116,7 @@ export function frameOf(
     const counts = columns.length === 1 && key === columns[0] && typeof time[0] === 'number';
     return tabulate(length, (t) => {
       const h = first + t - end;
-      if (h >= 0 && given) return given[aheadRows[h]] ?? Number.NaN;
+      if (h >= 0 && given) return given[h] ?? Number.NaN;
       if (counts) return time[t] as number;
       const cell = cellAt(key, t);
       const value = numberOf(cell);

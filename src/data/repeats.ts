@@ -3,50 +3,40 @@
 import { InputError, quoted } from '../errors.ts';
 import type { Label } from './calendar.ts';
 import { labelIn } from './select.ts';
-import { isMissing, numberOf, rowNumber, type Table } from './table.ts';
+import { isMissing, numberOf, rowNumber, type Table, type Value } from './table.ts';
 
 const sizeOf = (keys: readonly unknown[]): number => new Set(keys).size;
 
-/** The columns of labels, text before whole numbers, that together leave few of the `times` of these rows repeated. */
+/** Each key with the cell of its row. */
+const refined = (keys: readonly unknown[], cells: readonly Value[]): string[] =>
+  keys.map((key, t) => `${key}\n${cells[t]}`);
+
+/** The columns of labels that together leave few of these rows' `times` repeated. Text goes before whole numbers. */
 export function labelColumns(
   table: Table,
   rows: readonly number[],
   times: readonly Label[],
-  own: readonly string[],
+  timeColumns: readonly string[],
 ): string[] {
-  const candidates = Object.keys(table)
-    .filter((name) => !own.includes(name))
-    .map((name) => {
-      const cells = rows.map((row) => table[name][row]);
-      return {
-        name,
-        cells,
-        isText: cells.some((cell) => !isMissing(cell) && Number.isNaN(numberOf(cell))),
-        size: sizeOf(cells),
-      };
-    })
-    .filter(
-      ({ cells, isText, size }) =>
-        size > 1 &&
-        (isText
-          ? size < rows.length || size <= 2
-          : 2 * size <= rows.length && cells.every((cell) => Number.isInteger(numberOf(cell)))),
-    )
-    .sort((a, b) => +b.isText - +a.isText || a.size - b.size);
-  const joined = (keys: readonly unknown[], cells: readonly unknown[]): string[] =>
-    keys.map((key, t) => `${key}\n${cells[t]}`);
   const distinct = sizeOf(times);
-  const settles = (keys: readonly unknown[]): boolean => 20 * (rows.length - sizeOf(keys)) <= rows.length - distinct;
-  // A measurement may tell a stray duplicate from its twin too, but it has far more values than there are series.
-  const labels = candidates.filter(
-    ({ size }) => size <= 4 * (rows.length - distinct) + 1 && size * distinct <= 8 * rows.length,
-  );
-  const single = labels.find(({ cells, isText }) => isText && settles(joined(times, cells)));
+  const repeats = rows.length - distinct;
+  const candidates = Object.keys(table).flatMap((name) => {
+    const cells = rows.map((row) => table[name][row]);
+    const size = sizeOf(cells);
+    const isText = cells.some((cell) => !isMissing(cell) && Number.isNaN(numberOf(cell)));
+    const isCode = 2 * size <= rows.length && cells.every((cell) => Number.isInteger(numberOf(cell)));
+    // A measurement tells rows apart too, but it has far more values than there are series.
+    const hasFew = size > 1 && size <= 4 * repeats + 1 && size * distinct <= 8 * rows.length;
+    return (isText || isCode) && hasFew && !timeColumns.includes(name) ? [{ name, cells, size, isText }] : [];
+  });
+  candidates.sort((a, b) => +b.isText - +a.isText || a.size - b.size);
+  const settles = (keys: readonly unknown[]): boolean => 20 * (rows.length - sizeOf(keys)) <= repeats;
+  const single = candidates.find(({ cells, isText }) => isText && settles(refined(times, cells)));
   if (single) return [single.name];
   const groups: string[] = [];
   let keys: readonly unknown[] = times;
-  for (const { name, cells } of labels) {
-    const finer = joined(keys, cells);
+  for (const { name, cells } of candidates) {
+    const finer = refined(keys, cells);
     if (sizeOf(finer) === sizeOf(keys)) continue;
     groups.push(name);
     keys = finer;

@@ -9,6 +9,7 @@ import { type Sample, sampleOf } from './sample.ts';
 import { gaussianSeries, isVolatility, observedSeries } from './series.ts';
 import { severalSeries } from './several/index.ts';
 import { unwrap } from './several/terms.ts';
+import { isFactorial } from './terms/factors.ts';
 
 export interface FamilyOptions {
   /** One family for all series, or one for each, in an array or between commas. */
@@ -29,7 +30,7 @@ const factorsOf = (syntax: Syntax): Syntax[] =>
     ? childrenOf(syntax).flatMap(factorsOf)
     : [syntax];
 
-/** In R, `x * z` also adds x and z. Here it is their product alone. */
+/** In R, `x * z` also adds x and z. Here, unless one is a factor, it is their product alone. */
 function warnOfProducts(terms: readonly Syntax[], sample: Sample): void {
   const held = terms.flatMap((term) =>
     /^(coef|tvp|regressor|random|offset)\(/.test(term.text) ? childrenOf(term) : term,
@@ -40,7 +41,7 @@ function warnOfProducts(terms: readonly Syntax[], sample: Sample): void {
   for (const term of terms) {
     const factors = factorsOf(term).filter((factor) => namesIn(factor).some((name) => name !== 'pi'));
     const absent = factors.filter((factor) => !isHeld(factor)).map(({ text }) => text);
-    if (factors.length < 2 || absent.length === 0) continue;
+    if (factors.length < 2 || absent.length === 0 || isFactorial(term, sample)) continue;
     sample.warn(
       `${term.text} is the product alone: unlike R, it does not add ${absent.join(' or ')}. Add each as a term, or write (${term.text}) if the product is all that you mean.`,
     );

@@ -81,8 +81,10 @@ function byDate(model: Model, future: Table, steps?: number): Table {
     }
   };
   const matched: number[] = [];
+  let step: number | undefined = -1;
   for (const time of times) {
-    const step = stepAt(time);
+    // A local hour stands twice when the clocks go back, so the next row is tried first.
+    step = dates[step + 1] === time ? step + 1 : stepAt(time);
     if (step === undefined || rows[step] === SKIPPED) {
       throw new InputError(
         `The future has no single row for ${time}, step ${matched.length + 1} of the forecast: its dates run from ${dates[0]} to ${dates.at(-1)}. Give it one, or remove ${quoted(columns)} from it to take its rows in order.`,

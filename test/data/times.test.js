@@ -94,6 +94,15 @@ describe('local times', () => {
     expect(framed({ time: all.slice(0, 100) }, 5200).time).toEqual(all);
   });
 
+  it('the regressors of a repeated hour in the future keep their order', async () => {
+    const all = every(HOUR, '2023-03-25', 5240).map((time) => localIn('Europe/Rome')(time));
+    const x = all.map((_, t) => t);
+    const built = model('y ~ x', { time: all.slice(0, 5225), x: x.slice(0, 5225), y: x.slice(0, 5225) });
+    const future = { time: all.slice(5225), x: x.slice(5225) };
+    expect(new Set(future.time).size).toBe(14);
+    expect((await forecast(built, { params: { 'noise.sd': 1 }, future })).mean.map(Math.round)).toEqual(future.x);
+  });
+
   it('hours may be labelled by their ends', () => {
     const { time, notes } = framed({ date: range(5).fill('2014-11-02'), hour: [1, 2, 2, 3, 4] });
     expect(time).toHaveLength(5);
@@ -193,7 +202,7 @@ describe('opening hours and working days', () => {
   it("the future's regressors keep to their dates", async () => {
     const built = model('y ~ level + seasonal(5) + x', { ...full, x: full.y.map(Math.cos) });
     const future = { date: ['2023-02-27', '2023-03-01', '2023-03-02'], x: [1, 2, 3] };
-    await expect(forecast(built, { params, future })).rejects.toThrow(/no value for 2023-02-28/);
+    await expect(forecast(built, { params, future })).rejects.toThrow(/no single row for 2023-02-28/);
   });
 
   it('a stray Saturday shifts no seasonal, and is still counted by rows', async () => {

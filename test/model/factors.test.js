@@ -182,7 +182,8 @@ it('None is a level among words, and a gap among numbers', async () => {
   expect([statesOf('y ~ 1 + promo', data), data.x[1]]).toEqual([['intercept', 'promoRadio', 'promoTV'], null]);
 });
 
-it('a product of numbers stays one regressor', () => {
+it('a product of numbers stays one regressor, and one with a factor is crossed without a warning', () => {
+  expect([statesOf('y ~ 1 + b*x'), model('y ~ 1 + b*x', layout).notes]).toEqual([['intercept', 'bv', 'x', 'bv:x'], []]);
   expect(statesOf('y ~ x*x + x:abs(x)')).toEqual(['x*x', 'x:abs(x)']);
 });
 
