@@ -9,10 +9,11 @@ import type { Params } from '../model/parameters.ts';
 import { type Model, observationsOf } from '../model/structure.ts';
 import type { Context } from '../runtime/context.ts';
 import type { Coordinates } from './coordinates.ts';
-import { checkDegenerate, checkSignals } from './degenerate.ts';
-import { type Estimate, estimateFrom, inverseWithin, maximise, type Optimum, ranked, startsOf } from './maximise.ts';
+import { checkDegenerate, checkDistinct, checkSignals } from './degenerate.ts';
+import { type Estimate, estimateFrom, maximise, type Optimum, ranked, startsOf } from './maximise.ts';
+import { isRugged } from './rugged.ts';
 import { Variances } from './scale.ts';
-import { type Surface, type Verified, verified } from './verify.ts';
+import { type Surface, verified } from './verify.ts';
 
 /** The number of states that start diffuse whatever the parameters are. */
 export const diffuseStates = ({ structure }: Model): number =>
@@ -98,16 +99,29 @@ async function explore(surface: Surface, variances: Variances): Promise<Optimum[
   if (optima.length === 0) return optima;
   const boundary = optima[0].boundary.map((j) => coordinates.axes[j].parameter);
   const last = variances.favouring(first, boundary, optima[0].value);
-  return last ? ranked([...optima, ...(await optimaFrom(surface, [coordinates.free(last)]))]) : optima;
+  const further = await optimaFrom(surface, last ? [coordinates.free(last)] : []);
+  return ranked([...optima, ...further, ...(await onEdges(surface, optima[0]))]);
 }
 
-/** Whether the search so far gives reason to expect further peaks. */
-function isRugged(coordinates: Coordinates, best: Verified, optima: readonly Optimum[]): boolean {
-  if (!best.converged || optima.some(({ value }) => value < best.value - 0.01)) return true;
-  const inverse = inverseWithin(best.information, best.boundary);
-  if (!inverse) return true;
-  const { parameters } = coordinates.structure;
-  return coordinates.axes.some(({ parameter }, j) => !parameters[parameter].range.squared && best.boundary.includes(j));
+/** A point on an edge that is further than this below a peak seldom leads to a higher one. */
+const EDGE_REACH = 10;
+
+/**
+ * The optima that pile up on an edge beyond a valley, at a variance of 0 or a unit root of a moving average. One is
+ * sought wherever the likelihood falls on leaving an edge for the best point.
+ */
+async function onEdges(surface: Surface, { x, value, boundary }: Optimum): Promise<Optimum[]> {
+  const starts: Float64Array[] = [];
+  for (const [j, { constraint }] of surface.coordinates.axes.entries()) {
+    const edge = constraint.edge?.(x[j]);
+    if (edge === undefined || boundary.includes(j)) continue;
+    await surface.pause();
+    const there = surface.probe?.(x.with(j, edge));
+    if (!there || !(there.value > value - EDGE_REACH)) continue;
+    const inside = surface.probe?.(x.with(j, edge + (x[j] - edge) / 100));
+    if (inside && inside.value < there.value) starts.push(there.x);
+  }
+  return optimaFrom(surface, starts);
 }
 
 export async function fitGaussian(
@@ -126,7 +140,8 @@ export async function fitGaussian(
   // With no optimum, the model at the first start says what is wrong.
   if (optima.length === 0) score(model, coordinates.natural(starts[0]));
   let best = await verified(surface, firstOf(optima));
-  if (!isLed && isRugged(coordinates, best, optima)) {
+  if (!isLed && isRugged(model.structure, coordinates, best, optima)) {
+    if (!best.converged) checkDistinct(model);
     const { multistart } = await import('./multistart.ts');
     optima = await multistart(model, surface, [best, ...optima.slice(1)]);
     if (optima[0] !== best) best = await verified(surface, optima[0]);

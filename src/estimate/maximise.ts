@@ -114,6 +114,12 @@ export function* maximise(
 const insideOf = ({ rows }: Dense, boundary: readonly number[]): number[] =>
   range(rows).filter((j) => !boundary.includes(j));
 
+/** The coordinates off the boundary in which there is no curvature. */
+export function flatIn(information: Dense, boundary: readonly number[]): number[] {
+  const inside = insideOf(information, boundary);
+  return inside.filter((j) => maxAbs(submatrix(information, [j], inside).data) < INERT);
+}
+
 /** The matrix that is A in the rows and columns `inside`, and zero in the rest. */
 function embedded(A: Dense, inside: readonly number[], size: number): Dense {
   const place = range(size).map((j) => inside.indexOf(j));
@@ -166,12 +172,13 @@ export const covarianceRoot = (found: Estimate): Dense | undefined =>
 
 /** An optimum as an estimate, given minus the Hessian there. */
 export function estimateFrom(coordinates: Coordinates, optimum: Optimum, information: Dense): Estimate {
-  const inside = insideOf(information, optimum.boundary);
-  const flat = inside.filter((j) => maxAbs(submatrix(information, [j], inside).data) < INERT);
+  const flat = flatIn(information, optimum.boundary);
   const inverse = coordinates.size > 0 ? inverseWithin(information, [...optimum.boundary, ...flat]) : zeros(0);
   const jacobian = coordinates.jacobian(optimum.x);
   // In a corner of a joint range, as of invertibility, a coordinate no longer moves its parameter: the edges hold it.
-  const cornered = flat.filter((j) => maxAbs(columnOf(jacobian, j)) === 0 && coordinates.axes[j].constraint.names[1]);
+  const cornered = flat.filter(
+    (j) => coordinates.axes[j].constraint.names.length > 1 && maxAbs(columnOf(jacobian, j)) === 0,
+  );
   const inert = flat.filter((j) => !cornered.includes(j) && (optimum.idle?.includes(j) ?? true));
   const parameterOf = (j: number): number => coordinates.axes[j].parameter;
   return {

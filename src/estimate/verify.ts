@@ -6,7 +6,7 @@ import { apply, type Dense, invertLower, ldl, rowOf, submatrix } from '../math/d
 import { type BfgsOptions, driveWithPauses, type Objective, type Point } from '../math/optimise.ts';
 import { addScaled, dot, maxAbs, range } from '../math/vector.ts';
 import type { Coordinates } from './coordinates.ts';
-import { ascend, curvatureInside, inverseWithin, type Optimum } from './maximise.ts';
+import { ascend, curvatureInside, flatIn, inverseWithin, type Optimum } from './maximise.ts';
 
 /** A log-likelihood in its coordinates, and how finely it can be searched. */
 export interface Surface {
@@ -29,6 +29,7 @@ export interface Verified extends Optimum {
 
 const RESOLUTION = 1e-5;
 const MOST_ROUNDS = 12;
+const MOST_FAILURES = 3;
 
 /** The distances of the probes along a direction in which the Hessian gives no scale. */
 const FAR = [0.3, 1, 2.5];
@@ -95,18 +96,21 @@ async function probed(surface: Surface, optimum: Verified): Promise<{ higher?: F
 /** The optimum once it has passed both checks, or a higher one that has. It has not converged if none does. */
 export async function verified(surface: Surface, first: Optimum): Promise<Verified> {
   const { coordinates, objective, pause, resolution = RESOLUTION } = surface;
-  for (let round = 0, optimum = first; ; round++) {
+  let optimum = first;
+  let failures = 0;
+  for (let round = 0; ; round++) {
     const information = await driveWithPauses(curvatureInside(coordinates, optimum, surface.step), objective, pause);
     const here = { ...optimum, information };
-    if (round === MOST_ROUNDS) return { ...here, converged: false };
+    // A search that fails to converge again and again would creep on for ever.
+    failures = optimum.converged ? 0 : failures + 1;
+    if (round === MOST_ROUNDS || failures === MOST_FAILURES) return { ...here, converged: false };
     const isHigher = (other?: Optimum): other is Optimum => (other?.value ?? -Infinity) > here.value + resolution;
 
     // Newton's step would gain half of g' I⁻¹ g.
-    const inverseHessian = inverseWithin(information, here.boundary);
+    const inverseHessian = inverseWithin(information, [...here.boundary, ...flatIn(information, here.boundary)]);
     const gain = inverseHessian ? dot(here.gradient, apply(inverseHessian, here.gradient)) / 2 : Infinity;
     const stepped = gain > resolution ? await optimumFrom(surface, here.x, { inverseHessian }) : undefined;
-    // Without a Hessian, a search that never converged may creep on for ever.
-    if (isHigher(stepped) && (stepped.converged || inverseHessian)) {
+    if (isHigher(stepped)) {
       optimum = stepped;
       continue;
     }

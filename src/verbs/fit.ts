@@ -6,7 +6,6 @@ import { oneOf, quoted } from '../errors.ts';
 import type { Coordinates } from '../estimate/coordinates.ts';
 import { type Derived, deltaMethod } from '../estimate/derived.ts';
 import { heldIn, type ModelRunOptions, problemFor, solve } from '../estimate/estimate.ts';
-import { diffuseStates } from '../estimate/gaussian.ts';
 import type { Estimate } from '../estimate/maximise.ts';
 import { heldCoefficients, type Problem, restored } from '../estimate/problem.ts';
 import { sandwichCovariance } from '../estimate/sandwich.ts';
@@ -47,6 +46,8 @@ export interface FitResult extends Result, Likelihood, Estimates, Criteria {
   /** The parameters that were held. */
   readonly fixed: string[];
   readonly coefficients: Record<string, Coefficient>;
+  /** The states that start diffuse. `loglik`, `aic` and `bic` compare only models that have the same ones. */
+  readonly diffuse: string[];
   readonly derived?: Record<string, Derived>;
   readonly converged: boolean;
   /** Tests of the residuals. Only a Gaussian model has them. */
@@ -130,6 +131,7 @@ export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> 
     await checkCorrelation(model, found.theta, context);
     const fixed = Object.keys(heldIn(model, options));
     const fitted = structure.parameters.length - fixed.length;
+    const diffuse = structure.states.filter(({ start }) => start === 'diffuse').map(({ name }) => name);
     return {
       loglik,
       mcse: 0,
@@ -138,7 +140,8 @@ export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> 
       coefficients: found.simulated?.coefficients ?? gaussianCoefficients(problem, solved.theta),
       ...(derive && { derived: derive(found) }),
       converged,
-      ...criteriaOf(loglik, fitted + diffuseStates(model), observationsOf(model)),
+      diffuse,
+      ...criteriaOf(loglik, fitted + diffuse.length, observationsOf(model)),
       diagnostics: found.simulated ? {} : diagnosticsOf(model, bind(problem.model, solved.theta), fixed),
       ...found.simulated,
       ...(found.history && { history: found.history }),

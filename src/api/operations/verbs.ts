@@ -39,9 +39,19 @@ function testsTable({ diagnostics }: FitResult): string[] {
   return rows.length > 0 ? [table([header, ...abridged(rows)])] : [];
 }
 
+/** A flat prior has units, so the criteria say nothing of a term that starts diffuse. */
+function comparisonLine({ diffuse, coefficients }: FitResult): string {
+  const terms = [...new Set(diffuse.map((name) => (name in coefficients ? name : name.replace(/[.[].*/, ''))))];
+  const listed = terms.length > 6 ? [...terms.slice(0, 5), '…'] : terms;
+  const states = diffuse.length > 0 ? `the same diffuse states (${listed.join(', ')})` : 'no diffuse state';
+  const advice =
+    Object.keys(coefficients).length > 0 ? '\nTo choose among regressors by them, write each as coef(x).' : '';
+  return `These compare only with fits to the same data that have ${states}.${advice}`;
+}
+
 export const fitBlocks = (result: FitResult): string[] => [
   estimatesTable(result, othersOf(result)),
-  `${likelihoodLine(result)}\n${criteriaLine(result)}`,
+  `${likelihoodLine(result)}\n${criteriaLine(result)}\n${comparisonLine(result)}`,
   ...testsTable(result),
 ];
 

@@ -114,6 +114,32 @@ function startOf(target: Target, counts?: Times): Path {
   throw new InfeasibleError(`No path of the states gives "${model.title}" a finite density. Give other parameters.`);
 }
 
+/**
+ * For returns whose mean is uncertain too, the Gaussian with Fisher's information at the prior's log-variance. The mode
+ * is no guide there: a mean that runs through the observations sends their variance to zero. Otherwise undefined.
+ */
+export function fisherProposal(target: Target): Proposal | undefined {
+  const placeOfVariance = ({ form: { rows, density } }: Factor): number =>
+    rows[0] === density.signals[0] ? rows.indexOf(density.signals[density.logVariance ?? -1]) : -1;
+  if (!target.factors.some((factor) => placeOfVariance(factor) > 0)) return undefined;
+  const prior = follow(target, new Float64Array(target.S.cols));
+  const quadratics = target.factors.map((factor, f) => {
+    const { k, seen } = factor;
+    const quadratic = expansion(factor, roughSignals(factor, prior.signals[f]));
+    const h = placeOfVariance(factor);
+    for (const t of h > 0 ? seen : []) {
+      const ofMean = quadratic.C[t * k * k];
+      quadratic.g.fill(0, t * k, (t + 1) * k);
+      quadratic.C.fill(0, t * k * k, (t + 1) * k * k);
+      quadratic.C[t * k * k] = ofMean;
+      quadratic.C[(t * k + h) * k + h] = 1 / 2;
+    }
+    return quadratic;
+  });
+  const found = proposalFrom(target, quadratics);
+  return isProper(found) ? found : undefined;
+}
+
 const between = (from: Path, to: Path, share: number): Path => {
   const mix = (a: Float64Array, b: Float64Array): Float64Array => a.map((x, i) => x + share * (b[i] - x));
   return {
