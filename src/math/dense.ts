@@ -1,5 +1,6 @@
-// Dense algebra on row-major Float64Arrays. Eigenvalues, the SVD and QR are left to ml-matrix.
+// Dense algebra on row-major Float64Arrays. Eigenvalues and the SVD are left to ml-matrix.
 
+import { ldlInPlace } from './triangular.ts';
 import { maxAbs, tabulate, type Vector } from './vector.ts';
 
 export interface Dense {
@@ -93,25 +94,13 @@ export function solve(A: Dense, B: Dense): Dense | undefined {
   return dense(n, B.cols, (i, j) => rows[i][n + j] / rows[i][i]);
 }
 
-/**
- * A = L diag(D) L' with L unit lower triangular. A may be singular or indefinite, but is not pivoted: the result is
- * undefined if a zero pivot has something below it, which cannot happen to a covariance.
- */
+/** A = L diag(D) L' with L unit lower triangular, for an A that may be singular or indefinite; undefined if there is none. */
 export function ldl(A: Dense): { L: Dense; D: Float64Array } | undefined {
-  const { rows: n, data: a } = A;
-  const L = identity(n);
-  const l = L.data;
-  const D = new Float64Array(n);
-  for (let j = 0; j < n; j++) {
-    for (let i = j; i < n; i++) {
-      let rest = a[i * n + j];
-      for (let k = 0; k < j; k++) rest -= l[i * n + k] * l[j * n + k] * D[k];
-      const size = Math.sqrt(Math.abs(a[i * n + i])) * Math.sqrt(Math.abs(a[j * n + j]));
-      if (i === j) D[j] = Math.abs(rest) <= ZERO_PIVOT * size ? 0 : rest;
-      else if (D[j] !== 0) l[i * n + j] = rest / D[j];
-      else if (!(Math.abs(rest) <= Math.sqrt(ZERO_PIVOT) * size)) return undefined;
-    }
-  }
+  const { rows: n } = A;
+  const L = { ...A, data: A.data.slice() };
+  if (!ldlInPlace(L.data, n, ZERO_PIVOT)) return undefined;
+  const D = diagonalOf(L);
+  for (let i = 0; i < n; i++) for (let j = i; j < n; j++) L.data[i * n + j] = i === j ? 1 : 0;
   return { L, D };
 }
 

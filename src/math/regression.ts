@@ -1,6 +1,7 @@
 // Least squares by Householder QR, and a vector autoregression fitted by it.
 
 import { columnOf, type Dense, dense, gram, invertLower, scaled, times, transpose } from './dense.ts';
+import { eliminate } from './householder.ts';
 import { dot, range } from './vector.ts';
 
 /** A column that keeps less than this share of its length, once the earlier ones are taken out, depends on them. */
@@ -26,23 +27,9 @@ export interface Autoregression extends Regression {
 
 export const columnsOf = (A: Dense): Float64Array[] => range(A.cols).map((j) => columnOf(A, j));
 
-/** Reflects the part of `x` from element `from` on in the plane with normal `v`, whose squared length is `length2`. */
-function reflect(x: Float64Array, v: Float64Array, from: number, length2: number): void {
-  const tail = x.subarray(from);
-  const factor = (2 * dot(v, tail)) / length2;
-  for (let i = 0; i < v.length; i++) tail[i] -= factor * v[i];
-}
-
-/** Reflects all the columns, in place, until the first k of them are zero below the diagonal. */
+/** Reflects all the columns, in place, until the first k of them hold R on and above the diagonal. */
 function triangulate(columns: readonly Float64Array[], k: number): void {
-  for (let j = 0; j < k; j++) {
-    const v = columns[j].slice(j);
-    const length = Math.sqrt(dot(v, v));
-    if (length === 0) continue;
-    v[0] += v[0] < 0 ? -length : length;
-    const length2 = dot(v, v);
-    for (let c = j; c < columns.length; c++) reflect(columns[c], v, j, length2);
-  }
+  for (let j = 0; j < Math.min(k, columns[0]?.length); j++) columns[j][j] = eliminate(columns, j);
 }
 
 /** The square upper triangular R with R'R = A'A, for an A of any rank. */

@@ -3,7 +3,7 @@
 // Each factor's quadratic is refitted by quadrature under the present marginals until they settle. That fixed point
 // is also the Gaussian with the highest variational lower bound on the likelihood, and the bound guards each round.
 
-import { solveUpper } from '../../math/triangular.ts';
+import { choleskyInPlace, solveUpper } from '../../math/triangular.ts';
 import { dot } from '../../math/vector.ts';
 import { signalCovariances } from './covariances.ts';
 import type { Factor, Quantities } from './factor.ts';
@@ -22,21 +22,6 @@ export interface Approximation {
   readonly refitted: readonly Quadratic[];
 }
 
-/** A lower triangular root of the k × k matrix at `A[from]`, and whether it has full rank. */
-function rootInto(L: Float64Array, A: Float64Array, from: number, k: number): boolean {
-  let regular = true;
-  for (let j = 0; j < k; j++) {
-    for (let i = j; i < k; i++) {
-      let rest = A[from + i * k + j];
-      for (let s = 0; s < j; s++) rest -= L[i * k + s] * L[j * k + s];
-      if (i > j) L[i * k + j] = L[j * k + j] && rest / L[j * k + j];
-      else L[j * k + j] = rest > 1e-10 * A[from + j * k + j] && rest > 0 ? Math.sqrt(rest) : 0;
-    }
-    regular &&= L[j * k + j] > 0;
-  }
-  return regular;
-}
-
 /** Visits the means of a factor's quantities at each observed time, with the root of its signals' covariance if that is regular. */
 export function integrate(
   factor: Factor,
@@ -49,7 +34,8 @@ export function integrate(
   const evaluate = factor.evaluator(quantities);
   const L = new Float64Array(k * k);
   for (const t of factor.seen) {
-    const regular = rootInto(L, covariance, t * k * k, k);
+    for (let i = 0; i < k; i++) for (let j = 0; j <= i; j++) L[i * k + j] = covariance[(t * k + i) * k + j];
+    const regular = choleskyInPlace(L, k, 1e-10) < 0;
     visit(t, evaluate(t, mean, L), regular ? L : undefined);
   }
 }

@@ -7,7 +7,7 @@
 import { apply, type Dense, identity, sandwich, times, transpose } from '../../math/dense.ts';
 import { addTo, at, multiply, rowDot, sandwicher } from '../../math/sparse.ts';
 import { LOG_2PI } from '../../math/special.ts';
-import { factorInPlace, solveLower, solveUpper } from '../../math/triangular.ts';
+import { choleskyInPlace, solveLower, solveUpper } from '../../math/triangular.ts';
 import { addScaled } from '../../math/vector.ts';
 import { element } from '../../model/system.ts';
 import type { Target } from './target.ts';
@@ -120,7 +120,7 @@ function backward(
       Y[i * width + m] = rowDot(Rt, i, omega);
       for (let j = 0; j <= i; j++) L[i * r + j] = Number(i === j) - rowDot(Rt, j, Y, i * width);
     }
-    if (factorInPlace(L, r) >= 0) return undefined;
+    if (choleskyInPlace(L, r) >= 0) return undefined;
     solveLower(L, r, Y, width);
     let determinant = 1;
     for (let s = 0; s < r; s++) {
@@ -195,7 +195,7 @@ export function proposalFrom(target: Target, quadratics: readonly Quadratic[]): 
   const size = S.cols;
   const L = sandwich(St, Omega).data;
   for (let j = 0; j < proper; j++) L[j * size + j] += 1;
-  const column = factorInPlace(L, size);
+  const column = choleskyInPlace(L, size);
   if (column >= 0) return { column };
   const u = apply(St, addScaled(omega, -1, apply(Omega, system.a1)));
   const inverse = identity(size);

@@ -3,6 +3,8 @@
 // A triangular factor would do that too, but would turn all the coordinates. Here r reflections turn the r directions
 // that no row loads on into the last r columns, so whoever retraces the step pays O(m r) for it, not O(m²).
 
+import { eliminate, reflect } from '../../math/householder.ts';
+
 /**
  * A change of coordinates, old = new + u (v' new + c), is kept as the `2 * width + 1` numbers [u, v, c].
  * Every step of the square-root filter is one.
@@ -74,37 +76,10 @@ export class Narrowing {
   /** Finds r orthonormal directions that no row loads on: the last rows of Q, where the rows are L Q. */
   private findUnused(): void {
     const { m, rows, unused } = this;
-    for (let k = 0; k < m; k++) {
-      toReflector(rows[k], k);
-      for (let i = k + 1; i < m; i++) reflect(rows[i], rows[k], k);
-    }
+    for (let k = 0; k < m; k++) eliminate(rows, k);
     for (let l = 0; l < unused.length; l++) {
       unused[l].fill(0)[m + l] = 1;
       for (let k = m - 1; k >= 0; k--) reflect(unused[l], rows[k], k);
     }
   }
-}
-
-/** Replaces x, from `from` on, by the g for which Householder's I − g g' turns it onto that first axis. */
-function toReflector(x: Float64Array, from: number): void {
-  let largest = 0;
-  for (let j = from; j < x.length; j++) largest = Math.max(largest, Math.abs(x[j]));
-  if (largest === 0) return;
-  // What a noise-free model leaves of a variance decays without end, and its square would underflow.
-  let squares = 0;
-  for (let j = from; j < x.length; j++) {
-    x[j] /= largest;
-    squares += x[j] * x[j];
-  }
-  const norm = Math.sqrt(squares);
-  const scale = 1 / Math.sqrt(norm * (norm + Math.abs(x[from])));
-  x[from] += x[from] < 0 ? -norm : norm;
-  for (let j = from; j < x.length; j++) x[j] *= scale;
-}
-
-/** x ← (I − g g') x, from `from` on. */
-function reflect(x: Float64Array, g: Float64Array, from: number): void {
-  let along = 0;
-  for (let j = from; j < x.length; j++) along += x[j] * g[j];
-  if (along !== 0) for (let j = from; j < x.length; j++) x[j] -= along * g[j];
 }
