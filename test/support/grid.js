@@ -2,39 +2,65 @@
 
 const normal = (x, mean, sd) => Math.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * Math.sqrt(2 * Math.PI));
 
+function momentsOf(grid, mass) {
+  const moment = (power) => mass.reduce((sum, p, i) => sum + p * grid[i] ** power, 0);
+  const mean = moment(1) / moment(0);
+  return { mean, sd: Math.sqrt(moment(2) / moment(0) - mean ** 2) };
+}
+
 /**
  * `start(x)` is the first state's density, `density(y, x)` an observation's, and `next(y, x)` gives the mean and the sd
- * of the next state. Returns the log-likelihood, and the mean and sd of each state given the data up to it.
+ * of the next state. Returns the log-likelihood, the mean and sd of each state given the data up to it, and a function
+ * for those given all the data. A `deep` filter keeps the far tails, on which the state depends after a break.
  */
-export function gridFilter(series, { from, to, points, start, density, next }) {
+export function gridFilter(series, { from, to, points, start, density, next, deep }) {
   const width = (to - from) / (points - 1);
   const grid = Float64Array.from({ length: points }, (_, i) => from + i * width);
-  let mass = grid.map((x) => start(x) * width);
-  let loglik = 0;
-  const filtered = series.map((y) => {
-    mass = mass.map((p, i) => (y === null ? p : p * density(y, grid[i])));
-    const total = mass.reduce((a, b) => a + b);
-    const moment = (power) => mass.reduce((sum, p, i) => sum + p * grid[i] ** power, 0) / total;
-    const moments = { mean: moment(1), sd: Math.sqrt(moment(2) - moment(1) ** 2) };
-    const moved = new Float64Array(points);
-    loglik += Math.log(total);
-    mass.forEach((p, i) => {
-      if (p < 1e-18 * total) return;
+  const weighed = (mass, y) => (y === null ? mass : mass.map((p, i) => p * density(y, grid[i])));
+  /** Visits each move from a point that has mass, with its probability. */
+  function eachMove(mass, y, visit) {
+    for (let i = 0; i < points; i++) {
+      if (!deep && mass[i] < 1e-18) continue;
       const [mean, sd] = next(y, grid[i]);
-      const [first, last] = [-8, 8].map((sds) => Math.round((mean + sds * sd - from) / width));
-      for (let j = Math.max(first, 0); j <= Math.min(last, points - 1); j++)
-        moved[j] += (p / total) * normal(grid[j], mean, sd) * width;
+      const [first, last] = (deep ? [-14, 14] : [-8, 8]).map((sds) => Math.round((mean + sds * sd - from) / width));
+      for (let j = Math.max(first, 0); j <= Math.min(last, points - 1); j++) visit(i, j, normal(grid[j], mean, sd) * width);
+    }
+  }
+  let ahead = grid.map((x) => start(x) * width);
+  let loglik = 0;
+  const masses = series.map((y) => {
+    const joint = weighed(ahead, y);
+    const total = joint.reduce((a, b) => a + b);
+    const mass = joint.map((p) => p / total);
+    loglik += Math.log(total);
+    ahead = new Float64Array(points);
+    eachMove(mass, y, (i, j, p) => {
+      ahead[j] += mass[i] * p;
     });
-    mass = moved;
-    return moments;
+    return mass;
   });
-  return { loglik, filtered };
+  function smoothed() {
+    let future = grid.map(() => 1);
+    const moments = [];
+    for (let t = series.length - 1; t >= 0; t--) {
+      moments[t] = momentsOf(grid, masses[t].map((p, i) => p * future[i]));
+      if (t === 0) break;
+      const later = weighed(future, series[t]);
+      const top = Math.max(...later);
+      future = new Float64Array(points);
+      eachMove(masses[t - 1], series[t - 1], (i, j, p) => {
+        future[i] += (p * later[j]) / top;
+      });
+    }
+    return moments;
+  }
+  return { loglik, filtered: masses.map((mass) => momentsOf(grid, mass)), smoothed };
 }
 
 /** Given h and y, the shock η is normal, so leverage only moves the next state's mean and narrows it. */
 export function volatilityFilter(
   returns,
-  { 'sv.phi': phi, 'sv.sd': sd, 'sv.scale': scale, 'sv.rho': rho = 0 },
+  { 'sv.phi': phi, 'sv.sd': sd, 'sv.scale': scale, 'sv.rho': rho = 0, 'sv.df': df },
   points = 300,
 ) {
   const spread = sd / Math.sqrt(1 - phi * phi);
@@ -43,7 +69,7 @@ export function volatilityFilter(
     to: 9 * spread,
     points,
     start: (h) => normal(h, 0, spread),
-    density: (y, h) => normal(y, 0, scale * Math.exp(h / 2)),
+    density: (y, h) => (df ? student(scale * Math.exp(h / 2), df)(y, 0) : normal(y, 0, scale * Math.exp(h / 2))),
     next: (y, h) => [phi * h + (sd * rho * y) / (scale * Math.exp(h / 2)), sd * Math.sqrt(1 - rho * rho)],
   });
 }
@@ -61,3 +87,12 @@ export function logFactorial(n) {
 }
 
 export const poisson = (y, signal) => Math.exp(y * signal - Math.exp(signal) - logFactorial(y));
+
+/** The density of Student's t with this sd and a whole number of degrees of freedom. */
+export function student(sd, df) {
+  // Γ((k + 1) / 2) / Γ(k / 2), from k = 1 on.
+  let ratio = 1 / Math.sqrt(Math.PI);
+  for (let k = 1; k < df; k++) ratio = k / 2 / ratio;
+  const width = sd * Math.sqrt(df - 2);
+  return (y, signal) => (ratio / Math.sqrt(Math.PI) / width) * (1 + ((y - signal) / width) ** 2) ** (-(df + 1) / 2);
+}

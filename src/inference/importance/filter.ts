@@ -2,19 +2,22 @@
 //
 // A particle filter gives them: the walk under the prior, resampled at every step. It cannot start diffuse, and few of
 // its particles survive an outlier. At such times the moments are instead those of the smoother on the data so far.
+// One state under Student's t noise has a filter of its own, which needs neither.
 
 import { walkOnCpu } from '../../../kernels/walk/cpu.ts';
 import { GRAIN } from '../../../kernels/walk/walk.ts';
 import { variable, variablesOf } from '../../compiler/graph.ts';
 import { at, type Cell, cellsOf, toDense } from '../../math/sparse.ts';
-import { range } from '../../math/vector.ts';
+import { maxAbs, range } from '../../math/vector.ts';
 import { signal } from '../../model/density.ts';
 import { startingAs } from '../../model/system.ts';
 import type { Context } from '../../runtime/context.ts';
 import type { Marginal } from '../results.ts';
 import { type Approximation, assess } from './approximation.ts';
 import { typicalWeights } from './genealogy.ts';
-import { weigh } from './likelihood.ts';
+import { exceeds, roughLikelihood, weigh } from './likelihood.ts';
+import { mixturePlanOf, runMixture } from './mixture/filter.ts';
+import { marginalsFor, unknownMarginal } from './mixture/marginals.ts';
 import { emptyQuadratic, ImproperError, outlyingRuns } from './mode.ts';
 import { checkSampling, type SamplingOptions } from './options.ts';
 import { pairsOf } from './pairs.ts';
@@ -22,7 +25,7 @@ import { warnOfTail } from './pareto.ts';
 import { marginalOf, posteriorOf, summaryOf } from './posterior.ts';
 import { isProper, proposalFrom } from './proposal.ts';
 import { combination, type Quantities, Standardised, withSignals } from './quantities.ts';
-import { warnOfBreak } from './reach.ts';
+import { outliersIn, warnOfBreak } from './reach.ts';
 import { approximationFor, samplerFor, TRIAL_ITEMS } from './sampler.ts';
 import { priorOf, type Target, targetOf } from './target.ts';
 
@@ -36,6 +39,9 @@ const RECOVERY = 0.75;
 
 /** After so many outliers in a row the state may have jumped to where no particle is, which no weight would show. */
 const JUMP = 3;
+
+/** In sds: the Gaussian-sum filter is refined until its error is below the first, and warns above the second. */
+const SUM_ERROR = { wanted: 0.03, most: 0.1 };
 
 export interface Filtering {
   readonly quantities: Quantities;
@@ -98,6 +104,29 @@ async function particleFilter(
   return [marginals, doubtful];
 }
 
+/** The Gaussian-sum filter's marginals, where it applies. At a break, draws check that it has lost no mode. */
+async function gaussianSumFilter(
+  target: Target,
+  { quantities, probabilities, past }: Filtering,
+  draws: number,
+  context: Context,
+): Promise<Marginal[] | undefined> {
+  const plan = mixturePlanOf(target);
+  if (!plan) return undefined;
+  const { watch, marginals } = marginalsFor(target, quantities, probabilities, draws, context.seed);
+  const watchers = past ? { predicted: watch } : { filtered: watch };
+  const run = await runMixture(plan, ({ errors }) => maxAbs(errors) < SUM_ERROR.wanted, context, watchers);
+  const worst = maxAbs(run.errors);
+  const isLost = plan.hasBreak && exceeds(await roughLikelihood(target, context, {}), run);
+  if (isLost || worst > SUM_ERROR.most) {
+    const t = isLost ? plan.farthest.lastIndexOf(maxAbs(plan.farthest)) : run.errors.indexOf(worst);
+    context.warn(
+      `Near ${target.model.place(t)} the state may follow a run of outliers or ignore it, and the filter could not weigh the two accurately. Its moments there may be far off. If the series has a break, add step() at its date.`,
+    );
+  }
+  return marginals;
+}
+
 /** The posterior given the data up to time t, and the coefficients that it leaves out, as their regressors have been zero. */
 function upTo({ model, theta }: Target, t: number, past: boolean): { target: Target; idle: number[] } {
   const { cols, data } = model.y;
@@ -119,8 +148,7 @@ async function smoothedAt(
   wanted: Filtering,
   context: Context,
   options: SamplingOptions,
-  isLast: boolean,
-): Promise<[(Marginal | undefined)[], paretoK: number]> {
+): Promise<[(Marginal | undefined)[], paretoK: number, outliers?: number[]]> {
   const { quantities, probabilities, past } = wanted;
   const { target, idle } = upTo(whole, t, past);
   let approximation: Approximation;
@@ -130,7 +158,6 @@ async function smoothedAt(
     if (error instanceof ImproperError && t < whole.n - 1) return [[], 0];
     throw error;
   }
-  if (isLast) warnOfBreak(approximation, context);
   const weighed = await weigh(samplerFor(approximation, options), context, options);
   const marginals = await posteriorOf(weighed, quantities, probabilities, context, t);
   const W = toDense(at(quantities.W, t));
@@ -138,7 +165,11 @@ async function smoothedAt(
     .filter((i) => idle.some((j) => W.data[i * W.cols + j] !== 0))
     .map(combination);
   const isOpen = (q: number): boolean => variablesOf([quantities.expressions[q]]).some((name) => open.includes(name));
-  return [marginals.map((marginal, q) => (isOpen(q) ? undefined : marginal)), weighed.likelihood.paretoK];
+  return [
+    marginals.map((marginal, q) => (isOpen(q) ? undefined : marginal)),
+    weighed.likelihood.paretoK,
+    outliersIn(approximation),
+  ];
 }
 
 /** The marginals at each time. They are NaN while the data leave a diffuse state open. */
@@ -153,20 +184,21 @@ export async function filteredOf(
   const draws = options.draws ?? USUAL_DRAWS;
   // Three dispatches a step leave a GPU mostly idle, so it is used only when asked for.
   await context.gpu(0);
-  const unknown = (): Float64Array => new Float64Array(n).fill(Number.NaN);
+  const summed = await gaussianSumFilter(target, wanted, draws, context);
+  if (summed) return summed;
   // A pair's members are one particle until they have been weighed, so here a draw is a pair.
   const [marginals, doubtful] = (await particleFilter(target, wanted, draws, context)) ?? [
-    wanted.quantities.expressions.map(
-      (): Marginal => ({ mean: unknown(), sd: unknown(), quantiles: wanted.probabilities.map(unknown) }),
-    ),
+    wanted.quantities.expressions.map(() => unknownMarginal(n, wanted.probabilities)),
     range(n),
   ];
   const arraysOf = ({ mean, sd, quantiles }: Marginal): Float64Array[] => [mean, sd, ...quantiles];
   let heaviest = 0;
+  let longest: number[] | undefined;
   for (const [done, t] of doubtful.entries()) {
     context.progress('filtering', done, doubtful.length);
     const fewer = { ...options, mcse: undefined, draws: Math.max(Math.ceil(draws / 4), 4) };
-    const [found, paretoK] = await smoothedAt(target, t, wanted, context, fewer, done === doubtful.length - 1);
+    const [found, paretoK, outliers] = await smoothedAt(target, t, wanted, context, fewer);
+    if (outliers && outliers.length > (longest?.length ?? 0)) longest = outliers;
     heaviest = Math.max(heaviest, paretoK);
     for (const [q, marginal] of marginals.entries()) {
       const source = found[q] && arraysOf(found[q]);
@@ -174,5 +206,6 @@ export async function filteredOf(
     }
   }
   warnOfTail(heaviest, context);
+  warnOfBreak(target, longest, context);
   return marginals;
 }

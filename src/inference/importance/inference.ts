@@ -5,7 +5,7 @@ import type { Inference } from '../inference.ts';
 import { predictiveOf } from '../paths/predictive.ts';
 import { filteredOf } from './filter.ts';
 import { lawOf, momentsOf } from './laws.ts';
-import { weighModel } from './likelihood.ts';
+import { likelihoodOf, weighModel } from './likelihood.ts';
 import { posteriorOf } from './posterior.ts';
 import { namedQuantities, withSignals } from './quantities.ts';
 import { sampledPaths } from './series.ts';
@@ -21,8 +21,7 @@ export const inference: Inference = {
     covariances:
       'Covariances between steps need a Gaussian model. Here, draw the future with simulate, and work on the paths.',
   },
-  likelihood: async ({ model, theta, context, options }) =>
-    (await weighModel(model, theta, context, options)).likelihood,
+  likelihood: ({ model, theta, context, options }) => likelihoodOf(model, theta, context, options),
   async filter({ model, theta, context, options }, probabilities, past) {
     const target = targetOf(model, theta);
     const quantities = namedQuantities(target, options.derive);

@@ -7,12 +7,13 @@ import { limits } from '../../limits.ts';
 import { mean, range } from '../../math/vector.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
-import type { SimulatedLikelihood } from '../results.ts';
+import type { Likelihood, SimulatedLikelihood } from '../results.ts';
 import { WeightAccumulator } from './accumulator.ts';
+import { type MixturePlan, type MixtureRun, mixturePlanOf, runMixture } from './mixture/filter.ts';
 import { checkSampling, type SamplingOptions, USUAL_MCSE } from './options.ts';
 import { pairsOf } from './pairs.ts';
 import { HEAVY_TAIL, warnOfTail } from './pareto.ts';
-import { unreached, warnOfBreak } from './reach.ts';
+import { outliersIn, unreached, warnOfBreak } from './reach.ts';
 import {
   approximationFor,
   chooseDevice,
@@ -26,7 +27,7 @@ import {
   withControls,
 } from './sampler.ts';
 import { cured } from './tails.ts';
-import { targetOf } from './target.ts';
+import { type Target, targetOf } from './target.ts';
 
 /** An estimate, with the sampler that made it. */
 export interface Weighed {
@@ -37,7 +38,7 @@ export interface Weighed {
 }
 
 /** Unless a precision is asked for, drawing stops after work that would take one core this many seconds. */
-const PATIENCE = 10;
+const PATIENCE = { usual: 10, atBreak: 0.3 };
 
 /** The tail is first judged on this many pairs, and no cure is tried on fewer. */
 const FIRST_LOOK = 2 ** 14;
@@ -47,6 +48,11 @@ const ROUNDING = 1e-7;
 
 /** To miss this share of a posterior is worth a warning, however few the draws. */
 const MUCH_MISSED = 0.03;
+
+const ROUGH_DRAWS = 4096;
+
+/** A sum over modes with an error above this says less than draws that agree with it. */
+const ROUGH_SUM = 0.2;
 
 /** How far the engine's first log-weights are, on average, from those of the f64 reference. */
 function drift(walk: Walk, { kept, stride }: Walked, seed: number): number {
@@ -93,8 +99,9 @@ export async function weigh(
     if (better !== first) return weigh(better, context, options, fewest, false);
   }
   const whole = (pairs: number): number => GRAIN * Math.ceil(pairs / GRAIN);
+  const patience = first.hasBreak ? PATIENCE.atBreak : PATIENCE.usual;
   const most =
-    options.mcse === undefined ? Math.max(PATIENCE / costOf(walk), FEWEST.honest, fewest) : limits.draws / 2 - GRAIN;
+    options.mcse === undefined ? Math.max(patience / costOf(walk), FEWEST.honest, fewest) : limits.draws / 2 - GRAIN;
   const least = Math.max(fewest, count >= FEWEST.honest && !run.resampling ? FEWEST.honest : 0);
   const rest = draws === undefined ? whole(least - accumulator.pairs) : count - accumulator.pairs;
   if (rest > 0) await drawInto(accumulator, rest, context);
@@ -131,6 +138,53 @@ export async function weigh(
   return { sampler: first, likelihood, offset: found.loglik - base };
 }
 
+async function weighTarget(
+  target: Target,
+  context: Context,
+  options: SamplingOptions,
+  fewest = 0,
+  hasBreak = false,
+): Promise<Weighed> {
+  const sampler = samplerFor(approximationFor(target, options), options);
+  const outliers = outliersIn(sampler.approximation);
+  const weighed = await weigh({ ...sampler, hasBreak: hasBreak || outliers !== undefined }, context, options, fewest);
+  warnOfTail(weighed.likelihood.paretoK, context);
+  warnOfBreak(target, outliers, context);
+  return weighed;
+}
+
+/** A short run that keeps its warnings to itself. It can miss a mode but cannot invent one, so it bounds the likelihood. */
+export async function roughLikelihood(
+  target: Target,
+  context: Context,
+  options: SamplingOptions,
+): Promise<SimulatedLikelihood> {
+  const own = { ...options, mcse: undefined, draws: options.draws ?? ROUGH_DRAWS };
+  return (await weighTarget(target, context.child(context.seed), own)).likelihood;
+}
+
+/** Whether the draws have found mass that the Gaussian-sum filter has lost. */
+export const exceeds = ({ loglik, mcse }: Likelihood, run: MixtureRun): boolean =>
+  loglik - 4 * mcse > run.loglik + run.loglikError + MUCH_MISSED;
+
+/** At a break, the likelihood of the Gaussian-sum filter, unless that of the draws is no worse. */
+async function summedOverModes(
+  plan: MixturePlan,
+  drawn: Likelihood,
+  context: Context,
+  wanted = USUAL_MCSE,
+): Promise<Pick<Likelihood, 'loglik' | 'mcse'> | undefined> {
+  const run = await runMixture(plan, ({ loglikError }) => loglikError <= wanted, context);
+  const agrees = Math.abs(drawn.loglik - run.loglik) < run.loglikError + 2 * drawn.mcse;
+  if (exceeds(drawn, run) || (agrees && run.loglikError > Math.max(drawn.mcse, ROUGH_SUM))) return undefined;
+  if (run.loglikError > Math.max(wanted, MUCH_MISSED)) {
+    context.warn(
+      `The modes of the posterior at a run of outliers were summed only to about ${run.loglikError.toPrecision(2)} in loglik, which mcse gives. If the series has a break, add step() at its date.`,
+    );
+  }
+  return { loglik: run.loglik, mcse: run.loglikError };
+}
+
 /** Plans a model's sampler at these parameters, and draws from it. */
 export async function weighModel(
   model: Model,
@@ -140,9 +194,34 @@ export async function weighModel(
   fewest = 0,
 ): Promise<Weighed> {
   checkSampling(options);
-  const sampler = samplerFor(approximationFor(targetOf(model, theta), options), options);
-  const weighed = await weigh(sampler, context, options, fewest);
-  warnOfTail(weighed.likelihood.paretoK, context);
-  warnOfBreak(sampler.approximation, context);
-  return weighed;
+  const target = targetOf(model, theta);
+  const plan = mixturePlanOf(target);
+  const weighed = await weighTarget(target, context, options, fewest, plan?.hasBreak);
+  const summed = plan?.hasBreak && (await summedOverModes(plan, weighed.likelihood, context, options.mcse));
+  if (!summed) return weighed;
+  const missed = -Math.expm1(weighed.likelihood.loglik - summed.loglik);
+  if (missed > MUCH_MISSED + summed.mcse) {
+    context.warn(
+      `At a run of outliers the draws miss about ${Math.round(100 * missed)}% of the posterior. loglik includes that part, but moments and paths do not. If the series has a break, add step() at its date.`,
+    );
+  }
+  return { ...weighed, likelihood: { ...weighed.likelihood, ...summed } };
+}
+
+/** The likelihood alone. Where it comes from the Gaussian-sum filter, the draws are only a check. */
+export async function likelihoodOf(
+  model: Model,
+  theta: Float64Array,
+  context: Context,
+  options: SamplingOptions,
+): Promise<SimulatedLikelihood> {
+  checkSampling(options);
+  const target = targetOf(model, theta);
+  const plan = mixturePlanOf(target);
+  if (plan?.hasBreak) {
+    const rough = await roughLikelihood(target, context, options);
+    const summed = await summedOverModes(plan, rough, context, options.mcse);
+    if (summed) return { ...rough, ...summed };
+  }
+  return (await weighTarget(target, context, options, 0, plan?.hasBreak)).likelihood;
 }

@@ -1,9 +1,11 @@
 // The part of a posterior that lies where no draw goes, such as a second mode that ignores an outlier. No weight shows it.
 
 import { LOG_2PI } from '../../math/special.ts';
+import { quantile } from '../../math/vector.ts';
 import type { Context } from '../../runtime/context.ts';
 import { type Approximation, recentred } from './approximation.ts';
-import { breakIn } from './mode.ts';
+import { breakIn, outlyingRuns } from './mode.ts';
+import type { Target } from './target.ts';
 
 /** Nodes are at sinh(u) standard deviations, for u in these steps, and so reach 74. */
 const STEP = 0.25;
@@ -59,10 +61,25 @@ export function unreached({ target, proposal, covariances }: Approximation, draw
   return Math.log1p(missed);
 }
 
-export function warnOfBreak({ target, proposal }: Pick<Approximation, 'target' | 'proposal'>, context: Context): void {
-  const run = breakIn(target, proposal);
+/** An outlier is gross if its log-density is this far below the median one. Chance seldom puts two in a row. */
+const GROSS = 6;
+
+/** The times of a run of outliers under the proposal: a long one, or else one with two gross outliers in a row. */
+export function outliersIn({ target, proposal }: Pick<Approximation, 'target' | 'proposal'>): number[] | undefined {
+  const short = target.factors.flatMap((factor, f) => {
+    const signals = proposal.signals[f];
+    const runs = outlyingRuns(factor, signals, 2);
+    if (runs.length === 0) return [];
+    const density = (t: number): number => factor.evaluator('value')(t, signals)[0];
+    const limit = quantile(Float64Array.from(factor.seen, density).sort(), 0.5) - GROSS;
+    return runs.filter((run) => run.some((t, i) => i > 0 && density(t) < limit && density(run[i - 1]) < limit));
+  });
+  return breakIn(target, proposal) ?? short[0];
+}
+
+export function warnOfBreak({ model }: Target, run: readonly number[] | undefined, context: Context): void {
   if (!run) return;
   context.warn(
-    `${run.length} observations in a row, from ${target.model.place(run[0])}, count as outliers. The posterior may have other modes, which the result leaves out. If the series has a break, add step() at its date.`,
+    `${run.length} observations in a row, from ${model.place(run[0])}, count as outliers. The posterior may have other modes, which the result leaves out. If the series has a break, add step() at its date.`,
   );
 }

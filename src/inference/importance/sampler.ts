@@ -22,6 +22,8 @@ export interface Sampler {
   /** The steps between resamplings, if there are any. */
   readonly every?: number;
   readonly heavyStart?: boolean;
+  /** Whether the series has a run of outliers, whose modes no number of draws would cover. */
+  readonly hasBreak?: boolean;
 }
 
 /** Trials take their draws from here on, which no estimate reaches. */

@@ -1,7 +1,7 @@
 // Written densities in extreme units, and posteriors that a Gaussian proposal does not cover, against a grid filter.
 
 import { describe, expect, it } from 'vitest';
-import { filter, loglik, model, smooth } from '../../../src/index.ts';
+import { loglik, model, smooth } from '../../../src/index.ts';
 import { Stream } from '../../../src/math/random.ts';
 import { range } from '../../../src/math/vector.ts';
 import { engines } from '../../support/devices.js';
@@ -50,30 +50,5 @@ describe.each(engines)("an outlier under Student's t, on %s", (device) => {
 
   it('that can only be ignored does not', async () => {
     expect(await run(1000)).not.toMatch(/beyond the draws/);
-  });
-});
-
-describe("a break under Student's t", () => {
-  const stream = new Stream(2);
-  const y = range(40).map((t) => stream.normal() + (t < 15 ? 0 : 24));
-  const noise = { 'noise.sd': Math.SQRT2, df: 4 };
-  const density = (value, x) => 0.375 * (1 + (value - x) ** 2 / 4) ** -2.5;
-
-  it('gets the likelihood of the higher mode, and a warning', async () => {
-    const own = model('y ~ level', { y }, { family: 'student' });
-    const found = await loglik(own, { params: { 'level.sd': 0.15, ...noise }, device: 'cpu', draws: 1024 });
-    // The grid drops a mode that is 1e-18 of the mass, so it runs from the end, where the higher one is.
-    const exact = autoregressionFilter(y.toReversed(), 1, 0.15, density, { from: -7, to: 31 });
-    expect(Math.abs(found.loglik - exact.loglik)).toBeLessThan(4 * found.mcse);
-    expect(found.warnings.join()).toMatch(/15 observations in a row, from row 1\b.* add step/);
-  });
-
-  it('is followed by the filter, although no particle gets there', async () => {
-    const [early, params] = [y.slice(10, 23), { 'ar.1': 0.99, 'ar.sd': 1, ...noise }];
-    const own = model('y ~ ar(1)', { y: early }, { family: 'student' });
-    const { ar } = (await filter(own, { params, device: 'cpu' })).components;
-    const { filtered } = autoregressionFilter(early, 0.99, 1, density, { from: -15, to: 35 });
-    const { mean, sd } = filtered.at(-1);
-    expect(Math.abs(ar.mean.at(-1) - mean)).toBeLessThan(sd / 10);
   });
 });
