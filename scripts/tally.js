@@ -1,9 +1,15 @@
-// Prints "N passed, N failed" from vitest's JSON report. A skipped test counts as failed, and so does a crash.
+// Prints "N passed, N failed, N skipped" from vitest's JSON report. A crash counts as a failure. So does a skipped test,
+// unless it needs the reference material in ../shared and that is absent.
 
 import { readFileSync } from 'node:fs';
 
 const [path, status] = process.argv.slice(2);
-const { numTotalTests, numPassedTests } = JSON.parse(readFileSync(path, 'utf8'));
-const failed = Math.max(numTotalTests - numPassedTests, status === '0' ? 0 : 1);
-console.log(`${numPassedTests} passed, ${failed} failed`);
+const tests = JSON.parse(readFileSync(path, 'utf8')).testResults.flatMap((file) => file.assertionResults);
+const passed = tests.filter((test) => test.status === 'passed');
+// `itWithShared` of test/support/data.js sets the mark.
+const skipped = tests.filter((test) => test.status === 'skipped' && test.meta?.lacksShared);
+const others = tests.filter((test) => !passed.includes(test) && !skipped.includes(test));
+for (const test of others) if (test.status !== 'failed') console.log(`Not run: ${test.fullName}`);
+const failed = Math.max(others.length, status === '0' && passed.length > 0 ? 0 : 1);
+console.log(`${passed.length} passed, ${failed} failed, ${skipped.length} skipped`);
 process.exitCode = failed > 0 ? 1 : 0;

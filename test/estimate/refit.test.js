@@ -163,6 +163,12 @@ describe('single precision', () => {
     });
   });
 
+  it("agrees with f64 for Newbold and Bos's model on later data", async () => {
+    const data = await table('us-macro-quarterly.csv');
+    const built = model('inflation ~ coef(1) + tvp(tbill_rate, ar)', data, { rows: '40:99' });
+    await expectAgreement(built, adapter, { replicates: 400 });
+  });
+
   it('agrees with f64 for the airline model', () => expectAgreement(model(AIRLINE, air), adapter, { replicates: 32 }));
 
   it.each([{ scheme: 'wild' }, { scheme: 'parametric', gaps: 'random' }])(

@@ -150,6 +150,17 @@ describe('the estimators', () => {
     expect(await countFactors(noise)).toMatchObject({ factors: 0, shocks: 0 });
   });
 
+  it("EM fits the US series under FRED-QD's codes, and forecasts from a ragged end", async () => {
+    const macro = await table('us-macro-quarterly.csv');
+    const codes = { real_gdp: 5, real_consumption: 5, real_investment: 5, cpi: 6, tbill_rate: 2, unemployment_rate: 2 };
+    const data = { quarter: macro.quarter, ...Object.fromEntries(Object.keys(codes).map((name) => [name, [...macro[name]]])) };
+    data.real_gdp[202] = null;
+    const transforms = { series: Object.keys(codes), transform_code: Object.values(codes) };
+    const { series, converged, explained, forecast } = await factors(data, { transforms, factors: 1, steps: 1 });
+    expect([series.length, converged, forecast.time]).toEqual([6, true, ['2009Q4']]);
+    expect(explained.real_gdp).toBeGreaterThan(0.7);
+  });
+
   itWithShared('EM fits FRED-QD under its codes, and forecasts from its ragged end', async () => {
     const options = { transforms: await table('fred-qd-transforms.csv'), factors: 6, steps: 1 };
     const { series, converged, explained, forecast } = await factors(await table('fred-qd.csv'), options);

@@ -125,6 +125,15 @@ itWithShared('fits negative binomial regimes that turn out to be Poisson', async
   expect(wide.loglik).toBeLessThan(narrow.loglik + 5);
 });
 
+it('fits negative binomial regimes to van drivers, who turn out to be Poisson', async () => {
+  const belts = await table('uk-seatbelts.csv');
+  const [wide, narrow] = await Promise.all(
+    ['negbin', 'poisson'].map((family) => markov(belts, { series: 'van_drivers_killed', family })),
+  );
+  expect(wide.loglik).toBeGreaterThan(narrow.loglik - 1e-4);
+  expect(wide.loglik).toBeLessThan(narrow.loglik + 5);
+});
+
 it('warns of a regime whose tails are too heavy for a variance', async () => {
   const cauchy = indices(60).map((t) => (t < 30 ? 0 : 500) + Math.tan(Math.PI * (((t * 0.618 + 0.02) % 1) - 0.5)));
   const params = { 'mean[1]': 0, 'mean[2]': 500, 'noise.sd[1]': 3, 'noise.sd[2]': 3 };

@@ -114,6 +114,14 @@ itWithShared("fits Treasury yields to statsmodels' maximum, and forecasts them b
   expectNear([direct.mean.yield_5y, direct.sd.yield_5y], [mean.yield_5y, sd.yield_5y], 1e-9);
 });
 
+it('forecasts the same yields by either route', async () => {
+  const options = { series, maturities, period: 12 };
+  const params = { kappa: 0.2, theta: 0.05, sigma: 0.01, lambda: 0.1, ...errors(0.002) };
+  const { mean, sd } = await forecast(vasicekModel(few, options), { params, steps: 3 });
+  const direct = (await yields(few, { ...options, fix: params, steps: 3 })).forecast;
+  expectNear([direct.mean.y5y, direct.sd.y5y], [mean.y5y, sd.y5y], 1e-9);
+});
+
 it.each([
   [few, { series }, /Give "period"/],
   [few, { series, period: 12, maturities: [1] }, /Give "maturities"/],

@@ -11,7 +11,11 @@ export const hasShared = existsSync(at('../shared/data'));
 
 /** `it`, for a test that needs the reference material. Without it the test is skipped, and says why. */
 export const itWithShared = (title, body) =>
-  it(title, (context) => (hasShared ? body(context) : context.skip('it needs the folder ../shared')));
+  it(title, (context) => {
+    // scripts/tally.js allows no other skip.
+    context.task.meta.lacksShared = !hasShared;
+    return hasShared ? body(context) : context.skip('it needs the folder ../shared');
+  });
 
 export const dataPath = (file) => (existsSync(at(`data/${file}`)) ? at(`data/${file}`) : at(`../shared/data/${file}`));
 

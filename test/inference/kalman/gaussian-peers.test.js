@@ -58,3 +58,27 @@ itWithShared("gives statsmodels' fit of Newbold and Bos's model", async () => {
     'noise.sd': 1.13061,
   });
 });
+
+it("fits Newbold and Bos's model on later data to the maximum of a scalar Kalman filter", async () => {
+  const { inflation, tbill_rate: rate } = await table('us-macro-quarterly.csv');
+  const y = [...inflation].slice(39, 99);
+  const x = [...rate].slice(39, 99);
+  function exact({ intercept, 'x.phi': phi, 'x.mean': mean, 'x.sd': sd, 'noise.sd': noise }) {
+    let a = mean;
+    let P = sd ** 2 / (1 - phi ** 2);
+    let total = 0;
+    for (const [t, value] of y.entries()) {
+      const v = value - intercept - x[t] * a;
+      const F = x[t] ** 2 * P + noise ** 2;
+      total -= (Math.log(2 * Math.PI * F) + v ** 2 / F) / 2;
+      a = mean + phi * (a + (P * x[t] * v) / F - mean);
+      P = (phi ** 2 * P * noise ** 2) / F + sd ** 2;
+    }
+    return total;
+  }
+  const { loglik: found, params, se } = await fit(model('y ~ coef(1) + tvp(x, ar)', { y, x }));
+  expect(found).toBeCloseTo(exact(params), 8);
+  expect(Object.keys(params)).toHaveLength(5);
+  for (const [name, value] of Object.entries(params))
+    for (const step of [-0.01, 0.01]) expect(exact({ ...params, [name]: value + step * se[name] }), name).toBeLessThan(found);
+});
