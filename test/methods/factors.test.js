@@ -153,7 +153,10 @@ describe('the estimators', () => {
   it("EM fits the US series under FRED-QD's codes, and forecasts from a ragged end", async () => {
     const macro = await table('us-macro-quarterly.csv');
     const codes = { real_gdp: 5, real_consumption: 5, real_investment: 5, cpi: 6, tbill_rate: 2, unemployment_rate: 2 };
-    const data = { quarter: macro.quarter, ...Object.fromEntries(Object.keys(codes).map((name) => [name, [...macro[name]]])) };
+    const data = {
+      quarter: macro.quarter,
+      ...Object.fromEntries(Object.keys(codes).map((name) => [name, [...macro[name]]])),
+    };
     data.real_gdp[202] = null;
     const transforms = { series: Object.keys(codes), transform_code: Object.values(codes) };
     const { series, converged, explained, forecast } = await factors(data, { transforms, factors: 1, steps: 1 });

@@ -12,7 +12,9 @@ export function expectClose(found, wanted, tolerance = 1e-8, label = 'value') {
   if (wanted === null) return expect(found, label).toBeNull();
   if (typeof wanted === 'number') {
     expect([typeof found, Number.isFinite(wanted)], `${label}: ${found} for ${wanted}`).toEqual(['number', true]);
-    return expect(Math.abs(found - wanted), `${label}: ${found} for ${wanted}`).toBeLessThanOrEqual(tolerance * Math.abs(wanted));
+    return expect(Math.abs(found - wanted), `${label}: ${found} for ${wanted}`).toBeLessThanOrEqual(
+      tolerance * Math.abs(wanted),
+    );
   }
   expect([typeof found, typeof wanted, isList(found)], label).toEqual(['object', 'object', isList(wanted)]);
   const keys = isList(wanted) ? Array.from(wanted, (_, i) => i) : Object.keys(wanted);

@@ -32,19 +32,41 @@ const level = (family, y, params, density, range) => ({
 // The first 400 returns of each index hold the crash of August 1991, and days without a change.
 const CASES = {
   sv: volatility('y ~ sv()', returnsOf(prices.ftse), { 'sv.phi': 0.93, 'sv.sd': 0.25, 'sv.scale': 0.8 }),
-  'sv-leverage': volatility('y ~ sv(leverage)', returnsOf(prices.cac), { 'sv.phi': 0.93, 'sv.sd': 0.25, 'sv.scale': 1, 'sv.rho': -0.6 }),
-  'sv-student': volatility('y ~ sv(student)', returnsOf(prices.dax), { 'sv.phi': 0.96, 'sv.sd': 0.15, 'sv.scale': 0.8, 'sv.df': 6 }),
+  'sv-leverage': volatility('y ~ sv(leverage)', returnsOf(prices.cac), {
+    'sv.phi': 0.93,
+    'sv.sd': 0.25,
+    'sv.scale': 1,
+    'sv.rho': -0.6,
+  }),
+  'sv-student': volatility('y ~ sv(student)', returnsOf(prices.dax), {
+    'sv.phi': 0.96,
+    'sv.sd': 0.15,
+    'sv.scale': 0.8,
+    'sv.df': 6,
+  }),
   'poisson-ar': {
     formula: 'y ~ coef(1) + ar(1)',
     family: 'poisson',
     y: vans,
     params: { intercept: 2.1, 'ar.1': 0.65, 'ar.sd': 0.4 },
     solve: (at) =>
-      autoregressionFilter(vans, at['ar.1'], at['ar.sd'], (y, x) => poisson(y, at.intercept + x), { from: -4, to: 4, points: 120 }),
+      autoregressionFilter(vans, at['ar.1'], at['ar.sd'], (y, x) => poisson(y, at.intercept + x), {
+        from: -4,
+        to: 4,
+        points: 120,
+      }),
   },
   'negbin-level': level('negbin', vans, { 'level.sd': 0.15, size: 5 }, negbin(5), { from: -2, to: 7, points: 120 }),
-  'binomial-level-gaps': level('binomial', rises, { 'level.sd': 0.5 }, (y, x) => 1 / (1 + Math.exp(y ? -x : x)), { from: -20, to: 20, points: 160 }),
-  'student-level': level('student', [...nile.flow], { 'level.sd': 38, 'noise.sd': 130, df: 4 }, student(130, 4), { from: -500, to: 2500, points: 200 }),
+  'binomial-level-gaps': level('binomial', rises, { 'level.sd': 0.5 }, (y, x) => 1 / (1 + Math.exp(y ? -x : x)), {
+    from: -20,
+    to: 20,
+    points: 160,
+  }),
+  'student-level': level('student', [...nile.flow], { 'level.sd': 38, 'noise.sd': 130, df: 4 }, student(130, 4), {
+    from: -500,
+    to: 2500,
+    points: 200,
+  }),
 };
 
 export const caseNames = Object.keys(CASES);

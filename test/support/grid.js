@@ -23,7 +23,8 @@ export function gridFilter(series, { from, to, points, start, density, next, dee
       if (!deep && mass[i] < 1e-18) continue;
       const [mean, sd] = next(y, grid[i]);
       const [first, last] = (deep ? [-14, 14] : [-8, 8]).map((sds) => Math.round((mean + sds * sd - from) / width));
-      for (let j = Math.max(first, 0); j <= Math.min(last, points - 1); j++) visit(i, j, normal(grid[j], mean, sd) * width);
+      for (let j = Math.max(first, 0); j <= Math.min(last, points - 1); j++)
+        visit(i, j, normal(grid[j], mean, sd) * width);
     }
   }
   let ahead = grid.map((x) => start(x) * width);
@@ -43,7 +44,10 @@ export function gridFilter(series, { from, to, points, start, density, next, dee
     let future = grid.map(() => 1);
     const moments = [];
     for (let t = series.length - 1; t >= 0; t--) {
-      moments[t] = momentsOf(grid, masses[t].map((p, i) => p * future[i]));
+      moments[t] = momentsOf(
+        grid,
+        masses[t].map((p, i) => p * future[i]),
+      );
       if (t === 0) break;
       const later = weighed(future, series[t]);
       const top = Math.max(...later);

@@ -148,7 +148,7 @@ async function smoothedAt(
   wanted: Filtering,
   context: Context,
   options: SamplingOptions,
-): Promise<[(Marginal | undefined)[], paretoK: number, outliers?: number[]]> {
+): Promise<[(Marginal | undefined)[], paretoK: number, approximation?: Approximation]> {
   const { quantities, probabilities, past } = wanted;
   const { target, idle } = upTo(whole, t, past);
   let approximation: Approximation;

@@ -149,7 +149,7 @@ async function weighTarget(
   const outliers = outliersIn(sampler.approximation);
   const weighed = await weigh({ ...sampler, hasBreak: hasBreak || outliers !== undefined }, context, options, fewest);
   warnOfTail(weighed.likelihood.paretoK, context);
-  warnOfBreak(target, outliers, context);
+  warnOfBreak(sampler.approximation, context);
   return weighed;
 }
 

@@ -5,7 +5,6 @@ import { quantile } from '../../math/vector.ts';
 import type { Context } from '../../runtime/context.ts';
 import { type Approximation, recentred } from './approximation.ts';
 import { breakIn, outlyingRuns } from './mode.ts';
-import type { Target } from './target.ts';
 
 /** Nodes are at sinh(u) standard deviations, for u in these steps, and so reach 74. */
 const STEP = 0.25;
@@ -77,9 +76,10 @@ export function outliersIn({ target, proposal }: Pick<Approximation, 'target' | 
   return breakIn(target, proposal) ?? short[0];
 }
 
-export function warnOfBreak({ model }: Target, run: readonly number[] | undefined, context: Context): void {
+export function warnOfBreak(gaussian: Pick<Approximation, 'target' | 'proposal'>, context: Context): void {
+  const run = outliersIn(gaussian);
   if (!run) return;
   context.warn(
-    `${run.length} observations in a row, from ${model.place(run[0])}, count as outliers. The posterior may have other modes, which the result leaves out. If the series has a break, add step() at its date.`,
+    `${run.length} observations in a row, from ${gaussian.target.model.place(run[0])}, count as outliers. The posterior may have other modes, which the result leaves out. If the series has a break, add step() at its date.`,
   );
 }

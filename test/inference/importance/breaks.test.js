@@ -91,20 +91,23 @@ it.each([
   ['y ~ level + coef(x)', { 'level.sd': 0.3, x: 2 }, false],
   ['y ~ tvp(x)', { 'x.sd': 0.2 }, true],
   ['y ~ coef(1) + tvp(x, ar)', { intercept: 1, 'x.phi': -0.6, 'x.mean': 3, 'x.sd': 0.5 }, false],
-])("with so many degrees of freedom that it is normal, the filter of %s is Kalman's", async (formula, own, predicted) => {
-  const stream = new Stream(3);
-  const x = range(24).map((t) => (t === 9 ? 0 : 3 * stream.normal()));
-  const data = { x, y: x.map((value, t) => (t === 0 || t === 15 ? null : 2 * value + stream.normal())) };
-  const params = { ...own, 'noise.sd': 1 };
-  const wanted = (await filter(model(formula, data), { params, predicted })).components;
-  const heavy = model(formula, data, { family: 'student' });
-  const found = (await filter(heavy, { params: { ...params, df: 1e8 }, predicted })).components;
-  const { mean, sd, upper } = wanted.signal;
-  expect(found.signal.mean.map((value) => value === null)).toEqual(mean.map((value) => value === null));
-  for (const t of range(24).filter((time) => mean[time] !== null)) {
-    expect(Math.abs(found.signal.mean[t] - mean[t])).toBeLessThanOrEqual(1e-5 * sd[t]);
-    expect(Math.abs(found.signal.sd[t] - sd[t])).toBeLessThanOrEqual(1e-5 * sd[t]);
-    // The 97.5% point of 8,192 draws has a standard error of 0.03 sds.
-    expect(Math.abs(found.signal.upper[t] - upper[t])).toBeLessThanOrEqual(4 * 0.03 * sd[t]);
-  }
-});
+])(
+  "with so many degrees of freedom that it is normal, the filter of %s is Kalman's",
+  async (formula, own, predicted) => {
+    const stream = new Stream(3);
+    const x = range(24).map((t) => (t === 9 ? 0 : 3 * stream.normal()));
+    const data = { x, y: x.map((value, t) => (t === 0 || t === 15 ? null : 2 * value + stream.normal())) };
+    const params = { ...own, 'noise.sd': 1 };
+    const wanted = (await filter(model(formula, data), { params, predicted })).components;
+    const heavy = model(formula, data, { family: 'student' });
+    const found = (await filter(heavy, { params: { ...params, df: 1e8 }, predicted })).components;
+    const { mean, sd, upper } = wanted.signal;
+    expect(found.signal.mean.map((value) => value === null)).toEqual(mean.map((value) => value === null));
+    for (const t of range(24).filter((time) => mean[time] !== null)) {
+      expect(Math.abs(found.signal.mean[t] - mean[t])).toBeLessThanOrEqual(1e-5 * sd[t]);
+      expect(Math.abs(found.signal.sd[t] - sd[t])).toBeLessThanOrEqual(1e-5 * sd[t]);
+      // The 97.5% point of 8,192 draws has a standard error of 0.03 sds.
+      expect(Math.abs(found.signal.upper[t] - upper[t])).toBeLessThanOrEqual(4 * 0.03 * sd[t]);
+    }
+  },
+);

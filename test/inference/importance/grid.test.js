@@ -34,15 +34,18 @@ describe.each(engines)('on %s', (device) => {
   }
 });
 
-it.each(['sv', 'poisson-ar'])("Jungbacker and Koopman's recursions give the likelihood and signal of %s", async (name) => {
-  const known = exactCase(name);
-  const found = await signalMoments(known.model, { params: known.params, draws: 500 });
-  expect(Math.abs(errorOf(found, known))).toBeLessThan(4);
-  for (const { step, mean, sd } of known.smoothed) {
-    const error = found.signal.mean[step - 1][0] - (known.params.intercept ?? 0) - mean;
-    expect(Math.abs(error)).toBeLessThan((4 * sd) / Math.sqrt(found.ess));
-  }
-});
+it.each(['sv', 'poisson-ar'])(
+  "Jungbacker and Koopman's recursions give the likelihood and signal of %s",
+  async (name) => {
+    const known = exactCase(name);
+    const found = await signalMoments(known.model, { params: known.params, draws: 500 });
+    expect(Math.abs(errorOf(found, known))).toBeLessThan(4);
+    for (const { step, mean, sd } of known.smoothed) {
+      const error = found.signal.mean[step - 1][0] - (known.params.intercept ?? 0) - mean;
+      expect(Math.abs(error)).toBeLessThan((4 * sd) / Math.sqrt(found.ess));
+    }
+  },
+);
 
 for (const [name, options, test] of [
   ['poisson-ar', { draws: 400 }, it],
@@ -54,7 +57,9 @@ for (const [name, options, test] of [
     const known = exactCase(name);
     const errors = [];
     for (let seed = 1; seed <= 50; seed++)
-      errors.push(errorOf(await loglik(known.model, { params: known.params, device: adapter, seed, ...options }), known));
+      errors.push(
+        errorOf(await loglik(known.model, { params: known.params, device: adapter, seed, ...options }), known),
+      );
     expect(Math.sqrt(variance(errors))).toBeGreaterThan(0.75);
     expect(Math.sqrt(variance(errors))).toBeLessThan(1.3);
   });

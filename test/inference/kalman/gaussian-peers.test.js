@@ -80,5 +80,6 @@ it("fits Newbold and Bos's model on later data to the maximum of a scalar Kalman
   expect(found).toBeCloseTo(exact(params), 8);
   expect(Object.keys(params)).toHaveLength(5);
   for (const [name, value] of Object.entries(params))
-    for (const step of [-0.01, 0.01]) expect(exact({ ...params, [name]: value + step * se[name] }), name).toBeLessThan(found);
+    for (const step of [-0.01, 0.01])
+      expect(exact({ ...params, [name]: value + step * se[name] }), name).toBeLessThan(found);
 });

@@ -48,7 +48,9 @@ export function marginalsFor(
   const watch: Watcher = (t, mixture) => {
     const slopes = range(W.rows).map((i) => scalarAt(W, t, i));
     const offsets = range(W.rows).map((i) => scalarAt(w, t, i));
-    const known = others.map((name) => columns.get(name)?.[t] ?? theta[parameters.findIndex((one) => one.name === name)]);
+    const known = others.map(
+      (name) => columns.get(name)?.[t] ?? theta[parameters.findIndex((one) => one.name === name)],
+    );
     const valuesAt = (state: number): Float64Array => {
       for (let i = 0; i < point.length; i++) point[i] = offsets[i] + (slopes[i] === 0 ? 0 : slopes[i] * state);
       return evaluate(values, point, known);
