@@ -168,7 +168,7 @@ async function smoothedAt(
   return [
     marginals.map((marginal, q) => (isOpen(q) ? undefined : marginal)),
     weighed.likelihood.paretoK,
-    outliersIn(approximation),
+    approximation,
   ];
 }
 
@@ -193,12 +193,15 @@ export async function filteredOf(
   ];
   const arraysOf = ({ mean, sd, quantiles }: Marginal): Float64Array[] => [mean, sd, ...quantiles];
   let heaviest = 0;
-  let longest: number[] | undefined;
+  let broken: Approximation | undefined;
+  let longest = 0;
   for (const [done, t] of doubtful.entries()) {
     context.progress('filtering', done, doubtful.length);
     const fewer = { ...options, mcse: undefined, draws: Math.max(Math.ceil(draws / 4), 4) };
-    const [found, paretoK, outliers] = await smoothedAt(target, t, wanted, context, fewer);
-    if (outliers && outliers.length > (longest?.length ?? 0)) longest = outliers;
+    const [found, paretoK, approximation] = await smoothedAt(target, t, wanted, context, fewer);
+    const outliers = (approximation && outliersIn(approximation)?.length) ?? 0;
+    if (outliers > longest) broken = approximation;
+    longest = Math.max(longest, outliers);
     heaviest = Math.max(heaviest, paretoK);
     for (const [q, marginal] of marginals.entries()) {
       const source = found[q] && arraysOf(found[q]);
@@ -206,6 +209,6 @@ export async function filteredOf(
     }
   }
   warnOfTail(heaviest, context);
-  warnOfBreak(target, longest, context);
+  if (broken) warnOfBreak(broken, context);
   return marginals;
 }
