@@ -1,4 +1,4 @@
-// Resampling between two blocks of a walk of antithetic pairs. See `Resampling` in kernels/walk/walk.ts.
+// Resampling between two blocks of a recursion of antithetic pairs. See `Resampling` in kernels/draws/recursion.ts.
 
 override WORKGROUP: u32;
 

@@ -1,5 +1,5 @@
 // Reduces emitted values to weighted sums and histograms. A row is one quantity at one step, and its grains are dealt
-// out to the threads along y. The bins are those of kernels/walk/histogram.ts.
+// out to the threads along y. The bins are those of kernels/draws/histogram.ts.
 
 override WORKGROUP: u32;
 override MEMBERS: u32;

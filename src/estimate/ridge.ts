@@ -1,5 +1,5 @@
 // Ridges that lead out of a range. A cycle may be best with no damping and no shocks, yet a variance that stays finite;
-// an AR root may cancel an MA root at 1. No climb arrives there: it creeps on until rounding stops it.
+// an AR root may cancel an MA root at 1. No optimiser arrives there: it creeps on until rounding stops it.
 
 import { dense } from '../math/dense.ts';
 import { type BfgsResult, bfgs, type Search } from '../math/optimise.ts';
@@ -26,7 +26,7 @@ function isFarOut(coordinates: Coordinates, x: Float64Array, j: number): boolean
 
 /**
  * The optimum as the end of a ridge, if it is one. The coordinates that are far out are held, there and one step back,
- * while the rest climb. Those that move away from their edges with that step are on the boundary too.
+ * while the rest are optimised. Those that move away from their edges with that step are on the boundary too.
  */
 export function* alongRidge(coordinates: Coordinates, optimum: Optimum): Search<Optimum> {
   const all = range(coordinates.size);
@@ -44,7 +44,7 @@ export function* alongRidge(coordinates: Coordinates, optimum: Optimum): Search<
   const end = yield* holding(optimum.x);
   const back = end?.converged && (yield* holding(outward(end.x, -1)));
   if (!end || !back || back.value < end.value - LEVEL || back.value > end.value + LEVEL / 10) {
-    // What stopped the climb may be that the likelihood has no value further out.
+    // What stopped the optimiser may be that the likelihood has no value further out.
     return (yield outward(optimum.x, 0.1)) ? optimum : { ...optimum, converged: false };
   }
   const ends = (j: number): boolean =>

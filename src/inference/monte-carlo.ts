@@ -1,7 +1,7 @@
 // Monte Carlo standard errors of means, standard deviations and quantiles.
 
-import { Summary } from '../../kernels/walk/summary.ts';
-import { GRAIN, type Walked } from '../../kernels/walk/walk.ts';
+import { type Draws, GRAIN } from '../../kernels/draws/recursion.ts';
+import { Summary } from '../../kernels/draws/summary.ts';
 import type { Context } from '../runtime/context.ts';
 
 /** Half the distance between the quantiles at p ± the error of the share of draws below one (Woodruff, 1952). */
@@ -38,9 +38,9 @@ export class BatchMeans extends Summary {
   /** For each row, the lower half of Σ u u' over the grains, with u = (Σ w, Σ w x, Σ w x²). */
   private readonly products = new Float64Array(6 * this.rows);
 
-  override add(walked: Walked, grainWeights: ArrayLike<number>): void {
-    super.add(walked, grainWeights);
-    const { sums = [], stride } = walked;
+  override add(drawn: Draws, grainWeights: ArrayLike<number>): void {
+    super.add(drawn, grainWeights);
+    const { sums = [], stride } = drawn;
     const grains = Math.ceil(stride / GRAIN);
     this.grains += grains;
     for (let row = 0; row < this.rows; row++) {

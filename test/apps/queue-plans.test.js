@@ -40,7 +40,7 @@ async function jobOf(call) {
 }
 
 const jobs = {
-  walk: await jobOf(() => loglik(counts, sampling)),
+  recursion: await jobOf(() => loglik(counts, sampling)),
   replay: await jobOf(() => smooth(counts, sampling)),
   refit: await jobOf(() => bootstrap(level, { replicates: 8 })),
 };
@@ -79,19 +79,24 @@ describe.each(Object.keys(jobs))('the plan of a %s', (name) => {
   });
 });
 
-const instruction = (added) => (plan) => plan.walk.step.code.push(added);
+const instruction = (added) => (plan) => plan.recursion.step.code.push(added);
 
 it.each([
-  ['walk', 'an inherited name as operator', instruction(['constructor', 0]), /code\[\d+\]\[0\] must be one of/],
-  ['walk', 'too few operands', instruction(['add', 0]), /must be a list of 3/],
-  ['walk', 'a later operand', instruction(['neg', 1e5]), /not 100000/],
-  ['walk', 'an input beyond its group', instruction(['input', 2, 999]), /not 999/],
-  ['walk', 'a fifth group', instruction(['input', 4, 0]), /from 0 to 3/],
-  ['walk', 'a polygamma of unknown order', instruction(['polygamma', 0, 0]), /The order of/],
-  ['walk', 'a short tape', (plan) => plan.walk.steps++, /walk.tape must hold/],
-  ['walk', 'a fraction of a register', (plan) => (plan.walk.registers += 0.5), /walk.registers must be a whole/],
-  ['walk', 'an odd island', (plan) => (plan.walk.resampling.island = 12), /power of two/],
-  ['refit', 'a phase beyond the tape', (plan) => plan.filter.phases.at(-1).to++, /to must be a whole/],
+  ['draws', 'an inherited name as operator', instruction(['constructor', 0]), /code\[\d+\]\[0\] must be one of/],
+  ['draws', 'too few operands', instruction(['add', 0]), /must be a list of 3/],
+  ['draws', 'a later operand', instruction(['neg', 1e5]), /not 100000/],
+  ['draws', 'an input beyond its group', instruction(['input', 2, 999]), /not 999/],
+  ['draws', 'a fifth group', instruction(['input', 4, 0]), /from 0 to 3/],
+  ['draws', 'a polygamma of unknown order', instruction(['polygamma', 0, 0]), /The order of/],
+  ['draws', 'too few inputs', (plan) => plan.recursion.steps++, /recursion.inputs must hold/],
+  [
+    'draws',
+    'a fraction of a register',
+    (plan) => (plan.recursion.registers += 0.5),
+    /recursion.registers must be a whole/,
+  ],
+  ['draws', 'an odd island', (plan) => (plan.recursion.resampling.island = 12), /power of two/],
+  ['refit', 'a phase beyond the inputs', (plan) => plan.filter.phases.at(-1).to++, /to must be a whole/],
   ['refit', 'a draw beyond the pool', (plan) => (plan.source.recipe.inputs.data[1] = 1e6), /within the pool/],
   ['refit', 'endless iterations', (plan) => (plan.bfgs.mostIterations = Infinity), /mostIterations/],
 ])('refuses a %s with %s', (name, _, change, message) => {

@@ -1,11 +1,11 @@
-// The walk's kernels under each tuning, and past the sizes that one binding holds.
+// The recursion's kernels under each tuning, and past the sizes that one binding holds.
 
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { WalkBuilder } from '../../kernels/walk/builder.ts';
-import { walkOnCpu } from '../../kernels/walk/cpu.ts';
-import { walkOnGpu } from '../../kernels/walk/gpu.ts';
-import { BINS, binOf, UNIT_WEIGHT } from '../../kernels/walk/histogram.ts';
-import { scanOf } from '../../kernels/walk/scan.ts';
+import { RecursionBuilder } from '../../kernels/draws/builder.ts';
+import { drawOnCpu } from '../../kernels/draws/cpu.ts';
+import { drawOnGpu } from '../../kernels/draws/gpu.ts';
+import { BINS, binOf, UNIT_WEIGHT } from '../../kernels/draws/histogram.ts';
+import { scanOf } from '../../kernels/draws/scan.ts';
 import { emitWgsl } from '../../src/compiler/emit/wgsl.ts';
 import { bootstrap, model } from '../../src/index.ts';
 import { approximate } from '../../src/inference/importance/approximation.ts';
@@ -21,7 +21,7 @@ import { TUNINGS } from '../../src/runtime/gpu.ts';
 import { shapeOf } from '../../src/runtime/gpu-machine.ts';
 import { table } from '../support/data.js';
 import { adapter, adapters } from '../support/devices.js';
-import { autoregression } from '../support/walks.js';
+import { autoregression } from '../support/recursions.js';
 
 const gpuOf = (device) => new Context({ device }).demanded();
 
@@ -36,23 +36,23 @@ describe.each(adapters)('on %s', (device) => {
   it('resampled pairs and their sums are the same under both tunings, and as in f64', async () => {
     const made = model('y ~ ar(1)', { y: range(12).map((t) => t % 5) }, { family: 'poisson' });
     const approximation = approximate(targetOf(made, vectorOf(made.structure, { 'ar.1': 0.5, 'ar.sd': 0.7 })));
-    const { walk } = pairsOf(approximation, { resampling: { every: 5, island: 4 } }, (_, [x]) => [x]);
-    const job = { plan: walk, seed: 3, first: 8, count: 516 };
+    const { recursion } = pairsOf(approximation, { resampling: { every: 5, island: 4 } }, (_, [x]) => [x]);
+    const job = { plan: recursion, seed: 3, first: 8, count: 516 };
     const sink = { kind: 'sums', members: 2, histogram: true, weights: new Float32Array(6 * 516).fill(1) };
     const gpu = await gpuOf(device);
     const [wide, long] = await Promise.all(
-      [TUNINGS.hardware, TUNINGS.software].map((one) => walkOnGpu(tuned(gpu, one), job, sink)),
+      [TUNINGS.hardware, TUNINGS.software].map((one) => drawOnGpu(tuned(gpu, one), job, sink)),
     );
     expect(wide).toEqual(long);
-    const exact = walkOnCpu(job, sink);
+    const exact = drawOnCpu(job, sink);
     expect(wide.ancestors).toEqual(exact.ancestors);
     expect(Math.max(largestGap(wide.kept, exact.kept), largestGap(wide.sums, exact.sums))).toBeLessThan(1e-4);
 
     const replay = () =>
-      replaying.gpu(tuned(gpu, TUNINGS.hardware), { ...job, plan: { walk, offset: 0, histogram: false } });
+      replaying.gpu(tuned(gpu, TUNINGS.hardware), { ...job, plan: { recursion, offset: 0, histogram: false } });
     const replayed = await replay();
 
-    // With other uniforms it would choose other ancestors, as it may with other rounding. Only the first walk is spared.
+    // With other uniforms it would choose other ancestors, as it may with other rounding. Only the first recursion is spared.
     const { pipeline } = gpu;
     let choices = 0;
     vi.spyOn(gpu, 'pipeline').mockImplementation((label, code, constants, entry) => {
@@ -60,18 +60,18 @@ describe.each(adapters)('on %s', (device) => {
       return pipeline.call(gpu, label, differs ? code.replace('let offset = ', '$& 1 - ') : code, constants, entry);
     });
     expect(await replay()).toEqual(replayed);
-    const again = (given) => walkOnGpu(tuned(gpu, TUNINGS.hardware), job, { ...sink, ...given });
+    const again = (given) => drawOnGpu(tuned(gpu, TUNINGS.hardware), job, { ...sink, ...given });
     expect((await again()).ancestors).not.toEqual(wide.ancestors);
     expect(await again({ ancestors: wide.ancestors })).toEqual(wide);
   });
 });
 
-it('histograms of more than 128 MiB, and a tape of many uniform buffers, come back whole', async () => {
+it('histograms of more than 128 MiB, and inputs of many uniform buffers, come back whole', async () => {
   const [steps, emits] = [33_000, 4];
   const job = { plan: autoregression(steps, emits), seed: 1, first: 0, count: 1 };
-  const { counts, sums } = await walkOnGpu(await gpuOf(adapter), job, { kind: 'sums', members: 1, histogram: true });
+  const { counts, sums } = await drawOnGpu(await gpuOf(adapter), job, { kind: 'sums', members: 1, histogram: true });
   expect(counts.byteLength).toBeGreaterThan(2 ** 27);
-  const { paths } = walkOnCpu(job, { kind: 'paths', from: 0 });
+  const { paths } = drawOnCpu(job, { kind: 'paths', from: 0 });
   const rows = range(steps * emits);
   expect(
     largestGap(
@@ -86,8 +86,8 @@ it('histograms of more than 128 MiB, and a tape of many uniform buffers, come ba
 
 it('a thread with a vector to spare leaves the same draws, over several stretches', async () => {
   const job = { plan: autoregression(5000), seed: 3, first: 0, count: 132 };
-  const { kept } = await walkOnGpu(tuned(await gpuOf(adapter), TUNINGS.llvmpipe), job, { kind: 'none' });
-  expect(largestGap(kept, walkOnCpu(job, { kind: 'none' }).kept)).toBeLessThan(1e-5);
+  const { kept } = await drawOnGpu(tuned(await gpuOf(adapter), TUNINGS.llvmpipe), job, { kind: 'none' });
+  expect(largestGap(kept, drawOnCpu(job, { kind: 'none' }).kept)).toBeLessThan(1e-5);
 });
 
 describe('for hardware', () => {
@@ -99,16 +99,16 @@ describe('for hardware', () => {
       vi.spyOn(gpu, 'tuning', 'get').mockReturnValue({ ...TUNINGS.hardware, dispatchBudget });
       dispatch.mockClear();
       const job = { plan: autoregression(100), seed: 3, first: 0, count: 8 };
-      const { kept } = await walkOnGpu(gpu, job, { kind: 'none' });
+      const { kept } = await drawOnGpu(gpu, job, { kind: 'none' });
       const { bootstrap: refits } = await bootstrap(nile, { device: adapter, replicates: 64 });
-      const counts = ['walk', 'refit'].map(
+      const counts = ['draws', 'refit'].map(
         (name) => dispatch.mock.calls.filter(([{ label }]) => label === name).length,
       );
       return { kept, refits, counts };
     };
     const whole = await under(Infinity);
     expect(whole.counts).toEqual([1, 1]);
-    // One step of the walk at a time, and one of the 70 evaluations that a search in two parameters may take.
+    // One step of the recursion at a time, and one of the 70 evaluations that a search in two parameters may take.
     expect(await under(1e-12)).toEqual({ ...whole, counts: [100, 70] });
   });
 
@@ -125,9 +125,9 @@ describe('for hardware', () => {
 });
 
 it.each([100, 251, 252, 507, 508, 2043])(
-  "a walk of %i registers keeps to WGSL's 8,192 bytes of variables",
+  "a recursion of %i registers keeps to WGSL's 8,192 bytes of variables",
   async (size) => {
-    const builder = new WalkBuilder(1);
+    const builder = new RecursionBuilder(1);
     for (let i = 0; i < size; i++) builder.register(i);
     builder.emit(builder.normal());
     const scan = scanOf(builder.build(), false);

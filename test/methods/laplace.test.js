@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { determinant, inverse, Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
-import { walking, walkWork } from '../../kernels/walk/task.ts';
+import { walking, walkWork } from '../../kernels/draws/task.ts';
 import { model } from '../../src/index.ts';
 import { pairsOf } from '../../src/inference/importance/pairs.ts';
 import { combinationsOf, Standardised } from '../../src/inference/importance/quantities.ts';

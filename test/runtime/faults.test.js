@@ -4,8 +4,8 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { walkOnGpu } from '../../kernels/walk/gpu.ts';
-import { walking, walkWork } from '../../kernels/walk/task.ts';
+import { drawOnGpu } from '../../kernels/draws/gpu.ts';
+import { drawing, drawWork } from '../../kernels/draws/task.ts';
 import { bootstrap, ComputationError, InputError, loglik, model } from '../../src/index.ts';
 import { batches } from '../../src/runtime/batches.ts';
 import { Context } from '../../src/runtime/context.ts';
@@ -13,8 +13,8 @@ import { Gpu, OutOfMemory } from '../../src/runtime/gpu.ts';
 import { program, root } from '../support/command.js';
 import { table } from '../support/data.js';
 import { adapter, adapters } from '../support/devices.js';
+import { autoregression } from '../support/recursions.js';
 import { scratch } from '../support/scratch.js';
-import { autoregression } from '../support/walks.js';
 
 const prices = await table('eu-stock-markets.csv');
 const volatility = model('returns(dax) ~ sv()', prices, { rows: '1:101' });
@@ -69,7 +69,7 @@ describe.each(adapters)('on %s', (device) => {
     rewriteShaders((code) => code.replace('var stopped_early = false;', 'var stopped_early = nowhere;'));
     const error = await estimate({ device }).catch((caught) => caught);
     expect(error).toBeInstanceOf(ComputationError);
-    expect(error.message).toMatch(/^The walk shader does not compile on .*in line \d+: var t = nowhere;/);
+    expect(error.message).toMatch(/^The recursion shader does not compile on .*in line \d+: var t = nowhere;/);
   });
 
   it('a likelihood goes on with a new device, to the same result', async () => {
@@ -131,22 +131,22 @@ describe(`on ${adapter}`, () => {
 
   it("a batch beyond the adapter's limits is refused as too large", async () => {
     const job = { plan: autoregression(2), seed: 1, first: 0, count: 2 ** 26 };
-    await expect(walkOnGpu(await gpuOf(device), job, { kind: 'none' })).rejects.toThrow(OutOfMemory);
+    await expect(drawOnGpu(await gpuOf(device), job, { kind: 'none' })).rejects.toThrow(OutOfMemory);
   });
 
   it('a shader that stops early is noticed', async () => {
     const gpu = await gpuOf(device);
     rewriteShaders((code) => code.replace(/for \(; (n\d+) </, 'for (; $1 < 9u && $1 <'));
     const job = { plan: autoregression(10), seed: 1, first: 0, count: 4 };
-    await expect(walkOnGpu(gpu, job, { kind: 'none' })).rejects.toThrow('stopped early');
+    await expect(drawOnGpu(gpu, job, { kind: 'none' })).rejects.toThrow('stopped early');
   });
 
   it('after a fault of the adapter that `auto` chose, the job goes on with the CPU', async () => {
     const context = Object.assign(new Context(), { chosen: gpuOf(device) });
     rewriteShaders((code) => code.replace('var stopped_early = false;', 'var stopped_early = nowhere;'));
-    const work = walkWork(autoregression(3), { kind: 'none' }, 8, 'drawing');
-    const { value } = await batches(context, walking, work).next();
-    expect(value.result).toEqual(walking.cpu({ plan: work.plan, seed: 1, first: 0, count: 8 }));
+    const work = drawWork(autoregression(3), { kind: 'none' }, 8, 'drawing');
+    const { value } = await batches(context, drawing, work).next();
+    expect(value.result).toEqual(drawing.cpu({ plan: work.plan, seed: 1, first: 0, count: 8 }));
     expect(context.device.backend).toBe('cpu');
     expect(context.warnings).toEqual([expect.stringMatching(/does not compile.* The job went on with the CPU\.$/)]);
   });

@@ -82,16 +82,24 @@ describe.skipIf(!hasRedis)(`two workers on ${adapter}`, () => {
 
   it('refuse a job of another format, a forged plan and a plan with code', async () => {
     const jobs = new Queue('jobs', { connection: redis, prefix: 'kalmont' });
-    const code = JSON.stringify({ walk: { registers: 'process.exit(3)' } });
-    const order = { version: VERSION, task: 'walk', plan: digestOf(code), seed: 1, first: 0, count: 4, cpuOnly: false };
+    const code = JSON.stringify({ recursion: { registers: 'process.exit(3)' } });
+    const order = {
+      version: VERSION,
+      task: 'draws',
+      plan: digestOf(code),
+      seed: 1,
+      first: 0,
+      count: 4,
+      cpuOnly: false,
+    };
     await redis.mset(`kalmont:plan:${order.plan}`, code, `kalmont:plan:${digestOf('{}')}`, code);
     for (const [change, reason] of [
       [{ version: VERSION + 1 }, /Run one version of Kalmont/],
       [{ task: 'constructor' }, /job.task must be one of/],
       [{ plan: digestOf('{}') }, /does not match its digest/],
-      [{}, /plan.walk.registers must be a number/],
+      [{}, /plan.recursion.registers must be a number/],
     ]) {
-      const job = await jobs.add('walk', { ...order, ...change });
+      const job = await jobs.add('draws', { ...order, ...change });
       await until(() => job.isFailed());
       expect((await jobs.getJob(job.id)).failedReason).toMatch(reason);
     }

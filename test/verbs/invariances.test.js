@@ -2,7 +2,7 @@
 
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { walking, walkWork } from '../../kernels/walk/task.ts';
+import { drawWork, walking } from '../../kernels/draws/task.ts';
 import { loglik, model } from '../../src/index.ts';
 import { WeightAccumulator } from '../../src/inference/importance/accumulator.ts';
 import { approximate } from '../../src/inference/importance/approximation.ts';
@@ -108,7 +108,7 @@ it('repeats a simulated likelihood exactly, whatever the size of the batches', (
     const pairs = pairsOf(approximate(targetOf(built, vectorOf(built.structure, startsOf(built)))), { controls: true });
     const inBatchesOf = async (most) => {
       const tally = new WeightAccumulator(pairs);
-      const work = { ...walkWork(pairs.walk, { kind: 'none' }, 2048, ''), most, cost: 0 };
+      const work = { ...drawWork(pairs.recursion, { kind: 'none' }, 2048, ''), most, cost: 0 };
       for await (const batch of batches(new Context({ device: 'cpu' }), walking, work))
         tally.add(batch.result, batch.count);
       return tally.result();

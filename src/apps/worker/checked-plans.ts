@@ -1,13 +1,13 @@
 // The plans of tasks.ts as they arrive from another machine. Their numbers are compiled into JavaScript, WGSL and
 // WebAssembly, so each plan is rebuilt here from checked parts: nothing else of it reaches a task.
 
+import { BINS } from '../../../kernels/draws/histogram.ts';
+import { emitsOf, GRAIN, type Recursion, type Resampling, type Sink } from '../../../kernels/draws/recursion.ts';
+import { drawWork } from '../../../kernels/draws/task.ts';
 import type { FilterProgram } from '../../../kernels/kalman/likelihood.ts';
 import { type Bfgs, MOST_COORDINATES, STATE } from '../../../kernels/refit/bfgs.ts';
 import type { Recipe } from '../../../kernels/refit/rebuild.ts';
 import { type RefitPlan, refitWork, type Source } from '../../../kernels/refit/task.ts';
-import { BINS } from '../../../kernels/walk/histogram.ts';
-import { walkWork } from '../../../kernels/walk/task.ts';
-import { emitsOf, GRAIN, type Resampling, type Sink, type Walk } from '../../../kernels/walk/walk.ts';
 import type { ReplayPlan } from '../../inference/importance/genealogy.ts';
 import { range } from '../../math/vector.ts';
 import { BATCH_WORDS, type Work } from '../../runtime/batches.ts';
@@ -29,21 +29,21 @@ export interface Items {
   readonly count: number;
 }
 
-function resamplingOf(field: Field, { registers, kept }: Walk, { count }: Items): Resampling {
+function resamplingOf(field: Field, { registers, kept }: Recursion, { count }: Items): Resampling {
   const every = field.at('every').whole(1, MOST.steps);
   const island = field.at('island').whole(4, GRAIN);
   field.must(GRAIN % island === 0 && count % island === 0, 'have an island that is a power of two and divides the job');
-  field.must(kept >= 2 && (registers - kept) % 2 === 0, 'be of a walk of pairs');
+  field.must(kept >= 2 && (registers - kept) % 2 === 0, 'be of a recursion of pairs');
   return { every, island };
 }
 
-function walkOf(field: Field, items: Items): Walk {
+function recursionOf(field: Field, items: Items): Recursion {
   const size = (key: string): number => field.at(key).whole(0, MOST.variables);
   const [registers, startNormals, stepNormals] = ['registers', 'startNormals', 'stepNormals'].map(size);
   const steps = field.at('steps').whole(1, MOST.steps);
   const width = field.at('width').whole(0, 2 ** 20);
   const constants = field.at('constants').floats();
-  const walk = {
+  const recursion = {
     start: field.at('start').program([registers, startNormals, 0, constants.length], registers),
     step: field.at('step').program([registers, stepNormals, width, constants.length], registers, MOST.variables),
     startNormals,
@@ -52,44 +52,44 @@ function walkOf(field: Field, items: Items): Walk {
     kept: field.at('kept').whole(0, registers),
     steps,
     width,
-    tape: field.at('tape').floats(steps * width),
+    inputs: field.at('inputs').floats(steps * width),
     constants,
   };
-  return { ...walk, resampling: field.at('resampling').optional((own) => resamplingOf(own, walk, items)) };
+  return { ...recursion, resampling: field.at('resampling').optional((own) => resamplingOf(own, recursion, items)) };
 }
 
-function sumsOf(field: Field, walk: Walk, members: number): Sink & { kind: 'sums' } {
-  const from = field.at('from').optional((own) => own.whole(0, walk.steps));
+function sumsOf(field: Field, recursion: Recursion, members: number): Sink & { kind: 'sums' } {
+  const from = field.at('from').optional((own) => own.whole(0, recursion.steps));
   const histogram = field.at('histogram').flag();
-  const rows = ((walk.steps - (from ?? 0)) * emitsOf(walk)) / members;
-  field.must(emitsOf(walk) % members === 0, 'have members that divide the values emitted');
+  const rows = ((recursion.steps - (from ?? 0)) * emitsOf(recursion)) / members;
+  field.must(emitsOf(recursion) % members === 0, 'have members that divide the values emitted');
   field.must(!histogram || rows * BINS <= MOST.words / 4, 'have histograms that fit in memory');
   return { kind: 'sums', from, members, histogram };
 }
 
-function sinkOf(field: Field, walk: Walk): Sink {
+function sinkOf(field: Field, recursion: Recursion): Sink {
   const kind = field.at('kind').oneOf(['none', 'paths', 'sums']);
   if (kind === 'none') return { kind };
-  if (kind === 'paths') return { kind, from: field.at('from').whole(0, walk.steps) };
+  if (kind === 'paths') return { kind, from: field.at('from').whole(0, recursion.steps) };
   field.must(field.at('weights').value === undefined, 'have no weights');
-  return sumsOf(field, walk, field.at('members').whole(1, 2));
+  return sumsOf(field, recursion, field.at('members').whole(1, 2));
 }
 
-function walking(field: Field, items: Items): Work<unknown> {
-  const walk = walkOf(field.at('walk'), items);
-  return walkWork(walk, sinkOf(field.at('sink'), walk), items.count, 'walk');
+function drawing(field: Field, items: Items): Work<unknown> {
+  const recursion = recursionOf(field.at('recursion'), items);
+  return drawWork(recursion, sinkOf(field.at('sink'), recursion), items.count, 'draws');
 }
 
 function replaying(field: Field, items: Items): Work<ReplayPlan> {
-  const walk = walkOf(field.at('walk'), items);
-  const sink = sumsOf(field, walk, 2);
+  const recursion = recursionOf(field.at('recursion'), items);
+  const sink = sumsOf(field, recursion, 2);
   const given = field.at('offset');
-  const offset = typeof given.value === 'number' ? given.value : given.floats(walk.steps);
-  field.must(walk.kept >= 2, 'keep the two weights of a pair');
-  field.must(typeof offset === 'number' || walk.resampling?.every === 1, 'resample at every step, to filter');
+  const offset = typeof given.value === 'number' ? given.value : given.floats(recursion.steps);
+  field.must(recursion.kept >= 2, 'keep the two weights of a pair');
+  field.must(typeof offset === 'number' || recursion.resampling?.every === 1, 'resample at every step, to filter');
   const past = field.at('past').optional((own) => own.flag());
-  const plan = { walk, histogram: sink.histogram, offset, past, from: sink.from };
-  return { ...walkWork(walk, sink, items.count, 'replay'), plan };
+  const plan = { recursion, histogram: sink.histogram, offset, past, from: sink.from };
+  return { ...drawWork(recursion, sink, items.count, 'replay'), plan };
 }
 
 function filterOf(field: Field, coordinates: number): FilterProgram {
@@ -154,7 +154,7 @@ function refitting(field: Field, items: Items): Work<RefitPlan> {
   return refitWork({ filter, bfgs, source: sourceOf(field.at('source'), filter, items), starts }, items.count);
 }
 
-const READERS = { walk: walking, replay: replaying, refit: refitting };
+const READERS = { recursion: drawing, replay: replaying, refit: refitting };
 
 export const TASK_NAMES = Object.keys(READERS) as (keyof typeof READERS)[];
 

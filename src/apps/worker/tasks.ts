@@ -1,10 +1,10 @@
 // The tasks that another thread, or another machine, can be asked to run by name. checked-plans.ts checks their plans.
 
+import { drawing } from '../../../kernels/draws/task.ts';
 import { refitTask } from '../../../kernels/refit/task.ts';
-import { walking } from '../../../kernels/walk/task.ts';
 import { replaying } from '../../inference/importance/genealogy.ts';
 import type { Task } from '../../runtime/batches.ts';
 
 export const tasks: ReadonlyMap<string, Task<unknown, unknown>> = new Map(
-  [walking, replaying, refitTask].map((task) => [task.name, task]),
+  [drawing, replaying, refitTask].map((task) => [task.name, task]),
 );

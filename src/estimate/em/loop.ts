@@ -53,7 +53,7 @@ function leap(points: readonly Float64Array[], limit: number): { vector: Float64
   return { vector: addScaled(addScaled(points[0], 2 * length, first), length ** 2, bend), length };
 }
 
-/** Climbs from `start`. A step that would lose likelihood is not taken, and ends the run. */
+/** Iterates from `start`. A step that would lose likelihood is not taken, and ends the run. */
 export async function runEm<Point>(
   { step, chart }: EmMap<Point>,
   start: Point,

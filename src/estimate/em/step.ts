@@ -1,7 +1,7 @@
 // One step of EM for any Gaussian model, in the coordinates of a fit.
 //
 // The complete data are the states and all the observations. Where an equation has no noise of its own they pin its
-// parameters down, and no M-step can move those. They climb the likelihood itself instead (Liu and Rubin's ECME).
+// parameters down, and no M-step can move those. They maximise the likelihood itself instead (Liu and Rubin's ECME).
 
 import { variablesOf } from '../../compiler/graph.ts';
 import { InputError } from '../../errors.ts';
@@ -19,8 +19,8 @@ import { expectations, type Sums } from './expectations.ts';
 import type { EmMap } from './loop.ts';
 import { type Expected, type Part, partOf, type StationaryStart, surrogate } from './surrogate.ts';
 
-/** Climbs in the coordinates that `moves` marks. It stays where it is if the objective has no value there. */
-function climbIn(
+/** Optimises in the coordinates that `moves` marks. It stays where it is if the objective has no value there. */
+function optimiseIn(
   objective: Objective,
   start: Float64Array,
   moves: readonly boolean[],
@@ -105,9 +105,9 @@ export function emStep(model: Model, coordinates: Coordinates, count?: number): 
       closedForm(structure, expected, theta, (name) => free.has(name)),
     );
     const from = guess && height(guess) >= height(u) ? u.map((x, j) => (moves[j] ? guess[j] : x)) : u;
-    const raised = climbIn(objective, from, moves, { inverseHessian, maxIterations: 15 });
+    const raised = optimiseIn(objective, from, moves, { inverseHessian, maxIterations: 15 });
     const likelihood = coordinates.objective((at) => score(model, at));
     const rest = moves.map((does) => !does);
-    return { loglik: found.loglik, next: climbIn(likelihood, raised, rest, { inverseHessian, maxIterations: 2 }) };
+    return { loglik: found.loglik, next: optimiseIn(likelihood, raised, rest, { inverseHessian, maxIterations: 2 }) };
   };
 }

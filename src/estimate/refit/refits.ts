@@ -40,7 +40,7 @@ export function isRefit(row: Float64Array): boolean {
 export interface Account {
   /** Those that converged on no engine. The best point that each reached stays in the results. */
   readonly failed: number;
-  /** Those that the fast climb left unfinished, and that the optimiser finished in f64. */
+  /** Those that the kernel left unfinished, and that the optimiser finished in f64. */
   readonly refitted: number;
   /** Those with a parameter on a boundary. */
   readonly onBoundary: number;

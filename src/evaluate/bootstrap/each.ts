@@ -1,4 +1,4 @@
-// One model, fitted to each of many columns. All their starts climb at once, in the coordinates of one of them, and
+// One model, fitted to each of many columns. All their starts are optimised at once, in the coordinates of one of them, and
 // each column's best peak is then finished in f64 and in its own coordinates, as `fit` would finish it.
 
 import { startingState } from '../../../kernels/refit/bfgs.ts';
@@ -115,7 +115,7 @@ async function fitTogether(
       ...conversion(one.coordinates, shared),
       series: centred(likelihood.centre, one.model.y),
     }));
-  const climbs = members.flatMap(({ coordinates, unit, origin, series }, member) => {
+  const searches = members.flatMap(({ coordinates, unit, origin, series }, member) => {
     const H = dense(unit.length, unit.length, (i, j) => (i === j ? unit[i] ** 2 / series.length : 0));
     const reach = unit.map((size, j) => Math.abs(size) * (refitter.axes[j].linear ? 10 : 1));
     return startsOf(coordinates, options.params).map((u) => ({
@@ -129,11 +129,17 @@ async function fitTogether(
     }));
   });
   // Every column is finished in f64, so no sample needs checking.
-  const given = fromRows(climbs.map(({ series }) => series));
-  const starts = fromRows(climbs.map(({ state }) => state));
-  const refits = await refitter.run({ source: { given }, starts, count: climbs.length, stage: 'climbs', checks: 0 });
+  const given = fromRows(searches.map(({ series }) => series));
+  const starts = fromRows(searches.map(({ state }) => state));
+  const refits = await refitter.run({
+    source: { given },
+    starts,
+    count: searches.length,
+    stage: 'searches',
+    checks: 0,
+  });
   const peaks = members.map((): Float64Array[] => []);
-  for (const [i, { member }] of climbs.entries())
+  for (const [i, { member }] of searches.entries())
     if (!refits.theta(i).some(Number.isNaN)) peaks[member].push(refits.theta(i));
 
   const fits = new Map<string, Estimate>();

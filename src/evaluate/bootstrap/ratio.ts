@@ -136,7 +136,7 @@ export function pValueOf(statistic: number, statistics: Float64Array): number {
   return (atLeast + 1) / (statistics.length + 1);
 }
 
-/** Both fits. If the larger model's is the lower, it missed a peak, and climbs again from the smaller one's. */
+/** Both fits. If the larger model's is the lower, it missed a peak, and starts again from the smaller one's. */
 async function fitsOf(
   model: Model,
   coordinates: Coordinates,

@@ -47,7 +47,7 @@ export class Resampler {
     return recipeOf(system, y, this.likelihood.centre, resampling, purpose);
   }
 
-  /** Refits a recipe's series. Each climb starts at θ, with the curvature of the centred series `typical`. */
+  /** Refits a recipe's series. Each starts at θ, with the curvature of the centred series `typical`. */
   refit(recipe: Recipe, theta: Float64Array, typical: Float64Array, round: Round): Promise<Refits> {
     const starts = this.refitter.start(pointOf(this.coordinates, theta), typical);
     return this.refitter.run({ ...round, source: { recipe }, starts }, round.journal);

@@ -3,7 +3,7 @@
 // The independent units are islands; without resampling an island is one pair. An island's estimate of the mean weight
 // is the product of its blocks' mean weights. Islands are added in order, so batches leave no trace.
 
-import { blocksOf, type Walked } from '../../../kernels/walk/walk.ts';
+import { blocksOf, type Draws } from '../../../kernels/draws/recursion.ts';
 import { ComputationError } from '../../errors.ts';
 import { apply, dense, invertPositive, plus, submatrix } from '../../math/dense.ts';
 import { dot, mean, range, sum, tabulate } from '../../math/vector.ts';
@@ -31,17 +31,17 @@ export class WeightAccumulator {
   private readonly products = new Float64Array(16 * GROUPS);
 
   constructor(readonly source: Pairs) {
-    this.island = source.walk.resampling?.island ?? 1;
-    this.powers = new Float64Array(2 * blocksOf(source.walk));
+    this.island = source.recursion.resampling?.island ?? 1;
+    this.powers = new Float64Array(2 * blocksOf(source.recursion));
   }
 
   /** Takes in the next `count` pairs. */
-  add(walked: Walked, count: number): void {
-    const { kept, stride } = walked;
+  add(drawn: Draws, count: number): void {
+    const { kept, stride } = drawn;
     const { island, powers, products, sample } = this;
-    const { walk, controlMeans } = this.source;
-    const size = walk.kept * stride;
-    this.shifts ??= typicalWeights(walk, walked, count);
+    const { recursion, controlMeans } = this.source;
+    const size = recursion.kept * stride;
+    this.shifts ??= typicalWeights(recursion, drawn, count);
     const { shifts } = this;
     const u = new Float64Array(4);
     for (let base = 0; base < count; base += island) {

@@ -4,7 +4,7 @@
 // Q. In an antithetic pair C cancels to first order, and the mean weight is about 1 + ½ C² + Q. The mean of Q is zero.
 // That of C² is 6 Σₛₜ ⟨cₛ, Γₛₜ⊗³ cₜ⟩, with c the cubic's coefficients and Γ the signals' covariance between two times.
 
-import type { WalkBuilder } from '../../../kernels/walk/builder.ts';
+import type { RecursionBuilder } from '../../../kernels/draws/builder.ts';
 import { add, type Expr, lift, mul, neg, ZERO } from '../../compiler/graph.ts';
 import { addTo, at } from '../../math/sparse.ts';
 import { dot, range, sum, tabulate } from '../../math/vector.ts';
@@ -94,7 +94,7 @@ export class Controls {
 
   /** One step's terms of C and Q in each factor's `deviations`, which are in `units`; and the mean of the sum of Q's. */
   terms(
-    builder: WalkBuilder,
+    builder: RecursionBuilder,
     deviations: readonly Expr[][],
     units: readonly number[][],
   ): { cubic: Expr; quartic: Expr; quarticMean: number } {
@@ -188,7 +188,7 @@ export class Controls {
         for (let e = R.start[i]; e < R.start[i + 1]; e++) {
           const row = (t * r + R.col[e]) * (m + 1 + r);
           for (let a = 0; a < m; a++)
-            for (let b = 0; b < m; b++) A[i * m + b] += R.values[e] * proposal.tape[row + a] * T[a * m + b];
+            for (let b = 0; b < m; b++) A[i * m + b] += R.values[e] * proposal.gains[row + a] * T[a * m + b];
         }
       }
       carried.set(alongEachIndex(A, m, m, carried, out, spare));

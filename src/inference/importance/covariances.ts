@@ -1,4 +1,4 @@
-// The covariances of a proposal, from its tape.
+// The covariances of a proposal, from its gains.
 
 import { gram } from '../../math/dense.ts';
 import { at, type Sparse, sandwicher } from '../../math/sparse.ts';
@@ -8,7 +8,7 @@ import type { Target } from './target.ts';
 /** Calls `visit` with the state's covariance at each time. With `every`, it is that given the state at each block's start. */
 export function eachCovariance(
   { n, R, system }: Target,
-  { start, tape }: Proposal,
+  { start, gains }: Proposal,
   visit: (t: number, P: Float64Array) => void,
   every = n,
 ): void {
@@ -31,14 +31,14 @@ export function eachCovariance(
       const row = (t * r + s) * width;
       for (let j = 0; j < m; j++) {
         let total = 0;
-        for (let i = 0; i < m; i++) total += tape[row + i] * next[j * m + i];
+        for (let i = 0; i < m; i++) total += gains[row + i] * next[j * m + i];
         J[s * m + j] = total;
       }
       for (let q = 0; q < r; q++) {
         const other = (t * r + q) * width;
         let total = 0;
-        for (let j = 0; j < m; j++) total += J[s * m + j] * tape[other + j];
-        for (let j = m + 1; j < width; j++) total += tape[row + j] * tape[other + j];
+        for (let j = 0; j < m; j++) total += J[s * m + j] * gains[other + j];
+        for (let j = m + 1; j < width; j++) total += gains[row + j] * gains[other + j];
         own[s * r + q] = total;
       }
     }

@@ -15,12 +15,12 @@ export function drawData({ target, proposal }: Approximation, stream: Stream): D
   const u = tabulate(S.cols, (j) =>
     j < proper ? stream.normal() : proposal.states[flat[j - proper]] - system.a1[flat[j - proper]],
   );
-  // On a tape with no feedback, the shocks are what stands in the place of their means.
+  // With no feedback in the gains, the shocks are what stands in the place of their means.
   const width = R.rows + 1 + R.cols;
   const { signals } = follow(
     target,
     u,
-    proposal.tape.map((_, e) => (e % width === R.rows ? stream.normal() : 0)),
+    proposal.gains.map((_, e) => (e % width === R.rows ? stream.normal() : 0)),
   );
   const draw = drawerOn(stream);
   const series = factors.map(({ form, k, y }, f) => {

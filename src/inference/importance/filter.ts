@@ -1,11 +1,11 @@
 // Moments given the data so far.
 //
-// A particle filter gives them: the walk under the prior, resampled at every step. It cannot start diffuse, and few of
+// A particle filter gives them: the recursion under the prior, resampled at every step. It cannot start diffuse, and few of
 // its particles survive an outlier. At such times the moments are instead those of the smoother on the data so far.
 // One state under Student's t noise has a filter of its own, which needs neither.
 
-import { walkOnCpu } from '../../../kernels/walk/cpu.ts';
-import { GRAIN } from '../../../kernels/walk/walk.ts';
+import { drawOnCpu } from '../../../kernels/draws/cpu.ts';
+import { GRAIN } from '../../../kernels/draws/recursion.ts';
 import { variable, variablesOf } from '../../compiler/graph.ts';
 import { at, type Cell, cellsOf, toDense } from '../../math/sparse.ts';
 import { maxAbs, range } from '../../math/vector.ts';
@@ -72,16 +72,16 @@ async function particleFilter(
     wanted.quantities,
   );
   const standardised = new Standardised(approximation, quantities, histogram);
-  const { walk } = pairsOf(
+  const { recursion } = pairsOf(
     approximation,
     { resampling: { every: 1, island: GRAIN }, exactTails: true },
     standardised.emitter,
   );
-  const trial = walkOnCpu({ plan: walk, seed: 0, first: TRIAL_ITEMS, count: GRAIN }, { kind: 'none' });
+  const trial = drawOnCpu({ plan: recursion, seed: 0, first: TRIAL_ITEMS, count: GRAIN }, { kind: 'none' });
   const plan = {
-    walk,
+    recursion,
     histogram,
-    offset: typicalWeights(walk, trial, GRAIN),
+    offset: typicalWeights(recursion, trial, GRAIN),
     past: wanted.past,
   };
   const count = GRAIN * Math.ceil(pairs / GRAIN);

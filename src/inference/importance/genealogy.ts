@@ -1,15 +1,15 @@
 // The weight that each member of each block has in the end, and the job that reduces emitted values under those weights.
 
-import { walkOnCpu } from '../../../kernels/walk/cpu.ts';
-import { walkOnGpu } from '../../../kernels/walk/gpu.ts';
-import { blocksOf, GRAIN, type Sink, type Walk, type Walked } from '../../../kernels/walk/walk.ts';
+import { drawOnCpu } from '../../../kernels/draws/cpu.ts';
+import { drawOnGpu } from '../../../kernels/draws/gpu.ts';
+import { blocksOf, type Draws, GRAIN, type Recursion, type Sink } from '../../../kernels/draws/recursion.ts';
 import type { Job, Task } from '../../runtime/batches.ts';
 
 /** For each island, the logarithm of each block's mean weight: [block][island]. */
-function blockMeans(walk: Walk, { kept, stride }: Walked, count: number, island: number): Float64Array[] {
-  return Array.from({ length: blocksOf(walk) }, (_, block) =>
+function blockMeans(recursion: Recursion, { kept, stride }: Draws, count: number, island: number): Float64Array[] {
+  return Array.from({ length: blocksOf(recursion) }, (_, block) =>
     new Float64Array(count / island).map((__, k) => {
-      const from = block * walk.kept * stride + k * island;
+      const from = block * recursion.kept * stride + k * island;
       let top = -Infinity;
       let total = 0;
       for (let at = from; at < from + island; at++) top = Math.max(top, kept[at], kept[at + stride]);
@@ -24,16 +24,16 @@ function blockMeans(walk: Walk, { kept, stride }: Walked, count: number, island:
  * Weights given all the data, laid out [block][member][item], with a mean of about 1 if `offset` is the logarithm of the
  * mean weight. A member of an earlier block weighs as much as its descendants together.
  */
-export function smoothingWeights(walk: Walk, walked: Walked, count: number, offset: number): Float32Array {
-  const { kept, ancestors, stride } = walked;
-  const island = walk.resampling?.island ?? 1;
-  const last = blocksOf(walk) - 1;
-  const means = blockMeans(walk, walked, last > 0 ? count : 0, island).slice(0, last);
+export function smoothingWeights(recursion: Recursion, drawn: Draws, count: number, offset: number): Float32Array {
+  const { kept, ancestors, stride } = drawn;
+  const island = recursion.resampling?.island ?? 1;
+  const last = blocksOf(recursion) - 1;
+  const means = blockMeans(recursion, drawn, last > 0 ? count : 0, island).slice(0, last);
   const weights = new Float32Array((last + 1) * 2 * stride);
   for (let item = 0; item < count; item++) {
     const before = means.reduce((total, block) => total + block[Math.floor(item / island)], -offset);
     for (const at of [item, stride + item])
-      weights[2 * last * stride + at] = Math.exp(before + kept[last * walk.kept * stride + at]);
+      weights[2 * last * stride + at] = Math.exp(before + kept[last * recursion.kept * stride + at]);
   }
   for (let block = last - 1; block >= 0; block--) {
     const children = 2 * (block + 1) * stride;
@@ -49,24 +49,24 @@ export function smoothingWeights(walk: Walk, walked: Walked, count: number, offs
 const MEMORY = 32;
 
 /**
- * Weights given the data so far, for a walk that resamples at every step. `offsets` holds the logarithm of a typical
+ * Weights given the data so far, for a recursion that resamples at every step. `offsets` holds the logarithm of a typical
  * weight at each step. With `past`, a step's own observation does not count.
  */
 function filteringWeights(
-  walk: Walk,
-  walked: Walked,
+  recursion: Recursion,
+  drawn: Draws,
   count: number,
   offsets: Float64Array,
   past: boolean,
 ): Float32Array {
-  const { kept, stride } = walked;
-  const island = walk.resampling?.island ?? 1;
-  const means = blockMeans(walk, walked, count, island);
+  const { kept, stride } = drawn;
+  const island = recursion.resampling?.island ?? 1;
+  const means = blockMeans(recursion, drawn, count, island);
   const record = new Float64Array(count / island);
-  const weights = new Float32Array(walk.steps * 2 * stride);
-  for (let t = 0; t < walk.steps; t++) {
+  const weights = new Float32Array(recursion.steps * 2 * stride);
+  for (let t = 0; t < recursion.steps; t++) {
     for (let at = 0; at < 2 * stride; at++) {
-      const own = past ? 0 : kept[t * walk.kept * stride + at] - offsets[t];
+      const own = past ? 0 : kept[t * recursion.kept * stride + at] - offsets[t];
       weights[2 * t * stride + at] = Math.exp(record[Math.floor((at % stride) / island)] + own);
     }
     for (let k = 0; k < record.length; k++)
@@ -76,13 +76,13 @@ function filteringWeights(
 }
 
 /** The logarithm of each block's mean weight in the first grain, which every first batch holds. */
-export function typicalWeights(walk: Walk, walked: Walked, count: number): Float64Array {
+export function typicalWeights(recursion: Recursion, drawn: Draws, count: number): Float64Array {
   const pairs = Math.min(count, GRAIN);
-  return Float64Array.from(blockMeans(walk, walked, pairs, pairs), ([mean]) => mean);
+  return Float64Array.from(blockMeans(recursion, drawn, pairs, pairs), ([mean]) => mean);
 }
 
 export interface ReplayPlan {
-  readonly walk: Walk;
+  readonly recursion: Recursion;
   readonly histogram: boolean;
   /** For smoothing, the logarithm of the mean weight. For filtering, that at each step. */
   readonly offset: number | Float64Array;
@@ -91,21 +91,21 @@ export interface ReplayPlan {
   readonly from?: number;
 }
 
-/** A walk's sums, and for each block that has weights of its own and each grain, Σ w and Σ w². */
-export interface Replayed extends Walked {
+/** A recursion's sums, and for each block that has weights of its own and each grain, Σ w and Σ w². */
+export interface Replayed extends Draws {
   readonly powers: Float64Array;
 }
 
-/** Walks once for the weights, then again along the same draws to reduce what they emit. No path is ever stored. */
-function* replay({ plan, count }: Job<ReplayPlan>): Generator<Sink, Replayed, Walked> {
-  const { walk, histogram, offset, from, past = false } = plan;
-  const walked = yield { kind: 'none' };
-  const { stride } = walked;
+/** Runs once for the weights, then again along the same draws to reduce what they emit. No path is ever stored. */
+function* replay({ plan, count }: Job<ReplayPlan>): Generator<Sink, Replayed, Draws> {
+  const { recursion, histogram, offset, from, past = false } = plan;
+  const drawn = yield { kind: 'none' };
+  const { stride } = drawn;
   const weights =
     typeof offset === 'number'
-      ? smoothingWeights(walk, walked, count, offset)
-      : filteringWeights(walk, walked, count, offset, past);
-  const blocks = typeof offset === 'number' ? 1 : walk.steps;
+      ? smoothingWeights(recursion, drawn, count, offset)
+      : filteringWeights(recursion, drawn, count, offset, past);
+  const blocks = typeof offset === 'number' ? 1 : recursion.steps;
   const grains = Math.ceil(stride / GRAIN);
   const powers = new Float64Array(2 * blocks * grains);
   for (let k = 0; k < blocks * 2 * stride; k++) {
@@ -113,7 +113,7 @@ function* replay({ plan, count }: Job<ReplayPlan>): Generator<Sink, Replayed, Wa
     powers[at] += weights[k];
     powers[at + 1] += weights[k] ** 2;
   }
-  const { sums, counts } = yield { kind: 'sums', from, members: 2, histogram, weights, ancestors: walked.ancestors };
+  const { sums, counts } = yield { kind: 'sums', from, members: 2, histogram, weights, ancestors: drawn.ancestors };
   return { stride, kept: new Float32Array(0), ancestors: new Uint32Array(0), sums, counts, powers };
 }
 
@@ -123,13 +123,13 @@ export const replaying: Task<ReplayPlan, Replayed> = {
   cpu(job) {
     const passes = replay(job);
     let pass = passes.next();
-    while (!pass.done) pass = passes.next(walkOnCpu({ ...job, plan: job.plan.walk }, pass.value));
+    while (!pass.done) pass = passes.next(drawOnCpu({ ...job, plan: job.plan.recursion }, pass.value));
     return pass.value;
   },
   async gpu(gpu, job) {
     const passes = replay(job);
     let pass = passes.next();
-    while (!pass.done) pass = passes.next(await walkOnGpu(gpu, { ...job, plan: job.plan.walk }, pass.value));
+    while (!pass.done) pass = passes.next(await drawOnGpu(gpu, { ...job, plan: job.plan.recursion }, pass.value));
     return pass.value;
   },
 };

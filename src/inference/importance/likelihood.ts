@@ -1,7 +1,7 @@
 // The log-likelihood by importance sampling, to a number of draws or to a precision.
 
-import { walkOnCpu } from '../../../kernels/walk/cpu.ts';
-import { blocksOf, costOf, GRAIN, type Walk, type Walked } from '../../../kernels/walk/walk.ts';
+import { drawOnCpu } from '../../../kernels/draws/cpu.ts';
+import { blocksOf, costOf, type Draws, GRAIN, type Recursion } from '../../../kernels/draws/recursion.ts';
 import { InputError } from '../../errors.ts';
 import { limits } from '../../limits.ts';
 import { mean, range } from '../../math/vector.ts';
@@ -43,7 +43,7 @@ const PATIENCE = { usual: 10, atBreak: 0.3 };
 /** The tail is first judged on this many pairs, and no cure is tried on fewer. */
 const FIRST_LOOK = 2 ** 14;
 
-/** The tape's numbers and the normals are single precision, which leaves an error of about this at each step. */
+/** The per-step inputs and the normals are single precision, which leaves an error of about this at each step. */
 const ROUNDING = 1e-7;
 
 /** To miss this share of a posterior is worth a warning, however few the draws. */
@@ -55,13 +55,14 @@ const ROUGH_DRAWS = 4096;
 const ROUGH_SUM = 0.2;
 
 /** How far the engine's first log-weights are, on average, from those of the f64 reference. */
-function drift(walk: Walk, { kept, stride }: Walked, seed: number): number {
-  const plan = { ...walk, steps: walk.resampling?.every ?? walk.steps, resampling: undefined };
-  const reference = walkOnCpu({ plan, seed, first: 0, count: 4 }, { kind: 'none' }).kept;
+function drift(recursion: Recursion, { kept, stride }: Draws, seed: number): number {
+  const plan = { ...recursion, steps: recursion.resampling?.every ?? recursion.steps, resampling: undefined };
+  const reference = drawOnCpu({ plan, seed, first: 0, count: 4 }, { kind: 'none' }).kept;
   const gaps = range(8).map((k) => kept[(k >> 2) * stride + (k & 3)] - reference[k]);
   const weights = range(8).map((k) => Math.exp(reference[k] - Math.max(...reference.subarray(0, 8))));
   return (
-    (Math.abs(mean(gaps.map((gap, k) => (weights[k] > 1e-9 ? gap * weights[k] : 0)))) / mean(weights)) * blocksOf(walk)
+    (Math.abs(mean(gaps.map((gap, k) => (weights[k] > 1e-9 ? gap * weights[k] : 0)))) / mean(weights)) *
+    blocksOf(recursion)
   );
 }
 
@@ -90,7 +91,7 @@ export async function weigh(
   const run = draws === undefined ? runTo(first, wanted, fewest) : runOf(first, Math.ceil(draws / 2), true);
   const { count } = run;
   const accumulator = new WeightAccumulator(pairsOf(first.approximation, withControls(first, run, FEWEST.honest)));
-  const { walk, base } = accumulator.source;
+  const { recursion, base } = accumulator.source;
   await chooseDevice(context, accumulator.source, count);
 
   const firstBatch = await drawInto(accumulator, Math.min(count, FIRST_LOOK), context);
@@ -101,7 +102,9 @@ export async function weigh(
   const whole = (pairs: number): number => GRAIN * Math.ceil(pairs / GRAIN);
   const patience = first.hasBreak ? PATIENCE.atBreak : PATIENCE.usual;
   const most =
-    options.mcse === undefined ? Math.max(patience / costOf(walk), FEWEST.honest, fewest) : limits.draws / 2 - GRAIN;
+    options.mcse === undefined
+      ? Math.max(patience / costOf(recursion), FEWEST.honest, fewest)
+      : limits.draws / 2 - GRAIN;
   const least = Math.max(fewest, count >= FEWEST.honest && !run.resampling ? FEWEST.honest : 0);
   const rest = draws === undefined ? whole(least - accumulator.pairs) : count - accumulator.pairs;
   if (rest > 0) await drawInto(accumulator, rest, context);
@@ -113,7 +116,7 @@ export async function weigh(
   }
 
   const { groups: _, ...estimate } = found;
-  const error = drift(walk, firstBatch, context.seed);
+  const error = drift(recursion, firstBatch, context.seed);
   const inaccurate = !(error < Math.max(found.mcse / 2, 100 * floor));
   if (inaccurate) {
     if (await context.leaveGpu('Single precision is not enough for this log-density.'))

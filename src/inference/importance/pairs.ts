@@ -1,7 +1,7 @@
-// The walk of an antithetic pair of paths under a proposal, and of their log-weights.
+// The recursion of an antithetic pair of paths under a proposal, and of their log-weights.
 
-import { WalkBuilder } from '../../../kernels/walk/builder.ts';
-import type { Resampling, Walk } from '../../../kernels/walk/walk.ts';
+import { RecursionBuilder } from '../../../kernels/draws/builder.ts';
+import type { Recursion, Resampling } from '../../../kernels/draws/recursion.ts';
 import {
   add,
   div,
@@ -37,9 +37,9 @@ export interface Design {
   readonly exactTails?: boolean;
 }
 
-/** A walk whose kept registers are the two log-weights, then with `controlMeans` the controls C and Q. */
+/** A recursion whose kept registers are the two log-weights, then with `controlMeans` the controls C and Q. */
 export interface Pairs {
-  readonly walk: Walk;
+  readonly recursion: Recursion;
   /** The log-likelihood is this, plus the logarithm of the mean weight. */
   readonly base: number;
   /** The means of Σ C² and Σ Q, summed over blocks. */
@@ -47,7 +47,7 @@ export interface Pairs {
 }
 
 /** The quantities that a member emits, from its state's deviation from the proposal's mean. */
-export type Emitter = (builder: WalkBuilder, deviation: readonly Expr[]) => Expr[];
+export type Emitter = (builder: RecursionBuilder, deviation: readonly Expr[]) => Expr[];
 
 /** The degrees of freedom of a heavy start. */
 const DF = 4;
@@ -57,15 +57,15 @@ const columnIn = (values: Float64Array, width: number, j: number): Float64Array 
   tabulate(values.length / width, (t) => values[t * width + j]);
 
 /** x ↦ A x. */
-export function linearMap(builder: WalkBuilder, A: Sparse): (x: readonly Expr[]) => Expr[] {
+export function linearMap(builder: RecursionBuilder, A: Sparse): (x: readonly Expr[]) => Expr[] {
   const rows = range(A.rows).map((): [Expr, number][] => []);
   for (const { row, col, value } of cellsOf(A)) rows[row].push([builder.known(value), col]);
   return (x) => rows.map((cells) => total(cells.map(([value, col]) => mul(value, x[col]))));
 }
 
-/** What the parameters, columns and observations of factor f are on the tape. */
+/** What the parameters, columns and observations of factor f are among the per-step inputs. */
 export function knownValues(
-  builder: WalkBuilder,
+  builder: RecursionBuilder,
   { target }: Pick<Approximation, 'target'>,
   f: number,
 ): (name: string) => Expr {
@@ -89,7 +89,7 @@ function unitsOf({ target, covariances }: Approximation): number[][] {
 
 /** One step's log-weight from factor f: its log-density less its quadratic, at deviations in `units`. */
 function logWeight(
-  builder: WalkBuilder,
+  builder: RecursionBuilder,
   approximation: Approximation,
   f: number,
   units: number[],
@@ -138,7 +138,7 @@ function logWeight(
 }
 
 /** The first state's deviation, and the log-weight that it starts with. */
-function startOf(builder: WalkBuilder, { proposal: { start } }: Approximation, heavy = false): [Expr[], Expr] {
+function startOf(builder: RecursionBuilder, { proposal: { start } }: Approximation, heavy = false): [Expr[], Expr] {
   const size = start.cols;
   let normals = range(size).map(() => builder.startNormal());
   let weight = ZERO;
@@ -162,7 +162,7 @@ function startOf(builder: WalkBuilder, { proposal: { start } }: Approximation, h
 
 /** A deviation's next value, with the step's normals or their opposites. */
 function transitionOf(
-  builder: WalkBuilder,
+  builder: RecursionBuilder,
   { target, proposal }: Approximation,
 ): (x: readonly Expr[], sign: number) => Expr[] {
   const m = target.R.rows;
@@ -172,7 +172,7 @@ function transitionOf(
   const width = m + 1 + r;
   const normals = range(r).map(() => builder.normal());
   const rows = range(r).map((s) =>
-    range(width).map((j) => (j === m ? ZERO : builder.known(columnIn(proposal.tape, r * width, s * width + j)))),
+    range(width).map((j) => (j === m ? ZERO : builder.known(columnIn(proposal.gains, r * width, s * width + j)))),
   );
   const fresh = rows.map((row) => inner(normals, row.slice(m + 1)));
   return (x, sign) => {
@@ -185,7 +185,7 @@ function transitionOf(
 export function pairsOf(approximation: Approximation, design: Design = {}, emitter?: Emitter): Pairs {
   const { target, proposal } = approximation;
   const { resampling, heavyStart } = design;
-  const builder = new WalkBuilder(target.n);
+  const builder = new RecursionBuilder(target.n);
   const [first, firstWeight] = startOf(builder, approximation, heavyStart);
   const kept = [firstWeight, firstWeight, ...(design.controls ? [ZERO, ZERO] : [])].map((value) =>
     builder.register(value),
@@ -230,7 +230,7 @@ export function pairsOf(approximation: Approximation, design: Design = {}, emitt
   const emitted = members.map((state) => emitter?.(builder, state) ?? []);
   for (const q of range(emitted[0].length)) for (const member of emitted) builder.emit(member[q]);
   return {
-    walk: builder.build(kept.length, resampling),
+    recursion: builder.build(kept.length, resampling),
     base: logPosterior(target, proposal) + proposal.logVolume,
     controlMeans,
   };

@@ -1,7 +1,7 @@
 // Posterior paths of equal weight, by systematic resampling from a larger pool of weighted ones.
 
-import { walking, walkWork } from '../../../kernels/walk/task.ts';
-import { blocksOf, type Floats, type Sink, type Walk, type Walked } from '../../../kernels/walk/walk.ts';
+import { blocksOf, type Draws, type Floats, type Recursion, type Sink } from '../../../kernels/draws/recursion.ts';
+import { drawing, drawWork } from '../../../kernels/draws/task.ts';
 import { Stream } from '../../math/random.ts';
 import { range } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
@@ -20,9 +20,9 @@ const LARGEST_POOL = 32;
 const SMALLEST_POOL = 2048;
 
 /** For each block, the member that a member of the last block descends from. */
-function lineOf(walk: Walk, { ancestors, stride }: Walked, member: number): number[] {
+function lineOf(recursion: Recursion, { ancestors, stride }: Draws, member: number): number[] {
   const line = [member];
-  for (let block = blocksOf(walk) - 2; block >= 0; block--)
+  for (let block = blocksOf(recursion) - 2; block >= 0; block--)
     line.unshift(ancestors[block * stride + (line[0] % stride)]);
   return line;
 }
@@ -38,16 +38,16 @@ export async function* posteriorPaths(
   const standardised = new Standardised(sampler.approximation, wanted);
   const pool = Math.max(draws * Math.min(likelihood.draws / likelihood.ess, LARGEST_POOL), SMALLEST_POOL);
   const run = runOf(sampler, Math.min(Math.ceil(pool), TRIAL_ITEMS / 2));
-  const { walk } = pairsOf(sampler.approximation, run, standardised.emitter);
+  const { recursion } = pairsOf(sampler.approximation, run, standardised.emitter);
 
   /** Each batch, with its last members in a fixed order and their weights. */
-  async function* members(sink: Sink): AsyncGenerator<[Walked, [member: number, weight: number][]]> {
+  async function* members(sink: Sink): AsyncGenerator<[Draws, [member: number, weight: number][]]> {
     for await (const { result, count: pairs } of batches(
       context,
-      walking,
-      walkWork(walk, sink, run.count, 'drawing paths'),
+      drawing,
+      drawWork(recursion, sink, run.count, 'drawing paths'),
     )) {
-      const weights = smoothingWeights(walk, result, pairs, offset).subarray(-2 * result.stride);
+      const weights = smoothingWeights(recursion, result, pairs, offset).subarray(-2 * result.stride);
       const inOrder = range(2 * pairs).map((k) => (k & 1) * result.stride + (k >> 1));
       yield [result, inOrder.map((member) => [member, weights[member]])];
     }
@@ -58,22 +58,22 @@ export async function* posteriorPaths(
   const start = new Stream(context.seed, TRIAL_ITEMS, 1).uniform();
   let first = 0;
   let passed = 0;
-  for await (const [walked, weighted] of members({ kind: 'paths', from })) {
+  for await (const [drawn, weighted] of members({ kind: 'paths', from })) {
     const lines: number[][] = [];
     for (const [member, weight] of weighted) {
       passed += weight;
       while (first + lines.length < draws && ((first + lines.length + start) * total) / draws <= passed)
-        lines.push(lineOf(walk, walked, member));
+        lines.push(lineOf(recursion, drawn, member));
     }
     const { centres, scales } = standardised;
     const values = centres.map((centre, q) => {
-      const own = new Float64Array((walk.steps - from) * lines.length);
-      for (let t = from; t < walk.steps; t++) {
-        const row = 2 * ((t - from) * centres.length + q) * walked.stride;
-        const block = Math.floor(t / (walk.resampling?.every ?? Infinity));
+      const own = new Float64Array((recursion.steps - from) * lines.length);
+      for (let t = from; t < recursion.steps; t++) {
+        const row = 2 * ((t - from) * centres.length + q) * drawn.stride;
+        const block = Math.floor(t / (recursion.resampling?.every ?? Infinity));
         for (let i = 0; i < lines.length; i++)
           own[(t - from) * lines.length + i] =
-            centre[t] + scales[q][t] * (walked.paths as Floats)[row + lines[i][block]];
+            centre[t] + scales[q][t] * (drawn.paths as Floats)[row + lines[i][block]];
       }
       return own;
     });

@@ -1,8 +1,8 @@
 // Posterior means, standard deviations and quantiles, reduced where the draws are made.
 
-import { UNIT_WEIGHT } from '../../../kernels/walk/histogram.ts';
-import { walkWork } from '../../../kernels/walk/task.ts';
-import { GRAIN } from '../../../kernels/walk/walk.ts';
+import { UNIT_WEIGHT } from '../../../kernels/draws/histogram.ts';
+import { GRAIN } from '../../../kernels/draws/recursion.ts';
+import { drawWork } from '../../../kernels/draws/task.ts';
 import { ComputationError } from '../../errors.ts';
 import { addScaled, range, sum, tabulate } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
@@ -22,11 +22,11 @@ export async function summaryOf(
   count: number,
   context: Context,
 ): Promise<{ summary: BatchMeans; ess: Float64Array }> {
-  const sets = typeof plan.offset === 'number' ? 1 : plan.walk.steps;
+  const sets = typeof plan.offset === 'number' ? 1 : plan.recursion.steps;
   const summary = new BatchMeans(rows, sets);
   const squares = new Float64Array(sets);
-  const work = walkWork(
-    plan.walk,
+  const work = drawWork(
+    plan.recursion,
     { kind: 'sums', from: plan.from, members: 2, histogram: plan.histogram },
     count,
     'averaging',
@@ -108,10 +108,10 @@ export async function posteriorOf(
   const histogram = probabilities.length > 0;
   const standardised = new Standardised(approximation, wanted, histogram);
   const run = runOf(sampler, likelihood.draws / 2, true);
-  const { walk } = pairsOf(approximation, run, standardised.emitter);
+  const { recursion } = pairsOf(approximation, run, standardised.emitter);
   const { summary } = await summaryOf(
-    { walk, histogram, offset, from },
-    (walk.steps - from) * standardised.centres.length,
+    { recursion, histogram, offset, from },
+    (recursion.steps - from) * standardised.centres.length,
     run.count,
     context,
   );

@@ -2,7 +2,7 @@
 //
 // One pass backward carries the quadratic ω'α − ½ α'Ωα of all that follows. It needs no inverse of the curvature, which
 // may be zero (a gap, a return of zero) or indefinite (leverage, Student's t), and a flat prior is a zero precision.
-// The result is a tape that runs forward: given α, with p = T α, the shock is z = h + K p + U × (standard normals).
+// The result is a recursion that runs forward: given α, with p = T α, the shock is z = h + K p + U × (standard normals).
 
 import { apply, type Dense, identity, sandwich, times, transpose } from '../../math/dense.ts';
 import { addTo, at, multiply, rowDot, sandwicher } from '../../math/sparse.ts';
@@ -33,7 +33,7 @@ export interface Proposal extends Path {
   /** A root of the first state's covariance. */
   readonly start: Dense;
   /** For each time, r rows of [K | h | U]. */
-  readonly tape: Float64Array;
+  readonly gains: Float64Array;
   /** The logarithm of the integral of prior × exp(quadratics), less that of its value at the mean but for 2π's. */
   readonly logVolume: number;
 }
@@ -43,7 +43,7 @@ export interface Improper {
   readonly column?: number;
 }
 
-export const isProper = (found: Proposal | Improper): found is Proposal => 'tape' in found;
+export const isProper = (found: Proposal | Improper): found is Proposal => 'gains' in found;
 
 /** The sum of a proposal's quadratics at these signals. */
 export function quadraticsAt({ factors }: Target, { quadratics }: Proposal, signals: Path['signals']): number {
@@ -91,11 +91,11 @@ function observe(
   }
 }
 
-/** Writes the tape, and returns the quadratic in the first state with Σ log |M|^½, where M = I + R'ΩR. */
+/** Writes the gains, and returns the quadratic in the first state with Σ log |M|^½, where M = I + R'ΩR. */
 function backward(
   target: Target,
   quadratics: readonly Quadratic[],
-  tape: Float64Array,
+  gains: Float64Array,
 ): [Dense, Float64Array, number] | undefined {
   const { n, Rt, Tt, system } = target;
   const r = Rt.rows;
@@ -134,7 +134,7 @@ function backward(
     }
     logRoot += Math.log(determinant);
     solveUpper(L, r, Y, width);
-    for (let i = 0; i < Y.length; i++) tape[(t - 1) * Y.length + i] = Y[i];
+    for (let i = 0; i < Y.length; i++) gains[(t - 1) * Y.length + i] = Y[i];
     at(Tt, t - 1);
     propagate(Omega, spareOmega);
     multiply(Tt, omega, 1, spare);
@@ -149,8 +149,8 @@ function backward(
   return [{ rows: m, cols: m, data: Omega }, omega, logRoot];
 }
 
-/** The path from u on, in which each shock is its mean on the tape. With no tape, that is zero. */
-export function follow(target: Target, u: Float64Array, tape?: Float64Array): Path & { states: Float64Array } {
+/** The path from u on, in which each shock is its mean under the gains. With no gains, that is zero. */
+export function follow(target: Target, u: Float64Array, gains?: Float64Array): Path & { states: Float64Array } {
   const { n, R, S, proper, system, factors } = target;
   const m = R.rows;
   const r = R.cols;
@@ -172,10 +172,10 @@ export function follow(target: Target, u: Float64Array, tape?: Float64Array): Pa
     if (t === n - 1) break;
     at(system.T, t);
     for (let i = 0; i < m; i++) p[i] = rowDot(system.T, i, states, t * m);
-    for (let s = 0; tape && s < r; s++) {
+    for (let s = 0; gains && s < r; s++) {
       const row = (t * r + s) * width;
-      let z = tape[row + m];
-      for (let j = 0; j < m; j++) z += tape[row + j] * p[j];
+      let z = gains[row + m];
+      for (let j = 0; j < m; j++) z += gains[row + j] * p[j];
       shocks[proper + t * r + s] = z;
     }
     addTo(at(system.d, t), p);
@@ -187,8 +187,8 @@ export function follow(target: Target, u: Float64Array, tape?: Float64Array): Pa
 
 export function proposalFrom(target: Target, quadratics: readonly Quadratic[]): Proposal | Improper {
   const { n, R, S, proper, system } = target;
-  const tape = new Float64Array(n * R.cols * (R.rows + 1 + R.cols));
-  const carried = backward(target, quadratics, tape);
+  const gains = new Float64Array(n * R.cols * (R.rows + 1 + R.cols));
+  const carried = backward(target, quadratics, gains);
   if (!carried) return {};
   const [Omega, omega, logRoot] = carried;
   const St = transpose(S);
@@ -206,5 +206,5 @@ export function proposalFrom(target: Target, quadratics: readonly Quadratic[]): 
     (total, _, j) => total - Math.log(L[j * size + j]),
     ((size - proper) * LOG_2PI) / 2 - logRoot,
   );
-  return { ...follow(target, u, tape), quadratics, start: times(S, inverse), tape, logVolume };
+  return { ...follow(target, u, gains), quadratics, start: times(S, inverse), gains, logVolume };
 }

@@ -1,6 +1,6 @@
 // What a posterior is asked about: combinations of the state, and expressions in those.
 
-import { WalkBuilder } from '../../../kernels/walk/builder.ts';
+import { RecursionBuilder } from '../../../kernels/draws/builder.ts';
 import {
   add,
   div,
@@ -128,7 +128,7 @@ export class Standardised {
     const names = new Set(inputs.flatMap((found) => (found.length === 1 ? combination(found[0]) : [])));
     for (const expr of quantities.expressions) if (expr.op === 'variable') names.delete(expr.name);
     this.expressions = [...quantities.expressions, ...[...names].map(variable)];
-    const builder = new WalkBuilder(target.n);
+    const builder = new RecursionBuilder(target.n);
     const moved = (expr: Expr, i: number, side: number): Expr =>
       this.valueOf(builder, expr, (j) => builder.known(i === j ? this.sds[j].map((sd) => side * sd) : 0));
     const slopes = (expr: Expr): Expr[] =>
@@ -149,7 +149,7 @@ export class Standardised {
   }
 
   /** An expression, with each combination at its mean plus `deviation`. */
-  private valueOf(builder: WalkBuilder, expr: Expr, deviation: (i: number) => Expr): Expr {
+  private valueOf(builder: RecursionBuilder, expr: Expr, deviation: (i: number) => Expr): Expr {
     const known = knownValues(builder, this.approximation, 0);
     const places = new Map(this.means.map((_, i) => [combination(i), i]));
     const meaning = (name: string, i = places.get(name)): Expr =>
@@ -159,7 +159,7 @@ export class Standardised {
 
   /** An expression of one combination at each time, when that is `sds` standard deviations from its mean. */
   along(expr: Expr, sds: Float64Array | number): Float64Array {
-    const builder = new WalkBuilder(this.approximation.target.n);
+    const builder = new RecursionBuilder(this.approximation.target.n);
     return builder.valuesOf([
       this.valueOf(builder, expr, (i) => mul(builder.known(sds), builder.known(this.sds[i]))),
     ])[0];

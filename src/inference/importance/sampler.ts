@@ -1,8 +1,8 @@
 // A proposal, and how to draw from it. A pilot run sets the blocks between resamplings.
 
-import { walkOnCpu } from '../../../kernels/walk/cpu.ts';
-import { walking, walkWork } from '../../../kernels/walk/task.ts';
-import { costOf, GRAIN, type Resampling, type Walked } from '../../../kernels/walk/walk.ts';
+import { drawOnCpu } from '../../../kernels/draws/cpu.ts';
+import { costOf, type Draws, GRAIN, type Resampling } from '../../../kernels/draws/recursion.ts';
+import { drawing, drawWork } from '../../../kernels/draws/task.ts';
 import { columnOf } from '../../math/dense.ts';
 import { addScaled, range, sum, variance } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
@@ -63,7 +63,7 @@ function hasLongTail({ target, proposal }: Approximation): boolean {
   const { S, proper, system, factors } = target;
   const logWeightAt = (shift: number, j: number): number => {
     const a1 = addScaled(proposal.states.subarray(0, S.rows), shift, columnOf(proposal.start, j));
-    const { signals } = follow({ ...target, system: { ...system, a1 } }, new Float64Array(S.cols), proposal.tape);
+    const { signals } = follow({ ...target, system: { ...system, a1 } }, new Float64Array(S.cols), proposal.gains);
     return sum(factors.map((factor, f) => factor.total(signals[f]))) - quadraticsAt(target, proposal, signals);
   };
   const central = S.cols > proper ? logWeightAt(0, 0) : 0;
@@ -76,8 +76,8 @@ function hasLongTail({ target, proposal }: Approximation): boolean {
 export function samplerFor(approximation: Approximation, { resample }: SamplingOptions): Sampler {
   const { n } = approximation.target;
   const count = Math.min(PILOT_PAIRS, 4 * Math.ceil(2 ** 17 / n + 7));
-  const { kept } = walkOnCpu(
-    { plan: pairsOf(approximation).walk, seed: 0, first: TRIAL_ITEMS, count },
+  const { kept } = drawOnCpu(
+    { plan: pairsOf(approximation).recursion, seed: 0, first: TRIAL_ITEMS, count },
     { kind: 'none' },
   );
   // A few draws far into a thin tail have weights of nothing, however far, so they must not count for more than that.
@@ -133,8 +133,8 @@ export function withControls({ approximation }: Sampler, run: Run, fewest: numbe
 }
 
 /** Settles the call's device, by the work of so many pairs. */
-export async function chooseDevice(context: Context, { walk }: Pairs, pairs: number): Promise<void> {
-  await context.gpu(costOf(walk) * pairs);
+export async function chooseDevice(context: Context, { recursion }: Pairs, pairs: number): Promise<void> {
+  await context.gpu(costOf(recursion) * pairs);
 }
 
 /** Adds `count` more pairs to an accumulator, and returns the first batch. */
@@ -143,15 +143,15 @@ export async function drawInto(
   count: number,
   context: Context,
   from = 0,
-): Promise<Walked> {
+): Promise<Draws> {
   const work = {
-    ...walkWork(accumulator.source.walk, { kind: 'none' }, count, 'drawing'),
+    ...drawWork(accumulator.source.recursion, { kind: 'none' }, count, 'drawing'),
     first: from + accumulator.pairs,
   };
-  let first: Walked | undefined;
-  for await (const batch of batches(context, walking, work)) {
+  let first: Draws | undefined;
+  for await (const batch of batches(context, drawing, work)) {
     accumulator.add(batch.result, batch.count);
     first ??= batch.result;
   }
-  return first as Walked;
+  return first as Draws;
 }

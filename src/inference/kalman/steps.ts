@@ -1,4 +1,4 @@
-// The operations in which the recursions spend their time. For a small state each is printed as straight-line
+// The operations in which the recursions spend their time. For a small state each is generated as straight-line
 // code, with the zeros and ones of T folded away; for a large one it is a loop that does the same arithmetic.
 
 import { recent } from '../../compiler/cache.ts';
@@ -11,7 +11,7 @@ const MOST_TERMS = 1500;
 
 const cached = recent<unknown>(64);
 
-const printed = <Signature>(parameters: string, statements: readonly string[]): Signature =>
+const compiled = <Signature>(parameters: string, statements: readonly string[]): Signature =>
   instantiate(`function (${parameters}) {\n${statements.join('\n')}\n}`);
 
 /** Takes K M' from the symmetric S, in place. K is a multiple of M. */
@@ -77,7 +77,7 @@ function printTransport(
     statements.push(`image[${i}] = ${rowSum(i, (j) => `x[${j}]`)};`, '{', ...products, ...stores, '}');
     if (terms + read.size > 2 * MOST_TERMS) return undefined;
   }
-  return printed(`values, x, S, image, spread${downdating ? ', K, M' : ''}`, statements);
+  return compiled(`values, x, S, image, spread${downdating ? ', K, M' : ''}`, statements);
 }
 
 function straightTransport(T: Sparse, downdating: boolean): Transport | undefined {
@@ -135,7 +135,7 @@ export function productOf(m: number): Product {
       .map((j) => `N[${i * m + j}] * x${j}`)
       .join(' + ');
   return cached(`product ${m}`, () =>
-    printed('N, x, out', [
+    compiled('N, x, out', [
       ...range(m).map((j) => `const x${j} = x[${j}];`),
       ...range(m).map((i) => `out[${i}] = ${sum(i)};`),
     ]),
@@ -147,7 +147,7 @@ export function rowTimesOf(width: number): typeof rowTimes {
   if (2 * width * width > MOST_TERMS) return rowTimes;
   const each = (statement: (j: number) => string): string[] => range(width).map(statement);
   return cached(`row ${width}`, () =>
-    printed('{ start, col, values }, i, X, width, out, offset = 0', [
+    compiled('{ start, col, values }, i, X, width, out, offset = 0', [
       ...each((j) => `let s${j} = 0;`),
       'for (let e = start[i]; e < start[i + 1]; e++) {',
       `const value = values[e], from = col[e] * ${width};`,

@@ -4,7 +4,7 @@
 //
 // which gives the same draws for half the arithmetic. But G holds L⁻¹, so this is only for an L that is far from singular.
 
-import type { WalkBuilder } from '../../../kernels/walk/builder.ts';
+import type { RecursionBuilder } from '../../../kernels/draws/builder.ts';
 import { add, type Expr, inner, mul, ZERO } from '../../compiler/graph.ts';
 import { type Dense, identity, rowOf, solve, submatrix, times } from '../../math/dense.ts';
 import { at, cellsOf, rowDot, type Sparse } from '../../math/sparse.ts';
@@ -68,7 +68,7 @@ export class DirectSteps {
   }
 
   /** What the registers δ become, given a step's normals. */
-  next(builder: WalkBuilder, registers: readonly Expr[], normals: readonly Expr[]): Expr[] {
+  next(builder: RecursionBuilder, registers: readonly Expr[], normals: readonly Expr[]): Expr[] {
     const { system, from, to, unit } = this;
     const product = (A: Sparse, x: readonly Expr[]): Expr[] => {
       const result = registers.map(() => ZERO);

@@ -1,9 +1,9 @@
 // The simulation smoother's paths, read back.
 
-import { WalkBuilder } from '../../../kernels/walk/builder.ts';
-import { inspectWalk } from '../../../kernels/walk/gpu.ts';
-import { type WalkPlan, walking, walkWork } from '../../../kernels/walk/task.ts';
-import type { Floats, Walked } from '../../../kernels/walk/walk.ts';
+import { RecursionBuilder } from '../../../kernels/draws/builder.ts';
+import { inspectDraws } from '../../../kernels/draws/gpu.ts';
+import type { Draws, Floats } from '../../../kernels/draws/recursion.ts';
+import { type DrawPlan, drawing, drawWork } from '../../../kernels/draws/task.ts';
 import { type Dense, dense } from '../../math/dense.ts';
 import type { System } from '../../model/system.ts';
 import { batches, type Task } from '../../runtime/batches.ts';
@@ -36,7 +36,7 @@ function restore(out: Float64Array, mean: number, sd: number, values: Floats): v
 function restorer(
   { steps, tracks }: PathPlan,
   chains: readonly number[][],
-): (walked: Walked, count: number) => Float64Array[] {
+): (drawn: Draws, count: number) => Float64Array[] {
   // Fresh memory costs more than the draws that fill it. Two buffers take turns, as one batch runs while another is read.
   const buffers = [0, 1].map(() => chains.map(() => new Float64Array(0)));
   return ({ paths, kept, stride }, count) => {
@@ -74,25 +74,25 @@ export async function* pathBatches(
 ): AsyncGenerator<PathBatch> {
   const chains = chainsOf(plan.tracks.length, sources);
   const lags = chains.flatMap((chain) => chain.slice(1));
-  const builder = new WalkBuilder(plan.steps);
+  const builder = new RecursionBuilder(plan.steps);
   const start = startOf(builder, plan);
   for (const k of lags) builder.register(firstValue(builder, plan.tracks[k], start));
   const standardised = writeSteps(builder, plan, start);
   for (const [head] of chains) builder.emit(standardised[head]);
 
-  const work = walkWork(builder.build(lags.length), { kind: 'paths', from: 0 }, draws, 'drawing paths');
+  const work = drawWork(builder.build(lags.length), { kind: 'paths', from: 0 }, draws, 'drawing paths');
   const most = Math.min(work.most ?? Infinity, FEWEST * Math.ceil(CACHED / (FEWEST * plan.steps * chains.length)));
   const restored = restorer(plan, chains);
   if (context.queue) {
-    for await (const { first, count, result } of batches(context, walking, work))
+    for await (const { first, count, result } of batches(context, drawing, work))
       yield { first, count, values: restored(result, count) };
     return;
   }
-  const task: Task<WalkPlan, Float64Array[]> = {
+  const task: Task<DrawPlan, Float64Array[]> = {
     name: 'paths',
-    cpu: (job) => restored(walking.cpu(job), job.count),
+    cpu: (job) => restored(drawing.cpu(job), job.count),
     gpu: (gpu, job) =>
-      inspectWalk(gpu, { ...job, plan: job.plan.walk }, job.plan.sink, (walked) => restored(walked, job.count)),
+      inspectDraws(gpu, { ...job, plan: job.plan.recursion }, job.plan.sink, (drawn) => restored(drawn, job.count)),
   };
   for await (const { first, count, result } of batches(context, task, { ...work, most }))
     yield { first, count, values: result };

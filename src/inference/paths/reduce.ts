@@ -1,9 +1,9 @@
 // Reductions of paths where they are drawn: pointwise quantiles, and one number for each path.
 
-import { WalkBuilder } from '../../../kernels/walk/builder.ts';
-import { equalWeights, Summary } from '../../../kernels/walk/summary.ts';
-import { walking, walkWork } from '../../../kernels/walk/task.ts';
-import type { Sink } from '../../../kernels/walk/walk.ts';
+import { RecursionBuilder } from '../../../kernels/draws/builder.ts';
+import type { Sink } from '../../../kernels/draws/recursion.ts';
+import { equalWeights, Summary } from '../../../kernels/draws/summary.ts';
+import { drawing, drawWork } from '../../../kernels/draws/task.ts';
 import { add, call, type Expr, mul, select } from '../../compiler/graph.ts';
 import { maxAbs, present, range, sum } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
@@ -82,7 +82,7 @@ interface Carried {
   next(register: Expr, standardised: Expr): Expr;
 }
 
-function carried(statistic: Statistic, { mean, sd }: Track, threshold: number, builder: WalkBuilder): Carried {
+function carried(statistic: Statistic, { mean, sd }: Track, threshold: number, builder: RecursionBuilder): Carried {
   const scale = maxAbs(present(sd)) || 1;
   const known = (value: (t: number) => number, absent: number): Expr =>
     builder.known(mean.map((x, t) => (Number.isNaN(x) ? absent : Math.min(Math.max(value(t), -FAR), FAR))));
@@ -131,7 +131,7 @@ export async function reducePlanned(
   context: Context,
 ): Promise<Reduced[]> {
   const { steps, tracks } = plan;
-  const builder = new WalkBuilder(steps);
+  const builder = new RecursionBuilder(steps);
   const width = request.statistics.length;
   const rules = tracks.flatMap((track) =>
     request.statistics.map((one) => carried(one, track, request.threshold, builder)),
@@ -147,8 +147,8 @@ export async function reducePlanned(
   const reduced = tracks.map(
     (): Reduced => ({ pointwise: [], statistics: range(width).map(() => new Distribution()), runs: [] }),
   );
-  const work = walkWork(builder.build(rules.length), sink, draws, 'drawing paths');
-  for await (const { count, result } of batches(context, walking, work)) {
+  const work = drawWork(builder.build(rules.length), sink, draws, 'drawing paths');
+  for await (const { count, result } of batches(context, drawing, work)) {
     summary.add(result, equalWeights(count));
     for (const [j, { centre, scale }] of rules.entries()) {
       const own = reduced[Math.floor(j / width)];

@@ -1,20 +1,20 @@
 // The simulation smoother's plan as a scan.
 
-import type { WalkBuilder } from '../../../kernels/walk/builder.ts';
+import type { RecursionBuilder } from '../../../kernels/draws/builder.ts';
 import { type Expr, inner, mul, sub, total } from '../../compiler/graph.ts';
 import { range } from '../../math/vector.ts';
 import type { PathPlan, Track } from './plan.ts';
 
 /** The first ζ of a draw. */
-export const startOf = (builder: WalkBuilder, { states }: PathPlan): Expr[] =>
+export const startOf = (builder: RecursionBuilder, { states }: PathPlan): Expr[] =>
   range(states).map(() => builder.startNormal());
 
 /** The standardised value at the first time of a track that loads on ζ alone, times `scale`. */
-export const firstValue = (builder: WalkBuilder, { loadings }: Track, start: readonly Expr[], scale = 1): Expr =>
+export const firstValue = (builder: RecursionBuilder, { loadings }: Track, start: readonly Expr[], scale = 1): Expr =>
   total([...loadings].map(([j, column]) => mul(builder.known(scale * column[0]), start[j])));
 
 /** Writes the plan's steps into a scan, and gives each track's standardised value. */
-export function writeSteps(builder: WalkBuilder, plan: PathPlan, start = startOf(builder, plan)): Expr[] {
+export function writeSteps(builder: RecursionBuilder, plan: PathPlan, start = startOf(builder, plan)): Expr[] {
   const { reflections, tracks, direct } = plan;
   const normals = reflections.map(() => builder.normal());
   if (direct) {

@@ -1,6 +1,6 @@
 // The jobs that are timed: the engine's own work on made-up series of any length, with any number of states.
 
-import { walking, walkWork } from '../../../kernels/walk/task.ts';
+import { drawing, drawWork } from '../../../kernels/draws/task.ts';
 import { convergedFit, freeCoordinates } from '../../evaluate/bootstrap/nominal.ts';
 import { resamplingOf } from '../../evaluate/bootstrap/options.ts';
 import { Resampler } from '../../evaluate/bootstrap/resampler.ts';
@@ -93,10 +93,10 @@ const weights: Benchmark = {
   tolerance: 1e-3,
   async plan(shape) {
     const { made, params } = example(shape, 'poisson');
-    const { walk } = pairsOf(approximate(targetOf(made, vectorOf(made.structure, params))));
+    const { recursion } = pairsOf(approximate(targetOf(made, vectorOf(made.structure, params))));
     return (context) => async (total) => {
       let results: Float64Array | undefined;
-      for await (const { result } of batches(context, walking, walkWork(walk, { kind: 'none' }, total / 2, '')))
+      for await (const { result } of batches(context, drawing, drawWork(recursion, { kind: 'none' }, total / 2, '')))
         results ??= tabulate(CHECKED, (k) => result.kept[(k & 1) * result.stride + (k >> 1)]);
       return results as Float64Array;
     };

@@ -1,4 +1,4 @@
-// The shape of a model file. docs/model.schema.json is printed from it.
+// The shape of a model file. docs/model.schema.json is generated from it.
 
 import * as z from 'zod/mini';
 import { InputError, unknownName } from '../../errors.ts';

@@ -1,8 +1,8 @@
 // The engines against each other, draw by draw.
 
 import { describe, expect, it } from 'vitest';
-import { walkOnCpu } from '../../../kernels/walk/cpu.ts';
-import { walking, walkWork } from '../../../kernels/walk/task.ts';
+import { drawOnCpu } from '../../../kernels/draws/cpu.ts';
+import { drawing, drawWork } from '../../../kernels/draws/task.ts';
 import { loglik, model } from '../../../src/index.ts';
 import { WeightAccumulator } from '../../../src/inference/importance/accumulator.ts';
 import { approximate } from '../../../src/inference/importance/approximation.ts';
@@ -18,15 +18,16 @@ import { DAX, simulatedReturns } from '../../support/returns.js';
 const leverage = model('y ~ sv(leverage)', { y: simulatedReturns(300, DAX, 3) });
 const approximation = approximate(targetOf(leverage, vectorOf(leverage.structure, DAX)));
 
-async function keptOn(device, walk, count) {
-  for await (const { result } of batches(new Context({ device }), walking, {
-    ...walkWork(walk, { kind: 'none' }, count, ''),
+async function keptOn(device, recursion, count) {
+  for await (const { result } of batches(new Context({ device }), drawing, {
+    ...drawWork(recursion, { kind: 'none' }, count, ''),
     cost: 0,
   }))
     return result.kept;
 }
 
-const reference = (walk, count) => walkOnCpu({ plan: walk, seed: 1, first: 0, count }, { kind: 'none' }, false).kept;
+const reference = (recursion, count) =>
+  drawOnCpu({ plan: recursion, seed: 1, first: 0, count }, { kind: 'none' }, false).kept;
 
 const largestGap = (found, wanted) =>
   Math.max(...wanted.map((value, k) => Math.abs(found[k] - value) / (1 + Math.abs(value))));
@@ -35,8 +36,8 @@ describe.each(engines)('%s', (device) => {
   const accuracy = device === 'cpu' ? 1e-8 : 5e-5;
 
   it('gives each pair the log-weights and controls of the f64 reference', async () => {
-    const { walk } = pairsOf(approximation, { controls: true });
-    expect(largestGap(await keptOn(device, walk, 64), reference(walk, 64))).toBeLessThan(accuracy);
+    const { recursion } = pairsOf(approximation, { controls: true });
+    expect(largestGap(await keptOn(device, recursion, 64), reference(recursion, 64))).toBeLessThan(accuracy);
   });
 
   it.each([undefined, { every: 100, island: 32 }])(
@@ -46,8 +47,8 @@ describe.each(engines)('%s', (device) => {
       const results = [];
       for (const most of [256, 2048]) {
         const tally = new WeightAccumulator(pairs);
-        const work = { ...walkWork(pairs.walk, { kind: 'none' }, 2048, ''), most, cost: most === 256 ? 1 : 0 };
-        for await (const { result, count } of batches(new Context({ device }), walking, work)) tally.add(result, count);
+        const work = { ...drawWork(pairs.recursion, { kind: 'none' }, 2048, ''), most, cost: most === 256 ? 1 : 0 };
+        for await (const { result, count } of batches(new Context({ device }), drawing, work)) tally.add(result, count);
         results.push(tally.result());
       }
       expect(results[0]).toEqual(results[1]);

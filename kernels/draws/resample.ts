@@ -5,7 +5,7 @@ import source from '../../shaders/resample.wgsl';
 import type { Job } from '../../src/runtime/batches.ts';
 import type { Commands, Gpu } from '../../src/runtime/gpu.ts';
 import { strideOf } from '../../src/runtime/machine.ts';
-import type { Walk } from './walk.ts';
+import type { Recursion } from './recursion.ts';
 
 /** Records the resampling after one block: it notes the ancestors, and fills `inherited` from `registers`. */
 export type Resampler = (
@@ -15,21 +15,26 @@ export type Resampler = (
 ) => void;
 
 /** With `given` ancestors, [block][item], it chooses none. */
-export async function resampler(gpu: Gpu, job: Job<Walk>, given?: Uint32Array): Promise<Resampler> {
-  const { plan: walk, seed, first, count } = job;
+export async function resampler(gpu: Gpu, job: Job<Recursion>, given?: Uint32Array): Promise<Resampler> {
+  const { plan: recursion, seed, first, count } = job;
   const { workgroup } = gpu.tuning;
   const [choose, inherit] = await Promise.all(
     ['choose', 'inherit'].map((entry) => gpu.pipeline('resample', source + random, { WORKGROUP: workgroup }, entry)),
   );
   const stride = strideOf(count);
-  const island = walk.resampling?.island ?? 0;
-  const size = (walk.registers - walk.kept) / 2;
+  const island = recursion.resampling?.island ?? 0;
+  const size = (recursion.registers - recursion.kept) / 2;
   return (commands, block, { registers, ancestors, inherited }) => {
-    const shape = commands.shelved('uniform', Uint32Array.of(seed, first, stride, island, block, walk.kept, size));
+    const shape = commands.shelved('uniform', Uint32Array.of(seed, first, stride, island, block, recursion.kept, size));
     if (given) {
       const { buffer, offset = 0 } = commands.shelved('storage', given.subarray(block * stride, (block + 1) * stride));
       commands.encoder.copyBufferToBuffer(buffer, offset, ancestors, 0, 4 * stride);
     } else commands.dispatch(choose, [shape, registers, ancestors], Math.ceil(stride / island / workgroup));
-    commands.dispatch(inherit, [shape, registers, ancestors, inherited], Math.ceil(stride / workgroup), walk.registers);
+    commands.dispatch(
+      inherit,
+      [shape, registers, ancestors, inherited],
+      Math.ceil(stride / workgroup),
+      recursion.registers,
+    );
   };
 }

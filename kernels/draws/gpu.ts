@@ -1,4 +1,4 @@
-// A walk on a GPU: its scan stretch by stretch, with the shaders that resample and reduce in between.
+// A recursion on a GPU: its scan stretch by stretch, with the shaders that resample and reduce in between.
 
 import { quadsOf } from '../../src/compiler/emit/wgsl.ts';
 import type { Job } from '../../src/runtime/batches.ts';
@@ -7,37 +7,46 @@ import type { Gpu } from '../../src/runtime/gpu.ts';
 import { type GpuMachine, type GpuMemory, submitScans } from '../../src/runtime/gpu-machine.ts';
 import { strideOf } from '../../src/runtime/machine.ts';
 import { BINS } from './histogram.ts';
+import {
+  blocksOf,
+  costOf,
+  type Draws,
+  emitsOf,
+  firstEmittedOf,
+  type Recursion,
+  type Sink,
+  stretchesOf,
+} from './recursion.ts';
 import { resampler } from './resample.ts';
 import { scanOf, stepper } from './scan.ts';
 import { summariser } from './summarise.ts';
-import { blocksOf, costOf, emitsOf, firstEmittedOf, type Sink, stretchesOf, type Walk, type Walked } from './walk.ts';
 
 /** The emitted values that wait to be reduced or read back. */
 const WAITING_WORDS = 2 ** 22;
 
-export const walkOnGpu = (gpu: Gpu, job: Job<Walk>, sink: Sink): Promise<Walked> =>
-  inspectWalk(gpu, job, sink, (walked) => ({ ...walked, paths: walked.paths?.slice() }));
+export const drawOnGpu = (gpu: Gpu, job: Job<Recursion>, sink: Sink): Promise<Draws> =>
+  inspectDraws(gpu, job, sink, (drawn) => ({ ...drawn, paths: drawn.paths?.slice() }));
 
 /**
- * Runs a walk, whose paths are not copied: they last only while `read` runs. The device holds one stretch at a time,
+ * Runs a recursion, whose paths are not copied: they last only while `read` runs. The device holds one stretch at a time,
  * however many steps there are.
  */
-export async function inspectWalk<Result>(
+export async function inspectDraws<Result>(
   gpu: Gpu,
-  job: Job<Walk>,
+  job: Job<Recursion>,
   sink: Sink,
-  read: (walked: Walked) => Result,
+  read: (drawn: Draws) => Result,
 ): Promise<Result> {
-  const { plan: walk, count } = job;
+  const { plan: recursion, count } = job;
   const stride = strideOf(count);
-  const emits = emitsOf(walk);
-  const blocks = blocksOf(walk);
-  const firstEmitted = firstEmittedOf(walk, sink);
-  const emitting = walk.steps - firstEmitted;
+  const emits = emitsOf(recursion);
+  const blocks = blocksOf(recursion);
+  const firstEmitted = firstEmittedOf(recursion, sink);
+  const emitting = recursion.steps - firstEmitted;
   // Inputs are read faster from a uniform buffer, so a stretch is what fits in one, unless not even one row does.
-  const fitting = Math.floor(gpu.device.limits.maxUniformBufferBindingSize / (16 * quadsOf(walk.width))) || 64;
+  const fitting = Math.floor(gpu.device.limits.maxUniformBufferBindingSize / (16 * quadsOf(recursion.width))) || 64;
   const scans = [...(firstEmitted > 0 ? [false] : []), ...(emitting > 0 ? [true] : [])].map((emits) =>
-    scanOf(walk, emits, fitting),
+    scanOf(recursion, emits, fitting),
   );
   // A row's histogram takes as much room as `BINS` values.
   const waiting = emitting > 0 ? emits * Math.max(stride, sink.kind === 'sums' ? BINS : 0) : 0;
@@ -47,18 +56,23 @@ export async function inspectWalk<Result>(
   ]);
 
   function record(machine: GpuMachine, commands: Commands): Output[] {
-    const timely = machine.repeats(1, costOf(walk) / walk.steps);
-    const longest = Math.min(fitting, timely, walk.resampling?.every ?? walk.steps, Math.ceil(WAITING_WORDS / waiting));
-    const advance = stepper<GpuMemory>(machine, walk);
-    let registers = commands.storage('registers', walk.registers * stride);
-    let inherited = commands.scratch('inherited', resample ? walk.registers * stride : 0);
+    const timely = machine.repeats(1, costOf(recursion) / recursion.steps);
+    const longest = Math.min(
+      fitting,
+      timely,
+      recursion.resampling?.every ?? recursion.steps,
+      Math.ceil(WAITING_WORDS / waiting),
+    );
+    const advance = stepper<GpuMemory>(machine, recursion);
+    let registers = commands.storage('registers', recursion.registers * stride);
+    let inherited = commands.scratch('inherited', resample ? recursion.registers * stride : 0);
     const ancestors = commands.scratch('ancestors', resample ? stride : 0);
     const emitted = commands.scratch('emitted', Math.min(longest, emitting) * emits * stride);
-    const kept = commands.output('kept', blocks * walk.kept * stride);
+    const kept = commands.output('kept', blocks * recursion.kept * stride);
     const lineage = commands.output('ancestors', (blocks - 1) * stride);
     const summary = summarise?.(commands, longest, emitting);
     const paths = commands.output('paths', summary ? 0 : emitting * emits * stride);
-    for (const { from, to, block, endsBlock } of stretchesOf(walk, longest, firstEmitted)) {
+    for (const { from, to, block, endsBlock } of stretchesOf(recursion, longest, firstEmitted)) {
       advance(
         scans[from < firstEmitted ? 0 : scans.length - 1],
         { from, to },
@@ -68,7 +82,7 @@ export async function inspectWalk<Result>(
       if (from >= firstEmitted && summary) summary.add(emitted, to - from, block);
       else if (from >= firstEmitted) paths.append(emitted, (to - from) * emits * stride);
       if (!endsBlock) continue;
-      kept.append(registers, walk.kept * stride);
+      kept.append(registers, recursion.kept * stride);
       if (block === blocks - 1) continue;
       resample?.(commands, block, { registers, ancestors, inherited });
       lineage.append(ancestors, stride);

@@ -1,29 +1,29 @@
-// A walk on the CPU. It does what the shaders walk, resample and summarise do, on the same random streams.
+// A recursion on the CPU. It does what the scan and the shaders resample and summarise do, on the same random streams.
 
 import { Stream } from '../../src/math/random.ts';
 import type { Job } from '../../src/runtime/batches.ts';
 import { CpuMachine, suitWasm } from '../../src/runtime/cpu-machine.ts';
 import { strideOf } from '../../src/runtime/machine.ts';
 import { BINS, binOf, UNIT_WEIGHT } from './histogram.ts';
-import { scanOf, stepper } from './scan.ts';
 import {
   blocksOf,
+  type Draws,
   emitsOf,
   type Floats,
   firstEmittedOf,
   GRAIN,
+  type Recursion,
   type Sink,
   stretchesOf,
-  type Walk,
-  type Walked,
-} from './walk.ts';
+} from './recursion.ts';
+import { scanOf, stepper } from './scan.ts';
 
 /** Emitted values are reduced in pieces of about this many, which stay in the cache. */
 const PIECE = 2 ** 17;
 
 /** Systematic resampling: one uniform places an island's parents at equal distances along its members' weights. */
 function chooseAncestors(
-  { plan, seed, first }: Job<Walk>,
+  { plan, seed, first }: Job<Recursion>,
   block: number,
   logWeights: Floats,
   ancestors: Uint32Array,
@@ -45,7 +45,7 @@ function chooseAncestors(
   }
 }
 
-function inherit({ kept, registers: count }: Walk, registers: Floats, ancestors: Uint32Array): void {
+function inherit({ kept, registers: count }: Recursion, registers: Floats, ancestors: Uint32Array): void {
   const stride = ancestors.length;
   const size = (count - kept) / 2;
   const before = registers.slice();
@@ -99,31 +99,31 @@ export function weightsFor({ members, weights }: Sink & { kind: 'sums' }, count:
 }
 
 /** Without `wasm`, it runs as JavaScript. */
-export function walkOnCpu(job: Job<Walk>, sink: Sink, wasm = true): Walked {
-  const walk = job.plan;
+export function drawOnCpu(job: Job<Recursion>, sink: Sink, wasm = true): Draws {
+  const recursion = job.plan;
   const stride = strideOf(job.count);
-  const emits = emitsOf(walk);
-  const blocks = blocksOf(walk);
-  const kept = new Float64Array(blocks * walk.kept * stride);
+  const emits = emitsOf(recursion);
+  const blocks = blocksOf(recursion);
+  const kept = new Float64Array(blocks * recursion.kept * stride);
   const ancestors = new Uint32Array((blocks - 1) * stride);
-  const firstEmitted = firstEmittedOf(walk, sink);
+  const firstEmitted = firstEmittedOf(recursion, sink);
   const quantities = sink.kind === 'sums' ? emits / sink.members : 0;
   const sumsPerStep = 2 * quantities * Math.ceil(stride / GRAIN);
-  const paths = sink.kind === 'paths' ? new Float64Array((walk.steps - sink.from) * emits * stride) : undefined;
-  const sums = sink.kind === 'sums' ? new Float64Array((walk.steps - firstEmitted) * sumsPerStep) : undefined;
+  const paths = sink.kind === 'paths' ? new Float64Array((recursion.steps - sink.from) * emits * stride) : undefined;
+  const sums = sink.kind === 'sums' ? new Float64Array((recursion.steps - firstEmitted) * sumsPerStep) : undefined;
   const counts =
     sink.kind === 'sums' && sink.histogram
-      ? new Uint32Array((walk.steps - firstEmitted) * quantities * BINS)
+      ? new Uint32Array((recursion.steps - firstEmitted) * quantities * BINS)
       : undefined;
 
-  const longest = sink.kind === 'none' ? walk.steps : Math.ceil(PIECE / (emits * stride + 1));
-  const machine = new CpuMachine(job, wasm && suitWasm([scanOf(walk, firstEmitted < walk.steps)]));
-  const advance = stepper(machine, walk);
-  const registers = machine.own(walk.registers);
-  const room = machine.own(Math.min(longest, walk.steps - firstEmitted) * emits);
-  for (const { from, to, block, endsBlock } of stretchesOf(walk, longest, firstEmitted)) {
+  const longest = sink.kind === 'none' ? recursion.steps : Math.ceil(PIECE / (emits * stride + 1));
+  const machine = new CpuMachine(job, wasm && suitWasm([scanOf(recursion, firstEmitted < recursion.steps)]));
+  const advance = stepper(machine, recursion);
+  const registers = machine.own(recursion.registers);
+  const room = machine.own(Math.min(longest, recursion.steps - firstEmitted) * emits);
+  for (const { from, to, block, endsBlock } of stretchesOf(recursion, longest, firstEmitted)) {
     const emitted = room.subarray(0, from >= firstEmitted ? (to - from) * emits * stride : 0);
-    advance(scanOf(walk, from >= firstEmitted), { from, to }, registers, emitted);
+    advance(scanOf(recursion, from >= firstEmitted), { from, to }, registers, emitted);
     if (from >= firstEmitted) paths?.set(emitted, (from - firstEmitted) * emits * stride);
     if (sink.kind === 'sums' && sums && from >= firstEmitted) {
       const step = from - firstEmitted;
@@ -137,11 +137,11 @@ export function walkOnCpu(job: Job<Walk>, sink: Sink, wasm = true): Walked {
       );
     }
     if (!endsBlock) continue;
-    kept.set(registers.subarray(0, walk.kept * stride), block * walk.kept * stride);
+    kept.set(registers.subarray(0, recursion.kept * stride), block * recursion.kept * stride);
     if (block === blocks - 1) continue;
     const chosen = ancestors.subarray(block * stride, (block + 1) * stride);
     chooseAncestors(job, block, registers, chosen);
-    inherit(walk, registers, chosen);
+    inherit(recursion, registers, chosen);
   }
   return { stride, kept, ancestors, paths, sums, counts };
 }

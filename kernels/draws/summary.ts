@@ -1,7 +1,7 @@
-// Merges the sums and histograms of a walk's batches into means, standard deviations and quantiles.
+// Merges the sums and histograms of a recursion's batches into means, standard deviations and quantiles.
 
 import { BINS, quantileOf } from './histogram.ts';
-import { GRAIN, type Walked } from './walk.ts';
+import { type Draws, GRAIN } from './recursion.ts';
 
 /** A row is one quantity at one step: step × quantities + quantity. */
 export class Summary {
@@ -19,7 +19,7 @@ export class Summary {
   }
 
   /** Takes in the next batch, given the total weight of each of its grains. */
-  add({ sums = new Float64Array(0), counts, stride }: Walked, grainWeights: ArrayLike<number>): void {
+  add({ sums = new Float64Array(0), counts, stride }: Draws, grainWeights: ArrayLike<number>): void {
     const grains = Math.ceil(stride / GRAIN);
     for (let k = 0; k < grains * this.weights.length; k++) this.weights[Math.floor(k / grains)] += grainWeights[k];
     for (let row = 0; row < this.rows; row++) {

@@ -1,4 +1,4 @@
-// Writes a walk from expressions. Whatever does not depend on a draw is worked out here, once and in f64, so that a
+// Writes a recursion from expressions. Whatever does not depend on a draw is worked out here, once and in f64, so that a
 // kernel sees only the small numbers that result.
 
 import { compile } from '../../src/compiler/emit/javascript.ts';
@@ -6,14 +6,14 @@ import { constant, type Expr, evaluate, lift, type Operand, variable, variablesO
 import { hoist } from '../../src/compiler/hoist.ts';
 import { linearise } from '../../src/compiler/program.ts';
 import { range } from '../../src/math/vector.ts';
-import type { Resampling, Walk } from './walk.ts';
+import type { Recursion, Resampling } from './recursion.ts';
 
 const names = (kind: string, count: number): string[] => range(count).map((i) => `${kind} ${i}`);
 
 /** A number that the kernel never uses, as in a gap, may not exist. It must still not poison the arithmetic. */
 const usable = (value: number): number => (Number.isFinite(value) ? value : 0);
 
-export class WalkBuilder {
+export class RecursionBuilder {
   private readonly firsts: Expr[] = [];
   private readonly nexts = new Map<Expr, Expr>();
   private readonly registers: Expr[] = [];
@@ -88,31 +88,31 @@ export class WalkBuilder {
     return { roots: hoist(roots, (name) => !this.given.has(name), standIn).roots, steady, moving };
   }
 
-  /** The walk, of which the first `kept` registers are read back. */
-  build(kept = 0, resampling?: Resampling): Walk {
+  /** The recursion, of which the first `kept` registers are read back. */
+  build(kept = 0, resampling?: Resampling): Recursion {
     const { steps, startNormals, stepNormals } = this;
     const registers = this.registers.length;
     const nexts = this.registers.map((register) => this.nexts.get(register) ?? register);
     const { roots, steady, moving } = this.cut([...this.firsts, ...nexts, ...this.emitted]);
     const width = moving.length;
-    const tape = new Float64Array(steps * width);
+    const inputs = new Float64Array(steps * width);
     const computed = this.valuesOf(moving.filter((node) => node.op !== 'variable'));
     moving.forEach((node, j) => {
       const values = (node.op === 'variable' ? this.given.get(node.name) : computed.shift()) as Float64Array;
-      for (let t = 0; t < steps; t++) tape[t * width + j] = usable(values[t]);
+      for (let t = 0; t < steps; t++) inputs[t * width + j] = usable(values[t]);
     });
     const constants = Float64Array.from(
       evaluate(steady, (name) => this.given.get(name) as number),
       usable,
     );
-    const inputs = (normals: number, rowLength: number): string[][] => [
+    const groups = (normals: number, rowLength: number): string[][] => [
       names('register', registers),
       names('normal', normals),
       names('row', rowLength),
       names('constant', steady.length),
     ];
-    const start = linearise(roots.slice(0, registers), inputs(startNormals, 0));
-    const step = linearise(roots.slice(registers), inputs(stepNormals, width));
-    return { start, step, startNormals, stepNormals, registers, kept, steps, width, tape, constants, resampling };
+    const start = linearise(roots.slice(0, registers), groups(startNormals, 0));
+    const step = linearise(roots.slice(registers), groups(stepNormals, width));
+    return { start, step, startNormals, stepNormals, registers, kept, steps, width, inputs, constants, resampling };
   }
 }

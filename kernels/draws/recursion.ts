@@ -1,4 +1,4 @@
-// The walk: the one sampler. Every draw carries a few registers along a tape that the CPU wrote, one row for each
+// The recursion: the one sampler. Every draw carries a few registers along per-step inputs from the CPU, one row for each
 // step. What a step does is a program, so the same kernel serves simulation smoothers, weights and particle filters.
 
 import type { Program } from '../../src/compiler/program.ts';
@@ -7,7 +7,7 @@ import type { Floats } from '../../src/runtime/machine.ts';
 export type { Floats };
 
 /**
- * For walks of antithetic pairs. Registers 0 and 1 are the members' log-weights; after the kept registers come the
+ * For recursions of antithetic pairs. Registers 0 and 1 are the members' log-weights; after the kept registers come the
  * first member's state, then the second's. After each block, every pair of an island becomes two copies of one of the
  * island's members, drawn by weight, and its kept registers return to zero.
  */
@@ -19,7 +19,7 @@ export interface Resampling {
 }
 
 /** Plain data. The programs take four groups of inputs: registers, normals, the step's inputs, and constants. */
-export interface Walk {
+export interface Recursion {
   /** Gives the registers their first values. */
   readonly start: Program;
   /** Gives the registers their next values, then the values emitted. */
@@ -31,7 +31,7 @@ export interface Walk {
   readonly kept: number;
   readonly steps: number;
   readonly width: number;
-  readonly tape: Float64Array;
+  readonly inputs: Float64Array;
   readonly constants: Float64Array;
   readonly resampling?: Resampling;
 }
@@ -51,12 +51,12 @@ export type Sink =
       readonly members: number;
       readonly histogram: boolean;
       readonly weights?: Float32Array;
-      /** Those of the walk that gave the weights. Another shader may round otherwise, so a GPU must not choose anew. */
+      /** Those of the recursion that gave the weights. Another shader may round otherwise, so a GPU must not choose anew. */
       readonly ancestors?: Uint32Array;
     };
 
 /** In every array the last index is the item's, and runs to `stride`, which is the count rounded up to four. */
-export interface Walked {
+export interface Draws {
   readonly stride: number;
   /** [block][register][item] */
   readonly kept: Floats;
@@ -71,15 +71,16 @@ export interface Walked {
 }
 
 /** The first step whose emitted values are wanted. */
-export const firstEmittedOf = (walk: Walk, sink: Sink): number =>
-  sink.kind === 'none' ? walk.steps : (sink.from ?? 0);
+export const firstEmittedOf = (recursion: Recursion, sink: Sink): number =>
+  sink.kind === 'none' ? recursion.steps : (sink.from ?? 0);
 
-export const emitsOf = (walk: Walk): number => walk.step.outputs.length - walk.registers;
+export const emitsOf = (recursion: Recursion): number => recursion.step.outputs.length - recursion.registers;
 
-export const blocksOf = ({ steps, resampling }: Walk): number => (resampling ? Math.ceil(steps / resampling.every) : 1);
+export const blocksOf = ({ steps, resampling }: Recursion): number =>
+  resampling ? Math.ceil(steps / resampling.every) : 1;
 
 /** The seconds that one item takes on one core, roughly. */
-export function costOf({ start, step, stepNormals, steps }: Walk): number {
+export function costOf({ start, step, stepNormals, steps }: Recursion): number {
   return 1e-9 * (200 + start.code.length + steps * (4 * stepNormals + 0.13 * step.code.length));
 }
 
@@ -91,7 +92,7 @@ export interface Stretch {
 }
 
 /** The steps in stretches of at most `longest`, none of which crosses the end of a block or the step `cut`. */
-export function stretchesOf({ steps, resampling }: Walk, longest: number, cut = 0): Stretch[] {
+export function stretchesOf({ steps, resampling }: Recursion, longest: number, cut = 0): Stretch[] {
   const every = resampling?.every ?? steps;
   const stretches: Stretch[] = [];
   for (let from = 0; from < steps; from = stretches[stretches.length - 1].to) {

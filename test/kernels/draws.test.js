@@ -1,9 +1,9 @@
-// The walk, on a random walk whose distribution is known.
+// The recursion, on a random walk whose distribution is known.
 
 import { describe, expect, it } from 'vitest';
-import { WalkBuilder } from '../../kernels/walk/builder.ts';
-import { equalWeights, Summary } from '../../kernels/walk/summary.ts';
-import { walking, walkWork } from '../../kernels/walk/task.ts';
+import { RecursionBuilder } from '../../kernels/draws/builder.ts';
+import { equalWeights, Summary } from '../../kernels/draws/summary.ts';
+import { drawing, drawWork } from '../../kernels/draws/task.ts';
 import { add, div, mul, sqrt } from '../../src/compiler/graph.ts';
 import { Stream, threefry } from '../../src/math/random.ts';
 import { normalQuantile } from '../../src/math/special.ts';
@@ -14,7 +14,7 @@ import { engines } from '../support/devices.js';
 
 /** x starts as N(0, 1) and gains N(0, t + 1) at step t. It is emitted standardised. */
 function randomWalk(steps) {
-  const builder = new WalkBuilder(steps);
+  const builder = new RecursionBuilder(steps);
   const x = builder.register(builder.startNormal());
   builder.set(x, add(x, mul(sqrt(builder.known(tabulate(steps, (t) => t + 1))), builder.normal())));
   builder.emit(div(x, sqrt(builder.known(tabulate(steps, (t) => 1 + (t * (t + 1)) / 2)))));
@@ -23,7 +23,7 @@ function randomWalk(steps) {
 
 async function collect(device, work) {
   const all = [];
-  for await (const batch of batches(new Context({ device, seed: 5 }), walking, work)) all.push(batch);
+  for await (const batch of batches(new Context({ device, seed: 5 }), drawing, work)) all.push(batch);
   return all;
 }
 
@@ -36,7 +36,7 @@ describe.each(engines)('on %s', (device) => {
   it('draw i follows from the seed and i alone, over more steps than llvmpipe allows a thread', async () => {
     const steps = 70_000;
     const [{ result }] = await collect(device, {
-      ...walkWork(randomWalk(steps), { kind: 'none' }, 3, ''),
+      ...drawWork(randomWalk(steps), { kind: 'none' }, 3, ''),
       first: 1000,
     });
     for (const item of [0, 2]) {
@@ -47,14 +47,14 @@ describe.each(engines)('on %s', (device) => {
   });
 
   it('returns the paths of the last steps', async () => {
-    const [{ result }] = await collect(device, walkWork(randomWalk(3), { kind: 'paths', from: 2 }, 4, ''));
+    const [{ result }] = await collect(device, drawWork(randomWalk(3), { kind: 'paths', from: 2 }, 4, ''));
     const [a, b, c] = new Stream(5, 3).normals(3);
     expect([result.paths.length, result.paths[3]]).toEqual([4, expect.closeTo((a + b + Math.SQRT2 * c) / 2, 5)]);
   });
 
   it('reduces to normal moments and quantiles, the same whatever the batches', async () => {
     const count = 40_001;
-    const work = walkWork(randomWalk(6), { kind: 'sums', members: 1, histogram: true }, count, '');
+    const work = drawWork(randomWalk(6), { kind: 'sums', members: 1, histogram: true }, count, '');
     const [whole, pieces] = await Promise.all(
       [work.most, 5000].map(async (most) => {
         const summary = new Summary(6);

@@ -6,7 +6,7 @@ import type { Gpu } from '../../src/runtime/gpu.ts';
 import { strideOf } from '../../src/runtime/machine.ts';
 import { weightsFor } from './cpu.ts';
 import { BINS, UNIT_WEIGHT } from './histogram.ts';
-import { GRAIN, type Sink } from './walk.ts';
+import { GRAIN, type Sink } from './recursion.ts';
 
 const sizes = Object.entries({ GRAIN, BINS, UNIT_WEIGHT }).map(([name, value]) => `const ${name} = ${value}u;`);
 
@@ -18,7 +18,7 @@ const COUNTER = {
 /** The turns that one thread may take over a row: half of those after which llvmpipe ends its loops. */
 const LONGEST_ROW = 2 ** 15;
 
-/** Reduces what a walk emits, stretch by stretch. */
+/** Reduces what a recursion emits, stretch by stretch. */
 export interface Summariser {
   readonly sums: Output;
   readonly counts: Output;
