@@ -3,6 +3,7 @@
 // An implementation keeps no state. So a rolling origin or a replicate is a query with other data, `{ ...model, y }`,
 // and an average over a posterior is many queries with other parameters.
 
+import type { Dense } from '../math/dense.ts';
 import type { Model } from '../model/structure.ts';
 import type { Context } from '../runtime/context.ts';
 import type { SamplingOptions } from './importance/options.ts';
@@ -29,12 +30,20 @@ export interface Query {
   readonly context: Context;
 }
 
+/**
+ * For each row of `thetas`, the logarithm of an unbiased estimate of the likelihood, or −∞ where the model has none.
+ * Row i draws from the random stream `first + i`, so its estimate does not depend on the rows beside it.
+ */
+export type Likelihoods = (thetas: Dense, first: number) => Promise<Float64Array>;
+
 export interface Inference {
   /** Whether it draws nothing but the paths that are asked for. */
   readonly exact: boolean;
   /** The options that it cannot serve, each with the message that says so. */
   readonly refuses: Partial<Record<keyof InferenceOptions, string>>;
   likelihood(query: Query): Promise<Likelihood>;
+  /** Plans the likelihood at many parameters. Near the query's own, the variance of each logarithm is 1 or less. */
+  likelihoods?(query: Query): Promise<Likelihoods>;
   /** The components given the data up to each time; with `past`, given the data before it. */
   filter(query: Query, probabilities: readonly number[], past: boolean): Promise<Components>;
   smooth(query: Query, probabilities: readonly number[]): Promise<Components>;
