@@ -1,0 +1,101 @@
+// A distribution with its arguments, as a user writes it: `gamma(2, rate=0.5)`.
+
+import { InputError, oneOf } from '../../errors.ts';
+import { call, constant, type Expr, less, mul, not, ONE, type Operand, sub } from '../graph.ts';
+import { type Scope, toExpr } from '../parse.ts';
+import type { Syntax } from '../syntax.ts';
+import { type ArgumentRange, type DistributionName, distributions } from './vocabulary.ts';
+
+/** Plain data. It has every argument, in the order of the vocabulary. */
+export interface Law<Value = Expr> {
+  readonly name: DistributionName;
+  readonly args: readonly Value[];
+}
+
+const argumentNames = (name: DistributionName): string[] => Object.keys(distributions[name].arguments);
+
+/** Reads a call such as `normal(0, sd=2)`, whose arguments are expressions in the names of `scope`. */
+export function readLaw(syntax: Syntax, scope: Scope): Law {
+  if (syntax.kind !== 'call') {
+    throw new InputError(`${syntax.text} is not a distribution. Write one with its arguments, as in normal(0, 1).`);
+  }
+  const name = oneOf('distribution', syntax.name, Object.keys(distributions) as DistributionName[]);
+  const names = argumentNames(name);
+  const { defaults = [] } = distributions[name];
+  const count = syntax.args.length + syntax.named.size;
+  const needed = count === names.length - defaults.length ? names.slice(0, count) : names;
+  const given = needed.map((argument, i) => syntax.args[i] ?? syntax.named.get(argument));
+  if (count !== needed.length || !given.every(Boolean)) {
+    const shorter = defaults.length > 0 ? `${name}(${names.slice(0, -defaults.length).join(', ')}) or ` : '';
+    throw new InputError(`${syntax.text} has the wrong arguments. Write ${shorter}${name}(${names.join(', ')}).`);
+  }
+  const args = given.map((argument) => toExpr(argument, scope));
+  return { name, args: needed === names ? args : [...args, ...defaults.map(constant)] };
+}
+
+interface Range {
+  readonly text: string;
+  /** 1 if a value is in the range, and 0 if not, or if it is NaN. */
+  holds(x: Operand): Expr;
+}
+
+const isAbove = (x: Operand, least: Operand): Expr => less(least, x);
+const isAtLeast = (x: Operand, least: Operand): Expr => mul(call('equal', x, x), not(less(x, least)));
+
+/** Every f32 from here on is whole, and an integer of a shader may not hold it. */
+const ALL_WHOLE = 2 ** 30;
+
+const isWhole = (x: Operand): Expr =>
+  call('select', less(call('abs', x), ALL_WHOLE), call('equal', call('toInteger', x), x), 1);
+
+const RANGES: Record<ArgumentRange, Range> = {
+  real: { text: 'a number', holds: (x) => call('equal', x, x) },
+  positive: { text: 'above 0', holds: (x) => isAbove(x, 0) },
+  nonnegative: { text: '0 or more', holds: (x) => isAtLeast(x, 0) },
+  probability: { text: 'from 0 to 1', holds: (x) => mul(isAtLeast(x, 0), not(less(1, x))) },
+  count: { text: 'a whole number, 0 or more', holds: (x) => mul(isAtLeast(x, 0), isWhole(x)) },
+};
+
+/** What one argument must be. With numbers for arguments, `holds` is a constant. */
+export interface Requirement {
+  readonly argument: string;
+  readonly value: Operand;
+  /** It follows "must be". */
+  readonly text: string;
+  readonly holds: Expr;
+}
+
+export function requirementsOf({ name, args }: Law<Operand>): Requirement[] {
+  return Object.entries(distributions[name].arguments).map(([argument, range], i) => {
+    const value = args[i];
+    if (argument === 'upper')
+      return { argument, value, text: 'above lower', holds: isAbove(sub(value, args[i - 1]), 0) };
+    return { argument, value, text: RANGES[range].text, holds: RANGES[range].holds(value) };
+  });
+}
+
+/** The ends of a law's support. */
+function supportOf<Value>({ name, args }: Law<Value>): [lower: Value | number, upper: Value | number] {
+  const { lower, upper } = distributions[name].support;
+  const endAt = (end: number | string): Value | number =>
+    typeof end === 'number' ? end : args[argumentNames(name).indexOf(end)];
+  return [endAt(lower), endAt(upper)];
+}
+
+/** 1 if x is in a law's support, and 0 if not. */
+export function isSupported(law: Law<Operand>, x: Operand): Expr {
+  const { open, whole } = distributions[law.name].support;
+  const [lower, upper] = supportOf(law);
+  const isOrdered = (below: Operand, above: Operand): Expr => (open ? less(below, above) : not(less(above, below)));
+  const inside = mul(lower === -Infinity ? ONE : isOrdered(lower, x), upper === Infinity ? ONE : isOrdered(x, upper));
+  return whole ? mul(inside, isWhole(x)) : inside;
+}
+
+/** P(X ≤ x), for any x. */
+export function cdfOf(law: Law<number>, x: number): number {
+  const { cdf, support } = distributions[law.name];
+  const [lower, upper] = supportOf(law);
+  if (x >= upper) return 1;
+  if (x < lower || (x === lower && !support.whole)) return 0;
+  return cdf(support.whole ? Math.floor(x) : x, ...law.args);
+}
