@@ -154,7 +154,7 @@ function refitting(field: Field, items: Items): Work<RefitPlan> {
   return refitWork({ filter, bfgs, source: sourceOf(field.at('source'), filter, items), starts }, items.count);
 }
 
-const READERS = { recursion: drawing, replay: replaying, refit: refitting };
+const READERS = { draws: drawing, replay: replaying, refit: refitting };
 
 export const TASK_NAMES = Object.keys(READERS) as (keyof typeof READERS)[];
 
