@@ -10,7 +10,16 @@ import type { SamplingOptions } from './importance/options.ts';
 import type { Auxiliaries } from './kalman/residuals.ts';
 import type { Reduced, Request } from './paths/reduce.ts';
 import type { Setting } from './paths/setting.ts';
-import type { Components, Likelihood, PathBatch, Predictive, Residuals } from './results.ts';
+import type {
+  Components,
+  FilterState,
+  Likelihood,
+  PathBatch,
+  Predictive,
+  Residuals,
+  Resumed,
+  Scored,
+} from './results.ts';
 
 export interface InferenceOptions extends SamplingOptions {
   /** Use the square-root filter, for an ill-conditioned Gaussian model. */
@@ -36,6 +45,21 @@ export interface Query {
  */
 export type Likelihoods = (thetas: Dense, first: number) => Promise<Float64Array>;
 
+/** Forecasts from each of the origins `from` up to `to`. That from origin t is given the rows before t, and starts at t. */
+export interface Origins {
+  readonly from: number;
+  readonly to: number;
+  readonly steps: number;
+  /** The parameters of each origin, in place of the query's. Origins that share theirs should share the array. */
+  readonly thetas?: readonly Float64Array[];
+}
+
+/**
+ * Rolling forecasts, in one pass of the filter. Element k of result [i][h] is for series i in row `from + k + h`, from
+ * origin `from + k`. It is NaN if that row lies beyond the data, or depends on a state that is still diffuse.
+ */
+export type Rolling = (query: Query, probabilities: readonly number[], origins: Origins) => Promise<Scored[][]>;
+
 export interface Inference {
   /** Whether it draws nothing but the paths that are asked for. */
   readonly exact: boolean;
@@ -49,6 +73,12 @@ export interface Inference {
   smooth(query: Query, probabilities: readonly number[]): Promise<Components>;
   /** Each series in the rows from `first` on, which hold no observation. */
   forecast(query: Query, probabilities: readonly number[], first: number): Promise<Predictive[]>;
+  readonly rolling?: Rolling;
+  /**
+   * Filters the query's rows, on the CPU and without yielding. With a `state`, row 0 is the last row that it took in:
+   * only its transition is used, and the result begins at row 1. Rows with no observation give a forecast.
+   */
+  resume?(query: Query, probabilities: readonly number[], state?: FilterState): Resumed;
   residuals(query: Query): Promise<Residuals>;
   /** Auxiliary residuals, where there are any. */
   auxiliary?(query: Query): Auxiliaries;

@@ -43,6 +43,35 @@ export interface Predictive extends Marginal {
   readonly risk?: Risk;
 }
 
+/**
+ * What a predictive law says beside its moments. The two risks are those of that row alone, at the query's `tail`, and a
+ * loss is positive. The rest judge the observation y, and are NaN in a gap: `below` is P(Y < y) and `atOrBelow` is
+ * P(Y ≤ y). They differ for a count, whose randomised PIT is uniform between them.
+ */
+export type Score = 'valueAtRisk' | 'expectedShortfall' | 'logDensity' | 'below' | 'atOrBelow' | 'crps';
+
+/** The predictive laws of one series, so many steps ahead of each origin. */
+export interface Scored extends Marginal, Readonly<Record<Score, Float64Array>> {
+  /** The Monte Carlo standard errors of the scores, if they were simulated. */
+  readonly scoreErrors?: Readonly<Record<Score, Float64Array>>;
+}
+
+/** All that a filter needs to go on: the law of the state in the last row that it took in, given the rows so far. */
+export interface FilterState {
+  /** The rows taken in, which number the random streams of the next. */
+  readonly rows: number;
+  readonly loglik: number;
+  readonly mcse: number;
+  /** The inference's own numbers, of a size that does not grow with `rows`. A saved state keeps them under these names. */
+  readonly arrays: Readonly<Record<string, Float64Array>>;
+}
+
+/** For each new row: the components given the rows up to it, and each series given the rows before it. */
+export interface Resumed extends Pick<Components, 'names' | 'marginals'> {
+  readonly predictive: Marginal[];
+  readonly state: FilterState;
+}
+
 /** One-step prediction errors over their sds, in the shape of y. Only normal ones come with `variances`. */
 export type Residuals = { readonly standardised: Dense; readonly variances?: Dense };
 

@@ -11,9 +11,12 @@ import { type PathPlan, planPaths } from '../paths/plan.ts';
 import { repeatsOf, wantedOf } from '../paths/quantities.ts';
 import { reducePlanned } from '../paths/reduce.ts';
 import { planUnconditional, type Setting } from '../paths/setting.ts';
+import { passForEachTheta } from '../scores.ts';
 import { forecastCovariances, forecastMarginals } from './forecast.ts';
 import { filteredMarginals, firstMeans, normalMarginals, smoothedMarginals } from './moments.ts';
 import { auxiliaryResiduals, innovationsOf } from './residuals.ts';
+import { resume } from './resume.ts';
+import { rollingForecasts } from './rolling.ts';
 import { accurateFilter, RootFilter } from './root-filter.ts';
 import { rootMarginals } from './root-smoother.ts';
 
@@ -56,6 +59,8 @@ export const inference: Inference = {
     if (!options.covariances) return marginals;
     return forecastCovariances(system, model.y, first).map((covariances, i) => ({ ...marginals[i], covariances }));
   },
+  rolling: passForEachTheta(rollingForecasts),
+  resume,
   residuals: async ({ model, theta }) => innovationsOf(bind(model, theta), model.y),
   auxiliary: ({ model, theta }) => auxiliaryResiduals(bind(model, theta), model.y),
   async *paths(query, setting) {

@@ -22,7 +22,51 @@ export function normalMarginals(moments: Moments, probabilities: readonly number
   });
 }
 
-/** The moments of each element of w + W α given the past, or given the present too. NaN and ∞ where it is diffuse. */
+/** Looks at the filter at time t. */
+type Visitor = (filter: Filter | RootFilter, t: number) => void;
+
+/**
+ * Filters y, and shows the filter before and after each row. Where the covariance form would lose its digits, all rows
+ * are shown again in the square-root form. `end` follows the last row of the covariance form.
+ */
+export function visitFilter(
+  system: System,
+  y: Dense,
+  { past, present }: Partial<Record<'past' | 'present', Visitor>>,
+  end = (filter: Filter): Filter => filter.finish(),
+): Filter | RootFilter {
+  const usual = (): Filter => {
+    const filter = new Filter(system, { collapse: true, strict: true });
+    for (let t = 0; t < y.rows; t++) {
+      past?.(filter, t);
+      filter.update(y.data, t * y.cols);
+      present?.(filter, t);
+      filter.advance();
+    }
+    return end(filter);
+  };
+  const byRoots = (): RootFilter => {
+    const filter = new RootFilter(system);
+    past?.(filter, 0);
+    return filter.run(y, { advanced: (t) => past?.(filter, t + 1), updated: (t) => present?.(filter, t) });
+  };
+  return orByRoots<Filter | RootFilter>(usual, byRoots);
+}
+
+/** The moments of each element of w + W α at n times, and the visitor that fills them in. NaN and ∞ where it is diffuse. */
+export function recorded(n: number, W: Sparse, w: Sparse): Moments & { readonly keep: Visitor } {
+  const mean = zeros(n, W.rows);
+  const variance = zeros(n, W.rows);
+  const keep: Visitor = (filter, t) => {
+    const found = filter.marginals(at(W, t));
+    addTo(at(w, t), found.mean);
+    mean.data.set(found.mean, t * W.rows);
+    for (let i = 0; i < W.rows; i++) variance.data[t * W.rows + i] = Math.max(found.variance[i], 0);
+  };
+  return { mean, variance, keep };
+}
+
+/** Those moments given the past, or given the present too. */
 export function filteredMarginals(
   system: System,
   y: Dense,
@@ -30,33 +74,8 @@ export function filteredMarginals(
   w: Sparse,
   given: 'past' | 'present',
 ): Moments & { readonly filter: Filter | RootFilter } {
-  const mean = zeros(y.rows, W.rows);
-  const variance = zeros(y.rows, W.rows);
-  const keep = (filter: Filter | RootFilter, t: number): void => {
-    const found = filter.marginals(at(W, t));
-    addTo(at(w, t), found.mean);
-    mean.data.set(found.mean, t * W.rows);
-    for (let i = 0; i < W.rows; i++) variance.data[t * W.rows + i] = Math.max(found.variance[i], 0);
-  };
-  const usual = (): Filter => {
-    const filter = new Filter(system, { collapse: true, strict: true });
-    for (let t = 0; t < y.rows; t++) {
-      if (given === 'past') keep(filter, t);
-      filter.update(y.data, t * y.cols);
-      if (given === 'present') keep(filter, t);
-      filter.advance();
-    }
-    return filter.finish();
-  };
-  const byRoots = (): RootFilter => {
-    const filter = new RootFilter(system);
-    keep(filter, 0);
-    return filter.run(
-      y,
-      given === 'past' ? { advanced: (t) => keep(filter, t + 1) } : { updated: (t) => keep(filter, t) },
-    );
-  };
-  return { mean, variance, filter: orByRoots<Filter | RootFilter>(usual, byRoots) };
+  const { mean, variance, keep } = recorded(y.rows, W, w);
+  return { mean, variance, filter: visitFilter(system, y, { [given]: keep }) };
 }
 
 /**

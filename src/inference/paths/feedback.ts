@@ -16,9 +16,11 @@ import { covarianceBlocks, filterBefore } from '../kalman/forecast.ts';
 import { normalMarginals } from '../kalman/moments.ts';
 import { rootOf } from '../kalman/root-filter.ts';
 import type { PathBatch, Predictive } from '../results.ts';
+import { normalScores, tailOf } from '../scores.ts';
 import { forwardPass } from './forward.ts';
 import { predictiveOf, seriesFrom } from './predictive.ts';
 import { quantitiesOf } from './quantities.ts';
+import { rollingWithLags, type ScoredForecast } from './rolling.ts';
 import type { Setting } from './setting.ts';
 
 /** The forward pass has streams of its own. */
@@ -186,6 +188,20 @@ async function linearForecast(
   return normalMarginals({ mean, variance }, probabilities).map((one, i) => ({ ...one, covariances: blocks?.[i] }));
 }
 
+/** The forecast that `rollingWithLags` makes from each origin. */
+const scoredForecast: ScoredForecast = async (query, probabilities, first, observed) => {
+  const future = seriesFrom(query.model, first, 1);
+  const forward = forwardOf(query, future);
+  if (!forward) return undefined;
+  if (!isLinear(forward)) {
+    throw new InputError(
+      'Rolling forecasts of several steps need lags that enter a Gaussian model linearly, as in coef(lag(y)). Forecast one step.',
+    );
+  }
+  const found = await linearForecast(query, probabilities, future, forward);
+  return found.map(({ covariances, ...marginal }, i) => normalScores(marginal, observed[i], tailOf(query.options)));
+};
+
 export const withForwardPass = (base: Inference): Inference => ({
   ...base,
   paths(query, setting) {
@@ -193,6 +209,7 @@ export const withForwardPass = (base: Inference): Inference => ({
     return forward ? forwardPaths(base, query, setting, forward) : base.paths(query, setting);
   },
   reduce: (query, setting, request) => (forwardOf(query, setting) ? undefined : base.reduce?.(query, setting, request)),
+  rolling: base.rolling && rollingWithLags(base.rolling, scoredForecast),
   async forecast(query, probabilities, first) {
     const future = seriesFrom(query.model, first, 1);
     const forward = forwardOf(query, future);
