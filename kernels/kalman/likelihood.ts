@@ -1,4 +1,4 @@
-// The Kalman filter's log-likelihood and gradient, as loops of a scan. src/estimate/refit/filter.ts generates their steps.
+// The Kalman filter's log-likelihood and gradient, as loops of a scan. src/inference/kalman/compiled generates their steps.
 
 import { ScanBuilder } from '../../src/compiler/builder.ts';
 import { emitJavaScript } from '../../src/compiler/emit/scan-javascript.ts';

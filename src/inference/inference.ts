@@ -66,8 +66,11 @@ export interface Inference {
   /** The options that it cannot serve, each with the message that says so. */
   readonly refuses: Partial<Record<keyof InferenceOptions, string>>;
   likelihood(query: Query): Promise<Likelihood>;
-  /** Plans the likelihood at many parameters. Near the query's own, the variance of each logarithm is 1 or less. */
-  likelihoods?(query: Query): Promise<Likelihoods>;
+  /**
+   * Plans the likelihood at many parameters. Near the query's own, the variance of each logarithm is 1 or less. The
+   * device is chosen for the number of rows that are `expected` in all.
+   */
+  likelihoods?(query: Query, expected?: number): Promise<Likelihoods>;
   /** The components given the data up to each time; with `past`, given the data before it. */
   filter(query: Query, probabilities: readonly number[], past: boolean): Promise<Components>;
   smooth(query: Query, probabilities: readonly number[]): Promise<Components>;

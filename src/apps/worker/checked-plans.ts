@@ -4,6 +4,7 @@
 import { BINS } from '../../../kernels/draws/histogram.ts';
 import { emitsOf, GRAIN, type Recursion, type Resampling, type Sink } from '../../../kernels/draws/recursion.ts';
 import { drawWork } from '../../../kernels/draws/task.ts';
+import { type PointsPlan, pointsWork } from '../../../kernels/kalman/batch.ts';
 import type { FilterProgram } from '../../../kernels/kalman/likelihood.ts';
 import { type Bfgs, MOST_COORDINATES, STATE } from '../../../kernels/refit/bfgs.ts';
 import type { Recipe } from '../../../kernels/refit/rebuild.ts';
@@ -92,7 +93,7 @@ function replaying(field: Field, items: Items): Work<ReplayPlan> {
   return { ...drawWork(recursion, sink, items.count, 'replay'), plan };
 }
 
-function filterOf(field: Field, coordinates: number): FilterProgram {
+function filterOf(field: Field, coordinates: number, slopes = coordinates): FilterProgram {
   const inputs = field.at('inputs').dense(MOST.times, MOST.variables);
   const series = field.at('series').whole(1, MOST.variables);
   const listed = field.at('phases').list(1, 8);
@@ -102,7 +103,7 @@ function filterOf(field: Field, coordinates: number): FilterProgram {
     const program = phase.at('program').program([coordinates, carried, inputs.cols, series], 1, carried);
     return { program, from, to: phase.at('to').whole(from, inputs.rows) };
   });
-  return { phases, end: field.at('end').program([carried], coordinates + 2), inputs, series };
+  return { phases, end: field.at('end').program([carried], slopes + 2), inputs, series };
 }
 
 function recipeOf(field: Field, filter: FilterProgram): Recipe {
@@ -154,7 +155,18 @@ function refitting(field: Field, items: Items): Work<RefitPlan> {
   return refitWork({ filter, bfgs, source: sourceOf(field.at('source'), filter, items), starts }, items.count);
 }
 
-const READERS = { draws: drawing, replay: replaying, refit: refitting };
+function atPoints(field: Field, { first, count }: Items): Work<PointsPlan> {
+  const points = field.at('points').dense(MOST.words, MOST.variables);
+  const filter = filterOf(field.at('filter'), points.cols, 0);
+  const series = field.at('series').dense(MOST.times, MOST.variables);
+  field.at('points').must(points.rows >= first + count, 'hold every point');
+  field
+    .at('series')
+    .must(series.rows === filter.inputs.rows && series.cols === filter.series, "have the filter's shape");
+  return pointsWork({ filter, series, points }, count);
+}
+
+const READERS = { draws: drawing, replay: replaying, refit: refitting, likelihoods: atPoints };
 
 export const TASK_NAMES = Object.keys(READERS) as (keyof typeof READERS)[];
 

@@ -1,10 +1,11 @@
 // The tasks that another thread, or another machine, can be asked to run by name. checked-plans.ts checks their plans.
 
 import { drawing } from '../../../kernels/draws/task.ts';
+import { pointsTask } from '../../../kernels/kalman/batch.ts';
 import { refitTask } from '../../../kernels/refit/task.ts';
 import { replaying } from '../../inference/importance/genealogy.ts';
 import type { Task } from '../../runtime/batches.ts';
 
 export const tasks: ReadonlyMap<string, Task<unknown, unknown>> = new Map(
-  [drawing, replaying, refitTask].map((task) => [task.name, task]),
+  [drawing, replaying, refitTask, pointsTask].map((task) => [task.name, task]),
 );

@@ -8,6 +8,10 @@ import {
   secondsOf,
 } from '../../../kernels/kalman/likelihood.ts';
 import { MOST_COORDINATES } from '../../../kernels/refit/bfgs.ts';
+import { type Centre, centred, centreOf, GAP, restored } from '../../inference/kalman/compiled/centre.ts';
+import { filterProgram } from '../../inference/kalman/compiled/filter.ts';
+import { innovationsForm } from '../../inference/kalman/compiled/innovations.ts';
+import { symbolicOf } from '../../inference/kalman/compiled/symbolic.ts';
 import { score } from '../../inference/kalman/score.ts';
 import type { Objective } from '../../math/optimise.ts';
 import { LOG_2PI } from '../../math/special.ts';
@@ -15,11 +19,7 @@ import { bind } from '../../model/bind.ts';
 import type { Model } from '../../model/structure.ts';
 import type { System } from '../../model/system.ts';
 import type { Coordinates } from '../coordinates.ts';
-import { type Centre, centred, centreOf, GAP, restored } from './centre.ts';
-import { filterProgram } from './filter.ts';
-import { innovationsForm } from './innovations.ts';
 import { pointOf } from './start.ts';
-import { symbolicOf } from './symbolic.ts';
 
 /** What one thread can hold, and what a driver compiles in seconds. */
 const THREAD = { states: 48, numbers: 1000, instructions: 16_000, times: 30_000 } as const;

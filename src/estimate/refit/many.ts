@@ -1,11 +1,11 @@
 // Refits one model to many given series.
 
+import { centred } from '../../inference/kalman/compiled/centre.ts';
 import { type Dense, dense, fromRows } from '../../math/dense.ts';
 import type { Params } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import { Coordinates } from '../coordinates.ts';
-import { centred } from './centre.ts';
 import { SeriesLikelihood } from './likelihood.ts';
 import { OUTCOME, warnOfFailures } from './refits.ts';
 import { Refitter } from './refitter.ts';

@@ -4,12 +4,12 @@ import { type Recipe, rebuilder } from '../../../kernels/refit/rebuild.ts';
 import { add, type Expr, mul, type Operand, select, total, variable } from '../../compiler/graph.ts';
 import { linearise, named } from '../../compiler/program.ts';
 import { InputError } from '../../errors.ts';
+import { centred, type Frame, GAP } from '../../inference/kalman/compiled/centre.ts';
+import { type Innovation, innovationsForm } from '../../inference/kalman/compiled/innovations.ts';
 import { type Dense, dense, rowOf } from '../../math/dense.ts';
 import { cellsOf, type Sparse } from '../../math/sparse.ts';
 import { addScaled, mean, range, tabulate } from '../../math/vector.ts';
 import type { System } from '../../model/system.ts';
-import { centred, type Frame, GAP } from './centre.ts';
-import { type Innovation, innovationsForm } from './innovations.ts';
 
 export const SCHEMES = ['innovations', 'parametric', 'wild'] as const;
 

@@ -2,13 +2,13 @@
 
 import type { Recipe } from '../../../kernels/refit/rebuild.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
-import { centred } from '../../estimate/refit/centre.ts';
 import type { Journal } from '../../estimate/refit/checkpoint.ts';
 import { SeriesLikelihood } from '../../estimate/refit/likelihood.ts';
 import { type Resampling, recipeOf } from '../../estimate/refit/recipe.ts';
 import type { Refits } from '../../estimate/refit/refits.ts';
 import { Refitter } from '../../estimate/refit/refitter.ts';
 import { pointOf } from '../../estimate/refit/start.ts';
+import { centred } from '../../inference/kalman/compiled/centre.ts';
 import type { Dense } from '../../math/dense.ts';
 import { bind } from '../../model/bind.ts';
 import type { Model } from '../../model/structure.ts';

@@ -3,11 +3,11 @@
 import { rebuilder } from '../../../kernels/refit/rebuild.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import type { Estimate } from '../../estimate/maximise.ts';
-import { restored } from '../../estimate/refit/centre.ts';
 import type { Journal } from '../../estimate/refit/checkpoint.ts';
 import { PARAMETRIC } from '../../estimate/refit/recipe.ts';
 import type { Refits } from '../../estimate/refit/refits.ts';
 import type { SamplingOptions } from '../../inference/importance/options.ts';
+import { restored } from '../../inference/kalman/compiled/centre.ts';
 import { score } from '../../inference/kalman/score.ts';
 import { bind } from '../../model/bind.ts';
 import { type InferenceKind, inferenceKind, type Model } from '../../model/structure.ts';

@@ -40,6 +40,7 @@ export const inference: Inference = {
     if (Number.isFinite(loglik)) return { loglik, mcse: 0 };
     throw new InputError('The log-likelihood overflows at these parameters. Give values of the size of the data.');
   },
+  likelihoods: async (query, expected) => (await import('./likelihoods.ts')).likelihoodsOf(query, expected),
   async filter({ model, theta }, probabilities, past) {
     // The adjusted series holds the present value, which a prediction does not know.
     const shown = past ? model : withAdjusted(model);

@@ -2,8 +2,8 @@
 
 import { ComputationError } from '../../errors.ts';
 import { estimate } from '../../estimate/estimate.ts';
-import { type Innovation, innovationsForm } from '../../estimate/refit/innovations.ts';
 import { refitMany } from '../../estimate/refit/many.ts';
+import { type Innovation, innovationsForm } from '../../inference/kalman/compiled/innovations.ts';
 import { forecastMarginals } from '../../inference/kalman/forecast.ts';
 import { type Dense, rowOf } from '../../math/dense.ts';
 import { at, multiply, rowDot } from '../../math/sparse.ts';

@@ -4,11 +4,11 @@
 // more digits than f32 has. So they start as N(0, S) instead, and that prior is divided out at the end, exactly: with
 // a and P their last mean and covariance, −2 log L under a flat prior gains log |S − P| − a'(S − P)⁻¹a and a constant.
 
-import { type Carried, lesser, type Symbolic } from '../../../kernels/kalman/step.ts';
-import { add, div, type Expr, inner, is, log, mul, sub } from '../../compiler/graph.ts';
-import { filterAll } from '../../inference/kalman/filter.ts';
-import { type Dense, plus, zeros } from '../../math/dense.ts';
-import { type System, startingAs } from '../../model/system.ts';
+import { type Carried, lesser, type Symbolic } from '../../../../kernels/kalman/step.ts';
+import { add, div, type Expr, inner, is, log, mul, sub } from '../../../compiler/graph.ts';
+import { type Dense, plus, zeros } from '../../../math/dense.ts';
+import { type System, startingAs } from '../../../model/system.ts';
+import { filterAll } from '../filter.ts';
 
 /** S, beside the variance that the data leave. A wider one loses digits in the filter, and a narrower one in S − P. */
 const WIDTH = 10;

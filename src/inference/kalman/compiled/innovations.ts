@@ -5,8 +5,6 @@
 //
 // An observation that is spent on the diffuse start has no innovation of its own: it moves with its prediction.
 
-import type { DiffuseStart } from '../../inference/kalman/diffuse.ts';
-import { Filter } from '../../inference/kalman/filter.ts';
 import {
   apply,
   type Dense,
@@ -18,11 +16,13 @@ import {
   times,
   transpose,
   zeros,
-} from '../../math/dense.ts';
-import { symmetricRoot } from '../../math/jacobi.ts';
-import { rowDot } from '../../math/sparse.ts';
-import { addScaled, dot, range } from '../../math/vector.ts';
-import type { System } from '../../model/system.ts';
+} from '../../../math/dense.ts';
+import { symmetricRoot } from '../../../math/jacobi.ts';
+import { rowDot } from '../../../math/sparse.ts';
+import { addScaled, dot, range } from '../../../math/vector.ts';
+import type { System } from '../../../model/system.ts';
+import type { DiffuseStart } from '../diffuse.ts';
+import { Filter } from '../filter.ts';
 
 /** One time. Everything is indexed by series, and is zero for those that are not `free`. */
 export interface Innovation {

@@ -1,11 +1,11 @@
 // Small centred numbers for f32. A series is refitted as its distance from the model's path without shocks, in units
 // of a typical innovation, so neither the level nor the scale of the data reaches a shader.
 
-import { smoothedMarginals } from '../../inference/kalman/moments.ts';
-import { type Dense, rowOf, zeros } from '../../math/dense.ts';
-import { addTo, at, multiply, selection } from '../../math/sparse.ts';
-import { mean } from '../../math/vector.ts';
-import { type System, startingAs } from '../../model/system.ts';
+import { type Dense, rowOf, zeros } from '../../../math/dense.ts';
+import { addTo, at, multiply, selection } from '../../../math/sparse.ts';
+import { mean } from '../../../math/vector.ts';
+import { type System, startingAs } from '../../../model/system.ts';
+import { smoothedMarginals } from '../moments.ts';
 import type { Innovation } from './innovations.ts';
 
 /** What stands for a gap in a centred series. WGSL has no NaN. */

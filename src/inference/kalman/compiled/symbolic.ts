@@ -1,7 +1,7 @@
 // A model's matrices for a centred series, as expressions in the free coordinates and per-step inputs.
 
-import type { Matrix, Symbolic } from '../../../kernels/kalman/step.ts';
-import { compileProgram } from '../../compiler/emit/javascript.ts';
+import type { Matrix, Symbolic } from '../../../../kernels/kalman/step.ts';
+import { compileProgram } from '../../../compiler/emit/javascript.ts';
 import {
   add,
   call,
@@ -16,17 +16,22 @@ import {
   total,
   variable,
   ZERO,
-} from '../../compiler/graph.ts';
-import { hoist } from '../../compiler/hoist.ts';
-import { linearise } from '../../compiler/program.ts';
-import { columnOf } from '../../math/dense.ts';
-import { range, tabulate } from '../../math/vector.ts';
-import { shockCovariance } from '../../model/bind.ts';
-import { merged } from '../../model/binder.ts';
-import type { Block, Entry } from '../../model/block.ts';
-import { byName } from '../../model/parameters.ts';
-import type { Coordinates } from '../coordinates.ts';
+} from '../../../compiler/graph.ts';
+import { hoist } from '../../../compiler/hoist.ts';
+import { linearise } from '../../../compiler/program.ts';
+import { columnOf } from '../../../math/dense.ts';
+import { range, tabulate } from '../../../math/vector.ts';
+import { shockCovariance } from '../../../model/bind.ts';
+import { merged } from '../../../model/binder.ts';
+import type { Block, Entry } from '../../../model/block.ts';
+import { byName } from '../../../model/parameters.ts';
 import type { Centre } from './centre.ts';
+
+/** Every parameter, in the model's order, as an expression in some variables. */
+interface Coordinates {
+  readonly variables: readonly string[];
+  readonly expressions: readonly Expr[];
+}
 
 /** f(u) − f(centre), with the large terms that sums and products share cancelled before any rounding. */
 function change(root: Expr, centre: ReadonlyMap<string, number>): Expr {

@@ -1,7 +1,7 @@
 // A model's log-likelihood and its gradient as straight-line programs, with forward-mode derivatives.
 
-import { type FilterProgram, NO_VALUE, type Phase } from '../../../kernels/kalman/likelihood.ts';
-import { firstState } from '../../../kernels/kalman/stationary.ts';
+import { type FilterProgram, NO_VALUE, type Phase } from '../../../../kernels/kalman/likelihood.ts';
+import { firstState } from '../../../../kernels/kalman/stationary.ts';
 import {
   type Carried,
   lesser,
@@ -10,8 +10,8 @@ import {
   type Symbolic,
   step,
   symmetric,
-} from '../../../kernels/kalman/step.ts';
-import { tangents } from '../../compiler/derivative.ts';
+} from '../../../../kernels/kalman/step.ts';
+import { tangents } from '../../../compiler/derivative.ts';
 import {
   add,
   call,
@@ -26,12 +26,12 @@ import {
   variable,
   variablesOf,
   ZERO,
-} from '../../compiler/graph.ts';
-import { linearise, named, type Program } from '../../compiler/program.ts';
-import { naturalVariances } from '../../inference/kalman/diffuse.ts';
-import { type Dense, dense } from '../../math/dense.ts';
-import { range, tabulate } from '../../math/vector.ts';
-import { type System, startingAs } from '../../model/system.ts';
+} from '../../../compiler/graph.ts';
+import { linearise, named, type Program } from '../../../compiler/program.ts';
+import { type Dense, dense } from '../../../math/dense.ts';
+import { range, tabulate } from '../../../math/vector.ts';
+import { type System, startingAs } from '../../../model/system.ts';
+import { naturalVariances } from '../diffuse.ts';
 import { GAP } from './centre.ts';
 import { constantPriors, withoutPriors, withPriors } from './constants.ts';
 import { innovationsForm } from './innovations.ts';
@@ -43,6 +43,8 @@ export interface Subject {
   readonly system: System;
   readonly y: Dense;
   readonly unit: number;
+  /** Whether the gradient is left out. */
+  readonly valueOnly?: boolean;
   /** The coordinates' names, and their values at that point. */
   readonly point: ReadonlyMap<string, number>;
   /** Whether a series may have gaps. */
@@ -67,10 +69,15 @@ function reached(T: Matrix, from: readonly number[]): number[] {
 }
 
 /** The slots of the plain filter, and the further ones of the diffuse phase. `exact` states have no variance. */
-function slotsOf({ symbolic, point }: Subject, exact: readonly number[], flat: readonly number[]): [Slot[], Slot[]] {
+function slotsOf(
+  { symbolic, point, valueOnly }: Subject,
+  exact: readonly number[],
+  flat: readonly number[],
+): [Slot[], Slot[]] {
   const { T, V, Z, H, P1, c } = symbolic;
-  const all = [...point.keys()];
-  const within = (...matrices: Matrix[]): string[] => variablesOf(matrices.flat(2)).filter((name) => point.has(name));
+  const all = valueOnly ? [] : [...point.keys()];
+  const within = (...matrices: Matrix[]): string[] =>
+    variablesOf(matrices.flat(2)).filter((name) => all.includes(name));
   const triangle = (key: 'P' | 'flat', states: readonly number[], moves: string[]): Slot[] =>
     states.flatMap((i) =>
       states
@@ -203,7 +210,11 @@ export function filterProgram(subject: Subject, most: number): FilterProgram | u
   const seen = y.map((value) => (gaps ? call('less', value, GAP / 2) : ONE));
   const phase = (slots: readonly Slot[], state: Carried, from: number, to: number): Phase => {
     const inputs = [coordinates, namesOf(slots), named('input', columns.length), named('y', p)];
-    return { program: linearise(withDerivatives(slots, state, coordinates), inputs), from, to };
+    return {
+      program: linearise(withDerivatives(slots, state, subject.valueOnly ? [] : coordinates), inputs),
+      from,
+      to,
+    };
   };
   const filtering = (slots: readonly Slot[], spends: boolean, from: number, to: number): Phase => {
     const spent = range(p).map((i) => (spends ? variable(`input ${symbolic.inputs.length + i}`) : ZERO));

@@ -1,0 +1,139 @@
+// A Gaussian model's likelihood at many parameters. Its filter is compiled about the query's own, and some values of
+// every batch are checked against the general filter. One that fails moves the work from f32 to f64, or from the
+// compiled filter to the general one.
+
+import { MOST_GPU_TIMES, type PointsPlan, pointsTask, pointsWork } from '../../../kernels/kalman/batch.ts';
+import { NO_VALUE, secondsOf } from '../../../kernels/kalman/likelihood.ts';
+import { add, mul, variable } from '../../compiler/graph.ts';
+import { named } from '../../compiler/program.ts';
+import { ComputationError, InputError } from '../../errors.ts';
+import { type Dense, dense, fromRows, rowOf } from '../../math/dense.ts';
+import { range, tabulate } from '../../math/vector.ts';
+import { bind } from '../../model/bind.ts';
+import type { Model } from '../../model/structure.ts';
+import { batches } from '../../runtime/batches.ts';
+import type { Context } from '../../runtime/context.ts';
+import type { Likelihoods, Query } from '../inference.ts';
+import { centred, centreOf } from './compiled/centre.ts';
+import { filterProgram } from './compiled/filter.ts';
+import { innovationsForm } from './compiled/innovations.ts';
+import { symbolicOf } from './compiled/symbolic.ts';
+import { accurateFilter } from './root-filter.ts';
+
+/** A larger filter takes longer to compile than it saves. One with more than `gpuInstructions` stays on the CPU. */
+const MOST = { states: 64, numbers: 4500, gpuInstructions: 16_000 } as const;
+
+/** The values of a batch that are checked: the highest, and others within `reach` of it. */
+const CHECKS = { count: 4, reach: 12, tolerance: 0.01 } as const;
+
+function exactAt(model: Model, theta: Float64Array): number {
+  try {
+    const { loglik } = accurateFilter(bind(model, theta), model.y);
+    return Number.isFinite(loglik) ? loglik : -Infinity;
+  } catch (error) {
+    if (error instanceof InputError || error instanceof ComputationError) return -Infinity;
+    throw error;
+  }
+}
+
+async function oneByOne(model: Model, thetas: Dense, context: Context): Promise<Float64Array> {
+  const values = new Float64Array(thetas.rows);
+  for (let i = 0; i < thetas.rows; i++) {
+    await context.pause();
+    values[i] = exactAt(model, rowOf(thetas, i));
+  }
+  return values;
+}
+
+interface Compiled {
+  planOf(thetas: Dense): PointsPlan;
+  /** What the filter's values lack. */
+  readonly offset: number;
+  readonly cost: number;
+  readonly fitsGpu: boolean;
+}
+
+const inDouble = (plan: PointsPlan): Float64Array =>
+  pointsTask.cpu({ plan, seed: 0, first: 0, count: plan.points.rows });
+
+function compiledAt({ model, theta }: Query): Compiled | undefined {
+  const { structure, y } = model;
+  const { parameters } = structure;
+  if (structure.states.length + structure.signals > MOST.states) return undefined;
+  // An unbounded parameter is given as its distance from the centre, which f32 holds to all its digits.
+  const origins = parameters.map(({ range: { lower, upper } }, j) =>
+    lower > -Infinity || upper < Infinity ? 0 : theta[j],
+  );
+  const pointsOf = ({ rows, cols, data }: Dense): Dense =>
+    dense(rows, cols, (i, j) => (data[i * cols + j] - origins[j]) / parameters[j].scale);
+  const variables = named('coordinate', theta.length);
+  const expressions = parameters.map(({ scale }, j) => add(origins[j], mul(scale, variable(variables[j]))));
+  const points = pointsOf(fromRows([theta]));
+  const system = bind(model, theta);
+  const centre = centreOf(system, y, innovationsForm(system, y));
+  const subject = {
+    symbolic: symbolicOf(structure, { variables, expressions }, points.data, centre),
+    system,
+    y,
+    unit: centre.unit,
+    valueOnly: true,
+    point: new Map(variables.map((name, j) => [name, points.data[j]])),
+    gaps: y.data.some(Number.isNaN),
+  };
+  const filter = filterProgram(subject, MOST.numbers);
+  if (!filter) return undefined;
+  const series = { ...y, data: centred(centre, y) };
+  const instructions = filter.phases.reduce((sum, { program }) => sum + program.code.length, 0);
+  return {
+    planOf: (thetas) => ({ filter, series, points: pointsOf(thetas) }),
+    offset: exactAt(model, theta) - inDouble({ filter, series, points })[0],
+    cost: secondsOf(filter),
+    fitsGpu: instructions <= MOST.gpuInstructions && y.rows <= MOST_GPU_TIMES,
+  };
+}
+
+async function inBatches(compiled: Compiled, thetas: Dense, context: Context, cpuOnly: boolean): Promise<Float64Array> {
+  const values = new Float64Array(thetas.rows);
+  const work = { ...pointsWork(compiled.planOf(thetas), thetas.rows), cpuOnly };
+  for await (const { first, result } of batches(context, pointsTask, work)) values.set(result, first);
+  const exists = (value: number): boolean => value > NO_VALUE / 2 && value < Infinity;
+  // f32 can overflow, or round a small variance to zero, where f64 has a value.
+  const failed = context.device.backend === 'cpu' ? [] : range(thetas.rows).filter((i) => !exists(values[i]));
+  if (failed.length > 0) {
+    const again = inDouble(compiled.planOf(fromRows(failed.map((i) => rowOf(thetas, i)))));
+    for (const [k, i] of failed.entries()) values[i] = again[k];
+  }
+  return tabulate(values.length, (i) => (exists(values[i]) ? values[i] + compiled.offset : -Infinity));
+}
+
+function passesCheck(model: Model, thetas: Dense, values: Float64Array): boolean {
+  const top = values.reduce((best, value, i) => (value > values[best] ? i : best), 0);
+  const checked = [top];
+  for (let i = 0; i < values.length && checked.length < CHECKS.count; i++) {
+    if (i !== top && values[i] > values[top] - CHECKS.reach) checked.push(i);
+  }
+  return checked.every((i) => {
+    const exact = exactAt(model, rowOf(thetas, i));
+    return exact === values[i] || Math.abs(exact - values[i]) < CHECKS.tolerance;
+  });
+}
+
+export async function likelihoodsOf(query: Query, expected = 0): Promise<Likelihoods> {
+  const { model, context } = query;
+  let compiled = compiledAt(query);
+  let cpuOnly = !compiled?.fitsGpu;
+  if (compiled?.fitsGpu) await context.gpu(compiled.cost * expected);
+  else if (context.queue || (await context.demanded())) {
+    context.warn('The model is too large for one GPU thread, so its likelihoods were found on the CPU.');
+  }
+  return async (thetas) => {
+    while (compiled && thetas.rows > 0) {
+      const values = await inBatches(compiled, thetas, context, cpuOnly);
+      if (passesCheck(model, thetas, values)) return values;
+      if (cpuOnly || context.device.backend === 'cpu') compiled = undefined;
+      else context.warn('Single precision is not enough for this likelihood. The job went on with the CPU.');
+      cpuOnly = true;
+    }
+    return oneByOne(model, thetas, context);
+  };
+}
