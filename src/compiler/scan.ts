@@ -38,7 +38,7 @@ export interface Local extends Kind {
 }
 
 /** The local that holds the item's number in its batch. The scan's arguments follow it. */
-export const ITEM = 0;
+const ITEM = 0;
 
 /** What a program reads or writes: in group 0 a local, and in group g a column of the row at `addresses[g − 1]`. */
 export type Place = readonly [group: number, index: number];

@@ -88,7 +88,9 @@ export async function problemOf(model: Model, fixed: Params, params: Params = {}
     model,
     ...basis,
     coordinates: new Coordinates({ parameters: started, constraints: structure.constraints }, fixed),
-    params: Object.fromEntries(parameters.flatMap(({ name }, i) => (name in params ? [[name, theta[i]]] : []))),
+    params: Object.fromEntries(
+      parameters.flatMap(({ name }, i) => (Object.hasOwn(params, name) ? [[name, theta[i]]] : [])),
+    ),
   };
 }
 
