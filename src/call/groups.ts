@@ -1,7 +1,7 @@
 // A call with `where` or `by`: its arguments for each group of rows, and the results of the groups as one.
 
 import { type By, groupsOf } from '../data/groups.ts';
-import { findColumn, rowsWhere } from '../data/select.ts';
+import { findColumn, labelsOfRows, rowsWhere } from '../data/select.ts';
 import type { Table } from '../data/table.ts';
 import { InputError, quoted } from '../errors.ts';
 import type { RunOptions } from '../runtime/context.ts';
@@ -34,7 +34,7 @@ export function split({ data, options }: Call, by: By) {
   const { columns, groups } = groupsOf(isGrouped(data) ? data.table : (data as Table), by);
   const companions = Object.entries(options).flatMap(([name, value]) => {
     const table = isGrouped(value) ? value.table : COMPANIONS.includes(name) && (value as Table);
-    const isLong = table && columns.every((column) => findColumn(table, column));
+    const isLong = table && columns.every((column) => findColumn(labelsOfRows(table), column));
     return isLong ? [{ name, parts: groupsOf(table, columns).groups }] : [];
   });
   const of = (whole: unknown, part: Table): unknown => (isGrouped(whole) ? whole.build(part) : part);

@@ -30,6 +30,12 @@ const MONTHS = 'january february march april may june july august september octo
 export const monthNamed = (word: string): number =>
   word.length < 3 ? 0 : MONTHS.findIndex((name) => name.startsWith(word.toLowerCase())) + 1;
 
+/** The middle month of a season that is named by its months' initials, as DJF, or the later of two, as DJ; else 0. */
+export const seasonNamed = (word: string): number =>
+  /^[A-Z]{2,3}$/i.test(word) ? 'DJFMAMJJASONDJ'.indexOf(word.toUpperCase()) + 1 : 0;
+
+export const SEASONS_NOTE = 'Each season was dated by its middle month, or the later of two: DJF and DJ are January.';
+
 /** Milliseconds since 1970. Months and days past their range carry over. */
 export const utc = (year: number, month: number, day: number): number =>
   year < 100 ? new Date(0).setUTCFullYear(year, month - 1, day) : Date.UTC(year, month - 1, day);

@@ -8,6 +8,7 @@ import {
   columnIn,
   columnNamed,
   isMissing,
+  namelessAs,
   numberOf,
   readings,
   rowNumber,
@@ -82,7 +83,7 @@ export function frameOf(
 
   function keyOf(name: string): string {
     const key = columnIn(table, name);
-    if (key === undefined || key === reading?.nameless) alias ??= name;
+    if ((key ?? namelessAs(table, name)) === reading?.nameless) alias ??= name;
     const found = key ?? (name === alias ? reading?.nameless : undefined);
     if (found === undefined) throw unknownName('column', name, names);
     return found;

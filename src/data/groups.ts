@@ -1,7 +1,7 @@
 // A long table's rows, grouped by their labels in one pass.
 
 import { InputError } from '../errors.ts';
-import { demandColumn, findColumn, labelIn, subtable } from './select.ts';
+import { demandColumn, findColumn, labelIn, labelsOfRows, subtable } from './select.ts';
 import { isMissing, lengthOf, type Table } from './table.ts';
 
 /** A column, or several between commas or in an array. */
@@ -13,7 +13,8 @@ export interface Grouping {
   readonly groups: Map<string, () => Table>;
 }
 
-export function groupsOf(table: Table, by: By): Grouping {
+export function groupsOf(whole: Table, by: By): Grouping {
+  const table = labelsOfRows(whole);
   const length = lengthOf(table);
   const names = [by]
     .flat()
@@ -31,5 +32,5 @@ export function groupsOf(table: Table, by: By): Grouping {
     if (!members.get(key)?.push(row)) members.set(key, [row]);
   }
   if (members.size === 0) throw new InputError('The table has only empty rows. Give some data.');
-  return { columns, groups: new Map([...members].map(([key, rows]) => [key, () => subtable(table, rows, columns)])) };
+  return { columns, groups: new Map([...members].map(([key, rows]) => [key, () => subtable(whole, rows, columns)])) };
 }

@@ -225,6 +225,19 @@ function looksLikeTime(values: ArrayLike<Value>): boolean {
   return x.length === 8 && (follows(1) || follows(-1) || (!!dates && isEven(spelled(dates))));
 }
 
+const UNNAMED = /^(column\d+|unnamed: \d+|yyyy ?mm( ?dd)?)$/;
+
+/**
+ * Any other column is the time if all its cells spell evenly spaced dates, as 197001 does. Unless it has no name of
+ * its own they must not repeat, for they may be a contract's month of expiry.
+ */
+function spellsTimes({ name, cells }: Column): boolean {
+  const distinct = [...new Set(cells.map(numberOf))];
+  const stamps = distinct.length >= 8 && allOf(distinct, compact);
+  if (!stamps || stamps.some(({ precision }) => precision !== stamps[0].precision)) return false;
+  return (distinct.length === cells.length || UNNAMED.test(wordsOf(name))) && isEven(spelled(stamps));
+}
+
 /** The labels of these rows; undefined if the table has no column of times. */
 export function labelsOf(table: Table, rows: readonly number[], { dates, time }: Partial<Reading>): Labels | undefined {
   const names = Object.keys(table);
@@ -264,7 +277,12 @@ export function labelsOf(table: Table, rows: readonly number[], { dates, time }:
     for (const name of [...years.filter((year) => !isGroup(year)), ...named.filter((one) => !years.includes(one))]) {
       labels ??= fromNumbers(column(name), false);
     }
-    return labels ?? (looksLikeTime(table[names[0]]) ? fromNumbers(column(names[0]), true) : undefined);
+    if (labels) return labels;
+    // An object lists names such as 1 and 2 first, so the file's first column may stand anywhere.
+    const name =
+      [names[0], 'column1'].find((one) => names.includes(one) && looksLikeTime(table[one])) ??
+      names.find((one) => compact(numberOf(table[one][rows[0]])) && spellsTimes(column(one)));
+    return name === undefined ? undefined : fromNumbers(column(name), true);
   }
 
   const days = time === undefined ? found() : chosen(time);

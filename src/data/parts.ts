@@ -1,6 +1,6 @@
 // Dates that stand in several columns: a year with its quarter, month, week or day, and a date with its hour.
 
-import { isDate, monthNamed, stampAt, startOfDay, startOfWeek, writeDate } from './dates.ts';
+import { isDate, monthNamed, SEASONS_NOTE, seasonNamed, stampAt, startOfDay, startOfWeek, writeDate } from './dates.ts';
 import { wordsOf } from './table.ts';
 
 export const YEAR = /^(year|yr|jahr|année|año|ano|anno|jaar)$/;
@@ -99,6 +99,14 @@ function withinYears(table: Texts, year: string, years: readonly string[]): Join
   return isDaily ? undefined : fromWeeks([year, week], years, weeks);
 }
 
+/** A year with a season such as DJF, as in NOAA's indices of El Niño. */
+function fromSeasons(table: Texts, year: string, years: readonly string[]): Joined | undefined {
+  const season = named(table, /^(seas|season|months?|period)$/);
+  const months = season ? table.of(season).map(seasonNamed) : [];
+  if (!season || months.includes(0)) return undefined;
+  return { columns: [year, season], cells: months.map((month, t) => `${years[t]}-${month}`), notes: [SEASONS_NOTE] };
+}
+
 /** A year in one column, and the rest of the date in others. The year may be written once. */
 export function datesInParts(table: Texts): Joined | undefined {
   const year = named(table, ANY_YEAR);
@@ -108,6 +116,8 @@ export function datesInParts(table: Texts): Joined | undefined {
     current = cell || current;
     return current;
   });
+  const seasons = repeats(years) && fromSeasons(table, year, years);
+  if (seasons) return seasons;
   const short = named(table, /^(mo|mm)$/);
   const month = named(table, MONTH) ?? (short && repeats(years) && within(table.of(short), 1, 12) ? short : undefined);
   const day = month && named(table, DAY_OF_MONTH);

@@ -22,27 +22,22 @@ export function demandColumn(table: Table, name: string): string {
   return found;
 }
 
+/** What `where` and `by` look in: the table, or if its times ran across, the labels of the rows that it had then. */
+export const labelsOfRows = (table: Table): Table => readings.get(table)?.turned?.labels ?? table;
+
 /** The columns that chose the rows are left out, since they are no series, unless they help to date the rows. */
 export function subtable(table: Table, rows: readonly number[], chosenBy: readonly string[]): Table {
+  const reading = readings.get(table);
+  if (reading?.turned) return reading.turned.keep(table, rows);
   const kept = Object.entries(table).filter(([name]) => !chosenBy.includes(name) || isTimeName(name));
   const part = Object.fromEntries(kept.map(([name, cells]) => [name, rows.map((row) => cells[row])]));
-  const reading = readings.get(table);
   readings.set(part, { notes: [], ...reading, origins: rows.map((row) => reading?.origins?.[row] ?? row) });
   return part;
 }
 
-/** The rows that meet the conditions. A table that comes `beside` the data need not have their columns. */
-export function rowsWhere(table: Table, where?: Where, beside = false): Table {
-  if (where === undefined) return table;
+/** The rows that have one of the wanted labels in each of these columns. */
+function rowsWith(table: Table, wanted: ReadonlyMap<string, readonly string[]>): number[] {
   let rows = range(lengthOf(table));
-  const wanted = new Map<string, string[]>();
-  // A comma that no other condition follows is part of a label, as in `country=Korea, Rep.`.
-  for (const condition of [where].flat().flatMap((text) => String(text).split(/,(?=[^,=]+=)/))) {
-    const [, name, label] = /^([^=]*[^=!<>])==?(.*)/s.exec(condition) ?? [];
-    if (!name) throw new InputError(`where takes a column and its value, as in "region=North", not "${condition}".`);
-    const column = (beside ? findColumn : demandColumn)(table, name);
-    if (column !== undefined) wanted.set(column, [...(wanted.get(column) ?? []), unquoted(label)]);
-  }
   for (const [column, labels] of wanted) {
     const cells = table[column];
     const before = rows;
@@ -52,6 +47,23 @@ export function rowsWhere(table: Table, where?: Where, beside = false): Table {
     if (absent !== undefined) throw unknownName(column, absent, [...new Set(before.map((row) => labelIn(cells[row])))]);
     rows = before.filter((row) => labels.some((label) => has(row, label)));
   }
+  return rows;
+}
+
+/** The rows that meet the conditions. A table that comes `beside` the data need not have their columns. */
+export function rowsWhere(table: Table, where?: Where, beside = false): Table {
+  if (where === undefined) return table;
+  lengthOf(table);
+  const source = labelsOfRows(table);
+  const wanted = new Map<string, string[]>();
+  // A comma that no other condition follows is part of a label, as in `country=Korea, Rep.`.
+  for (const condition of [where].flat().flatMap((text) => String(text).split(/,(?=[^,=]+=)/))) {
+    const [, name, label] = /^([^=]*[^=!<>])==?(.*)/s.exec(condition) ?? [];
+    if (!name) throw new InputError(`where takes a column and its value, as in "region=North", not "${condition}".`);
+    const column = (beside ? findColumn : demandColumn)(source, name);
+    if (column !== undefined) wanted.set(column, [...(wanted.get(column) ?? []), unquoted(label)]);
+  }
+  const rows = rowsWith(source, wanted);
   const constant = [...wanted].flatMap(([column, labels]) => (labels.length > 1 ? [] : [column]));
   return subtable(table, rows, constant);
 }

@@ -12,6 +12,14 @@ export type Table = Readonly<Record<string, ArrayLike<Value>>>;
 /** A column's name and cells. */
 export type Column = readonly [name: string, cells: readonly Value[]];
 
+/** What `where` and `by` choose among in a file whose times ran across, so that its rows are now columns. */
+export interface Turned {
+  /** The labels of the file's rows. */
+  readonly labels: Table;
+  /** The table with the series of these rows alone. */
+  keep(table: Table, rows: readonly number[]): Table;
+}
+
 /** How a file was read, or is to be. It is kept beside the table, so that a table holds nothing but columns. */
 export interface Reading {
   readonly notes: readonly string[];
@@ -20,12 +28,15 @@ export interface Reading {
   readonly time?: string;
   /** The one column of figures in a file with no header. It answers to whatever a formula calls it. */
   readonly nameless?: string;
+  /** The names that it does not answer to, as `bare` spells them: they belong to series that were left out. */
+  readonly reserved?: ReadonlySet<string>;
   /** Columns by the other names that the file gives them, each spelled as `bare` spells it. */
   readonly aliases?: ReadonlyMap<string, string>;
   /** Columns that cannot be used, each with the reason. */
   readonly faults?: ReadonlyMap<string, string>;
-  /** Makes one series of a table that has a column for each month, quarter or year. See `tableFor`. */
-  readonly stack?: (table: Table, series: string) => Table;
+  /** Makes series of a table that has a column for each month, quarter or year. See `tableFor`. */
+  readonly stack?: (table: Table, series?: string) => Table;
+  readonly turned?: Turned;
   /** For some rows of a longer table, where each stands in that. */
   readonly origins?: readonly number[];
 }
@@ -83,9 +94,19 @@ export function columnIn(table: Table, name: string): string | undefined {
   return key;
 }
 
-/** The table for these series: the one series of a table with its months across, unless they name a column of it. */
+/** The one column of figures that has no name of its own, if it may be called this. */
+export function namelessAs(table: Table, name: string): string | undefined {
+  const { nameless, reserved } = readings.get(table) ?? {};
+  return reserved?.has(bare(name)) ? undefined : nameless;
+}
+
+/** The table for these series. One with its months across has its years joined, unless they name a column of it. */
 export const tableFor = (table: Table, series: unknown): Table =>
   readings.get(table)?.stack?.(table, String(series)) ?? table;
+
+/** As `tableFor`, for a call that by default takes every series. */
+export const panelFor = (table: Table, series?: string | readonly string[]): Table =>
+  readings.get(table)?.stack?.(table, series?.toString()) ?? table;
 
 /** The number of rows, which all columns must share. */
 export function lengthOf(table: Table): number {

@@ -18,6 +18,7 @@ import {
   widthOf,
 } from './grid.ts';
 import { distinctNames } from './header.ts';
+import { namesOf } from './labelled.ts';
 import { frequencyOf, periodNamed } from './periods.ts';
 
 /** The row of times. */
@@ -91,27 +92,6 @@ function axisOf({ rows }: Grid): Axis | undefined {
   return undefined;
 }
 
-/** The fewest labels, roughly, that tell the rows apart. Words are preferred to numbers, and the first to the later. */
-function namesOf(labels: readonly string[][]): string[] {
-  const distinct = (chosen: readonly number[]): number =>
-    new Set(labels.map((row) => JSON.stringify(chosen.map((j) => row[j])))).size;
-  const filled = range(labels[0].length).filter((j) => labels.some((row) => row[j]));
-  const worded = filled.filter((j) => labels.some((row) => isText(row[j])));
-  const candidates = (worded.length > 0 ? worded : filled)
-    .map((j) => ({ j, blanks: count(labels, (row) => !row[j]), size: distinct([j]) }))
-    .sort((a, b) => a.blanks - b.blanks || b.size - a.size);
-  const chosen: number[] = [];
-  let size = 0;
-  for (const { j } of candidates) {
-    if (size === labels.length) break;
-    const larger = distinct([...chosen, j]);
-    if (larger > size) chosen.push(j);
-    size = larger;
-  }
-  chosen.sort((a, b) => a - b);
-  return labels.map((row) => chosen.flatMap((j) => row[j] || []).join(' '));
-}
-
 /** Eurostat's letters after a value or after the colon of a gap, such as p for provisional and b for a break. */
 const FLAGGED = /^(:|-?[\d.,]+) +@?[b-fimnprsuzCN]{1,4}$/;
 
@@ -131,6 +111,15 @@ export function acrossLayout(grid: Grid, notes: string[]): Layout | undefined {
     return value ?? cell;
   }
 
+  // Eurostat packs a row's labels into one cell, under a heading such as freq,unit,geo\TIME_PERIOD.
+  const isPacked = /,.*\\/.test(String(header[0]));
+  function labelsIn(row: Row, shift = 0): string[] {
+    // Labels stand after the figures only if none stand before them.
+    const before = row.slice(0, places[0] + shift);
+    const cells = (widthOf(before) > 0 || hasCorner ? before : row.slice(end)).map((cell) => String(cell ?? ''));
+    return grid.separator === ' ' ? [cells.join(' ')] : isPacked ? cells[0].split(',') : cells;
+  }
+
   const lines: number[] = [];
   const series: { labels: string[]; values: Value[] }[] = [];
   const empty: string[] = [];
@@ -144,16 +133,11 @@ export function acrossLayout(grid: Grid, notes: string[]): Layout | undefined {
       notes.push(`Line ${i + 1} begins another table, which was left out.`);
       break;
     }
-    // Labels stand after the figures only if none stand before them.
-    const before = row.slice(0, places[0] + shift);
-    const cells = (widthOf(before) > 0 || hasCorner ? before : row.slice(end)).map((cell) => String(cell ?? ''));
+    const labels = labelsIn(row, shift);
     if (!values.some(isFigure)) {
-      if (widthOf(row) > 1 && values.every(isMissing)) empty.push(cells.find(Boolean) ?? '');
+      if (widthOf(row) > 1 && values.every(isMissing)) empty.push(labels.find(Boolean) ?? '');
       continue;
     }
-    // Eurostat packs a row's labels into one cell, under a heading such as freq,unit,geo\TIME_PERIOD.
-    const isPacked = /,.*\\/.test(String(header[0]));
-    const labels = grid.separator === ' ' ? [cells.join(' ')] : isPacked ? cells[0].split(',') : cells;
     series.push({ labels, values });
     if (shift === 0) lines.push(i);
   }
@@ -161,12 +145,16 @@ export function acrossLayout(grid: Grid, notes: string[]): Layout | undefined {
   checkWidths(grid, lines, Math.max(widthOf(header), end));
   if (series.length === 0) return undefined;
 
-  const wanted = namesOf(series.map(({ labels }) => labels)).map((name) => name || 'value');
+  const wanted = namesOf(series.map(({ labels }) => labels));
   const [date, ...names] = distinctNames({ names: ['date', ...wanted] }, series.length + 1, notes);
   notes.push(`The times run across line ${line + 1}, so each row was read as a series: ${quoted(names)}.`);
   if (empty.length > 0) notes.push(`Rows with no figures were left out: ${quoted(empty)}.`);
   if (flagged) notes.push(`The letters after values, as in ${shown(flagged)}, were taken for flags and dropped.`);
+  // Under a corner that says TIME, the labels have their headings in the next line.
+  const isBelow = isTimeName(String(header[0])) && !grid.rows[next].some(isFigure);
+  const headings = labelsIn(isBelow ? grid.rows[next] : header).map((text) => text.replace(/ ?(\\.*|\(Labels\))$/, ''));
   return {
+    headings: distinctNames({ names: headings }, Math.max(series[0].labels.length, 1), []),
     columns: [[date, times], ...series.map(({ values }, k) => [names[k], values] as const)],
     others: [[], ...series.map(({ labels }) => labels)],
     nameless: names.length === 1 ? names[0] : undefined,

@@ -4,7 +4,7 @@ import { InputError } from '../../errors.ts';
 import { range } from '../../math/vector.ts';
 import { shown } from '../table.ts';
 import { isGapWord } from './gaps.ts';
-import { count, type Grid, HEAD, isComment, isData, isFigure, isText, type Row, widthOf } from './grid.ts';
+import { count, type Grid, HEAD, isComment, isData, isEmpty, isFigure, isText, type Row, widthOf } from './grid.ts';
 import { frequencyOf } from './periods.ts';
 
 /** A table's lines, counted from 0. */
@@ -33,10 +33,16 @@ function firstLine({ rows, separator }: Grid, figures: readonly number[]): numbe
     isText(corner) &&
     years.length > 1 &&
     years.every((year, j) => frequencyOf(year) === 'years' && Number(year) === Number(years[0]) + j);
+  // So may the numbers from 0 or 1, after a corner that is empty above the times.
+  const numbersColumns = ([corner, ...numbers]: Row, below: Row = []): boolean =>
+    isEmpty(corner) &&
+    frequencyOf(below[0]) !== undefined &&
+    [0, 1].some((start) => numbers.every((cell, j) => String(cell) === String(start + j)));
   return lines.find(
     (i, k) =>
       isData(rows[i], figures) &&
       !isSpan(rows[i]) &&
+      !numbersColumns(rows[i], rows[lines[k + 1]]) &&
       (!namesYears(rows[i]) || isHeader(rows[lines[k - 1]])) &&
       (count(rows[i], isFigure) > 1 || !isHeader(rows[lines[k + 1]])),
   );

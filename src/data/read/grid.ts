@@ -26,6 +26,8 @@ export interface Layout {
   readonly columns: readonly Column[];
   /** For each column, the other names that the file gives it. */
   readonly others?: readonly (readonly string[])[];
+  /** If the times ran across, the headings of the rows' labels. Those are the `others` of each series. */
+  readonly headings?: readonly string[];
   /** The one column of figures, if there is no header to name it. */
   readonly nameless?: string;
   /** The lines around the data, which may say how a gap is marked. */

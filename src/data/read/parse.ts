@@ -10,11 +10,12 @@ import { InputError, oneOf } from '../../errors.ts';
 import { checkOptions } from '../../options.ts';
 import type { DateOrder } from '../dates.ts';
 import { isTimeName } from '../labels.ts';
-import { bare, lengthOf, readings, type Table } from '../table.ts';
+import { lengthOf, readings, type Table } from '../table.ts';
 import { checkLines, checkSize, decode, isWorkbook } from './bytes.ts';
 import { codesOf, type GapCodes, withGaps } from './gaps.ts';
 import { type Grid, type Layout, RECALCULATE, UNCALCULATED } from './grid.ts';
 import { jsonGrid } from './json.ts';
+import { aliasesOf, allNames, turnedOf } from './labelled.ts';
 import { layoutOf } from './layout.ts';
 import { type Mark, withNumbers } from './numbers.ts';
 import { stackerOf } from './stack.ts';
@@ -47,15 +48,6 @@ async function gridOf(source: Uint8Array | string, { decimal, sheet }: ReadOptio
   return (await import('./delimited.ts')).delimitedGrid(text, decimal);
 }
 
-/** Each of the columns' other names that belongs to one column alone. */
-function aliasesOf({ columns, others = [] }: Layout): Map<string, string> {
-  const owners = new Map<string, string | undefined>();
-  for (const [j, names] of others.entries()) {
-    for (const alias of new Set(names.map(bare))) owners.set(alias, owners.has(alias) ? undefined : columns[j]?.[0]);
-  }
-  return new Map([...owners].filter((entry): entry is [string, string] => entry[1] !== undefined));
-}
-
 /** The columns of a workbook in which a formula has no value. The others can be used. */
 function faultsOf({ columns }: Layout): Map<string, string> {
   const faulty = columns.filter(([, cells]) => cells.includes(UNCALCULATED));
@@ -81,7 +73,7 @@ export async function parseTable(source: Uint8Array | ArrayBuffer | string, opti
   const grid = await gridOf(content, options);
   const notes = [...(grid.notes ?? [])];
   const layout = layoutOf(grid, options, notes);
-  const { columns, nameless, remarks } = layout;
+  const { columns, others = [], headings, nameless, remarks } = layout;
   const numbers = withNumbers(columns, { decimal: options.decimal, separator: grid.separator }, notes);
   // Unlike assignment, fromEntries makes a plain column of a name such as __proto__.
   const table = Object.fromEntries(withGaps(numbers, columns, { codes, remarks }, notes));
@@ -91,6 +83,9 @@ export async function parseTable(source: Uint8Array | ArrayBuffer | string, opti
   const unusable = [...faults].find(([name]) => name === time || isTimeName(name));
   if (unusable) throw new InputError(unusable[1]);
   const stack = time === undefined ? stackerOf(table) : undefined;
-  readings.set(table, { notes, dates, time, nameless, aliases: aliasesOf(layout), faults, stack });
+  const names = columns.map(([name]) => name);
+  const labels = others.slice(1);
+  const across = headings && { turned: turnedOf(headings, labels, names.slice(1)), reserved: allNames(labels) };
+  readings.set(table, { notes, dates, time, nameless, aliases: aliasesOf(names, others), faults, stack, ...across });
   return table;
 }

@@ -4,7 +4,7 @@
 import { startingState } from '../../../kernels/refit/bfgs.ts';
 import { type Result, timed } from '../../call/run.ts';
 import { frameOf, type Table } from '../../data/frame.ts';
-import { columnNamed } from '../../data/table.ts';
+import { columnIn, namelessAs, panelFor, readings } from '../../data/table.ts';
 import { ComputationError, InputError, unknownName } from '../../errors.ts';
 import { Coordinates } from '../../estimate/coordinates.ts';
 import { estimate, type ModelRunOptions } from '../../estimate/estimate.ts';
@@ -56,12 +56,14 @@ interface Column {
   readonly coordinates: Coordinates;
 }
 
-/** The columns to fit, and the table of those that they all share. */
+/** The columns to fit, and the table of one of them with those that they all share. */
 function split(
   description: string | Definition,
-  table: Table,
+  data: Table,
   options: FitEachOptions,
-): { names: string[]; shared: Table } {
+): { names: string[]; tableOf(name: string): Table } {
+  const table = panelFor(data, options.series);
+  const { notes = [], dates, time, origins } = readings.get(table) ?? {};
   const text = typeof description === 'string' ? description : JSON.stringify(description);
   const words = new Set(text.match(/`[^`]*`|[\p{L}\p{N}_.]+/gu)?.map((word) => word.replaceAll('`', '').toLowerCase()));
   if (!words.has(EACH))
@@ -71,12 +73,18 @@ function split(
     timeColumns.includes(name) || (name !== EACH && words.has(name.toLowerCase()));
   const all = Object.keys(table);
   const names = [options.series ?? all.filter((name) => !isShared(name))].flat().map((name) => {
-    const found = columnNamed(all, String(name));
+    const found = columnIn(table, String(name)) ?? namelessAs(table, String(name));
     if (found === undefined) throw unknownName('column', String(name), all);
     return found;
   });
   if (names.length === 0) throw new InputError('No column is left for "each". Name some as series.');
-  return { names, shared: Object.fromEntries(all.filter(isShared).map((name) => [name, table[name]])) };
+  const shared = Object.fromEntries(all.filter(isShared).map((name) => [name, table[name]]));
+  function tableOf(name: string): Table {
+    const own = { ...shared, [EACH]: table[name] };
+    readings.set(own, { notes, dates, time, origins });
+    return own;
+  }
+  return { names, tableOf };
 }
 
 /** Whether two models differ only in their series. */
@@ -179,7 +187,7 @@ export async function fitEach(
   options: FitEachOptions = {},
 ): Promise<FitEachResult> {
   const result = await timed(0, options, async (context) => {
-    const { names, shared } = split(description, table, options);
+    const { names, tableOf } = split(description, table, options);
     const errors = new Map<string, Error>();
     const attempt = async <Value>(name: string, body: () => Value | Promise<Value>): Promise<Value[]> => {
       await context.pause();
@@ -192,7 +200,7 @@ export async function fitEach(
       }
     };
     const prepare = (name: string): Column => {
-      const own = model(description, { ...shared, [EACH]: table[name] }, options);
+      const own = model(description, tableOf(name), options);
       const coordinates = new Coordinates(own.structure, options.fix);
       checkValues(own.structure, options.params ?? {});
       checkEstimable(own, coordinates);

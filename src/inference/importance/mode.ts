@@ -118,7 +118,7 @@ function startOf(target: Target, counts?: Times): Path {
  * For returns whose mean is uncertain too, the Gaussian with Fisher's information at the prior's log-variance. The mode
  * is no guide there: a mean that runs through the observations sends their variance to zero. Otherwise undefined.
  */
-function fisherProposal(target: Target): Proposal | undefined {
+export function fisherProposal(target: Target): Proposal | undefined {
   const placeOfVariance = ({ form: { rows, density } }: Factor): number =>
     rows[0] === density.signals[0] ? rows.indexOf(density.signals[density.logVariance ?? -1]) : -1;
   if (!target.factors.some((factor) => placeOfVariance(factor) > 0)) return undefined;

@@ -2,6 +2,7 @@
 
 import type { Syntax } from '../../compiler/syntax.ts';
 import { type Future, frameOf, type Table } from '../../data/frame.ts';
+import { tableFor } from '../../data/table.ts';
 import { InputError, wholeNumber } from '../../errors.ts';
 import { columnOf, type Dense, dense } from '../../math/dense.ts';
 import { range, sum } from '../../math/vector.ts';
@@ -58,7 +59,7 @@ export function observedIn(table: Table, options: MixedOptions, future?: Future)
     throw new InputError('There is no option "lags" here. Give "order", that of the VAR in levels.');
   const args = items.map((item) => new Arguments(item));
   const inner = items.map((item, i) => (isAggregate(item) ? args[i].required('column') : item));
-  const sample = sampleOf(frameOf(table, options.rows, future), inner);
+  const sample = sampleOf(frameOf(tableFor(table, options.series), options.rows, future), inner);
   const weights = items.map((item, i) => weightsOf(item, args[i], timesOf(sample.y, i)));
   for (const [i, item] of items.entries()) if (isAggregate(item)) args[i].finish();
   return { sample, weights };

@@ -2,7 +2,7 @@
 
 import type { Label } from '../../data/calendar.ts';
 import { type Frame, frameOf, type Table } from '../../data/frame.ts';
-import { columnNamed, isMissing, numberOf } from '../../data/table.ts';
+import { columnNamed, isMissing, numberOf, panelFor } from '../../data/table.ts';
 import { InputError, quoted, unknownName, wholeNumber } from '../../errors.ts';
 import { columnOf, type Dense, dense } from '../../math/dense.ts';
 import { maxAbs, mean, present, variance } from '../../math/vector.ts';
@@ -82,7 +82,8 @@ export const isFlat = (values: Float64Array, size = maxAbs(values)): boolean =>
  * Reads the panel. With `inLevels` each transform takes one difference fewer, which leaves the series integrated.
  * Dates at the start that the transforms leave empty are dropped.
  */
-export function readPanel(table: Table, options: PanelOptions, inLevels = false): Panel {
+export function readPanel(data: Table, options: PanelOptions, inLevels = false): Panel {
+  const table = panelFor(data, options.series);
   const frame = frameOf(table, options.rows);
   const series = seriesOf(table, frame, options);
   if (series.length < 2)
