@@ -40,7 +40,7 @@ async function jobOf(call) {
 }
 
 const jobs = {
-  recursion: await jobOf(() => loglik(counts, sampling)),
+  draws: await jobOf(() => loglik(counts, sampling)),
   replay: await jobOf(() => smooth(counts, sampling)),
   refit: await jobOf(() => bootstrap(level, { replicates: 8 })),
 };
@@ -53,7 +53,7 @@ function* placesIn(holder) {
   }
 }
 
-describe.each(Object.keys(jobs))('the plan of a %s', (name) => {
+describe.each(Object.keys(jobs))('the plan of %s', (name) => {
   const { task, text, items, result } = jobs[name];
 
   it('gives the same numbers after its check', () => {
@@ -99,7 +99,7 @@ it.each([
   ['refit', 'a phase beyond the inputs', (plan) => plan.filter.phases.at(-1).to++, /to must be a whole/],
   ['refit', 'a draw beyond the pool', (plan) => (plan.source.recipe.inputs.data[1] = 1e6), /within the pool/],
   ['refit', 'endless iterations', (plan) => (plan.bfgs.mostIterations = Infinity), /mostIterations/],
-])('refuses a %s with %s', (name, _, change, message) => {
+])('refuses a plan of %s with %s', (name, _, change, message) => {
   const plan = decode(jobs[name].text);
   change(plan);
   expect(() => checkedWork(name, plan, jobs[name].items)).toThrow(message);

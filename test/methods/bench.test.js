@@ -17,7 +17,7 @@ it('measures each job along each axis on an adapter and the CPU, and notices a w
   const spy = vi
     .spyOn(gpu, 'pipeline')
     .mockImplementation((label, code, ...rest) =>
-      pipeline.call(gpu, label, label === 'rebuild' ? code.replace('job.seed,', 'job.seed + 1,') : code, ...rest),
+      pipeline.call(gpu, label, label === 'rebuild' ? code.replace('launch.seed,', 'launch.seed + 1,') : code, ...rest),
     );
   const { measurements, timings, crossovers, warnings } = await bench({ device: adapter, quick: true });
   spy.mockRestore();

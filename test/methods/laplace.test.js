@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { determinant, inverse, Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
-import { walking, walkWork } from '../../kernels/draws/task.ts';
+import { drawing, drawWork } from '../../kernels/draws/task.ts';
 import { model } from '../../src/index.ts';
 import { pairsOf } from '../../src/inference/importance/pairs.ts';
 import { combinationsOf, Standardised } from '../../src/inference/importance/quantities.ts';
@@ -117,10 +117,10 @@ describe("the paper's model of leverage, whose curvature is indefinite", () => {
       expect(gap(approximation.proposal.states, mode)).toBeLessThan(1e-5);
       const { Z, c } = approximation.target.system;
       const standardised = new Standardised(approximation, combinationsOf(Z, c));
-      const { walk } = pairsOf(approximation, { controls: false }, standardised.emitter);
+      const { recursion } = pairsOf(approximation, { controls: false }, standardised.emitter);
       const [pairs, products] = [8000, new Matrix(12, 12)];
-      const work = walkWork(walk, { kind: 'paths', from: 0 }, pairs, '');
-      for await (const { count, result } of batches(new Context({ device }), walking, work)) {
+      const work = drawWork(recursion, { kind: 'paths', from: 0 }, pairs, '');
+      for await (const { count, result } of batches(new Context({ device }), drawing, work)) {
         // Each signal is emitted for both members of a pair, of which the first will do.
         const rowOf = (k) => result.paths.subarray(2 * k * result.stride, 2 * k * result.stride + count);
         const X = new Matrix(

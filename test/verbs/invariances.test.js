@@ -2,7 +2,7 @@
 
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { drawWork, walking } from '../../kernels/draws/task.ts';
+import { drawing, drawWork } from '../../kernels/draws/task.ts';
 import { loglik, model } from '../../src/index.ts';
 import { WeightAccumulator } from '../../src/inference/importance/accumulator.ts';
 import { approximate } from '../../src/inference/importance/approximation.ts';
@@ -109,7 +109,7 @@ it('repeats a simulated likelihood exactly, whatever the size of the batches', (
     const inBatchesOf = async (most) => {
       const tally = new WeightAccumulator(pairs);
       const work = { ...drawWork(pairs.recursion, { kind: 'none' }, 2048, ''), most, cost: 0 };
-      for await (const batch of batches(new Context({ device: 'cpu' }), walking, work))
+      for await (const batch of batches(new Context({ device: 'cpu' }), drawing, work))
         tally.add(batch.result, batch.count);
       return tally.result();
     };

@@ -58,7 +58,7 @@ export function rowFigures(source: Rows): Figure[] {
   const bands = bandsOf(names);
   const ends = [...bands.values()].flat();
   const isSpread = (j: number): boolean =>
-    /^(sd|variance|spread|q[\d.e-]+)$/.test(names[j]) && others.length > labels.length + 1;
+    /^(sd|variance|spread|mcse|q[\d.e-]+)$/.test(names[j]) && others.length > labels.length + 1;
   const drawn = others.filter((j) => !labels.includes(j) && !ends.includes(j) && !isSpread(j));
   const valuesOf = (group: readonly Row[], j: number): Values =>
     group.map((row) => (Number.isFinite(row[j]) ? (row[j] as number) : null));

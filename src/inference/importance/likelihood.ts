@@ -188,6 +188,16 @@ async function summedOverModes(
   return { loglik: run.loglik, mcse: run.loglikError };
 }
 
+/** With fewer effective draws than this, the error of their mean is itself a guess. */
+const FEWEST_EFFECTIVE = 100;
+
+function warnOfFewDraws({ ess }: SimulatedLikelihood, context: Context): void {
+  if (ess >= FEWEST_EFFECTIVE) return;
+  context.warn(
+    `The draws are worth only ${ess.toFixed(1)} independent ones (ess), so mcse may be too small. Use more draws.`,
+  );
+}
+
 /** Plans a model's sampler at these parameters, and draws from it. */
 export async function weighModel(
   model: Model,
@@ -201,7 +211,10 @@ export async function weighModel(
   const plan = mixturePlanOf(target);
   const weighed = await weighTarget(target, context, options, fewest, plan?.hasBreak);
   const summed = plan?.hasBreak && (await summedOverModes(plan, weighed.likelihood, context, options.mcse));
-  if (!summed) return weighed;
+  if (!summed) {
+    warnOfFewDraws(weighed.likelihood, context);
+    return weighed;
+  }
   const missed = -Math.expm1(weighed.likelihood.loglik - summed.loglik);
   if (missed > MUCH_MISSED + summed.mcse) {
     context.warn(
