@@ -192,7 +192,11 @@ describe('deterministic terms', () => {
       756.48690978,
       { restricted: [-0.28690828], intercept: [1.07865124, -0.08791362, -0.27014455] },
     ],
-    ['trend', 757.48543726, { trend: [3.93029253e-3, -4.26033833e-4, -1.06955733e-3], intercept: { 0: 1.084934 } }],
+    [
+      'trend',
+      757.48543726,
+      { trend: [3.93029253e-3, -4.26033833e-4, -1.06955733e-3], intercept: [1.084934, -0.0815269, -0.266384] },
+    ],
   ])('%s gives the estimates of statsmodels, directly and by the filter', async (deterministic, loglik, wanted) => {
     for (const method of [johansen, vecm]) {
       const found = await method(germany, { series: logs, order: 3, rank: 1, deterministic });

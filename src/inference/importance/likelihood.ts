@@ -141,6 +141,16 @@ export async function weigh(
   return { sampler: first, likelihood, offset: found.loglik - base };
 }
 
+/** With fewer effective draws than this, the error of their mean is itself a guess. */
+const FEWEST_EFFECTIVE = 100;
+
+function warnOfFewDraws({ ess }: SimulatedLikelihood, context: Context): void {
+  if (ess >= FEWEST_EFFECTIVE) return;
+  context.warn(
+    `The draws are worth only ${ess.toFixed(1)} independent ones (ess), so mcse may be too small. Use more draws.`,
+  );
+}
+
 async function weighTarget(
   target: Target,
   context: Context,
@@ -152,6 +162,7 @@ async function weighTarget(
   const outliers = outliersIn(sampler.approximation);
   const weighed = await weigh({ ...sampler, hasBreak: hasBreak || outliers !== undefined }, context, options, fewest);
   warnOfTail(weighed.likelihood.paretoK, context);
+  warnOfFewDraws(weighed.likelihood, context);
   warnOfBreak(sampler.approximation, context);
   return weighed;
 }
@@ -188,16 +199,6 @@ async function summedOverModes(
   return { loglik: run.loglik, mcse: run.loglikError };
 }
 
-/** With fewer effective draws than this, the error of their mean is itself a guess. */
-const FEWEST_EFFECTIVE = 100;
-
-function warnOfFewDraws({ ess }: SimulatedLikelihood, context: Context): void {
-  if (ess >= FEWEST_EFFECTIVE) return;
-  context.warn(
-    `The draws are worth only ${ess.toFixed(1)} independent ones (ess), so mcse may be too small. Use more draws.`,
-  );
-}
-
 /** Plans a model's sampler at these parameters, and draws from it. */
 export async function weighModel(
   model: Model,
@@ -211,10 +212,7 @@ export async function weighModel(
   const plan = mixturePlanOf(target);
   const weighed = await weighTarget(target, context, options, fewest, plan?.hasBreak);
   const summed = plan?.hasBreak && (await summedOverModes(plan, weighed.likelihood, context, options.mcse));
-  if (!summed) {
-    warnOfFewDraws(weighed.likelihood, context);
-    return weighed;
-  }
+  if (!summed) return weighed;
   const missed = -Math.expm1(weighed.likelihood.loglik - summed.loglik);
   if (missed > MUCH_MISSED + summed.mcse) {
     context.warn(
