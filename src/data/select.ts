@@ -9,9 +9,18 @@ import { columnNamed, lengthOf, numberOf, readings, type Table, type Value } fro
 export type Where = string | readonly string[];
 
 /** The label in a cell. A gap is `NA`, which in a file may well have stood for North America. */
-export const labelIn = (cell: Value): string => (Number.isNaN(cell) ? '' : String(cell ?? '').trim()) || 'NA';
+export const labelIn = (cell: Value): string =>
+  (Number.isNaN(cell)
+    ? ''
+    : String(cell ?? '')
+        .trim()
+        .normalize()) || 'NA';
 
-const unquoted = (text: string): string => text.trim().replace(/^([`"'])(.*)\1$/, '$2');
+const unquoted = (text: string): string =>
+  text
+    .trim()
+    .replace(/^([`"'])(.*)\1$/, '$2')
+    .normalize();
 
 export const findColumn = (table: Table, name: string): string | undefined =>
   columnNamed(Object.keys(table), unquoted(name));

@@ -141,7 +141,7 @@ describe('the bootstrap', () => {
 
   it('refuses a scheme that the model cannot have', async () => {
     const counts = model('van_drivers_killed ~ level', belts, { family: 'poisson' });
-    await expect(bootstrap(counts, { scheme: 'innovations' })).rejects.toThrow(/not Gaussian.*"parametric"/);
+    await expect(bootstrap(counts, { scheme: 'innovations' })).rejects.toThrow(/needs a Gaussian model.*"parametric"/);
     const gappy = model('flow ~ level', { flow: [...nile.flow].with(9, null) });
     await expect(bootstrap(gappy, { scheme: 'wild', gaps: 'random' })).rejects.toThrow(/no innovation for a gap/);
   });

@@ -177,6 +177,12 @@ it('numbers with a slip or with units are no factor, and text is no number', () 
   expect(() => statesOf('y ~ log(a)')).toThrow(/holds text/);
 });
 
+it('levels that differ only in letter case get a warning, and two encodings of one letter are one level', () => {
+  const notesOn = (kind) => model('y ~ 1 + kind', { y: [1, 2, 4, 3, 5], kind }).notes;
+  expect(notesOn(['yes', 'no', 'Yes', 'no', 'yes'])).toEqual([expect.stringMatching(/"yes" and "Yes" are different/)]);
+  expect(notesOn(['BB', 'BB-', 'caf\u00e9', 'cafe\u0301', 'BB'])).toEqual([]);
+});
+
 it('None is a level among words, and a gap among numbers', async () => {
   const data = await parseTable('y,promo,x\n1,None,1\n2,TV,None\n4,Radio,2\n3,None,3\n');
   expect([statesOf('y ~ 1 + promo', data), data.x[1]]).toEqual([['intercept', 'promoRadio', 'promoTV'], null]);

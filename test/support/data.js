@@ -4,6 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { it } from 'vitest';
 import { readTable } from '../../src/data/node/files.ts';
+import { isLong } from './long.js';
 
 const at = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
@@ -16,6 +17,9 @@ export const itWithShared = (title, body) =>
     context.task.meta.lacksShared = !hasShared;
     return hasShared ? body(context) : context.skip('it needs the folder ../shared');
   });
+
+/** The same, in a long run only. */
+export const itLongWithShared = (...test) => isLong && itWithShared(...test);
 
 export const dataPath = (file) => (existsSync(at(`data/${file}`)) ? at(`data/${file}`) : at(`../shared/data/${file}`));
 

@@ -131,7 +131,7 @@ export async function weigh(
   const isShort = draws === undefined && likelihood.mcse > wanted;
   if (likelihood.mcse > seen && (isShort || missed > MUCH_MISSED)) {
     context.warn(
-      'Part of the posterior lies beyond the draws, as when an outlier may be followed or ignored. So loglik is too low, mcse allows for that only roughly, and sds may be too small. Compare a run with the outliers left empty.',
+      'Part of the posterior lies beyond the draws, as when an outlier may be followed or ignored. So loglik is too low, mcse allows for that only roughly, and sds may be too small. Compare a run with the outliers left empty, or add step() at the date of a break.',
     );
   } else if (isShort && !inaccurate) {
     context.warn(

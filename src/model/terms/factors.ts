@@ -50,8 +50,16 @@ function levelsOf(syntax: Syntax, sample: Sample): (string | number | undefined)
   const cells = inner.kind === 'name' ? sample.cells(inner.name) : Array.from(sample.values(inner));
   return cells.map((cell) => {
     if (isMissing(cell) && !/^none$/i.test(String(cell))) return undefined;
-    return Number.isNaN(numberOf(cell)) ? String(cell).trim() : numberOf(cell);
+    return Number.isNaN(numberOf(cell)) ? String(cell).trim().normalize() : numberOf(cell);
   });
+}
+
+/** Levels such as `Yes` and `yes` stay apart, as in R, but one is likely a slip. */
+function warnOfLookalikes(name: string, levels: readonly (string | number)[], sample: Sample): void {
+  const plain = levels.map((level) => String(level).normalize('NFKC').toLowerCase().replace(/\.$/, ''));
+  const alike = levels.filter((_, k) => plain.indexOf(plain[k]) !== plain.lastIndexOf(plain[k]));
+  if (alike.length > 0)
+    sample.warn(`${quoted(alike.map(String))} are different levels of "${name}". If that is a slip, spell them alike.`);
 }
 
 /** One dummy for each level that has an observation: numbers in their order, and words in that of the alphabet. */
@@ -69,6 +77,7 @@ function dummiesOf(syntax: Syntax, sample: Sample, observed: readonly number[]):
   checkStateCount(levels.length - 1);
   const { compare } = new Intl.Collator('en');
   levels.sort((a, b) => (typeof a === 'number' && typeof b === 'number' ? a - b : compare(String(a), String(b))));
+  warnOfLookalikes(name, levels, sample);
   const known = new Set<unknown>(levels);
   const strange = cells.findIndex(
     (cell, t) => t > observed[observed.length - 1] && cell !== undefined && !known.has(cell),

@@ -1,6 +1,6 @@
 // Student's t at a break, where the posterior has many modes: against a grid, and in the normal limit Kalman's filter.
 
-import { describe, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { filter, loglik, model, smooth } from '../../../src/index.ts';
 import { Stream } from '../../../src/math/random.ts';
 import { range } from '../../../src/math/vector.ts';
@@ -39,14 +39,14 @@ const worstError = ({ mean, sd }, filtered) =>
     ...filtered.map((exact, t) => t && Math.max(Math.abs(mean[t] - exact.mean), Math.abs(sd[t] - exact.sd)) / exact.sd),
   );
 
-describe.each([
+for (const [where, test, make] of [
   ['four rows from the end', it, () => caseOf(LATE_BREAK, 0.7, 3)],
   ['of an autoregression with gaps', it, () => caseOf(broken(24, 12, 12).with(5, null).with(14, null), 0.7, 4, 0.95)],
   ['after the second row', it, () => caseOf(broken(20, 2, 8), 0.3, 4)],
   ['that is followed late', itLong, () => caseOf(broken(45, 30, 20), 1, 3)],
   ['under nearly normal noise', itLong, () => caseOf(broken(40, 25, 15), 0.5, 20)],
-])('a break %s', (_, test, make) => {
-  test('has the filtered moments and the likelihood of a grid', async () => {
+]) {
+  test(`a break ${where} has the filtered moments and the likelihood of a grid`, async () => {
     const { built, options, exact } = make();
     const { components, warnings } = await filter(built, options);
     expect(warnings).toEqual([]);
@@ -56,7 +56,7 @@ describe.each([
     // The filter's error is systematic, and `mcse` bounds it.
     expect(Math.abs(found.loglik - exact.loglik)).toBeLessThan(found.mcse + 1e-3);
   });
-});
+}
 
 itLong('a break far beyond the reach of the level is filtered as a grid does, or with a warning', async () => {
   const { built, options, exact } = caseOf(broken(50, 20, 8), 0.1, 4);

@@ -1,9 +1,10 @@
-// Simulated likelihoods, moments and fits against values that were worked out by quadrature.
+// Simulated likelihoods, moments and fits against values that were worked out by quadrature. grid.test.js has
+// their twins on shorter series, so each case is on one engine here, except in a long run.
 
 import { describe, expect } from 'vitest';
 import { fit, loglik, model, smooth } from '../../../src/index.ts';
 import { variance } from '../../../src/math/vector.ts';
-import { exact, itWithShared, table } from '../../support/data.js';
+import { exact, itLongWithShared, itWithShared, table } from '../../support/data.js';
 import { adapter, engines } from '../../support/devices.js';
 
 const MAIN = ['sv', 'sv-leverage', 'sv-zero-returns', 'poisson-ar'];
@@ -23,22 +24,27 @@ describe.each(engines)('on %s', (device) => {
   // The second adapter is ten times slower, and runs the same shaders.
   const quick = device === 'cpu' || device === adapter;
   for (const name of quick ? [...MAIN, ...OTHERS] : ['sv-leverage', 'negbin-level', 'student-level']) {
-    itWithShared(`${name} has the exact likelihood and smoothed moments, within four standard errors`, async () => {
-      const known = await load('cases', name);
-      const { params } = known;
-      const draws = quick && MAIN.includes(name) ? 200_000 : 16_384;
-      const found = await loglik(known.model, { params, device, draws });
-      expect(found).toMatchObject({ draws, warnings: [], device: { backend: device === 'cpu' ? 'cpu' : 'webgpu' } });
-      expect(Math.abs(errorOf(found, known))).toBeLessThan(4);
+    const isUsual =
+      device === (['sv', 'sv-leverage-long', 'poisson-ar', 'negbin-level'].includes(name) ? 'cpu' : adapter);
+    (isUsual ? itWithShared : itLongWithShared)(
+      `${name} has the exact likelihood and smoothed moments, within four standard errors`,
+      async () => {
+        const known = await load('cases', name);
+        const { params } = known;
+        const draws = quick && MAIN.includes(name) ? 200_000 : 16_384;
+        const found = await loglik(known.model, { params, device, draws });
+        expect(found).toMatchObject({ draws, warnings: [], device: { backend: device === 'cpu' ? 'cpu' : 'webgpu' } });
+        expect(Math.abs(errorOf(found, known))).toBeLessThan(4);
 
-      const { components, ess } = await smooth(known.model, { params, device, draws: 4096 });
-      const band = components.sv ?? components.ar ?? components.level;
-      for (const { step, mean, sd } of known.smoothed) {
-        // A pair's members have the same squared deviation, so for the sd they count as one.
-        expect(Math.abs(band.mean[step - 1] - mean) / sd).toBeLessThan(4 / Math.sqrt(ess));
-        expect(Math.abs(band.sd[step - 1] / sd - 1)).toBeLessThan(4 / Math.sqrt(ess));
-      }
-    });
+        const { components, ess } = await smooth(known.model, { params, device, draws: 4096 });
+        const band = components.sv ?? components.ar ?? components.level;
+        for (const { step, mean, sd } of known.smoothed) {
+          // A pair's members have the same squared deviation, so for the sd they count as one.
+          expect(Math.abs(band.mean[step - 1] - mean) / sd).toBeLessThan(4 / Math.sqrt(ess));
+          expect(Math.abs(band.sd[step - 1] / sd - 1)).toBeLessThan(4 / Math.sqrt(ess));
+        }
+      },
+    );
   }
 });
 
@@ -52,7 +58,7 @@ for (const [name, draws, options] of [
   ['poisson-ar', 20_000, { resample: 42 }],
   ['student-level', 65_536],
 ]) {
-  itWithShared(
+  (draws > 4096 ? itLongWithShared : itWithShared)(
     `the standard error of ${name} is honest over 50 seeds, at ${draws} draws${options ? ' with resampling' : ''}`,
     async () => {
       const known = await load('cases', name);
@@ -68,28 +74,25 @@ for (const [name, draws, options] of [
   );
 }
 
-for (const [name, device] of [
+for (const [name, device, test = itLongWithShared] of [
   ['sv', 'cpu'],
-  ['sv', adapter],
-  ['sv-leverage', 'cpu'],
+  ['sv', adapter, itWithShared],
+  ['sv-leverage', 'cpu', itWithShared],
   ['sv-leverage', adapter],
   ['sv-leverage-dax', 'cpu'],
-  ['sv-leverage-dax', adapter],
+  ['sv-leverage-dax', adapter, itWithShared],
   ['sv-leverage-long', 'cpu'],
   ['sv-leverage-long', adapter],
 ]) {
-  itWithShared(
-    `the fit of ${name} on ${device} is within a fifth of a standard error of the exact maximum`,
-    async () => {
-      const known = await load('maxima', name);
-      const found = await fit(known.model, { device });
-      expect(found).toMatchObject({ converged: true, warnings: [] });
-      expect(found.mcse).toBeLessThan(0.02);
-      expect(Math.abs(found.loglik - known.loglik)).toBeLessThan(4 * found.mcse + 1e-3);
-      for (const [key, value] of Object.entries(known.params)) {
-        expect(Math.abs(found.params[key] - value) / found.se[key], key).toBeLessThan(0.2);
-        expect(found.paramsMcse[key] / found.se[key], key).toBeLessThan(0.05);
-      }
-    },
-  );
+  test(`the fit of ${name} on ${device} is within a fifth of a standard error of the exact maximum`, async () => {
+    const known = await load('maxima', name);
+    const found = await fit(known.model, { device });
+    expect(found).toMatchObject({ converged: true, warnings: [] });
+    expect(found.mcse).toBeLessThan(0.02);
+    expect(Math.abs(found.loglik - known.loglik)).toBeLessThan(4 * found.mcse + 1e-3);
+    for (const [key, value] of Object.entries(known.params)) {
+      expect(Math.abs(found.params[key] - value) / found.se[key], key).toBeLessThan(0.2);
+      expect(found.paramsMcse[key] / found.se[key], key).toBeLessThan(0.05);
+    }
+  });
 }

@@ -36,19 +36,30 @@ describe.each(engines)("an outlier under Student's t, on %s", (device) => {
   // With 4 degrees of freedom and a scale of 0.1, whose sd is 0.1 √2.
   const params = { 'ar.1': 0.9, 'ar.sd': 1, 'noise.sd': 0.1 * Math.SQRT2, df: 4 };
   const density = (y, x) => 3.75 * (1 + ((y - x) / 0.1) ** 2 / 4) ** -2.5;
-  const run = async (outlier) => {
+  const run = async (outlier, formula = 'y ~ ar(1)', more = {}) => {
     const y = [0.3, -0.2, 0.1, outlier, 0.4, -0.1, 0.2];
-    const found = await loglik(model('y ~ ar(1)', { y }, { family: 'student' }), { params, device, draws: 8192 });
+    const found = await loglik(model(formula, { y }, { family: 'student' }), {
+      params: { ...params, ...more },
+      device,
+      draws: 8192,
+    });
     const exact = autoregressionFilter(y, 0.9, 1, density, { from: -9, to: 9, points: 600 });
     expect(Math.abs(found.loglik - exact.loglik)).toBeLessThan(4 * found.mcse);
     return found.warnings.join();
   };
 
-  it('that may be followed or ignored leaves a mode beyond the draws, and mcse and a warning say so', async () => {
-    expect(await run(4)).toMatch(/beyond the draws/);
+  it.each([3.5, 4])(
+    'of %d, which may be followed or ignored, has both modes in the likelihood of one state',
+    async (size) => {
+      expect(await run(size)).toBe('');
+    },
+  );
+
+  it('leaves a mode beyond the draws if there is a second state, and mcse and a warning say so', async () => {
+    expect(await run(4, 'y ~ ar(2)', { 'ar.2': 0 })).toMatch(/beyond the draws/);
   });
 
   it('that can only be ignored does not', async () => {
-    expect(await run(1000)).not.toMatch(/beyond the draws/);
+    expect(await run(1000, 'y ~ ar(2)', { 'ar.2': 0 })).not.toMatch(/beyond the draws/);
   });
 });

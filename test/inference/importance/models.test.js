@@ -41,7 +41,7 @@ describe('van drivers', () => {
     const found = await fit(own, { params: start, device: 'cpu' });
     expect(found).toMatchObject({ converged: true, boundary: ['seasonal.sd'], se: { 'seasonal.sd': null } });
     expect(found.params['level.sd']).toBeCloseTo(0.0244, 4);
-    expect(found.coefficients.law).toEqual({ estimate: expect.closeTo(-0.278, 2), se: expect.closeTo(0.148, 2) });
+    expect(found.coefficients.law).toMatchObject({ estimate: expect.closeTo(-0.278, 2), se: expect.closeTo(0.148, 2) });
   });
 
   it("has the GLM's estimate as its mode when no state has a variance", () => {

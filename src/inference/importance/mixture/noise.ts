@@ -41,6 +41,9 @@ const SPAN = 14;
 
 const MOST_NODES = 64;
 
+/** No pass has a lower resolution. If two passes shared their nodes, the gap between them would hide this rule's error. */
+const COARSEST = 0.15;
+
 /**
  * The trapezoidal rule in u, which also covers the u that noise as large as `farthest` would have. Its error falls
  * exponentially with the spacing.
@@ -52,7 +55,7 @@ export function nodesOf({ squaredScale, df }: StudentNoise, farthest: number, re
   const lowest = -Math.log1p(near + SPAN / half);
   const highest = Math.max(near / 2 + SPAN / half, Math.log1p(farthest ** 2 / squaredScale / (df + 1)) + near);
   const spacing =
-    Math.max(Math.min(0.65, 0.8 * sd), (highest - lowest) / MOST_NODES) / Math.max(resolution, 0.3) ** 0.25;
+    Math.max(Math.min(0.65, 0.8 * sd), (highest - lowest) / MOST_NODES) / Math.max(resolution, COARSEST) ** 0.25;
   // The logarithm of the density at u = 0, by Stirling's series where the terms would cancel.
   const central =
     half < 1e4 ? half * (Math.log(half) - 1) - lgamma(half) : (Math.log(half) - LOG_2PI) / 2 - 1 / (12 * half);
