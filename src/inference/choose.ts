@@ -12,6 +12,7 @@ const LOADERS: Record<InferenceKind, () => Promise<{ inference: Inference }>> = 
 export async function inferenceFor(model: Model, method?: string): Promise<Inference> {
   const kind = inferenceKind(model);
   const approximates = kind === 'importance' && method === 'laplace';
-  const { inference } = await (approximates ? import('./importance/laplace.ts') : LOADERS[kind]());
+  const { inference: usual } = await LOADERS[kind]();
+  const inference = approximates ? { ...usual, ...(await import('./importance/laplace.ts')).byLaplace } : usual;
   return (await import('./paths/feedback.ts')).withForwardPass(inference);
 }

@@ -11,7 +11,6 @@ import { element } from '../../model/system.ts';
 import type { Inference, Query } from '../inference.ts';
 import type { Likelihood, Marginal } from '../results.ts';
 import { bilinear, eachCovariance } from './covariances.ts';
-import { inference as sampling } from './inference.ts';
 import { exactMode, laplace, logPosterior, type Mode } from './mode.ts';
 import type { Proposal } from './proposal.ts';
 import { combination, namedQuantities, type Quantities } from './quantities.ts';
@@ -92,9 +91,8 @@ function approximated({ model, theta, options, context }: Query) {
   return { target, mode, likelihood: laplaceLikelihood(target, mode) };
 }
 
-/** The likelihood and the smoother are Laplace's. All else is simulated as usual. */
-export const inference: Inference = {
-  ...sampling,
+/** These replace their namesakes in importance sampling. All else is simulated as usual. */
+export const byLaplace: Pick<Inference, 'likelihood' | 'smooth'> = {
   likelihood: async (query) => approximated(query).likelihood,
   async smooth(query, probabilities) {
     const { target, mode, likelihood } = approximated(query);
