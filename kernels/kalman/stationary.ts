@@ -57,7 +57,7 @@ function fixedPoint(A: (i: number) => [number, Expr][], b: readonly Expr[], typi
 
 /** The first state's mean and covariance, with the stationary ones for the states `own`. */
 export function firstState(
-  { T, V, d, a1, P1 }: Symbolic,
+  { T, V, d, a1, P1 }: Pick<Symbolic, 'T' | 'V' | 'd' | 'a1' | 'P1'>,
   own: readonly number[],
   typical: Typical,
 ): { a: Expr[]; P: Matrix } {

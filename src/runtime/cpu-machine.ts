@@ -120,11 +120,17 @@ export function suitWasm(scans: readonly Scan[]): boolean {
 export class CpuMachine implements Machine<Float64Array> {
   readonly stride: number;
   readonly parallelism = 4;
-  private readonly launcher: Launcher;
+  private readonly open: () => Launcher;
+  private launcher: Launcher;
 
   constructor(items: Items, wasm: boolean) {
     this.stride = strideOf(items.count);
-    this.launcher = (wasm ? wasmLauncher : javascriptLauncher)(items, this.stride);
+    this.open = () => (wasm ? wasmLauncher : javascriptLauncher)(items, this.stride);
+    this.launcher = this.open();
+  }
+
+  rewind(): void {
+    this.launcher = this.open();
   }
 
   repeats(): number {

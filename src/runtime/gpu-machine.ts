@@ -110,6 +110,10 @@ export class GpuMachine implements Machine<GpuMemory> {
     return known.get(uniformBytes) as GPUBufferBinding;
   }
 
+  rewind(): void {
+    this.hasDrawn = false;
+  }
+
   launch(scan: Scan, tables: readonly GpuMemory[], args: readonly number[] = [], items = this.stride): void {
     const { shape, pipeline } = this.compiled.get(scan) as Compiled;
     const { seed, first, purpose = 0 } = this.items;

@@ -36,7 +36,7 @@ export class SampledResampler {
     const approximation = approximate(targetOf({ ...this.model, y }, theta));
     return (i) => {
       const stream = new Stream(this.context.seed, i, purpose);
-      return { seed: stream.word(), y: drawData(approximation, stream) };
+      return { seed: stream.word(), y: drawData(approximation, stream).y };
     };
   }
 

@@ -6,15 +6,19 @@ import { tabulate } from '../../math/vector.ts';
 import { startingAs } from '../../model/system.ts';
 import type { Approximation } from './approximation.ts';
 import { compileLaw, drawerOn } from './laws.ts';
-import { follow } from './proposal.ts';
+import { follow, type Path } from './proposal.ts';
 
-/** Data from the model, with the gaps of its own. A diffuse state starts at its posterior mean. */
-export function drawData({ target, proposal }: Approximation, stream: Stream): Dense {
-  const { n, R, S, proper, system, factors, model, theta } = target;
+/** The u of `follow` with no shocks, and each diffuse state at its posterior mean. */
+export function shocklessStart({ target: { S, proper, system }, proposal }: Approximation): Float64Array {
   const flat = startingAs(system, 'diffuse');
-  const u = tabulate(S.cols, (j) =>
-    j < proper ? stream.normal() : proposal.states[flat[j - proper]] - system.a1[flat[j - proper]],
-  );
+  return tabulate(S.cols, (j) => (j < proper ? 0 : proposal.states[flat[j - proper]] - system.a1[flat[j - proper]]));
+}
+
+/** Data from the model, with the gaps of its own, and the signals behind them. A diffuse state starts at its posterior mean. */
+export function drawData(approximation: Approximation, stream: Stream): { y: Dense; signals: Path['signals'] } {
+  const { target, proposal } = approximation;
+  const { n, R, proper, factors, model, theta } = target;
+  const u = shocklessStart(approximation).map((mean, j) => (j < proper ? stream.normal() : mean));
   // With no feedback in the gains, the shocks are what stands in the place of their means.
   const width = R.rows + 1 + R.cols;
   const { signals } = follow(
@@ -27,5 +31,5 @@ export function drawData({ target, proposal }: Approximation, stream: Stream): D
     const { kind, argsAt } = compileLaw(model, theta, form.density, (args) => form.rewrite(args));
     return y.map((seen, t) => (Number.isNaN(seen) ? seen : draw(kind, argsAt(signals[f].subarray(t * k), t))));
   });
-  return dense(n, series.length, (t, i) => series[i][t]);
+  return { y: dense(n, series.length, (t, i) => series[i][t]), signals };
 }

@@ -22,6 +22,7 @@ export const inference: Inference = {
       'Covariances between steps need a Gaussian model. Here, draw the future with simulate, and work on the paths.',
   },
   likelihood: ({ model, theta, context, options }) => likelihoodOf(model, theta, context, options),
+  likelihoods: async (query, expected) => (await import('./batch/likelihoods.ts')).likelihoodsOf(query, expected),
   async filter({ model, theta, context, options }, probabilities, past) {
     const target = targetOf(model, theta);
     const quantities = namedQuantities(target, options.derive);

@@ -1,0 +1,79 @@
+// Runs a batch of models, and reads what its islands have weighed.
+
+import { NO_VALUE } from '../../../../kernels/kalman/likelihood.ts';
+import {
+  compiled,
+  type ModelKernel,
+  type ModelResults,
+  type ModelsPlan,
+  modelsTask,
+  modelsWork,
+} from '../../../../kernels/models/task.ts';
+import { statementsIn } from '../../../compiler/scan.ts';
+import { zeros } from '../../../math/dense.ts';
+import { sum } from '../../../math/vector.ts';
+import type { Model } from '../../../model/structure.ts';
+import { batches } from '../../../runtime/batches.ts';
+import type { Context } from '../../../runtime/context.ts';
+
+/** Beyond these a model is not compiled, as its code would be slower than the general passes. */
+const COMPILED = { states: 56, signals: 4 } as const;
+
+/** What one GPU thread can hold, and what a driver compiles in seconds. */
+const THREAD = { instructions: 24_000, times: 30_000 } as const;
+
+/** The seconds that a driver takes to compile an instruction. */
+const COMPILE_SECONDS = 3e-4;
+
+export const isCompiled = ({ structure: { states, densities } }: Model): boolean =>
+  states.length > 0 &&
+  states.length <= COMPILED.states &&
+  densities.every(({ signals }) => signals.length <= COMPILED.signals);
+
+/** Settles the call's device, for work that would take one core so many seconds, and says whether it is a GPU. */
+export async function takesGpu(kernel: ModelKernel, seconds: number, context: Context): Promise<boolean> {
+  const sizes = Object.values(compiled(kernel).scans).map(({ body }) =>
+    sum(statementsIn(body).map((one) => (one.kind === 'assign' ? one.program.code.length : 0))),
+  );
+  const { states, inputs } = kernel.program;
+  if (Math.max(...sizes) <= THREAD.instructions && inputs.rows <= THREAD.times) {
+    return Boolean(await context.adapter(seconds - COMPILE_SECONDS * sum(sizes)));
+  }
+  if (await context.adapter(seconds)) {
+    context.warn(
+      `With ${states} states and ${inputs.rows} times the model is too large for one GPU thread, so it ran on the CPU.`,
+    );
+  }
+  return false;
+}
+
+/** The results of all of a plan's items. */
+export async function runModels(
+  plan: ModelsPlan,
+  count: number,
+  context: Context,
+  { stage, onGpu }: { stage: string; onGpu: boolean },
+): Promise<ModelResults> {
+  let all: ModelResults | undefined;
+  for await (const { first, result } of batches(context, modelsTask, {
+    ...modelsWork(plan, count, stage),
+    cpuOnly: !onGpu,
+  })) {
+    all ??= { settled: zeros(count, result.settled.cols), weighed: zeros(count, result.weighed.cols) };
+    for (const key of ['settled', 'weighed'] as const)
+      all[key].data.set(result[key].data, (first - plan.from) * result[key].cols);
+  }
+  return all ?? { settled: zeros(0), weighed: zeros(0) };
+}
+
+export const hasValue = (value: number): boolean => value > NO_VALUE / 2 && value < -NO_VALUE / 2;
+
+/** log of the mean of exp(value(i)). */
+export function logMeanExp(count: number, value: (i: number) => number): number {
+  if (count === 1) return value(0);
+  let top = -Infinity;
+  for (let i = 0; i < count; i++) top = Math.max(top, value(i));
+  let total = 0;
+  for (let i = 0; i < count; i++) total += Math.exp(value(i) - top);
+  return top + Math.log(total / count);
+}
