@@ -37,6 +37,8 @@ export interface Frame {
   cells(name: string): Value[];
   /** Whether most of a column's cells are words, not numbers. */
   holdsText(name: string): boolean;
+  /** The levels of a column that came as a factor, in their order. */
+  levelsOf(name: string): readonly string[] | undefined;
   /** A row, as an error should name it: `row 17 (1971-05)`. */
   place(t: number): string;
 }
@@ -102,6 +104,8 @@ export function frameOf(
     return time.map((_, t) => (first + t >= end && given ? given[first + t - end] : cellAt(key, t)));
   }
 
+  const levelsOf = (name: string) => reading?.levels?.get(columnIn(table, name) ?? '');
+
   function holdsText(name: string): boolean {
     const key = columnIn(table, name);
     if (key === undefined) return false;
@@ -140,6 +144,7 @@ export function frameOf(
     column,
     cells,
     holdsText,
+    levelsOf,
     place,
   };
 }

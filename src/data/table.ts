@@ -37,6 +37,8 @@ export interface Reading {
   /** Makes series of a table that has a column for each month, quarter or year. See `tableFor`. */
   readonly stack?: (table: Table, series?: string) => Table;
   readonly turned?: Turned;
+  /** The columns that are factors whatever their cells hold, each with its levels in order. */
+  readonly levels?: ReadonlyMap<string, readonly string[]>;
   /** For some rows of a longer table, where each stands in that. */
   readonly origins?: readonly number[];
 }

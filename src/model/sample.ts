@@ -129,6 +129,7 @@ export interface Sample {
   /** A column's cells as they are. */
   cells(name: string): Value[];
   holdsText(name: string): boolean;
+  levelsOf: Frame['levelsOf'];
   /** Adds to the notes. */
   warn(note: string): void;
   place(t: number): string;
@@ -184,6 +185,7 @@ export function sampleOf(frame: Frame, series: readonly Syntax[], others: readon
       return kept.map((t) => all[t]);
     },
     holdsText: frame.holdsText,
+    levelsOf: frame.levelsOf,
     place: (t) => frame.place(kept[t]),
   };
 }

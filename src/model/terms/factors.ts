@@ -15,8 +15,15 @@ export interface Dummy {
   readonly values: Float64Array;
 }
 
+/** The levels of a column that came as a factor, from R or pandas. */
+function declaredLevels(syntax: Syntax, sample: Sample): readonly string[] | undefined {
+  const inner = isCall(syntax, 'factor') ? syntax.args[0] : syntax;
+  return inner?.kind === 'name' ? sample.levelsOf(inner.name) : undefined;
+}
+
 const isFactor = (syntax: Syntax, sample: Sample): boolean =>
-  isCall(syntax, 'factor') || (syntax.kind === 'name' && sample.holdsText(syntax.name));
+  isCall(syntax, 'factor') ||
+  (syntax.kind === 'name' && (!!declaredLevels(syntax, sample) || sample.holdsText(syntax.name)));
 
 /** Whether a term is read by R's rules. Without a factor, `+`, `*` and `/` are arithmetic. */
 export function isFactorial(syntax: Syntax, sample: Sample): boolean {
@@ -48,6 +55,7 @@ function levelsOf(syntax: Syntax, sample: Sample): (string | number | undefined)
   }
   const inner = isCall(syntax, 'factor') ? syntax.args[0] : syntax;
   const cells = inner.kind === 'name' ? sample.cells(inner.name) : Array.from(sample.values(inner));
+  if (declaredLevels(syntax, sample)) return cells.map((cell) => cell?.toString());
   return cells.map((cell) => {
     if (isMissing(cell) && !/^none$/i.test(String(cell))) return undefined;
     return Number.isNaN(numberOf(cell)) ? String(cell).trim().normalize() : numberOf(cell);
@@ -62,12 +70,13 @@ function warnOfLookalikes(name: string, levels: readonly (string | number)[], sa
     sample.warn(`${quoted(alike.map(String))} are different levels of "${name}". If that is a slip, spell them alike.`);
 }
 
-/** One dummy for each level that has an observation: numbers in their order, and words in that of the alphabet. */
+/** One dummy for each level that has an observation: as declared, or else numbers by size and words by the alphabet. */
 function dummiesOf(syntax: Syntax, sample: Sample, observed: readonly number[]): Dummy[] {
   const cells = levelsOf(syntax, sample);
   const levels = [...new Set(observed.flatMap((t) => cells[t] ?? []))];
   const name = nameOf(syntax);
-  if (syntax.kind === 'name' && levels.length > 12 && 2 * levels.length > observed.length) {
+  const declared = declaredLevels(syntax, sample);
+  if (syntax.kind === 'name' && !declared && levels.length > 12 && 2 * levels.length > observed.length) {
     throw new InputError(
       `Column "${name}" holds ${levels.length} different texts, such as ${shown(levels[0])}. Write numbers in it, or factor(${syntax.text}) for a dummy for each.`,
     );
@@ -78,6 +87,7 @@ function dummiesOf(syntax: Syntax, sample: Sample, observed: readonly number[]):
   const { compare } = new Intl.Collator('en');
   levels.sort((a, b) => (typeof a === 'number' && typeof b === 'number' ? a - b : compare(String(a), String(b))));
   warnOfLookalikes(name, levels, sample);
+  if (declared) levels.sort((a, b) => declared.indexOf(String(a)) - declared.indexOf(String(b)));
   const known = new Set<unknown>(levels);
   const strange = cells.findIndex(
     (cell, t) => t > observed[observed.length - 1] && cell !== undefined && !known.has(cell),
