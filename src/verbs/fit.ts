@@ -1,6 +1,6 @@
 // Maximum likelihood estimates, with their standard errors.
 
-import { type Result, run } from '../call/run.ts';
+import { keyed, type Result, run } from '../call/run.ts';
 import { checkCorrelation, diagnosticsOf, type ModelDiagnostics } from '../diagnostics/summary.ts';
 import { oneOf, quoted } from '../errors.ts';
 import type { Coordinates } from '../estimate/coordinates.ts';
@@ -11,7 +11,7 @@ import { heldCoefficients, type Problem, restored } from '../estimate/problem.ts
 import { sandwichCovariance } from '../estimate/sandwich.ts';
 import { accurateFilter } from '../inference/kalman/root-filter.ts';
 import type { Likelihood } from '../inference/results.ts';
-import { diagonalOf } from '../math/dense.ts';
+import { type Dense, diagonalOf } from '../math/dense.ts';
 import { bind } from '../model/bind.ts';
 import { byName } from '../model/parameters.ts';
 import { checkGaussian, type Model, observationsOf } from '../model/structure.ts';
@@ -27,6 +27,8 @@ export interface FitOptions extends ModelRunOptions {
   readonly se?: 'hessian' | 'sandwich';
   /** Expressions in the parameters, by name, to be reported under `derived`. */
   readonly derive?: Readonly<Record<string, string>>;
+  /** Whether to report `covariances`. */
+  readonly covariances?: boolean;
 }
 
 export interface Estimates {
@@ -49,6 +51,8 @@ export interface FitResult extends Result, Likelihood, Estimates, Criteria {
   /** The states that start diffuse. `loglik`, `aic` and `bic` compare only models that have the same ones. */
   readonly diffuse: string[];
   readonly derived?: Record<string, Derived>;
+  /** Between any two of the parameters and coefficients. It is null where none was estimated. */
+  readonly covariances?: Record<string, Record<string, number | null>>;
   readonly converged: boolean;
   /** Tests of the residuals. Only a Gaussian model has them. */
   readonly diagnostics: ModelDiagnostics;
@@ -56,16 +60,36 @@ export interface FitResult extends Result, Likelihood, Estimates, Criteria {
   readonly history?: number[];
 }
 
+/** The coefficients that are held in the state, given the parameters. */
+interface Held {
+  readonly coefficients: Record<string, Coefficient>;
+  /** In the order of `names`. Only a Gaussian model has it. */
+  readonly joint?: { readonly names: string[]; readonly covariance: Dense };
+}
+
 /** A constant state is the same at all times, so the filter's last word on it is the smoother's. */
-function gaussianCoefficients(problem: Problem, theta: Float64Array): Record<string, Coefficient> {
+function gaussianCoefficients(problem: Problem, theta: Float64Array): Held {
   const { model } = problem;
   const { names, weights, offsets } = heldCoefficients(problem, theta);
-  if (names.length === 0) return {};
+  if (names.length === 0) return { coefficients: {} };
   const { mean, covariance } = accurateFilter(bind(model, theta), model.y).moments(weights);
   const variances = diagonalOf(covariance);
-  return Object.fromEntries(
-    names.map((name, k) => [name, { estimate: offsets[k] + mean[k], se: Math.sqrt(variances[k]) }]),
-  );
+  const coefficients = keyed(names, (k) => ({ estimate: offsets[k] + mean[k], se: Math.sqrt(variances[k]) }));
+  return { coefficients, joint: { names, covariance } };
+}
+
+/** The coefficients' errors take the parameters as given, so nothing is known of the covariances between the two. */
+function covariancesOf({ parameters }: Coordinates['structure'], found: Estimate, { coefficients, joint }: Held) {
+  const se = standardErrors(found);
+  const names = [...parameters.map(({ name }) => name), ...(joint?.names ?? Object.keys(coefficients))];
+  const size = parameters.length;
+  function between(i: number, j: number): number | null {
+    if (i < size && j < size) return se[i] && se[j] && (found.covariance as Dense).data[i * size + j];
+    if (i < size || j < size) return null;
+    if (joint) return joint.covariance.data[(i - size) * joint.names.length + j - size];
+    return i === j ? coefficients[names[i]].se ** 2 : null;
+  }
+  return keyed(names, (i) => keyed(names, (j) => between(i, j)));
 }
 
 export function standardErrors({ theta, covariance, boundary }: Estimate): (number | null)[] {
@@ -132,13 +156,15 @@ export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> 
     const fixed = Object.keys(heldIn(model, options));
     const fitted = structure.parameters.length - fixed.length;
     const diffuse = structure.states.filter(({ start }) => start === 'diffuse').map(({ name }) => name);
+    const held: Held = found.simulated ?? gaussianCoefficients(problem, solved.theta);
     return {
       loglik,
       mcse: 0,
       ...estimatesOf(structure, found),
       fixed,
-      coefficients: found.simulated?.coefficients ?? gaussianCoefficients(problem, solved.theta),
+      coefficients: held.coefficients,
       ...(derive && { derived: derive(found) }),
+      ...(options.covariances && { covariances: covariancesOf(structure, found, held) }),
       converged,
       diffuse,
       ...criteriaOf(loglik, fitted + diffuse.length, observationsOf(model)),

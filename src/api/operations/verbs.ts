@@ -60,7 +60,12 @@ export const fit = operation({
   takes: 'model',
   summary: 'maximum likelihood estimates and standard errors',
   example: 'fit data/uk-seatbelts.csv "log(drivers_killed) ~ level + seasonal(12) + law"',
-  options: { ...ANY_MODEL, se: text('KIND', 'standard errors: hessian (default) or sandwich'), derive },
+  options: {
+    ...ANY_MODEL,
+    se: text('KIND', 'standard errors: hessian (default) or sandwich'),
+    derive,
+    covariances: toggle('add the covariances of the estimates to the JSON'),
+  },
   load: async () => (await import('../verbs.ts')).fit,
   print: fitBlocks,
   rows: (result) => [
