@@ -61,8 +61,14 @@ export function shortTable([header, ...rows]: Rows, ends?: number): string {
   return table([header, ...abridged(rows, ends).map(([time, ...cells]) => [String(time), ...cells])]);
 }
 
-export const timeTable = (time: readonly Cell[], columns: readonly Column[], ends?: number, corner = 'time'): string =>
-  shortTable([[corner, ...headingsOf(columns)], ...rowsOf(time, columns)], ends);
+export function timeTable(time: readonly Cell[], columns: readonly Column[], ends = 5, corner = 'time'): string {
+  // The middle of a long series is not shown, so no rows are made of it.
+  const edge = ends + 1;
+  const outer = (values: readonly Cell[]): readonly Cell[] =>
+    time.length > 2 * edge ? [...values.slice(0, edge), ...values.slice(time.length - edge)] : values;
+  const shown = columns.map(([heading, values]): Column => [heading, outer(values)]);
+  return shortTable([[corner, ...headingsOf(columns)], ...rowsOf(outer(time), shown)], ends);
+}
 
 /** A table for each band, whose name heads its mean. */
 export function bandTables({ time, components }: Bands, ends?: number): string[] {

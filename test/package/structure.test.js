@@ -63,7 +63,7 @@ it("only the apps and the folders named node use Node's modules and its process"
     /\bprocess\.(env|argv|std|exit|platform|on)/.test(text);
   const users = sources.filter(usesNode).map(({ path }) => path);
   expect(users).toContain('src/apps/cli/main.ts');
-  expect(users.filter((path) => !/^src\/(apps\/(cli|worker)|\w+\/node)\//.test(path))).toEqual([]);
+  expect(users.filter((path) => !/^src\/(apps\/(cli|rpc|worker)|\w+\/node)\//.test(path))).toEqual([]);
 });
 
 it('no source file is over 300 lines', () => {

@@ -1,4 +1,4 @@
-// The commands: the operations that have an example, and the two servers.
+// The commands: the operations that have an example, and the servers.
 
 import { device, number, text } from '../../api/options.ts';
 import { groups } from '../../api/table.ts';
@@ -34,7 +34,17 @@ const worker: Command = {
   print: ({ queue, worker }: Serving) => [`Serving ${queue} on ${deviceName(worker)}. Ctrl-C stops the worker.`],
 };
 
-const all = { ...groups, 'Devices and servers': [...groups['Devices and servers'], web, worker] };
+const serve: Command = {
+  name: 'serve',
+  takes: 'nothing',
+  summary: 'answer JSON-RPC on standard input and output, as the Python and R packages need',
+  example: 'serve',
+  options: {},
+  serves: true,
+  load: async () => (await import('../rpc/server.ts')).serve.bind(null, new URL('engine.js', import.meta.url)),
+};
+
+const all = { ...groups, 'Devices and servers': [...groups['Devices and servers'], web, worker, serve] };
 
 export const commandGroups: Readonly<Record<string, readonly Command[]>> = Object.fromEntries(
   Object.entries(all).map(([group, members]) => [group, members.filter(({ example }) => example)]),

@@ -82,7 +82,8 @@ export async function execute(
   // The result is printed first, so that it survives a file that cannot be written.
   for (const warning of result.warnings ?? []) process.stderr.write(`Warning: ${warning}\n`);
   const text = json ? JSON.stringify(result) : [...blocksOf(result, operation.print), ...footer(result)].join('\n\n');
-  process.stdout.write(`${text}\n`);
+  // A server with nothing to print keeps standard output for its protocol.
+  if (command.print || !command.serves) process.stdout.write(`${text}\n`);
   if (save && performed.model) {
     await writeWhole(save, `${JSON.stringify(await operation.save?.(performed.model, result), null, 2)}\n`);
   }

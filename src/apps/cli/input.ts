@@ -10,10 +10,10 @@ import type { Definition } from '../../model/file/schema.ts';
 import { checkpointFile } from './checkpoint-file.ts';
 import { type Command, operationFor, takesFormula } from './flags.ts';
 
-const tableAt = async (path: string, options: ReadOptions): Promise<Table> =>
+export const tableAt = async (path: string, options: ReadOptions): Promise<Table> =>
   (await import('../../data/node/files.ts')).readTable(path, options);
 
-async function readJson(path: string): Promise<unknown> {
+export async function readJson(path: string): Promise<unknown> {
   const text = await (await import('../../data/node/files.ts')).readText(path);
   try {
     return JSON.parse(text.replace(/^\uFEFF/, ''));

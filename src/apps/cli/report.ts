@@ -14,8 +14,8 @@ import { type Command, hyphenated } from './flags.ts';
 /** A command that has run. */
 export interface Run {
   readonly command: Command;
-  /** What follows `kalmont` on the command line that repeats it. */
-  readonly words: readonly string[];
+  /** What follows `kalmont` on the command line that repeats it, if it came from one. */
+  readonly words?: readonly string[];
   readonly options: Job['options'];
   /** The model, if the command made one. */
   readonly model?: Model;
@@ -83,7 +83,7 @@ export async function reportOf(run: Run): Promise<Report> {
     text: [...blocks, ...footer(result)],
     figures: figures.slice(0, MOST_FIGURES),
     provenance: {
-      Command: ['kalmont', ...words.map(withoutPassword)].map(shellWord).join(' '),
+      ...(words && { Command: ['kalmont', ...words.map(withoutPassword)].map(shellWord).join(' ') }),
       ...(result.device && { Seed: String(options.seed ?? 1), Device: deviceName(result.device) }),
       Version: `Kalmont ${version}`,
     },
