@@ -87,7 +87,11 @@ export const ratio = {
     const built = model('y ~ level + ar(1)', { y: draw.ar(N, [phi]) });
     const hypothesis = { fix: { 'noise.sd': 0 }, restrict: { 'level.sd': 0 } };
     const test = await lrTest(built, { ...options, ...hypothesis, replicates: 39 });
-    return { 'Bootstrap test': rejects(test), 'Chi-square test': rejects(test.nominal) };
+    return {
+      'Bootstrap test': rejects(test),
+      'The same, without a warning': rejects(test) && test.warnings.length === 0,
+      'Chi-square test': rejects(test.nominal),
+    };
   },
 };
 

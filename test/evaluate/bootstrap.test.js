@@ -211,6 +211,23 @@ describe('a study', () => {
 });
 
 describe('the likelihood-ratio test', () => {
+  it('warns of a rejection only where the null has a root near 1', async () => {
+    const x = [...new Stream(5).normals(100)].map((z) => 0.6 * z);
+    const warningsAt = async (phi) => {
+      let state = 0;
+      const series = [...new Stream(4).normals(100)].map((z, t) => {
+        state = phi * state + z;
+        return x[t] + state;
+      });
+      const built = model('y ~ coef(x) + arima(1,0,0)', { y: series, x });
+      const { p, warnings } = await lrTest(built, { restrict: { x: 0 }, replicates: 19, device: 'cpu' });
+      expect(p).toBe(0.05);
+      return warnings.join();
+    };
+    expect(await warningsAt(0.97)).toMatch(/near 1 for 100 rows/);
+    expect(await warningsAt(0.3)).toBe('');
+  });
+
   it.each(engines)("gives a mean the p-value of Student's test on %s", async (device) => {
     const result = await lrTest(sample, { restrict: { intercept: 0 }, scheme: 'parametric', replicates: 8000, device });
     expect(result.statistic).toBeCloseTo(N * Math.log(1 + (centre / spread) ** 2), 6);

@@ -10,12 +10,15 @@ import type { Estimate } from '../../estimate/maximise.ts';
 import type { Resampling } from '../../estimate/refit/recipe.ts';
 import { type Account, accountOf, type Refits, warnOfFailures } from '../../estimate/refit/refits.ts';
 import { hasPoint } from '../../estimate/refit/start.ts';
-import type { Dense } from '../../math/dense.ts';
+import { type Dense, submatrix } from '../../math/dense.ts';
+import { at, toDense } from '../../math/sparse.ts';
 import { chiSquareTail } from '../../math/special.ts';
+import { eigenvalues } from '../../math/spectral.ts';
 import { bind } from '../../model/bind.ts';
 import { byName, type Params } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import { checkGaussian } from '../../model/structure.ts';
+import { startingAs } from '../../model/system.ts';
 import { levelOf } from '../../options.ts';
 import type { Context } from '../../runtime/context.ts';
 import { convergedFit, freeCoordinates } from './nominal.ts';
@@ -155,6 +158,20 @@ async function fitsOf(
   );
 }
 
+/** A root r is near 1 for a sample of n rows if n (1 − r) is below this. */
+const NEAR_UNIT_ROOT = 20;
+
+/** Such a root is estimated too low, so the replicates are less persistent than the data, and their statistics smaller. */
+function warnOfPersistence(model: Model, theta: Float64Array, context: Context): void {
+  const system = bind(model, theta);
+  const [largest] = eigenvalues(submatrix(toDense(at(system.T, 0)), startingAs(system, 'stationary')));
+  const root = largest ? Math.hypot(largest.re, largest.im) : 0;
+  if (root < 0.5 || model.y.rows * (1 - root) >= NEAR_UNIT_ROOT) return;
+  context.warn(
+    `The null has a root of ${root.toFixed(2)}, which is near 1 for ${model.y.rows} rows. There the test may reject too often, so p may be too small. Measure its size with study.`,
+  );
+}
+
 export function lrTest(model: Model, options: LrTestOptions = {}): Promise<LrTestResult> {
   return run(model, options, async (context) => {
     const coordinates = freeCoordinates(model, options.fix);
@@ -193,6 +210,7 @@ export function lrTest(model: Model, options: LrTestOptions = {}): Promise<LrTes
     const statistic = Math.max(2 * (fits[1].loglik - fits[0].loglik), 0);
     const samples = statistics.filter(Number.isFinite).map((value) => Math.max(value, 0));
     const p = pValueOf(statistic, statistics);
+    if (p <= 0.1) warnOfPersistence(smaller.model, thetas[0], context);
     const sorted = samples.toSorted();
     const df = coordinates.size - smaller.coordinates.size;
     return {
