@@ -9,6 +9,7 @@ export {
   forecast,
   loglik,
   model,
+  posterior,
   simulate,
   simulateInBatches,
   smooth,
@@ -38,6 +39,7 @@ export type { FilterOptions, FilterResult } from './verbs/filter.ts';
 export type { FitOptions, FitResult } from './verbs/fit.ts';
 export type { ForecastOptions, ForecastResult } from './verbs/forecast.ts';
 export type { LoglikOptions, LoglikResult } from './verbs/loglik.ts';
+export type { PosteriorOptions, PosteriorResult } from './verbs/posterior.ts';
 export { saveFit } from './verbs/save.ts';
 export type { SimulatedBatch, SimulateOptions, SimulateResult } from './verbs/simulate.ts';
 export type { SmoothOptions, SmoothResult } from './verbs/smooth.ts';

@@ -98,6 +98,11 @@ export const DRAWING = {
   queue: text('URL', 'make the draws on the workers of a Redis server; see "kalmont worker"'),
 };
 
+export const PRIORS = {
+  prior: option('expressions', 'a=LAW', 'a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance'),
+  ess: number('N', "draw until each parameter's mean is worth N independent draws (default 4000)"),
+};
+
 /** For an operation that always fits. */
 export const SEARCH = {
   params: option('values', 'a=1,b=2', 'starting values'),

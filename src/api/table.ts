@@ -6,6 +6,7 @@ import { bench, devices } from './operations/devices.ts';
 import { kalman, liveFilter, matrices, properties, score } from './operations/kalman.ts';
 import { signalDraws, signalMode, signalMoments, signalScore } from './operations/laplace.ts';
 import { commonTrends, countFactors, ensemble, factors } from './operations/panels.ts';
+import { posterior } from './operations/posterior.ts';
 import { bootstrap, fitEach, lrTest, study } from './operations/refits.ts';
 import { covariances, differencedSteps, emSteps, extract, interpolate, johansen, vecm } from './operations/several.ts';
 import { simulate } from './operations/simulate.ts';
@@ -14,7 +15,7 @@ import { diagnose, filter, fit, forecast, loglik, smooth } from './operations/ve
 
 /** In the groups and the order of the help. */
 export const groups: Readonly<Record<string, readonly Operation[]>> = {
-  Verbs: [fit, loglik, smooth, filter, forecast, simulate, bootstrap, diagnose],
+  Verbs: [fit, posterior, loglik, smooth, filter, forecast, simulate, bootstrap, diagnose],
   'Devices and servers': [devices, bench],
   'Many refits': [lrTest, study, fitEach],
   'The Kalman recursions': [kalman, score, matrices, properties, liveFilter],

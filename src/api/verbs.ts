@@ -23,6 +23,9 @@ export function model(description: Description, data: Table, options: ModelOptio
 /** Maximum likelihood estimates and their standard errors. */
 export const fit = exported('fit', () => import('../verbs/fit.ts'));
 
+/** The posterior of the parameters, and the evidence. */
+export const posterior = exported('posterior', () => import('../verbs/posterior.ts'));
+
 /** The log-likelihood, exact or simulated. */
 export const loglik = exported('loglik', () => import('../verbs/loglik.ts'));
 

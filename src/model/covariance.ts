@@ -126,6 +126,7 @@ function polar([sd, ...loadings]: readonly Parameter[]): Constraint {
     names: [sd, ...loadings].map(({ name }) => name),
     demand: 'be finite',
     binding: false,
+    always: true,
     natural([radius, ...angles]) {
       let share = ONE;
       const values = angles.map((angle, i) => {

@@ -30,6 +30,8 @@ export interface Parameter {
   readonly scale: number;
   /** Further starts, for a parameter in which the likelihood often has several peaks. */
   readonly alternatives?: readonly number[];
+  /** Its prior unless a call gives another, such as `halfnormal(1)`. */
+  readonly prior?: string;
 }
 
 export function parameter(name: string, range: Range, start: number, more: Partial<Parameter> = {}): Parameter {
@@ -52,6 +54,8 @@ export interface Constraint {
   readonly demand: string;
   /** Whether the model does not exist without it. If it does, the constraint only guides a fit. */
   readonly binding: boolean;
+  /** Whether all values meet it, so that it only gives a fit its coordinates. */
+  readonly always?: boolean;
   natural(free: readonly Expr[]): Expr[];
   /** The inverse of `natural`; undefined if the values break the constraint. */
   free(values: readonly number[]): number[] | undefined;

@@ -75,7 +75,7 @@ export function requirementsOf({ name, args }: Law<Operand>): Requirement[] {
 }
 
 /** The ends of a law's support. */
-function supportOf<Value>({ name, args }: Law<Value>): [lower: Value | number, upper: Value | number] {
+export function supportOf<Value>({ name, args }: Law<Value>): [lower: Value | number, upper: Value | number] {
   const { lower, upper } = distributions[name].support;
   const endAt = (end: number | string): Value | number =>
     typeof end === 'number' ? end : args[argumentNames(name).indexOf(end)];

@@ -50,7 +50,7 @@ export function declaredIn({ parameters = {}, constraints = [] }: Definition): P
       }
       const allowed = variances.includes(name) ? VARIANCE : rangeOf(given);
       const start = given.start ?? (lags.includes(name) || covariances.includes(name) ? 0 : inside(allowed));
-      const one = parameter(name, allowed, start, { alternatives: given.alternatives });
+      const one = parameter(name, allowed, start, { alternatives: given.alternatives, prior: given.prior });
       for (const value of [start, ...(given.alternatives ?? [])]) {
         checkValues({ parameters: [one], constraints: [] }, { [name]: value });
       }

@@ -31,6 +31,7 @@ const parameter = z.strictObject({
   start: about('Where a fit starts. The default follows the units of the data.', z.number()),
   scale: about('The size of a change that matters.', z.number().check(z.positive())),
   alternatives: about('Further starts, where the likelihood may have several peaks.', z.array(z.number())),
+  prior: about('Its prior, such as halfnormal(1). The default follows the units of the data.', z.string()),
 });
 
 const constraint = z.strictObject({

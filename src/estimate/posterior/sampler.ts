@@ -1,0 +1,236 @@
+// Adaptive importance sampling. Rounds of draws improve the proposal, each refit weighing the recent rounds together
+// (Cornuet, Marin, Mira and Robert, 2012), with their weights tempered while too few of them count. The answer then
+// comes from fresh draws of the last proposal, which are independent, so its errors are those of plain averages.
+//
+// A simulated likelihood leaves the answer exact, since it is unbiased (Tran, Scharth, Pitt and Kohn, 2014).
+
+import { ComputationError } from '../../errors.ts';
+import { HEAVY_TAIL, paretoShape } from '../../inference/importance/pareto.ts';
+import { columnOf, type Dense, rowOf, zeros } from '../../math/dense.ts';
+import { Stream } from '../../math/random.ts';
+import { addScaled, range, sum, tabulate } from '../../math/vector.ts';
+import { isLinear } from './modes.ts';
+import { drawnBy, logProposal, type Proposal, refitted } from './proposal.ts';
+import type { Space } from './space.ts';
+import { kish, momentsOf, weightsOf } from './weights.ts';
+
+export interface Target {
+  readonly space: Space;
+  readonly seed: number;
+  /** As `Likelihoods`. Its progress runs from the share `from` of the stage to the share `to`. */
+  likelihoods(
+    thetas: Dense,
+    first: number,
+    progress: { stage: string; from: number; to: number },
+  ): Promise<Float64Array>;
+  /** Is told the highest point of each round, and the log-density of the posterior there. */
+  moveTo?(theta: Float64Array, value: number): Promise<void>;
+}
+
+/** Draws of one proposal. */
+interface Round {
+  readonly proposal: Proposal;
+  readonly points: Dense;
+  /** The parameter that each coordinate stands for. */
+  readonly values: Float64Array[];
+  readonly logTargets: Float64Array;
+  readonly logWeights: Float64Array;
+}
+
+export interface Sample extends Pick<Round, 'points' | 'values'> {
+  /** They add up to 1. */
+  readonly weights: Float64Array;
+  /** The logarithm of the mean weight, with its standard error. */
+  readonly evidence: { readonly log: number; readonly mcse: number };
+  /** The least effective sample size of a parameter's mean. */
+  readonly ess: number;
+  readonly paretoK: number;
+}
+
+/** Parts the proposal's streams from those of the likelihoods. */
+const PURPOSE = 0x706f7374;
+
+/** The most draws in one call of the likelihoods. */
+const CHUNK = 2 ** 15;
+
+/** Adaptation ends at this `share` of the draws that the answer needs, or once a round gains less than `gain`. */
+const ADAPTATION = { share: 0.25, gain: 1.08, mostRounds: 40, pooledRounds: 5 } as const;
+
+/** The answer may take `factor` times the effective draws that are wanted, and hold so many numbers. */
+const MOST = { factor: 50, numbers: 1.2e7, restarts: 2 } as const;
+
+function joined(parts: readonly Float64Array[]): Float64Array {
+  const whole = new Float64Array(sum(parts.map(({ length }) => length)));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
+function together(rounds: readonly Round[]): Round {
+  const [{ proposal, points, values }] = rounds;
+  const logWeights = joined(rounds.map((round) => round.logWeights));
+  return {
+    proposal,
+    points: { rows: logWeights.length, cols: points.cols, data: joined(rounds.map((round) => round.points.data)) },
+    values: values.map((_, j) => joined(rounds.map((round) => round.values[j]))),
+    logTargets: joined(rounds.map((round) => round.logTargets)),
+    logWeights,
+  };
+}
+
+/** The greatest power of the weights, up to 1, that leaves so many effective draws. */
+function temperature(logWeights: Float64Array, effective: number): number {
+  const isEnough = (power: number): boolean => kish(weightsOf(logWeights, power).weights) >= effective;
+  if (isEnough(1)) return 1;
+  let logPower = -16;
+  for (let step = 8; step > 0.05; step /= 2) logPower += isEnough(Math.exp(logPower)) ? step : -step;
+  return Math.exp(logPower);
+}
+
+/**
+ * The proposal that these rounds suggest. The density that estimates the evidence and all the means best is the
+ * posterior times √(1 + Σ z²), for the standardised parameters z. So it is fitted to that, which has longer tails.
+ */
+function improved(space: Space, rounds: readonly Round[]): { proposal: Proposal; tempered: boolean } {
+  const { points, values, logTargets } = together(rounds);
+  const parts = rounds.map((round) =>
+    logProposal(round.proposal, points).map((log) => log + Math.log(round.points.rows)),
+  );
+  const logPooled = tabulate(points.rows, (n) => {
+    let top = -Infinity;
+    let total = 0;
+    for (const part of parts) top = Math.max(top, part[n]);
+    for (const part of parts) total += Math.exp(part[n] - top);
+    return top + Math.log(total);
+  });
+  const logWeights = logTargets.map((log, n) => (log > -Infinity ? log - logPooled[n] : log));
+  const power = temperature(logWeights, 40 + 6 * space.size);
+  const { weights } = weightsOf(logWeights, power);
+  const squares = new Float64Array(points.rows).fill(1);
+  for (const own of power < 1 ? [] : values) {
+    const { mean, sd } = momentsOf(own, weights);
+    for (let n = 0; n < own.length; n++) squares[n] += weights[n] > 0 ? ((own[n] - mean) / sd) ** 2 || 0 : 0;
+  }
+  const aimed = logWeights.map((log, n) => power * log + Math.log(squares[n]) / 2);
+  const skewed = range(space.size).map((j) => power === 1 && !isLinear(space, j));
+  const weighted = { points, weights: weightsOf(aimed).weights };
+  const proposal = refitted((rounds.at(-1) as Round).proposal, weighted, addScaled(aimed, 1, logPooled), skewed);
+  return { proposal, tempered: power < 1 };
+}
+
+function sampleOf({ points, values, logWeights }: Round): Sample {
+  const { weights, logMean } = weightsOf(logWeights);
+  const effective = kish(weights);
+  // A few heavy draws that happen to agree would pass for a small error, so their number bounds the effective size.
+  const ess = Math.min(...values.map((own) => momentsOf(own, weights).ess || 0), 2 * effective);
+  const mcse = Math.sqrt(Math.max(1 / effective - 1 / points.rows, 0));
+  return { points, values, weights, evidence: { log: logMean, mcse }, ess, paretoK: paretoShape(logWeights) };
+}
+
+class Sampler {
+  /** The draws so far, which number the streams. */
+  private drawn = 0;
+  private rounds: Round[] = [];
+
+  constructor(
+    private readonly target: Target,
+    private readonly wanted: number,
+  ) {}
+
+  /** So many draws, which take the progress of the stage from `from` to `to`. */
+  private async draw(proposal: Proposal, count: number, stage: string, from: number, to: number): Promise<Round> {
+    const { space, seed } = this.target;
+    const points = drawnBy(proposal, count, new Stream(seed, this.drawn, PURPOSE));
+    const width = space.structure.parameters.length;
+    const all = zeros(count, width);
+    const inside = new Float64Array(count * width);
+    const logTargets = new Float64Array(count);
+    const rows: number[] = [];
+    for (let n = 0; n < count; n++) {
+      logTargets[n] = space.logPrior(rowOf(points, n));
+      const { theta } = space;
+      all.data.set(theta, n * width);
+      if (logTargets[n] > -Infinity) inside.set(theta, (rows.push(n) - 1) * width);
+    }
+    const thetas = { rows: rows.length, cols: width, data: inside.subarray(0, rows.length * width) };
+    const logliks = rows.length > 0 ? await this.target.likelihoods(thetas, this.drawn, { stage, from, to }) : [];
+    this.drawn += count;
+    for (let k = 0; k < rows.length; k++) logTargets[rows[k]] += logliks[k] < Infinity ? logliks[k] : -Infinity;
+    const logWeights = logProposal(proposal, points);
+    for (let n = 0; n < count; n++)
+      logWeights[n] = logTargets[n] > -Infinity ? logTargets[n] - logWeights[n] : -Infinity;
+    const values = space.coordinates.axes.map(({ parameter }) => columnOf(all, parameter));
+    return { proposal, points, values, logTargets, logWeights };
+  }
+
+  private async learnFrom(round: Round): Promise<ReturnType<typeof improved>> {
+    const { space } = this.target;
+    const { logTargets, points } = round;
+    const top = logTargets.reduce((best, value, n) => (value > logTargets[best] ? n : best), 0);
+    if (logTargets[top] === -Infinity) {
+      throw new ComputationError(
+        `None of ${points.rows} draws of the parameters has a likelihood. Give starting values with params, or narrower priors.`,
+      );
+    }
+    await this.target.moveTo?.(space.coordinates.natural(rowOf(points, top)), logTargets[top]);
+    this.rounds = [...this.rounds, round].slice(-ADAPTATION.pooledRounds);
+    return improved(space, this.rounds);
+  }
+
+  /** Gives the proposal, and the share of its draws that were effective before its last refit. */
+  private async adapt(first: Proposal): Promise<{ proposal: Proposal; efficiency: number }> {
+    const { size } = this.target.space;
+    const count = Math.ceil(Math.min(Math.max(1000, 8 * size * size, this.wanted / 25), CHUNK / 2));
+    const progressAt = (round: number): number => round / (round + 2);
+    let proposal = first;
+    let before = 0;
+    for (let round = 1; ; round++) {
+      const drawn = await this.draw(proposal, count, 'adapting the proposal', progressAt(round - 1), progressAt(round));
+      const efficiency = kish(weightsOf(drawn.logWeights).weights) / count;
+      const next = await this.learnFrom(drawn);
+      proposal = next.proposal;
+      const isSpent = round * count * efficiency > ADAPTATION.share * this.wanted;
+      const isSteady = efficiency > 0.2 && efficiency < ADAPTATION.gain * before;
+      const isDone = round > 1 && !next.tempered && (isSpent || isSteady);
+      if (isDone || round === ADAPTATION.mostRounds) return { proposal, efficiency };
+      before = efficiency;
+    }
+  }
+
+  async run(first: Proposal): Promise<Sample> {
+    const { wanted } = this;
+    const most = Math.min(MOST.factor * Math.max(wanted, 2000), MOST.numbers / (this.target.space.size + 1));
+    let { proposal, efficiency } = await this.adapt(first);
+    let parts: Round[] = [];
+    let goal = Math.max(wanted, 1000);
+    let shown = 0;
+    for (let restarts = 0, have = 0; ; ) {
+      const expected = Math.max(goal, have === 0 ? wanted / efficiency : 0);
+      for (; have < goal; have += Math.min(goal - have, CHUNK)) {
+        const count = Math.min(goal - have, CHUNK);
+        const from = shown;
+        shown = Math.max(shown, (0.95 * (have + count)) / expected);
+        parts.push(await this.draw(proposal, count, 'drawing from the posterior', from, shown));
+      }
+      parts = [together(parts)];
+      const sample = sampleOf(parts[0]);
+      const needed = (have * wanted) / sample.ess;
+      // Draws have come upon mass that the rounds missed. With a proposal that covers it, a new start is the shorter way.
+      const isMissed = sample.paretoK > HEAVY_TAIL || needed > have + (2 * wanted) / efficiency;
+      if (isMissed && restarts++ < MOST.restarts) {
+        ({ proposal, efficiency } = await this.adapt((await this.learnFrom(parts[0])).proposal));
+        parts = [];
+        have = 0;
+        goal = Math.max(wanted, 1000);
+      } else if (sample.ess >= wanted || have >= most - 1) return sample;
+      else goal = Math.ceil(Math.min(1.04 * needed, 4 * have, most));
+    }
+  }
+}
+
+/** Draws until the mean of every parameter is worth `ess` independent draws, or until the limit on draws. */
+export const importanceSample = (target: Target, first: Proposal, ess: number): Promise<Sample> =>
+  new Sampler(target, ess).run(first);
