@@ -2,7 +2,9 @@
 
 import type { Grouped } from '../call/selection.ts';
 import type { Cell, Rows } from '../data/csv.ts';
+import type { Choice } from '../model/outline.ts';
 import type { Operation } from './operation.ts';
+import { shellWord } from './text.ts';
 
 export const hasGroups = (result: object): result is Grouped<object> => 'groups' in result;
 
@@ -10,12 +12,21 @@ export const hasGroups = (result: object): result is Grouped<object> => 'groups'
 export const partsOf = (result: object): [label: string, result: object][] =>
   hasGroups(result) ? Object.entries(result.groups).filter(([, one]) => !('error' in one)) : [['', result]];
 
+/** What `auto` chose, in the words that would repeat it. */
+function choiceBlocks({ chosen, weights = [], family }: Partial<Choice>): string[] {
+  if (!Array.isArray(chosen) || weights.length === 0) return [];
+  if (chosen.length === 1) return [`auto chose ${shellWord(chosen[0])}${family ? ` --family ${family}` : ''}`];
+  return [
+    ['auto averaged, by weight:', ...chosen.map((one, i) => `${weights[i].toFixed(2)}  ${shellWord(one)}`)].join('\n'),
+  ];
+}
+
 /** The blocks that `print` gives, with each group's under its heading. */
 export function blocksOf(result: object, print: (result: object) => string[] = () => []): string[] {
-  if (!hasGroups(result)) return print(result);
+  if (!hasGroups(result)) return [...choiceBlocks(result), ...print(result)];
   return Object.entries(result.groups).flatMap(([label, one]) => [
     `${result.by} = ${label}`,
-    ...('error' in one ? [`No result. ${one.error}`] : print(one)),
+    ...('error' in one ? [`No result. ${one.error}`] : blocksOf(one, print)),
   ]);
 }
 

@@ -17,6 +17,12 @@ export function figure(value: Cell): string {
 
 export const counted = (count: number): string => count.toLocaleString('en');
 
+/** A word as a POSIX shell reads it back. */
+export function shellWord(word: string): string {
+  if (/^[\w%+,./:=@-]+$/.test(word)) return word;
+  return /["$`\\!]/.test(word) ? `'${word.replaceAll("'", String.raw`'\''`)}'` : `"${word}"`;
+}
+
 /** Aligned columns: the first to the left, the rest to the right. */
 export function table(rows: readonly (readonly Cell[])[]): string {
   const cells = rows.map((row) => row.map(figure));

@@ -4,6 +4,7 @@ import { exported } from '../call/exported.ts';
 import { type ByGroup, type GroupedModel, type Selection, selecting } from '../call/selection.ts';
 import type { Table } from '../data/table.ts';
 import type { ModelRunOptions } from '../estimate/estimate.ts';
+import { undecided } from '../evaluate/auto/undecided.ts';
 import type { PathOptions } from '../inference/paths/setting.ts';
 import type { Definition } from '../model/file/schema.ts';
 import { type ModelOptions, model as modelOf } from '../model/model.ts';
@@ -17,7 +18,9 @@ type Description = string | Definition | SavedFit;
 export function model(description: Description, data: Table, options: ModelOptions & ByGroup): GroupedModel;
 export function model(description: Description, data: Table, options?: ModelOptions & Selection): Model;
 export function model(description: Description, data: Table, options: ModelOptions = {}): Model | GroupedModel {
-  return selecting<ModelOptions>((table) => modelOf(description, table, options))(data, options);
+  return selecting<ModelOptions>(
+    (table) => undecided(description, table, options) ?? modelOf(description, table, options),
+  )(data, options);
 }
 
 /** Maximum likelihood estimates and their standard errors. */

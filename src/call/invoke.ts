@@ -3,7 +3,7 @@
 import { InputError } from '../errors.ts';
 import type { Model } from '../model/structure.ts';
 import { checkOptions, isRecord } from '../options.ts';
-import { type Call, narrowed, runGroups } from './groups.ts';
+import { type Call, narrowed, runAlone, runGroups } from './groups.ts';
 import type { Result } from './run.ts';
 import { idleOptions, signatureOf } from './signature.ts';
 
@@ -70,7 +70,12 @@ export async function invoke(
     return body(...args.slice(0, count - 1), call.data, call.options);
   }
   const call = count > 0 ? narrowed({ data: args[count - 1], options }, takes === 'model') : undefined;
-  const result = await (!call ? body(options) : call.by === undefined ? run(call) : runGroups(call, call.by, run));
+  const runner = { operation, run };
+  const result = await (!call
+    ? body(options)
+    : call.by === undefined
+      ? runAlone(call, runner)
+      : runGroups(call, call.by, runner));
   result.warnings?.push(...warnings);
   return result;
 }

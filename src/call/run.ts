@@ -1,11 +1,12 @@
 // What all verbs share: their common options, and the common keys of their results.
 
 import { InputError } from '../errors.ts';
+import type { Choice } from '../model/outline.ts';
 import { type Model, observationsOf } from '../model/structure.ts';
 import { Context, type RunOptions } from '../runtime/context.ts';
 import type { Device } from '../runtime/gpu.ts';
 
-export interface Result {
+export interface Result extends Partial<Choice> {
   /** The values that are present. */
   readonly observations: number;
   /** Where the random draws were made. Exact work is always the CPU's. */

@@ -20,7 +20,10 @@ const GRADIENT_STEP = 1e-5;
 const HESSIAN_STEP = 1e-3;
 
 /** Each point gets a search for its own mode. From there, a neighbour's takes two of Newton's steps. */
-function surfaceOf({ model, coordinates }: Problem, { pause }: Context): Surface {
+export function laplaceSurface(
+  { model, coordinates }: Pick<Problem, 'model' | 'coordinates'>,
+  { pause }: Context,
+): Surface {
   let centre: Path['signals'] = [];
   const valueBy = (search: typeof modeOf): Objective =>
     coordinates.objective((theta) => {
@@ -50,7 +53,7 @@ function surfaceOf({ model, coordinates }: Problem, { pause }: Context): Surface
 export async function fitLaplace(problem: Problem, context: Context): Promise<Estimate> {
   const { model, coordinates, params } = problem;
   checkCounts(model, coordinates);
-  const surface = surfaceOf(problem, context);
+  const surface = laplaceSurface(problem, context);
   const starts = startsOf(coordinates, params);
   const optima = await driveWithPauses(maximise(coordinates, starts), surface.objective, context.pause);
   // With no optimum, the model at the first start says what is wrong.

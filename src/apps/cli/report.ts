@@ -2,7 +2,7 @@
 
 import { version } from '../../../package.json';
 import { blocksOf, hasGroups, partsOf } from '../../api/results.ts';
-import { deviceName, footer, table } from '../../api/text.ts';
+import { deviceName, footer, shellWord, table } from '../../api/text.ts';
 import { narrowed, split } from '../../call/groups.ts';
 import type { Result } from '../../call/run.ts';
 import type { Model } from '../../model/structure.ts';
@@ -23,12 +23,6 @@ export interface Run {
 }
 
 const MOST_FIGURES = 48;
-
-/** A word as a POSIX shell reads it back. */
-function shellWord(word: string): string {
-  if (/^[\w%+,./:=@-]+$/.test(word)) return word;
-  return /["$`\\!]/.test(word) ? `'${word.replaceAll("'", String.raw`'\''`)}'` : `"${word}"`;
-}
 
 /** A report is passed around, so it names a queue without the user and the password. */
 const withoutPassword = (word: string): string => word.replace(/(rediss?:\/\/).*@/is, '$1');

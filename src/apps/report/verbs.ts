@@ -1,5 +1,6 @@
 // Which figures each verb gets. Some need further work, which is done at the result's own parameters.
 
+import { forecast } from '../../api/verbs.ts';
 import { ComputationError, InputError } from '../../errors.ts';
 import type { BootstrapResult } from '../../evaluate/bootstrap/bootstrap.ts';
 import type { LrTestResult } from '../../evaluate/bootstrap/ratio.ts';
@@ -8,13 +9,14 @@ import { inferenceFor } from '../../inference/choose.ts';
 import type { Likelihood } from '../../inference/results.ts';
 import { columnOf, type Dense, dense } from '../../math/dense.ts';
 import { blockOf } from '../../methods/arrays.ts';
+import { decided, isUndecided } from '../../model/outline.ts';
 import { type Params, vectorOf } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
 import { Context } from '../../runtime/context.ts';
 import type { DiagnoseResult } from '../../verbs/diagnose.ts';
 import type { FitResult } from '../../verbs/fit.ts';
-import { type ForecastOptions, type ForecastResult, forecast } from '../../verbs/forecast.ts';
+import type { ForecastOptions, ForecastResult } from '../../verbs/forecast.ts';
 import { loglik } from '../../verbs/loglik.ts';
 import { type SmoothResult, smooth } from '../../verbs/smooth.ts';
 import { histogramFigures, markedHistogram, residualFigures, statisticFigure, weightFigures } from './checks.ts';
@@ -108,11 +110,12 @@ const weights: Section<Partial<Likelihood>> = async (job) => {
 
 const fan: Section<ForecastResult> = async (job) => {
   const { model, options, result } = job;
+  const params = isUndecided(model) ? undefined : result.params;
   const levels = [levelOf(job.options), ...[0.8, 0.5].filter((level) => level < levelOf(job.options))];
   const forecasts: ForecastResult[] = [result];
   for (const level of levels.slice(1)) {
     const { steps, future, draws } = options;
-    forecasts.push(await forecast(model, { ...again(job), steps, future, draws, level }));
+    forecasts.push(await forecast(model, { ...again(job), params, steps, future, draws, level }));
   }
   return model.series.slice(0, MOST_SERIES).map((_, i) => fanFigure(model, i, forecasts, levels));
 };
@@ -151,9 +154,11 @@ const SECTIONS = new Map<string, readonly Section[]>([
 /** The verb's own figures, if it has any. One that cannot be made costs a warning, and not the result. */
 export async function verbFigures(verb: string, job: Job, warn: (message: string) => void): Promise<Figure[]> {
   const figures: Figure[] = [];
+  // The forecast of `auto` is an average, and of no one model.
+  const own = verb === 'forecast' ? job : { ...job, model: decided(job.model, job.result) };
   for (const section of SECTIONS.get(verb) ?? []) {
     try {
-      figures.push(...(await section(job)));
+      figures.push(...(await section(own)));
     } catch (error) {
       if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
       warn(`A figure is left out. ${error.message}`);

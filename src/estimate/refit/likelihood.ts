@@ -9,7 +9,7 @@ import {
 } from '../../../kernels/kalman/likelihood.ts';
 import { MOST_COORDINATES } from '../../../kernels/refit/bfgs.ts';
 import { type Centre, centred, centreOf, GAP, restored } from '../../inference/kalman/compiled/centre.ts';
-import { filterProgram } from '../../inference/kalman/compiled/filter.ts';
+import { filterProgram, type Subject } from '../../inference/kalman/compiled/filter.ts';
 import { innovationsForm } from '../../inference/kalman/compiled/innovations.ts';
 import { symbolicOf } from '../../inference/kalman/compiled/symbolic.ts';
 import { score } from '../../inference/kalman/score.ts';
@@ -43,12 +43,13 @@ export class SeriesLikelihood {
   readonly evaluate: FilterFunction;
   private offset = 0;
 
-  /** `gaps` says whether a series may have any. */
+  /** `gaps` says whether a series may have any. A few refits are over sooner if it `compiles` no filter. */
   constructor(
     readonly model: Model,
     readonly coordinates: Coordinates,
     theta: Float64Array,
-    gaps = model.y.data.some(Number.isNaN),
+    gaps: Subject['gaps'] = model.y.data.some(Number.isNaN),
+    compiles = true,
   ) {
     this.point = pointOf(coordinates, theta);
     const system = bind(model, coordinates.natural(this.point));
@@ -56,7 +57,7 @@ export class SeriesLikelihood {
     this.centre = centreOf(system, model.y, innovations);
     this.series = centred(this.centre, model.y);
     this.head = innovations.findLastIndex(({ spent }) => spent.length > 0) + 1;
-    const filter = this.generate(system, gaps);
+    const filter = compiles ? this.generate(system, gaps) : undefined;
     const size = `${system.states.length} states and ${coordinates.size} parameters`;
     if (!filter) this.obstacle = `With ${size}, the model is too large for one GPU thread`;
     else if (!this.calibrate(compileFilter(filter))) this.obstacle = 'The model is too near to singular for a GPU';
@@ -66,7 +67,7 @@ export class SeriesLikelihood {
     this.evaluate = this.filter && this.small ? compileFilter(this.filter) : this.general;
   }
 
-  private generate(system: System, gaps: boolean): FilterProgram | undefined {
+  private generate(system: System, gaps: Subject['gaps']): FilterProgram | undefined {
     const { model, coordinates, centre } = this;
     const { structure } = model;
     if (structure.states.length + structure.signals > THREAD.states || coordinates.size > MOST_COORDINATES)

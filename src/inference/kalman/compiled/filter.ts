@@ -47,8 +47,8 @@ export interface Subject {
   readonly valueOnly?: boolean;
   /** The coordinates' names, and their values at that point. */
   readonly point: ReadonlyMap<string, number>;
-  /** Whether a series may have gaps. */
-  readonly gaps: boolean;
+  /** Whether a series may have gaps. `trailing` ones only follow its last observation. */
+  readonly gaps: boolean | 'trailing';
 }
 
 /** One number that the filter carries, and the coordinates on which it depends. */
@@ -197,7 +197,7 @@ export function filterProgram(subject: Subject, most: number): FilterProgram | u
   const p = symbolic.Z.length;
   const coordinates = [...subject.point.keys()];
   const diffuse = startingAs(system, 'diffuse');
-  const past = gaps ? new Map<number, number>() : pastValues(symbolic, diffuse);
+  const past = gaps === true ? new Map<number, number>() : pastValues(symbolic, diffuse);
   const [plain, further] =
     past.size > 0 ? slotsOf(subject, diffuse, []) : slotsOf(subject, [], reached(symbolic.T, diffuse));
   const all = [...plain, ...further];
