@@ -106,20 +106,29 @@ async function explore(surface: Surface, variances: Variances): Promise<Optimum[
 /** A point on an edge that is further than this below a peak seldom leads to a higher one. */
 const EDGE_REACH = 10;
 
+/** The places that are probed on the way from an edge to a peak, as shares of that distance. */
+const FROM_EDGE = [0.01, 0.05, 0.15, 0.4];
+
 /**
- * The optima that pile up on an edge beyond a valley, at a variance of 0 or a unit root of a moving average. One is
- * sought wherever the likelihood falls on leaving an edge for the best point.
+ * The optima that pile up on or near an edge, at a variance of 0 or a unit root of a moving average. One is sought
+ * wherever a valley lies between an edge and the best point.
  */
 async function onEdges(surface: Surface, { x, value, boundary }: Optimum): Promise<Optimum[]> {
   const starts: Float64Array[] = [];
   for (const [j, { constraint }] of surface.coordinates.axes.entries()) {
     const edge = constraint.edge?.(x[j]);
     if (edge === undefined || boundary.includes(j)) continue;
-    await surface.pause();
-    const there = surface.probe?.(x.with(j, edge));
-    if (!there || !(there.value > value - EDGE_REACH)) continue;
-    const inside = surface.probe?.(x.with(j, edge + (x[j] - edge) / 100));
-    if (inside && inside.value < there.value) starts.push(there.x);
+    let last = surface.probe?.(x.with(j, edge));
+    for (const share of FROM_EDGE) {
+      if (!last || !(last.value > value - EDGE_REACH)) break;
+      await surface.pause();
+      const next = surface.probe?.(x.with(j, edge + share * (x[j] - edge)));
+      if (next && next.value < last.value) {
+        starts.push(last.x);
+        break;
+      }
+      last = next;
+    }
   }
   return optimaFrom(surface, starts);
 }

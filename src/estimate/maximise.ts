@@ -48,8 +48,11 @@ export function startsOf(coordinates: Coordinates, given: Params = {}): Float64A
   return [first, ...others.filter(allowed)].map((theta) => offEdges(coordinates, coordinates.free(theta)));
 }
 
+/** A step to an edge that loses less than this may lose nothing once the other coordinates follow it. */
+const NEARLY = 0.01;
+
 /** Puts each coordinate on its edge if nothing is lost there. */
-function* settle({ axes }: Coordinates, peak: BfgsResult): Search<Optimum> {
+function* settle({ axes }: Coordinates, peak: BfgsResult, options?: BfgsOptions): Search<Optimum> {
   let optimum = peak;
   const boundary: number[] = [];
   for (const [j, { constraint }] of axes.entries()) {
@@ -59,8 +62,15 @@ function* settle({ axes }: Coordinates, peak: BfgsResult): Search<Optimum> {
     const x = optimum.x.with(j, edge ?? here + 3 * Math.sign(here));
     if (edge === undefined ? Math.abs(here) < 4 : Math.abs(here - edge) > 0.3) continue;
     const there = here === edge ? optimum : yield x;
-    if (!there || !(there.value >= optimum.value - (edge === undefined ? 1e-4 : TIE))) continue;
-    if (edge !== undefined) optimum = { ...optimum, ...there, x };
+    if (!there) continue;
+    let moved: BfgsResult = { ...optimum, ...there, x };
+    const loss = optimum.value - there.value;
+    // The slope across an edge is zero, so BFGS stays on it.
+    if (edge !== undefined && loss > TIE && loss < NEARLY)
+      moved = (yield* bfgs(x, { ...options, inverseHessian: undefined })) ?? moved;
+    if (!(moved.value >= optimum.value - (edge === undefined ? 1e-4 : TIE))) continue;
+    if (edge !== undefined && Math.abs(moved.x[j] - edge) > 1e-9) continue;
+    if (edge !== undefined) optimum = { ...moved, x: moved.x.with(j, edge) };
     boundary.push(j);
   }
   return { ...optimum, boundary };
@@ -74,7 +84,7 @@ export function* ascend(
 ): Search<Optimum | undefined> {
   const peak = yield* bfgs(start, options);
   if (!peak) return undefined;
-  const optimum = yield* settle(coordinates, peak);
+  const optimum = yield* settle(coordinates, peak, options);
   // A coordinate that gained by going to its edge was not at its best, so the others were fitted to the wrong value.
   if (optimum.value > peak.value + 100 * TIE) {
     return yield* ascend(coordinates, optimum.x, { ...options, inverseHessian: undefined });
