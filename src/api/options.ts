@@ -103,6 +103,12 @@ export const PRIORS = {
   ess: number('N', "draw until each parameter's mean is worth N independent draws (default 4000)"),
 };
 
+export const AVERAGING = {
+  posterior: toggle('average over the posterior of the parameters; --prior implies it'),
+  ...PRIORS,
+  samples: number('N', 'the draws of the parameters to average over (default: by their cost)'),
+};
+
 /** For an operation that always fits. */
 export const SEARCH = {
   params: option('values', 'a=1,b=2', 'starting values'),

@@ -8,11 +8,12 @@ import { undecided } from '../evaluate/auto/undecided.ts';
 import type { PathOptions } from '../inference/paths/setting.ts';
 import type { Definition } from '../model/file/schema.ts';
 import { type ModelOptions, model as modelOf } from '../model/model.ts';
-import type { SavedFit } from '../model/saved.ts';
+import type { SavedFit, SavedPosterior } from '../model/saved.ts';
 import type { Model } from '../model/structure.ts';
+import type { AveragingOptions } from '../verbs/query.ts';
 import type { SimulatedBatch } from '../verbs/simulate.ts';
 
-type Description = string | Definition | SavedFit;
+type Description = string | Definition | SavedFit | SavedPosterior;
 
 /** The model that a formula, the object in a model file, or a saved fit describes of the columns in `data`. */
 export function model(description: Description, data: Table, options: ModelOptions & ByGroup): GroupedModel;
@@ -59,7 +60,7 @@ export const simulate = exported('simulate', () => import('../verbs/simulate.ts'
 /** The paths of `simulate`, batch by batch in typed arrays, for more draws than a result can hold. */
 export async function* simulateInBatches(
   model: Model,
-  options: ModelRunOptions & PathOptions = {},
+  options: ModelRunOptions & AveragingOptions & PathOptions = {},
 ): AsyncGenerator<SimulatedBatch> {
   (await import('../call/invoke.ts')).checkCall('simulate', model, options);
   const call = (await import('../call/groups.ts')).narrowed({ data: model, options: { ...options } }, true);

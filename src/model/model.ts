@@ -7,7 +7,7 @@ import { readDefinition } from './file/read.ts';
 import { checked, type Definition, definitionSchema } from './file/schema.ts';
 import { type FamilyOptions, readFormula } from './formula.ts';
 import { vectorOf } from './parameters.ts';
-import { type SavedFit, savedIn } from './saved.ts';
+import { POSTERIOR_FORMAT, type SavedFit, type SavedPosterior, savedIn } from './saved.ts';
 import { seasonsOf } from './seasons.ts';
 import { type Model, modelOf } from './structure.ts';
 
@@ -29,22 +29,24 @@ function definitionOf(value: unknown, { family, trials }: FamilyOptions): Defini
   return checked(definitionSchema, { ...own, family, trials }, 'the options');
 }
 
-function loaded(
-  { model: description, family, trials, params, fixed }: SavedFit,
-  data: Table,
-  options: ModelOptions,
-): Model {
+function loaded(saved: SavedFit | SavedPosterior, data: Table, options: ModelOptions): Model {
+  const { model: description, family, trials, params } = saved;
   if (options.family ?? options.trials) {
     throw new InputError('A saved fit says how its series are observed. Leave out the options family and trials.');
   }
   const given = typeof description === 'string' ? description : definitionOf(description, {});
   const plain = model(given, data, { ...options, family, trials });
   vectorOf(plain.structure, params);
-  return { ...plain, params, fixed };
+  if (saved.format !== POSTERIOR_FORMAT) return { ...plain, params, fixed: saved.fixed };
+  return { ...plain, params, fixed: Object.keys(saved.fixed), posterior: saved };
 }
 
 /** The model that a formula, the object in a model file, or a saved fit describes of the columns in `data`. */
-export function model(description: string | Definition | SavedFit, data: Table, options: ModelOptions = {}): Model {
+export function model(
+  description: string | Definition | SavedFit | SavedPosterior,
+  data: Table,
+  options: ModelOptions = {},
+): Model {
   const { rows, family, trials } = options;
   const saved = savedIn(description);
   if (saved) return loaded(saved, data, options);

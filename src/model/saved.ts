@@ -1,27 +1,44 @@
-// The saved form of a fit: the model as it was written, and its estimates. It holds no data.
+// The saved forms of a fit and of a posterior: the model as it was written, and its estimates or draws. They hold no data.
 
 import * as z from 'zod/mini';
 import { checked } from './file/schema.ts';
 
 export const SAVED_FORMAT = 'kalmont-fit';
+export const POSTERIOR_FORMAT = 'kalmont-posterior';
 
 const names = z.optional(z.union([z.string(), z.array(z.string())]));
+const values = z.record(z.string(), z.number());
 
-/** What is needed to load a fit. The other keys are a record for the reader. */
-const savedSchema = z.object({
-  format: z.literal(SAVED_FORMAT),
+const common = {
   version: z.literal(1),
   model: z.union([z.string(), z.record(z.string(), z.unknown())]),
   family: names,
   trials: names,
-  params: z.record(z.string(), z.number()),
-  fixed: z.optional(z.array(z.string())),
+  params: values,
+};
+
+/** What is needed to load a fit. The other keys are a record for the reader. */
+const savedSchema = z.object({ format: z.literal(SAVED_FORMAT), ...common, fixed: z.optional(z.array(z.string())) });
+
+/** The same for a posterior, whose `params` are its means. */
+const posteriorSchema = z.object({
+  format: z.literal(POSTERIOR_FORMAT),
+  ...common,
+  fixed: values,
+  prior: z.record(z.string(), z.string()),
+  ess: z.number().check(z.positive()),
+  samples: z.record(z.string(), z.array(z.number())),
 });
 
-export type SavedFit = z.output<typeof savedSchema> & Readonly<Record<string, unknown>>;
+type Saved<Schema> = z.output<Schema> & Readonly<Record<string, unknown>>;
 
-/** The saved fit that `value` is, if it claims to be one. */
-export function savedIn(value: unknown): SavedFit | undefined {
-  const claims = typeof value === 'object' && value !== null && 'format' in value;
-  return claims ? checked(savedSchema, value, 'the saved fit') : undefined;
+export type SavedFit = Saved<typeof savedSchema>;
+export type SavedPosterior = Saved<typeof posteriorSchema>;
+export type SavedDraws = Pick<SavedPosterior, 'fixed' | 'prior' | 'ess' | 'samples'>;
+
+/** The saved fit or posterior that `value` is, if it claims to be one. */
+export function savedIn(value: unknown): SavedFit | SavedPosterior | undefined {
+  if (typeof value !== 'object' || value === null || !('format' in value)) return undefined;
+  if (value.format === POSTERIOR_FORMAT) return checked(posteriorSchema, value, 'the saved posterior');
+  return checked(savedSchema, value, 'the saved fit');
 }

@@ -9,6 +9,7 @@ import type { Definition } from './file/schema.ts';
 import type { FamilyOptions } from './formula.ts';
 import { checkParameterCount, type Params } from './parameters.ts';
 import type { Sample, Written } from './sample.ts';
+import type { SavedDraws } from './saved.ts';
 
 export interface Source extends FamilyOptions {
   readonly model: string | Definition;
@@ -34,6 +35,8 @@ export interface Model {
   readonly params?: Params;
   /** Those of them that the saved fit held. A refit holds them too. */
   readonly fixed?: readonly string[];
+  /** The draws of the saved posterior that it was loaded from. Verbs that can average over them do. */
+  readonly posterior?: SavedDraws;
   /** The periods of its seasonals, which its times keep step with. */
   readonly seasons?: readonly number[];
   /** A time, as an error should name it. */

@@ -4,7 +4,7 @@ import { run } from '../call/run.ts';
 import { InputError } from '../errors.ts';
 import type { Model } from '../model/structure.ts';
 import { probabilitiesOf } from '../options.ts';
-import { prepare } from './query.ts';
+import { prepareOrAverage } from './query.ts';
 import { presented, type SmoothOptions, type SmoothResult } from './smooth.ts';
 
 export interface FilterOptions extends Omit<SmoothOptions, 'squareRoot'> {
@@ -19,8 +19,8 @@ export function filter(model: Model, options: FilterOptions = {}): Promise<Filte
     const probabilities = probabilitiesOf(options);
     if ((options as SmoothOptions).squareRoot)
       throw new InputError('filter has no square-root form. Use kalman, which has.');
-    const { inference, query, params } = await prepare(model, options, context, 'derive');
+    const { inference, query, stated } = await prepareOrAverage(model, options, context, 'derive');
     const found = await inference.filter(query, probabilities, options.predicted ?? false);
-    return { params, ...presented(model, found, probabilities) };
+    return { ...stated, ...presented(model, found, probabilities) };
   });
 }

@@ -10,12 +10,13 @@ import { type HorizonOptions, horizonOf } from '../model/horizon.ts';
 import type { Model } from '../model/structure.ts';
 import { probabilitiesOf } from '../options.ts';
 import { inOriginalUnits, withoutMedian } from './original-units.ts';
-import { prepare } from './query.ts';
+import { type Averaged, prepareOrAverage } from './query.ts';
 import type { BandOptions } from './smooth.ts';
 
 export interface ForecastOptions extends BandOptions, HorizonOptions, Pick<InferenceOptions, 'tail' | 'covariances'> {}
 
 export type ForecastResult = Result &
+  Averaged &
   Forecast & {
     readonly params: Record<string, number>;
     /** Between the steps, if asked for. With several series, `covariances.a.b` has a's steps in its rows and b's in its columns. */
@@ -32,7 +33,7 @@ export function forecast(past: Model, options: ForecastOptions = {}): Promise<Fo
     const probabilities = probabilitiesOf(options);
     const { model: whole, first, steps } = horizonOf(past, options, true);
     // `draws` counts the paths of the future, so a fit that comes first chooses its own.
-    const { inference, query, params } = await prepare(
+    const { inference, query, stated } = await prepareOrAverage(
       past,
       { ...options, draws: undefined },
       context,
@@ -52,7 +53,7 @@ export function forecast(past: Model, options: ForecastOptions = {}): Promise<Fo
     const time = model.time.slice(first, first + steps);
     const covariances = options.covariances && { covariances: covariancesOf(model.series, found) };
     return {
-      params,
+      ...stated,
       series: [...model.series],
       time,
       ...keyedBySeries(model.series, outlooks),

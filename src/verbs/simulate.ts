@@ -24,7 +24,7 @@ import { range, tabulate } from '../math/vector.ts';
 import type { Model } from '../model/structure.ts';
 import { probabilitiesOf } from '../options.ts';
 import type { Context } from '../runtime/context.ts';
-import { prepare } from './query.ts';
+import { type Averaged, type AveragingOptions, prepareOrAverage } from './query.ts';
 import type { BandOptions } from './smooth.ts';
 
 /** By default, `probabilities` is the median alone. */
@@ -54,7 +54,7 @@ export interface Simulated extends Partial<Marginals> {
 /** Values by name, in those groups from which anything was drawn. */
 export type Grouped<Value> = { readonly [Key in Group]?: Record<string, Value> };
 
-export interface SimulateResult extends Result, Grouped<Simulated> {
+export interface SimulateResult extends Result, Averaged, Grouped<Simulated> {
   readonly params: Record<string, number>;
   readonly draws: number;
   readonly conditional: boolean;
@@ -131,10 +131,15 @@ function presenter(
 }
 
 /** `draws` counts the paths that are asked for, so a fit that comes first chooses its own. */
-async function drawingOf(model: Model, setting: Setting, options: ModelRunOptions, context: Context) {
-  const { inference, query, params } = await prepare(model, { ...options, draws: undefined }, context);
+async function drawingOf(
+  model: Model,
+  setting: Setting,
+  options: ModelRunOptions & AveragingOptions,
+  context: Context,
+) {
+  const { inference, query, stated } = await prepareOrAverage(model, { ...options, draws: undefined }, context);
   await checkCorrelation(model, query.theta, context);
-  return { inference, query: { ...query, model: setting.model }, setting, params };
+  return { inference, query: { ...query, model: setting.model }, setting, stated };
 }
 
 async function collected(batches: AsyncIterable<PathBatch>, quantities: readonly Quantity[]): Promise<Simulated[]> {
@@ -154,20 +159,20 @@ export function simulate(model: Model, options: SimulateOptions = {}): Promise<S
     const { draws, conditional, quantities, from, to } = setting;
     const present = request && presenter(request, options, setting, context);
     checkSize(setting, request);
-    const { inference, query, params } = await drawingOf(model, setting, options, context);
+    const { inference, query, stated } = await drawingOf(model, setting, options, context);
     const paths = inference.paths(query, setting);
     const reduced = (asked: Request) =>
       inference.reduce?.(query, setting, asked) ?? reduceBatches(paths, quantities.length, to - from, asked);
     const values = present ? (await reduced(request)).map(present) : await collected(paths, quantities);
     const time = setting.model.time.slice(from, to);
-    return { params, draws, conditional, time, ...grouped(quantities, values) };
+    return { ...stated, draws, conditional, time, ...grouped(quantities, values) };
   });
 }
 
 /** The paths of `simulate`, batch by batch in typed arrays, for more draws than a result can hold. */
 export async function* simulateInBatches(
   model: Model,
-  options: ModelRunOptions & PathOptions = {},
+  options: ModelRunOptions & AveragingOptions & PathOptions = {},
 ): AsyncGenerator<SimulatedBatch> {
   const { inference, query, setting } = await run(model, options, (context) =>
     drawingOf(model, settingOf(model, options, 1), options, context),

@@ -8,9 +8,9 @@ import type { InferenceOptions } from '../inference/inference.ts';
 import type { Components, Likelihood } from '../inference/results.ts';
 import type { Model } from '../model/structure.ts';
 import { probabilitiesOf } from '../options.ts';
-import { prepare } from './query.ts';
+import { type Averaged, type AveragingOptions, prepareOrAverage } from './query.ts';
 
-export interface BandOptions extends ModelRunOptions {
+export interface BandOptions extends ModelRunOptions, AveragingOptions {
   /** The coverage of `lower` and `upper`. The default is 0.95. */
   readonly level?: number;
   /** Those of further `quantiles`. */
@@ -19,7 +19,7 @@ export interface BandOptions extends ModelRunOptions {
 
 export interface SmoothOptions extends BandOptions, Pick<InferenceOptions, 'squareRoot' | 'derive'> {}
 
-export interface SmoothResult extends Result, Partial<Likelihood> {
+export interface SmoothResult extends Result, Averaged, Partial<Likelihood> {
   readonly params: Record<string, number>;
   readonly time: Label[];
   readonly components: Record<string, Marginals>;
@@ -32,7 +32,7 @@ export function presented({ time }: Model, { names, marginals, ...likelihood }: 
 export function smooth(model: Model, options: SmoothOptions = {}): Promise<SmoothResult> {
   return run(model, options, async (context) => {
     const probabilities = probabilitiesOf(options);
-    const { inference, query, params } = await prepare(model, options, context, 'derive', 'squareRoot');
-    return { params, ...presented(model, await inference.smooth(query, probabilities), probabilities) };
+    const { inference, query, stated } = await prepareOrAverage(model, options, context, 'derive', 'squareRoot');
+    return { ...stated, ...presented(model, await inference.smooth(query, probabilities), probabilities) };
   });
 }

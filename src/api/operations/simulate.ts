@@ -4,8 +4,9 @@ import type { Cell, Rows } from '../../data/csv.ts';
 import type { PathStatistic, Simulated, SimulateResult } from '../../verbs/simulate.ts';
 import { type Column, columnsOf, headingsOf, rowsOf, timeTable } from '../columns.ts';
 import { operation } from '../operation.ts';
-import { ANY_MODEL, future, level, number, option, probabilities, steps, text, toggle } from '../options.ts';
+import { ANY_MODEL, AVERAGING, future, level, number, option, probabilities, steps, text, toggle } from '../options.ts';
 import { counted, table } from '../text.ts';
+import { averagedBlocks } from './posterior.ts';
 
 /** Each quantity under a name of its own: `level` is the component, and `level (state)` the state. */
 function quantitiesOf({ series, components, states, shocks }: SimulateResult): [string, Simulated][] {
@@ -68,6 +69,7 @@ export const simulate = operation({
   example: 'simulate data/nile.csv "flow ~ level" --steps 20 --of flow --reduce quantiles,sum,run --threshold 900',
   options: {
     ...ANY_MODEL,
+    ...AVERAGING,
     conditional: toggle('draw given the data (the default with --steps)'),
     steps: { ...steps, help: 'draw so many times of the future' },
     future,
@@ -82,6 +84,6 @@ export const simulate = operation({
     level: { ...level, needs: 'reduce' },
   },
   load: async () => (await import('../verbs.ts')).simulate,
-  print,
+  print: (result) => [...print(result), ...averagedBlocks(result)],
   rows: simulatedRows,
 });

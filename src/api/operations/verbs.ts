@@ -9,6 +9,7 @@ import { bandRows, type Column, componentsTable, forecastRows, forecastTables, w
 import { operation } from '../operation.ts';
 import {
   ANY_MODEL,
+  AVERAGING,
   derive,
   future,
   level,
@@ -20,6 +21,7 @@ import {
   toggle,
 } from '../options.ts';
 import { abridged, criteriaLine, estimatesTable, likelihoodLine, table } from '../text.ts';
+import { averagedBlocks } from './posterior.ts';
 
 /** The coefficients that are held in the state, and what was derived. */
 const othersOf = ({ coefficients, derived = {} }: FitResult): Cell[][] =>
@@ -92,6 +94,7 @@ export const loglik = operation({
 
 const COMPONENTS = {
   ...ANY_MODEL,
+  ...AVERAGING,
   level,
   probabilities,
   derive: { ...derive, help: 'unless Gaussian: also report expressions in components, states and parameters' },
@@ -104,7 +107,7 @@ export const smooth = operation({
   example: 'smooth data/nile.csv "flow ~ level"',
   options: { ...COMPONENTS, squareRoot },
   load: async () => (await import('../verbs.ts')).smooth,
-  print: (result) => [componentsTable(result)],
+  print: (result) => [componentsTable(result), ...averagedBlocks(result)],
   rows: (result) => bandRows('component', result),
 });
 
@@ -115,7 +118,7 @@ export const filter = operation({
   example: 'filter data/nile.csv "flow ~ level"',
   options: { ...COMPONENTS, predicted: toggle('give each time only the data before it') },
   load: async () => (await import('../verbs.ts')).filter,
-  print: (result) => [componentsTable(result)],
+  print: (result) => [componentsTable(result), ...averagedBlocks(result)],
   rows: (result) => bandRows('component', result),
 });
 
@@ -143,6 +146,7 @@ export const forecast = operation({
   example: 'forecast data/air-passengers.csv "log(passengers_thousands) ~ arima(0,1,1, 0,1,1, 12)" --steps 12',
   options: {
     ...ANY_MODEL,
+    ...AVERAGING,
     steps: { ...steps, help: 'how many times to forecast (default 12)' },
     future,
     level,
@@ -151,7 +155,7 @@ export const forecast = operation({
     covariances: toggle('also report the covariances between the steps, for a Gaussian model'),
   },
   load: async () => (await import('../verbs.ts')).forecast,
-  print: (result) => [...forecastTables(result), ...covarianceTables(result)],
+  print: (result) => [...forecastTables(result), ...covarianceTables(result), ...averagedBlocks(result)],
   rows: forecastRows,
 });
 

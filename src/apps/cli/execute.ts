@@ -76,7 +76,9 @@ export async function execute(
   if (save && 'by' in others) throw new InputError('--save keeps one fit, and does not go with --by. Use --where.');
   const { operation, ...input } = await inputOf(command, args, others);
   const options = { ...input.options, signal, onProgress: progress.show };
-  const performed = await perform(operation, { ...input, options, wantsRows: !!out }).finally(progress.clear);
+  // A posterior's report and saved form are made from the same draws as its rows.
+  const wantsRows = Boolean(out || (operation.save && (save || report)));
+  const performed = await perform(operation, { ...input, options, wantsRows }).finally(progress.clear);
   const result: Partial<Result & { converged: boolean }> = performed.result;
 
   // The result is printed first, so that it survives a file that cannot be written.

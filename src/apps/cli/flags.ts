@@ -101,9 +101,11 @@ export function usageOf(command: Command): string {
 function schemaOf(command: Command): Schema {
   const { options, variants = {}, takes, save } = command;
   return {
-    ...(takesFormula(command) && { model: text('FILE.json', 'a model file or a saved fit, in place of the formula') }),
+    ...(takesFormula(command) && {
+      model: text('FILE.json', 'a model file, a saved fit or a saved posterior, in place of the formula'),
+    }),
     ...Object.assign({}, options, ...Object.values(variants).map((variant) => variant.options), options),
-    ...(save && { save: text('FILE.json', 'save the fit, for use with --model') }),
+    ...(save && { save: text('FILE.json', `save the ${command.name}, for use with --model`) }),
     ...(takes !== 'nothing' && READING),
   };
 }

@@ -1,6 +1,7 @@
 // Which figures each verb gets. Some need further work, which is done at the result's own parameters.
 
 import { forecast } from '../../api/verbs.ts';
+import type { Band } from '../../call/bands.ts';
 import { ComputationError, InputError } from '../../errors.ts';
 import type { BootstrapResult } from '../../evaluate/bootstrap/bootstrap.ts';
 import type { LrTestResult } from '../../evaluate/bootstrap/ratio.ts';
@@ -18,16 +19,20 @@ import type { DiagnoseResult } from '../../verbs/diagnose.ts';
 import type { FitResult } from '../../verbs/fit.ts';
 import type { ForecastOptions, ForecastResult } from '../../verbs/forecast.ts';
 import { loglik } from '../../verbs/loglik.ts';
+import type { PosteriorResult } from '../../verbs/posterior.ts';
+import type { Averaged } from '../../verbs/query.ts';
+import { savePosterior } from '../../verbs/save.ts';
 import { type SmoothResult, smooth } from '../../verbs/smooth.ts';
 import { histogramFigures, markedHistogram, residualFigures, statisticFigure, weightFigures } from './checks.ts';
 import { type Figure, percent } from './figure.ts';
+import { posteriorFigures } from './posterior.ts';
 import { componentFigures, dataFigures, fanFigure, signalsOf } from './series.ts';
 
 /** A verb's call and its result. */
 export interface Job<Result = never> {
   readonly model: Model;
   readonly options: ForecastOptions;
-  readonly result: Result & { readonly params: Params };
+  readonly result: Result & Averaged & { readonly params: Params };
 }
 
 type Section<Result = never> = (job: Job<Result>) => Figure[] | Promise<Figure[]>;
@@ -41,10 +46,11 @@ const SAMPLED_ROWS = 2000;
 /** The series that get figures of their own. */
 const MOST_SERIES = 8;
 
-/** The options of a further run at the result's parameters. */
+/** The options of a further run at the result's parameters, or over the same posterior. */
 function again({ options, result }: Job<unknown>): ForecastOptions {
-  const { seed, device, signal, onProgress, level, proposal } = options;
-  return { seed, device, signal, onProgress, level, proposal, params: result.params };
+  const { seed, device, signal, onProgress, level, proposal, prior, ess, samples, fix } = options;
+  const assumed = result.prior ? { posterior: true, prior, ess, samples, fix } : { params: result.params };
+  return { seed, device, signal, onProgress, level, proposal, ...assumed };
 }
 
 const data: Section<unknown> = ({ model, options, result }) => {
@@ -65,7 +71,22 @@ const decomposition: Section<Partial<SmoothResult & FitResult>> = async (job) =>
   const standsElsewhere = ({ title }: Figure): boolean =>
     Object.hasOwn(result.coefficients ?? {}, title) || /^(signal|expected)(\[|$)/.test(title);
   const others = componentFigures(smoothed, level).filter((figure) => !standsElsewhere(figure));
-  return [...dataFigures(model, means, level).slice(0, MOST_SERIES), ...others.slice(0, 3 * MOST_SERIES)];
+  const caption =
+    result.prior && signals.length > 0 ? 'This band is at the posterior means of the parameters.' : undefined;
+  const first = dataFigures(model, means, level).map((figure) => ({ ...figure, caption }));
+  return [...first.slice(0, MOST_SERIES), ...others.slice(0, 3 * MOST_SERIES)];
+};
+
+const parameters: Section<PosteriorResult> = ({ model, options, result }) =>
+  posteriorFigures(model, result, levelOf(options));
+
+/** The components, averaged over the result's own draws. */
+const averagedComponents: Section<PosteriorResult> = async ({ model, options, result }) => {
+  const { seed, device, signal, onProgress, level } = options;
+  const posterior = savePosterior(model, result);
+  const smoothed = await smooth({ ...model, posterior }, { seed, device, signal, onProgress, level });
+  const components = Object.entries(smoothed.components).filter(([name]) => !Object.hasOwn(result.posterior, name));
+  return decomposition({ model, options, result: { ...smoothed, components: Object.fromEntries(components) } });
 };
 
 /** The standardised residuals, with a column for each series. */
@@ -110,14 +131,18 @@ const weights: Section<Partial<Likelihood>> = async (job) => {
 
 const fan: Section<ForecastResult> = async (job) => {
   const { model, options, result } = job;
-  const params = isUndecided(model) ? undefined : result.params;
+  const params = isUndecided(model) || result.prior ? undefined : result.params;
   const levels = [levelOf(job.options), ...[0.8, 0.5].filter((level) => level < levelOf(job.options))];
-  const forecasts: ForecastResult[] = [result];
-  for (const level of levels.slice(1)) {
-    const { steps, future, draws } = options;
-    forecasts.push(await forecast(model, { ...again(job), params, steps, future, draws, level }));
-  }
-  return model.series.slice(0, MOST_SERIES).map((_, i) => fanFigure(model, i, forecasts, levels));
+  const { steps, future, draws } = options;
+  const probabilities = levels.slice(1).flatMap((level) => [(1 - level) / 2, (1 + level) / 2]);
+  const { quantiles } =
+    levels.length > 1 ? await forecast(model, { ...again(job), params, steps, future, draws, probabilities }) : result;
+  return model.series.slice(0, MOST_SERIES).map((name, i) => {
+    const own = (model.series.length > 1 ? quantiles?.[name] : quantiles) as Record<string, Band['lower']>;
+    const at = (k: number): Band['lower'] => own[probabilities[k]];
+    const inner = levels.slice(1).map((_, k) => ({ ...result, lower: at(2 * k), upper: at(2 * k + 1) }));
+    return fanFigure(model, i, [result, ...inner], levels);
+  });
 };
 
 const histograms: Section<BootstrapResult> = ({ result: { bootstrap, se, derived, level } }) =>
@@ -143,6 +168,7 @@ const bootstrapBands: Section<BootstrapResult> = ({ model, result: { forecast, s
 const SECTIONS = new Map<string, readonly Section[]>([
   ['loglik', [data, weights]],
   ['fit', [decomposition, innovations, weights]],
+  ['posterior', [parameters, averagedComponents]],
   ['smooth', [decomposition, weights]],
   ['forecast', [fan]],
   ['diagnose', [innovations, auxiliary]],

@@ -1,13 +1,17 @@
 // Draws of equal weight from a posterior.
 
+import { InputError } from '../../errors.ts';
 import { columnOf, type Dense, dense, rowOf } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
-import { range } from '../../math/vector.ts';
+import { mean, range } from '../../math/vector.ts';
+import { within } from '../../model/file/reader.ts';
+import { byName, checkValues } from '../../model/parameters.ts';
+import type { SavedDraws } from '../../model/saved.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
-import { withCoefficientsPinned } from './coefficients.ts';
+import { stateCoefficients, withCoefficientsPinned } from './coefficients.ts';
 import { type Posterior, type PosteriorSettings, posteriorOf, USUAL_ESS } from './posterior.ts';
-import { keyOf, type Priors } from './priors.ts';
+import { FLAT, keyOf, type Priors } from './priors.ts';
 import { systematic } from './weights.ts';
 
 const PURPOSE = 0x64726177;
@@ -42,34 +46,61 @@ export const priorsIn = ({ space }: Posterior): Priors =>
   );
 
 export interface Draws {
-  /** One draw in each row, in random order: the model's parameters, and then the `pinned` coefficients. */
+  /** One draw in each row, in random order: the model's parameters, and then any coefficients of its state that have a prior. */
   readonly thetas: Dense;
-  /** The coefficients of the state that have a prior of their own. There are none unless one is given it. */
-  readonly pinned: readonly string[];
   /** The model to ask at those draws, for this one or for one of its horizons or windows. */
   modelFor(model: Model): Model;
+  /** The independent draws that they are worth. */
+  readonly ess: number;
   readonly prior: Priors;
 }
 
-function drawsOf(thetas: Dense, pinned: readonly string[], prior: Priors): Draws {
+/** `ess` is that of the weighted sample from which they came. */
+function drawsOf(thetas: Dense, pinned: readonly string[], ess: number, prior: Priors): Draws {
   const structures = new WeakMap<Model['structure'], Model['structure']>();
   const modelFor = (model: Model): Model => {
     const structure = structures.get(model.structure) ?? withCoefficientsPinned(model, pinned).structure;
     structures.set(model.structure, structure);
     return structure === model.structure ? model : { ...model, structure };
   };
-  return { thetas, pinned, modelFor, prior };
+  return { thetas, modelFor, ess: 1 / (1 / ess + 1 / (2 * thetas.rows)), prior };
 }
 
-/** So many draws of a model's parameters from their posterior. */
+function savedDraws(model: Model, { samples, prior, fixed, ess }: SavedDraws): Draws {
+  const pinned = stateCoefficients(model.structure).filter((name) => prior[name] !== FLAT);
+  const structure = withCoefficientsPinned(model, pinned).structure;
+  const count = Object.values(samples)[0]?.length ?? 0;
+  const columns = structure.parameters.map(({ name }) => {
+    const column = Object.hasOwn(fixed, name) ? range(count).map(() => fixed[name]) : samples[name];
+    if (count > 0 && column?.length === count) return column;
+    throw new InputError(`The saved posterior lacks draws of "${name}". Save it again from this model.`);
+  });
+  const thetas = dense(count, columns.length, (i, j) => columns[j][i]);
+  for (const i of range(count)) {
+    within(`Draw ${i + 1} of the saved posterior`, () => checkValues(structure, byName(structure, rowOf(thetas, i))));
+  }
+  return drawsOf(thetas, pinned, ess, prior);
+}
+
+/** So many draws of a model's parameters from their posterior. A saved posterior gives its own, unless the call changes it. */
 export async function posteriorDraws(
   model: Model,
   settings: PosteriorSettings,
   context: Context,
   count = USUAL_ESS,
 ): Promise<Draws> {
+  if (model.posterior && !(settings.prior ?? settings.fix ?? settings.ess)) return savedDraws(model, model.posterior);
   const posterior = await posteriorOf(model, settings, context);
-  return drawsOf(resampled(posterior, count, context.seed), posterior.coefficients, priorsIn(posterior));
+  const { coefficients, sample } = posterior;
+  return drawsOf(resampled(posterior, count, context.seed), coefficients, sample.ess, priorsIn(posterior));
+}
+
+/** The mean of each of the model's own parameters, or else, if those break a constraint, a draw. */
+export function centreOf({ structure }: Model, { thetas }: Draws): Float64Array {
+  const first = rowOf(thetas, 0).slice(0, structure.parameters.length);
+  const means = first.map((origin, j) => origin + mean(columnOf(thetas, j).map((value) => value - origin)));
+  const values = byName(structure, means);
+  return structure.constraints.every(({ names, free }) => free(names.map((name) => values[name]))) ? means : first;
 }
 
 /** The rows, in an order that keeps neighbours together: each half is split again at the median of the next column. */

@@ -182,17 +182,17 @@ export async function posteriorOf(
   context: Context,
   everyCoefficient = false,
 ): Promise<Posterior> {
-  const { prior = {}, params = {} } = settings;
+  const { params = {} } = settings;
   const ess = wholeNumber('The effective sample size, ess,', settings.ess ?? USUAL_ESS, 100, 2_000_000);
-  const fixed = heldIn(given, settings);
+  const fixed = { ...given.posterior?.fixed, ...heldIn(given, settings) };
   const held = stateCoefficients(given.structure);
   const whole = withCoefficientsMoved(given, held);
   const names = whole.structure.parameters.map(({ name }) => name);
   checkValues(whole.structure, fixed);
-  checkPriors(prior, names, fixed);
-  const priors = priorsOf(whole, prior, fixed, held);
+  checkPriors(settings.prior ?? {}, names, fixed);
+  const priors = priorsOf(whole, { ...given.posterior?.prior, ...settings.prior }, fixed, held);
   const isFlat = (name: string): boolean => priors.some((one) => one.name === name && one.text === FLAT);
-  const coefficients = held.filter((name) => everyCoefficient || !isFlat(name) || Object.hasOwn(params, name));
+  const coefficients = held.filter((name) => everyCoefficient || !isFlat(name));
   const model = coefficients.length < held.length ? withCoefficientsMoved(given, coefficients) : whole;
   const space = new Space(model.structure, priors, fixed);
   if (space.size === 0) {

@@ -135,7 +135,7 @@ export function priorsOf(model: Model, given: Priors, fixed: Params, diffuse: re
   return parameters.flatMap((one, i): Prior[] => {
     const { name } = one;
     if (Object.hasOwn(fixed, name)) return [];
-    const key = Object.keys(given).find((other) => nameIn(other) === name);
+    const key = Object.keys(given).findLast((other) => nameIn(other) === name);
     const text = key === undefined ? (diffuse.includes(name) ? FLAT : defaults[i]) : given[key].trim();
     if (text === FLAT && diffuse.includes(name)) {
       return [{ name, text, squared: false, lower: -Infinity, upper: Infinity, mass: 1, cuts: [] }];

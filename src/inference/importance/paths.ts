@@ -34,10 +34,12 @@ export async function* posteriorPaths(
   draws: number,
   context: Context,
   from = 0,
+  isCluster = false,
 ): AsyncGenerator<PathBatch> {
   const standardised = new Standardised(sampler.approximation, wanted);
-  const pool = Math.max(draws * Math.min(likelihood.draws / likelihood.ess, LARGEST_POOL), SMALLEST_POOL);
-  const run = runOf(sampler, Math.min(Math.ceil(pool), TRIAL_ITEMS / 2));
+  const each = Math.min(likelihood.draws / likelihood.ess, LARGEST_POOL);
+  const pool = isCluster ? Math.max((draws * each) / 2, SMALLEST_POOL / 8) : Math.max(draws * each, SMALLEST_POOL);
+  const run = runOf(sampler, Math.min(Math.ceil(pool), TRIAL_ITEMS / 2), isCluster);
   const { recursion } = pairsOf(sampler.approximation, run, standardised.emitter);
 
   /** Each batch, with its last members in a fixed order and their weights. */

@@ -20,6 +20,9 @@ import { combinationsOf } from './quantities.ts';
 /** The streams of the series are parted from those of the states, and from one another, by this purpose and the next. */
 const FIRST_PURPOSE = 2 ** 31;
 
+/** The draws that find the mean weight for a cluster of paths. */
+const CLUSTER_DRAWS = 256;
+
 /** Gives the function that draws series i, and its law's moments, from a batch of all the signals. What is given stays. */
 function seriesDrawer({ model, theta, context }: Query, { conditional, from, to }: Setting, i: number) {
   const { signals } = model.structure.densities[i];
@@ -53,7 +56,7 @@ function checkSetting({ model, conditional, quantities, start, disturbances = {}
 export async function* sampledPaths(query: Query, setting: Setting): AsyncGenerator<PathBatch> {
   checkSetting(setting);
   const { model, theta, context, options } = query;
-  const { conditional, draws, quantities, from, to } = setting;
+  const { conditional, draws, quantities, from, to, isCluster } = setting;
   const system = bind(model, theta);
   const { series = [], shocks, ...linear } = wantedOf(system, quantities);
   const drawers = series.map((i) => seriesDrawer(query, setting, i));
@@ -61,13 +64,13 @@ export async function* sampledPaths(query: Query, setting: Setting): AsyncGenera
   const W = stacked(linear.W, rowsOf(system.Z, signals));
   const w = stacked(linear.w as Sparse, rowsOf(system.c, signals));
   await context.gpu((conditional && from > 0 ? 3e-8 : 1e-7) * draws * model.y.rows);
-  const weighed = () => weighModel(model, theta, context, { ...options, draws: undefined });
+  const weighed = () => weighModel(model, theta, context, { ...options, draws: isCluster ? CLUSTER_DRAWS : undefined });
   const firstMeans = async (states: Sparse) =>
     (await posteriorOf(await weighed(), combinationsOf(states, sparse(states.rows, 1, [])), [], context)).map(
       ({ mean }) => mean[0],
     );
   const drawn = conditional
-    ? posteriorPaths(await weighed(), combinationsOf(W, w), draws, context, from)
+    ? posteriorPaths(await weighed(), combinationsOf(W, w), draws, context, from, isCluster)
     : pathBatches(
         await planUnconditional(system, setting, { W, w, shocks, from }, firstMeans, context.pause),
         draws,

@@ -5,6 +5,7 @@ import type { Sink } from '../../../kernels/draws/recursion.ts';
 import { equalWeights, Summary } from '../../../kernels/draws/summary.ts';
 import { drawing, drawWork } from '../../../kernels/draws/task.ts';
 import { add, call, type Expr, mul, select } from '../../compiler/graph.ts';
+import { normalQuantile } from '../../math/special.ts';
 import { maxAbs, present, range, sum } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
@@ -29,7 +30,10 @@ export interface Request {
 }
 
 /** The distribution of one number over the draws. */
-export type Drawn = Pick<Distribution, 'mean' | 'sd' | 'sdError' | 'quantile'>;
+export type Drawn = Pick<Distribution, 'mean' | 'sd' | 'sdError' | 'quantile'> & {
+  /** The further errors of its mean and its sd, where draws share their parameters. */
+  shared?: { readonly mean: number; readonly sd: number };
+};
 
 /** Those numbers as one marginal, with the errors of so many independent draws. */
 export function marginalOver(
@@ -39,14 +43,17 @@ export function marginalOver(
 ): Required<Marginal> {
   const each = (value: (one: Drawn) => number): Float64Array => Float64Array.from(numbers, value);
   const errorAt = (p: number) =>
-    each((one) => 0 * one.sd + quantileError((q) => one.quantile(q), p, shareError(p, draws)));
+    each((one) => {
+      const own = 0 * one.sd + quantileError((q) => one.quantile(q), p, shareError(p, draws));
+      return one.shared ? Math.hypot(own, one.shared.mean, normalQuantile(p) * one.shared.sd) : own;
+    });
   return {
     mean: each(({ mean }) => mean),
     sd: each(({ sd }) => sd),
     quantiles: probabilities.map((p) => each((one) => one.quantile(p))),
     errors: {
-      mean: each(({ sd }) => sd / Math.sqrt(draws)),
-      sd: each(({ sdError }) => sdError),
+      mean: each(({ sd, shared }) => Math.hypot(sd / Math.sqrt(draws), shared?.mean ?? 0)),
+      sd: each(({ sdError, shared }) => Math.hypot(sdError, shared?.sd ?? 0)),
       quantiles: probabilities.map(errorAt),
     },
   };

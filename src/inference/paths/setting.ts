@@ -40,6 +40,8 @@ export interface Setting {
   readonly to: number;
   readonly start: Readonly<Record<string, number>>;
   readonly disturbances?: Table;
+  /** Whether the paths are one cluster of many, as at one draw of the parameters. A small pool then serves for each. */
+  readonly isCluster?: boolean;
 }
 
 export function settingOf(past: Model, options: PathOptions, usualDraws: number): Setting {
