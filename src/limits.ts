@@ -29,6 +29,17 @@ export const limits = {
   parameters: 10_000,
   /** Bytes that one pass of a filter keeps for its smoother. */
   workingBytes: 4 * 2 ** 30,
+  /** Statements under one key of a model file, the states that they set, and the steps between two rows. */
+  statements: 500,
+  particleStates: 200,
+  substeps: 10_000,
+  /** Operations in the statements under one key, with those of their draws and checks. */
+  operations: 15_000,
+  /** The size of such a state. Its products must stay within f32. */
+  stateSize: 1e25,
+  /** Particles in one filter, and those times its states. */
+  particles: 1_000_000,
+  particleNumbers: 2 ** 25,
   /** Simulated paths in one call. */
   draws: 4_000_000_000,
 } as const;

@@ -128,6 +128,7 @@ export const ANY_MODEL = {
   method: text('M', "ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0"),
   draws: number('N', 'number of simulated paths'),
   mcse: number('X', "draw until the log-likelihood's Monte Carlo error is X (default 0.01)"),
+  particles: number('J', 'for dynamics in statements: the particles in each filter (default: by a pilot run)'),
   proposal: text('P', 'nais (default) or laplace'),
   resample: number('STEPS', 'resample after every so many steps, or with 0 never (default: by a pilot run)'),
   ...DRAWING,

@@ -38,11 +38,12 @@ export function abridged(rows: readonly (readonly Cell[])[], ends = 5): (readonl
   return rows.length > 2 * ends + 1 ? [...rows.slice(0, ends), ['…'], ...rows.slice(-ends)] : [...rows];
 }
 
-export function likelihoodLine({ loglik, mcse, draws, ess, paretoK, approximation }: Likelihood): string {
+export function likelihoodLine({ loglik, mcse, draws, ess, paretoK, particles, approximation }: Likelihood): string {
   if (approximation) return `log-likelihood ${loglik.toFixed(6)} (Laplace approximation)`;
   if (draws === undefined) return `log-likelihood ${loglik.toFixed(6)} (exact)`;
   const digits = Math.min(Math.max(1 - Math.floor(Math.log10(mcse || 1e-6)), 2), 8);
-  return `log-likelihood ${loglik.toFixed(digits)} ± ${mcse.toFixed(digits)} (Monte Carlo error; ${counted(draws)} draws, ess ${counted(Math.round(ess ?? 0))}, Pareto k ${paretoK?.toFixed(2)})`;
+  const weights = particles ? `in filters of ${counted(particles)}` : `Pareto k ${paretoK?.toFixed(2)}`;
+  return `log-likelihood ${loglik.toFixed(digits)} ± ${mcse.toFixed(digits)} (Monte Carlo error; ${counted(draws)} draws, ess ${counted(Math.round(ess ?? 0))}, ${weights})`;
 }
 
 /** What stands in place of a parameter's standard error, if it has none for a reason. */

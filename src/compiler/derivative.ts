@@ -35,6 +35,7 @@ const PARTIALS: Record<Operator, (f: Expr, x: Expr, y: Expr) => Operand[]> = {
   log: (_, x) => [div(1, x)],
   sqrt: (f) => [div(0.5, f)],
   abs: (_, x) => [select(call('less', x, 0), -1, 1)],
+  floor: () => [0],
   sin: (_, x) => [call('cos', x)],
   cos: (_, x) => [neg(call('sin', x))],
   tanh: (f) => [sub(1, square(f))],

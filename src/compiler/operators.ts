@@ -20,6 +20,7 @@ export const operators = {
   log: Math.log,
   sqrt: Math.sqrt,
   abs: Math.abs,
+  floor: Math.floor,
   sin: Math.sin,
   cos: Math.cos,
   tanh: Math.tanh,

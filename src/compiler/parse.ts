@@ -21,6 +21,7 @@ const UNARY = [
   'log',
   'sqrt',
   'abs',
+  'floor',
   'sin',
   'cos',
   'tanh',
@@ -36,6 +37,8 @@ const FUNCTIONS = new Map<string, Builder>([
   ...UNARY.map((op): [string, Builder] => [op, (x) => call(op, x)]),
   ['log10', (x) => div(log(x), Math.LN10)],
   ['logit', (x) => log(div(x, sub(1, x)))],
+  // In f32, floor(x + ½) would move an odd number above 2²³.
+  ['round', (x) => add(call('floor', x), sub(1, call('less', sub(x, call('floor', x)), 0.5)))],
   ['pow', (x, y) => call('pow', x, y)],
   ['min', (x, y) => select(call('less', y, x), y, x)],
   ['max', (x, y) => select(call('less', x, y), y, x)],

@@ -39,7 +39,7 @@ function pearsonResiduals(model: Model, theta: Float64Array): Dense {
   });
 }
 
-const RESIDUALS: Record<InferenceKind, typeof pearsonResiduals> = {
+const RESIDUALS: Record<Exclude<InferenceKind, 'particle'>, typeof pearsonResiduals> = {
   kalman: (model, theta) => innovationsOf(bind(model, theta), model.y).standardised,
   importance: pearsonResiduals,
 };
@@ -74,6 +74,9 @@ function correlationOf(residuals: Dense, i: number, j: number): { r: number; z: 
 
 export function warnOfCorrelation(model: Model, theta: Float64Array, context: Context): void {
   const { series, structure } = model;
+  const kind = inferenceKind(model);
+  // Statements have no matrices that would show two series to be independent.
+  if (kind === 'particle') return;
   const groups = groupsOf(bind(model, theta));
   const groupOf = (i: number): number => groups[structure.densities[i]?.signals[0] ?? i];
   const pairs = range(Math.min(series.length, MOST_SERIES)).flatMap((j) =>
@@ -82,7 +85,7 @@ export function warnOfCorrelation(model: Model, theta: Float64Array, context: Co
   if (pairs.length === 0) return;
   let residuals: Dense;
   try {
-    residuals = RESIDUALS[inferenceKind(model)](model, theta);
+    residuals = RESIDUALS[kind](model, theta);
   } catch (error) {
     // Paths from the model alone need no posterior. Any other verb meets the same error itself.
     if (error instanceof InputError || error instanceof ComputationError) return;

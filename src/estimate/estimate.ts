@@ -60,6 +60,8 @@ const ESTIMATORS: Record<InferenceKind, Estimator> = {
     options.method === 'laplace'
       ? (await import('./laplace.ts')).fitLaplace(problem, context)
       : (await import('./simulated.ts')).fitSimulated(problem, context, options),
+  particle: async (problem, context, options) =>
+    (await import('./particle/fit.ts')).fitByParticles(problem, context, options),
 };
 
 export const problemFor = (model: Model, options: ModelRunOptions): Promise<Problem> =>

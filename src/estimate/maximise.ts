@@ -150,10 +150,21 @@ export function inverseWithin(information: Dense, boundary: readonly number[]): 
   return embedded(inverse, inside, information.rows);
 }
 
+export interface ProfileOptions {
+  /** For dynamics in statements: the parameters whose profile likelihood intervals are wanted. */
+  readonly profile?: readonly string[];
+  /** Their coverage. The default is 0.95. */
+  readonly level?: number;
+}
+
+/** An end is null where the interval has none. */
+export type Interval = Readonly<Record<'lower' | 'upper', number | null> & Record<'lowerMcse' | 'upperMcse', number>>;
+
 export interface Simulated extends Likelihood {
   readonly coefficients: Record<string, { estimate: number; se: number }>;
   /** The Monte Carlo standard error of each estimate, if there were draws. */
   readonly paramsMcse?: Record<string, number>;
+  readonly profile?: Record<string, Interval>;
 }
 
 /** An estimate of the parameters, in the model's order. */

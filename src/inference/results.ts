@@ -9,13 +9,15 @@ export interface Likelihood {
   /** Set if `loglik` is an approximation, whose own error `mcse` does not cover. */
   readonly approximation?: 'laplace';
   readonly draws?: number;
-  /** The effective sample size. */
+  /** The effective sample size. Of particle filters, that in the row where it is lowest. */
   readonly ess?: number;
   /** The shape of the weights' tail. Above 0.7, `mcse` may be too small. */
   readonly paretoK?: number;
+  /** The size of each of the particle filters that share the draws. */
+  readonly particles?: number;
 }
 
-export type SimulatedLikelihood = Required<Omit<Likelihood, 'approximation'>>;
+export type SimulatedLikelihood = Required<Omit<Likelihood, 'approximation' | 'particles'>>;
 
 /** One quantity at each time. */
 export interface Marginal {
@@ -30,8 +32,12 @@ export interface Marginal {
 /** Normal moments, with a row for each time and a column for each quantity. */
 export type Moments = Readonly<Record<'mean' | 'variance', Dense>>;
 
+/** At each time: the effective size of a particle filter, and the independent paths that a smoother's are worth at most. */
+export type Survival = { readonly essByTime?: number[]; readonly pathsByTime?: number[] };
+
 /** Quantities by name, with the likelihood if it was found on the way. */
-export type Components = Partial<Likelihood> & { readonly names: readonly string[]; readonly marginals: Marginal[] };
+export type Components = Partial<Likelihood> &
+  Survival & { readonly names: readonly string[]; readonly marginals: Marginal[] };
 
 /** Element h is for the sum of the first h + 1 steps, and a loss is positive. */
 export type Risk = Record<`${'valueAtRisk' | 'expectedShortfall'}${'' | 'Mcse'}`, Float64Array>;

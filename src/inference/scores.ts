@@ -5,7 +5,7 @@ import { LOG_2PI, normalCdf, normalQuantile } from '../math/special.ts';
 import type { InferenceOptions, Rolling } from './inference.ts';
 import type { Marginal, Score, Scored } from './results.ts';
 
-const SCORES = ['valueAtRisk', 'expectedShortfall', 'logDensity', 'below', 'atOrBelow', 'crps'] as const;
+export const SCORES = ['valueAtRisk', 'expectedShortfall', 'logDensity', 'below', 'atOrBelow', 'crps'] as const;
 
 export const tailOf = ({ tail = 0.05 }: InferenceOptions): number => probability('The tail', tail);
 

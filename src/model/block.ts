@@ -12,6 +12,7 @@ import { checkLimit } from '../errors.ts';
 import { limits } from '../limits.ts';
 import type { Cell } from '../math/sparse.ts';
 import type { Density } from './density.ts';
+import type { Dynamics } from './dynamics.ts';
 import type { Constraint, Parameter } from './parameters.ts';
 
 export type Entry = Cell<Expr>;
@@ -61,6 +62,8 @@ export interface Block extends Readonly<Matrices> {
   readonly signals: number;
   readonly components: readonly string[];
   readonly densities: readonly Density[];
+  /** Statements that take the place of all the matrices and densities. */
+  readonly dynamics?: Dynamics;
   /** The values at each time of the variables that `column` names. */
   readonly columns: ReadonlyMap<string, Float64Array>;
 }

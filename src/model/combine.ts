@@ -93,6 +93,8 @@ export function addModels(...given: Model[]): Model {
 /** The model of independent series side by side. The names in a model of one series gain that series in brackets. */
 export function stackModels(...given: Model[]): Model {
   const models = aligned(given);
+  if (models.some(({ structure }) => structure.dynamics))
+    throw new InputError('Dynamics in statements do not stack. Write one model file, with all the series.');
   if (new Set(models.map(isGaussian)).size > 1) {
     throw new InputError('Gaussian models do not stack with others. Write one formula, with a family for each series.');
   }

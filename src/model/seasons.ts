@@ -16,7 +16,7 @@ function periodsIn(syntax: Syntax): number[] {
 /** A model file has no terms, but k states that are named as seasonal make a period of k + 1. */
 export function seasonsOf(description: string | Definition): number[] {
   if (typeof description === 'string') return periodsIn(parseSyntax(description));
-  const count = description.states.filter((state) =>
+  const count = (description.states ?? []).filter((state) =>
     /^season/i.test(typeof state === 'string' ? state : state.name),
   ).length;
   return count > 3 ? [count + 1] : [];

@@ -45,11 +45,11 @@ export interface Model {
   rebuild(future: Future, seasons?: readonly number[]): Model;
 }
 
-export type InferenceKind = 'kalman' | 'importance';
+export type InferenceKind = 'kalman' | 'importance' | 'particle';
 
 /** The one place that says which algorithms serve a model. Inference, fitting and refitting each have a table of them. */
 export const inferenceKind = ({ structure }: Model): InferenceKind =>
-  structure.densities.length > 0 ? 'importance' : 'kalman';
+  structure.dynamics ? 'particle' : structure.densities.length > 0 ? 'importance' : 'kalman';
 
 export const isGaussian = (model: Model): boolean => inferenceKind(model) === 'kalman';
 

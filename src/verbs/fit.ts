@@ -2,11 +2,11 @@
 
 import { keyed, type Result, run } from '../call/run.ts';
 import { checkCorrelation, diagnosticsOf, type ModelDiagnostics } from '../diagnostics/summary.ts';
-import { oneOf, quoted } from '../errors.ts';
+import { InputError, oneOf, quoted } from '../errors.ts';
 import type { Coordinates } from '../estimate/coordinates.ts';
 import { type Derived, deltaMethod } from '../estimate/derived.ts';
 import { heldIn, type ModelRunOptions, problemFor, solve } from '../estimate/estimate.ts';
-import type { Estimate } from '../estimate/maximise.ts';
+import type { Estimate, Interval, ProfileOptions } from '../estimate/maximise.ts';
 import { heldCoefficients, type Problem, restored } from '../estimate/problem.ts';
 import { sandwichCovariance } from '../estimate/sandwich.ts';
 import { accurateFilter } from '../inference/kalman/root-filter.ts';
@@ -22,7 +22,7 @@ export interface Coefficient {
   readonly se: number;
 }
 
-export interface FitOptions extends ModelRunOptions {
+export interface FitOptions extends ModelRunOptions, ProfileOptions {
   /** `sandwich` allows for shocks that are not normal, in a Gaussian model. The default is `hessian`. */
   readonly se?: 'hessian' | 'sandwich';
   /** Expressions in the parameters, by name, to be reported under `derived`. */
@@ -53,6 +53,7 @@ export interface FitResult extends Result, Likelihood, Estimates, Criteria {
   readonly derived?: Record<string, Derived>;
   /** Between any two of the parameters and coefficients. It is null where none was estimated. */
   readonly covariances?: Record<string, Record<string, number | null>>;
+  readonly profile?: Record<string, Interval>;
   readonly converged: boolean;
   /** Tests of the residuals. Only a Gaussian model has them. */
   readonly diagnostics: ModelDiagnostics;
@@ -139,6 +140,8 @@ async function estimateWithErrors(problem: Problem, options: FitOptions, context
   const { model } = problem;
   const robust = oneOf('kind of standard error', options.se ?? 'hessian', ['hessian', 'sandwich']) === 'sandwich';
   if (robust) checkGaussian(model, 'A sandwich standard error', 'Leave se out, or use bootstrap');
+  if (options.profile && !model.structure.dynamics)
+    throw new InputError('A profile interval needs dynamics in statements. For other models, use bootstrap.');
   const found = await solve(problem, context, options);
   return robust ? { ...found, covariance: await sandwichCovariance(model, found, context) } : found;
 }

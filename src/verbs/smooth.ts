@@ -5,7 +5,7 @@ import { keyed, type Result, run } from '../call/run.ts';
 import type { Label } from '../data/calendar.ts';
 import type { ModelRunOptions } from '../estimate/estimate.ts';
 import type { InferenceOptions } from '../inference/inference.ts';
-import type { Components, Likelihood } from '../inference/results.ts';
+import type { Components, Likelihood, Survival } from '../inference/results.ts';
 import type { Model } from '../model/structure.ts';
 import { probabilitiesOf } from '../options.ts';
 import { type Averaged, type AveragingOptions, prepareOrAverage } from './query.ts';
@@ -19,7 +19,7 @@ export interface BandOptions extends ModelRunOptions, AveragingOptions {
 
 export interface SmoothOptions extends BandOptions, Pick<InferenceOptions, 'squareRoot' | 'derive'> {}
 
-export interface SmoothResult extends Result, Averaged, Partial<Likelihood> {
+export interface SmoothResult extends Result, Averaged, Partial<Likelihood>, Survival {
   readonly params: Record<string, number>;
   readonly time: Label[];
   readonly components: Record<string, Marginals>;

@@ -14,6 +14,7 @@ import {
   future,
   level,
   number,
+  option,
   probabilities,
   squareRoot,
   steps,
@@ -51,8 +52,17 @@ function comparisonLine({ diffuse, coefficients }: FitResult): string {
   return `These compare only with fits to the same data that have ${states}.${advice}`;
 }
 
+function profileTable({ profile }: FitResult): string[] {
+  const rows = Object.entries(profile ?? {}).map(([name, ends]) => [
+    name,
+    ...[ends.lower ?? 'none', ends.lowerMcse, ends.upper ?? 'none', ends.upperMcse],
+  ]);
+  return profile ? [table([['profile', 'lower', 'mcse', 'upper', 'mcse'], ...rows])] : [];
+}
+
 export const fitBlocks = (result: FitResult): string[] => [
   estimatesTable(result, othersOf(result)),
+  ...profileTable(result),
   `${likelihoodLine(result)}\n${criteriaLine(result)}\n${comparisonLine(result)}`,
   ...testsTable(result),
 ];
@@ -66,6 +76,8 @@ export const fit = operation({
     ...ANY_MODEL,
     se: text('KIND', 'standard errors: hessian (default) or sandwich'),
     derive,
+    profile: option('texts', 'a,b', 'for dynamics in statements: profile likelihood intervals of these parameters'),
+    level: { ...level, needs: 'profile' },
     covariances: toggle('add the covariances of the estimates to the JSON'),
   },
   load: async () => (await import('../verbs.ts')).fit,

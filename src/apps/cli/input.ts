@@ -1,5 +1,6 @@
 // A command's input: its options as the library takes them, its table, and its formula or model file.
 
+import { dirname, resolve } from 'node:path';
 import type { Operation } from '../../api/operation.ts';
 import { READING } from '../../api/options.ts';
 import type { Input } from '../../api/perform.ts';
@@ -22,11 +23,19 @@ export async function readJson(path: string): Promise<unknown> {
   }
 }
 
+/** A model file may name a table of covariates, by its path from the file's own folder. */
+async function withCovariates(definition: Definition, path: string): Promise<Definition> {
+  if (typeof definition?.covariates !== 'string') return definition;
+  const table = await tableAt(resolve(dirname(path), definition.covariates), { time: 'none' });
+  const columns = Object.entries(table).map(([name, cells]) => [name, Array.from(cells)]);
+  return { ...definition, covariates: Object.fromEntries(columns) };
+}
+
 async function descriptionOf(formula?: string, path?: string): Promise<string | Definition> {
   if ((formula === undefined) === (path === undefined)) {
     throw new InputError('Give either a formula after the file, such as "flow ~ level", or --model FILE.json.');
   }
-  return formula ?? ((await readJson(path as string)) as Definition);
+  return formula ?? withCovariates((await readJson(path as string)) as Definition, path as string);
 }
 
 /** The operation that a command line asks for, and its input, with what each path stands for in its place. */

@@ -12,6 +12,7 @@ import { type RefitPlan, refitWork, type Source } from '../../../kernels/refit/t
 import type { ReplayPlan } from '../../inference/importance/genealogy.ts';
 import { range } from '../../math/vector.ts';
 import { BATCH_WORDS, type Work } from '../../runtime/batches.ts';
+import { filtering } from './checked-legs.ts';
 import { Field } from './untrusted.ts';
 
 /** Bounds on one job. Its `words` are numbers in memory, and its `seconds` those of one core. */
@@ -166,7 +167,7 @@ function atPoints(field: Field, { first, count }: Items): Work<PointsPlan> {
   return pointsWork({ filter, series, points }, count);
 }
 
-const READERS = { draws: drawing, replay: replaying, refit: refitting, likelihoods: atPoints };
+const READERS = { draws: drawing, replay: replaying, refit: refitting, likelihoods: atPoints, particles: filtering };
 
 export const TASK_NAMES = Object.keys(READERS) as (keyof typeof READERS)[];
 

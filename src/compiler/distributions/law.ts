@@ -4,6 +4,7 @@ import { InputError, oneOf } from '../../errors.ts';
 import { call, constant, type Expr, less, mul, not, ONE, type Operand, sub } from '../graph.ts';
 import { type Scope, toExpr } from '../parse.ts';
 import type { Syntax } from '../syntax.ts';
+import { complement } from './accuracy.ts';
 import { type ArgumentRange, type DistributionName, distributions } from './vocabulary.ts';
 
 /** Plain data. It has every argument, in the order of the vocabulary. */
@@ -42,17 +43,13 @@ interface Range {
 const isAbove = (x: Operand, least: Operand): Expr => less(least, x);
 const isAtLeast = (x: Operand, least: Operand): Expr => mul(call('equal', x, x), not(less(x, least)));
 
-/** Every f32 from here on is whole, and an integer of a shader may not hold it. */
-const ALL_WHOLE = 2 ** 30;
-
-const isWhole = (x: Operand): Expr =>
-  call('select', less(call('abs', x), ALL_WHOLE), call('equal', call('toInteger', x), x), 1);
+const isWhole = (x: Operand): Expr => call('equal', call('floor', x), x);
 
 const RANGES: Record<ArgumentRange, Range> = {
   real: { text: 'a number', holds: (x) => call('equal', x, x) },
   positive: { text: 'above 0', holds: (x) => isAbove(x, 0) },
   nonnegative: { text: '0 or more', holds: (x) => isAtLeast(x, 0) },
-  probability: { text: 'from 0 to 1', holds: (x) => mul(isAtLeast(x, 0), not(less(1, x))) },
+  probability: { text: 'from 0 to 1', holds: (x) => mul(isAtLeast(x, 0), not(less(complement(x), 0))) },
   count: { text: 'a whole number, 0 or more', holds: (x) => mul(isAtLeast(x, 0), isWhole(x)) },
 };
 
@@ -65,12 +62,19 @@ export interface Requirement {
   readonly holds: Expr;
 }
 
+export const requirement = (argument: string, range: ArgumentRange, value: Operand): Requirement => ({
+  argument,
+  value,
+  text: RANGES[range].text,
+  holds: RANGES[range].holds(value),
+});
+
 export function requirementsOf({ name, args }: Law<Operand>): Requirement[] {
   return Object.entries(distributions[name].arguments).map(([argument, range], i) => {
     const value = args[i];
     if (argument === 'upper')
       return { argument, value, text: 'above lower', holds: isAbove(sub(value, args[i - 1]), 0) };
-    return { argument, value, text: RANGES[range].text, holds: RANGES[range].holds(value) };
+    return requirement(argument, range, value);
   });
 }
 

@@ -6,7 +6,7 @@ import { add, call, div, type Expr, less, log, mul, type Operand, select, square
 import { expression } from '../parse.ts';
 
 /** log k! − (k + ½) log k + k − ½ log 2π, given 1 / k. Its error is below 1 / (1188 k⁹). */
-const stirlingSeries = (inverse: Operand): Expr =>
+export const stirlingSeries = (inverse: Operand): Expr =>
   expression('r * (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s / 1680)))', { r: inverse, s: square(inverse) });
 
 /** log k! − k log k + k, for a real k ≥ 0. */

@@ -2,11 +2,25 @@
 
 import { betaCdf, gammaTail } from '../../math/gamma.ts';
 import { LOG_2PI, normalCdf } from '../../math/special.ts';
-import { add, div, type Expr, log, mul, type Operand, select, sub } from '../graph.ts';
+import { add, call, div, type Expr, exp, less, log, mul, neg, type Operand, select, sqrt, sub } from '../graph.ts';
 import { expression } from '../parse.ts';
+import { complement } from './accuracy.ts';
 import { binomialTerm, factorialRest, poissonTerm } from './saddle-point.ts';
 
 export type ArgumentRange = 'real' | 'positive' | 'nonnegative' | 'probability' | 'count';
+
+/** The draws that all others are made of. Each call gives a new, independent one. */
+export interface Source {
+  normal(): Expr;
+  uniform(): Expr;
+  /** A uniform with more digits near 0, where a rare event is decided. */
+  fine(): Expr;
+  /** Of unit rate, for a shape of 1 or more. */
+  gamma(shape: Expr): Expr;
+  poisson(mean: Operand): Expr;
+  /** For p of ½ or less. */
+  binomial(n: Operand, p: Expr): Expr;
+}
 
 export interface Distribution {
   /** The arguments in their order, each with its range. One named `upper` must also be above `lower`. */
@@ -22,6 +36,7 @@ export interface Distribution {
   };
   /** With every constant, for an x in the support. It keeps its digits in f32, at counts of 10⁹ too. */
   logDensity(x: Operand, ...args: Operand[]): Expr;
+  draw(source: Source, ...args: Operand[]): Expr;
   /** P(X ≤ x), for an x in the support. */
   cdf(x: number, ...args: number[]): number;
   /** The mean and the variance, which are NaN or infinite where there are none. */
@@ -40,11 +55,36 @@ const normalTerm = (x: Operand, mean: Operand, sd: Operand): Expr =>
 const gammaTerm = (x: Operand, shape: Operand, scaled: Operand): Expr =>
   add(log(div(shape, x)), poissonTerm(shape, scaled));
 
+/** np − x, from the rarer side, where it has more digits. */
+const binomialExcess = (x: Operand, n: Operand, p: Operand): Expr =>
+  select(less(0.5, p), sub(sub(n, x), mul(n, complement(p))), sub(mul(n, p), x));
+
+const unitExponential = (source: Source): Expr => neg(call('log1p', neg(source.fine())));
+
+/** A gamma draw of shape a and unit rate is G exp(−E / a), where G has shape a + 1 and E is exponential (Stuart, 1962). */
+function unitGamma(source: Source, shape: Operand): Expr {
+  const drawn = mul(source.gamma(add(shape, 1)), exp(neg(div(unitExponential(source), shape))));
+  return select(less(0, shape), drawn, 0);
+}
+
+/** Its logarithm, which a small shape does not underflow. */
+const logGamma = (source: Source, shape: Operand): Expr =>
+  sub(log(source.gamma(add(shape, 1))), div(unitExponential(source), shape));
+
+/** The successes in n trials, from a draw of them or of the failures, whichever are the rarer. */
+function rarerSide(n: Operand, p: Operand, draw: (chance: Expr) => Expr): Expr {
+  const q = complement(p);
+  const isLikely = less(q, p);
+  const drawn = draw(select(isLikely, q, p));
+  return select(isLikely, sub(n, drawn), drawn);
+}
+
 const vocabulary = {
   normal: {
     arguments: { mean: 'real', sd: 'nonnegative' },
     support: REAL,
     logDensity: normalTerm,
+    draw: (source, mean, sd) => add(mean, mul(sd, source.normal())),
     cdf: (x, mean, sd) => normalCdf((x - mean) / sd),
     moments: (mean, sd) => [mean, sd ** 2],
   },
@@ -57,6 +97,8 @@ const vocabulary = {
       const values = { x, df, location, scale, rest };
       return expression(`${constant} - (df + 1) / 2 * log1p(((x - location) / scale)^2 / df)`, values);
     },
+    draw: (source, df, location, scale) =>
+      add(location, div(mul(scale, source.normal()), sqrt(div(unitGamma(source, mul(0.5, df)), mul(0.5, df))))),
     cdf(x, df, location, scale) {
       const tail = betaCdf(df / (df + ((x - location) / scale) ** 2), df / 2, 0.5) / 2;
       return x > location ? 1 - tail : tail;
@@ -67,6 +109,7 @@ const vocabulary = {
     arguments: { lower: 'real', upper: 'real' },
     support: { lower: 'lower', upper: 'upper' },
     logDensity: (_, lower, upper) => mul(-1, log(sub(upper, lower))),
+    draw: (source, lower, upper) => add(lower, mul(sub(upper, lower), source.uniform())),
     cdf: (x, lower, upper) => (x - lower) / (upper - lower),
     moments: (lower, upper) => [(lower + upper) / 2, (upper - lower) ** 2 / 12],
   },
@@ -74,6 +117,7 @@ const vocabulary = {
     arguments: { scale: 'nonnegative' },
     support: FROM_ZERO,
     logDensity: (x, scale) => add(normalTerm(x, 0, scale), Math.LN2),
+    draw: (source, scale) => mul(scale, call('abs', source.normal())),
     cdf: (x, scale) => 1 - gammaTail(0.5, (x / scale) ** 2 / 2),
     moments: (scale) => [scale * Math.sqrt(2 / Math.PI), scale ** 2 * (1 - 2 / Math.PI)],
   },
@@ -81,6 +125,7 @@ const vocabulary = {
     arguments: { scale: 'nonnegative' },
     support: FROM_ZERO,
     logDensity: (x, scale) => expression('-log(pi / 2 * scale) - log1p((x / scale)^2)', { x, scale }),
+    draw: (source, scale) => mul(scale, call('abs', div(source.normal(), source.normal()))),
     cdf: (x, scale) => (2 / Math.PI) * Math.atan(x / scale),
     moments: () => [Infinity, Infinity],
   },
@@ -88,6 +133,7 @@ const vocabulary = {
     arguments: { meanlog: 'real', sdlog: 'nonnegative' },
     support: POSITIVE,
     logDensity: (x, meanlog, sdlog) => sub(normalTerm(log(x), meanlog, sdlog), log(x)),
+    draw: (source, meanlog, sdlog) => exp(add(meanlog, mul(sdlog, source.normal()))),
     cdf: (x, meanlog, sdlog) => normalCdf((Math.log(x) - meanlog) / sdlog),
     moments(meanlog, sdlog) {
       const mean = Math.exp(meanlog + sdlog ** 2 / 2);
@@ -98,6 +144,7 @@ const vocabulary = {
     arguments: { rate: 'positive' },
     support: FROM_ZERO,
     logDensity: (x, rate) => sub(log(rate), mul(rate, x)),
+    draw: (source, rate) => div(unitExponential(source), rate),
     cdf: (x, rate) => -Math.expm1(-rate * x),
     moments: (rate) => [1 / rate, rate ** -2],
   },
@@ -105,6 +152,7 @@ const vocabulary = {
     arguments: { shape: 'nonnegative', rate: 'positive' },
     support: POSITIVE,
     logDensity: (x, shape, rate) => gammaTerm(x, shape, mul(rate, x)),
+    draw: (source, shape, rate) => div(unitGamma(source, shape), rate),
     cdf: (x, shape, rate) => 1 - gammaTail(shape, rate * x),
     moments: (shape, rate) => [shape / rate, shape / rate ** 2],
   },
@@ -112,6 +160,7 @@ const vocabulary = {
     arguments: { shape: 'positive', scale: 'positive' },
     support: POSITIVE,
     logDensity: (x, shape, scale) => gammaTerm(x, shape, div(scale, x)),
+    draw: (source, shape, scale) => div(scale, unitGamma(source, shape)),
     cdf: (x, shape, scale) => gammaTail(shape, scale / x),
     moments(shape, scale) {
       const mean = scale / Math.max(shape - 1, 0);
@@ -129,6 +178,8 @@ const vocabulary = {
       const front = expression('log(a * b / (a + b) / width) - log(p * q)', { a, b, p, q, width });
       return add(front, binomialTerm(a, b, p, q, sub(mul(b, p), mul(a, q))));
     },
+    draw: (source, a, b, lower, upper) =>
+      add(lower, mul(sub(upper, lower), call('logistic', sub(logGamma(source, a), logGamma(source, b))))),
     cdf: (x, a, b, lower, upper) => betaCdf((x - lower) / (upper - lower), a, b),
     moments: (a, b, lower, upper) => [
       lower + ((upper - lower) * a) / (a + b),
@@ -139,13 +190,15 @@ const vocabulary = {
     arguments: { p: 'probability' },
     support: { ...COUNTS, upper: 1 },
     logDensity: (x, p) => select(x, log(p), expression('log1p(-p)', { p })),
+    draw: (source, p) => rarerSide(1, p, (chance) => less(source.fine(), chance)),
     cdf: (x, p) => (x < 1 ? 1 - p : 1),
     moments: (p) => [p, p * (1 - p)],
   },
   binomial: {
     arguments: { n: 'count', p: 'probability' },
     support: { ...COUNTS, upper: 'n' },
-    logDensity: (x, n, p) => binomialTerm(x, sub(n, x), p, sub(1, p), sub(mul(n, p), x)),
+    logDensity: (x, n, p) => binomialTerm(x, sub(n, x), p, complement(p), binomialExcess(x, n, p)),
+    draw: (source, n, p) => rarerSide(n, p, (chance) => source.binomial(n, chance)),
     cdf: (x, n, p) => (x < n ? 1 - betaCdf(p, x + 1, n - x) : 1),
     moments: (n, p) => [n * p, n * p * (1 - p)],
   },
@@ -153,6 +206,7 @@ const vocabulary = {
     arguments: { mean: 'nonnegative' },
     support: COUNTS,
     logDensity: poissonTerm,
+    draw: (source, mean) => source.poisson(mean),
     cdf: (x, mean) => gammaTail(x + 1, mean),
     moments: (mean) => [mean, mean],
   },
@@ -164,6 +218,7 @@ const vocabulary = {
       const q = div(size, add(mean, size));
       return add(log(div(size, add(size, x))), binomialTerm(x, size, p, q, mul(q, sub(mean, x))));
     },
+    draw: (source, mean, size) => source.poisson(mul(div(mean, size), unitGamma(source, size))),
     cdf: (x, mean, size) => betaCdf(size / (size + mean), size, x + 1),
     moments: (mean, size) => [mean, mean + mean ** 2 / size],
   },

@@ -21,6 +21,7 @@ const INLINE: Spellings = {
   exp: (x) => `Math.exp(${x})`,
   log: (x) => `Math.log(${x})`,
   sqrt: (x) => `Math.sqrt(${x})`,
+  floor: (x) => `Math.floor(${x})`,
   toInteger: (x) => `Math.trunc(${x})`,
   select: (condition, yes, no) => `${condition} !== 0 ? ${yes} : ${no}`,
 };

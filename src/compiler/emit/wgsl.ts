@@ -37,6 +37,7 @@ const INLINE: Spellings = {
   log: (x) => `log(${x})`,
   sqrt: (x) => `sqrt(${x})`,
   abs: (x) => `abs(${x})`,
+  floor: (x) => `floor(${x})`,
   toInteger: (x) => `Int(${x})`,
   toReal: (x) => x,
   less: (x, y) => `Real(${x} < ${y})`,

@@ -24,6 +24,7 @@ export const refitCount = (what: string, value: unknown): number =>
 const REFITS: Record<InferenceKind, { count: number; scheme: Resampling['scheme']; batched: boolean }> = {
   kalman: { count: 1000, scheme: 'innovations', batched: true },
   importance: { count: 200, scheme: 'parametric', batched: false },
+  particle: { count: 200, scheme: 'parametric', batched: false },
 };
 
 export const refitsOf = (model: Model) => REFITS[inferenceKind(model)];

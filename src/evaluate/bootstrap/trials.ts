@@ -1,6 +1,7 @@
 // How each kind of inference refits a model: to replicates, and to the data sets of a study.
 
 import { rebuilder } from '../../../kernels/refit/rebuild.ts';
+import { InputError } from '../../errors.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import type { Estimate } from '../../estimate/maximise.ts';
 import type { Journal } from '../../estimate/refit/checkpoint.ts';
@@ -137,6 +138,9 @@ const REFITTING: Record<InferenceKind, Refitting> = {
     resampler: async ({ model, coordinates, sampling }, context) =>
       new SampledResampler(model, coordinates, sampling, context),
     trials: sampledTrials,
+  },
+  get particle(): never {
+    throw new InputError('Dynamics in statements cannot be refitted. For intervals, use fit with profile.');
   },
 };
 

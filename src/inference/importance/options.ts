@@ -8,6 +8,8 @@ export interface SamplingOptions {
   readonly draws?: number;
   /** Draw until the log-likelihood's Monte Carlo standard error is this. The default is 0.01. */
   readonly mcse?: number;
+  /** For dynamics in statements: the particles in each of the filters that share the draws. */
+  readonly particles?: number;
   /** The Gaussian that paths are drawn from: fitted by quadrature (the default), or expanded at the mode. */
   readonly proposal?: 'nais' | 'laplace';
   /** Resample after every so many steps, or with 0 never. By default a pilot run decides. */

@@ -11,23 +11,27 @@ import { range } from '../../math/vector.ts';
 import { type Block, block, diagonal, type Entry, entry, type State } from '../block.ts';
 import { type Sample, sampleOf } from '../sample.ts';
 import { constraintsIn, declaredIn } from './constraints.ts';
+import { hasDynamics, readDynamics } from './dynamics.ts';
 import { observedBy } from './observe.ts';
 import { type Extent, Reader, within } from './reader.ts';
 import { fromTimeZero, withCorrelatedNoise } from './rewrite.ts';
 import type { Definition } from './schema.ts';
 import { withStarts } from './starts.ts';
+import { statementsOf } from './statements.ts';
 
 const textsIn = (value: unknown): string[] =>
   typeof value === 'string' ? [value] : typeof value === 'object' ? Object.values(value ?? {}).flatMap(textsIn) : [];
 
 /** The expressions that look back, and so cost the sample its first rows. */
-function laggedIn({ title, description, $schema, series, states, parameters, ...entries }: Definition): Syntax[] {
-  return textsIn(entries)
+function laggedIn({ title, description, $schema, series, states, parameters, ...others }: Definition): Syntax[] {
+  const { initial, step, observe, covariates, ...entries } = others;
+  const statements = Object.entries({ initial, step, observe }).flatMap(([key, texts]) => statementsOf(key, texts));
+  return [...textsIn(entries), ...statements.map(({ right }) => right.text)]
     .filter((text) => /\b(lag|diff)\s*\(/.test(text))
     .map(parseSyntax);
 }
 
-function statesIn({ states, initialMean, initialCovariance }: Definition): State[] {
+function statesIn({ states = [], initialMean, initialCovariance }: Definition): State[] {
   const usual = (initialMean ?? initialCovariance) === undefined ? 'diffuse' : 'known';
   return states.map((state) =>
     typeof state === 'string' ? { name: state, start: usual } : { ...state, start: state.start ?? usual },
@@ -140,9 +144,17 @@ export function readDefinition(given: Definition, frame: Frame): { part: Block; 
   const left = within('series', () => [given.series].flat().map((text) => seriesSyntax(text, frame)));
   const sample = sampleOf(frame, left, laggedIn(given));
   const declared = declaredIn(given);
+  if (hasDynamics(given)) return { part: readDynamics(given, sample, declared), sample };
+  if (!given.states) {
+    throw new InputError(
+      'The value of states in the model must be an array, and is missing. Or give initial and step.',
+    );
+  }
+  if (given.observe) throw new InputError('observe needs initial and step. Beside matrices, use family.');
   const reader = new Reader(
     sample,
     declared.map(({ name }) => name),
+    statesIn(given).map(({ name }) => name),
   );
   for (const [name, value] of Object.entries(given.define ?? {})) reader.define(name, value);
   const observed = observedBy(given, declared, sample, reader);

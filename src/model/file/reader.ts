@@ -1,7 +1,7 @@
 // The entries of a model file as expressions, and its matrices checked against the sizes that they must have.
 
 import { constant, type Expr, is, variable, variablesOf } from '../../compiler/graph.ts';
-import { toExpr } from '../../compiler/parse.ts';
+import { type Scope, toExpr } from '../../compiler/parse.ts';
 import { linearise } from '../../compiler/program.ts';
 import { parseSyntax, type Syntax } from '../../compiler/syntax.ts';
 import { columnNamed } from '../../data/table.ts';
@@ -45,6 +45,8 @@ export class Reader {
   constructor(
     private readonly sample: Sample,
     parameters: readonly string[],
+    /** The states of a linear model, which no entry may use. */
+    private readonly states: readonly string[] = [],
   ) {
     this.names = new Map(parameters.map((name) => [name, variable(name)]));
   }
@@ -54,13 +56,32 @@ export class Reader {
     this.names.set(name, this.cell(`define.${name}`, value));
   }
 
-  /** Names are looked up in `local`, then among parameters and definitions, and last among the columns. */
-  cell(place: string, value: Cell, local: ReadonlyMap<string, Expr> = new Map()): Expr {
+  /** Gives a name a meaning of the model's own. */
+  provide(name: string, meaning: string, value: Expr): void {
+    if (this.names.has(name)) throw new InputError(`"${name}" is ${meaning}, and something else too. Rename that.`);
+    this.names.set(name, value);
+  }
+
+  has(name: string): boolean {
+    return this.names.has(name);
+  }
+
+  cell(place: string, value: Cell, local?: ReadonlyMap<string, Expr>): Expr {
     if (typeof value === 'number') return constant(value);
+    return within(place, () => toExpr(parseSyntax(value), this.scope(local)));
+  }
+
+  /** Names are looked up in `local`, then among parameters and definitions, and last among the columns. */
+  scope(local: ReadonlyMap<string, Expr> = new Map()): Scope {
     const name = (text: string): Expr => {
       const found = local.get(text) ?? this.names.get(text);
       if (found) return found;
       if (columnNamed(this.sample.names, text) !== undefined) return this.data({ kind: 'name', name: text, text });
+      if (this.states.includes(text)) {
+        throw new InputError(
+          `"${text}" is a state, and a model in matrices is linear in its states. For any other dynamics, write statements under initial, step and observe.`,
+        );
+      }
       throw unknownName('parameter or column', text, [...local.keys(), ...this.names.keys(), ...this.sample.names]);
     };
     const call = (syntax: Syntax & { kind: 'call' }): Expr | undefined => {
@@ -69,7 +90,7 @@ export class Reader {
       this.data(syntax.args[0]);
       return this.next(column(nameOf(syntax.args[0])));
     };
-    return within(place, () => toExpr(parseSyntax(value), { name, call }));
+    return { name, call };
   }
 
   private data(syntax: Syntax): Expr {

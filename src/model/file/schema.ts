@@ -20,6 +20,8 @@ const matrix = z
 
 const perSeries = <Schema extends z.ZodMiniType>(one: Schema) => z.union([one, z.array(z.nullable(one))]);
 
+const texts = z.union([name, z.array(name)]);
+
 const end = z.nullable(z.number());
 
 const parameter = z.strictObject({
@@ -58,7 +60,7 @@ export const definitionSchema = z.strictObject({
   parameters: about('The parameters, by name.', z.record(z.string(), parameter)),
   constraints: about('Conditions on several parameters together.', z.array(constraint)),
   define: about('Named expressions. Each may use those before it.', z.record(z.string(), cell)),
-  states: z.array(z.union([name, state])),
+  states: about('The states of a model in matrices.', z.array(z.union([name, state]))),
   shocks: about('Names for the columns of selection.', z.array(name)),
   signals: about('Names for the rows of loadings, for use in logDensity.', names),
   transition: about('T: states by states. The default is the identity.', matrix),
@@ -72,11 +74,25 @@ export const definitionSchema = z.strictObject({
   initialMean: about('The mean of the states whose start is known.', vector),
   initialCovariance: about('The covariance of the states whose start is known.', matrix),
   initialTime: about('The time that initialMean and initialCovariance describe. The default is 1.', z.literal([0, 1])),
-  components: about('What smooth reports: linear expressions in the states.', z.record(z.string(), z.string())),
+  components: about(
+    'What smooth reports: expressions in the states, which beside matrices are linear.',
+    z.record(z.string(), z.string()),
+  ),
   family: about('The family of all series, or of each.', perSeries(z.enum(familyNames))),
   trials: about("The binomial family's numbers of trials.", perSeries(name)),
   logDensity: about('An expression in y, signals, parameters and columns.', perSeries(name)),
   support: about('The values that logDensity allows.', perSeries(z.enum(['real', 'positive', 'count']))),
+  initial: about('Statements that give the states one interval before the first row.', texts),
+  step: about('Statements that run substeps times on the way into each row.', texts),
+  observe: about('One statement for each series, such as "cases ~ poisson(rate)".', texts),
+  substeps: about('The steps between two rows. The default is 1.', z.number()),
+  interval: about('The time between rows: a number, or an expression in columns. The default is 1.', cell),
+  reset: about('States that return to 0 after each row.', texts),
+  covariates: about(
+    'Columns on a clock of their own, which is the column t. The command also takes the path of a table.',
+    z.union([name, z.record(z.string(), z.array(z.number()))]),
+  ),
+  densityFloor: about('A number that is added to the density of each row.', z.number().check(z.positive())),
 });
 
 /** What a model file holds. */

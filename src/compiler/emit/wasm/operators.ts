@@ -133,6 +133,7 @@ export class VectorMath {
       case 'div':
       case 'neg':
       case 'abs':
+      case 'floor':
       case 'sqrt':
       case 'toInteger':
         return this.op(op, ...args);

@@ -1,0 +1,149 @@
+// Maximum likelihood by particle filters. Iterated filtering finds the peak from a rough start, and response surfaces
+// find its top, its curvature, and the Monte Carlo error of both.
+
+import { InputError, probability } from '../../errors.ts';
+import type { InferenceOptions } from '../../inference/inference.ts';
+import { likelihoodOf } from '../../inference/particle/likelihood.ts';
+import { chosenSize, settle } from '../../inference/particle/sizes.ts';
+import { type Dense, dense, diagonalOf, gram, invertPositive, plus, sandwich, submatrix } from '../../math/dense.ts';
+import { bandWidth } from '../../math/special.ts';
+import { range } from '../../math/vector.ts';
+import { byName } from '../../model/parameters.ts';
+import type { Model } from '../../model/structure.ts';
+import type { Context } from '../../runtime/context.ts';
+import type { Coordinates } from '../coordinates.ts';
+import { type Estimate, type ProfileOptions, startsOf } from '../maximise.ts';
+import type { Problem } from '../problem.ts';
+import { iteratedFiltering } from './iterated.ts';
+import { axesOf, profiles } from './profile.ts';
+import { isLinear, Search } from './search.ts';
+import { type Design, maximiseNoisy, type Peak } from './surface.ts';
+
+/** The draws of a fit, for each of its coordinates and rows, roughly. The device is chosen by them. */
+const EXPECTED_DRAWS = 2000;
+
+/** An edge that costs less log-likelihood than this is where the estimate is. */
+const AT_EDGE = 0.03;
+
+/** With less information than this in its coordinate, a parameter has run towards an open end of its range. */
+const FLAT = 0.05;
+
+/** Chains that end this much lower, and this many of their spreads away, have found another peak. */
+const OTHER_PEAK = { lower: 3, away: 8 };
+
+const diagonal = (values: Float64Array): Dense =>
+  dense(values.length, values.length, (i, j) => (i === j ? values[i] : 0));
+
+/** The estimate at a peak, without its likelihood. Its covariance includes the noise of the search. */
+async function estimateAt(search: Search, peak: Peak) {
+  const { coordinates } = search;
+  const { axes, size } = coordinates;
+  const variances = diagonalOf(gram(peak.root));
+  const noises = diagonalOf(peak.noise);
+  let u = peak.centre;
+  const edged: number[] = [];
+  for (const j of range(size)) {
+    const edge = axes[j].constraint.edge?.(u[j]);
+    if (edge === undefined || (u[j] - edge) ** 2 > 2 * AT_EDGE * variances[j] + 4 * noises[j]) continue;
+    // With no noise of its own an observation has no density, so an edge may be a cliff.
+    const [off, on] = await search.means([u, u.with(j, edge)], 16);
+    if (on > off - 1) u = u.with(j, edge);
+    edged.push(j);
+  }
+  const flat = range(size).filter((j) => !isLinear(coordinates, j) && diagonalOf(peak.information)[j] < FLAT);
+  const inside = range(size).filter((j) => !edged.includes(j) && !flat.includes(j));
+  const jacobian = coordinates.jacobian(u);
+  const slopes = submatrix(jacobian, range(jacobian.rows), inside);
+  const inverse = invertPositive(submatrix(peak.information, inside));
+  const noise = submatrix(peak.noise, inside);
+  const estimate = {
+    theta: coordinates.natural(u),
+    converged: peak.converged,
+    boundary: range(size).flatMap((j) => (inside.includes(j) ? [] : axes[j].parameter)),
+    covariance: inverse && sandwich(slopes, plus(inverse, noise)),
+  };
+  return { estimate, errors: diagonalOf(sandwich(slopes, noise)).map(Math.sqrt) };
+}
+
+/** The best of the chains of iterated filtering, as the design that the last search starts from. */
+async function roughPeak(search: Search, starts: readonly Float64Array[]): Promise<Design> {
+  const { model, context } = search.query;
+  const swarms = await iteratedFiltering(model, search.coordinates, starts, context);
+  // The walk can lead a chain away from a start that was already good.
+  const all = [...swarms, { centre: starts[0], spread: swarms[0].spread }];
+  const heights = await search.means(
+    all.map(({ centre }) => centre),
+    4,
+  );
+  const top = Math.max(...heights);
+  const best = top === -Infinity ? (all.at(-1) as (typeof all)[0]) : all[heights.indexOf(top)];
+  const isApart = ({ centre, spread }: (typeof all)[0], f: number): boolean =>
+    heights[f] < top - OTHER_PEAK.lower &&
+    centre.some((u, j) => Math.abs(u - best.centre[j]) > OTHER_PEAK.away * Math.max(spread[j], best.spread[j]));
+  if (swarms.some(isApart)) {
+    context.warn(
+      'The searches ended in different places, and the best is reported. Other starts may find a higher peak.',
+    );
+  }
+  return { centre: best.centre, root: diagonal(best.spread) };
+}
+
+const searchFor = (model: Model, coordinates: Coordinates, options: InferenceOptions, context: Context): Search =>
+  new Search({ model, options, context }, coordinates, chosenSize(model, Math.max(128, 2 * model.y.rows)));
+
+export async function fitByParticles(
+  { model, coordinates, params }: Problem,
+  context: Context,
+  options: InferenceOptions & ProfileOptions & { readonly method?: string },
+): Promise<Estimate> {
+  if (options.method === 'laplace')
+    throw new InputError('These dynamics have no Laplace approximation. Leave method out.');
+  const { profile = [], level = 0.95 } = options;
+  const profiled = axesOf(coordinates, profile);
+  const width = bandWidth(probability('The level', level));
+  const starts = startsOf(coordinates, params);
+  const query = { model, theta: coordinates.natural(starts[0]), options, context };
+  if (coordinates.size === 0) {
+    const likelihood = await likelihoodOf(query);
+    const covariance = diagonal(query.theta.map(() => 0));
+    const simulated = { ...likelihood, coefficients: {} };
+    return { theta: query.theta, loglik: likelihood.loglik, converged: true, boundary: [], covariance, simulated };
+  }
+  await settle(query, EXPECTED_DRAWS * coordinates.size * model.y.rows * (1 + 4 * profile.length));
+  const search = searchFor(model, coordinates, options, context);
+  const rough = await roughPeak(search, starts);
+  await search.tune(rough.centre);
+  const peak = await maximiseNoisy(search, rough);
+  const { estimate, errors } = await estimateAt(search, peak);
+  const likelihood = await likelihoodOf({ ...query, theta: estimate.theta });
+  const intervals = profile.length > 0 ? await profiles(search, peak, profiled, width) : [];
+  const simulated = {
+    ...likelihood,
+    coefficients: {},
+    paramsMcse: byName(model.structure, errors),
+    ...(profile.length > 0 && { profile: Object.fromEntries(profile.map((name, k) => [name, intervals[k]])) }),
+  };
+  return { ...estimate, loglik: likelihood.loglik, simulated };
+}
+
+/** A replicate's noise is then small beside the spread between replicates. */
+const REFIT_LOSS = 0.04;
+
+/** The first guess at a standard error, in coordinates. */
+const REFIT_SPREAD = 0.15;
+
+/** The estimate from other data, which were drawn at θ. The search starts there. */
+export async function refitByParticles(
+  model: Model,
+  coordinates: Coordinates,
+  theta: Float64Array,
+  { particles, draws }: InferenceOptions,
+  context: Context,
+): Promise<Estimate> {
+  const search = searchFor(model, coordinates, { particles, draws, mcse: draws ? undefined : REFIT_LOSS }, context);
+  const [centre] = startsOf(coordinates, byName(model.structure, theta));
+  await search.tune(centre);
+  const peak = await maximiseNoisy(search, { centre, root: diagonal(centre.map(() => REFIT_SPREAD)) });
+  const [loglik] = await search.means([peak.centre], 16);
+  return { ...(await estimateAt(search, peak)).estimate, loglik };
+}
