@@ -33,17 +33,19 @@ function build(recursion: Recursion, emits: number, rows?: number): Scan {
 const keys = new WeakMap<Recursion, string>();
 const scans = recent<Scan>(64);
 
-/**
- * Without `emitting`, emitted values are not even computed. `rows` bounds the steps of a stretch. Recursions that differ in
- * their numbers alone, as those of a fit do, share a scan.
- */
-export function scanOf(recursion: Recursion, emitting: boolean, rows?: number): Scan {
+/** The same for recursions that differ in their numbers alone, as those of a fit do. They share a scan. */
+export function shapeKey(recursion: Recursion): string {
   const { start, step, startNormals, stepNormals, width, constants } = recursion;
   if (!keys.has(recursion)) {
     const programs = [start, step].flatMap(({ code, outputs }) => [code.join(';'), outputs]);
     keys.set(recursion, [startNormals, stepNormals, width, constants.length, ...programs].join(' '));
   }
-  return scans(`${emitting} ${rows} ${keys.get(recursion)}`, () =>
+  return keys.get(recursion) as string;
+}
+
+/** Without `emitting`, emitted values are not even computed. `rows` bounds the steps of a stretch. */
+export function scanOf(recursion: Recursion, emitting: boolean, rows?: number): Scan {
+  return scans(`${emitting} ${rows} ${shapeKey(recursion)}`, () =>
     build(recursion, emitting ? emitsOf(recursion) : 0, rows),
   );
 }

@@ -5,23 +5,18 @@ import { type Draws, GRAIN } from './recursion.ts';
 
 /** A row is one quantity at one step: step × quantities + quantity. */
 export class Summary {
-  /** The total weight: one for all rows, or one for each step. */
-  readonly weights: Float64Array;
+  protected weight = 0;
   private readonly sums: Float64Array;
   private counts?: Float64Array;
 
-  constructor(
-    readonly rows: number,
-    sets = 1,
-  ) {
-    this.weights = new Float64Array(sets);
+  constructor(readonly rows: number) {
     this.sums = new Float64Array(2 * rows);
   }
 
   /** Takes in the next batch, given the total weight of each of its grains. */
   add({ sums = new Float64Array(0), counts, stride }: Draws, grainWeights: ArrayLike<number>): void {
     const grains = Math.ceil(stride / GRAIN);
-    for (let k = 0; k < grains * this.weights.length; k++) this.weights[Math.floor(k / grains)] += grainWeights[k];
+    for (let k = 0; k < grains; k++) this.weight += grainWeights[k];
     for (let row = 0; row < this.rows; row++) {
       for (let k = 0; k < 2 * grains; k++) this.sums[2 * row + (k & 1)] += sums[2 * row * grains + k];
     }
@@ -30,16 +25,12 @@ export class Summary {
     for (let k = 0; k < counts.length; k++) this.counts[k] += counts[k];
   }
 
-  private weightOf(row: number): number {
-    return this.weights[Math.floor((row * this.weights.length) / this.rows)];
-  }
-
   mean(row: number): number {
-    return this.sums[2 * row] / this.weightOf(row);
+    return this.sums[2 * row] / this.weight;
   }
 
   sd(row: number): number {
-    return Math.sqrt(Math.max(this.sums[2 * row + 1] / this.weightOf(row) - this.mean(row) ** 2, 0));
+    return Math.sqrt(Math.max(this.sums[2 * row + 1] / this.weight - this.mean(row) ** 2, 0));
   }
 
   quantile(row: number, p: number): number {

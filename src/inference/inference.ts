@@ -12,6 +12,7 @@ import type { Reduced, Request } from './paths/reduce.ts';
 import type { Setting } from './paths/setting.ts';
 import type {
   Components,
+  Filtered,
   FilterState,
   Likelihood,
   PathBatch,
@@ -72,7 +73,7 @@ export interface Inference {
    */
   likelihoods?(query: Query, expected?: number): Promise<Likelihoods>;
   /** The components given the data up to each time; with `past`, given the data before it. */
-  filter(query: Query, probabilities: readonly number[], past: boolean): Promise<Components>;
+  filter(query: Query, probabilities: readonly number[], past: boolean): Promise<Filtered>;
   smooth(query: Query, probabilities: readonly number[]): Promise<Components>;
   /** Each series in the rows from `first` on, which hold no observation. */
   forecast(query: Query, probabilities: readonly number[], first: number): Promise<Predictive[]>;

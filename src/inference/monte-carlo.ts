@@ -44,9 +44,8 @@ export class BatchMeans extends Summary {
     const grains = Math.ceil(stride / GRAIN);
     this.grains += grains;
     for (let row = 0; row < this.rows; row++) {
-      const set = Math.floor((row * this.weights.length) / this.rows);
       for (let g = 0; g < grains; g++) {
-        const u = [grainWeights[set * grains + g], sums[2 * (row * grains + g)], sums[2 * (row * grains + g) + 1]];
+        const u = [grainWeights[g], sums[2 * (row * grains + g)], sums[2 * (row * grains + g) + 1]];
         for (let i = 0, e = 6 * row; i < 3; i++) for (let j = 0; j <= i; j++) this.products[e++] += u[i] * u[j];
       }
     }
@@ -58,8 +57,9 @@ export class BatchMeans extends Summary {
     for (let i = 0, e = 6 * row; i < 3; i++) {
       for (let j = 0; j <= i; j++) squares += (i === j ? 1 : 2) * k[i] * k[j] * this.products[e++];
     }
-    const weight = this.weights[Math.floor((row * this.weights.length) / this.rows)];
-    return this.grains > 1 ? Math.sqrt((Math.max(squares, 0) * this.grains) / (this.grains - 1)) / weight : Number.NaN;
+    return this.grains > 1
+      ? Math.sqrt((Math.max(squares, 0) * this.grains) / (this.grains - 1)) / this.weight
+      : Number.NaN;
   }
 
   meanError(row: number): number {

@@ -39,6 +39,9 @@ export type Survival = { readonly essByTime?: number[]; readonly pathsByTime?: n
 export type Components = Partial<Likelihood> &
   Survival & { readonly names: readonly string[]; readonly marginals: Marginal[] };
 
+/** A filter that simulates also gives the law of each series in each row, given the rows before. */
+export type Filtered = Components & { readonly oneStep?: readonly Marginal[] };
+
 /** Element h is for the sum of the first h + 1 steps, and a loss is positive. */
 export type Risk = Record<`${'valueAtRisk' | 'expectedShortfall'}${'' | 'Mcse'}`, Float64Array>;
 
@@ -78,8 +81,16 @@ export interface Resumed extends Pick<Components, 'names' | 'marginals'> {
   readonly state: FilterState;
 }
 
-/** One-step prediction errors over their sds, in the shape of y. Only normal ones come with `variances`. */
-export type Residuals = { readonly standardised: Dense; readonly variances?: Dense };
+/** Each has the shape of y. */
+export interface Residuals {
+  /** One-step prediction errors over their sds. Only normal ones come with `variances`. */
+  readonly standardised: Dense;
+  readonly variances?: Dense;
+  /** The normal scores of the observations under their one-step laws, where those are not the standardised errors. */
+  readonly quantile?: Dense;
+  /** The Monte Carlo standard errors of both kinds. */
+  readonly errors?: Readonly<Record<'standardised' | 'quantile', Dense>>;
+}
 
 /** Draws `first` to `first + count − 1` of each quantity, laid out [time][draw]. */
 export interface PathBatch {

@@ -14,10 +14,16 @@ const unknown = (n: number): Float64Array => new Float64Array(n).fill(Number.NaN
 const unknownScores = (n: number) =>
   Object.fromEntries(SCORES.map((name) => [name, unknown(n)])) as Record<Score, Float64Array>;
 
-export const unknownMarginal = (n: number, probabilities: readonly number[]): Marginal => ({
+const unknownMarginal = (n: number, probabilities: readonly number[]): Marginal => ({
   mean: unknown(n),
   sd: unknown(n),
   quantiles: probabilities.map(() => unknown(n)),
+});
+
+/** Room for a simulated quantity at n times. */
+export const unknownSimulated = (n: number, probabilities: readonly number[]): Required<Marginal> => ({
+  ...unknownMarginal(n, probabilities),
+  errors: unknownMarginal(n, probabilities),
 });
 
 /** Room for n laws, all NaN, and for their errors if they are to be simulated. */

@@ -36,6 +36,8 @@ export interface Work<Plan> {
   readonly most?: number;
   /** For a job that no GPU can run. The caller says why. */
   readonly cpuOnly?: boolean;
+  /** For one of many jobs, whose caller reports the progress of all. */
+  readonly quiet?: boolean;
 }
 
 /** The numbers that one batch may hold. */
@@ -146,7 +148,7 @@ export async function* batches<Plan, Result>(
         // Batches that run side by side end in bursts, so their pace is taken over the whole run.
         if (engine.slots === 1) [waited, measured] = [0, 0];
         done += count;
-        context.progress(stage, done - start, work.count);
+        if (!work.quiet) context.progress(stage, done - start, work.count);
         yield { first, count, result };
       }
     } catch (error) {

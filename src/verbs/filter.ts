@@ -1,5 +1,6 @@
 // The components of a model at each time, given the data up to that time.
 
+import { bandOf, keyedBySeries, type Marginals, type PerSeries } from '../call/bands.ts';
 import { run } from '../call/run.ts';
 import { InputError } from '../errors.ts';
 import type { Model } from '../model/structure.ts';
@@ -12,7 +13,10 @@ export interface FilterOptions extends Omit<SmoothOptions, 'squareRoot'> {
   readonly predicted?: boolean;
 }
 
-export type FilterResult = SmoothResult;
+export interface FilterResult extends SmoothResult {
+  /** For a model that is not Gaussian: the law of each series at each time, given the data before it. */
+  readonly oneStep?: { readonly [Key in keyof Marginals]: PerSeries<Marginals[Key]> };
+}
 
 export function filter(model: Model, options: FilterOptions = {}): Promise<FilterResult> {
   return run(model, options, async (context) => {
@@ -20,7 +24,8 @@ export function filter(model: Model, options: FilterOptions = {}): Promise<Filte
     if ((options as SmoothOptions).squareRoot)
       throw new InputError('filter has no square-root form. Use kalman, which has.');
     const { inference, query, stated } = await prepareOrAverage(model, options, context, 'derive');
-    const found = await inference.filter(query, probabilities, options.predicted ?? false);
-    return { ...stated, ...presented(model, found, probabilities) };
+    const { oneStep, ...found } = await inference.filter(query, probabilities, options.predicted ?? false);
+    const bands = oneStep?.map((marginal) => bandOf(marginal, probabilities));
+    return { ...stated, ...presented(model, found, probabilities), ...(bands && { oneStep: keyedBySeries(model.series, bands) }) };
   });
 }

@@ -12,6 +12,7 @@ function momentsOf(grid, mass) {
  * `start(x)` is the first state's density, `density(y, x)` an observation's, and `next(y, x)` gives the mean and the sd
  * of the next state. Returns the log-likelihood, the mean and sd of each state given the data up to it, and a function
  * for those given all the data. A `deep` filter keeps the far tails, on which the state depends after a break.
+ * `masses` and `predicted` hold each state's probabilities on the `grid`, given the data up to it and before it.
  */
 export function gridFilter(series, { from, to, points, start, density, next, deep }) {
   const width = (to - from) / (points - 1);
@@ -29,7 +30,9 @@ export function gridFilter(series, { from, to, points, start, density, next, dee
   }
   let ahead = grid.map((x) => start(x) * width);
   let loglik = 0;
+  const predicted = [];
   const masses = series.map((y) => {
+    predicted.push(ahead);
     const joint = weighed(ahead, y);
     const total = joint.reduce((a, b) => a + b);
     const mass = joint.map((p) => p / total);
@@ -58,7 +61,7 @@ export function gridFilter(series, { from, to, points, start, density, next, dee
     }
     return moments;
   }
-  return { loglik, filtered: masses.map((mass) => momentsOf(grid, mass)), smoothed };
+  return { loglik, filtered: masses.map((mass) => momentsOf(grid, mass)), smoothed, grid, masses, predicted };
 }
 
 /** Given h and y, the shock η is normal, so leverage only moves the next state's mean and narrows it. */
@@ -82,6 +85,14 @@ export function volatilityFilter(
 export function autoregressionFilter(series, phi, sd, density, range) {
   const start = (x) => (phi === 1 ? 1 : normal(x, 0, sd / Math.sqrt(1 - phi * phi)));
   return gridFilter(series, { points: 400, ...range, start, density, next: (_, x) => [phi * x, sd] });
+}
+
+/** The p-quantile of probabilities on a grid, each spread over its cell. */
+export function gridQuantile(grid, mass, p) {
+  let i = 0;
+  let rest = p;
+  while (rest > mass[i]) rest -= mass[i++];
+  return grid[i] + (grid[1] - grid[0]) * (rest / mass[i] - 0.5);
 }
 
 export function logFactorial(n) {

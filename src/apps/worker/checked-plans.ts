@@ -9,8 +9,10 @@ import type { FilterProgram } from '../../../kernels/kalman/likelihood.ts';
 import { type Bfgs, MOST_COORDINATES, STATE } from '../../../kernels/refit/bfgs.ts';
 import type { Recipe } from '../../../kernels/refit/rebuild.ts';
 import { type RefitPlan, refitWork, type Source } from '../../../kernels/refit/task.ts';
+import { type WindowsPlan, windowsWork } from '../../../kernels/windows/task.ts';
 import type { ReplayPlan } from '../../inference/importance/genealogy.ts';
-import { range } from '../../math/vector.ts';
+import { columnOf, toRows } from '../../math/dense.ts';
+import { range, sum } from '../../math/vector.ts';
 import { BATCH_WORDS, type Work } from '../../runtime/batches.ts';
 import { filtering } from './checked-legs.ts';
 import { Field } from './untrusted.ts';
@@ -85,13 +87,26 @@ function drawing(field: Field, items: Items): Work<unknown> {
 function replaying(field: Field, items: Items): Work<ReplayPlan> {
   const recursion = recursionOf(field.at('recursion'), items);
   const sink = sumsOf(field, recursion, 2);
-  const given = field.at('offset');
-  const offset = typeof given.value === 'number' ? given.value : given.floats(recursion.steps);
   field.must(recursion.kept >= 2, 'keep the two weights of a pair');
-  field.must(typeof offset === 'number' || recursion.resampling?.every === 1, 'resample at every step, to filter');
-  const past = field.at('past').optional((own) => own.flag());
-  const plan = { recursion, histogram: sink.histogram, offset, past, from: sink.from };
+  const plan = { recursion, histogram: sink.histogram, offset: field.at('offset').number(), from: sink.from };
   return { ...drawWork(recursion, sink, items.count, 'replay'), plan };
+}
+
+function inWindows(field: Field, items: Items): Work<WindowsPlan> {
+  const recursion = recursionOf(field.at('recursion'), items);
+  const { registers, steps, step } = recursion;
+  const windows = field.at('windows').dense(MOST.variables, 4);
+  const roots = field.at('roots').dense(MOST.words, MOST.variables);
+  field.must(
+    registers > 2 && step.outputs.length === registers && roots.cols === registers - 2,
+    'carry two weights and a state',
+  );
+  const rows = toRows(windows);
+  const isWithin = ([length, normals, from, to]: number[]): boolean =>
+    [length, normals, from, to - from, length - to].every((n) => Number.isInteger(n) && n >= 0);
+  const fits = rows.every(isWithin) && sum(columnOf(windows, 0)) === steps && sum(columnOf(windows, 1)) <= roots.rows;
+  field.at('windows').must(fits, 'lie within the recursion and its roots');
+  return windowsWork({ recursion, windows, roots }, items.count);
 }
 
 function filterOf(field: Field, coordinates: number, slopes = coordinates): FilterProgram {
@@ -167,7 +182,7 @@ function atPoints(field: Field, { first, count }: Items): Work<PointsPlan> {
   return pointsWork({ filter, series, points }, count);
 }
 
-const READERS = { draws: drawing, replay: replaying, refit: refitting, likelihoods: atPoints, particles: filtering };
+const READERS = { draws: drawing, replay: replaying, windows: inWindows, refit: refitting, likelihoods: atPoints, particles: filtering };
 
 export const TASK_NAMES = Object.keys(READERS) as (keyof typeof READERS)[];
 

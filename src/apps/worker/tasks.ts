@@ -5,9 +5,10 @@ import { pointsTask } from '../../../kernels/kalman/batch.ts';
 import { modelsTask } from '../../../kernels/models/task.ts';
 import { filtering } from '../../../kernels/particles/task.ts';
 import { refitTask } from '../../../kernels/refit/task.ts';
+import { windowsTask } from '../../../kernels/windows/task.ts';
 import { replaying } from '../../inference/importance/genealogy.ts';
 import type { Task } from '../../runtime/batches.ts';
 
 export const tasks: ReadonlyMap<string, Task<unknown, unknown>> = new Map(
-  [drawing, replaying, refitTask, pointsTask, modelsTask, filtering].map((task) => [task.name, task]),
+  [drawing, replaying, windowsTask, refitTask, pointsTask, modelsTask, filtering].map((task) => [task.name, task]),
 );

@@ -45,36 +45,6 @@ export function smoothingWeights(recursion: Recursion, drawn: Draws, count: numb
   return weights;
 }
 
-/** An island counts by how well it has foreseen this many of the last observations. Its earlier record is all noise. */
-const MEMORY = 32;
-
-/**
- * Weights given the data so far, for a recursion that resamples at every step. `offsets` holds the logarithm of a typical
- * weight at each step. With `past`, a step's own observation does not count.
- */
-function filteringWeights(
-  recursion: Recursion,
-  drawn: Draws,
-  count: number,
-  offsets: Float64Array,
-  past: boolean,
-): Float32Array {
-  const { kept, stride } = drawn;
-  const island = recursion.resampling?.island ?? 1;
-  const means = blockMeans(recursion, drawn, count, island);
-  const record = new Float64Array(count / island);
-  const weights = new Float32Array(recursion.steps * 2 * stride);
-  for (let t = 0; t < recursion.steps; t++) {
-    for (let at = 0; at < 2 * stride; at++) {
-      const own = past ? 0 : kept[t * recursion.kept * stride + at] - offsets[t];
-      weights[2 * t * stride + at] = Math.exp(record[Math.floor((at % stride) / island)] + own);
-    }
-    for (let k = 0; k < record.length; k++)
-      record[k] += means[t][k] - offsets[t] - (t < MEMORY ? 0 : means[t - MEMORY][k] - offsets[t - MEMORY]);
-  }
-  return weights;
-}
-
 /** The logarithm of each block's mean weight in the first grain, which every first batch holds. */
 export function typicalWeights(recursion: Recursion, drawn: Draws, count: number): Float64Array {
   const pairs = Math.min(count, GRAIN);
@@ -84,37 +54,27 @@ export function typicalWeights(recursion: Recursion, drawn: Draws, count: number
 export interface ReplayPlan {
   readonly recursion: Recursion;
   readonly histogram: boolean;
-  /** For smoothing, the logarithm of the mean weight. For filtering, that at each step. */
-  readonly offset: number | Float64Array;
-  readonly past?: boolean;
+  /** The logarithm of the mean weight. */
+  readonly offset: number;
   /** The first step to reduce. */
   readonly from?: number;
 }
 
-/** A recursion's sums, and for each block that has weights of its own and each grain, Σ w and Σ w². */
+/** A recursion's sums, and the total weight of each grain. */
 export interface Replayed extends Draws {
-  readonly powers: Float64Array;
+  readonly totals: Float64Array;
 }
 
 /** Runs once for the weights, then again along the same draws to reduce what they emit. No path is ever stored. */
 function* replay({ plan, count }: Job<ReplayPlan>): Generator<Sink, Replayed, Draws> {
-  const { recursion, histogram, offset, from, past = false } = plan;
+  const { recursion, histogram, offset, from } = plan;
   const drawn = yield { kind: 'none' };
   const { stride } = drawn;
-  const weights =
-    typeof offset === 'number'
-      ? smoothingWeights(recursion, drawn, count, offset)
-      : filteringWeights(recursion, drawn, count, offset, past);
-  const blocks = typeof offset === 'number' ? 1 : recursion.steps;
-  const grains = Math.ceil(stride / GRAIN);
-  const powers = new Float64Array(2 * blocks * grains);
-  for (let k = 0; k < blocks * 2 * stride; k++) {
-    const at = 2 * (Math.floor(k / (2 * stride)) * grains + Math.floor((k % stride) / GRAIN));
-    powers[at] += weights[k];
-    powers[at + 1] += weights[k] ** 2;
-  }
+  const weights = smoothingWeights(recursion, drawn, count, offset);
+  const totals = new Float64Array(Math.ceil(stride / GRAIN));
+  for (let k = 0; k < 2 * stride; k++) totals[Math.floor((k % stride) / GRAIN)] += weights[k];
   const { sums, counts } = yield { kind: 'sums', from, members: 2, histogram, weights, ancestors: drawn.ancestors };
-  return { stride, kept: new Float32Array(0), ancestors: new Uint32Array(0), sums, counts, powers };
+  return { stride, kept: new Float32Array(0), ancestors: new Uint32Array(0), sums, counts, totals };
 }
 
 export const replaying: Task<ReplayPlan, Replayed> = {

@@ -182,8 +182,8 @@ function transitionOf(
   };
 }
 
-export function pairsOf(approximation: Approximation, design: Design = {}, emitter?: Emitter): Pairs {
-  const { target, proposal } = approximation;
+export function pairRecursion(approximation: Approximation, design: Design, emitter?: Emitter): Omit<Pairs, 'base'> {
+  const { target } = approximation;
   const { resampling, heavyStart } = design;
   const builder = new RecursionBuilder(target.n);
   const [first, firstWeight] = startOf(builder, approximation, heavyStart);
@@ -229,9 +229,13 @@ export function pairsOf(approximation: Approximation, design: Design = {}, emitt
 
   const emitted = members.map((state) => emitter?.(builder, state) ?? []);
   for (const q of range(emitted[0].length)) for (const member of emitted) builder.emit(member[q]);
+  return { recursion: builder.build(kept.length, resampling), controlMeans };
+}
+
+export function pairsOf(approximation: Approximation, design: Design = {}, emitter?: Emitter): Pairs {
+  const { target, proposal } = approximation;
   return {
-    recursion: builder.build(kept.length, resampling),
+    ...pairRecursion(approximation, design, emitter),
     base: logPosterior(target, proposal) + proposal.logVolume,
-    controlMeans,
   };
 }

@@ -1,10 +1,9 @@
 // Posterior means, standard deviations and quantiles, reduced where the draws are made.
 
 import { UNIT_WEIGHT } from '../../../kernels/draws/histogram.ts';
-import { GRAIN } from '../../../kernels/draws/recursion.ts';
 import { drawWork } from '../../../kernels/draws/task.ts';
 import { ComputationError } from '../../errors.ts';
-import { addScaled, range, sum, tabulate } from '../../math/vector.ts';
+import { addScaled, range, sum } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
 import { BatchMeans, shareError } from '../monte-carlo.ts';
@@ -15,16 +14,9 @@ import { pairsOf } from './pairs.ts';
 import { combination, type Quantities, Standardised } from './quantities.ts';
 import { runOf } from './sampler.ts';
 
-/** Replays `count` pairs. The result has the summary of what they emit, and each set of weights' effective sample size. */
-export async function summaryOf(
-  plan: ReplayPlan,
-  rows: number,
-  count: number,
-  context: Context,
-): Promise<{ summary: BatchMeans; ess: Float64Array }> {
-  const sets = typeof plan.offset === 'number' ? 1 : plan.recursion.steps;
-  const summary = new BatchMeans(rows, sets);
-  const squares = new Float64Array(sets);
+/** Replays `count` pairs, and summarises what they emit. */
+async function summaryOf(plan: ReplayPlan, rows: number, count: number, context: Context): Promise<BatchMeans> {
+  const summary = new BatchMeans(rows);
   const work = drawWork(
     plan.recursion,
     { kind: 'sums', from: plan.from, members: 2, histogram: plan.histogram },
@@ -32,21 +24,18 @@ export async function summaryOf(
     'averaging',
   );
   for await (const { result } of batches(context, replaying, { ...work, plan, cost: 1.5 * work.cost })) {
-    const grains = Math.ceil(result.stride / GRAIN);
-    const weights = tabulate(sets * grains, (k) => result.powers[2 * k]);
-    for (let k = 0; k < weights.length; k++) squares[Math.floor(k / grains)] += result.powers[2 * k + 1];
-    if (sets === 1 && !(sum(weights) * UNIT_WEIGHT < 2 ** 32)) {
+    if (!(sum(result.totals) * UNIT_WEIGHT < 2 ** 32)) {
       throw new ComputationError(
         'A few draws carry all the weight, so the posterior is not reliable. Use more draws, or resample.',
       );
     }
-    summary.add(result, weights);
+    summary.add(result, result.totals);
   }
-  return { summary, ess: squares.map((square, set) => summary.weights[set] ** 2 / square) };
+  return summary;
 }
 
 /** The marginal of the q-th quantity. A monotone function of one combination takes its quantiles from that, exactly. */
-export function marginalOf(
+function marginalOf(
   standardised: Standardised,
   summary: BatchMeans,
   q: number,
@@ -109,7 +98,7 @@ export async function posteriorOf(
   const standardised = new Standardised(approximation, wanted, histogram);
   const run = runOf(sampler, likelihood.draws / 2, true);
   const { recursion } = pairsOf(approximation, run, standardised.emitter);
-  const { summary } = await summaryOf(
+  const summary = await summaryOf(
     { recursion, histogram, offset, from },
     (recursion.steps - from) * standardised.centres.length,
     run.count,

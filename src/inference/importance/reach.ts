@@ -14,11 +14,11 @@ const LAST = 5;
 const CLASSES = 32;
 
 /**
- * About how much log-likelihood so many draws miss. At each time in turn, the proposal's marginal gets the true density
+ * About how much log-likelihood so many draws miss. At each time in turn from `from` on, the proposal's marginal gets the true density
  * in place of its quadratic, and is integrated along the first signal. A class of weights is missed if no draw is likely
  * to have one as large at any time.
  */
-export function unreached({ target, proposal, covariances }: Approximation, draws: number): number {
+export function unreached({ target, proposal, covariances }: Approximation, draws: number, from = 0): number {
   const chances = new Float64Array(CLASSES);
   const masses = new Float64Array(CLASSES);
   target.factors.forEach((factor, f) => {
@@ -28,7 +28,7 @@ export function unreached({ target, proposal, covariances }: Approximation, draw
     const evaluate = factor.evaluator('value');
     const { g, C } = recentred(factor, proposal.quadratics[f], mean);
     const point = mean.slice();
-    for (const t of k > 0 ? seen : []) {
+    for (const t of k > 0 ? seen.filter((time) => time >= from) : []) {
       const along = (i: number): number => V[t * k * k + i] / Math.sqrt(V[t * k * k]);
       let slope = 0;
       let bend = 0;

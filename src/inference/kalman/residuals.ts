@@ -9,7 +9,7 @@ import { Smoother } from './smoother.ts';
 import { traceOf } from './trace.ts';
 
 /** An observation is lost only if its own prediction is diffuse, so a regressor that starts late costs one. */
-export function innovationsOf(system: System, y: Dense): Required<Residuals> {
+export function innovationsOf(system: System, y: Dense): Required<Pick<Residuals, 'standardised' | 'variances'>> {
   const { mean, variance } = filteredMarginals(system, y, system.Z, system.c, 'past');
   const shaped = (value: (e: number, t: number, i: number) => number): Dense =>
     dense(y.rows, y.cols, (t, i) => value(t * y.cols + i, t, i));

@@ -179,7 +179,7 @@ class Submitter implements Queue {
         if (first !== next) break;
         next += count;
         this.credit(context, cpuOnly, device, count);
-        context.progress(stage, next - start, total);
+        if (!work.quiet) context.progress(stage, next - start, total);
         yield { first, count, result: result as Result };
         await context.pause();
       }

@@ -1,0 +1,230 @@
+// The law of combinations of the state as weighted points, from which any mean follows with its Monte Carlo error.
+//
+// Under the proposal one combination is exactly normal, so its draws are post-stratified: they only estimate the mean
+// weight in each stratum, and a fixed grid does the rest. The error then comes from the spread of the weights alone.
+
+import { at, rowDot, rowForm, type Sparse } from '../../../math/sparse.ts';
+import { normalCdf, normalQuantile } from '../../../math/special.ts';
+import { dot, sum, tabulate } from '../../../math/vector.ts';
+import { element } from '../../../model/system.ts';
+import type { Floats } from '../../../runtime/machine.ts';
+import type { Sample } from './sample.ts';
+
+export interface Cloud {
+  /** For each combination, its value at each point. */
+  readonly points: readonly Float64Array[];
+  /** They add up to 1. */
+  readonly weights: Float64Array;
+  /** The error of the weighted mean of these values at the points. */
+  errorOf(values: Float64Array): number;
+}
+
+/** One combination in one row: its moments under the proposal, and the deviation of each pair's first member. */
+export interface Combination {
+  readonly mean: number;
+  readonly sd: number;
+  deviations(): Floats;
+}
+
+/** Element i of w + W α in row t. Its mean is NaN if it depends on a flat direction that no observation has met. */
+export function combinationIn(sample: Sample, t: number, W: Sparse, w: Sparse, i: number): Combination {
+  const { pairs, window, states, from } = sample;
+  const { idle, start } = window.stretch;
+  const state = states[t - from];
+  const deviations = (): Floats => {
+    const { start: first, col, values } = at(W, t);
+    const rowOf = (e: number): Floats => state.deviations.subarray(col[e] * pairs, (col[e] + 1) * pairs);
+    if (first[i + 1] === first[i] + 1 && values[first[i]] === 1) return rowOf(first[i]);
+    const total = new Float64Array(pairs);
+    for (let e = first[i]; e < first[i + 1]; e++) {
+      const row = rowOf(e);
+      for (let p = 0; p < pairs; p++) total[p] += values[e] * row[p];
+    }
+    return total;
+  };
+  at(W, t);
+  const isOpen = idle.some((course) => rowDot(W, i, course, (t - start.row) * W.cols) !== 0);
+  return {
+    mean: isOpen ? Number.NaN : element(at(w, t), i) + rowDot(W, i, state.mean),
+    sd: Math.sqrt(Math.max(rowForm(W, i, state.covariance), 0)),
+    deviations,
+  };
+}
+
+/** Draws as they are. With `members` 2, point i is antithetic to the point half of them further on. */
+export function scattered(points: readonly Float64Array[], weights: Float64Array, members: 1 | 2): Cloud {
+  const groups = weights.length / members;
+  return {
+    points,
+    weights,
+    errorOf(values) {
+      const mean = dot(weights, values);
+      let squares = 0;
+      for (let i = 0; i < groups; i++) {
+        let change = 0;
+        for (let j = i; j < weights.length; j += groups) change += weights[j] * (values[j] - mean);
+        squares += change * change;
+      }
+      return Math.sqrt(squares);
+    },
+  };
+}
+
+export function jointCloud({ weights, pairs }: Sample, combinations: readonly Combination[]): Cloud {
+  const points = combinations.map((one) => {
+    const deviations = one.deviations();
+    return tabulate(2 * pairs, (i) => one.mean + (i < pairs ? deviations[i] : -deviations[i - pairs]));
+  });
+  return scattered(
+    points,
+    tabulate(2 * pairs, (i) => weights[i] / (2 * pairs)),
+    2,
+  );
+}
+
+/** The strata on each side of the mean, and their width in sds. */
+const SIDE = 28;
+export const WIDTH = 0.25;
+
+const STRATA = 2 * SIDE;
+
+/** The fewest draws on each side in the pool of outermost strata. */
+const FEWEST = 4;
+
+const EDGES = tabulate(STRATA + 1, (b) => normalCdf((b - SIDE) * WIDTH));
+
+const MIDDLES = tabulate(STRATA, (b) => (b - SIDE + 0.5) * WIDTH);
+
+/** Each unit of skewness that is lost with the rows before a window comes with about these errors, in sds. */
+const DRIFT = { mean: 0.25, sd: 0.12 };
+
+const grids = new Map<number, { readonly z: Float64Array; readonly densities: Float64Array }>();
+
+function gridOf(split: number) {
+  const known = grids.get(split);
+  if (known) return known;
+  const z = tabulate(STRATA * split, (j) => ((j + 0.5) / split - SIDE) * WIDTH);
+  const grid = { z, densities: z.map((x) => Math.exp(-(x * x) / 2)) };
+  grids.set(split, grid);
+  return grid;
+}
+
+/** A plain array, which is far cheaper to make than a typed one. */
+const strata = (): number[] => ZEROS.slice();
+
+const ZEROS = Array.from(MIDDLES, (z) => 0 * z);
+
+/** The law of one combination: that under the proposal, times the mean weight in each stratum. */
+export class Strata {
+  private readonly ratios = strata();
+  /** Of the weights less 1, over the square of their number: Σ w² in each stratum, and Σ w w' with its mirror image. */
+  private readonly squares = strata();
+  private readonly products = strata();
+  /** How far, as a share, the ratio of a pooled stratum may be off. */
+  private readonly doubts = strata();
+  private readonly masses = strata();
+
+  /** `lost` is the skewness that the sample lacks. */
+  constructor(
+    { weights, pairs }: Sample,
+    readonly combination: Combination,
+    private readonly lost: number,
+  ) {
+    const { ratios, squares, products, doubts, masses } = this;
+    const { sd } = combination;
+    const deviations = combination.deviations();
+    const counts = strata();
+    const unit = 1 / (2 * pairs) ** 2;
+    for (let i = 0; i < pairs && sd > 0; i++) {
+      const b = Math.min(Math.abs(deviations[i]) / (sd * WIDTH), SIDE - 1) | 0;
+      const above = weights[deviations[i] > 0 ? i : pairs + i] - 1;
+      const below = weights[deviations[i] > 0 ? pairs + i : i] - 1;
+      counts[b]++;
+      ratios[SIDE + b] += above;
+      ratios[SIDE - 1 - b] += below;
+      squares[SIDE + b] += unit * above * above;
+      squares[SIDE - 1 - b] += unit * below * below;
+      products[b] += unit * above * below;
+    }
+    // The outermost strata are pooled until they hold a few draws.
+    let pooled = SIDE;
+    let inPool = 0;
+    while (pooled > 0 && inPool < FEWEST) inPool += counts[--pooled];
+    const edge = MIDDLES[SIDE + pooled];
+    const variance = 2 * pairs * sum(squares);
+    for (let side = -1; side <= 1; side += 2) {
+      const stratum = (b: number): number => (side > 0 ? SIDE + b : SIDE - 1 - b);
+      let outer = 0;
+      for (let b = pooled; b < SIDE; b++) outer += ratios[stratum(b)] / (inPool || 1);
+      for (let b = 0; b < SIDE; b++) {
+        const own = stratum(b);
+        const z = MIDDLES[SIDE + b];
+        ratios[own] = 1 + (b >= pooled ? outer : ratios[own] / (counts[b] || 1));
+        if (b > pooled) doubts[own] = (Math.sqrt(variance) * (z * z * z - edge * edge * edge)) / 6;
+        // Weights vary most in the tails, where a sample often lacks its largest.
+        const usual = (variance * (1 + (z * z) ** 2 / 3)) / 2;
+        if (b <= pooled) squares[own] = Math.max(squares[own], (usual * (EDGES[own + 1] - EDGES[own])) / (2 * pairs));
+      }
+    }
+    for (let b = 0; b < STRATA; b++) masses[b] = ratios[b] * (EDGES[b + 1] - EDGES[b]);
+    const total = sum(masses);
+    for (let b = 0; b < STRATA; b++) masses[b] /= total;
+  }
+
+  /** The error of a mean, from each stratum's mean less that. */
+  private errorOf(centred: readonly number[]): number {
+    const { masses, squares, products, doubts, lost } = this;
+    let variance = 0;
+    let doubt = 0;
+    let shift = 0;
+    let spread = 0;
+    let skew = 0;
+    for (let b = 0; b < STRATA; b++) {
+      const z = MIDDLES[b];
+      const share = masses[b] * centred[b];
+      variance += squares[b] * centred[b] ** 2;
+      if (b >= SIDE) variance += 2 * products[b - SIDE] * centred[b] * centred[STRATA - 1 - b];
+      doubt += doubts[b] * Math.abs(share);
+      shift += share * z;
+      spread += share * (z * z - 1);
+      skew += (share * z * (z * z - 3)) / 6;
+    }
+    return Math.sqrt(
+      Math.max(variance, 0) +
+        doubt ** 2 +
+        lost ** 2 * ((DRIFT.mean * shift) ** 2 + (DRIFT.sd * spread) ** 2 + skew ** 2),
+    );
+  }
+
+  /** So many points in each stratum, in ascending order. */
+  cloud(split = 1): Cloud {
+    const { mean, sd } = this.combination;
+    const { z, densities } = gridOf(split);
+    const weights = tabulate(z.length, (j) => densities[j] * this.ratios[Math.floor(j / split)]);
+    const total = sum(weights);
+    for (let j = 0; j < weights.length; j++) weights[j] /= total;
+    const errorOf = (values: Float64Array): number => {
+      const overall = dot(weights, values);
+      const centred = strata();
+      for (let j = 0; j < values.length; j++) centred[Math.floor(j / split)] += (values[j] - overall) / split;
+      return this.errorOf(centred);
+    };
+    return { points: [tabulate(z.length, (j) => mean + sd * z[j])], weights, errorOf };
+  }
+
+  /** The p-quantile, and its error. */
+  quantile(p: number): { value: number; error: number } {
+    const { masses, combination } = this;
+    let b = 0;
+    let rest = p;
+    while (b < STRATA - 1 && rest > masses[b]) rest -= masses[b++];
+    const share = Math.min(rest / masses[b], 1);
+    const z = normalQuantile(EDGES[b] + share * (EDGES[b + 1] - EDGES[b]));
+    const shareError = this.errorOf(masses.map((_, k) => (k === b ? share : Number(k < b)) - p));
+    const near = masses.slice(Math.max(b - 1, 0), b + 2);
+    return {
+      value: combination.mean + combination.sd * z,
+      error: (combination.sd * shareError * 3 * WIDTH) / sum(near),
+    };
+  }
+}
