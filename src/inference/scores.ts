@@ -14,7 +14,7 @@ const unknown = (n: number): Float64Array => new Float64Array(n).fill(Number.NaN
 const unknownScores = (n: number) =>
   Object.fromEntries(SCORES.map((name) => [name, unknown(n)])) as Record<Score, Float64Array>;
 
-const unknownMarginal = (n: number, probabilities: readonly number[]): Marginal => ({
+export const unknownMarginal = (n: number, probabilities: readonly number[]): Marginal => ({
   mean: unknown(n),
   sd: unknown(n),
   quantiles: probabilities.map(() => unknown(n)),

@@ -26,6 +26,10 @@ export function filter(model: Model, options: FilterOptions = {}): Promise<Filte
     const { inference, query, stated } = await prepareOrAverage(model, options, context, 'derive');
     const { oneStep, ...found } = await inference.filter(query, probabilities, options.predicted ?? false);
     const bands = oneStep?.map((marginal) => bandOf(marginal, probabilities));
-    return { ...stated, ...presented(model, found, probabilities), ...(bands && { oneStep: keyedBySeries(model.series, bands) }) };
+    return {
+      ...stated,
+      ...presented(model, found, probabilities),
+      ...(bands && { oneStep: keyedBySeries(model.series, bands) }),
+    };
   });
 }

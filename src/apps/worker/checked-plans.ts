@@ -182,7 +182,14 @@ function atPoints(field: Field, { first, count }: Items): Work<PointsPlan> {
   return pointsWork({ filter, series, points }, count);
 }
 
-const READERS = { draws: drawing, replay: replaying, windows: inWindows, refit: refitting, likelihoods: atPoints, particles: filtering };
+const READERS = {
+  draws: drawing,
+  replay: replaying,
+  windows: inWindows,
+  refit: refitting,
+  likelihoods: atPoints,
+  particles: filtering,
+};
 
 export const TASK_NAMES = Object.keys(READERS) as (keyof typeof READERS)[];
 

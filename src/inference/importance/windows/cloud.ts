@@ -91,6 +91,8 @@ const STRATA = 2 * SIDE;
 /** The fewest draws on each side in the pool of outermost strata. */
 const FEWEST = 4;
 
+const hermite3 = (z: number): number => z * (z * z - 3);
+
 const EDGES = tabulate(STRATA + 1, (b) => normalCdf((b - SIDE) * WIDTH));
 
 const MIDDLES = tabulate(STRATA, (b) => (b - SIDE + 0.5) * WIDTH);
@@ -146,11 +148,12 @@ export class Strata {
       squares[SIDE - 1 - b] += unit * below * below;
       products[b] += unit * above * below;
     }
-    // The outermost strata are pooled until they hold a few draws.
+    // The outermost strata are pooled until they hold a few draws. An excess of weight there grows as a skew's does.
     let pooled = SIDE;
     let inPool = 0;
     while (pooled > 0 && inPool < FEWEST) inPool += counts[--pooled];
-    const edge = MIDDLES[SIDE + pooled];
+    const growth = (b: number): number => (MIDDLES[SIDE + b] > 2 ? hermite3(MIDDLES[SIDE + b]) : 2);
+    const usualGrowth = sum(counts.map((count, b) => (count && b >= pooled ? count * growth(b) : 0))) / (inPool || 1);
     const variance = 2 * pairs * sum(squares);
     for (let side = -1; side <= 1; side += 2) {
       const stratum = (b: number): number => (side > 0 ? SIDE + b : SIDE - 1 - b);
@@ -159,8 +162,10 @@ export class Strata {
       for (let b = 0; b < SIDE; b++) {
         const own = stratum(b);
         const z = MIDDLES[SIDE + b];
-        ratios[own] = 1 + (b >= pooled ? outer : ratios[own] / (counts[b] || 1));
-        if (b > pooled) doubts[own] = (Math.sqrt(variance) * (z * z * z - edge * edge * edge)) / 6;
+        ratios[own] =
+          1 + (b >= pooled ? outer * (outer > 0 ? growth(b) / usualGrowth : 1) : ratios[own] / (counts[b] || 1));
+        if (b > pooled)
+          doubts[own] = (Math.sqrt(variance) * (growth(b) - growth(pooled))) / 6 / Math.max(ratios[own], 1);
         // Weights vary most in the tails, where a sample often lacks its largest.
         const usual = (variance * (1 + (z * z) ** 2 / 3)) / 2;
         if (b <= pooled) squares[own] = Math.max(squares[own], (usual * (EDGES[own + 1] - EDGES[own])) / (2 * pairs));
@@ -187,7 +192,7 @@ export class Strata {
       doubt += doubts[b] * Math.abs(share);
       shift += share * z;
       spread += share * (z * z - 1);
-      skew += (share * z * (z * z - 3)) / 6;
+      skew += (share * hermite3(z)) / 6;
     }
     return Math.sqrt(
       Math.max(variance, 0) +
