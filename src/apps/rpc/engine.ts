@@ -4,6 +4,7 @@ import { InputError } from '../../errors.ts';
 import type { Progress } from '../../runtime/context.ts';
 import { CODES, errorLine, lineOf, type Order, ProtocolError, type Reply, type Request } from './messages.ts';
 import { answer } from './methods.ts';
+import { bytesOf } from './packing.ts';
 
 /** Milliseconds before the first notice of progress, and between notices. */
 const PROGRESS_INTERVAL = 100;
@@ -19,7 +20,7 @@ function failureOf(error: Error): [code: number, message: string] {
   return [CODES.computation, error.message];
 }
 
-async function respond({ id, method, params }: Request, signal: AbortSignal): Promise<string> {
+async function respond({ id, method, params }: Request, signal: AbortSignal): Promise<Reply['line']> {
   let next = performance.now() + PROGRESS_INTERVAL;
   function onProgress(progress: Progress): void {
     if (performance.now() < next) return;
@@ -27,7 +28,7 @@ async function respond({ id, method, params }: Request, signal: AbortSignal): Pr
     send({ line: lineOf({ method: 'rpc.progress', params: { id, ...progress } }), final: false });
   }
   try {
-    return lineOf({ id, result: await answer(method, params, { signal, onProgress }) });
+    return bytesOf({ jsonrpc: '2.0', id, result: await answer(method, params, { signal, onProgress }) });
   } catch (error) {
     if (signal.aborted) return errorLine(id, CODES.cancelled, 'The call was cancelled.');
     return errorLine(id, ...failureOf(error as Error));

@@ -41,6 +41,6 @@ export type Order = Request | 'cancel';
 
 /** What the engine sends back: a line for the client, and whether it answers the request. */
 export interface Reply {
-  readonly line: string;
+  readonly line: string | Uint8Array;
   readonly final: boolean;
 }

@@ -1,5 +1,6 @@
 // Arrays as base64 of little-endian f64, with NaN for a gap. That is exact, which R's JSON is not, and many times faster.
 
+import { randomUUID } from 'node:crypto';
 import type { Cell } from '../../data/csv.ts';
 import { DAY, type Precision, stampAt, writeDate } from '../../data/dates.ts';
 import type { Value } from '../../data/table.ts';
@@ -45,11 +46,32 @@ export const isPacked = (value: unknown): value is Packed =>
 export const base64Of = (values: Float64Array): string =>
   Buffer.from(values.buffer, values.byteOffset, values.byteLength).toString('base64');
 
+/** A message as a line of JSON. Base64 needs no escapes, so it is copied into place once, past `JSON.stringify`. */
+export function bytesOf(message: object): Uint8Array {
+  const mark = randomUUID();
+  const held: string[] = [];
+  function hold(this: unknown, key: string, value: unknown): unknown {
+    if (key !== 'data' || typeof value !== 'string' || !isPacked(this)) return value;
+    held.push(value);
+    return mark;
+  }
+  const pieces = `${JSON.stringify(message, hold)}\n`.split(mark);
+  const size = pieces.reduce((sum, piece, i) => sum + Buffer.byteLength(piece) + (held[i]?.length ?? 0), 0);
+  const bytes = Buffer.allocUnsafe(size);
+  let at = 0;
+  for (const [i, piece] of pieces.entries()) {
+    at += bytes.write(piece, at);
+    if (held[i]) at += bytes.write(held[i], at, 'latin1');
+  }
+  return bytes;
+}
+
 export function floatsOf({ $type, data }: Packed): Float64Array {
   const bytes = typeof data === 'string' ? Buffer.from(data, 'base64') : undefined;
   if (!bytes || bytes.length % 8 !== 0) throw new InputError(`The data of packed ${$type} must be base64 of f64.`);
-  // The copy is aligned, which a Buffer need not be.
-  return new Float64Array(new Uint8Array(bytes).buffer);
+  // A small Buffer lies in a pool, where it need not be aligned.
+  const own = bytes.byteOffset === 0 ? bytes : new Uint8Array(bytes);
+  return new Float64Array(own.buffer, 0, bytes.length / 8);
 }
 
 /** The years 0 to 9999, which are those that a label can have. */

@@ -16,7 +16,7 @@ const PROBE_INTERVAL = 250;
 const STDERR = 2;
 const LINE_FEED = 10;
 
-const write = (text: string): void => void process.stdout.write(text);
+const write = (text: Reply['line']): void => void process.stdout.write(text);
 
 const cancelledLine = (id: Id): string => errorLine(id, CODES.cancelled, 'The call was cancelled.');
 
@@ -78,7 +78,7 @@ class Dispatcher {
     return engine;
   }
 
-  private finish(line: string): void {
+  private finish(line: Reply['line']): void {
     clearTimeout(this.running?.deadline);
     this.running = undefined;
     write(line);
