@@ -1,0 +1,34 @@
+% Generated from the table of operations by `npm run clients`. Do not edit.
+\name{markov}
+\alias{markov}
+\title{A hidden Markov model: its regimes, and their probabilities at each time}
+\description{A hidden Markov model: its regimes, and their probabilities at each time.}
+\usage{
+markov(data, ..., series = NULL, regimes = NULL, family = NULL, trials = NULL,
+  seed = NULL, params = NULL, fix = NULL, steps = NULL, level = NULL, rows = NULL,
+  where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL,
+  sheet = NULL, on_progress = NULL)
+}
+\arguments{
+\item{data}{As for \code{\link{kalmont}}.}
+\item{...}{Not used: options are given by their full names.}
+\item{series}{Text: columns or expressions, such as log(gdp); required.}
+\item{regimes}{A number: the number of regimes (default 2).}
+\item{family}{Text: gaussian (default), poisson, negbin, binomial, gamma or student.}
+\item{trials}{Text: the column with the binomial family's numbers of trials.}
+\item{seed}{A number: seed of the random streams (default 1).}
+\item{params}{Values by name: starting values.}
+\item{fix}{Values by name: hold parameters while the rest are fitted.}
+\item{steps}{A number: how many times to forecast.}
+\item{level}{A number: coverage of every lower and upper (default 0.95); needs steps.}
+\item{rows}{Text: use data rows A to B, counted from 1.}
+\item{where}{A character vector: use only the rows that have this value.}
+\item{by}{A character vector: give one result for each value of this column.}
+\item{time}{Text: the column that dates the rows, or none (default: found).}
+\item{dates}{Text: dmy or mdy, where dates such as 01/02/2024 leave it open.}
+\item{decimal}{Text: point or comma, where numbers such as 1,234 leave it open.}
+\item{na}{Text: the codes of a gap, such as -999,M, or none (default: found).}
+\item{sheet}{Text: the sheet of a workbook, or the table or frequency of a text (default: found).}
+\item{on_progress}{A function of \code{(stage, done, total)}, in place of the line of progress.}
+}
+\value{A list with the keys of the manual, which has the methods of \code{\link{kalmont}}.}

@@ -1,0 +1,4 @@
+library(testthat)
+library(kalmont)
+
+test_check("kalmont")
