@@ -43,8 +43,8 @@ const KINDS = {
   phrases: ['Sequence[str]', 'A character vector'],
   columns: ['Sequence[str]', 'Names of columns'],
   sets: ['Sequence[Sequence[str]]', 'A list of character vectors'],
-  values: ['Mapping[str, Any]', 'Values by name'],
-  expressions: ['Mapping[str, str]', 'Texts by name'],
+  values: ['Mapping[str, Any] | str', 'Values by name'],
+  expressions: ['Mapping[str, str] | str', 'Texts by name'],
   sums: ['Mapping[str, Sequence[str]]', 'A named list of character vectors'],
   table: ['Data', 'A data frame or a path'],
   checkpoint: ['Path', 'A path'],
@@ -55,10 +55,11 @@ const kindOf = ({ kind }) => KINDS[kind] ?? ['Any', 'A value'];
 const snake = (name) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 
-/** An option's help, with the flags that it names as options. */
-function helpOf({ help, required, needs, unless }) {
+/** An option's help, with its name in place of the letter that stands for its value, and options in place of flags. */
+function helpOf(name, { help, placeholder, required, needs, unless }) {
   const rules = [required && 'required', needs && `needs ${snake(needs)}`, unless && `not with ${snake(unless)}`];
-  const text = [help, ...rules].filter(Boolean).join('; ');
+  const own = /^[A-Z]$/.test(placeholder) ? help.replace(new RegExp(`\\b${placeholder}\\b`, 'g'), snake(name)) : help;
+  const text = [own, ...rules].filter(Boolean).join('; ');
   return text.replace(/--([a-z][a-z-]*)/g, (_, flag) => flag.replaceAll('-', '_')).replace(/ (to|in) the JSON/, '');
 }
 
@@ -80,7 +81,7 @@ const functions = [...methods.values()].map(({ operation, inputs, options }) => 
   summary: capitalised(operation.summary),
   several: operation.takes === 'models',
   inputs,
-  options: Object.entries(options).map(([name, option]) => ({ ...option, name: snake(name), help: helpOf(option) })),
+  options: Object.entries(options).map(([name, option]) => ({ ...option, name: snake(name), help: helpOf(name, option) })),
 }));
 
 const tablesOf = ({ options }) => options.filter(({ kind }) => kind === 'table').map(({ name }) => `"${name}"`);

@@ -8,8 +8,11 @@ import { fit, model, smooth } from 'kalmont';
 import { readTable } from 'kalmont/node';
 import { afterAll, describe, expect, it } from 'vitest';
 import { operations } from '../../src/api/table.ts';
+import { flagsOf, operationFor, takesFormula } from '../../src/apps/cli/flags.ts';
 import { methods } from '../../src/apps/rpc/catalogue.ts';
+import { unpack } from '../../src/apps/rpc/packing.ts';
 import { kalmont, program, root } from '../support/command.js';
+import { itLong } from '../support/long.js';
 import { scratch } from '../support/scratch.js';
 
 const NILE = { model: 'flow ~ level', data: 'data/nile.csv' };
@@ -85,6 +88,42 @@ it('reports progress, and cancels a call that runs or waits', async () => {
     expect(await reply()).toMatchObject({ id, error: { code: 130 } });
   }
   expect((await ask('fit', NILE)).result.result.converged).toBe(true);
+});
+
+it('takes values by name as the text of a flag', async () => {
+  const { result } = (await ask('loglik', { ...NILE, options: { params: 'level.sd=38, noise.sd=123' } })).result;
+  expect(result.params).toEqual({ 'level.sd': 38, 'noise.sd': 123 });
+});
+
+/** The request for a command's example, if that is a file, perhaps one more word, and options. */
+function requestOf(command) {
+  const [, data, ...words] = command.example.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', ''));
+  const second = takesFormula(command) || command.argument ? words.shift() : undefined;
+  const options = command.argument ? { [command.argument]: second } : {};
+  while (words.length > 0) {
+    const word = words.shift();
+    const flag = flagsOf(command).find(({ usage }) => usage.split(' ')[0] === word);
+    if (!flag || !methods.get(command.name).inputs.includes('data')) return [];
+    options[flag.name] = flag.usage.includes('<') ? (flag.parse ?? String)(words.shift()) : !word.startsWith('--no-');
+  }
+  const params = { ...(takesFormula(command) && { model: second }), data, options, packed: true };
+  return [{ method: operationFor(command, options).name, params }];
+}
+
+itLong("answers each command's example, with views that are the same packed or plain", async () => {
+  const requests = operations.filter(({ example }) => / data\//.test(example)).flatMap(requestOf);
+  expect(requests.length).toBeGreaterThan(25);
+  for (const { method, params } of requests) {
+    const { result: answer, error } = await ask(method, params);
+    expect(error, method).toBeUndefined();
+    const view = (kind, packed) =>
+      ask('rpc.view', { view: kind, method, params: { ...params, packed }, result: answer.result });
+    const { names, columns } = (await view('frame', true)).result;
+    const plain = (await view('frame', false)).result;
+    const texts = (all) => all.map((cells) => cells.map(String));
+    expect([names, texts(unpack(columns))], method).toEqual([plain.names, texts(plain.columns)]);
+    expect((await view('figures', true)).error, method).toBeUndefined();
+  }
 });
 
 describe('packed arrays', () => {

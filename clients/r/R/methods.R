@@ -45,7 +45,8 @@ summary.kalmont <- function(object, ...) {
   origin <- attr(object, "origin")
   model <- origin$answer$saved$model %||% origin$params$model
   table <- if (is.list(object[["posterior"]])) {
-    sapply(c("mean", "sd", "median", "lower", "upper", "mcse", "ess"), pluck, records = object[["posterior"]], simplify = FALSE)
+    keys <- c("mean", "sd", "median", "lower", "upper", "mcse", "ess")
+    sapply(keys, pluck, records = object[["posterior"]], simplify = FALSE)
   } else if (is.list(object[["se"]])) {
     list(Estimate = stats::coef(object), `Std. Error` = c(unlist(object[["se"]]), pluck(object[["coefficients"]], "se")))
   }
@@ -70,7 +71,8 @@ predict.kalmont <- function(object, steps = NULL, newdata = NULL, ...) {
   }
   if (!inherits(object, c("kalmont_fit", "kalmont_posterior"))) lacks(object, "fit", "Use kalmont() or forecast().")
   # Neither a posterior nor the fits of groups can be saved, so the forecast repeats their work.
-  kept <- origin$params$options[setdiff(intersect(names(origin$params$options), camel(names(formals(forecast)))), c("params", "covariances"))]
+  shared <- setdiff(camel(names(formals(forecast))), c("params", "covariances", "samples"))
+  kept <- origin$params$options[intersect(names(origin$params$options), shared)]
   own <- list(steps = steps, future = newdata, posterior = if (inherits(object, "kalmont_posterior")) TRUE, ...)
   own <- Filter(Negate(is.null), own)
   kept[camel(names(own))] <- Map(pack_option, own, names(own), "future")

@@ -70,7 +70,7 @@ function json(text: string, flag: string): unknown {
 const parts = (text: string, sign: string): string[] => text.split(sign).map((part) => part.trim());
 
 /** The reader of each kind of option. The text of any other kind stands as it is. */
-const PARSERS: Partial<Record<keyof Values, (text: string, flag: string) => unknown>> = {
+export const PARSERS: Partial<Record<keyof Values, (text: string, flag: string) => unknown>> = {
   number,
   numbers,
   'number or text': (text) => (text.trim() && Number.isFinite(Number(text)) ? Number(text) : text),

@@ -8,6 +8,7 @@ import { lengthOf, readings, type Table } from '../../data/table.ts';
 import { InputError, oneOf, unknownName } from '../../errors.ts';
 import { isRecord } from '../../options.ts';
 import { checkpointFile } from '../cli/checkpoint-file.ts';
+import { PARSERS } from '../cli/flags.ts';
 import { readJson, tableAt } from '../cli/input.ts';
 import type { Method } from './catalogue.ts';
 import { CODES, ProtocolError } from './messages.ts';
@@ -105,6 +106,8 @@ export async function inputOf(method: Method, params: Params): Promise<Input> {
 
   function optionFrom(name: string, value: unknown, { kind }: Option): unknown {
     const [fits, what] = DEMANDS[kind] ?? [];
+    // Help shows values by name as the command takes them, "a=1,b=2", so that text is taken too.
+    if (fits === isRecord && typeof value === 'string') return PARSERS[kind]?.(value, name);
     if (fits && !fits(value)) {
       throw new InputError(`The option ${name} must be ${what}, not ${JSON.stringify(value).slice(0, 60)}.`);
     }

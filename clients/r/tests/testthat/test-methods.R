@@ -52,11 +52,12 @@ test_that("formulas name several series, and matrices cross row by row", {
   expect_identical(system$transition, rbind(c(1, 1), c(0, 1)))
 })
 
-test_that("a posterior converts to draws", {
+test_that("a posterior converts to draws, and forecasts", {
   found <- posterior("flow ~ level", Nile, samples = 1000, device = "cpu")
   draws <- posterior::as_draws_df(found)
   expect_identical(posterior::ndraws(draws), 1000L)
   expect_lt(abs(mean(draws$level.sd) - coef(found)[["level.sd"]]), 4 * sqrt(vcov(found)["level.sd", "level.sd"] / 1000))
+  expect_gt(predict(found, steps = 9)$sd[9], predict(kalmont(Nile ~ level), steps = 9)$sd[9])
 })
 
 test_that("plots have the data's axes, and leave the device as it was", {
