@@ -81,7 +81,11 @@ const functions = [...methods.values()].map(({ operation, inputs, options }) => 
   summary: capitalised(operation.summary),
   several: operation.takes === 'models',
   inputs,
-  options: Object.entries(options).map(([name, option]) => ({ ...option, name: snake(name), help: helpOf(name, option) })),
+  options: Object.entries(options).map(([name, option]) => ({
+    ...option,
+    name: snake(name),
+    help: helpOf(name, option),
+  })),
 }));
 
 const tablesOf = ({ options }) => options.filter(({ kind }) => kind === 'table').map(({ name }) => `"${name}"`);

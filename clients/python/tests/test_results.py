@@ -69,6 +69,7 @@ def test_each_parameter_has_help(name):
     ("model", "data", "options", "message"),
     [
         ("flw ~ level", {"flow": [1, 2, 4]}, {}, 'Did you mean "flow"'),
+        (np.zeros(9), "y ~ level", {}, "model comes first"),
         ("y ~ level", None, {}, "data are missing"),
         ("y ~ level", np.zeros((2, 2, 2)), {}, "3 dimensions"),
         ("y ~ level", {"y": [1, 2], "x": [1]}, {}, "same length"),

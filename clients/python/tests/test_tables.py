@@ -23,6 +23,7 @@ INDEXES = {
     "midnights east of UTC": pd.date_range("2024-03-01", periods=63, tz="Australia/Sydney"),
     "closes as the clocks change": pd.date_range("2024-01-09 16:00", periods=63, tz="America/New_York"),
     "midnights of UTC in a zone": pd.date_range("2024-03-01", periods=63, tz="UTC").tz_convert("America/Chicago"),
+    "years as numbers": pd.Index(np.arange(1871, 1934)),
     "microseconds": pd.date_range("2024-01-01 09:30:00.123456", periods=63, freq="1s"),
 }
 
@@ -31,12 +32,12 @@ INDEXES = {
 def test_times_come_back_and_go_on(index):
     series = pd.Series(Y, index[:60])
     smoothed = kalmont.smooth("y ~ level", series, params=PARAMS)
-    pd.testing.assert_index_equal(smoothed.time, index[:60], check_names=False)
+    pd.testing.assert_index_equal(pd.Index(smoothed.time), index[:60], check_names=False)
     pd.testing.assert_index_equal(smoothed.to_frame().index[:60], index[:60])
     pd.testing.assert_index_equal(
         kalmont.forecast("y ~ level", series, params=PARAMS, steps=3).to_frame().index, index[60:]
     )
-    column = kalmont.filter("y ~ level", pd.DataFrame({"when": index[:60], "y": Y}), params=PARAMS).to_frame().time
+    column = kalmont.filter("y ~ level", pd.DataFrame({"time": index[:60], "y": Y}), params=PARAMS).to_frame().time
     pd.testing.assert_series_equal(column[:60], pd.Series(index[:60], name="time"))
 
 
@@ -55,6 +56,11 @@ def test_every_kind_of_gap_is_one(values):
     found = kalmont.kalman("y ~ level", values, params=PARAMS)
     assert found.observations == 3
     assert np.isnan(found.innovations.value[1, 0])
+
+
+def test_an_index_of_text_dates_the_rows_and_other_columns_do_no_harm():
+    data = pd.DataFrame({"y": Y, "tags": [["a"]] * 60, "empty": None}, INDEXES["months"][:60].astype(str))
+    assert kalmont.forecast("y ~ level", data, params=PARAMS, steps=1).to_frame().index.tolist() == ["2004-11"]
 
 
 def test_numbers_cross_exactly():

@@ -4,6 +4,9 @@
 record <- function(items = list()) structure(items, names = as.character(names(items)))
 
 quote_texts <- function(texts) {
+  # In the C locale, R leaves the UTF-8 that it reads unmarked.
+  unmarked <- Encoding(texts) == "unknown" & validUTF8(texts)
+  if (any(unmarked) && Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")) Encoding(texts[unmarked]) <- "UTF-8"
   texts <- gsub('(["\\\\])', "\\\\\\1", enc2utf8(texts))
   if (any(grepl("[\001-\037]", texts))) {
     for (code in 1:31) texts <- gsub(intToUtf8(code), sprintf("\\u%04x", code), texts, fixed = TRUE)

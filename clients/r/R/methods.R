@@ -48,7 +48,8 @@ summary.kalmont <- function(object, ...) {
     keys <- c("mean", "sd", "median", "lower", "upper", "mcse", "ess")
     sapply(keys, pluck, records = object[["posterior"]], simplify = FALSE)
   } else if (is.list(object[["se"]])) {
-    list(Estimate = stats::coef(object), `Std. Error` = c(unlist(object[["se"]]), pluck(object[["coefficients"]], "se")))
+    errors <- c(unlist(object[["se"]]), pluck(object[["coefficients"]], "se"))
+    list(Estimate = stats::coef(object), `Std. Error` = errors)
   }
   parts <- list(
     title = paste(c(origin$method, if (is.character(model)) model), collapse = ": "),

@@ -3,9 +3,9 @@
 PROTOCOL <- 1L
 
 fit <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL, method = NULL,
-    draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL, queue = NULL,
-    se = NULL, derive = NULL, covariances = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
-    decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
+    draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
+    queue = NULL, se = NULL, derive = NULL, profile = NULL, level = NULL, covariances = NULL, rows = NULL,
+    where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("fit")
 }
 
@@ -17,57 +17,57 @@ posterior <- function(model, data = NULL, ..., family = NULL, trials = NULL, pri
 }
 
 loglik <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL, method = NULL,
-    draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL, queue = NULL,
-    square_root = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL,
-    sheet = NULL, on_progress = NULL) {
+    draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
+    queue = NULL, square_root = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
+    decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("loglik")
 }
 
 smooth <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL, method = NULL,
-    draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL, queue = NULL,
-    posterior = NULL, prior = NULL, ess = NULL, samples = NULL, level = NULL, probabilities = NULL, derive = NULL,
-    square_root = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL,
-    sheet = NULL, on_progress = NULL) {
+    draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
+    queue = NULL, posterior = NULL, prior = NULL, ess = NULL, samples = NULL, level = NULL, probabilities = NULL,
+    derive = NULL, square_root = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
+    decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("smooth")
 }
 
 filter <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL, method = NULL,
-    draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL, queue = NULL,
-    posterior = NULL, prior = NULL, ess = NULL, samples = NULL, level = NULL, probabilities = NULL, derive = NULL,
-    predicted = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL,
-    sheet = NULL, on_progress = NULL) {
+    draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
+    queue = NULL, posterior = NULL, prior = NULL, ess = NULL, samples = NULL, level = NULL, probabilities = NULL,
+    derive = NULL, predicted = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
+    decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("filter")
 }
 
 forecast <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL,
-    method = NULL, draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
-    queue = NULL, posterior = NULL, prior = NULL, ess = NULL, samples = NULL, steps = NULL, future = NULL,
-    level = NULL, probabilities = NULL, tail = NULL, covariances = NULL, rows = NULL, where = NULL, by = NULL,
-    time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
+    method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL,
+    device = NULL, queue = NULL, posterior = NULL, prior = NULL, ess = NULL, samples = NULL, steps = NULL,
+    future = NULL, level = NULL, probabilities = NULL, tail = NULL, covariances = NULL, rows = NULL, where = NULL,
+    by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("forecast", tables = c("future"))
 }
 
 simulate <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL,
-    method = NULL, draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
-    queue = NULL, posterior = NULL, prior = NULL, ess = NULL, samples = NULL, conditional = NULL, steps = NULL,
-    future = NULL, from = NULL, to = NULL, of = NULL, start = NULL, disturbances = NULL, reduce = NULL,
-    threshold = NULL, probabilities = NULL, level = NULL, rows = NULL, where = NULL, by = NULL, time = NULL,
-    dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
+    method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL,
+    device = NULL, queue = NULL, posterior = NULL, prior = NULL, ess = NULL, samples = NULL, conditional = NULL,
+    steps = NULL, future = NULL, from = NULL, to = NULL, of = NULL, start = NULL, disturbances = NULL,
+    reduce = NULL, threshold = NULL, probabilities = NULL, level = NULL, rows = NULL, where = NULL, by = NULL,
+    time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("simulate", tables = c("future", "disturbances"))
 }
 
 bootstrap <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL,
-    method = NULL, draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
-    queue = NULL, scheme = NULL, hold = NULL, gaps = NULL, checkpoint = NULL, replicates = NULL, level = NULL,
-    derive = NULL, steps = NULL, future = NULL, smooth = NULL, keep = NULL, rows = NULL, where = NULL, by = NULL,
-    time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
+    method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL,
+    device = NULL, queue = NULL, scheme = NULL, hold = NULL, gaps = NULL, checkpoint = NULL, replicates = NULL,
+    level = NULL, derive = NULL, steps = NULL, future = NULL, smooth = NULL, keep = NULL, rows = NULL, where = NULL,
+    by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("bootstrap", tables = c("future"))
 }
 
 diagnose <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL,
-    method = NULL, draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
-    queue = NULL, lags = NULL, period = NULL, threshold = NULL, rows = NULL, where = NULL, by = NULL, time = NULL,
-    dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
+    method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL,
+    device = NULL, queue = NULL, lags = NULL, period = NULL, threshold = NULL, rows = NULL, where = NULL, by = NULL,
+    time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("diagnose")
 }
 
@@ -87,17 +87,17 @@ lr_test <- function(model, data = NULL, ..., params = NULL, fix = NULL, method =
 }
 
 study <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL, method = NULL,
-    draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL, queue = NULL,
-    scheme = NULL, hold = NULL, gaps = NULL, checkpoint = NULL, datasets = NULL, replicates = NULL, restrict = NULL,
-    against = NULL, level = NULL, keep = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
-    decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
+    draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
+    queue = NULL, scheme = NULL, hold = NULL, gaps = NULL, checkpoint = NULL, datasets = NULL, replicates = NULL,
+    restrict = NULL, against = NULL, level = NULL, keep = NULL, rows = NULL, where = NULL, by = NULL, time = NULL,
+    dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("study")
 }
 
 fit_each <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL,
-    method = NULL, draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
-    queue = NULL, series = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL,
-    na = NULL, sheet = NULL, on_progress = NULL) {
+    method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL,
+    device = NULL, queue = NULL, series = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
+    decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("fit_each")
 }
 
@@ -123,30 +123,30 @@ properties <- function(model, data = NULL, ..., params = NULL, fix = NULL, metho
 }
 
 signal_mode <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL,
-    method = NULL, draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
-    queue = NULL, start = NULL, search = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
-    decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
+    method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL,
+    device = NULL, queue = NULL, start = NULL, search = NULL, rows = NULL, where = NULL, by = NULL, time = NULL,
+    dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("signal_mode")
 }
 
 signal_score <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL,
-    method = NULL, draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
-    queue = NULL, at = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL,
-    na = NULL, sheet = NULL, on_progress = NULL) {
+    method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL,
+    device = NULL, queue = NULL, at = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
+    decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("signal_score")
 }
 
 signal_draws <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL,
-    method = NULL, draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
-    queue = NULL, start = NULL, search = NULL, states = NULL, rows = NULL, where = NULL, by = NULL, time = NULL,
-    dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
+    method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL,
+    device = NULL, queue = NULL, start = NULL, search = NULL, states = NULL, rows = NULL, where = NULL, by = NULL,
+    time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("signal_draws")
 }
 
 signal_moments <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL,
-    method = NULL, draws = NULL, mcse = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
-    queue = NULL, start = NULL, search = NULL, states = NULL, rows = NULL, where = NULL, by = NULL, time = NULL,
-    dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
+    method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL,
+    device = NULL, queue = NULL, start = NULL, search = NULL, states = NULL, rows = NULL, where = NULL, by = NULL,
+    time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("signal_moments")
 }
 

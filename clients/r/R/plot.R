@@ -12,12 +12,13 @@ draw_band <- function(x, lower, upper, colour) {
 draw_layer <- function(layer, colour) {
   x <- as.double(layer[["x"]])
   y <- layer[["y"]]
+  width <- if (layer$kind == "line") 2 else 1
   switch(layer$kind,
     band = draw_band(x, layer$lower, layer$upper, colour),
     bars = graphics::rect(x[-length(x)], 0, x[-1], y, col = colour, border = "white"),
     dots = graphics::points(x, y, col = colour, pch = 20),
     stems = graphics::lines(x, y, col = colour, type = "h", lwd = 2),
-    graphics::lines(x, y, col = colour, type = if (length(x) == 1) "p" else "l", lwd = if (layer$kind == "line") 2 else 1)
+    graphics::lines(x, y, col = colour, type = if (length(x) == 1) "p" else "l", lwd = width)
   )
 }
 
@@ -29,11 +30,13 @@ draw_figure <- function(figure) {
   colours[kinds == "reference"] <- PALETTE[2]
   colours[kinds %in% c("band", "path", "bars")] <- grDevices::adjustcolor(PALETTE[1], 0.25)
   x <- do.call(c, lapply(layers, function(layer) layer[["x"]]))
-  y <- c(unlist(lapply(layers, `[`, c("y", "lower", "upper"))), figure$yRules, if (any(kinds %in% c("bars", "stems"))) 0)
+  base <- if (any(kinds %in% c("bars", "stems"))) 0
+  y <- c(unlist(lapply(layers, `[`, c("y", "lower", "upper")), use.names = FALSE), figure$yRules, base)
   y <- y[is.finite(y) & (y > 0 | !identical(figure$log, "xy"))]
   graphics::plot(
     range(x, na.rm = TRUE), range(if (length(y) > 0) y else 0),
-    type = "n", log = figure$log %||% "", main = figure$title, xlab = figure$xLabel %||% "", ylab = figure$yLabel %||% ""
+    type = "n", log = figure$log %||% "",
+    main = figure$title, xlab = figure$xLabel %||% "", ylab = figure$yLabel %||% ""
   )
   graphics::abline(v = as.double(figure$xRules), h = as.double(figure$yRules), lty = 2, col = "grey60")
   Map(draw_layer, layers, colours)

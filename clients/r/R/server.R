@@ -18,7 +18,9 @@ fail_to_start <- function(...) {
 
 find_command <- function() {
   script <- path.expand(Sys.getenv("KALMONT"))
-  if (nzchar(script) && !utils::file_test("-f", script)) fail_to_start('KALMONT names "', script, '", which is no file.')
+  if (nzchar(script) && !utils::file_test("-f", script)) {
+    fail_to_start('KALMONT names "', script, '", which is no file.')
+  }
   name <- if (nzchar(script)) "node" else "kalmont"
   program <- Sys.which(name)[[1]]
   if (!nzchar(program)) fail_to_start("There is no command `", name, "` on the PATH.")
@@ -109,7 +111,9 @@ ask <- function(server, method, params, on_progress = NULL) {
 
 # The version that it speaks, or NULL if it does not answer.
 protocol_of <- function(server) {
-  if (isTRUE(server$open)) tryCatch(ask(server, "rpc.version", record())$result$protocol, kalmont_error = function(error) NULL)
+  if (isTRUE(server$open)) {
+    tryCatch(ask(server, "rpc.version", record())$result$protocol, kalmont_error = function(error) NULL)
+  }
 }
 
 # One line that rewrites itself in a console, and elsewhere a line every few seconds. Short work shows none.

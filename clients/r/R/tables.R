@@ -58,7 +58,8 @@ times_of <- function(series) {
   if (!frequency %in% c(2, 3, 4, 6, 12) || abs(months - round(months)) > 1e-6 || months < 0 || max(times) > 9000) {
     return(times)
   }
-  structure(times, class = "kalmont_months", unit = if (frequency == 4 && round(months) %% 3 == 0) "quarter" else "month")
+  unit <- if (frequency == 4 && round(months) %% 3 == 0) "quarter" else "month"
+  structure(times, class = "kalmont_months", unit = unit)
 }
 
 # A lone series with no name becomes the column "", which answers to any name in a formula.
@@ -72,7 +73,7 @@ columns_of <- function(data) {
   structure(lapply(seq_along(names), function(j) values[, j]), names = names)
 }
 
-# A table as it is `sent`, the column that has the `time` of a series, and an empty column of each of its `kinds` of time.
+# A table as it is `sent`, the column that has the `time` of a series, and its `kinds` of time as empty columns.
 pack_table <- function(data) {
   if (is.character(data) && length(data) == 1) {
     return(list(sent = path.expand(data)))

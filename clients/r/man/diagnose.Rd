@@ -5,10 +5,10 @@
 \description{Tests of the residuals, and the dates of outliers and breaks.}
 \usage{
 diagnose(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL,
-  fix = NULL, method = NULL, draws = NULL, mcse = NULL, proposal = NULL,
-  resample = NULL, seed = NULL, device = NULL, queue = NULL, lags = NULL, period = NULL,
-  threshold = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
-  decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL)
+  fix = NULL, method = NULL, draws = NULL, mcse = NULL, particles = NULL,
+  proposal = NULL, resample = NULL, seed = NULL, device = NULL, queue = NULL,
+  lags = NULL, period = NULL, threshold = NULL, rows = NULL, where = NULL, by = NULL,
+  time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL)
 }
 \arguments{
 \item{model}{As for \code{\link{kalmont}}.}
@@ -20,7 +20,8 @@ diagnose(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL,
 \item{fix}{Values by name: hold parameters while the rest are fitted.}
 \item{method}{Text: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0.}
 \item{draws}{A number: number of simulated paths.}
-\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is X (default 0.01).}
+\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01).}
+\item{particles}{A number: for dynamics in statements: the particles in each filter (default: by a pilot run).}
 \item{proposal}{Text: nais (default) or laplace.}
 \item{resample}{A number: resample after every so many steps, or with 0 never (default: by a pilot run).}
 \item{seed}{A number: seed of the random streams (default 1).}
@@ -28,7 +29,7 @@ diagnose(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL,
 \item{queue}{Text: make the draws on the workers of a Redis server; see "kalmont worker".}
 \item{lags}{A number: lags in the Ljung-Box test (default √n, kept from 10 to 40).}
 \item{period}{A number: number of seasons, for the seasonal R².}
-\item{threshold}{A number: list auxiliary residuals beyond ±X (default 3).}
+\item{threshold}{A number: list auxiliary residuals beyond ±threshold (default 3).}
 \item{rows}{Text: use data rows A to B, counted from 1.}
 \item{where}{A character vector: use only the rows that have this value.}
 \item{by}{A character vector: give one result for each value of this column.}

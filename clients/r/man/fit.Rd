@@ -5,10 +5,11 @@
 \description{Maximum likelihood estimates and standard errors.}
 \usage{
 fit(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL,
-  method = NULL, draws = NULL, mcse = NULL, proposal = NULL, resample = NULL,
-  seed = NULL, device = NULL, queue = NULL, se = NULL, derive = NULL,
-  covariances = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
-  decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL)
+  method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL,
+  resample = NULL, seed = NULL, device = NULL, queue = NULL, se = NULL, derive = NULL,
+  profile = NULL, level = NULL, covariances = NULL, rows = NULL, where = NULL,
+  by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL,
+  on_progress = NULL)
 }
 \arguments{
 \item{model}{As for \code{\link{kalmont}}.}
@@ -20,7 +21,8 @@ fit(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = 
 \item{fix}{Values by name: hold parameters while the rest are fitted.}
 \item{method}{Text: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0.}
 \item{draws}{A number: number of simulated paths.}
-\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is X (default 0.01).}
+\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01).}
+\item{particles}{A number: for dynamics in statements: the particles in each filter (default: by a pilot run).}
 \item{proposal}{Text: nais (default) or laplace.}
 \item{resample}{A number: resample after every so many steps, or with 0 never (default: by a pilot run).}
 \item{seed}{A number: seed of the random streams (default 1).}
@@ -28,6 +30,8 @@ fit(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = 
 \item{queue}{Text: make the draws on the workers of a Redis server; see "kalmont worker".}
 \item{se}{Text: standard errors: hessian (default) or sandwich.}
 \item{derive}{Texts by name: also report expressions in the parameters.}
+\item{profile}{A character vector: for dynamics in statements: profile likelihood intervals of these parameters.}
+\item{level}{A number: coverage of every lower and upper (default 0.95); needs profile.}
 \item{covariances}{TRUE or FALSE: add the covariances of the estimates.}
 \item{rows}{Text: use data rows A to B, counted from 1.}
 \item{where}{A character vector: use only the rows that have this value.}

@@ -5,12 +5,12 @@
 \description{The series in the times that follow, with intervals.}
 \usage{
 forecast(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL,
-  fix = NULL, method = NULL, draws = NULL, mcse = NULL, proposal = NULL,
-  resample = NULL, seed = NULL, device = NULL, queue = NULL, posterior = NULL,
-  prior = NULL, ess = NULL, samples = NULL, steps = NULL, future = NULL, level = NULL,
-  probabilities = NULL, tail = NULL, covariances = NULL, rows = NULL, where = NULL,
-  by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL,
-  on_progress = NULL)
+  fix = NULL, method = NULL, draws = NULL, mcse = NULL, particles = NULL,
+  proposal = NULL, resample = NULL, seed = NULL, device = NULL, queue = NULL,
+  posterior = NULL, prior = NULL, ess = NULL, samples = NULL, steps = NULL,
+  future = NULL, level = NULL, probabilities = NULL, tail = NULL, covariances = NULL,
+  rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL,
+  na = NULL, sheet = NULL, on_progress = NULL)
 }
 \arguments{
 \item{model}{As for \code{\link{kalmont}}.}
@@ -22,7 +22,8 @@ forecast(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL,
 \item{fix}{Values by name: hold parameters while the rest are fitted.}
 \item{method}{Text: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0.}
 \item{draws}{A number: number of simulated paths.}
-\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is X (default 0.01).}
+\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01).}
+\item{particles}{A number: for dynamics in statements: the particles in each filter (default: by a pilot run).}
 \item{proposal}{Text: nais (default) or laplace.}
 \item{resample}{A number: resample after every so many steps, or with 0 never (default: by a pilot run).}
 \item{seed}{A number: seed of the random streams (default 1).}
@@ -30,7 +31,7 @@ forecast(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL,
 \item{queue}{Text: make the draws on the workers of a Redis server; see "kalmont worker".}
 \item{posterior}{TRUE or FALSE: average over the posterior of the parameters; prior implies it.}
 \item{prior}{Texts by name: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance.}
-\item{ess}{A number: draw until each parameter's mean is worth N independent draws (default 4000).}
+\item{ess}{A number: draw until each parameter's mean is worth ess independent draws (default 4000).}
 \item{samples}{A number: the draws of the parameters to average over (default: by their cost).}
 \item{steps}{A number: how many times to forecast (default 12).}
 \item{future}{A data frame or a path: a table of the regressors in those times.}

@@ -18,7 +18,7 @@ local_autoregression(data, ..., series = NULL, order = NULL, max_order = NULL,
 \item{select}{Text: common (default), equation, regressor or backward.}
 \item{mean}{Text: intercept (default), select (by AIC), subtract or none.}
 \item{gaps}{Text: error (default), first, drop or mean.}
-\item{block}{A number: fit locally stationary spans, from blocks of N cases; required.}
+\item{block}{A number: fit locally stationary spans, from blocks of block cases; required.}
 \item{frequencies}{A number: points of the spectrum, from 0 to 1/2 (default 61).}
 \item{rows}{Text: use data rows A to B, counted from 1.}
 \item{where}{A character vector: use only the rows that have this value.}

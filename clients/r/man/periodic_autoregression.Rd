@@ -18,7 +18,7 @@ periodic_autoregression(data, ..., series = NULL, order = NULL, max_order = NULL
 \item{select}{Text: common (default), equation, regressor or backward.}
 \item{mean}{Text: intercept (default), select (by AIC), subtract or none.}
 \item{gaps}{Text: error (default), first, drop or mean.}
-\item{period}{A number: fit each of D seasons by itself; required.}
+\item{period}{A number: fit each of period seasons by itself; required.}
 \item{rows}{Text: use data rows A to B, counted from 1.}
 \item{where}{A character vector: use only the rows that have this value.}
 \item{by}{A character vector: give one result for each value of this column.}

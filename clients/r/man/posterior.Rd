@@ -17,10 +17,10 @@ posterior(model, data = NULL, ..., family = NULL, trials = NULL, prior = NULL,
 \item{family}{Text: gaussian (default), poisson, negbin, binomial, gamma or student.}
 \item{trials}{Text: the column with the binomial family's numbers of trials.}
 \item{prior}{Texts by name: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance.}
-\item{ess}{A number: draw until each parameter's mean is worth N independent draws (default 4000).}
+\item{ess}{A number: draw until each parameter's mean is worth ess independent draws (default 4000).}
 \item{params}{Values by name: starting values.}
 \item{fix}{Values by name: hold parameters at these values.}
-\item{samples}{A number: also give N draws of equal weight; out writes them (default there 4000).}
+\item{samples}{A number: also give samples draws of equal weight; out writes them (default there 4000).}
 \item{keep}{TRUE or FALSE: keep the draws that the files need.}
 \item{level}{A number: coverage of every lower and upper (default 0.95).}
 \item{derive}{Texts by name: also report expressions in the parameters.}

@@ -5,10 +5,10 @@
 \description{The log-density of a path, and its gradient.}
 \usage{
 signal_score(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL,
-  fix = NULL, method = NULL, draws = NULL, mcse = NULL, proposal = NULL,
-  resample = NULL, seed = NULL, device = NULL, queue = NULL, at = NULL, rows = NULL,
-  where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL,
-  sheet = NULL, on_progress = NULL)
+  fix = NULL, method = NULL, draws = NULL, mcse = NULL, particles = NULL,
+  proposal = NULL, resample = NULL, seed = NULL, device = NULL, queue = NULL, at = NULL,
+  rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL,
+  na = NULL, sheet = NULL, on_progress = NULL)
 }
 \arguments{
 \item{model}{As for \code{\link{kalmont}}.}
@@ -20,7 +20,8 @@ signal_score(model, data = NULL, ..., family = NULL, trials = NULL, params = NUL
 \item{fix}{Values by name: hold parameters while the rest are fitted.}
 \item{method}{Text: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0.}
 \item{draws}{A number: number of simulated paths.}
-\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is X (default 0.01).}
+\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01).}
+\item{particles}{A number: for dynamics in statements: the particles in each filter (default: by a pilot run).}
 \item{proposal}{Text: nais (default) or laplace.}
 \item{resample}{A number: resample after every so many steps, or with 0 never (default: by a pilot run).}
 \item{seed}{A number: seed of the random streams (default 1).}

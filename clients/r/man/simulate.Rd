@@ -5,13 +5,13 @@
 \description{Paths from the model or given the data, or their quantiles, sums, maxima and runs.}
 \usage{
 simulate(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL,
-  fix = NULL, method = NULL, draws = NULL, mcse = NULL, proposal = NULL,
-  resample = NULL, seed = NULL, device = NULL, queue = NULL, posterior = NULL,
-  prior = NULL, ess = NULL, samples = NULL, conditional = NULL, steps = NULL,
-  future = NULL, from = NULL, to = NULL, of = NULL, start = NULL, disturbances = NULL,
-  reduce = NULL, threshold = NULL, probabilities = NULL, level = NULL, rows = NULL,
-  where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL,
-  sheet = NULL, on_progress = NULL)
+  fix = NULL, method = NULL, draws = NULL, mcse = NULL, particles = NULL,
+  proposal = NULL, resample = NULL, seed = NULL, device = NULL, queue = NULL,
+  posterior = NULL, prior = NULL, ess = NULL, samples = NULL, conditional = NULL,
+  steps = NULL, future = NULL, from = NULL, to = NULL, of = NULL, start = NULL,
+  disturbances = NULL, reduce = NULL, threshold = NULL, probabilities = NULL,
+  level = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
+  decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL)
 }
 \arguments{
 \item{model}{As for \code{\link{kalmont}}.}
@@ -23,7 +23,8 @@ simulate(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL,
 \item{fix}{Values by name: hold parameters while the rest are fitted.}
 \item{method}{Text: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0.}
 \item{draws}{A number: number of simulated paths.}
-\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is X (default 0.01).}
+\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01).}
+\item{particles}{A number: for dynamics in statements: the particles in each filter (default: by a pilot run).}
 \item{proposal}{Text: nais (default) or laplace.}
 \item{resample}{A number: resample after every so many steps, or with 0 never (default: by a pilot run).}
 \item{seed}{A number: seed of the random streams (default 1).}
@@ -31,7 +32,7 @@ simulate(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL,
 \item{queue}{Text: make the draws on the workers of a Redis server; see "kalmont worker".}
 \item{posterior}{TRUE or FALSE: average over the posterior of the parameters; prior implies it.}
 \item{prior}{Texts by name: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance.}
-\item{ess}{A number: draw until each parameter's mean is worth N independent draws (default 4000).}
+\item{ess}{A number: draw until each parameter's mean is worth ess independent draws (default 4000).}
 \item{samples}{A number: the draws of the parameters to average over (default: by their cost).}
 \item{conditional}{TRUE or FALSE: draw given the data (the default with steps).}
 \item{steps}{A number: draw so many times of the future.}

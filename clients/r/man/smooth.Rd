@@ -5,11 +5,11 @@
 \description{The components at each time, given all the data.}
 \usage{
 smooth(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL,
-  method = NULL, draws = NULL, mcse = NULL, proposal = NULL, resample = NULL,
-  seed = NULL, device = NULL, queue = NULL, posterior = NULL, prior = NULL, ess = NULL,
-  samples = NULL, level = NULL, probabilities = NULL, derive = NULL, square_root = NULL,
-  rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL,
-  na = NULL, sheet = NULL, on_progress = NULL)
+  method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL,
+  resample = NULL, seed = NULL, device = NULL, queue = NULL, posterior = NULL,
+  prior = NULL, ess = NULL, samples = NULL, level = NULL, probabilities = NULL,
+  derive = NULL, square_root = NULL, rows = NULL, where = NULL, by = NULL, time = NULL,
+  dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL)
 }
 \arguments{
 \item{model}{As for \code{\link{kalmont}}.}
@@ -21,7 +21,8 @@ smooth(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix
 \item{fix}{Values by name: hold parameters while the rest are fitted.}
 \item{method}{Text: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0.}
 \item{draws}{A number: number of simulated paths.}
-\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is X (default 0.01).}
+\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01).}
+\item{particles}{A number: for dynamics in statements: the particles in each filter (default: by a pilot run).}
 \item{proposal}{Text: nais (default) or laplace.}
 \item{resample}{A number: resample after every so many steps, or with 0 never (default: by a pilot run).}
 \item{seed}{A number: seed of the random streams (default 1).}
@@ -29,7 +30,7 @@ smooth(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix
 \item{queue}{Text: make the draws on the workers of a Redis server; see "kalmont worker".}
 \item{posterior}{TRUE or FALSE: average over the posterior of the parameters; prior implies it.}
 \item{prior}{Texts by name: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance.}
-\item{ess}{A number: draw until each parameter's mean is worth N independent draws (default 4000).}
+\item{ess}{A number: draw until each parameter's mean is worth ess independent draws (default 4000).}
 \item{samples}{A number: the draws of the parameters to average over (default: by their cost).}
 \item{level}{A number: coverage of every lower and upper (default 0.95).}
 \item{probabilities}{Numbers: also report these quantiles.}

@@ -15,7 +15,7 @@ varying_autoregression(data, ..., series = NULL, order = NULL, mean = NULL,
 \item{series}{Text: columns or expressions, such as log(gdp); required.}
 \item{order}{A number: the order; required.}
 \item{mean}{Text: subtract or none.}
-\item{varying}{A number: let the coefficients move, with white noise as their K-th difference.}
+\item{varying}{A number: let the coefficients move, with white noise as their varying-th difference.}
 \item{roughness}{A number or text: with varying: the penalty on the spectrum's roughness, or fit to estimate it.}
 \item{shrinkage}{A number or text: with varying: the penalty on the coefficients' size, or fit to estimate it.}
 \item{params}{Values by name: starting values.}

@@ -45,6 +45,8 @@ def call(method: str, arguments: Mapping[str, Any], tables: Sequence[str] = ()) 
     """`tables` names the options that are tables."""
     given = {name: value for name, value in arguments.items() if value is not None}
     model = given.pop("model", None)
+    if hasattr(model, "shape"):
+        raise InputError('The model comes first, and then the data: fit("flow ~ level", data).')
     on_progress = given.pop("on_progress", None)
     options: dict[str, Any] = {}
     if "data" in given:

@@ -22,13 +22,14 @@ __all__ = [
 
 def fit(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None, se: Text | None = None,
-    derive: Mapping[str, str] | None = None, covariances: bool | None = None, rows: Text | None = None,
-    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
-    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
-    on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, se: Text | None = None, derive: Mapping[str, str] | str | None = None,
+    profile: Sequence[str] | None = None, level: float | None = None, covariances: bool | None = None,
+    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
+    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
+    sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
     """Maximum likelihood estimates and standard errors.
 
@@ -41,7 +42,8 @@ def fit(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -49,6 +51,8 @@ def fit(
         queue: make the draws on the workers of a Redis server; see "kalmont worker"
         se: standard errors: hessian (default) or sandwich
         derive: also report expressions in the parameters
+        profile: for dynamics in statements: profile likelihood intervals of these parameters
+        level: coverage of every lower and upper (default 0.95); needs profile
         covariances: add the covariances of the estimates
         rows: use data rows A to B, counted from 1
         where: use only the rows that have this value
@@ -65,10 +69,11 @@ def fit(
 
 def posterior(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    prior: Mapping[str, str] | None = None, ess: float | None = None, params: Mapping[str, Any] | None = None,
-    fix: Mapping[str, Any] | None = None, samples: float | None = None, keep: bool | None = None,
-    level: float | None = None, derive: Mapping[str, str] | None = None, seed: float | None = None,
-    device: Text | None = None, queue: Text | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
+    prior: Mapping[str, str] | str | None = None, ess: float | None = None,
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    samples: float | None = None, keep: bool | None = None, level: float | None = None,
+    derive: Mapping[str, str] | str | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
     by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
     na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
@@ -80,10 +85,10 @@ def posterior(
         family: gaussian (default), poisson, negbin, binomial, gamma or student
         trials: the column with the binomial family's numbers of trials
         prior: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance
-        ess: draw until each parameter's mean is worth N independent draws (default 4000)
+        ess: draw until each parameter's mean is worth ess independent draws (default 4000)
         params: starting values
         fix: hold parameters at these values
-        samples: also give N draws of equal weight; out writes them (default there 4000)
+        samples: also give samples draws of equal weight; out writes them (default there 4000)
         keep: keep the draws that the files need
         level: coverage of every lower and upper (default 0.95)
         derive: also report expressions in the parameters
@@ -105,12 +110,13 @@ def posterior(
 
 def loglik(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None, square_root: bool | None = None,
-    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
-    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
-    sheet: Text | None = None, on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, square_root: bool | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """The log-likelihood, with its Monte Carlo error.
 
@@ -123,7 +129,8 @@ def loglik(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -145,11 +152,12 @@ def loglik(
 
 def smooth(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None, posterior: bool | None = None,
-    prior: Mapping[str, str] | None = None, ess: float | None = None, samples: float | None = None,
-    level: float | None = None, probabilities: ArrayLike | None = None, derive: Mapping[str, str] | None = None,
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, posterior: bool | None = None, prior: Mapping[str, str] | str | None = None,
+    ess: float | None = None, samples: float | None = None, level: float | None = None,
+    probabilities: ArrayLike | None = None, derive: Mapping[str, str] | str | None = None,
     square_root: bool | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
     by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
     na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
@@ -165,7 +173,8 @@ def smooth(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -173,7 +182,7 @@ def smooth(
         queue: make the draws on the workers of a Redis server; see "kalmont worker"
         posterior: average over the posterior of the parameters; prior implies it
         prior: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance
-        ess: draw until each parameter's mean is worth N independent draws (default 4000)
+        ess: draw until each parameter's mean is worth ess independent draws (default 4000)
         samples: the draws of the parameters to average over (default: by their cost)
         level: coverage of every lower and upper (default 0.95)
         probabilities: also report these quantiles
@@ -194,11 +203,12 @@ def smooth(
 
 def filter(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None, posterior: bool | None = None,
-    prior: Mapping[str, str] | None = None, ess: float | None = None, samples: float | None = None,
-    level: float | None = None, probabilities: ArrayLike | None = None, derive: Mapping[str, str] | None = None,
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, posterior: bool | None = None, prior: Mapping[str, str] | str | None = None,
+    ess: float | None = None, samples: float | None = None, level: float | None = None,
+    probabilities: ArrayLike | None = None, derive: Mapping[str, str] | str | None = None,
     predicted: bool | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
     by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
     na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
@@ -214,7 +224,8 @@ def filter(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -222,7 +233,7 @@ def filter(
         queue: make the draws on the workers of a Redis server; see "kalmont worker"
         posterior: average over the posterior of the parameters; prior implies it
         prior: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance
-        ess: draw until each parameter's mean is worth N independent draws (default 4000)
+        ess: draw until each parameter's mean is worth ess independent draws (default 4000)
         samples: the draws of the parameters to average over (default: by their cost)
         level: coverage of every lower and upper (default 0.95)
         probabilities: also report these quantiles
@@ -243,15 +254,15 @@ def filter(
 
 def forecast(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None, posterior: bool | None = None,
-    prior: Mapping[str, str] | None = None, ess: float | None = None, samples: float | None = None,
-    steps: float | None = None, future: Data | None = None, level: float | None = None,
-    probabilities: ArrayLike | None = None, tail: float | None = None, covariances: bool | None = None,
-    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
-    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
-    sheet: Text | None = None, on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, posterior: bool | None = None, prior: Mapping[str, str] | str | None = None,
+    ess: float | None = None, samples: float | None = None, steps: float | None = None, future: Data | None = None,
+    level: float | None = None, probabilities: ArrayLike | None = None, tail: float | None = None,
+    covariances: bool | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
+    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
+    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
     """The series in the times that follow, with intervals.
 
@@ -264,7 +275,8 @@ def forecast(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -272,7 +284,7 @@ def forecast(
         queue: make the draws on the workers of a Redis server; see "kalmont worker"
         posterior: average over the posterior of the parameters; prior implies it
         prior: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance
-        ess: draw until each parameter's mean is worth N independent draws (default 4000)
+        ess: draw until each parameter's mean is worth ess independent draws (default 4000)
         samples: the draws of the parameters to average over (default: by their cost)
         steps: how many times to forecast (default 12)
         future: a table of the regressors in those times
@@ -295,17 +307,17 @@ def forecast(
 
 def simulate(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None, posterior: bool | None = None,
-    prior: Mapping[str, str] | None = None, ess: float | None = None, samples: float | None = None,
-    conditional: bool | None = None, steps: float | None = None, future: Data | None = None, from_: Text | None = None,
-    to: Text | None = None, of: Sequence[str] | None = None, start: Mapping[str, Any] | None = None,
-    disturbances: Data | None = None, reduce: Sequence[str] | None = None, threshold: float | None = None,
-    probabilities: ArrayLike | None = None, level: float | None = None, rows: Text | None = None,
-    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
-    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
-    on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, posterior: bool | None = None, prior: Mapping[str, str] | str | None = None,
+    ess: float | None = None, samples: float | None = None, conditional: bool | None = None, steps: float | None = None,
+    future: Data | None = None, from_: Text | None = None, to: Text | None = None, of: Sequence[str] | None = None,
+    start: Mapping[str, Any] | str | None = None, disturbances: Data | None = None, reduce: Sequence[str] | None = None,
+    threshold: float | None = None, probabilities: ArrayLike | None = None, level: float | None = None,
+    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
+    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
+    sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
     """Paths from the model or given the data, or their quantiles, sums, maxima and runs.
 
@@ -318,7 +330,8 @@ def simulate(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -326,7 +339,7 @@ def simulate(
         queue: make the draws on the workers of a Redis server; see "kalmont worker"
         posterior: average over the posterior of the parameters; prior implies it
         prior: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance
-        ess: draw until each parameter's mean is worth N independent draws (default 4000)
+        ess: draw until each parameter's mean is worth ess independent draws (default 4000)
         samples: the draws of the parameters to average over (default: by their cost)
         conditional: draw given the data (the default with steps)
         steps: draw so many times of the future
@@ -355,15 +368,15 @@ def simulate(
 
 def bootstrap(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None, scheme: Text | None = None,
-    hold: float | None = None, gaps: Text | None = None, checkpoint: Path | None = None,
-    replicates: float | None = None, level: float | None = None, derive: Mapping[str, str] | None = None,
-    steps: float | None = None, future: Data | None = None, smooth: bool | None = None, keep: bool | None = None,
-    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
-    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
-    sheet: Text | None = None, on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, scheme: Text | None = None, hold: float | None = None, gaps: Text | None = None,
+    checkpoint: Path | None = None, replicates: float | None = None, level: float | None = None,
+    derive: Mapping[str, str] | str | None = None, steps: float | None = None, future: Data | None = None,
+    smooth: bool | None = None, keep: bool | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
+    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
+    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
     """Standard errors and intervals from refits to resampled series.
 
@@ -376,7 +389,8 @@ def bootstrap(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -408,13 +422,13 @@ def bootstrap(
 
 def diagnose(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None, lags: float | None = None,
-    period: float | None = None, threshold: float | None = None, rows: Text | None = None,
-    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
-    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
-    on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, lags: float | None = None, period: float | None = None, threshold: float | None = None,
+    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
+    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
+    sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
     """Tests of the residuals, and the dates of outliers and breaks.
 
@@ -427,7 +441,8 @@ def diagnose(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -435,7 +450,7 @@ def diagnose(
         queue: make the draws on the workers of a Redis server; see "kalmont worker"
         lags: lags in the Ljung-Box test (default √n, kept from 10 to 40)
         period: number of seasons, for the seasonal R²
-        threshold: list auxiliary residuals beyond ±X (default 3)
+        threshold: list auxiliary residuals beyond ±threshold (default 3)
         rows: use data rows A to B, counted from 1
         where: use only the rows that have this value
         by: give one result for each value of this column
@@ -476,13 +491,14 @@ def bench(
 
 
 def lr_test(
-    model: Model, data: Data = None, *, params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None,
-    method: Text | None = None, seed: float | None = None, device: Text | None = None, queue: Text | None = None,
-    scheme: Text | None = None, hold: float | None = None, gaps: Text | None = None, checkpoint: Path | None = None,
-    restrict: Mapping[str, Any] | None = None, against: Model | None = None, replicates: float | None = None,
-    level: float | None = None, keep: bool | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    model: Model, data: Data = None, *, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, method: Text | None = None, seed: float | None = None,
+    device: Text | None = None, queue: Text | None = None, scheme: Text | None = None, hold: float | None = None,
+    gaps: Text | None = None, checkpoint: Path | None = None, restrict: Mapping[str, Any] | str | None = None,
+    against: Model | None = None, replicates: float | None = None, level: float | None = None, keep: bool | None = None,
+    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
+    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
+    sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
     """A likelihood-ratio test by the bootstrap, valid for a variance of zero.
 
@@ -519,12 +535,13 @@ def lr_test(
 
 def study(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None, scheme: Text | None = None,
-    hold: float | None = None, gaps: Text | None = None, checkpoint: Path | None = None, datasets: float | None = None,
-    replicates: float | None = None, restrict: Mapping[str, Any] | None = None, against: Model | None = None,
-    level: float | None = None, keep: bool | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, scheme: Text | None = None, hold: float | None = None, gaps: Text | None = None,
+    checkpoint: Path | None = None, datasets: float | None = None, replicates: float | None = None,
+    restrict: Mapping[str, Any] | str | None = None, against: Model | None = None, level: float | None = None,
+    keep: bool | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
     by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
     na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
@@ -539,7 +556,8 @@ def study(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -570,12 +588,13 @@ def study(
 
 def fit_each(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None,
-    series: Sequence[str] | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, series: Sequence[str] | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """One model, fitted to each of many columns.
 
@@ -588,7 +607,8 @@ def fit_each(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -609,11 +629,12 @@ def fit_each(
 
 
 def kalman(
-    model: Model, data: Data = None, *, params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None,
-    method: Text | None = None, covariances: bool | None = None, square_root: bool | None = None,
-    collapse: bool | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    model: Model, data: Data = None, *, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, method: Text | None = None, covariances: bool | None = None,
+    square_root: bool | None = None, collapse: bool | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """Predicted, filtered and smoothed states, disturbances, innovations and gains.
 
@@ -640,10 +661,11 @@ def kalman(
 
 
 def score(
-    model: Model, data: Data = None, *, params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None,
-    method: Text | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    model: Model, data: Data = None, *, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, method: Text | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """The log-likelihood's exact derivative in each parameter.
 
@@ -667,10 +689,11 @@ def score(
 
 
 def matrices(
-    model: Model, data: Data = None, *, params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None,
-    method: Text | None = None, at: float | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    model: Model, data: Data = None, *, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, method: Text | None = None, at: float | None = None,
+    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
+    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
+    sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
     """The system matrices as numbers.
 
@@ -695,10 +718,11 @@ def matrices(
 
 
 def properties(
-    model: Model, data: Data = None, *, params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None,
-    method: Text | None = None, at: float | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    model: Model, data: Data = None, *, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, method: Text | None = None, at: float | None = None,
+    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
+    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
+    sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
     """Stability, observability, controllability and the filter's steady state.
 
@@ -724,12 +748,13 @@ def properties(
 
 def signal_mode(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None, start: ArrayLike | None = None,
-    search: Text | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, start: ArrayLike | None = None, search: Text | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """The signal's posterior mode.
 
@@ -742,7 +767,8 @@ def signal_mode(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -765,12 +791,13 @@ def signal_mode(
 
 def signal_score(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None, at: ArrayLike | None = None,
-    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
-    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
-    sheet: Text | None = None, on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, at: ArrayLike | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """The log-density of a path, and its gradient.
 
@@ -783,7 +810,8 @@ def signal_score(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -805,13 +833,13 @@ def signal_score(
 
 def signal_draws(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None, start: ArrayLike | None = None,
-    search: Text | None = None, states: bool | None = None, rows: Text | None = None,
-    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
-    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
-    on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, start: ArrayLike | None = None, search: Text | None = None, states: bool | None = None,
+    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
+    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
+    sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
     """Weighted paths around the mode.
 
@@ -824,7 +852,8 @@ def signal_draws(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -848,13 +877,13 @@ def signal_draws(
 
 def signal_moments(
     model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, method: Text | None = None,
-    draws: float | None = None, mcse: float | None = None, proposal: Text | None = None, resample: float | None = None,
-    seed: float | None = None, device: Text | None = None, queue: Text | None = None, start: ArrayLike | None = None,
-    search: Text | None = None, states: bool | None = None, rows: Text | None = None,
-    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
-    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
-    on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, start: ArrayLike | None = None, search: Text | None = None, states: bool | None = None,
+    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
+    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
+    sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
     """The likelihood and moments from those paths.
 
@@ -867,7 +896,8 @@ def signal_moments(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-        mcse: draw until the log-likelihood's Monte Carlo error is X (default 0.01)
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
         resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
@@ -890,10 +920,11 @@ def signal_moments(
 
 
 def covariances(
-    model: Model, data: Data = None, *, params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None,
-    method: Text | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    model: Model, data: Data = None, *, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, method: Text | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """Each term's covariance across the series, with its factors and eigenvalues.
 
@@ -917,11 +948,11 @@ def covariances(
 
 
 def interpolate(
-    model: Model, data: Data = None, *, params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None,
-    method: Text | None = None, level: float | None = None, power: float | None = None, rows: Text | None = None,
-    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
-    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
-    on_progress: OnProgress | None = None
+    model: Model, data: Data = None, *, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, method: Text | None = None, level: float | None = None,
+    power: float | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
+    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
+    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
     """The series with their gaps filled in, and their signals.
 
@@ -947,10 +978,11 @@ def interpolate(
 
 
 def em_steps(
-    model: Model, data: Data = None, *, params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None,
-    iterations: float | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    model: Model, data: Data = None, *, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, iterations: float | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """Plain steps of EM, one by one.
 
@@ -974,11 +1006,12 @@ def em_steps(
 
 
 def extract(
-    model: Model, data: Data = None, *, params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None,
-    sums: Mapping[str, Sequence[str]] | None = None, iterations: float | None = None, level: float | None = None,
-    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
-    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
-    sheet: Text | None = None, on_progress: OnProgress | None = None
+    model: Model, data: Data = None, *, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, sums: Mapping[str, Sequence[str]] | None = None,
+    iterations: float | None = None, level: float | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """Signal extraction and seasonal adjustment: moments, EM, the fit and the components.
 
@@ -1004,10 +1037,11 @@ def extract(
 
 
 def differenced_steps(
-    model: Model, data: Data = None, *, params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None,
-    iterations: float | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    model: Model, data: Data = None, *, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, iterations: float | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """Steps of EM on the differenced data.
 
@@ -1062,11 +1096,11 @@ def johansen(
 def vecm(
     data: Data, *, series: Text | None = None, rank: float | None = None, intercept: bool | None = None,
     deterministic: Text | None = None, order: float | None = None, max_order: float | None = None,
-    criterion: Text | None = None, params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None,
-    steps: float | None = None, level: float | None = None, rows: Text | None = None,
-    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
-    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
-    on_progress: OnProgress | None = None
+    criterion: Text | None = None, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, steps: float | None = None, level: float | None = None,
+    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
+    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
+    sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
     """An error correction model of series of mixed frequency.
 
@@ -1101,7 +1135,7 @@ def factors(
     order: float | None = None, tied_lags: bool | None = None, method: Text | None = None,
     loading_lags: float | None = None, common: bool | None = None, steps: float | None = None,
     level: float | None = None, iterations: float | None = None, tolerance: float | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, rows: Text | None = None,
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None, rows: Text | None = None,
     where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
     dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
     on_progress: OnProgress | None = None
@@ -1217,12 +1251,13 @@ def common_trends(
 
 def ensemble(
     data: Data, *, series: Sequence[str] | None = None, per: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, factors: float | None = None,
-    order: float | None = None, tied_lags: bool | None = None, replicates: float | None = None,
-    steps: float | None = None, level: float | None = None, seed: float | None = None, device: Text | None = None,
-    queue: Text | None = None, terms: Text | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    factors: float | None = None, order: float | None = None, tied_lags: bool | None = None,
+    replicates: float | None = None, steps: float | None = None, level: float | None = None, seed: float | None = None,
+    device: Text | None = None, queue: Text | None = None, terms: Text | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """Forecasts of many series, from refits to draws of their joint innovations.
 
@@ -1306,7 +1341,7 @@ def local_autoregression(
         select: common (default), equation, regressor or backward
         mean: intercept (default), select (by AIC), subtract or none
         gaps: error (default), first, drop or mean
-        block: fit locally stationary spans, from blocks of N cases; required
+        block: fit locally stationary spans, from blocks of block cases; required
         frequencies: points of the spectrum, from 0 to 1/2 (default 61)
         rows: use data rows A to B, counted from 1
         where: use only the rows that have this value
@@ -1338,7 +1373,7 @@ def periodic_autoregression(
         select: common (default), equation, regressor or backward
         mean: intercept (default), select (by AIC), subtract or none
         gaps: error (default), first, drop or mean
-        period: fit each of D seasons by itself; required
+        period: fit each of period seasons by itself; required
         rows: use data rows A to B, counted from 1
         where: use only the rows that have this value
         by: give one result for each value of this column
@@ -1355,10 +1390,11 @@ def periodic_autoregression(
 def varying_autoregression(
     data: Data, *, series: Text | None = None, order: float | None = None, mean: Text | None = None,
     varying: float | None = None, roughness: float | Text | None = None, shrinkage: float | Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, frequencies: float | None = None,
-    level: float | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    frequencies: float | None = None, level: float | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """An autoregression whose coefficients move.
 
@@ -1367,7 +1403,7 @@ def varying_autoregression(
         series: columns or expressions, such as log(gdp); required
         order: the order; required
         mean: subtract or none
-        varying: let the coefficients move, with white noise as their K-th difference
+        varying: let the coefficients move, with white noise as their varying-th difference
         roughness: with varying: the penalty on the spectrum's roughness, or fit to estimate it
         shrinkage: with varying: the penalty on the coefficients' size, or fit to estimate it
         params: starting values
@@ -1425,10 +1461,11 @@ def seasonal_adjustment(
     data: Data, *, series: Text | None = None, period: float | None = None, order: float | None = None,
     seasonal_order: float | None = None, trend_weight: float | None = None, sum_weight: float | None = None,
     trend_mean: Text | None = None, seasonal_mean: Text | None = None, effects: Text | None = None,
-    params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None, steps: float | None = None,
-    level: float | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    steps: float | None = None, level: float | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """Bayesian seasonal adjustment by minimum ABIC.
 
@@ -1461,10 +1498,11 @@ def seasonal_adjustment(
 
 
 def beveridge_nelson(
-    model: Model, data: Data = None, *, params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None,
-    method: Text | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    model: Model, data: Data = None, *, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, method: Text | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """The Beveridge-Nelson trend and cycle, and a test of a deterministic trend.
 
@@ -1514,8 +1552,8 @@ def stability(
 
 def markov(
     data: Data, *, series: Text | None = None, regimes: float | None = None, family: Text | None = None,
-    trials: Text | None = None, seed: float | None = None, params: Mapping[str, Any] | None = None,
-    fix: Mapping[str, Any] | None = None, steps: float | None = None, level: float | None = None,
+    trials: Text | None = None, seed: float | None = None, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, steps: float | None = None, level: float | None = None,
     rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
     time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
     sheet: Text | None = None, on_progress: OnProgress | None = None
@@ -1549,11 +1587,11 @@ def markov(
 def yields(
     data: Data, *, series: Text | None = None, factors: float | None = None, process: Sequence[str] | None = None,
     correlated: bool | None = None, maturities: ArrayLike | None = None, period: float | None = None,
-    percent: bool | None = None, params: Mapping[str, Any] | None = None, fix: Mapping[str, Any] | None = None,
-    steps: float | None = None, level: float | None = None, rows: Text | None = None,
-    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
-    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
-    on_progress: OnProgress | None = None
+    percent: bool | None = None, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, steps: float | None = None, level: float | None = None,
+    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
+    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
+    sheet: Text | None = None, on_progress: OnProgress | None = None
 ) -> Result:
     """An affine term structure model: Vasicek or Cox-Ingersoll-Ross factors.
 

@@ -3,6 +3,7 @@
 import base64
 import datetime
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +16,7 @@ from ._errors import InputError
 EPOCH = np.datetime64(0, "us")
 DAY = 86_400_000
 NUMERIC = ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty")
+TEMPORAL = ("date", "datetime", "datetime64", "period")
 UNITS = {"period[M]": "month", "period[Q-DEC]": "quarter"}
 
 
@@ -57,15 +59,15 @@ def pack_column(name: str, values: pd.Series, kinds: dict[str, Any]) -> dict[str
         codes = np.where(values.isna(), np.nan, values.cat.codes)
         return packed("texts", codes, levels=levels, factor=True, ordered=bool(values.cat.ordered))
     inferred = pd.api.types.infer_dtype(values)
-    if inferred in ("date", "datetime", "datetime64", "period"):
+    if inferred in TEMPORAL:
         if not isinstance(values.dtype, pd.PeriodDtype | pd.DatetimeTZDtype):
             values = pd.to_datetime(values, utc=any(getattr(x, "tzinfo", None) for x in values.dropna().iloc[:1]))
         kinds[name] = datetime.date if inferred == "date" else values.dtype
         return pack_times(values)
     if inferred in NUMERIC:
         return packed("numbers", values.to_numpy(na_value=np.nan, dtype=None if values.dtype == object else float))
-    codes, texts = pd.factorize(values)
-    return packed("texts", np.where(codes < 0, np.nan, codes), levels=[str(x) for x in texts])
+    codes, texts = pd.factorize(values if inferred == "string" else values.map(str, na_action="ignore"))
+    return packed("texts", np.where(codes < 0, np.nan, codes), levels=list(texts))
 
 
 def from_polars(column: Any) -> pd.Series:
@@ -90,6 +92,17 @@ def frame_of(data: Any) -> pd.DataFrame:
     return pd.DataFrame(values, columns=[""] if values.ndim == 1 else [f"y{j + 1}" for j in range(values.shape[1])])
 
 
+def holds_times(index: pd.Index, of_series: bool) -> bool:
+    """A frame's integers are most often what a filter left of its row numbers. A series has nothing else to date it."""
+    kind = index.inferred_type
+    first = next(iter(index[:1]), 0)
+    if kind in TEMPORAL or (kind == "string" and re.match(r"\d{4}[-/Q]\d", str(first))):
+        return True
+    if not of_series or index.nlevels > 1:
+        return False
+    return index.name is not None or (kind == "integer" and first != 0 and bool((np.diff(index) == 1).all()))
+
+
 def pack_table(data: Any) -> Table:
     if isinstance(data, str | os.PathLike):
         return Table(os.fspath(data))
@@ -108,8 +121,7 @@ def pack_table(data: Any) -> Table:
         raise InputError(f'Two columns are called "{max(names, key=names.count)}". Rename one.')
 
     index = frame.index
-    lone_named = isinstance(data, pd.Series) and index.nlevels == 1 and index.name is not None
-    if lone_named or index.inferred_type in ("date", "datetime", "datetime64", "period"):
+    if holds_times(index, isinstance(data, pd.Series)):
         name = next(str(x) for x in (index.name, "time", "time of the index") if x is not None and str(x) not in names)
         table.index = (name, index.name)
         columns.insert(0, (name, pd.Series(index)))

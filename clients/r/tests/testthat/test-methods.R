@@ -76,7 +76,8 @@ test_that("errors and warnings have classes", {
   refused(forecast(Nile ~ level, steps = NA), "is NA")
   refused(kalmont("y ~ level"), "data are missing")
   refused(kalmont(Nile ~ level, seed = sum), "is a function")
-  expect_warning(kalmont(y ~ level, data.frame(year = 1871:1970, y = c(Nile))[-11, ]), "1881", class = "kalmont_warning")
+  skipping <- data.frame(year = 1871:1970, y = c(Nile))[-11, ]
+  expect_warning(kalmont(y ~ level, skipping), "1881", class = "kalmont_warning")
 })
 
 test_that("the functions that the package hides still work", {

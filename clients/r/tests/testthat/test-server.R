@@ -26,7 +26,8 @@ test_that("forks get their own answers", {
 
 test_that("long work shows progress, and no process outlives R", {
   script <- "kalmont::bootstrap(Nile ~ level, replicates = 1e6, device = 'cpu')"
-  session <- processx::process$new(file.path(R.home("bin"), "Rscript"), c("-e", script), stderr = "|", env = c("current", R_TESTS = ""))
+  rscript <- file.path(R.home("bin"), "Rscript")
+  session <- processx::process$new(rscript, c("-e", script), stderr = "|", env = c("current", R_TESTS = ""))
   session$poll_io(60000)
   expect_match(session$read_error(), "%\n")
   family <- ps::ps_children(session$as_ps_handle(), recursive = TRUE)
@@ -40,7 +41,8 @@ test_that("long work shows progress, and no process outlives R", {
 test_that("a missing or wrong command says what to install", {
   .onUnload()
   refused <- function(script, text, path = Sys.getenv("PATH")) {
-    withr::local_envvar(KALMONT = if (nzchar(script)) withr::local_tempfile(lines = script, fileext = ".js") else "", PATH = path)
+    file <- if (nzchar(script)) withr::local_tempfile(lines = script, fileext = ".js") else ""
+    withr::local_envvar(KALMONT = file, PATH = path)
     expect_error(likelihood(), paste0(text, ".*npm install --global kalmont-"), class = "kalmont_error")
   }
   refused("", "no command `kalmont`", path = tempdir())

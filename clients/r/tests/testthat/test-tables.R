@@ -18,7 +18,8 @@ for (name in names(all_times)) {
     times <- all_times[[name]]
     data <- data.frame(when = times[1:60], y = y)
     expect_identical(smooth(y ~ level, data, params = params)$time, times[1:60])
-    expect_identical(as.data.frame(forecast(y ~ level, zoo::zoo(y, times[1:60]), params = params, steps = 3))$time, times[61:63])
+    ahead <- forecast(y ~ level, zoo::zoo(y, times[1:60]), params = params, steps = 3)
+    expect_identical(as.data.frame(ahead)$time, times[61:63])
   })
 }
 
@@ -42,10 +43,18 @@ test_that("numbers and gaps cross exactly", {
 
 test_that("groups keep their labels, and names their accents", {
   cities <- c("Z\u00fcrich", "\u6771\u4eac", "Gen\u00e8ve")
-  for (labels in list(ordered(cities[1:2], rev(cities)), c(iconv(cities[1], "UTF-8", "latin1"), 'a "b"\n\\'), c(3L, 7L))) {
+  texts <- c(iconv(cities[1], "UTF-8", "latin1"), 'a "b"\n\\')
+  for (labels in list(ordered(cities[1:2], rev(cities)), texts, c(3L, 7L))) {
     data <- setNames(data.frame(rep(labels, each = 30), y), c("citt\u00e0", "d\u00e9bit"))
     ahead <- predict(kalmont("d\u00e9bit ~ level", data, by = "citt\u00e0", fix = c(noise.sd = 1)), steps = 1)
     expect_identical(ahead[["citt\u00e0"]], labels)
     expect_identical(ahead$series, rep("d\u00e9bit", 2))
   }
+})
+
+test_that("accents survive the C locale", {
+  withr::local_locale(LC_CTYPE = "C")
+  name <- rawToChar(charToRaw("d\u00e9bit"))
+  ahead <- forecast(paste(name, "~ level"), setNames(list(y), name), params = params)
+  expect_identical(charToRaw(ahead$series), charToRaw(name))
 })
