@@ -1,6 +1,7 @@
 // The public surface of `kalmont`.
 
 export {
+  backtest,
   bootstrap,
   devices,
   diagnose,
@@ -23,6 +24,7 @@ export type { Diagnostics } from './diagnostics/summary.ts';
 export { ComputationError, InputError } from './errors.ts';
 export type { ModelRunOptions } from './estimate/estimate.ts';
 export type { CheckpointStore } from './estimate/refit/checkpoint.ts';
+export type { BacktestOptions, BacktestResult } from './evaluate/backtest/backtest.ts';
 export type { BootstrapOptions, BootstrapResult } from './evaluate/bootstrap/bootstrap.ts';
 export type { StudyOptions, StudyResult } from './evaluate/bootstrap/study.ts';
 export { addModels, stackModels } from './model/combine.ts';

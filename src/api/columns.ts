@@ -87,6 +87,17 @@ export function componentsTable({ time, components }: Bands): string {
   return timeTable(time, columns);
 }
 
+/** Each series with its own part of a result, whose `keys` hold several series by name. */
+export function ofSeries<Own>(
+  result: { readonly series: readonly string[] },
+  keys: readonly (keyof Own)[],
+): [string, Own][] {
+  const { series } = result;
+  const all = result as unknown as Record<keyof Own, Record<string, unknown> | undefined>;
+  const partOf = (name: string) => Object.fromEntries(keys.map((key) => [key, all[key]?.[name]]));
+  return series.map((name) => [name, (series.length > 1 ? partOf(name) : result) as Own]);
+}
+
 /** A forecast as a band for each series. */
 export function forecastBands(forecast: Forecast): Bands {
   const { series, time, mean, sd, lower, upper, valueAtRisk, expectedShortfall, quantiles } = forecast;

@@ -51,6 +51,9 @@ export const bootstrap = exported('bootstrap', () => import('../evaluate/bootstr
 /** The bias, the error and the coverage of a model's estimates, over data sets drawn from known parameters. */
 export const study = exported('study', () => import('../evaluate/bootstrap/study.ts'));
 
+/** Forecasts from rolling origins, scored against what happened. */
+export const backtest = exported('backtest', () => import('../evaluate/backtest/backtest.ts'));
+
 /** The WebGPU adapters that can be used. */
 export const devices = exported('devices', () => import('../verbs/devices.ts'));
 

@@ -47,6 +47,8 @@ export interface Frame {
 export interface Future {
   readonly steps: number;
   readonly data?: Table;
+  /** So many of the data's last rows are left out, and these steps follow the rest. */
+  readonly without?: number;
 }
 
 /** The first step and the one after the last, from `A:B`, which counts the table's own rows from the oldest. */
@@ -70,7 +72,8 @@ export function frameOf(
   const timeline = timelineOf(table, seasons);
   const { rows, columns, notes, seasonal, label } = timeline;
   const reading = readings.get(table);
-  const [first, end] = spanOf(span, timeline);
+  const [first, last] = spanOf(span, timeline);
+  const end = last - (future.without ?? 0);
   const length = wholeNumber('The number of rows', end - first + future.steps, 1, limits.rows);
   const time = range(length).map((t) => label(first + t));
   const names = Object.keys(table);

@@ -51,7 +51,7 @@ export async function prepare(
 }
 
 /** Whether a call averages over the posterior. It throws if its options disagree about that. */
-function isAveraging(model: Model, options: ModelRunOptions & AveragingOptions): boolean {
+export function isAveraging(model: Model, options: ModelRunOptions & AveragingOptions): boolean {
   const { prior, params, method } = options;
   const { posterior = prior !== undefined || (model.posterior !== undefined && !params && !method) } = options;
   if (typeof posterior !== 'boolean') throw new InputError(`posterior must be true or false, not ${posterior}.`);

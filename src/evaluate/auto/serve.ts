@@ -14,6 +14,7 @@ import type { Model } from '../../model/structure.ts';
 import { probabilitiesOf } from '../../options.ts';
 import type { Context, RunOptions } from '../../runtime/context.ts';
 import type { ForecastOptions, ForecastResult } from '../../verbs/forecast.ts';
+import { firstOrigin } from '../backtest/origins.ts';
 import { averaged, type Forecaster } from './average.ts';
 import { averageOf, type Standing, singleOf, standingsOf } from './choose.ts';
 import { type Candidate, formulaOf } from './contest.ts';
@@ -35,9 +36,9 @@ const averages = (operation: string, { options }: Call): boolean =>
 /** The rows that a verb holds back to judge its model by must have no part in the choice. */
 function allowanceOf(operation: string, call: Call): Allowance {
   const { time } = call.data as Model;
-  const { origins, from } = call.options as { origins?: number; from?: Label };
+  const { from } = call.options as { from?: Label };
   let rows = time.length;
-  if (operation === 'backtest') rows -= origins ?? Math.ceil(rows / 2);
+  if (operation === 'backtest') rows = firstOrigin(call.data as Model, call.options);
   if (operation === 'impact' && from !== undefined) rows = rowAt(time, from);
   const transform = averages(operation, call) || MAY_TRANSFORM.includes(operation);
   return { rows: Math.max(rows, 0), transform, family: ANY_FAMILY.includes(operation) };

@@ -1,0 +1,154 @@
+// Backtests, against fits and forecasts of the earlier rows alone, closed forms, and R.
+
+import { describe, expect, it } from 'vitest';
+import { breachTests, dieboldMariano } from '../../src/evaluate/backtest/tests.ts';
+import { backtest, fit, forecast, InputError, model, saveFit } from '../../src/index.ts';
+import { mean, range } from '../../src/math/vector.ts';
+import { expectClose } from '../support/close.js';
+import { table } from '../support/data.js';
+
+const nile = await table('nile.csv');
+const belts = await table('uk-seatbelts.csv');
+const flow = Array.from(nile.flow, Number);
+const params = { 'level.sd': 38, 'noise.sd': 123 };
+const level = (rows) => model('flow ~ level', nile, { rows });
+
+/** The table with some columns multiplied from a row on. */
+const changed = (data, names, from, factor) => ({
+  ...data,
+  ...Object.fromEntries(names.map((name) => [name, Array.from(data[name], (x, t) => (t < from ? x : factor * x))])),
+});
+
+describe('backtest', () => {
+  it('at given parameters, forecasts from each origin what forecast does from the earlier rows', async () => {
+    const found = await backtest(level(), { params, origins: 4, steps: 2 });
+    expect(found.oneStep.time).toEqual([1967, 1968, 1969, 1970]);
+    expect(found.laterSteps[0].time).toEqual([1968, 1969, 1970]);
+    expect(found.fits.time).toEqual([]);
+    for (const k of range(3)) {
+      const own = await forecast(level(`1:${96 + k}`), { params, steps: 2 });
+      for (const key of ['mean', 'sd', 'lower', 'upper'])
+        expectClose([found.oneStep[key][k], found.laterSteps[0][key][k]], own[key]);
+    }
+  });
+
+  it('scores the model and the naive forecast by their definitions', async () => {
+    const { scores, naive, oneStep } = await backtest(level(), { params, origins: 30, steps: 2, level: 0.5 });
+    const errors = oneStep.actual.map((y, k) => y - oneStep.mean[k]);
+    const scale = mean(range(69).map((t) => Math.abs(flow[t + 1] - flow[t])));
+    expectClose(scores[0], {
+      count: 30,
+      rmse: Math.sqrt(mean(errors.map((e) => e * e))),
+      mase: mean(errors.map(Math.abs)) / scale,
+      logScore: mean(errors.map((e, k) => -0.5 * (e / oneStep.sd[k]) ** 2 - Math.log(oneStep.sd[k] * 2.50662827463))),
+      coverage: mean(oneStep.pit.map((u) => Number(u > 0.25 && u < 0.75))),
+    });
+    expectClose(naive[1], { count: 29, mae: mean(range(29).map((k) => Math.abs(flow[71 + k] - flow[69 + k]))) });
+  });
+
+  it('takes the seasonal naive forecast from the last value of that season, across gaps', async () => {
+    const y = [1, 5, 2, 7, 4, null, 3, 9];
+    const given = { 'level.sd': 1, 'seasonal.sd': 1, 'noise.sd': 1 };
+    const found = await backtest(model('y ~ level + seasonal(2)', { y }), { params: given, origins: 4, steps: 3 });
+    expect([found.period, found.scores[0].count]).toEqual([2, 3]);
+    expect(found.oneStep.naive).toEqual([2, 7, 4, 7]);
+    expect(found.laterSteps[1].naive).toEqual([2, 7]);
+  });
+
+  it.each([
+    ['all the earlier rows', 'flow ~ level', undefined],
+    ['a window', 'flow ~ level', 50],
+    ['a window, with a regressor', 'flow ~ level + sin(year)', 50],
+  ])('refits to %s as fit does', async (_, formula, window) => {
+    const { fits, oneStep } = await backtest(model(formula, nile), { origins: 45, refit: 20, window });
+    expect(fits.time).toEqual([1926, 1946, 1966]);
+    for (const [k, end] of [55, 75, 95].entries()) {
+      const own = await fit(model(formula, nile, { rows: `${end - (window ?? end) + 1}:${end}` }));
+      for (const [name, values] of Object.entries(fits.params))
+        expect(Math.abs(values[k] - own.params[name])).toBeLessThan(0.02 * (own.se[name] ?? 1));
+    }
+    const last = Object.fromEntries(Object.entries(fits.params).map(([name, values]) => [name, values[2]]));
+    const held = await backtest(model(formula, nile), { origins: 5, params: last });
+    expectClose(oneStep.sd.slice(-5), held.oneStep.sd);
+  });
+
+  it.each([
+    ['log(drivers_killed_or_injured) ~ level + coef(petrol_price)', { refit: 2 }],
+    ['drivers_killed_or_injured ~ level + coef(lag(drivers_killed_or_injured))', { steps: 3 }],
+    ['drivers_killed_or_injured ~ level', { refit: 3, window: 60, tail: 0.1 }],
+  ])('lets no later row reach a forecast of %s', async (formula, options) => {
+    const later = changed(changed(belts, ['drivers_killed_or_injured'], 186, 1000), ['petrol_price'], 187, 1000);
+    const [a, b] = await Promise.all(
+      [belts, later].map((data) => backtest(model(formula, data), { origins: 12, ...options })),
+    );
+    const early = ({ oneStep, laterSteps }) =>
+      [oneStep, ...laterSteps].map((own) => [own.mean, own.sd, own.naive].map((values) => values.slice(0, 7)));
+    expect(early(b)).toEqual(early(a));
+    expect(b.oneStep.mean[7]).not.toBe(a.oneStep.mean[7]);
+  });
+
+  it('counts origins among the rows that have a return, and gives their value at risk', async () => {
+    const price = flow.map((value, t) => (t % 7 === 3 ? null : value));
+    const {
+      oneStep,
+      valueAtRisk,
+      params: fitted,
+    } = await backtest(model('returns(price) ~ 1', { price }), { origins: 20 });
+    const earlier = await fit(model('returns(price) ~ 1', { price: price.slice(0, oneStep.time[0] - 1) }));
+    expectClose(fitted['noise.sd'], earlier.params['noise.sd']);
+    expectClose(valueAtRisk.values[3], 1.6448536269514722 * oneStep.sd[3] - oneStep.mean[3]);
+    expect(valueAtRisk.breaches).toBe(oneStep.pit.filter((u) => u < 0.05).length);
+    expect(valueAtRisk.expected).toBe(1);
+  });
+
+  it('gives each of several series its own record', async () => {
+    const both = model('[front_killed_or_injured, rear_killed_or_injured] ~ level', belts, { rows: '1:60' });
+    const { scores, oneStep } = await backtest(both, { origins: 5 });
+    expect(Object.keys(scores)).toEqual(both.series);
+    expect(oneStep.rear_killed_or_injured.actual).toEqual(
+      Array.from(belts.rear_killed_or_injured.slice(55, 60), Number),
+    );
+  });
+
+  it('uses a saved fit as it is, unless it is asked to refit', async () => {
+    const saved = model(saveFit(level(), await fit(level())), nile);
+    expect((await backtest(saved, { origins: 50 })).params).toEqual(saved.params);
+    expectClose((await backtest(saved, { origins: 50, refit: 50 })).params, (await fit(level('1:50'))).params, 1e-6);
+  });
+
+  it.each([
+    [{ origins: 100 }, /origins must be a whole number from 1 to 99/],
+    [{ origins: 98 }, /too few.*Only the 2 rows before 1873 are fitted/],
+    [{ origins: 5, steps: 6 }, /With 5 origins, the number of steps/],
+    [{ origins: 30, window: 71 }, /With 70 rows before the first origin/],
+    [{ origins: 5, from: 1960 }, /Leave one out/],
+    [{ refit: 0 }, /between refits/],
+  ])('refuses %j', async (options, message) => {
+    const error = await backtest(level(), options).catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(InputError);
+    expect(error.message).toMatch(message);
+  });
+});
+
+describe('the tests of a backtest', () => {
+  it("agree with dm.test of R's forecast 8.20", () => {
+    const differences = Float64Array.from(
+      range(30),
+      (k) => (flow[70 + k] - 900) ** 2 - (flow[70 + k] - flow[68 + k]) ** 2,
+    );
+    expectClose(dieboldMariano(differences, 1), { statistic: -1.3906883278, p: 0.1749003809 });
+    expectClose(dieboldMariano(differences, 3), { statistic: -2.38144793156, p: 0.02402711578 });
+    expect(dieboldMariano(new Float64Array(9), 1)).toBeNull();
+  });
+
+  it('reject too few breaches, and a right number that come in a run', () => {
+    const none = breachTests(new Float64Array(250), 0.01);
+    expectClose(none.kupiec.statistic, -500 * Math.log(0.99));
+    expectClose(none.christoffersen.p, 0.99 ** 250);
+    const { kupiec, independence } = breachTests(new Float64Array(100).fill(1, 40, 45), 0.05);
+    const { log } = Math;
+    const markov = 93 * log(93 / 94) - log(94) + 4 * log(0.8) + log(0.2);
+    expect(kupiec.statistic).toBeCloseTo(0, 10);
+    expectClose(independence.statistic, 2 * (markov - 94 * log(94 / 99) - 5 * log(5 / 99)));
+  });
+});
