@@ -23,7 +23,7 @@ describe <- function(model) {
   if (inherits(model, "formula")) {
     gsub(" {2,}(?=([^`]*`[^`]*`)*[^`]*$)", " ", deparse1(respell(unclass(model)), backtick = TRUE), perl = TRUE)
   } else if (inherits(model, "kalmont")) {
-    attr(model, "origin")$answer$saved %||% fail("input", "This result is no model. Give that of a fit, without by.")
+    attr(model, "origin")$answer$saved %||% fail("input", "This result is no model. Give a fit or a posterior, without by.")
   } else if (is.null(names(model)) && length(model) > 1) {
     lapply(model, describe)
   } else {
@@ -79,7 +79,7 @@ perform <- function(name, tables = NULL) {
     fault <- if (isTRUE(nzchar(stray))) paste0(' has no option "', stray, '".') else " takes its options by name."
     fail("input", name, fault, " Choose from ", toString(setdiff(known, c("model", "data"))), ".")
   }
-  given <- Filter(Negate(is.null), sapply(known, get, envir = frame, simplify = FALSE))
+  given <- Filter(Negate(is.null), mget(known, frame))
   model <- given[["model"]]
   options <- given[setdiff(names(given), c("model", "data", "on_progress"))]
   options <- structure(Map(pack_option, options, names(options), list(tables)), names = camel(names(options)))

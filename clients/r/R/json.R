@@ -3,14 +3,19 @@
 # A list that is written as an object even if it is empty.
 record <- function(items = list()) structure(items, names = as.character(names(items)))
 
-quote_texts <- function(texts) {
+escape <- function(texts) {
   # In the C locale, R leaves the UTF-8 that it reads unmarked.
   unmarked <- Encoding(texts) == "unknown" & validUTF8(texts)
   if (any(unmarked) && Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")) Encoding(texts[unmarked]) <- "UTF-8"
   texts <- gsub('(["\\\\])', "\\\\\\1", enc2utf8(texts))
-  if (any(grepl("[\001-\037]", texts))) {
-    for (code in 1:31) texts <- gsub(intToUtf8(code), sprintf("\\u%04x", code), texts, fixed = TRUE)
-  }
+  for (code in 1:31) texts <- gsub(intToUtf8(code), sprintf("\\u%04x", code), texts, fixed = TRUE)
+  texts
+}
+
+quote_texts <- function(texts) {
+  # All but printable ASCII, and the quote and the backslash.
+  special <- grepl("[^ !#-\\[\\]-~]", texts, perl = TRUE, useBytes = TRUE)
+  if (any(special)) texts[special] <- escape(texts[special])
   paste0('"', texts, '"', recycle0 = TRUE)
 }
 
@@ -19,7 +24,7 @@ json_cells <- function(x) {
   if (inherits(x, "Date") || is.factor(x)) x <- as.character(x)
   if (is.numeric(x) && any(is.infinite(x))) fail("input", "An argument is infinite. Give a finite number.")
   cells <- if (is.character(x)) quote_texts(x) else if (is.logical(x)) tolower(x) else sprintf("%.17g", x)
-  replace(cells, is.na(x), "null")
+  if (anyNA(x)) replace(cells, is.na(x), "null") else cells
 }
 
 # The text in pieces, so that long ones are copied once. A vector of one is a scalar, unless it is in I().

@@ -71,7 +71,7 @@ predict.kalmont <- function(object, steps = NULL, newdata = NULL, ...) {
     return(as.data.frame(forecast(object, steps = steps, future = newdata, ...)))
   }
   if (!inherits(object, c("kalmont_fit", "kalmont_posterior"))) lacks(object, "fit", "Use kalmont() or forecast().")
-  # Neither a posterior nor the fits of groups can be saved, so the forecast repeats their work.
+  # The results of groups cannot be saved, so the forecast repeats their work.
   shared <- setdiff(camel(names(formals(forecast))), c("params", "covariances", "samples"))
   kept <- origin$params$options[intersect(names(origin$params$options), shared)]
   own <- list(steps = steps, future = newdata, posterior = if (inherits(object, "kalmont_posterior")) TRUE, ...)

@@ -29,13 +29,13 @@ find_command <- function() {
 
 start_server <- function() {
   command <- find_command()
-  server <- list2env(list(id = 0, parts = character(), lines = character(), open = TRUE))
+  server <- list2env(list(id = 0, parts = list(), lines = character(), open = TRUE))
   server$process <- processx::process$new(
     command[1], c(command[-1], "serve"),
     stdin = "|", stdout = "|", stderr = "", encoding = "UTF-8", poll_connection = FALSE
   )
   server$output <- server$process$get_output_connection()
-  spoken <- protocol_of(server)
+  spoken <- tryCatch(ask(server, "rpc.version", record())$result$protocol, kalmont_error = function(error) NULL)
   if (!identical(spoken, PROTOCOL)) {
     stop_server(server)
     found <- if (is.null(spoken)) "does not serve" else paste("speaks protocol", spoken)
@@ -66,18 +66,20 @@ read_output <- function(server, milliseconds) {
   }
   suspendInterrupts({
     chunk <- processx::conn_read_chars(server$output)
-    pieces <- strsplit(paste0(chunk, "\n"), "\n", fixed = TRUE)[[1]]
-    for (end in pieces[-length(pieces)]) {
-      server$lines <- c(server$lines, paste(c(server$parts, end), collapse = ""))
-      server$parts <- character()
+    rest <- charToRaw(chunk)
+    while (length(end <- grepRaw("\n", rest, fixed = TRUE)) > 0) {
+      line <- rawToChar(do.call(c, c(server$parts, list(rest[seq_len(end)]))))
+      server$lines <- c(server$lines, `Encoding<-`(line, "UTF-8"))
+      server$parts <- list()
+      rest <- rest[end + seq_len(length(rest) - end)]
     }
-    server$parts <- c(server$parts, pieces[length(pieces)])
+    server$parts <- c(server$parts, list(rest))
   })
   if (!nzchar(chunk) && !processx::conn_is_incomplete(server$output)) lose_server(server)
 }
 
 send <- function(server, ...) {
-  line <- charToRaw(paste(c(json_pieces(list(jsonrpc = "2.0", ...)), "\n"), collapse = ""))
+  line <- unlist(lapply(c(json_pieces(list(jsonrpc = "2.0", ...)), "\n"), charToRaw))
   bytes <- rawConnection(line)
   on.exit(close(bytes))
   # Half a message would spoil the next.
@@ -102,18 +104,12 @@ ask <- function(server, method, params, on_progress = NULL) {
     server$lines <- server$lines[-1]
     message <- tryCatch(jsonlite::parse_json(line), error = function(error) lose_server(server))
     if ("id" %in% names(message) && !isTRUE(message$id != id)) break
+    server$heard <- TRUE
     notice <- message$params
     if (!is.null(on_progress) && isTRUE(notice$id == id)) on_progress(notice$stage, notice$done, notice$total)
   }
   on.exit()
   message
-}
-
-# The version that it speaks, or NULL if it does not answer.
-protocol_of <- function(server) {
-  if (isTRUE(server$open)) {
-    tryCatch(ask(server, "rpc.version", record())$result$protocol, kalmont_error = function(error) NULL)
-  }
 }
 
 # One line that rewrites itself in a console, and elsewhere a line every few seconds. Short work shows none.
@@ -137,10 +133,17 @@ progress_line <- function() {
 # Calls a method, on a server that is started if there is none or it has died.
 request <- function(method, params, on_progress = NULL) {
   pid <- as.character(Sys.getpid())
-  if (is.null(protocol_of(servers[[pid]]))) servers[[pid]] <- start_server()
+  reused <- isTRUE(servers[[pid]]$open) && servers[[pid]]$process$is_alive()
+  if (!reused) servers[[pid]] <- start_server()
+  server <- servers[[pid]]
+  server$heard <- FALSE
   line <- progress_line()
   on.exit(line$clear())
-  message <- ask(servers[[pid]], method, params, on_progress %||% line$show)
+  message <- tryCatch(ask(server, method, params, on_progress %||% line$show), kalmont_error = identity)
+  if (inherits(message, "kalmont_error")) {
+    # A server that was lost without a word had died before the call.
+    return(if (reused && !server$open && !server$heard) request(method, params, on_progress) else stop(message))
+  }
   error <- message$error
   if (is.null(error)) {
     return(message$result)

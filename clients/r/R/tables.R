@@ -109,7 +109,7 @@ unpack_times <- function(seconds, column, table) {
 }
 
 unpack_array <- function(array, table) {
-  bytes <- processx::base64_decode(array$data)
+  bytes <- processx::base64_decode(charToRaw(array$data))
   values <- readBin(bytes, "double", length(bytes) / 8, endian = "little")
   values[is.na(values)] <- NA
   if (array$`$type` == "times") {

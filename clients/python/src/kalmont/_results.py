@@ -63,14 +63,14 @@ class Call:
 
     def saved(self) -> Any:
         if "saved" not in self.answer:
-            raise InputError(f"This result of {snake(self.method)} is no model. Give that of fit, without by.")
+            raise InputError(f"This result of {snake(self.method)} is no model. Give a fit or a posterior, without by.")
         return self.answer["saved"]
 
 
 class Result(Record):
     """What a function returns. Its keys are those of the manual, and its series are NumPy arrays.
 
-    That of `fit` may stand for a model in any other call. A result can be pickled.
+    That of `fit` or `posterior` may stand for a model in any other call. A result can be pickled.
     """
 
     def __init__(self, call: Call) -> None:
