@@ -71,6 +71,15 @@ diagnose <- function(model, data = NULL, ..., family = NULL, trials = NULL, para
   perform("diagnose")
 }
 
+backtest <- function(model, data = NULL, ..., origins = NULL, from = NULL, steps = NULL, refit = NULL,
+    window = NULL, tail = NULL, period = NULL, level = NULL, probabilities = NULL, family = NULL, trials = NULL,
+    params = NULL, fix = NULL, method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL,
+    resample = NULL, seed = NULL, device = NULL, queue = NULL, posterior = NULL, prior = NULL, ess = NULL,
+    samples = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL,
+    sheet = NULL, on_progress = NULL) {
+  perform("backtest")
+}
+
 devices <- function(..., on_progress = NULL) {
   perform("devices")
 }

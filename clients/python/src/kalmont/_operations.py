@@ -11,10 +11,10 @@ from ._results import Result
 from ._server import OnProgress
 
 __all__ = [
-    "fit", "posterior", "loglik", "smooth", "filter", "forecast", "simulate", "bootstrap", "diagnose", "devices",
-    "bench", "lr_test", "study", "fit_each", "kalman", "score", "matrices", "properties", "signal_mode", "signal_score",
-    "signal_draws", "signal_moments", "covariances", "interpolate", "em_steps", "extract", "differenced_steps",
-    "johansen", "vecm", "factors", "count_factors", "common_trends", "ensemble", "autoregression",
+    "fit", "posterior", "loglik", "smooth", "filter", "forecast", "simulate", "bootstrap", "diagnose", "backtest",
+    "devices", "bench", "lr_test", "study", "fit_each", "kalman", "score", "matrices", "properties", "signal_mode",
+    "signal_score", "signal_draws", "signal_moments", "covariances", "interpolate", "em_steps", "extract",
+    "differenced_steps", "johansen", "vecm", "factors", "count_factors", "common_trends", "ensemble", "autoregression",
     "local_autoregression", "periodic_autoregression", "varying_autoregression", "varma", "seasonal_adjustment",
     "beveridge_nelson", "stability", "markov", "yields"
 ]
@@ -462,6 +462,63 @@ def diagnose(
         on_progress: a function of (stage, done, total), in place of the line of progress
     """
     return call("diagnose", locals())
+
+
+def backtest(
+    model: Model, data: Data = None, *, origins: float | None = None, from_: float | Text | None = None,
+    steps: float | None = None, refit: float | None = None, window: float | None = None, tail: float | None = None,
+    period: float | None = None, level: float | None = None, probabilities: ArrayLike | None = None,
+    family: Text | None = None, trials: Text | None = None, params: Mapping[str, Any] | str | None = None,
+    fix: Mapping[str, Any] | str | None = None, method: Text | None = None, draws: float | None = None,
+    mcse: float | None = None, particles: float | None = None, proposal: Text | None = None,
+    resample: float | None = None, seed: float | None = None, device: Text | None = None, queue: Text | None = None,
+    posterior: bool | None = None, prior: Mapping[str, str] | str | None = None, ess: float | None = None,
+    samples: float | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
+    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
+    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+) -> Result:
+    """Forecasts from rolling origins, scored against what happened.
+
+    Args:
+        model: a formula, a model file as a dict or a path, or an earlier fit, whose data are then the default
+        data: a pandas or Polars frame or series, an array, or a file's path
+        origins: forecast each of the last origins rows from those before it (default: a fifth)
+        from_: the time of the first forecast, in place of origins
+        steps: how far each origin forecasts (default 1)
+        refit: fit again at every refit origins (default: once, before the first); not with params
+        window: fit to the last window rows before an origin (default: all); not with params
+        tail: judge the value at risk at this probability (default for returns: 0.05)
+        period: the naive forecast's lag (default: the model's shortest season, or 1)
+        level: coverage of every lower and upper (default 0.95)
+        probabilities: also report these quantiles
+        family: gaussian (default), poisson, negbin, binomial, gamma or student
+        trials: the column with the binomial family's numbers of trials
+        params: parameter values; nothing is then fitted
+        fix: hold parameters while the rest are fitted
+        method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
+        draws: number of simulated paths
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
+        proposal: nais (default) or laplace
+        resample: resample after every so many steps, or with 0 never (default: by a pilot run)
+        seed: seed of the random streams (default 1)
+        device: auto (default), gpu or cpu; see "kalmont devices"
+        queue: make the draws on the workers of a Redis server; see "kalmont worker"
+        posterior: average over the posterior of the parameters; prior implies it
+        prior: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance
+        ess: draw until each parameter's mean is worth ess independent draws (default 4000)
+        samples: the draws of the parameters to average over (default: by their cost)
+        rows: use data rows A to B, counted from 1
+        where: use only the rows that have this value
+        by: give one result for each value of this column
+        time: the column that dates the rows, or none (default: found)
+        dates: dmy or mdy, where dates such as 01/02/2024 leave it open
+        decimal: point or comma, where numbers such as 1,234 leave it open
+        na: the codes of a gap, such as -999,M, or none (default: found)
+        sheet: the sheet of a workbook, or the table or frequency of a text (default: found)
+        on_progress: a function of (stage, done, total), in place of the line of progress
+    """
+    return call("backtest", locals())
 
 
 def devices(
