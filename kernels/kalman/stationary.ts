@@ -1,8 +1,9 @@
 // The stationary start in closed form, by elimination on expressions, so that it can be compiled and differentiated.
 
 import { div, type Expr, evaluate, is, mul, ONE, sub, total, ZERO } from '../../src/compiler/graph.ts';
+import type { Matrix } from '../../src/compiler/matrix.ts';
 import { range } from '../../src/math/vector.ts';
-import type { Matrix, Symbolic } from './step.ts';
+import type { Symbolic } from './step.ts';
 
 /** An equation Σ terms[j] xⱼ = right. */
 interface Equation {

@@ -16,9 +16,8 @@ import {
   total,
   ZERO,
 } from '../../src/compiler/graph.ts';
+import { type Matrix, symmetric, times } from '../../src/compiler/matrix.ts';
 import { range } from '../../src/math/vector.ts';
-
-export type Matrix = readonly (readonly Expr[])[];
 
 /** A model's matrices as expressions. The letters are Durbin and Koopman's, with V = R Q R'. */
 export interface Symbolic {
@@ -65,14 +64,7 @@ interface Scalar {
   readonly noise: Expr;
 }
 
-export function symmetric(size: number, entry: (i: number, j: number) => Expr): Matrix {
-  const lower = range(size).map((i) => range(i + 1).map((j) => entry(i, j)));
-  return lower.map((_, i) => lower.map((_, j) => lower[Math.max(i, j)][Math.min(i, j)]));
-}
-
 export const lesser = (x: Expr, y: Expr): Expr => select(call('less', x, y), x, y);
-
-const times = (A: Matrix, x: readonly Expr[]): Expr[] => A.map((row) => inner(row, x));
 
 function sandwich(T: Matrix, P: Matrix, plus?: Matrix): Matrix {
   const TP = T.map((row) => times(P, row));

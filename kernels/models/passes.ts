@@ -15,27 +15,47 @@ import {
   restricted,
   shocksOf,
 } from './gaussian.ts';
-import { type ModelProgram, openingOf, quadraticsWidth, type Site, timeOf } from './program.ts';
+import { type ModelProgram, openingOf, quadraticsWidth, reader, type Site, timeOf } from './program.ts';
 
-/** The model of one item, at the point `x`. */
+/** Before its point, an item's own row has its step's share, its last residual, its rounds, and whether it has ended. */
+export const PROGRESS = 4;
+
+/**
+ * The model of one item. WebGPU promises eight buffers, of which a scan's frame takes two. So every scan has these five
+ * tables and one of its own, and puts the last two to its own use.
+ */
 export class Item {
   readonly times: number;
   readonly quadratics: Table;
+  /** What a pass backward leaves at each time for the pass forward. */
+  readonly kept: Table;
+  /** The item's own row, in its three parts. */
+  readonly progress: Expr[];
+  readonly point: Expr[];
+  readonly rest: Expr[];
   private readonly inputs: Table;
   private readonly data: Table;
 
-  /** It declares the scan's first three tables. With `sharesData`, all items have one data set. */
+  /** With `sharesData`, all items have one data set. */
   constructor(
     private readonly scan: ScanBuilder,
     readonly program: ModelProgram,
     sharesData: boolean,
-    quadratics: 'input' | 'scratch',
+    widths: { readonly kept: number; readonly rest: number },
+    quadratics: 'input' | 'scratch' = 'input',
   ) {
     const { rows, cols } = program.inputs;
     this.times = rows;
     this.inputs = scan.table({ kind: 'shared', width: cols, rows });
-    this.data = scan.table({ kind: sharesData ? 'shared' : 'input', width: program.data, rows });
+    this.data = scan.table(
+      sharesData ? { kind: 'shared', width: program.data, rows } : { kind: 'input', width: program.data },
+    );
     this.quadratics = scan.table({ kind: quadratics, width: quadraticsWidth(program) });
+    this.kept = scan.table({ kind: 'scratch', width: widths.kept });
+    const next = reader(scan.table({ kind: 'scratch', width: PROGRESS + program.variables + widths.rest })(0));
+    this.progress = next(PROGRESS);
+    this.point = next(program.variables);
+    this.rest = next(widths.rest);
   }
 
   at(x: readonly Expr[], t: Expr): { move: Move; sites: Site[] } {
@@ -47,12 +67,12 @@ export class Item {
   }
 
   /**
-   * Integrates the states out, from the last to the first. `keep` gives the cells and the values that a time leaves for
+   * Integrates the states out, from the last to the first. `keep` gives what a time leaves for
    * the pass forward. The result is the first state's two parts, and the totals over all.
    */
   backward(
     x: readonly Expr[],
-    keep: (t: Expr, move: Integrated) => [cells: Expr[], values: Expr[]],
+    keep: (move: Integrated) => Expr[],
   ): { known: Integrated; flat: Integrated; logVolume: Expr; proper: Expr } {
     const { scan } = this;
     const { states: m, flat: diffuse } = this.program;
@@ -67,9 +87,9 @@ export class Item {
       const { omega, Omega } = sites
         .map(({ b, C, Z, c }) => pulledBack({ omega: b, Omega: C }, Z, c, m))
         .reduce(joined, pulledBack(found, move.T, move.d, m));
-      const [cells, values] = keep(t, found);
+      const values = keep(found);
       scan.assign(
-        [...carried, ...cells],
+        [...carried, ...this.kept(t).slice(0, values.length)],
         [add(logVolume, found.logVolume), mul(proper, mul(valid, found.proper)), ...omega, ...packed(Omega), ...values],
       );
     });

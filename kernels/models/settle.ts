@@ -22,11 +22,11 @@ export interface Settling {
   readonly gradient: boolean;
 }
 
-/** A row of results: the ELBO, or `NO_VALUE`; what its rounds had left to gain; and then its gradient. */
+/** The results that follow a point in its row: the ELBO, or `NO_VALUE`; what its rounds had left to gain; and then its gradient. */
 export const RESULT = { elbo: 0, residual: 1, gradient: 2 } as const;
 
-/** Beside its point, an item carries its step's share, its last residual, its rounds, and whether it has ended. */
-export const PROGRESS = 4;
+export const resultWidth = (variables: number, { gradient }: Settling): number =>
+  RESULT.gradient + (gradient ? variables : 0);
 
 /** A search takes no value from rounds that leave more than this. */
 const UNSETTLED = 1e-2;
@@ -46,20 +46,13 @@ function chained(score: Advanced['score'], x: readonly Expr[]): Expr[] {
 }
 
 /** One round at x, which moves each quadratic a `share` of the way to its refit. */
-function round(
-  scan: ScanBuilder,
-  item: Item,
-  x: readonly Expr[],
-  share: Expr,
-  gradient: boolean,
-  kept: (t: Expr) => Expr[],
-) {
+function round(scan: ScanBuilder, item: Item, x: readonly Expr[], share: Expr, gradient: boolean) {
   const { states: m, flat, offset } = item.program;
   const active = activeStates(item.program, gradient);
   const wanted = gradient ? x : [];
-  const first = item.backward(x, (t, { omega, Omega }) => [kept(t), active.flatMap((i) => [omega[i], ...Omega[i]])]);
+  const first = item.backward(x, ({ omega, Omega }) => active.flatMap((i) => [omega[i], ...Omega[i]]));
   const aheadAt = (t: Expr): Information => {
-    const next = reader(kept(t));
+    const next = reader(item.kept(t));
     const rows = range(m).map((i) => (active.includes(i) ? next(m + 1) : range(m + 1).map(() => ZERO)));
     return { omega: rows.map(([value]) => value), Omega: rows.map((row) => row.slice(1)) };
   };
@@ -105,28 +98,28 @@ function round(
 }
 
 /**
- * A launch is given the row of `points` at which to settle, the most rounds to take, and whether it resumes an earlier
- * launch. With `bfgs`, a row of −1 asks for a search from the state in the last table.
+ * A launch is given the row of the last table at whose point to settle, the most rounds to take, and whether it resumes an earlier
+ * launch. With `bfgs`, a row of −1 asks for a search from the state in the item's own row.
  */
 export function settleScan(program: ModelProgram, sharesData: boolean, settling: Settling, bfgs?: Bfgs): Scan {
   const scan = new ScanBuilder('settle', 3);
   const [row, rounds, resumes] = scan.arguments;
   const k = program.variables;
-  const item = new Item(scan, program, sharesData, 'scratch');
-  const keptWidth = activeStates(program, settling.gradient).length * (program.states + 1);
-  const kept = scan.table({ kind: 'scratch', width: keptWidth });
+  const kept = activeStates(program, settling.gradient).length * (program.states + 1);
+  const item = new Item(scan, program, sharesData, { kept, rest: bfgs?.iteration.outputs.length ?? 0 }, 'scratch');
   const [searches] = scan.values([bfgs ? less(row, 0) : 0]);
-  const [place] = scan.values([select(searches, 0, row)]);
-  const point = scan.table({ kind: 'input', width: k })(place);
-  const saved = scan.table({ kind: 'scratch', width: PROGRESS + k })(0);
-  const result = scan.table({ kind: 'scratch', width: RESULT.gradient + (settling.gradient ? k : 0) })(place);
-  const search = bfgs ? scan.table({ kind: 'scratch', width: bfgs.iteration.outputs.length })(0) : [];
+  const cells = scan.table({ kind: 'scratch', width: k + resultWidth(k, settling) })(select(searches, 0, row));
+  const result = cells.slice(k);
+  const search = item.rest;
+  const trial = search.slice(STATE.x + k, STATE.x + 2 * k);
+  const point = cells.slice(0, k).map((given, j) => (bfgs ? select(searches, trial[j], given) : given));
+  const saved = [...item.progress, ...item.point];
 
   const fresh = [1, -NO_VALUE, 0];
   const progress = scan.reals([...fresh, 0, ...point].map((first, i) => select(resumes, saved[i], first)));
   const [share, last, taken, ended, ...x] = progress;
   scan.loopWhile(not(ended), rounds, () => {
-    const { elbo, slopes, residual } = round(scan, item, x, share, settling.gradient, kept);
+    const { elbo, slopes, residual } = round(scan, item, x, share, settling.gradient);
     const grown = mul(1.3, share);
     const nextShare = select(less(residual, last), select(less(grown, 1), grown, 1), mul(0.5, share));
     const isFirst = less(taken, 0.5);
@@ -138,10 +131,7 @@ export function settleScan(program: ModelProgram, sharesData: boolean, settling:
       scan.when(searches, () => {
         const trusted = select(less(result[RESULT.residual], UNSETTLED), result[RESULT.elbo], NO_VALUE);
         scan.assign(search, inline(bfgs.iteration, [search, [trusted, ZERO, ...slopes]]));
-        scan.assign(
-          [ended, ...x],
-          [not(less(search[STATE.phase], PHASE.done)), ...search.slice(STATE.x + k, STATE.x + 2 * k)],
-        );
+        scan.assign([ended, ...x], [not(less(search[STATE.phase], PHASE.done)), ...trial]);
       });
     });
   });

@@ -4,15 +4,16 @@
 import { ScanBuilder } from '../../src/compiler/builder.ts';
 import { recent } from '../../src/compiler/cache.ts';
 import { type Scan, statementsIn } from '../../src/compiler/scan.ts';
-import type { Dense } from '../../src/math/dense.ts';
+import { type Dense, dense, zeros } from '../../src/math/dense.ts';
 import { range, sum } from '../../src/math/vector.ts';
 import { BATCH_WORDS, type Job, type Task, type Work } from '../../src/runtime/batches.ts';
 import { runOnCpu } from '../../src/runtime/cpu-machine.ts';
 import { runOnGpu } from '../../src/runtime/gpu-machine.ts';
 import { type Floats, type Kernel, type Machine, strideOf } from '../../src/runtime/machine.ts';
-import { type Bfgs, STATE } from '../refit/bfgs.ts';
+import type { Bfgs } from '../refit/bfgs.ts';
+import { PROGRESS } from './passes.ts';
 import { type ModelProgram, quadraticsWidth } from './program.ts';
-import { activeStates, PROGRESS, RESULT, type Settling, settleScan } from './settle.ts';
+import { activeStates, resultWidth, type Settling, settleScan } from './settle.ts';
 import { gainsScan, type Island, weighScan, widthsOf } from './weigh.ts';
 
 /** What is compiled. */
@@ -25,7 +26,7 @@ export interface ModelKernel {
   readonly bfgs?: Bfgs;
 }
 
-/** Its tables have one row for each item from `from` on, or one for all. */
+/** Its tables have one row for each item from `from` on; shared data and their quadratics have one for all. */
 export interface ModelsPlan {
   readonly kernel: ModelKernel;
   readonly from: number;
@@ -75,10 +76,15 @@ function compile({ program, sharesData, settling, island, bfgs }: ModelKernel) {
     const sizes = statementsIn(loops).map((one) => (one.kind === 'assign' ? one.program.code.length : 15));
     return INSTRUCTION_SECONDS * times * sum(sizes);
   };
+  const active = activeStates(program, settling.gradient).length;
+  const drawing = widthsOf(program);
   return {
     scans,
     seconds: { round: secondsOf(scans.settle), gains: secondsOf(scans.gains), island: secondsOf(scans.weigh) },
-    widths: { ...widthsOf(program), kept: activeStates(program, settling.gradient).length * (program.states + 1) },
+    widths: {
+      kept: Math.max(times * active * (program.states + 1), (times + 2 * island.pairs + 1) * drawing.kept),
+      rest: Math.max(drawing.rest, bfgs?.iteration.outputs.length ?? 0),
+    },
   };
 }
 
@@ -100,30 +106,30 @@ export function compiled(kernel: ModelKernel): ReturnType<typeof compile> {
 
 const pointsIn = ({ kernel, points }: ModelsPlan): number => (points ? points.cols / kernel.program.variables : 1);
 
-/** The rows of a batch's items, laid out [column][item]. The spare items of the last vector repeat the last one. */
-function interleaved(
-  { rows, cols, data }: Dense,
-  first: number,
-  count: number,
-  width = cols,
-  skipped = 0,
-): Float64Array {
+/** Some rows, laid out [column][item]. The spare items of the last vector repeat the last one. */
+function interleaved({ rows: count, cols, data }: Dense): Float64Array {
   const stride = strideOf(count);
-  const table = new Float64Array(width * stride);
+  const table = new Float64Array(cols * stride);
   for (let item = 0; item < stride; item++) {
-    const from = (rows > 1 ? first + Math.min(item, count - 1) : 0) * cols + skipped;
-    for (let j = 0; j < width; j++) table[j * stride + item] = data[from + j];
+    const from = Math.min(item, count - 1) * cols;
+    for (let j = 0; j < cols; j++) table[j * stride + item] = data[from + j];
   }
   return table;
 }
 
-function byItem(table: Floats, count: number): Dense {
+/** The inverse, without the first `skipped` of every `width` columns. */
+function byItem(table: Floats, count: number, skipped = 0, width = Infinity): Dense {
   const stride = strideOf(count);
-  const cols = table.length / stride;
-  const data = new Float64Array(count * cols);
-  for (let item = 0; item < count; item++)
-    for (let j = 0; j < cols; j++) data[item * cols + j] = table[j * stride + item];
-  return { rows: count, cols, data };
+  const columns = range(table.length / stride).filter((j) => j % width >= skipped);
+  return dense(count, columns.length, (item, j) => table[columns[j] * stride + item]);
+}
+
+/** The same rows, with zeros before and after every `width` columns. */
+function padded({ rows, cols, data }: Dense, width: number, before: number, after: number): Dense {
+  const wide = before + width + after;
+  const table = zeros(rows, (cols / width) * wide);
+  for (let at = 0; at < data.length; at++) table.data[Math.floor(at / width) * wide + before + (at % width)] = data[at];
+  return table;
 }
 
 function modelsKernel({ plan, seed, first, count }: Job<ModelsPlan>): Kernel {
@@ -135,42 +141,47 @@ function modelsKernel({ plan, seed, first, count }: Job<ModelsPlan>): Kernel {
   const blocks = blocksOf(kernel);
 
   function run<Memory>(machine: Machine<Memory>): Memory[] {
-    const ofItems = (table: Dense, width?: number, skipped?: number): Memory =>
-      machine.own(interleaved(table, first - plan.from, count, width, skipped));
+    const ofBatch = ({ cols, data }: Dense): Dense => ({
+      rows: count,
+      cols,
+      data: data.subarray((first - plan.from) * cols, (first - plan.from + count) * cols),
+    });
+    const ofItems = (rows: Dense): Memory => machine.own(interleaved(rows));
     const byTime = ({ data }: Dense): Memory => machine.shared({ rows: times, cols: data.length / times, data });
-    const quadratics = sharesData ? machine.own(plan.quadratics.cols) : ofItems(plan.quadratics);
+    const quadratics = sharesData ? machine.own(plan.quadratics.cols) : ofItems(ofBatch(plan.quadratics));
     if (sharesData) machine.launch(scans.copy, [byTime(plan.quadratics), quadratics]);
-    const item = [machine.shared(inputs), sharesData ? byTime(plan.data) : ofItems(plan.data), quadratics];
-    const x = points ? ofItems(points) : ofItems(starts as Dense, k, STATE.x + k);
-    const results = machine.own(pointsIn(plan) * (RESULT.gradient + (settling.gradient ? k : 0)));
-    const search = bfgs ? [starts ? ofItems(starts) : machine.own(bfgs.iteration.outputs.length)] : [];
-    const tables = [...item, machine.own(times * widths.kept), x, machine.own(PROGRESS + k), results, ...search];
+    const item = [
+      machine.shared(inputs),
+      sharesData ? byTime(plan.data) : ofItems(ofBatch(plan.data)),
+      quadratics,
+      machine.own(widths.kept),
+      starts ? ofItems(padded(ofBatch(starts), starts.cols, PROGRESS + k, 0)) : machine.own(PROGRESS + k + widths.rest),
+    ];
+    const width = resultWidth(k, settling);
+    const results = points ? ofItems(padded(ofBatch(points), k, 0, width)) : machine.own(k + width);
     const settle = (row: number, most: number): void => {
       const rounds = Math.min(machine.repeats(2 * times + 8, seconds.round), most);
-      for (let taken = 0; taken < most; taken += rounds) machine.launch(scans.settle, tables, [row, rounds, taken]);
+      for (let taken = 0; taken < most; taken += rounds)
+        machine.launch(scans.settle, [...item, results], [row, rounds, taken]);
     };
     if (bfgs && starts) {
       settle(-1, 2 * TYPICAL.rounds * bfgs.mostIterations);
-      return [search[0], machine.own(1)];
+      return [item[item.length - 1], machine.own(1)];
     }
 
     const weights = machine.own(Math.max(pointsIn(plan) * islands * blocks * 2, 1));
-    const drawing = [...item, x, machine.own(times * widths.gains), machine.own(widths.opening)];
-    const weighing = [...drawing, machine.own((2 * island.pairs + 1) * program.states), weights];
-    const atOnce = Math.min(machine.repeats(island.every + 2 * island.pairs + 4, seconds.island / blocks), blocks);
+    const blocksAtOnce = machine.repeats(island.every + 2 * island.pairs + 4, seconds.island / blocks);
+    const islandsAtOnce = Math.max(Math.floor(blocksAtOnce / blocks), 1);
     for (const row of range(pointsIn(plan))) {
       settle(row, settling.rounds);
       if (islands === 0) continue;
-      machine.launch(scans.gains, drawing, [row]);
+      machine.launch(scans.gains, item);
       machine.rewind();
-      for (const own of range(islands)) {
-        for (let block = 0; block < blocks; block += atOnce)
-          machine.launch(scans.weigh, weighing, [
-            row,
-            block,
-            Math.min(atOnce, blocks - block),
-            (row * islands + own) * blocks,
-          ]);
+      for (let own = 0; own < islands; own += islandsAtOnce) {
+        for (let block = 0; block < blocks; block += blocksAtOnce) {
+          const share = [Math.min(islandsAtOnce, islands - own), block, Math.min(blocksAtOnce, blocks - block)];
+          machine.launch(scans.weigh, [...item, weights], [...share, (row * islands + own) * blocks]);
+        }
       }
     }
     return [results, weights];
@@ -187,23 +198,27 @@ export function costOf(kernel: ModelKernel, points: number | 'search', islands =
   return points * (TYPICAL.rounds * round + gains + islands * island);
 }
 
-export function modelsWork(plan: ModelsPlan, count: number, stage: string): Work<ModelsPlan> {
+export function modelsWork(plan: ModelsPlan, count: number): Work<ModelsPlan> {
   const { kernel, quadratics, data, islands } = plan;
-  const { kept, gains } = compiled(kernel).widths;
-  const scratch = kernel.program.inputs.rows * (kept + gains) + 2 * pointsIn(plan) * islands * blocksOf(kernel);
+  const scratch = compiled(kernel).widths.kept + 2 * pointsIn(plan) * islands * blocksOf(kernel);
   const most = BATCH_WORDS / (scratch + quadratics.cols + (kernel.sharesData ? 0 : data.cols));
   const cost = costOf(kernel, plan.starts ? 'search' : pointsIn(plan), islands);
-  return { plan, first: plan.from, count, stage, cost, most, grain: 4 };
+  return { plan, first: plan.from, count, stage: 'models', cost, most };
 }
 
-const resultsIn = ([settled, weighed]: readonly Floats[], count: number): ModelResults => ({
-  settled: byItem(settled, count),
-  weighed: byItem(weighed, count),
-});
+function resultsIn([settled, weighed]: readonly Floats[], { plan, count }: Job<ModelsPlan>): ModelResults {
+  const k = plan.kernel.program.variables;
+  return {
+    settled: plan.starts
+      ? byItem(settled, count, PROGRESS + k)
+      : byItem(settled, count, k, k + resultWidth(k, plan.kernel.settling)),
+    weighed: byItem(weighed, count),
+  };
+}
 
 export const modelsTask: Task<ModelsPlan, ModelResults> = {
   name: 'models',
   portable: true,
-  cpu: (job) => resultsIn(runOnCpu(modelsKernel(job)), job.count),
-  gpu: async (gpu, job) => resultsIn(await runOnGpu(gpu, modelsKernel(job)), job.count),
+  cpu: (job) => resultsIn(runOnCpu(modelsKernel(job)), job),
+  gpu: async (gpu, job) => resultsIn(await runOnGpu(gpu, modelsKernel(job)), job),
 };

@@ -22,7 +22,7 @@ import {
   total,
   ZERO,
 } from '../../src/compiler/graph.ts';
-import { plus, times } from '../../src/compiler/matrix.ts';
+import { packedSize, plus, times } from '../../src/compiler/matrix.ts';
 import type { Scan } from '../../src/compiler/scan.ts';
 import { lgamma } from '../../src/math/special.ts';
 import { range } from '../../src/math/vector.ts';
@@ -44,40 +44,35 @@ export interface Island {
 /** The degrees of freedom of a heavy start. */
 const DF = 4;
 
-/** The numbers in a row of each table that the two scans of this file add. */
-export function widthsOf(program: ModelProgram): { gains: number; opening: number } {
+/** The gains of the moves are kept by time, in rows wide enough for a state too, and those of the opening after the point. */
+export function widthsOf(program: ModelProgram): { kept: number; rest: number } {
   const { states, flat } = program;
   const { opening, move } = outlineOf(program);
-  const first = flat.length + shocksOf(opening).shocks.length;
-  const later = shocksOf(move).shocks.length;
-  return { gains: later * (states + 2), opening: 1 + first * (states + 2) };
+  const first = flat.length * 2 + packedSize(flat.length - 1) + shocksOf(opening).shocks.length * (states + 2);
+  return { kept: Math.max(shocksOf(move).shocks.length * (states + 2), states), rest: 1 + first };
 }
 
-const flattened = (gains: readonly Gain[]): Expr[] => gains.flatMap(({ h, sd, K }) => [h, sd, ...K]);
+/** A diffuse element's gain needs only the elements before it, as the rest of the state is still zero. */
+const flattened = (gains: readonly Gain[], flat?: readonly number[]): Expr[] =>
+  gains.flatMap(({ h, sd, K }, s) => [h, sd, ...(flat?.slice(0, s).map((i) => K[i]) ?? K)]);
 
-function gainsIn(next: (count: number) => Expr[], shocks: readonly Shock[]): Gain[] {
-  return shocks.map(({ loading }) => {
-    const [h, sd, ...K] = next(loading.length + 2);
-    return { h, sd, K };
+function gainsIn(next: (count: number) => Expr[], shocks: readonly Shock[], flat?: readonly number[]): Gain[] {
+  return shocks.map(({ loading }, s) => {
+    const [h, sd, ...K] = next(2 + (flat ? s : loading.length));
+    return { h, sd, K: flat ? loading.map((_, i) => K[flat.indexOf(i)] ?? ZERO) : K };
   });
 }
 
-/** The tables with which both scans open. Their first argument is a row of the points. */
-function open(scan: ScanBuilder, program: ModelProgram, sharesData: boolean, kind: 'input' | 'output') {
-  const widths = widthsOf(program);
-  const item = new Item(scan, program, sharesData, 'input');
-  const x = scan.values(scan.table({ kind: 'input', width: program.variables })(scan.arguments[0]));
-  const gains = scan.table({ kind, width: widths.gains });
-  const opening = scan.table({ kind, width: widths.opening })(0);
-  return { item, x, gains, opening };
-}
-
-/** Writes the gains with which paths are drawn. */
+/** Writes the gains with which paths are drawn, at the point where the item has settled. */
 export function gainsScan(program: ModelProgram, sharesData: boolean): Scan {
-  const scan = new ScanBuilder('gains', 1);
-  const { item, x, gains, opening } = open(scan, program, sharesData, 'output');
-  const { known, flat, logVolume, proper } = item.backward(x, (t, found) => [gains(t), flattened(found.gains)]);
-  scan.assign(opening, [select(proper, logVolume, NO_VALUE), ...flattened([...flat.gains, ...known.gains])]);
+  const scan = new ScanBuilder('gains');
+  const item = new Item(scan, program, sharesData, widthsOf(program));
+  const { known, flat, logVolume, proper } = item.backward(scan.values(item.point), ({ gains }) => flattened(gains));
+  scan.assign(item.rest, [
+    select(proper, logVolume, NO_VALUE),
+    ...flattened(flat.gains, program.flat),
+    ...flattened(known.gains),
+  ]);
   return scan.build();
 }
 
@@ -120,16 +115,18 @@ function resample(scan: ScanBuilder, members: readonly Expr[][], weights: readon
 }
 
 /**
- * A launch is given the row of the points, the first block and the number of blocks to run, and the row of the results
- * that belongs to block 0. Between launches the members wait in a table, whose last row is the mean state.
+ * A launch is given its number of islands, the first block and the number of blocks to run in each, and the row of the
+ * results for the first island's block 0. One that stops short of the last block leaves its members after the last
+ * time's gains, with the mean state last.
  */
 export function weighScan(program: ModelProgram, sharesData: boolean, island: Island): Scan {
   const scan = new ScanBuilder('weigh', 4);
-  const [, from, blocks, firstRow] = scan.arguments;
+  const [islands, from, blocks, firstRow] = scan.arguments;
   const { states: m, flat, offset } = program;
   const { pairs, every, resamples } = island;
-  const { item, x, gains, opening } = open(scan, program, sharesData, 'input');
-  const waiting = scan.table({ kind: 'scratch', width: m });
+  const item = new Item(scan, program, sharesData, widthsOf(program));
+  const x = scan.values(item.point);
+  const waiting: Table = (i) => item.kept(add(i, item.times)).slice(0, m);
   const results = scan.table({ kind: 'scratch', width: 2 });
 
   const rows = range((resamples ? 2 : 1) * pairs + 1).map((i) => waiting(i));
@@ -144,13 +141,13 @@ export function weighScan(program: ModelProgram, sharesData: boolean, island: Is
     perMember(range(pairs).map(() => shocks.map(() => scan.draw('normal'))));
   const [common, ...weights] = scan.reals(range(1 + 2 * pairs).fill(0));
 
-  scan.when(less(from, 1), () => {
-    const next = reader(opening);
+  function open(): void {
+    const next = reader(item.rest);
     const [logVolume] = next(1);
     const move = item.opening(x);
     const diffuse = flatShocks(flat, m);
     const { shocks } = shocksOf(move);
-    const flatGains = gainsIn(next, diffuse);
+    const flatGains = gainsIn(next, diffuse, flat);
     const knownGains = gainsIn(next, shocks);
     const origin = range(m).map(() => ZERO);
     const centre = shocked(plus(shocked(origin, diffuse, flatGains).state, move.d), shocks, knownGains);
@@ -168,17 +165,16 @@ export function weighScan(program: ModelProgram, sharesData: boolean, island: Is
         ...centre.state,
       ],
     );
-  });
+  }
 
-  scan.loop(blocks, (passed) => {
-    const [block] = scan.values([add(from, passed)]);
+  function weigh(block: Expr, row: Expr): void {
     const [first] = scan.values([mul(block, every)]);
     const left = sub(item.times, first);
     scan.loop(select(less(left, every), left, every), (step) => {
       const [t] = scan.values([add(first, step)]);
       const { move, sites } = item.at(x, t);
       const { shocks } = shocksOf(move);
-      const own = gainsIn(reader(gains(t)), shocks);
+      const own = gainsIn(reader(item.kept(t)), shocks);
       const normals = normalsFor(shocks);
       const centre = shocked(plus(times(move.T, mean), move.d), shocks, own);
       const gained = sites.map((site) => logWeights(site, mean, members)).reduce((sum, one) => plus(sum, one));
@@ -197,7 +193,7 @@ export function weighScan(program: ModelProgram, sharesData: boolean, island: Is
     const level = add(common, top);
     const meanOf = (values: readonly Expr[]): Expr => div(total(values), values.length);
     scan.assign(
-      [...results(add(firstRow, block)), common, ...weights],
+      [...results(row), common, ...weights],
       [
         add(level, log(meanOf(relative))),
         add(level, meanOf(weights.map((weight) => sub(weight, top)))),
@@ -207,6 +203,14 @@ export function weighScan(program: ModelProgram, sharesData: boolean, island: Is
     if (!resamples) return;
     resample(scan, members, relative, waiting);
     scan.assign(stored.flat(), rows.slice(0, -1).flat());
+  }
+
+  scan.loop(islands, (own) => {
+    scan.when(less(from, 1), open);
+    scan.loop(blocks, (passed) => {
+      const [block] = scan.values([add(from, passed)]);
+      weigh(block, add(add(firstRow, mul(own, Math.ceil(item.times / every))), block));
+    });
   });
   scan.assign(rows.flat(), variables.flat());
   return scan.build();

@@ -22,11 +22,12 @@ import {
   variable,
   ZERO,
 } from '../../src/compiler/graph.ts';
+import { packedSize, symmetric } from '../../src/compiler/matrix.ts';
 import { linearise, named, type Program } from '../../src/compiler/program.ts';
-import type { Dense } from '../../src/math/dense.ts';
+import { type Dense, dense } from '../../src/math/dense.ts';
 import { range } from '../../src/math/vector.ts';
 import { type FilterFunction, NO_VALUE } from '../kalman/likelihood.ts';
-import { lesser, symmetric } from '../kalman/step.ts';
+import { lesser } from '../kalman/step.ts';
 
 /** A search is over once its phase is `done` or more. */
 export const PHASE = { first: 0, searching: 1, probing: 2, done: 3, stuck: 4 } as const;
@@ -190,6 +191,13 @@ export function startingState(u: Float64Array, H: Dense, reach: Float64Array): F
     1,
     0,
   ]);
+}
+
+/** The inverse of `startingState`, for a state at any time. */
+export function positionIn(state: Float64Array, k: number): { u: Float64Array; H: Dense; reach: Float64Array } {
+  const part = (i: number): Float64Array => state.slice(STATE.x + i * k, STATE.x + (i + 1) * k);
+  const H = dense(k, k, (i, j) => state[STATE.x + 4 * k + packedSize(Math.max(i, j)) + Math.min(i, j)]);
+  return { u: part(0), H, reach: part(2) };
 }
 
 /** Runs one search in f64, on any likelihood. The result is its last state, which the next call overwrites. */

@@ -110,6 +110,10 @@ export function heldCoefficients(
   };
 }
 
+/** Parameters as written, as the problem's. */
+export const inProblem = ({ toParameters }: Problem, theta: Float64Array): Float64Array =>
+  withGiven(theta, toParameters, [...theta]);
+
 /** An estimate of the problem's parameters, as one of the parameters as written. */
 export function restored<Found extends Estimate>(problem: Problem, found: Found): Found {
   const { model, coordinates, toParameters } = problem;
@@ -119,7 +123,7 @@ export function restored<Found extends Estimate>(problem: Problem, found: Found)
     .filter((i) => isUnbounded(parameters[i].range) && found.boundary.includes(i));
   const own = { ...found, infinite, boundary: found.boundary.filter((i) => !infinite.includes(i)) };
   if (!toParameters) return own;
-  const inProblem = covarianceRoot(found);
-  const root = inProblem && times(toParameters, inProblem);
+  const ownRoot = covarianceRoot(found);
+  const root = ownRoot && times(toParameters, ownRoot);
   return { ...own, theta: apply(toParameters, found.theta), root, covariance: root && gram(root) };
 }

@@ -4,6 +4,8 @@
 import { type Change, change, moved } from '../compiler/change.ts';
 import { constant, type Expr, mul, sub, substitute, total, variable, ZERO } from '../compiler/graph.ts';
 import type { Matrix } from '../compiler/matrix.ts';
+import { named } from '../compiler/program.ts';
+import { columnOf, type Dense } from '../math/dense.ts';
 import { range } from '../math/vector.ts';
 import { merged } from '../model/binder.ts';
 import type { Block, Entry } from '../model/block.ts';
@@ -15,6 +17,10 @@ export interface Chart {
   readonly expressions: readonly Expr[];
   readonly point: Float64Array;
 }
+
+/** The columns of a matrix, as the variables `stem 0`, `stem 1`, … */
+export const columnsOf = (stem: string, A: Dense): [string, Float64Array][] =>
+  named(stem, A.cols).map((name, j) => [name, columnOf(A, j)]);
 
 /** The path's states are the variables `path 0`, `path 1`, … */
 export class Deviations {

@@ -1,7 +1,7 @@
 // Runs scans on a WebGPU device, in f32. A machine records the launches of one submission.
 
 import { emitWgsl, quadsOf, type ShaderShape, uniformSize } from '../compiler/emit/wgsl.ts';
-import { hasDraws, isInLockstep, type Scan, statementsIn } from '../compiler/scan.ts';
+import { hasDraws, isInLockstep, placesOf, type Scan, statementsIn } from '../compiler/scan.ts';
 import { single } from '../errors.ts';
 import type { Dense } from '../math/dense.ts';
 import { type Commands, DeviceFault, type Output } from './commands.ts';
@@ -14,6 +14,9 @@ const LOOP_TURNS = 62_000;
 /** Each of a thread's vectors is compiled anew, which only loops of at most so many instructions repay. */
 const SHORT_LOOPS = 600;
 
+/** llvmpipe compiles each lane of a load or a store as a loop, and needs many seconds for more of those than this. */
+const MOST_ACCESSES = 1000;
+
 /** The bytes of variables that every compiler allows in one function. */
 const VARIABLE_BYTES = 8192;
 
@@ -25,7 +28,11 @@ export function shapeOf({ tuning, device }: Gpu, scan: Scan): ShaderShape {
   const size = statements.reduce((sum, one) => sum + (one.kind === 'assign' ? one.program.code.length : 1), 0);
   // Beside its variables, an item has the four words of its stream, and the counter of a loop.
   const words = scan.locals.filter(({ mutable }) => mutable).length + 5;
-  const holds = (items: number): boolean => isInLockstep(scan) && 4 * items * words <= VARIABLE_BYTES;
+  const cells = statementsIn(scan.body)
+    .flatMap((one) => (one.kind === 'assign' ? placesOf(one) : []))
+    .filter(([group]) => group > 0 && scan.tables[scan.addresses[group - 1].table].kind !== 'shared');
+  const holds = (items: number): boolean =>
+    isInLockstep(scan) && 4 * items * words <= VARIABLE_BYTES && items * cells.length <= MOST_ACCESSES;
   return {
     lanes: holds(tuning.lanes) ? tuning.lanes : 1,
     vectors: size <= SHORT_LOOPS && holds(tuning.lanes * tuning.vectors) ? tuning.vectors : 1,
@@ -50,6 +57,12 @@ async function compileScans(gpu: Gpu, scans: readonly Scan[]): Promise<ReadonlyM
     return [scan, { shape, pipeline: await gpu.pipeline(scan.name, code, { WORKGROUP: gpu.tuning.workgroup }) }];
   });
   return new Map(await Promise.all(compiling));
+}
+
+function inSingle(numbers: Float64Array): Float32Array {
+  const rounded = new Float32Array(numbers);
+  for (let i = 0; i < rounded.length; i++) if (!Number.isFinite(rounded[i])) single(numbers[i]);
+  return rounded;
 }
 
 /** A shared table is uploaded by the first launch that reads it, which knows the kind of buffer that it needs. */
@@ -87,12 +100,7 @@ export class GpuMachine implements Machine<GpuMemory> {
 
   own(numbers: number | Float64Array | Int32Array): GpuMemory {
     const words = typeof numbers === 'number' ? numbers * this.stride : numbers.length;
-    const contents =
-      typeof numbers === 'number'
-        ? words
-        : numbers instanceof Int32Array
-          ? numbers
-          : Float32Array.from(numbers, single);
+    const contents = typeof numbers === 'number' ? words : numbers instanceof Int32Array ? numbers : inSingle(numbers);
     return { buffer: this.commands.storage('table', contents), words };
   }
 

@@ -56,6 +56,7 @@ describe.skipIf(!hasRedis)(`two workers on ${adapter}`, () => {
     ['smooth', (options) => smooth(counts, { params, draws: 40_000, resample: 5, ...options })],
     ['simulate', (options) => simulate(nile, { draws: 10, ...options })],
     ['bootstrap', (options) => bootstrap(nile, { replicates: 5000, keep: true, ...options })],
+    ['refits of counts', (options) => bootstrap(counts, { params, replicates: 300, keep: true, ...options })],
     ['study', (options) => study(nile, { datasets: 12, replicates: 39, ...options })],
   ])('give the %s of one machine, and leave nothing in Redis', async (_, call) => {
     const before = jobsOf(...workers).length;

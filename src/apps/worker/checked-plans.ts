@@ -6,7 +6,6 @@ import { emitsOf, GRAIN, type Recursion, type Resampling, type Sink } from '../.
 import { drawWork } from '../../../kernels/draws/task.ts';
 import { type PointsPlan, pointsWork } from '../../../kernels/kalman/batch.ts';
 import type { FilterProgram } from '../../../kernels/kalman/likelihood.ts';
-import { type Bfgs, MOST_COORDINATES, STATE } from '../../../kernels/refit/bfgs.ts';
 import type { Recipe } from '../../../kernels/refit/rebuild.ts';
 import { type RefitPlan, refitWork, type Source } from '../../../kernels/refit/task.ts';
 import { type WindowsPlan, windowsWork } from '../../../kernels/windows/task.ts';
@@ -15,6 +14,7 @@ import { columnOf, toRows } from '../../math/dense.ts';
 import { range, sum } from '../../math/vector.ts';
 import { BATCH_WORDS, type Work } from '../../runtime/batches.ts';
 import { filtering } from './checked-legs.ts';
+import { bfgsIn, modelling } from './checked-models.ts';
 import { Field } from './untrusted.ts';
 
 /** Bounds on one job. Its `words` are numbers in memory, and its `seconds` those of one core. */
@@ -22,7 +22,6 @@ const MOST = {
   variables: 2 ** 16,
   steps: 2 ** 24,
   times: 60_000,
-  iterations: 1000,
   words: 2 ** 27,
   seconds: 600,
 } as const;
@@ -157,17 +156,11 @@ function sourceOf(field: Field, filter: FilterProgram, { first, count }: Items):
 }
 
 function refitting(field: Field, items: Items): Work<RefitPlan> {
-  const own = field.at('bfgs');
   const starts = field.at('starts').dense(MOST.words, MOST.variables);
-  const coordinates = own.at('coordinates').whole(1, MOST_COORDINATES);
   const startsAll = starts.rows === 1 || starts.rows >= items.first + items.count;
-  field.at('starts').must(startsAll && starts.cols >= STATE.x + 2 * coordinates, 'hold the start of every search');
-  const bfgs: Bfgs = {
-    iteration: own.at('iteration').program([starts.cols, coordinates + 2], starts.cols),
-    coordinates,
-    mostIterations: own.at('mostIterations').whole(1, MOST.iterations),
-  };
-  const filter = filterOf(field.at('filter'), coordinates);
+  field.at('starts').must(startsAll, 'hold the start of every search');
+  const bfgs = bfgsIn(field.at('bfgs'), starts.cols);
+  const filter = filterOf(field.at('filter'), bfgs.coordinates);
   return refitWork({ filter, bfgs, source: sourceOf(field.at('source'), filter, items), starts }, items.count);
 }
 
@@ -189,6 +182,7 @@ const READERS = {
   refit: refitting,
   likelihoods: atPoints,
   particles: filtering,
+  models: modelling,
 };
 
 export const TASK_NAMES = Object.keys(READERS) as (keyof typeof READERS)[];

@@ -61,10 +61,13 @@ function inside(
     const [lower, upper] = axes[j].limits;
     if (edge === undefined) return u < lower ? lower / 2 : u > upper ? upper / 2 : u;
     const side = Math.sign(u - edge) || -Math.sign(edge) || 1;
-    let offset = 2 ** -16;
-    while (offset < 1 && (objective(estimate.with(j, edge + side * offset))?.value ?? -Infinity) > peak - 0.5)
-      offset *= Math.SQRT2;
-    return edge + side * Math.max(Math.abs(u - edge), offset / 2);
+    const isHigh = (offset: number): boolean =>
+      (objective(estimate.with(j, edge + side * offset))?.value ?? -Infinity) > peak - 0.5;
+    if (!isHigh(2 ** -16)) return edge + side * Math.max(Math.abs(u - edge), 2 ** -17);
+    // Bisection, for the largest power of √2 at which the likelihood is still high.
+    let power = -16;
+    for (let step = 8; step >= 0.5; step /= 2) if (isHigh(2 ** (power + step))) power += step;
+    return edge + side * Math.max(Math.abs(u - edge), 2 ** (power - 0.5));
   });
 }
 
@@ -87,13 +90,14 @@ export function startNear(
   axes: readonly Axis[],
   estimate: Float64Array,
   objective: Objective,
+  step?: number,
 ): Float64Array {
   const moved = inside(coordinates, axes, estimate, objective);
   const u = objective(moved) ? moved : estimate;
   const at = objective(u) ?? { value: -Infinity, gradient: u.map(() => 0) };
   const size = u.map((value, j) => (axes[j].edge === 'zero' ? Math.max(1, Math.abs(value)) : 1));
   const ridge = size.map((value, j) => (axes[j].linear ? 0 : 0.25 / value ** 2));
-  const inverseHessian = positiveInverse(drive(curvature({ ...at, x: u }), objective), ridge);
+  const inverseHessian = positiveInverse(drive(curvature({ ...at, x: u }, step), objective), ridge);
   const reach = diagonalOf(inverseHessian).map((variance, j) => (axes[j].linear ? 4 * Math.sqrt(variance) : size[j]));
   return startingState(u, inverseHessian, reach);
 }

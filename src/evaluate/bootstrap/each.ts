@@ -21,7 +21,7 @@ import { range, sum } from '../../math/vector.ts';
 import type { Definition } from '../../model/file/schema.ts';
 import { type ModelOptions, model } from '../../model/model.ts';
 import { byName, checkValues } from '../../model/parameters.ts';
-import { type Model, observationsOf } from '../../model/structure.ts';
+import { isGaussian, type Model, observationsOf } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import { standardErrors } from '../../verbs/fit.ts';
 import { refitsOf } from './options.ts';
@@ -36,6 +36,8 @@ export interface ColumnFit {
   readonly se: Record<string, number | null>;
   readonly boundary: string[];
   readonly loglik: number;
+  /** Its Monte Carlo standard error, if it is simulated. */
+  readonly mcse?: number;
   readonly converged: boolean;
   readonly observations: number;
 }
@@ -109,6 +111,13 @@ async function fitTogether(
 ): Promise<Map<string, Estimate>> {
   const shared = first.coordinates;
   const { theta } = await estimate(first.model, options, context);
+  if (!isGaussian(first.model)) {
+    const members = columns.filter((one) => alike(one.model, first.model));
+    const { fitSeries } = await import('../../estimate/batch/columns.ts');
+    return new Map(
+      [...(await fitSeries(first, theta, members, options, context))].map(([{ name }, found]) => [name, found]),
+    );
+  }
   const likelihood = new SeriesLikelihood(
     first.model,
     shared,
@@ -168,13 +177,15 @@ async function fitTogether(
   return fits;
 }
 
-function reported({ model: own }: Column, found: Estimate): ColumnFit {
+function reported({ model: own }: Column, found: Estimate & { readonly mcse?: number }): ColumnFit {
+  const mcse = found.mcse ?? found.simulated?.mcse;
   const { structure } = own;
   return {
     params: byName(structure, found.theta),
     se: byName(structure, standardErrors(found)),
     boundary: found.boundary.map((i) => structure.parameters[i].name),
     loglik: found.loglik,
+    ...(mcse !== undefined && { mcse }),
     converged: found.converged,
     observations: observationsOf(own),
   };
@@ -212,7 +223,7 @@ export async function fitEach(
     const counts = columns.map((one) => observationsOf(one.model));
     const first = columns[range(counts.length).reduce((best, i) => (counts[i] > counts[best] ? i : best), 0)];
     const [together] =
-      first && refitsOf(first.model).batched
+      first && columns.length >= refitsOf(first.model).batchFrom
         ? await attempt(first.name, () => fitTogether(first, columns, options, context))
         : [];
     const fits: [string, ColumnFit][] = [];

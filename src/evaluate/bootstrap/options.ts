@@ -20,11 +20,11 @@ const MOST_REFITS = 10_000_000;
 export const refitCount = (what: string, value: unknown): number =>
   wholeNumber(`The number of ${what}`, value, 2, MOST_REFITS);
 
-/** The defaults, and whether many data sets are one job. A refit on a simulated likelihood is a fit of its own. */
-const REFITS: Record<InferenceKind, { count: number; scheme: Resampling['scheme']; batched: boolean }> = {
-  kalman: { count: 1000, scheme: 'innovations', batched: true },
-  importance: { count: 200, scheme: 'parametric', batched: false },
-  particle: { count: 200, scheme: 'parametric', batched: false },
+/** The defaults, and the number of series from which `fitEach` makes one job of them. */
+const REFITS: Record<InferenceKind, { count: number; scheme: Resampling['scheme']; batchFrom: number }> = {
+  kalman: { count: 1000, scheme: 'innovations', batchFrom: 1 },
+  importance: { count: 200, scheme: 'parametric', batchFrom: 6 },
+  particle: { count: 200, scheme: 'parametric', batchFrom: Infinity },
 };
 
 export const refitsOf = (model: Model) => REFITS[inferenceKind(model)];

@@ -1,6 +1,6 @@
-// A Gaussian model that is ready to be refitted to the replicates of any data set of its shape.
+// A model that is ready to be refitted to the replicates of any data set of its shape.
 
-import type { Recipe } from '../../../kernels/refit/rebuild.ts';
+import { type Recipe, rebuilder } from '../../../kernels/refit/rebuild.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import type { Journal } from '../../estimate/refit/checkpoint.ts';
 import { SeriesLikelihood } from '../../estimate/refit/likelihood.ts';
@@ -27,7 +27,17 @@ export interface Round {
   readonly journal?: Journal;
 }
 
-export class Resampler {
+/** A model that is ready to be refitted to replicates, whatever its kind. */
+export interface Refitted {
+  readonly model: Model;
+  readonly coordinates: Coordinates;
+  /** Refits the replicates of y, whose estimate is θ. */
+  bootstrap(y: Dense, theta: Float64Array, round: Round): Promise<Refits>;
+  /** Refits, from `start`, the replicates of another model's data under its θ. */
+  refitUnder(origin: Model, theta: Float64Array, start: Float64Array, round: Round): Promise<Refits>;
+}
+
+export class Resampler implements Refitted {
   readonly refitter: Refitter;
   readonly likelihood: SeriesLikelihood;
 
@@ -36,7 +46,7 @@ export class Resampler {
     readonly model: Model,
     readonly coordinates: Coordinates,
     theta: Float64Array,
-    context: Context,
+    private readonly context: Context,
   ) {
     this.likelihood = new SeriesLikelihood(model, coordinates, theta);
     this.refitter = new Refitter(this.likelihood, context);
@@ -53,7 +63,11 @@ export class Resampler {
     return this.refitter.run({ ...round, source: { recipe }, starts }, round.journal);
   }
 
-  /** Refits the replicates of y, whose estimate is θ. */
+  refitUnder(origin: Model, theta: Float64Array, start: Float64Array, round: Round): Promise<Refits> {
+    const recipe = this.recipe(bind(origin, theta), origin.y, round);
+    return this.refit(recipe, start, rebuilder(recipe, this.context.seed)(0), round);
+  }
+
   bootstrap(y: Dense, theta: Float64Array, round: Round): Promise<Refits> {
     return this.refit(this.recipe(bind(this.model, theta), y, round), theta, centred(this.likelihood.centre, y), round);
   }

@@ -15,10 +15,10 @@ import type { Context, Progress } from '../../runtime/context.ts';
 import { freeCoordinates, movedBy } from './nominal.ts';
 import { journalOf, type ResamplingOptions, refitCount, refitsOf, resamplingOf } from './options.ts';
 import { finite } from './quantities.ts';
-import { type Hypothesis, nullOf } from './ratio.ts';
 import type { Round } from './resampler.ts';
+import { type Hypothesis, nullOf } from './rivals.ts';
 import { average, covarianceOf, histogramOf, rootOf, type Summary } from './summary.ts';
-import { type Design, refittingOf, type Trials } from './trials.ts';
+import { type Design, type Trials, trialsOf } from './trials.ts';
 
 export interface StudyOptions extends ResamplingOptions, Hypothesis {
   /** Each is bootstrapped only if `replicates` is given. */
@@ -194,7 +194,7 @@ async function conduct(
   const settled = { truth, resampling, datasets, replicates, level, held: smaller?.coordinates.fixed };
   const open = (): ReturnType<Design['journal']> =>
     journalOf('study', [model, smaller?.model ?? model], options, context, settled);
-  const { trials, journal } = await refittingOf(model).trials(
+  const { trials, journal } = await trialsOf(
     { model, coordinates, truth, datasets, hold: resampling.hold, refits, smaller, sampling: options, journal: open },
     context,
   );

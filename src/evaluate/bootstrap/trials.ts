@@ -2,6 +2,7 @@
 
 import { rebuilder } from '../../../kernels/refit/rebuild.ts';
 import { InputError } from '../../errors.ts';
+import { SampledRefitter } from '../../estimate/batch/sampled.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import type { Estimate } from '../../estimate/maximise.ts';
 import type { Journal } from '../../estimate/refit/checkpoint.ts';
@@ -10,13 +11,14 @@ import type { Refits } from '../../estimate/refit/refits.ts';
 import type { SamplingOptions } from '../../inference/importance/options.ts';
 import { restored } from '../../inference/kalman/compiled/centre.ts';
 import { score } from '../../inference/kalman/score.ts';
+import type { Dense } from '../../math/dense.ts';
 import { bind } from '../../model/bind.ts';
 import { type InferenceKind, inferenceKind, type Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import { standardErrors } from '../../verbs/fit.ts';
 import { estimateOf } from './nominal.ts';
-import { type nullOf, pValueOf, Rivals } from './ratio.ts';
-import { Resampler, type Round } from './resampler.ts';
+import { type Refitted, Resampler, type Round } from './resampler.ts';
+import { type nullOf, pValueOf, replicateStatistics } from './rivals.ts';
 import { SampledResampler } from './sampled.ts';
 
 export interface Trials {
@@ -51,25 +53,39 @@ async function exactResampler({ model, coordinates, truth, refits }: Origin, con
   return resampler;
 }
 
-async function gaussianTrials(design: Design, context: Context): Promise<{ trials: Trials; journal: Journal }> {
-  const { model, coordinates, truth, smaller } = design;
+async function sampledResampler(
+  { model, coordinates, truth, refits, sampling }: Origin,
+  context: Context,
+): Promise<SampledResampler> {
+  const refitter = await SampledRefitter.near(model, coordinates, truth, refits, context, sampling);
+  return new SampledResampler(model, coordinates, refitter, context);
+}
+
+/** The data sets of a study, with the model's fits to them. */
+interface DataSets extends Pick<Trials, 'fits' | 'errors'> {
+  readonly resampler: Refitted;
+  readonly journal: Journal;
+  y(i: number): Dense;
+}
+
+const roundOf = ({ hold, datasets }: Design, journal: Journal): Round => ({
+  resampling: { ...PARAMETRIC, hold },
+  count: datasets,
+  stage: 'data sets',
+  journal,
+});
+
+async function gaussianDataSets(design: Design, context: Context): Promise<DataSets> {
+  const { model, coordinates, truth } = design;
   const resampler = await exactResampler(design, context);
   const journal = await design.journal();
-  const system = bind(model, truth);
-  const round = {
-    resampling: { ...PARAMETRIC, hold: design.hold },
-    count: design.datasets,
-    stage: 'data sets',
-    journal,
-  };
-  const fitAll = (by: Resampler, start: Float64Array): Promise<Refits> => {
-    const recipe = by.recipe(system, model.y, round);
-    return by.refit(recipe, start, rebuilder(recipe, context.seed)(0), round);
-  };
-  const fits = await fitAll(resampler, truth);
+  const round = roundOf(design, journal);
+  const fits = await resampler.refitUnder(model, truth, truth, round);
   const { likelihood } = resampler;
-  const series = rebuilder(resampler.recipe(system, model.y, round), context.seed);
-  const trials: Trials = {
+  const series = rebuilder(resampler.recipe(bind(model, truth), model.y, round), context.seed);
+  return {
+    resampler,
+    journal,
     fits,
     errors(i) {
       const found = estimateOf(coordinates, fits.theta(i), likelihood.objective(series(i)), (j) =>
@@ -77,49 +93,45 @@ async function gaussianTrials(design: Design, context: Context): Promise<{ trial
       );
       return standardErrors(found).map((se) => se ?? Number.NaN);
     },
-    bootstrap: (i, inner) => resampler.bootstrap(restored(likelihood.centre, series(i)), fits.theta(i), inner),
+    y: (i) => restored(likelihood.centre, series(i)),
   };
+}
+
+async function sampledDataSets(design: Design, context: Context): Promise<DataSets> {
+  const { model, truth } = design;
+  const resampler = await sampledResampler(design, context);
+  const journal = await design.journal();
+  const { refits: fits, errors } = await resampler.replicate(model, truth, truth, roundOf(design, journal));
+  const draw = resampler.drawer(model, truth);
+  return { resampler, journal, fits, errors, y: (i) => draw(i).y };
+}
+
+/** Draws and fits the data sets. The journal is then ready for what is found in each. */
+export async function trialsOf(design: Design, context: Context): Promise<{ trials: Trials; journal: Journal }> {
+  const { model, truth, smaller } = design;
+  const refitting = refittingOf(model);
+  const { resampler, journal, fits, errors, y } = await refitting.dataSets(design, context);
+  const trials: Trials = { fits, errors, bootstrap: (i, inner) => resampler.bootstrap(y(i), fits.theta(i), inner) };
   if (!smaller) return { trials, journal };
-  const rivals = new Rivals(
-    new Resampler(smaller.model, smaller.coordinates, smaller.theta, context),
-    resampler,
-    context,
-  );
-  const nulls = await fitAll(rivals.smaller, smaller.theta);
+  const rival = await refitting.resampler({ ...design, ...smaller, truth: smaller.theta }, context);
+  const nulls = await rival.refitUnder(model, truth, smaller.theta, roundOf(design, journal));
   const above = fits.loglik;
   const below = nulls.loglik;
   const test: Trials['test'] = async (i, inner) => {
     const statistic = Math.max(2 * (above[i] - below[i]), 0);
-    const { statistics, refits } = await rivals.replicate(
-      restored(likelihood.centre, series(i)),
-      [nulls.theta(i), fits.theta(i)],
-      inner,
-    );
+    const thetas = [nulls.theta(i), fits.theta(i)];
+    const { statistics, refits } = await replicateStatistics([rival, resampler], y(i), thetas, inner);
     return { statistic, p: pValueOf(statistic, statistics), refits };
   };
   return { trials: { ...trials, test }, journal };
-}
-
-async function sampledTrials(design: Design, context: Context): Promise<{ trials: Trials; journal: Journal }> {
-  const { model, truth } = design;
-  const resampler = new SampledResampler(model, design.coordinates, design.sampling, context);
-  const journal = await design.journal();
-  const round = { resampling: PARAMETRIC, count: design.datasets, stage: 'data sets', journal };
-  const { refits: fits, errors } = await resampler.replicate(model.y, truth, round);
-  const draw = resampler.drawer(model.y, truth);
-  return {
-    trials: { fits, errors, bootstrap: (i, inner) => resampler.bootstrap(draw(i).y, fits.theta(i), inner) },
-    journal,
-  };
 }
 
 interface Refitting {
   /** Given parameters as an estimate, with their nominal covariance if that is cheap. */
   estimateAt(model: Model, coordinates: Coordinates, theta: Float64Array): Estimate;
   /** Settles the device for so many refits near the truth. */
-  resampler(design: Origin, context: Context): Promise<Pick<Resampler, 'bootstrap'>>;
-  /** Draws and fits the data sets. The journal is then ready for what is found in each. */
-  trials: typeof gaussianTrials;
+  resampler(design: Origin, context: Context): Promise<Refitted>;
+  dataSets(design: Design, context: Context): Promise<DataSets>;
 }
 
 const REFITTING: Record<InferenceKind, Refitting> = {
@@ -131,13 +143,12 @@ const REFITTING: Record<InferenceKind, Refitting> = {
         coordinates.objective((at) => score(model, at)),
       ),
     resampler: exactResampler,
-    trials: gaussianTrials,
+    dataSets: gaussianDataSets,
   },
   importance: {
     estimateAt: (_model, _coordinates, theta) => ({ theta, loglik: Number.NaN, converged: true, boundary: [] }),
-    resampler: async ({ model, coordinates, sampling }, context) =>
-      new SampledResampler(model, coordinates, sampling, context),
-    trials: sampledTrials,
+    resampler: sampledResampler,
+    dataSets: sampledDataSets,
   },
   get particle(): never {
     throw new InputError('Dynamics in statements cannot be refitted. For intervals, use fit with profile.');

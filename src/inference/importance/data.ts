@@ -1,6 +1,6 @@
 // A data set from a model that is not Gaussian, for its parametric bootstrap.
 
-import { type Dense, dense } from '../../math/dense.ts';
+import { type Dense, zeros } from '../../math/dense.ts';
 import type { Stream } from '../../math/random.ts';
 import { tabulate } from '../../math/vector.ts';
 import { startingAs } from '../../model/system.ts';
@@ -14,22 +14,29 @@ export function shocklessStart({ target: { S, proper, system }, proposal }: Appr
   return tabulate(S.cols, (j) => (j < proper ? 0 : proposal.states[flat[j - proper]] - system.a1[flat[j - proper]]));
 }
 
-/** Data from the model, with the gaps of its own, and the signals behind them. A diffuse state starts at its posterior mean. */
-export function drawData(approximation: Approximation, stream: Stream): { y: Dense; signals: Path['signals'] } {
+/** Draws data from the model, with the gaps of its own, and gives the signals behind them too. */
+export function dataDrawer(approximation: Approximation): (stream: Stream) => { y: Dense; signals: Path['signals'] } {
   const { target, proposal } = approximation;
   const { n, R, proper, factors, model, theta } = target;
-  const u = shocklessStart(approximation).map((mean, j) => (j < proper ? stream.normal() : mean));
+  const start = shocklessStart(approximation);
+  const laws = factors.map(({ form }) => compileLaw(model, theta, form.density, (args) => form.rewrite(args)));
   // With no feedback in the gains, the shocks are what stands in the place of their means.
+  const gains = new Float64Array(proposal.gains.length);
   const width = R.rows + 1 + R.cols;
-  const { signals } = follow(
-    target,
-    u,
-    proposal.gains.map((_, e) => (e % width === R.rows ? stream.normal() : 0)),
-  );
-  const draw = drawerOn(stream);
-  const series = factors.map(({ form, k, y }, f) => {
-    const { kind, argsAt } = compileLaw(model, theta, form.density, (args) => form.rewrite(args));
-    return y.map((seen, t) => (Number.isNaN(seen) ? seen : draw(kind, argsAt(signals[f].subarray(t * k), t))));
-  });
-  return { y: dense(n, series.length, (t, i) => series[i][t]), signals };
+  return (stream) => {
+    const u = start.map((mean, j) => (j < proper ? stream.normal() : mean));
+    for (let e = R.rows; e < gains.length; e += width) gains[e] = stream.normal();
+    const { signals } = follow(target, u, gains);
+    const draw = drawerOn(stream);
+    const y = zeros(n, factors.length);
+    for (const [f, { k, y: seen }] of factors.entries()) {
+      const { kind, argsAt } = laws[f];
+      const own = new Float64Array(k);
+      for (let t = 0; t < n; t++) {
+        for (let i = 0; i < k; i++) own[i] = signals[f][t * k + i];
+        y.data[t * y.cols + f] = Number.isNaN(seen[t]) ? Number.NaN : draw(kind, argsAt(own, t));
+      }
+    }
+    return { y, signals };
+  };
 }

@@ -27,7 +27,7 @@ export function multisets(k: number, order: number): number[][] {
 export type Quantities = 'value' | 'curvature' | 'slopes' | 'parameters' | 'higher';
 
 /** The nodes along each dimension, by the number of signals. */
-const NODES = [1, 7, 4, 3, 3];
+export const nodesFor = (signals: number): number => [1, 7, 4, 3, 3][signals] ?? 2;
 
 /** Quantities as code. `outer` works out what does not depend on the signals, once for each time. */
 interface Integrand {
@@ -71,7 +71,7 @@ class Form {
   private means(exprs: readonly Expr[], timesNormals: readonly number[], root: readonly string[]): Expr[] {
     const { signals } = this;
     const k = signals.length;
-    const { nodes, weights } = gaussHermite(NODES[k] ?? 2, k);
+    const { nodes, weights } = gaussHermite(nodesFor(k), k);
     const values = Array.from(weights, (_, node) => {
       const x = [...nodes.subarray(node * k, (node + 1) * k)];
       const moved = signals.map((name, i) =>

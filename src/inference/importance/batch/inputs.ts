@@ -4,15 +4,10 @@
 import { type Compiled, compile } from '../../../compiler/emit/javascript.ts';
 import { type Expr, substitute, variable, variablesOf } from '../../../compiler/graph.ts';
 import { hoist } from '../../../compiler/hoist.ts';
-import { named } from '../../../compiler/program.ts';
-import { columnOf, type Dense, zeros } from '../../../math/dense.ts';
+import { type Dense, zeros } from '../../../math/dense.ts';
 
 /** Values at each time, by the name of their variable. */
 export type Columns = ReadonlyMap<string, Float64Array>;
-
-/** The columns of a matrix, as the variables `stem 0`, `stem 1`, … */
-export const columnsOf = (stem: string, A: Dense): [string, Float64Array][] =>
-  named(stem, A.cols).map((name, j) => [name, columnOf(A, j)]);
 
 /** Some expressions in columns, and the variables that stand for them. */
 export class Inputs {

@@ -13,18 +13,18 @@ import { mean, range, sum, tabulate } from '../../../math/vector.ts';
 import { OBSERVED, signal } from '../../../model/density.ts';
 import { byName } from '../../../model/parameters.ts';
 import { startingAs } from '../../../model/system.ts';
-import { type Chart, Deviations } from '../../deviations.ts';
+import { type Chart, columnsOf, Deviations } from '../../deviations.ts';
 import type { Approximation } from '../approximation.ts';
 import { shocklessStart } from '../data.ts';
 import { factorsOf } from '../factor.ts';
 import { follow, type Quadratic } from '../proposal.ts';
-import { type Columns, columnsOf, type Inputs, withInputs } from './inputs.ts';
+import { type Columns, type Inputs, withInputs } from './inputs.ts';
 
 export interface Outline {
   /** The nodes of the quadrature along each signal, by the number of signals. */
   nodes(signals: number): number;
-  /** Whether data sets may have gaps that the reference's lacks. */
-  readonly gaps?: boolean;
+  /** Whether data sets may have other gaps than the reference's, and values of any size. */
+  readonly varied?: boolean;
 }
 
 /** A data set, and quadratics near its own best ones. */
@@ -90,7 +90,7 @@ export class Reference {
     const r = structure.shocks.length;
     const path = follow(target, shocklessStart(approximation));
     this.baselines = path.signals;
-    this.anchored = factors.map((_, f) => !(roundingError(approximation, f) < PLAIN_ERROR));
+    this.anchored = factors.map((_, f) => outline.varied || !(roundingError(approximation, f) < PLAIN_ERROR));
     this.columns = new Map([
       ...structure.columns,
       ...columnsOf('path', { rows: n, cols: m, data: path.states }),
@@ -105,7 +105,7 @@ export class Reference {
       startingAs(system, 'stationary'),
       (name) => this.columns.get(name)?.[0] ?? chart.point[chart.variables.indexOf(name)],
     );
-    const series = factors.map(({ seen }, f) => this.seriesOf(deviations, f, outline.gaps || seen.length < n));
+    const series = factors.map(({ seen }, f) => this.seriesOf(deviations, f, outline.varied || seen.length < n));
     const parts = [
       [...deviations.T.flat(), ...deviations.d, ...R.flat(), ...Q.flat(), ...series.flatMap((one) => one.system)],
       [...first.a, ...first.P.flat()],

@@ -17,13 +17,16 @@ import { batches } from '../../../runtime/batches.ts';
 import type { Context } from '../../../runtime/context.ts';
 
 /** Beyond these a model is not compiled, as its code would be slower than the general passes. */
-const COMPILED = { states: 56, signals: 4 } as const;
+export const COMPILED = { states: 56, signals: 4 } as const;
 
 /** What one GPU thread can hold, and what a driver compiles in seconds. */
 const THREAD = { instructions: 24_000, times: 30_000 } as const;
 
 /** The seconds that a driver takes to compile an instruction. */
 const COMPILE_SECONDS = 3e-4;
+
+/** Fewer items leave lanes idle, even on a processor. */
+const GPU_GRAIN = 256;
 
 export const isCompiled = ({ structure: { states, densities } }: Model): boolean =>
   states.length > 0 &&
@@ -47,21 +50,28 @@ export async function takesGpu(kernel: ModelKernel, seconds: number, context: Co
   return false;
 }
 
+export interface Where {
+  readonly onGpu: boolean;
+  /** Is told the share of the items that is done. */
+  readonly progress?: (share: number) => void;
+}
+
 /** The results of all of a plan's items. */
 export async function runModels(
   plan: ModelsPlan,
   count: number,
   context: Context,
-  { stage, onGpu }: { stage: string; onGpu: boolean },
+  { onGpu, progress }: Where,
 ): Promise<ModelResults> {
+  const own = modelsWork(plan, count);
+  const grain = onGpu ? Math.min(GPU_GRAIN, 4 * Math.ceil((own.most as number) / 4)) : 4;
+  const work = { ...own, quiet: true, grain, cpuOnly: !onGpu };
   let all: ModelResults | undefined;
-  for await (const { first, result } of batches(context, modelsTask, {
-    ...modelsWork(plan, count, stage),
-    cpuOnly: !onGpu,
-  })) {
+  for await (const { first, result } of batches(context, modelsTask, work)) {
     all ??= { settled: zeros(count, result.settled.cols), weighed: zeros(count, result.weighed.cols) };
     for (const key of ['settled', 'weighed'] as const)
       all[key].data.set(result[key].data, (first - plan.from) * result[key].cols);
+    progress?.((first - plan.from + result.settled.rows) / count);
   }
   return all ?? { settled: zeros(0), weighed: zeros(0) };
 }

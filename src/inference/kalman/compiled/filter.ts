@@ -2,15 +2,7 @@
 
 import { type FilterProgram, NO_VALUE, type Phase } from '../../../../kernels/kalman/likelihood.ts';
 import { firstState } from '../../../../kernels/kalman/stationary.ts';
-import {
-  type Carried,
-  lesser,
-  type Matrix,
-  pastValues,
-  type Symbolic,
-  step,
-  symmetric,
-} from '../../../../kernels/kalman/step.ts';
+import { type Carried, lesser, pastValues, type Symbolic, step } from '../../../../kernels/kalman/step.ts';
 import { tangents } from '../../../compiler/derivative.ts';
 import {
   add,
@@ -27,6 +19,7 @@ import {
   variablesOf,
   ZERO,
 } from '../../../compiler/graph.ts';
+import { type Matrix, symmetric } from '../../../compiler/matrix.ts';
 import { linearise, named, type Program } from '../../../compiler/program.ts';
 import { type Dense, dense } from '../../../math/dense.ts';
 import { range, tabulate } from '../../../math/vector.ts';

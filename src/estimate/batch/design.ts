@@ -1,0 +1,54 @@
+// The kernel that refits a model, and the draws that its surveys take.
+
+import type { ModelKernel } from '../../../kernels/models/task.ts';
+import { bfgsOf, type Edge } from '../../../kernels/refit/bfgs.ts';
+import type { Reference } from '../../inference/importance/batch/reference.ts';
+import { samplerFor } from '../../inference/importance/sampler.ts';
+
+export interface Design {
+  readonly kernel: ModelKernel;
+  /** The islands of a first survey. */
+  readonly islands: number;
+  /** An ELBO from the kernel agrees with that of f64 if they are this close. */
+  readonly agreement: number;
+}
+
+/** Rounds that settle so far leave the gradient good to about a hundredth of a standard error's worth. */
+const SETTLING = { tolerance: 1e-5, rounds: 20, gradient: true } as const;
+
+/** The pairs of an island, and the numbers in their states, that one thread holds. */
+const THREAD = { pairs: 8, numbers: 52 } as const;
+
+export const ISLANDS = { fewest: 4, most: 512 } as const;
+
+/** A block of times is far longer than the memory of the weights, and holds at least this much of their variance. */
+const BLOCK = { times: 100, spread: 0.03, longest: 2 ** 14 } as const;
+
+/** The pairs that leave an error of about 0.012 standard errors, where one block's log-weights have a variance of 1. */
+const PAIRS = 500;
+
+/** For each thousand values, or part of one. */
+const AGREEMENT = 0.01;
+
+export function designOf({ program, approximation }: Reference, edges: readonly Edge[], draws?: number): Design {
+  const { y } = approximation.target.model;
+  const { spread } = samplerFor(approximation, {});
+  const agreement = AGREEMENT * Math.max(1, y.data.length / 1000);
+  const pairs = Math.max(Math.min(Math.floor(THREAD.numbers / program.states), THREAD.pairs), 2);
+  const blocks = Math.max(
+    Math.floor(Math.min(y.rows / BLOCK.times, spread / BLOCK.spread)),
+    Math.ceil(y.rows / BLOCK.longest),
+  );
+  const wanted = draws ? draws / 2 : (PAIRS * spread ** 2) / blocks;
+  return {
+    kernel: {
+      program,
+      sharesData: false,
+      settling: SETTLING,
+      island: { pairs, every: Math.ceil(y.rows / blocks), resamples: false },
+      bfgs: bfgsOf(edges, { tolerance: 1e-4, noise: 0.3 * agreement }),
+    },
+    islands: Math.min(Math.max(Math.round(wanted / pairs), ISLANDS.fewest), ISLANDS.most),
+    agreement,
+  };
+}
