@@ -77,7 +77,7 @@ for (const [what, subject, params, device, test] of [
   test(`refits of ${what} on ${device} lie within 0.05 standard errors of fit`, async () => {
     const samples = drawn(subject, params, 3);
     const { outcomes, context, check } = await refitted(subject, params, samples, device);
-    expect([context.warnings, check]).toEqual([[], { checked: 3, disagreed: 0 }]);
+    expect([context.warnings, check]).toEqual([[], { checked: device === 'cpu' ? 0 : 3, disagreed: 0 }]);
     for (const [i, { found, outcome }] of outcomes.entries()) {
       expect(outcome).toBe(OUTCOME.direct);
       expectSameFit(subject, found, await fit({ ...subject, y: samples[i].y }, { params, device: 'cpu' }));

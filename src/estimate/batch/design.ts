@@ -2,13 +2,19 @@
 
 import type { ModelKernel } from '../../../kernels/models/task.ts';
 import { bfgsOf, type Edge } from '../../../kernels/refit/bfgs.ts';
+import { type Approximation, integrate } from '../../inference/importance/approximation.ts';
 import type { Reference } from '../../inference/importance/batch/reference.ts';
+import { nodesFor } from '../../inference/importance/factor.ts';
 import { samplerFor } from '../../inference/importance/sampler.ts';
+import { gaussHermite } from '../../math/quadrature.ts';
+import { dot, sum } from '../../math/vector.ts';
 
 export interface Design {
   readonly kernel: ModelKernel;
   /** The islands of a first survey. */
   readonly islands: number;
+  /** Whether the quadrature is so exact that the ELBO may be taken for the mean log-weight. */
+  readonly controlled: boolean;
   /** An ELBO from the kernel agrees with that of f64 if they are this close. */
   readonly agreement: number;
 }
@@ -30,6 +36,29 @@ const PAIRS = 500;
 /** For each thousand values, or part of one. */
 const AGREEMENT = 0.01;
 
+/** How far the ELBO moves with three more nodes along each signal, from a sample of the times. */
+function quadratureError({ target, proposal, covariances }: Approximation): number {
+  let error = 0;
+  for (const [f, factor] of target.factors.entries()) {
+    const { k, seen } = factor;
+    const { nodes, weights } = gaussHermite(nodesFor(k) + 3, k);
+    const every = Math.ceil((seen.length * weights.length) / 2 ** 14);
+    const valueAt = factor.evaluator('value');
+    const signals = proposal.signals[f].slice();
+    integrate(factor, 'slopes', proposal.signals[f], covariances[f], (t, [coarse], L) => {
+      if (!L || t % every > 0) return;
+      const fine = weights.map((weight, node) => {
+        for (let i = 0; i < k; i++)
+          signals[t * k + i] =
+            proposal.signals[f][t * k + i] + dot(L.subarray(i * k, i * k + i + 1), nodes.subarray(node * k));
+        return weight * valueAt(t, signals)[0];
+      });
+      error += every * Math.abs(sum(fine) - coarse);
+    });
+  }
+  return error;
+}
+
 export function designOf({ program, approximation }: Reference, edges: readonly Edge[], draws?: number): Design {
   const { y } = approximation.target.model;
   const { spread } = samplerFor(approximation, {});
@@ -49,6 +78,7 @@ export function designOf({ program, approximation }: Reference, edges: readonly 
       bfgs: bfgsOf(edges, { tolerance: 1e-4, noise: 0.3 * agreement }),
     },
     islands: Math.min(Math.max(Math.round(wanted / pairs), ISLANDS.fewest), ISLANDS.most),
+    controlled: quadratureError(approximation) < 0.2 * agreement,
     agreement,
   };
 }

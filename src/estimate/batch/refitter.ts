@@ -2,9 +2,9 @@
 // surveys of the gap then move its peak to the likelihood's. No data set is dropped: one that they leave unfinished gets
 // a fit of its own. A sample of what f32 finds is checked against the general passes in f64.
 
-import { blocksOf, costOf, type ModelResults, type ModelsPlan } from '../../../kernels/models/task.ts';
+import { RESULT } from '../../../kernels/models/settle.ts';
+import { blocksOf, costOf, type ModelResults, type ModelsPlan, modelsTask } from '../../../kernels/models/task.ts';
 import { MOST_COORDINATES, PHASE, positionIn, STATE, startingState } from '../../../kernels/refit/bfgs.ts';
-import { ComputationError, InputError } from '../../errors.ts';
 import { approximate } from '../../inference/importance/approximation.ts';
 import { type DataSet, Reference } from '../../inference/importance/batch/reference.ts';
 import { hasValue, isCompiled, runModels, takesGpu } from '../../inference/importance/batch/run.ts';
@@ -16,7 +16,7 @@ import { range } from '../../math/vector.ts';
 import type { Model } from '../../model/structure.ts';
 import { BATCH_WORDS } from '../../runtime/batches.ts';
 import { type Context, CPU } from '../../runtime/context.ts';
-import type { Coordinates } from '../coordinates.ts';
+import { type Coordinates, isNoValue } from '../coordinates.ts';
 import { Elbo } from '../elbo.ts';
 import { type Estimate, estimateFrom } from '../maximise.ts';
 import { type Axis, axesOf, pointOf, startNear } from '../refit/start.ts';
@@ -214,6 +214,7 @@ export class BatchRefitter {
             weighed: rowOf(weighed, row),
             islands,
             blocks,
+            controlled: this.design.controlled,
           });
           if (!found) continue;
           const isPrecise = found.error < precision || islands >= ISLANDS.most;
@@ -226,15 +227,20 @@ export class BatchRefitter {
     return finished;
   }
 
-  /** Whether an ELBO from the kernel is that of the general passes. */
-  private agrees({ y, quadratics }: DataSet, u: Float64Array, elbo: number): boolean {
+  /** Whether an ELBO from f32 is that of f64: of the general passes, or where those settle elsewhere, of the kernel. */
+  private agrees(batch: Batch, item: number, { y, quadratics }: DataSet, { centre, elbo }: Correction): boolean {
+    const { kernel, agreement } = this.design;
     try {
-      const target = targetOf({ ...this.model, y }, this.coordinates.natural(u));
-      return Math.abs(approximate(target, { from: quadratics, tolerance: 1e-4 }).bound - elbo) < this.design.agreement;
+      const target = targetOf({ ...this.model, y }, this.coordinates.natural(centre));
+      const { bound } = approximate(target, { from: quadratics, tolerance: 1e-4 });
+      if (Math.abs(bound - batch.bases[item] - elbo) < agreement) return true;
     } catch (error) {
-      if (error instanceof InputError || error instanceof ComputationError) return false;
-      throw error;
+      if (!isNoValue(error)) throw error;
     }
+    const own = { data: rowsIn(batch.data, [item]), quadratics: rowsIn(batch.quadratics, [item]) };
+    const plan = { kernel, ...own, points: fromRows([centre]), islands: 0, from: 0, purpose: 0 };
+    const { settled } = modelsTask.cpu({ plan, seed: 0, first: 0, count: 1 });
+    return Math.abs(settled.data[RESULT.elbo] - elbo) < agreement;
   }
 
   /**
@@ -251,15 +257,12 @@ export class BatchRefitter {
     const batch = { ...(await this.tablesOf(searches, count)), ...placing };
     for (;;) {
       const finished = await this.surveyed(batch, await this.searched(batch));
-      const sample = [...finished].filter((_, at) => at % Math.ceil(finished.size / checks) === 0);
-      const wrong = sample.filter(
-        ([i, { centre, elbo }]) => !this.agrees(searches(i) as Search, centre, elbo + batch.bases[i]),
-      );
+      const sample = [...finished].filter((_, at) => this.onGpu && at % Math.ceil(finished.size / checks) === 0);
+      const wrong = sample.filter(([i, found]) => !this.agrees(batch, i, searches(i) as Search, found));
       this.check.checked += sample.length;
       this.check.disagreed += wrong.length;
-      // A few data sets have two best Gaussians, and the two ways may settle on either.
-      if (wrong.length > Math.max(sample.length / 3, 1) || (wrong.length > 0 && wrong.length === sample.length)) {
-        if (!this.onGpu) return range(count).map(() => undefined);
+      // A few data sets have two best Gaussians, and rounding may tip them towards either.
+      if (wrong.length > sample.length / 3) {
         context.warn(
           `Single precision is not enough for this model: ${wrong.length} of ${sample.length} refits differed from f64. They were repeated on the CPU.`,
         );

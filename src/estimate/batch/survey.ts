@@ -96,21 +96,25 @@ export interface Findings {
   readonly weighed: Float64Array;
   readonly islands: number;
   readonly blocks: number;
+  /** Whether the ELBO is known to be the mean log-weight, which then serves as a control variate. */
+  readonly controlled: boolean;
 }
 
-/**
- * The gap at a point, from all the islands and from each alone. It is summed over blocks of times, whose weights are all
- * but independent. A block's mean log-weight is known to be its part of the ELBO, so it serves as a control variate.
- */
-function gapAt({ weighed, islands, blocks }: Findings, point: number): { gap: number; each: Float64Array } {
+/** The gap at a point, from all the islands and from each alone. It is summed over blocks, which are all but independent. */
+function gapAt(
+  { weighed, islands, blocks, controlled }: Findings,
+  point: number,
+  elbo: number,
+): { gap: number; each: Float64Array } {
   const each = new Float64Array(islands);
-  let gap = 0;
+  let gap = controlled ? 0 : -elbo;
   for (let block = 0; block < blocks; block++) {
     const at = (island: number): number => 2 * ((point * islands + island) * blocks + block);
     gap += logMeanExp(islands, (island) => weighed[at(island)]);
     for (let island = 0; island < islands; island++) {
-      gap -= weighed[at(island) + 1] / islands;
-      each[island] += weighed[at(island)] - weighed[at(island) + 1];
+      const control = controlled ? weighed[at(island) + 1] : 0;
+      gap -= control / islands;
+      each[island] += weighed[at(island)] - control;
     }
   }
   return { gap, each };
@@ -122,7 +126,7 @@ export function corrected(coordinates: Coordinates, survey: Survey, findings: Fi
   const size = inside.length;
   const width = RESULT.gradient + u.length;
   const results = range(pointCount(size)).map((point) => findings.settled.subarray(point * width, (point + 1) * width));
-  const gaps = results.map((_, point) => gapAt(findings, point));
+  const gaps = results.map((row, point) => gapAt(findings, point, row[RESULT.elbo]));
   if (!results.every((row, point) => row.every(hasValue) && hasValue(gaps[point].gap))) return undefined;
 
   const across = (value: (point: number) => number): Float64Array =>
