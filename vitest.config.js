@@ -41,6 +41,7 @@ export default defineConfig({
     pool: 'forks',
     maxWorkers: Math.min(availableParallelism(), 8),
     sequence: { sequencer: LongestFirst },
+    setupFiles: process.env.KALMONT_TEST_SHADERS ? ['test/support/record-shaders.js'] : [],
     allowOnly: false,
     // SwiftShader is ten times slower than llvmpipe.
     testTimeout: 300_000,

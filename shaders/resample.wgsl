@@ -26,9 +26,15 @@ fn member(base: u32, k: u32) -> u32 {
   return (k & 1) * block.stride + base + (k >> 1);
 }
 
-// Systematic resampling, one thread to an island: one uniform places the parents at equal distances along the weights.
+// Systematic resampling: this one uniform places an island's parents at equal distances along its weights.
+fn offset_of(base: u32) -> f32 {
+  var stream = open_stream(block.seed, block.first_item + base, block.index + 1);
+  return next_uniform(&stream);
+}
+
+// For a processor: one thread to an island.
 @compute @workgroup_size(WORKGROUP)
-fn choose(@builtin(global_invocation_id) id: vec3u) {
+fn choose_by_thread(@builtin(global_invocation_id) id: vec3u) {
   let base = id.x * block.island;
   if (base >= block.stride) {
     return;
@@ -42,8 +48,7 @@ fn choose(@builtin(global_invocation_id) id: vec3u) {
   for (var k = 0u; k < members; k++) {
     total += exp(registers[member(base, k)] - top);
   }
-  var stream = open_stream(block.seed, block.first_item + base, block.index + 1);
-  let offset = next_uniform(&stream);
+  let offset = offset_of(base);
 
   // Each turn either fills a slot or moves on to the next member, so all threads take about as many.
   var slot = 0u;
@@ -57,6 +62,60 @@ fn choose(@builtin(global_invocation_id) id: vec3u) {
       ancestors[base + slot] = member(base, k);
       slot++;
     }
+  }
+}
+
+// The host adds GRAIN, the most pairs in an island.
+const THREADS = 64u;
+var<workgroup> cumulative: array<f32, 2 * GRAIN>;
+var<workgroup> run_tops: array<f32, THREADS>;
+var<workgroup> run_totals: array<f32, THREADS>;
+
+// For a GPU: one workgroup to an island. Each thread sums a run of the weights, and adds the runs before it. That gives
+// the prefix sums, in which each slot finds its parent by bisection.
+@compute @workgroup_size(THREADS)
+fn choose_by_workgroup(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+  let base = group.x * block.island;
+  let members = 2 * block.island;
+  let run = max(members / THREADS, 1u);
+  let start = thread * run;
+  let end = min(start + run, members);
+
+  var top = registers[base];
+  for (var k = start; k < end; k++) {
+    top = max(top, registers[member(base, k)]);
+  }
+  run_tops[thread] = top;
+  workgroupBarrier();
+
+  for (var i = 0u; i < THREADS; i++) {
+    top = max(top, run_tops[i]);
+  }
+  var passed = 0.0;
+  for (var k = start; k < end; k++) {
+    passed += exp(registers[member(base, k)] - top);
+    cumulative[k] = passed;
+  }
+  run_totals[thread] = passed;
+  workgroupBarrier();
+
+  var before = 0.0;
+  for (var i = 0u; i < thread; i++) {
+    before += run_totals[i];
+  }
+  for (var k = start; k < end; k++) {
+    cumulative[k] += before;
+  }
+  workgroupBarrier();
+
+  let offset = offset_of(base);
+  for (var slot = thread; slot < block.island; slot += THREADS) {
+    let position = (f32(slot) + offset) * cumulative[members - 1] / f32(block.island);
+    var k = 0u;
+    for (var jump = block.island; jump > 0; jump /= 2) {
+      k += select(0u, jump, cumulative[k + jump - 1] < position);
+    }
+    ancestors[base + slot] = member(base, k);
   }
 }
 

@@ -8,7 +8,12 @@ import { weightsFor } from './cpu.ts';
 import { BINS, UNIT_WEIGHT } from './histogram.ts';
 import { GRAIN, type Sink } from './recursion.ts';
 
-const sizes = Object.entries({ GRAIN, BINS, UNIT_WEIGHT }).map(([name, value]) => `const ${name} = ${value}u;`);
+/** The grains of a row that one workgroup of a GPU takes. */
+const GROUP_GRAINS = 8;
+
+const sizes = Object.entries({ GRAIN, BINS, UNIT_WEIGHT, GROUP_GRAINS }).map(
+  ([name, value]) => `const ${name} = ${value}u;`,
+);
 
 const COUNTER = {
   shared: 'alias Count = atomic<u32>; fn add_count(at: u32, count: u32) { atomicAdd(&counts[at], count); }',
@@ -32,14 +37,14 @@ export async function summariser(
   count: number,
   quantities: number,
 ): Promise<(commands: Commands, longest: number, allSteps: number) => Summariser> {
-  const { workgroup, atomics } = gpu.tuning;
+  const { workgroup, cooperative } = gpu.tuning;
   const quads = strideOf(count) / 4;
   const grains = Math.ceil(count / GRAIN);
-  const shared = atomics || sink.members * quads > LONGEST_ROW;
-  const sharers = shared ? grains : 1;
+  const shared = cooperative || sink.members * quads > LONGEST_ROW;
+  const sharers = cooperative ? Math.ceil(grains / GROUP_GRAINS) : shared ? grains : 1;
   const code = [...sizes, shared ? COUNTER.shared : COUNTER.alone, source].join('\n');
   const constants = { WORKGROUP: workgroup, MEMBERS: sink.members, COUNTING: Number(sink.histogram) };
-  const pipeline = await gpu.pipeline('summarise', code, constants);
+  const pipeline = await gpu.pipeline('summarise', code, constants, cooperative ? 'by_workgroup' : 'by_thread');
   const sumsPerStep = 2 * grains * quantities;
   const countsPerStep = sink.histogram ? BINS * quantities : 0;
   return (commands, longest, allSteps) => {
@@ -55,7 +60,8 @@ export async function summariser(
       weights[block] ??= commands.shelved('storage', weightsFor(sink, count, block));
       const shape = commands.shelved('uniform', Uint32Array.of(rows, quads, grains, sharers));
       if (sink.histogram) commands.encoder.clearBuffer(results[1], 0, 4 * steps * countsPerStep);
-      commands.dispatch(pipeline, [shape, values, weights[block], ...results], Math.ceil(rows / workgroup), sharers);
+      const workgroups = cooperative ? rows : Math.ceil(rows / workgroup);
+      commands.dispatch(pipeline, [shape, values, weights[block], ...results], workgroups, sharers);
       sums.append(results[0], steps * sumsPerStep);
       counts.append(results[1], steps * countsPerStep);
     };

@@ -21,8 +21,8 @@ import {
 } from '../math/dense.ts';
 import type { Objective } from '../math/optimise.ts';
 import { addScaled, dot, maxAbs, range, tabulate } from '../math/vector.ts';
+import { inOrder } from '../runtime/ahead.ts';
 import type { Context } from '../runtime/context.ts';
-
 import type { Coordinates } from './coordinates.ts';
 
 /** With more axes than this, the gap's cross-derivatives are left out: they cost a simulation for each pair of axes. */
@@ -75,6 +75,8 @@ function stepsOf({ coordinates, centre, information, axes }: Survey): { steps: D
   };
 }
 
+type Move = readonly [axis: number, side: number];
+
 export async function measureGap(survey: Survey, context: Context): Promise<Gap> {
   const { centre, sampler, axes, edges } = survey;
   const { steps, toAxes } = stepsOf(survey);
@@ -82,17 +84,20 @@ export async function measureGap(survey: Survey, context: Context): Promise<Gap>
   const size = axes.length;
   const inside = range(size).filter((j) => size <= MOST_CROSSED && !edges.includes(axes[j]));
   const crossed = inside.flatMap((i, before) => inside.slice(0, before).map((j) => [i, j]));
-  let done = 0;
+  const points: Move[][] = [
+    [],
+    ...range(size).flatMap((axis) => [1, -1].map((side): Move[] => [[axis, side]])),
+    ...crossed.map((pair) => pair.map((axis): Move => [axis, 1])),
+  ];
   /** The gap, then each group's, at this sum of steps; undefined where the model does not exist. */
-  async function gapAt(...moves: (readonly [axis: number, side: number])[]): Promise<Float64Array | undefined> {
-    context.progress('surveying the likelihood', done++, 2 * size + crossed.length + 1);
+  async function gapAt(moves: readonly Move[]): Promise<Float64Array | undefined> {
     try {
       const approximation = survey.approximationAt(
         moves.reduce((u, [axis, side]) => addScaled(u, side, columnOf(steps, axis)), centre),
       );
       const accumulator = new WeightAccumulator(pairsOf(run.heavyStart ? widened(approximation) : approximation, run));
       // The work to come is the rest of the survey, and the fit's last likelihood.
-      await chooseDevice(context, accumulator.source, run.count * (size + 2) ** 2);
+      await chooseDevice(context, accumulator.source, run.count, (size + 2) ** 2);
       await drawInto(accumulator, run.count, context);
       const { loglik, groups } = accumulator.result();
       return Float64Array.of(loglik, ...groups).map((value) => value - approximation.bound);
@@ -102,19 +107,24 @@ export async function measureGap(survey: Survey, context: Context): Promise<Gap>
     }
   }
 
-  const middle = (await gapAt()) as Float64Array;
+  const gaps: (Float64Array | undefined)[] = [];
+  context.progress('surveying the likelihood', 0, points.length);
+  for await (const gap of inOrder(0, points.length, context.ahead, (i) => gapAt(points[i])))
+    context.progress('surveying the likelihood', gaps.push(gap), points.length);
+
+  const middle = gaps[0] as Float64Array;
   const differences: Float64Array[] = [];
   const bend = zeros(size);
   for (const axis of range(size)) {
-    const above = await gapAt([axis, 1]);
-    const below = await gapAt([axis, -1]);
+    const above = gaps[2 * axis + 1];
+    const below = gaps[2 * axis + 2];
     differences.push(addScaled(above ?? middle, -1, below ?? middle).map((value) => value / (above && below ? 2 : 1)));
     if (above && below) bend.data[axis * (size + 1)] = above[0] - 2 * middle[0] + below[0];
   }
   const slopesOf = (k: number): Float64Array => tabulate(size, (axis) => differences[axis][k]);
   const alone = slopesOf(0).map((slope, axis) => slope + bend.data[axis * (size + 1)] / 2);
-  for (const [i, j] of crossed) {
-    const corner = await gapAt([i, 1], [j, 1]);
+  for (const [k, [i, j]] of crossed.entries()) {
+    const corner = gaps[2 * size + 1 + k];
     if (corner) bend.data[i * size + j] = bend.data[j * size + i] = corner[0] - middle[0] - alone[i] - alone[j];
   }
   const groupSlopes = range(GROUPS).map((g) => slopesOf(g + 1));

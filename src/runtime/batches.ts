@@ -1,9 +1,10 @@
 // Running a job in batches, on whichever engine the call has.
 
 import { SinglePrecisionError } from '../errors.ts';
+import { BatchSize } from './batch-size.ts';
 import { type Context, CPU } from './context.ts';
 import { type Device, DeviceFault, type Gpu, OutOfMemory } from './gpu.ts';
-import { cpuSlots, runOnWorker } from './workers.ts';
+import { runOnWorker, slotsFor } from './workers.ts';
 
 /** Plain data. Item i of it depends on the plan, the seed and i alone, so it may be split in any way. */
 export interface Job<Plan> {
@@ -34,6 +35,8 @@ export interface Work<Plan> {
   readonly grain?: number;
   /** The most items that memory allows in one batch. */
   readonly most?: number;
+  /** The most items whose results stay in the processor's cache. A GPU that needs more to be busy gets more. */
+  readonly cached?: number;
   /** For a job that no GPU can run. The caller says why. */
   readonly cpuOnly?: boolean;
   /** For one of many jobs, whose caller reports the progress of all. */
@@ -74,16 +77,12 @@ export interface Queue {
   close(finished: boolean): Promise<void>;
 }
 
-/** Long enough to hide the overhead of a dispatch, and far below the 2 s at which Windows resets a GPU. */
-const BATCH_SECONDS = 0.1;
-
 /** The first guess at a GPU's time for one second of cost. */
 const FIRST_PACE = 0.25;
 
-/** Less work than this, in seconds, does not pay for starting workers. */
-const WORKERS_FROM = 0.15;
-
 const cpuPace = new Map<string, number>();
+
+const secondsSince = (start: number): number => (performance.now() - start) / 1000;
 
 async function engineFor<Plan, Result>(
   context: Context,
@@ -91,7 +90,8 @@ async function engineFor<Plan, Result>(
   work: Work<Plan>,
 ): Promise<Engine<Plan, Result>> {
   const seconds = work.cost * work.count;
-  const gpu = work.cpuOnly ? undefined : await context.gpu(seconds);
+  const slots = task.portable ? slotsFor(seconds, Math.ceil(work.count / (work.grain ?? 1))) : 1;
+  const gpu = work.cpuOnly ? undefined : await context.gpu(seconds, slots);
   // A hardware GPU gets the next batch before this one is read, so that it never waits.
   if (gpu)
     return {
@@ -102,7 +102,6 @@ async function engineFor<Plan, Result>(
       pace: gpu.pace,
       run: (job) => task.gpu(gpu, job),
     };
-  const slots = task.portable && seconds > WORKERS_FROM ? cpuSlots() : 1;
   const run = async (job: Job<Plan>): Promise<Result> => (slots > 1 ? runOnWorker(task, job) : task.cpu(job));
   return { device: CPU, queued: slots > 1 ? 2 * slots : 1, slots, pace: cpuPace, run };
 }
@@ -115,18 +114,23 @@ export async function* batches<Plan, Result>(
 ): AsyncGenerator<Batch<Result>> {
   if (context.queue && task.portable) return yield* context.queue.batches(context, task, work);
   if (context.queue) context.warn(`A queue cannot take the work of ${work.stage}, so it ran on this machine's CPU.`);
-  const { plan, stage, cost, grain = 1, first: start = 0 } = work;
+  const { plan, stage, cost, grain = 1, cached = Infinity, first: start = 0 } = work;
   const end = start + work.count;
   let most = work.most ?? Infinity;
   for (let done = start; done < end; ) {
     const engine = await engineFor(context, task, work);
-    const pace = (): number => engine.pace.get(task.name) ?? (engine.gpu ? FIRST_PACE : 1);
-    const pending: Batch<Promise<Result>>[] = [];
+    const { gpu, queued, slots } = engine;
+    const size = new BatchSize(
+      { count: work.count, cost, grain, most, cached, queued, slots, fewest: gpu?.tuning.minimumBatch ?? 1 },
+      engine.pace.get(task.name) ?? (gpu ? FIRST_PACE : 1),
+    );
+    const pending: Batch<Promise<{ result: Result; span: number }>>[] = [];
     const launch = (first: number): number => {
-      const timely = Math.max(BATCH_SECONDS / (cost * pace()), engine.gpu?.tuning.minimumBatch ?? 1);
-      const grains = Math.floor(Math.min(timely, most, work.count / engine.queued + grain) / grain);
-      const count = Math.min(Math.max(grains, 1) * grain, end - first);
-      const result = engine.run({ plan, seed: context.seed, first, count });
+      const count = size.next(end - first);
+      const started = performance.now();
+      const result = engine
+        .run({ plan, seed: context.seed, first, count })
+        .then((result) => ({ result, span: secondsSince(started) }));
       // Its failure is seen when its turn comes, or never if an earlier batch ends the run.
       result.catch(() => undefined);
       pending.push({ first, count, result });
@@ -134,28 +138,25 @@ export async function* batches<Plan, Result>(
     };
     context.device = engine.device;
     try {
-      for (let launched = done, waited = 0, measured = 0; done < end; pending.shift()) {
+      for (let launched = done; done < end; pending.shift()) {
         await context.pause();
         const since = performance.now();
-        while (pending.length < engine.queued && launched < end) launched = launch(launched);
+        while (pending.length < queued && launched < end) launched = launch(launched);
         const { first, count } = pending[0];
-        const result = await pending[0].result;
-        waited += (performance.now() - since) / 1000;
-        measured += cost * count;
-        // A short batch measures overhead, and a first one a compilation: neither may swing the size far.
-        const highest = waited * engine.slots > BATCH_SECONDS ? 2 * pace() : pace();
-        engine.pace.set(task.name, Math.min(Math.max((waited * engine.slots) / measured, pace() / 4), highest));
-        // Batches that run side by side end in bursts, so their pace is taken over the whole run.
-        if (engine.slots === 1) [waited, measured] = [0, 0];
+        const { result, span } = await pending[0].result;
+        size.record(count, secondsSince(since), span);
+        engine.pace.set(task.name, size.pace);
         done += count;
         if (!work.quiet) context.progress(stage, done - start, work.count);
         yield { first, count, result };
       }
     } catch (error) {
-      if (error instanceof OutOfMemory && pending[0].count > grain) most = pending[0].count / 2;
-      else if (engine.gpu && (error instanceof DeviceFault || error instanceof SinglePrecisionError))
-        await context.replace(engine.gpu, error);
-      else throw error;
+      if (!gpu || !(error instanceof DeviceFault || error instanceof SinglePrecisionError)) throw error;
+      const { count } = pending[0];
+      const mayFit = error instanceof OutOfMemory && !gpu.lost && count > grain;
+      // The batch may have been the cause of a loss, so the same one is not sent again.
+      if (mayFit || gpu.lost) most = count / 2;
+      if (!mayFit) await context.replace(gpu, error);
     }
   }
 }

@@ -1,4 +1,5 @@
-// One submission to a device: its buffers, its dispatches, and what is read back. Nothing here passes a device's limits.
+// One trip to a device: its buffers, its dispatches, and what is read back. Nothing here passes a device's limits.
+// The commands are cut into submissions that are short enough for a driver's timer, and each is stamped.
 
 import { ComputationError } from '../errors.ts';
 import { type Pool, roundedSize } from './pool.ts';
@@ -22,6 +23,9 @@ const SHELF_BYTES = 2 ** 18;
 /** Results are read back in buffers of at most this size. */
 const PAGE_BYTES = 2 ** 26;
 
+/** The work of a dispatch that states none, such as a reduction, as the seconds that a core would take over one thread. */
+const BRIEF_SECONDS = 2e-5;
+
 type Contents = Float32Array | Uint32Array | Int32Array;
 
 /** Words on their way back to the host. They may be many more than a buffer holds. */
@@ -29,16 +33,16 @@ export class Output {
   private filled = 0;
 
   constructor(
-    private readonly encoder: GPUCommandEncoder,
+    private readonly commands: Commands,
     private readonly pages: readonly GPUBuffer[],
   ) {}
 
   /** Adds the first words of a buffer, as they are after the commands so far. */
-  append(source: GPUBuffer, words: number): this {
+  append(source: GPUBuffer, words: number, encoder = this.commands.encoder): this {
     for (let from = 0; from < 4 * words; ) {
       const at = this.filled % PAGE_BYTES;
       const bytes = Math.min(4 * words - from, PAGE_BYTES - at);
-      this.encoder.copyBufferToBuffer(source, from, this.pages[Math.floor(this.filled / PAGE_BYTES)], at, bytes);
+      encoder.copyBufferToBuffer(source, from, this.pages[Math.floor(this.filled / PAGE_BYTES)], at, bytes);
       from += bytes;
       this.filled += bytes;
     }
@@ -66,17 +70,31 @@ export class Output {
 }
 
 export class Commands {
-  /** They are this submission's own until it has been read. */
+  /** They are this trip's own until it has been read. */
   readonly buffers: GPUBuffer[] = [];
-  readonly encoder: GPUCommandEncoder;
+  /** One for each submission. */
+  private readonly encoders: GPUCommandEncoder[] = [];
+  /** The work in the last submission so far. */
+  private seconds = 0;
   private readonly shelves: Partial<Record<keyof typeof USAGE, { buffer: GPUBuffer; offset: number }>> = {};
 
   constructor(
     private readonly device: GPUDevice,
     private readonly pool: Pool,
+    private readonly budget: number,
     private readonly timestamps?: () => GPUComputePassTimestampWrites | undefined,
   ) {
-    this.encoder = device.createCommandEncoder({ label: 'kalmont' });
+    this.startSubmission();
+  }
+
+  /** That of the last submission. Any dispatch may start another, so do not keep it. */
+  get encoder(): GPUCommandEncoder {
+    return this.encoders[this.encoders.length - 1];
+  }
+
+  private startSubmission(): void {
+    this.encoders.push(this.device.createCommandEncoder({ label: 'kalmont' }));
+    this.seconds = 0;
   }
 
   private check(what: string, needed: number, limit: number): void {
@@ -125,11 +143,19 @@ export class Commands {
     const pages = Array.from({ length: Math.ceil((4 * words) / PAGE_BYTES) }, (_, i) =>
       this.buffer(label, USAGE.readBack, Math.min(4 * words - i * PAGE_BYTES, PAGE_BYTES)),
     );
-    return new Output(this.encoder, pages);
+    return new Output(this, pages);
   }
 
-  /** Runs a pipeline with `bindings[i]` at binding i of group 0. */
-  dispatch(pipeline: GPUComputePipeline, bindings: readonly (GPUBuffer | GPUBufferBinding)[], x: number, y = 1): void {
+  /** Runs a pipeline with `bindings[i]` at binding i of group 0. `seconds` counts towards the budget of a submission. */
+  dispatch(
+    pipeline: GPUComputePipeline,
+    bindings: readonly (GPUBuffer | GPUBufferBinding)[],
+    x: number,
+    y = 1,
+    seconds = BRIEF_SECONDS,
+  ): void {
+    if (this.seconds > 0 && this.seconds + seconds > this.budget) this.startSubmission();
+    this.seconds += seconds;
     const { label } = pipeline;
     this.check(`workgroups for ${label}`, Math.max(x, y), this.device.limits.maxComputeWorkgroupsPerDimension);
     const entries = bindings.map((one, binding) => ({ binding, resource: 'buffer' in one ? one : { buffer: one } }));
@@ -139,5 +165,13 @@ export class Commands {
     pass.setBindGroup(0, this.device.createBindGroup({ label, layout: pipeline.getBindGroupLayout(0), entries }));
     pass.dispatchWorkgroups(x, y);
     pass.end();
+  }
+
+  /** Ends each submission with a copy of `stamp` to a word of its own in `stamps`, which shows that it ran. */
+  finish(stamp: number): { submissions: GPUCommandBuffer[]; stamps: Output } {
+    const source = this.storage('stamp', Uint32Array.of(stamp));
+    const stamps = this.output('stamps', this.encoders.length);
+    for (const encoder of this.encoders) stamps.append(source, 1, encoder);
+    return { submissions: this.encoders.map((encoder) => encoder.finish()), stamps };
   }
 }

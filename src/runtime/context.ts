@@ -1,11 +1,12 @@
 // What one call carries through its work: the seed, the device, warnings, progress and cancellation.
 
-import { openQueue } from '#platform';
+import { adapterAdvice, openQueue } from '#platform';
 import { ComputationError, InputError, oneOf, wholeNumber } from '../errors.ts';
-import { findGpu, refusals } from './adapters.ts';
+import { findGpu, hasHardware, refusalsOf } from './adapters.ts';
 import type { Queue } from './batches.ts';
 import type { Device, Gpu } from './gpu.ts';
-import { cpuSlots } from './workers.ts';
+import { shortened } from './tuning.ts';
+import { cpuSlots, slotsFor } from './workers.ts';
 
 export interface Progress {
   readonly stage: string;
@@ -30,16 +31,22 @@ export const CPU: Device = { backend: 'cpu', name: 'CPU', software: false };
 /** Opening an adapter and compiling a shader take about this long. */
 const GPU_START_SECONDS = 0.4;
 
-/** How many times faster than the CPU engine a software adapter is. llvmpipe has eight f32 lanes to its two of f64. */
-const GAIN = { llvmpipe: 4, other: 0.4 };
+/** What each further thread adds to the speed of one. Half of a processor's threads usually share their cores. */
+const THREAD_GAIN = 0.5;
 
-/** The adapter, if it would finish before a CPU that needs so many seconds. The choice depends on the job alone. */
-async function fastest(seconds: number): Promise<Gpu | undefined> {
-  const gpu = seconds > GPU_START_SECONDS ? await findGpu() : undefined;
-  if (!gpu?.info.software) return gpu;
-  const gain = /llvmpipe/i.test(gpu.info.name) ? GAIN.llvmpipe : GAIN.other;
-  return GPU_START_SECONDS / 2 + seconds / gain < seconds ? gpu : undefined;
+/**
+ * The adapter that should finish first, for work of so many seconds on one core, which the CPU engine would finish in
+ * `wait`. The choice depends on the job alone. llvmpipe has eight f32 lanes to that engine's two of f64, but shares its
+ * cores and compiles slowly. Other software adapters are slower than the CPU engine.
+ */
+async function fastest(seconds: number, wait: number): Promise<Gpu | undefined> {
+  const suitsSoftware = seconds / cpuSlots() > GPU_START_SECONDS;
+  if (!suitsSoftware && !(wait > GPU_START_SECONDS && (await hasHardware()))) return undefined;
+  const gpu = await findGpu();
+  return !gpu?.info.software || (suitsSoftware && /llvmpipe/i.test(gpu.info.name)) ? gpu : undefined;
 }
+
+const HARDWARE_AHEAD = 8;
 
 /** A long computation gives way to the event loop this often, in milliseconds. */
 const YIELD_INTERVAL = 40;
@@ -53,6 +60,10 @@ export class Context {
   queue?: Queue;
   private readonly wanted: (typeof DEVICES)[number];
   private chosen?: Promise<Gpu | undefined>;
+  /** The work that the call has announced: its seconds on one core, and on the CPU engine. */
+  private readonly expected = { seconds: 0, wait: 0 };
+  /** Jobs that run side by side all meet a device's fault, and it is dealt with once. */
+  private readonly replaced = new WeakSet<Gpu>();
   private losses = 0;
   private lastYield = performance.now();
 
@@ -73,8 +84,9 @@ export class Context {
     return Object.assign(new Context({ seed, device, signal }), { queue: this.queue });
   }
 
-  /** The independent parts of the call to keep under way at once. */
-  readonly ahead = (): number => this.queue?.ahead ?? 1;
+  /** The independent parts of the call to keep under way at once. Hardware then works while the next is planned. */
+  readonly ahead = (): number =>
+    this.queue?.ahead ?? (this.device.backend === 'webgpu' && !this.device.software ? HARDWARE_AHEAD : 1);
 
   warn(message: string): void {
     if (!this.warnings.includes(message)) this.warnings.push(message);
@@ -99,18 +111,26 @@ export class Context {
     if (wanted === 'auto' || wanted === 'cpu') return undefined;
     const gpu = await findGpu(wanted);
     if (gpu) return gpu;
-    const reasons = [...refusals.values()].map((reason) => `${reason} `).join('');
-    throw new InputError(
-      `${reasons}There is no WebGPU adapter for device "${wanted}". Use device "cpu", or install a GPU driver or llvmpipe (on Debian: libegl1 libgles2 libegl-mesa0 libgl1-mesa-dri).`,
-    );
+    const reasons = refusalsOf(wanted);
+    const wayOut = reasons.length > 0 ? 'Use device "cpu".' : `Use device "cpu", or ${adapterAdvice(wanted)}.`;
+    throw new InputError([...reasons, `There is no WebGPU adapter for device "${wanted}".`, wayOut].join(' '));
   }
 
-  /** The call's adapter, or undefined for the CPU. The first caller decides, by the seconds that one core would need. */
-  gpu(cpuSeconds: number): Promise<Gpu | undefined> {
+  /** Announces work that follows the call's first job, so that `auto` judges the whole call. `slots` threads would share it. */
+  expect(cpuSeconds: number, slots = slotsFor(cpuSeconds)): void {
+    this.expected.seconds += cpuSeconds;
+    this.expected.wait += cpuSeconds / (1 + THREAD_GAIN * (slots - 1));
+  }
+
+  /** The call's adapter, or undefined for the CPU. The first caller decides, by its own work and all that is expected. */
+  gpu(cpuSeconds: number, slots?: number): Promise<Gpu | undefined> {
     // With a queue, the adapters are the workers'.
     if (this.queue) return Promise.resolve(undefined);
-    this.chosen ??= (this.wanted === 'auto' ? fastest(cpuSeconds / cpuSlots()) : this.demanded()).finally(() => {
-      if (this.wanted !== 'cpu') for (const reason of refusals.values()) this.warn(reason);
+    if (this.chosen) return this.chosen;
+    this.expect(cpuSeconds, slots);
+    const { wanted, expected } = this;
+    this.chosen = (wanted === 'auto' ? fastest(expected.seconds, expected.wait) : this.demanded()).finally(() => {
+      if (wanted !== 'cpu') for (const reason of refusalsOf(wanted)) this.warn(reason);
     });
     return this.chosen;
   }
@@ -129,14 +149,18 @@ export class Context {
   }
 
   /**
-   * Moves the call from a lost device to a new one, or after repeated losses to the CPU. After any other fault it goes
-   * to the CPU, unless the adapter was asked for.
+   * Moves the call from a lost device to a new one, which gets shorter dispatches, or after repeated losses to the CPU.
+   * After any other fault it goes to the CPU, unless the adapter was asked for and has not been lost.
    */
-  async replace({ lost, info }: Gpu, fault: ComputationError): Promise<void> {
-    if (!lost && this.wanted !== 'auto') throw new ComputationError(`${fault.message} Use device "cpu".`);
-    const next = lost && ++this.losses <= 2 ? await findGpu(this.wanted) : undefined;
-    this.chosen = Promise.resolve(next);
+  async replace(gpu: Gpu, fault: ComputationError): Promise<void> {
+    const { lost, info, tuning } = gpu;
+    if (!lost && this.losses === 0 && this.wanted !== 'auto')
+      throw new ComputationError(`${fault.message} Use device "cpu".`);
+    if (this.replaced.has(gpu)) return;
+    this.replaced.add(gpu);
+    const reopened = lost && ++this.losses <= 2 ? findGpu(this.wanted) : Promise.resolve(undefined);
+    this.chosen = reopened.then((next) => next?.tuned(next.info.name === info.name ? shortened(tuning) : next.tuning));
     const cause = lost ? `${info.name} was lost (${lost}).` : fault.message;
-    this.warn(`${cause} The job went on with ${next ? 'a new device' : 'the CPU'}.`);
+    this.warn(`${cause} The job went on with ${(await this.chosen) ? 'a new device' : 'the CPU'}.`);
   }
 }

@@ -1,4 +1,4 @@
-// Runs scans on a WebGPU device, in f32. A machine records the launches of one submission.
+// Runs scans on a WebGPU device, in f32. A machine records the launches of one trip to it.
 
 import { emitWgsl, quadsOf, type ShaderShape, uniformSize } from '../compiler/emit/wgsl.ts';
 import { hasDraws, isInLockstep, placesOf, type Scan, statementsIn } from '../compiler/scan.ts';
@@ -7,6 +7,7 @@ import type { Dense } from '../math/dense.ts';
 import { type Commands, DeviceFault, type Output } from './commands.ts';
 import type { Gpu } from './gpu.ts';
 import { type Items, type Kernel, type Machine, strideOf } from './machine.ts';
+import { workloadOf } from './workload.ts';
 
 /** llvmpipe silently ends a thread's loops after 65,535 turns in all. */
 const LOOP_TURNS = 62_000;
@@ -90,8 +91,14 @@ export class GpuMachine implements Machine<GpuMemory> {
     this.completed = commands.storage('completed launches', this.stride);
   }
 
+  /** The turns that so many threads take on a small GPU. */
+  private wavesOf(threads: number): number {
+    return Math.max(threads / this.gpu.tuning.wave, 1);
+  }
+
   repeats(turns: number, seconds: number): number {
-    return Math.max(Math.min(Math.floor(LOOP_TURNS / turns), Math.ceil(this.gpu.tuning.dispatchBudget / seconds)), 1);
+    const timely = this.gpu.tuning.dispatchBudget / (seconds * this.wavesOf(this.stride));
+    return Math.max(Math.floor(Math.min(LOOP_TURNS / turns, timely)), 1);
   }
 
   shared(table: Dense): GpuMemory {
@@ -125,6 +132,10 @@ export class GpuMachine implements Machine<GpuMemory> {
   launch(scan: Scan, tables: readonly GpuMemory[], args: readonly number[] = [], items = this.stride): void {
     const { shape, pipeline } = this.compiled.get(scan) as Compiled;
     const { seed, first, purpose = 0 } = this.items;
+    const { info, tuning } = this.gpu;
+    const { least, most } = workloadOf(scan, args);
+    if (least > tuning.longestDispatch)
+      throw new DeviceFault(`One pass of the ${scan.name} shader would take so long that ${info.name} might be reset.`);
     const slots = strideOf(items) / shape.lanes;
     const threads = Math.ceil(slots / shape.vectors);
     // The fields of `Launch` in shaders/scan.wgsl.
@@ -132,7 +143,8 @@ export class GpuMachine implements Machine<GpuMemory> {
     header.set([seed, first, purpose, Number(this.hasDrawn), this.stride / shape.lanes, slots, 0, 0, ...args]);
     const bindings = tables.map((memory, i) => this.bindingOf(memory, uniformSize(scan.tables[i], shape)));
     const frame = [this.commands.shelved('uniform', header), this.streams, this.completed];
-    this.commands.dispatch(pipeline, [...frame, ...bindings], Math.ceil(threads / this.gpu.tuning.workgroup));
+    const workgroups = Math.ceil(threads / tuning.workgroup);
+    this.commands.dispatch(pipeline, [...frame, ...bindings], workgroups, 1, most * this.wavesOf(threads));
     this.hasDrawn ||= hasDraws(scan);
     this.launches.set(threads, (this.launches.get(threads) ?? 0) + 1);
   }

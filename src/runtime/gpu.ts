@@ -3,6 +3,7 @@
 import { recent } from '../compiler/cache.ts';
 import { Commands, DeviceFault, OutOfMemory, type Output } from './commands.ts';
 import { Pool } from './pool.ts';
+import { TUNINGS, type Tuning } from './tuning.ts';
 
 export { type Commands, DeviceFault, OutOfMemory };
 
@@ -13,50 +14,37 @@ export interface Device {
   readonly software: boolean;
 }
 
-/** How kernels spread their work. It follows from the adapter alone, and changes speed but no draw. */
-export interface Tuning {
-  /** The threads of a workgroup. */
-  readonly workgroup: number;
-  /** The draws in a vector, and the most vectors that one thread of a scan carries. */
-  readonly lanes: 1 | 4;
-  readonly vectors: number;
-  /** Whether many threads share the reduction of a row, by atomics. */
-  readonly atomics: boolean;
-  /** The items that run side by side, so that a batch of fewer would end no sooner. */
-  readonly minimumBatch: number;
-  /** The most work of one thread in one dispatch, as the seconds that a core would take. */
-  readonly dispatchBudget: number;
-}
-
-const EMULATED = {
-  workgroup: 16,
-  lanes: 4,
-  vectors: 1,
-  atomics: false,
-  minimumBatch: 1,
-  dispatchBudget: Infinity,
-} as const;
-
-/**
- * A GPU wants many threads with few registers. Each is slow, and Windows resets a GPU whose dispatch takes 2 s.
- * A processor wants long threads, in groups small enough for every core.
- */
-export const TUNINGS: Readonly<Record<'hardware' | 'llvmpipe' | 'software', Tuning>> = {
-  hardware: { workgroup: 64, lanes: 1, vectors: 1, atomics: true, minimumBatch: 4096, dispatchBudget: 0.002 },
-  llvmpipe: { ...EMULATED, vectors: 2 },
-  software: EMULATED,
-};
-
-/** Times one submission, from before it is recorded. */
+/** Times one trip to the device, from before it is recorded. */
 export interface Lap {
   timestamps(): GPUComputePassTimestampWrites | undefined;
   submit(work: GPUCommandBuffer): void;
   end(): void;
 }
 
+/** What an adapter is, by what it says of itself. */
+export function describe(adapter: GPUAdapter): Device {
+  const { vendor, architecture, device, description, isFallbackAdapter } = adapter.info;
+  // Deno gives the device's number, and its name as the description.
+  const given =
+    (/^\d+$/.test(device) ? '' : device) || description || `${vendor} ${architecture}`.trim() || 'unnamed adapter';
+  const emulator = /llvmpipe|lavapipe|swiftshader|basic.render|\bwarp\b/i.test(
+    `${given} ${architecture} ${description}`,
+  );
+  return { backend: 'webgpu', name: given.replace(/-$/, ''), software: Boolean(emulator || isFallbackAdapter) };
+}
+
+/** Firefox looks for finished work every 100 ms (Mozilla's bug 1870699), and at each submission, even of nothing. */
+const NEEDS_NUDGING = /Firefox/.test(globalThis.navigator?.userAgent ?? '');
+const NUDGE_MILLISECONDS = 4;
+
+let trips = 0;
+
+/** No two trips share a stamp, and a stamp is unlike the small numbers that a spare buffer may hold. */
+const nextStamp = (): number => Math.imul(++trips, 0x9e3779b9) >>> 0;
+
 export class Gpu {
-  /** Why the device was lost, once it is. */
-  lost?: string;
+  /** Shared with the views that `tuned` gives. */
+  private readonly state: { lost?: string } = {};
   /** For each task, the seconds that it took here for one second of its estimated cost. */
   readonly pace = new Map<string, number>();
   /** Set while the device is being timed. */
@@ -69,25 +57,32 @@ export class Gpu {
     readonly info: Device,
     readonly tuning: Tuning,
   ) {
-    device.lost.then(({ message }) => {
-      this.lost ??= message || 'no reason given';
-    });
+    device.lost.then(({ message }) => this.lose(message));
+  }
+
+  /** Why the device was lost, once it is. */
+  get lost(): string | undefined {
+    return this.state.lost;
+  }
+
+  private lose(reason: string): void {
+    this.state.lost ??= reason || 'no reason given';
+  }
+
+  /** The same device under another tuning. */
+  tuned(tuning: Tuning): Gpu {
+    return Object.create(this, { tuning: { value: tuning } });
   }
 
   static async open(adapter: GPUAdapter): Promise<Gpu> {
-    const { vendor, architecture, device, description, isFallbackAdapter } = adapter.info;
-    const given = device || description || `${vendor} ${architecture}`.trim() || 'unnamed adapter';
-    const emulator = /llvmpipe|lavapipe|swiftshader|basic.render|\bwarp\b/i.test(
-      `${given} ${architecture} ${description}`,
-    );
-    const software = Boolean(emulator || isFallbackAdapter);
+    const info = describe(adapter);
     const opened = await adapter.requestDevice({
       label: 'kalmont',
       requiredFeatures: adapter.features.has('timestamp-query') ? ['timestamp-query'] : [],
       requiredLimits: { maxUniformBufferBindingSize: Math.min(adapter.limits.maxUniformBufferBindingSize, 65_536) },
     });
-    const info: Device = { backend: 'webgpu', name: given.replace(/-$/, ''), software };
-    return new Gpu(opened, info, TUNINGS[/llvmpipe/i.test(given) ? 'llvmpipe' : software ? 'software' : 'hardware']);
+    const kind = /llvmpipe/i.test(info.name) ? 'llvmpipe' : info.software ? 'software' : 'hardware';
+    return new Gpu(opened, info, TUNINGS[kind]);
   }
 
   /** The pipeline for an entry point of this source, with these values of its `override`s. Recent ones are kept. */
@@ -98,7 +93,10 @@ export class Gpu {
     entryPoint = 'main',
   ): Promise<GPUComputePipeline> {
     const key = `${entryPoint} ${JSON.stringify(constants)} ${code}`;
-    return this.pipelines(key, () => this.compile(label, code, { constants, entryPoint }));
+    // They are written in as constants, as naga refuses some valid scans while it resolves overrides.
+    const resolved = (): string =>
+      code.replace(/override (\w+): (\w+);/g, (_, name, type) => `const ${name} = ${type}(${constants[name]});`);
+    return this.pipelines(key, () => this.compile(label, resolved(), { entryPoint }));
   }
 
   private async compile(
@@ -132,18 +130,27 @@ export class Gpu {
     );
   }
 
-  /** Resolves once the device has accepted the commands. */
-  private async submit<Made>(commands: Commands, record: (commands: Commands) => Made, lap?: Lap): Promise<Made> {
+  /** Resolves once the device has accepted the commands. The last of the outputs is the stamps. */
+  private async submit(
+    commands: Commands,
+    record: (commands: Commands) => readonly Output[],
+    stamp: number,
+    lap?: Lap,
+  ): Promise<Output[]> {
     const { device } = this;
     const filters = ['validation', 'internal', 'out-of-memory'] as const;
-    let made: Made;
+    let outputs: Output[];
     let scopes: Promise<(GPUError | null)[]>;
     // Error scopes are one stack for the whole device, so nothing may be awaited while these are open.
     for (const filter of filters) device.pushErrorScope(filter);
     try {
-      made = record(commands);
-      if (lap) lap.submit(commands.encoder.finish());
-      else device.queue.submit([commands.encoder.finish()]);
+      const recorded = record(commands);
+      const { submissions, stamps } = commands.finish(stamp);
+      outputs = [...recorded, stamps];
+      for (const work of submissions) {
+        if (lap) lap.submit(work);
+        else device.queue.submit([work]);
+      }
     } finally {
       // Some browsers reject these on a lost device. Its loss shows when its buffers are mapped.
       scopes = Promise.all(filters.map(() => device.popErrorScope().catch(() => null)));
@@ -152,7 +159,14 @@ export class Gpu {
     if (memory) throw new OutOfMemory(`${this.info.name} is out of memory.`);
     const refusal = internal ?? invalid;
     if (refusal) throw new DeviceFault(`A command was refused on ${this.info.name} (${refusal.message}).`);
-    return made;
+    return outputs;
+  }
+
+  /** Waits for the outputs. After a submission without errors, only the loss of the device makes a mapping fail. */
+  private async map(outputs: readonly Output[]): Promise<void> {
+    const nudge = NEEDS_NUDGING ? setInterval(() => this.device.queue.submit([]), NUDGE_MILLISECONDS) : undefined;
+    await Promise.all(outputs.map((output) => output.map())).catch((error: Error) => this.lose(error.message));
+    clearInterval(nudge);
   }
 
   /** As `run`, but copies nothing: the contents last only while `read` runs. */
@@ -161,15 +175,17 @@ export class Gpu {
     read: (contents: ArrayBuffer[]) => Result,
   ): Promise<Result> {
     const lap = this.stopwatch?.lap();
-    const commands = new Commands(this.device, this.pool, lap?.timestamps);
+    const commands = new Commands(this.device, this.pool, this.tuning.dispatchBudget, lap?.timestamps);
+    const stamp = nextStamp();
     try {
-      const outputs = await this.submit(commands, record, lap);
-      // After a submission without errors, only the loss of the device makes a mapping fail.
-      await Promise.all(outputs.map((output) => output.map())).catch((error: Error) => {
-        this.lost ??= error.message || 'no reason given';
-      });
+      const outputs = await this.submit(commands, record, stamp, lap);
+      await this.map(outputs);
+      const contents = this.lost ? [] : outputs.map((output) => output.contents());
+      // A driver may abort a submission in silence, as Metal can. The spare buffers then hold an earlier trip's numbers.
+      if (new Uint32Array(contents.pop() ?? new ArrayBuffer(0)).some((word) => word !== stamp))
+        this.lose('its driver dropped a submission');
       if (this.lost) throw new DeviceFault(`${this.info.name} was lost (${this.lost}).`);
-      const result = read(outputs.map((output) => output.contents()));
+      const result = read(contents);
       for (const output of outputs) output.unmap();
       this.pool.give(commands.buffers);
       lap?.end();

@@ -34,6 +34,13 @@ let broken = false;
 /** The jobs that the CPU engine can run at once. */
 export const cpuSlots = (): number => (broken ? 1 : cores);
 
+/** Less work than this, in seconds, does not pay for starting workers. */
+const WORKERS_FROM = 0.15;
+
+/** The threads that share one job of so many seconds on a core, if it can be cut into so many parts. */
+export const slotsFor = (seconds: number, parts = Infinity): number =>
+  seconds > WORKERS_FROM ? Math.min(cpuSlots(), parts) : 1;
+
 async function acquire(): Promise<Worker | undefined> {
   const worker = free.pop();
   clearTimeout(worker?.idle);

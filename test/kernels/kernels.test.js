@@ -14,18 +14,15 @@ import { pairsOf } from '../../src/inference/importance/pairs.ts';
 import { targetOf } from '../../src/inference/importance/target.ts';
 import { range } from '../../src/math/vector.ts';
 import { vectorOf } from '../../src/model/parameters.ts';
-import { batches } from '../../src/runtime/batches.ts';
 import { Commands } from '../../src/runtime/commands.ts';
 import { Context } from '../../src/runtime/context.ts';
-import { TUNINGS } from '../../src/runtime/gpu.ts';
 import { shapeOf } from '../../src/runtime/gpu-machine.ts';
+import { TUNINGS } from '../../src/runtime/tuning.ts';
 import { table } from '../support/data.js';
 import { adapter, adapters } from '../support/devices.js';
 import { autoregression } from '../support/recursions.js';
 
 const gpuOf = (device) => new Context({ device }).demanded();
-
-const tuned = (gpu, tuning) => Object.create(gpu, { tuning: { value: tuning } });
 
 const largestGap = (found, wanted) =>
   wanted.reduce((most, value, i) => Math.max(most, Math.abs(found[i] - value) / (1 + Math.abs(value))), 0);
@@ -41,29 +38,52 @@ describe.each(adapters)('on %s', (device) => {
     const sink = { kind: 'sums', members: 2, histogram: true, weights: new Float32Array(6 * 516).fill(1) };
     const gpu = await gpuOf(device);
     const [wide, long] = await Promise.all(
-      [TUNINGS.hardware, TUNINGS.software].map((one) => drawOnGpu(tuned(gpu, one), job, sink)),
+      [TUNINGS.hardware, TUNINGS.software].map((one) => drawOnGpu(gpu.tuned(one), job, sink)),
     );
-    expect(wide).toEqual(long);
+    expect({ ...wide, sums: undefined }).toEqual({ ...long, sums: undefined });
+    expect(largestGap(wide.sums, long.sums)).toBeLessThan(1e-4);
     const exact = drawOnCpu(job, sink);
     expect(wide.ancestors).toEqual(exact.ancestors);
     expect(Math.max(largestGap(wide.kept, exact.kept), largestGap(wide.sums, exact.sums))).toBeLessThan(1e-4);
 
     const replay = () =>
-      replaying.gpu(tuned(gpu, TUNINGS.hardware), { ...job, plan: { recursion, offset: 0, histogram: false } });
+      replaying.gpu(gpu.tuned(TUNINGS.hardware), { ...job, plan: { recursion, offset: 0, histogram: false } });
     const replayed = await replay();
 
     // With other uniforms it would choose other ancestors, as it may with other rounding. Only the first recursion is spared.
     const { pipeline } = gpu;
     let choices = 0;
     vi.spyOn(gpu, 'pipeline').mockImplementation((label, code, constants, entry) => {
-      const differs = entry === 'choose' && choices++ > 0;
-      return pipeline.call(gpu, label, differs ? code.replace('let offset = ', '$& 1 - ') : code, constants, entry);
+      const differs = entry?.startsWith('choose') && choices++ > 0;
+      return pipeline.call(gpu, label, differs ? code.replaceAll('let offset = ', '$& 1 - ') : code, constants, entry);
     });
     expect(await replay()).toEqual(replayed);
-    const again = (given) => drawOnGpu(tuned(gpu, TUNINGS.hardware), job, { ...sink, ...given });
+    const again = (given) => drawOnGpu(gpu.tuned(TUNINGS.hardware), job, { ...sink, ...given });
     expect((await again()).ancestors).not.toEqual(wide.ancestors);
     expect(await again({ ancestors: wide.ancestors })).toEqual(wide);
   });
+
+  it.each([32, 256])(
+    'workgroups resample islands of %i and count many grains as f64 does, in any batches',
+    async (island) => {
+      const made = model('y ~ ar(1)', { y: range(12).map((t) => t % 5) }, { family: 'poisson' });
+      const approximation = approximate(targetOf(made, vectorOf(made.structure, { 'ar.1': 0.5, 'ar.sd': 0.7 })));
+      const { recursion } = pairsOf(approximation, { resampling: { every: 6, island } }, (_, [x]) => [x]);
+      const gpu = (await gpuOf(device)).tuned(TUNINGS.hardware);
+      const job = { plan: recursion, seed: 3, first: 0, count: 11 * 256 };
+      const sink = { kind: 'sums', members: 2, histogram: true };
+      const exact = drawOnCpu(job, sink);
+      // Rounding may move a parent that lies on the edge between two members.
+      const { ancestors } = await drawOnGpu(gpu, job, sink);
+      expect(ancestors.filter((parent, i) => parent !== exact.ancestors[i]).length).toBeLessThan(3);
+      const { sums, counts } = await drawOnGpu(gpu, job, { ...sink, ancestors: exact.ancestors });
+      expect(largestGap(sums, exact.sums)).toBeLessThan(1e-3);
+      const moved = counts.reduce((total, count, i) => total + Math.abs(count - exact.counts[i]), 0) / UNIT_WEIGHT;
+      expect(moved).toBeLessThan(1e-3 * 12 * 2 * job.count);
+      const last = await drawOnGpu(gpu, { ...job, first: 10 * 256, count: 256 }, sink);
+      expect([...last.sums.subarray(0, 2)]).toEqual([...sums.subarray(20, 22)]);
+    },
+  );
 });
 
 it('histograms of more than 128 MiB, and inputs of many uniform buffers, come back whole', async () => {
@@ -86,7 +106,7 @@ it('histograms of more than 128 MiB, and inputs of many uniform buffers, come ba
 
 it('a thread with a vector to spare leaves the same draws, over several stretches', async () => {
   const job = { plan: autoregression(5000), seed: 3, first: 0, count: 132 };
-  const { kept } = await drawOnGpu(tuned(await gpuOf(adapter), TUNINGS.llvmpipe), job, { kind: 'none' });
+  const { kept } = await drawOnGpu((await gpuOf(adapter)).tuned(TUNINGS.llvmpipe), job, { kind: 'none' });
   expect(largestGap(kept, drawOnCpu(job, { kind: 'none' }).kept)).toBeLessThan(1e-5);
 });
 
@@ -111,17 +131,6 @@ describe('for hardware', () => {
     // One step of the recursion at a time, and one of the 70 evaluations that a search in two parameters may take.
     expect(await under(1e-12)).toEqual({ ...whole, counts: [100, 70] });
   });
-
-  it('batches do not shrink to nothing when even one item takes long', async () => {
-    let now = 0;
-    vi.spyOn(performance, 'now').mockImplementation(() => 300 * now);
-    const gpu = { info: { software: false }, tuning: TUNINGS.hardware, pace: new Map() };
-    const context = Object.assign(new Context(), { gpu: async () => gpu });
-    const task = { name: 'slow', gpu: async () => now++ };
-    const counts = [];
-    for await (const { count } of batches(context, task, { count: 2 ** 15, cost: 0.01 })) counts.push(count);
-    expect(counts).toEqual(new Array(8).fill(4096));
-  });
 });
 
 it.each([100, 251, 252, 507, 508, 2043])(
@@ -131,7 +140,7 @@ it.each([100, 251, 252, 507, 508, 2043])(
     for (let i = 0; i < size; i++) builder.register(i);
     builder.emit(builder.normal());
     const scan = scanOf(builder.build(), false);
-    const layout = shapeOf(tuned(await gpuOf(adapter), TUNINGS.llvmpipe), scan);
+    const layout = shapeOf((await gpuOf(adapter)).tuned(TUNINGS.llvmpipe), scan);
     const code = emitWgsl(scan, layout);
     const vectors = code.match(/var l\d/g).length + 4 * code.match(/var stream\d/g).length;
     expect(4 * layout.lanes * vectors + 4).toBeLessThanOrEqual(8192);

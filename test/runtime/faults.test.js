@@ -69,7 +69,7 @@ describe.each(adapters)('on %s', (device) => {
     rewriteShaders((code) => code.replace('var stopped_early = false;', 'var stopped_early = nowhere;'));
     const error = await estimate({ device }).catch((caught) => caught);
     expect(error).toBeInstanceOf(ComputationError);
-    expect(error.message).toMatch(/^The recursion shader does not compile on .*in line \d+: var t = nowhere;/);
+    expect(error.message).toMatch(/^The draws shader does not compile on .*in line \d+: var stopped_early = nowhere;/);
   });
 
   it('a likelihood goes on with a new device, to the same result', async () => {

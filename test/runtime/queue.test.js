@@ -7,6 +7,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { bootstrap, filter, loglik, model, simulate, smooth, study } from '../../src/index.ts';
 import { readTable } from '../../src/node.ts';
 import { digestOf, VERSION } from '../../src/runtime/node/queue/format.ts';
+import { addressOf } from '../../src/runtime/node/queue/redis.ts';
 import { kalmont } from '../support/command.js';
 import { adapter } from '../support/devices.js';
 import { hasRedis, silentServer, startKalmont, startRedis, startWorker, stopAll, until } from '../support/redis.js';
@@ -205,9 +206,18 @@ describe.skipIf(!hasRedis).concurrent('a queue that is out of order', () => {
   });
 });
 
+it.each(['kalmont:100%sure', 'k%lmont:sure', ':sure%e9'])(
+  'says how to write the %% in %s, and does not show it',
+  (who) => {
+    const attempt = () => addressOf(`redis://${who}@127.0.0.1:6379`);
+    expect(attempt).toThrow(/^(?!.*sure).*Write it as %25/);
+    expect(addressOf(`redis://${who.replace('%', '%25')}@127.0.0.1:6379`).shown).toBe('redis://127.0.0.1:6379');
+  },
+);
+
 it.skipIf(!hasRedis)('works with the rights that the manual gives it, and never shows its password', async () => {
   const rules = readFileSync('docs/machines.md', 'utf8')
-    .replace('>PASSWORD', '>open-sesame')
+    .replace('>PASSWORD', '>open%sesame')
     .match(/(?<=^ +)user \w+ o.*/gm);
   const { url } = await startRedis({ args: rules.flatMap((rule) => `--${rule}`.split(' ')) });
   const path = scratch();
@@ -216,9 +226,9 @@ it.skipIf(!hasRedis)('works with the rights that the manual gives it, and never 
   await expectFailure(wrong, 2, /WRONGPASS/);
   await expectFailure(startKalmont([...NILE, '--queue', url]), 2, /NOAUTH/);
   const worker = startKalmont(['worker', '--queue', url.replace('//', '//kalmont@'), '--device', 'cpu'], {
-    KALMONT_REDIS_PASSWORD: 'open-sesame',
+    KALMONT_REDIS_PASSWORD: 'open%sesame',
   });
-  const call = startKalmont([...NILE, '--queue', withPassword('open-sesame'), '--report', path('report.html')]);
+  const call = startKalmont([...NILE, '--queue', withPassword('open%25sesame'), '--report', path('report.html')]);
   expect(await call.status).toBe(0);
   const shown = [wrong.stderr, worker.stdout, call.stdout, readFileSync(path('report.html'), 'utf8')];
   expect(shown.filter((text) => /sesame|barley/.test(text))).toEqual([]);

@@ -15,6 +15,9 @@ import { sampledPaths } from './series.ts';
 /** Pairs for posterior moments, unless a number of draws is given: a mean is then good to about 1% of its sd. */
 const USUAL_PAIRS = 10_240;
 
+/** What one core takes, roughly, to draw one step of a path again and add it to the moments and histograms. */
+const AVERAGING_SECONDS = 6e-8;
+
 export const inference: Inference = {
   exact: false,
   refuses: {
@@ -29,6 +32,7 @@ export const inference: Inference = {
     rollingOf(query, { probabilities, judged: true, tail: tailOf(query.options) }, origins),
   resume,
   async smooth({ model, theta, context, options }, probabilities) {
+    context.expect(AVERAGING_SECONDS * model.y.rows * (options.draws ?? 2 * USUAL_PAIRS));
     const weighed = await weighModel(model, theta, context, options, USUAL_PAIRS);
     const quantities = namedQuantities(weighed.sampler.approximation.target, options.derive);
     const marginals = await posteriorOf(weighed, quantities, probabilities, context);

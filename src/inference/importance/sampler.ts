@@ -7,6 +7,7 @@ import { columnOf } from '../../math/dense.ts';
 import { addScaled, range, sum, variance } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
+import { slotsFor } from '../../runtime/workers.ts';
 import type { WeightAccumulator } from './accumulator.ts';
 import { type Approximation, approximate, assess, widened } from './approximation.ts';
 import { laplace } from './mode.ts';
@@ -132,9 +133,10 @@ export function withControls({ approximation }: Sampler, run: Run, fewest: numbe
   return { ...run, controls: !heavyStart && count >= least && approximation.target.R.rows ** 3 < 2 * count };
 }
 
-/** Settles the call's device, by the work of so many pairs. */
-export async function chooseDevice(context: Context, { recursion }: Pairs, pairs: number): Promise<void> {
-  await context.gpu(costOf(recursion) * pairs);
+/** Settles the call's device, by the work of so many runs of so many pairs. The CPU engine spreads each run alone. */
+export async function chooseDevice(context: Context, { recursion }: Pairs, pairs: number, runs = 1): Promise<void> {
+  const seconds = costOf(recursion) * pairs;
+  await context.gpu(runs * seconds, slotsFor(seconds, Math.ceil(pairs / GRAIN)));
 }
 
 /** Adds `count` more pairs to an accumulator, and returns the first batch. */

@@ -16,7 +16,7 @@ import { firstValue, startOf, writeSteps } from './steps.ts';
 /** A batch of about this many numbers stays in the processor's cache. */
 const CACHED = 1_250_000;
 
-/** A batch of fewer draws than this would leave most of a GPU idle. */
+/** A batch of fewer draws than this would leave the cores of a software adapter idle. */
 const FEWEST = 512;
 
 /** out = mean + sd × values. Taken four at a time, the loop runs twice as fast. */
@@ -81,7 +81,7 @@ export async function* pathBatches(
   for (const [head] of chains) builder.emit(standardised[head]);
 
   const work = drawWork(builder.build(lags.length), { kind: 'paths', from: 0 }, draws, 'drawing paths');
-  const most = Math.min(work.most ?? Infinity, FEWEST * Math.ceil(CACHED / (FEWEST * plan.steps * chains.length)));
+  const cached = FEWEST * Math.ceil(CACHED / (FEWEST * plan.steps * chains.length));
   const restored = restorer(plan, chains);
   if (context.queue) {
     for await (const { first, count, result } of batches(context, drawing, work))
@@ -94,7 +94,7 @@ export async function* pathBatches(
     gpu: (gpu, job) =>
       inspectDraws(gpu, { ...job, plan: job.plan.recursion }, job.plan.sink, (drawn) => restored(drawn, job.count)),
   };
-  for await (const { first, count, result } of batches(context, task, { ...work, most }))
+  for await (const { first, count, result } of batches(context, task, { ...work, cached }))
     yield { first, count, values: result };
 }
 

@@ -14,6 +14,12 @@ export const adapterSources: readonly AdapterSource[] = [
   },
 ];
 
+/** How to get an adapter for this value of the option `device`. */
+export const adapterAdvice = (wanted: string): string =>
+  wanted === 'gpu'
+    ? 'open the page over HTTPS or from localhost, in a browser that has WebGPU'
+    : 'device "gpu", as a browser picks its own adapter';
+
 export const cores: number = globalThis.navigator?.hardwareConcurrency ?? 1;
 
 export async function openQueue(_: RunOptions): Promise<Queue> {

@@ -1,7 +1,9 @@
 // Under Node, adapters come from Dawn. It is large and has no build for some systems, so it is loaded on first use.
 
 import { setImmediate } from 'node:timers/promises';
+import { ComputationError } from '../../errors.ts';
 import type { AdapterSource } from '../adapters.ts';
+import { loadFailure } from './advice.ts';
 import { loadLibrary, quietly, withVariables } from './native.ts';
 import { findSwiftShader, MANIFEST } from './swiftshader.ts';
 
@@ -13,8 +15,9 @@ async function ask(
   options: GPURequestAdapterOptions,
   variables: Record<string, string> = {},
 ): Promise<GPUAdapter | null> {
-  const dawn = await import('webgpu').catch(() => undefined);
-  if (!dawn) return null;
+  const dawn = await import('webgpu').catch((error: Error) => {
+    throw new ComputationError(loadFailure(error));
+  });
   // The import's own requests count as work under way until the next turn.
   await setImmediate();
   // Dawn looks for adapters within the call, before it returns its promise.
@@ -34,8 +37,12 @@ const MESA = { EGL_PLATFORM: 'surfaceless', LIBGL_ALWAYS_SOFTWARE: 'true' };
 export const adapterSources: readonly AdapterSource[] = [
   {
     name: 'hardware',
-    request: async () =>
-      onLinux && !loadLibrary('libvulkan.so.1') ? null : ask([], { powerPreference: 'high-performance' }),
+    async request() {
+      const options = { powerPreference: 'high-performance' } as const;
+      // Deno has a WebGPU of its own.
+      if (globalThis.navigator?.gpu) return navigator.gpu.requestAdapter(options);
+      return onLinux && !loadLibrary('libvulkan.so.1') ? null : ask([], options);
+    },
   },
   {
     name: 'llvmpipe',

@@ -7,6 +7,7 @@ import type { RunOptions } from '../context.ts';
 import type { Thread } from '../workers.ts';
 
 export { adapterSources } from './adapters.ts';
+export { adapterAdvice } from './advice.ts';
 
 export const cores: number = availableParallelism();
 

@@ -21,7 +21,14 @@ export function addressOf(queue: unknown): Address {
   if (!url?.hostname || !/^rediss?:$/.test(url.protocol) || !/^\/?\d*$/.test(url.pathname) || url.search || url.hash) {
     // What was given is not repeated, since it may hold a password.
     throw new InputError(
-      'The queue must be an address such as redis://host:6379, or rediss://user:password@host:6380/0 for TLS.',
+      'The queue must be an address such as redis://host:6379, or rediss://user:password@host:6380/0 for TLS. Percent-encode any / ? or # in a password, or put the password as it is in KALMONT_REDIS_PASSWORD.',
+    );
+  }
+  try {
+    for (const part of [url.username, url.password]) decodeURIComponent(part);
+  } catch {
+    throw new InputError(
+      "The user or password in the queue's address has a % that starts no escape. Write it as %25, or put the password as it is in KALMONT_REDIS_PASSWORD.",
     );
   }
   url.password ||= encodeURIComponent(process.env.KALMONT_REDIS_PASSWORD ?? '');
