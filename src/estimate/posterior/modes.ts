@@ -90,14 +90,10 @@ export async function startsIn(model: Model, space: Space, params: Params): Prom
   return [first, ...others].map(inside).filter((u) => space.logPrior(u) > -Infinity);
 }
 
-/** Whether a coordinate is a parameter of the whole line, whose scale says little of its posterior's width. */
-export const isLinear = ({ priors }: Space, j: number): boolean =>
-  priors[j].lower === -Infinity && priors[j].upper === Infinity;
-
 /** The root of the inverse of a curvature, which is made positive definite first. */
 function rootOfInverse(space: Space, information: Dense): Dense {
   const { size } = space;
-  const floors = tabulate(size, (j) => (isLinear(space, j) ? 0 : WIDEST ** -2));
+  const floors = tabulate(size, (j) => (j < space.shaped ? WIDEST ** -2 : 0));
   const diagonal = diagonalOf(information).map((value, j) => Math.max(Math.abs(value), floors[j]) || 1);
   const scale = (i: number, j: number): number => 1 / Math.sqrt(diagonal[i] * diagonal[j]);
   const scaled = dense(size, size, (i, j) => (i === j ? 1 : information.data[i * size + j] * scale(i, j)));

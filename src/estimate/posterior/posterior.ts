@@ -13,7 +13,7 @@ import { Context } from '../../runtime/context.ts';
 import { heldIn, type ModelRunOptions } from '../estimate.ts';
 import { stateCoefficients, withCoefficientsMoved } from './coefficients.ts';
 import type { Component } from './mixture.ts';
-import { guideOf, isLinear, type Mode, modesOf, startsIn } from './modes.ts';
+import { guideOf, type Mode, modesOf, startsIn } from './modes.ts';
 import { checkPriors, FLAT, type Priors, priorsOf } from './priors.ts';
 import { degreesFor, type Proposal, proposalOf } from './proposal.ts';
 import { importanceSample, type Sample, type Target } from './sampler.ts';
@@ -51,7 +51,7 @@ const PURPOSE = 0x6d6f6465;
 /** The prior in the coordinates, roughly. It is no wider than `widths` in those of the whole line. */
 export function priorComponent(space: Space, centre: Float64Array, widths?: Float64Array): Component {
   const quantiles = (p: number): Float64Array =>
-    tabulate(space.size, (j) => (widths && isLinear(space, j) ? undefined : space.quantile(j, p)) ?? Number.NaN);
+    tabulate(space.size, (j) => (widths && j >= space.shaped ? undefined : space.quantile(j, p)) ?? Number.NaN);
   const lower = quantiles(0.16);
   const upper = quantiles(0.84);
   const widthOf = (j: number): number => (upper[j] - lower[j]) / 2 || widths?.[j] || 0.5;

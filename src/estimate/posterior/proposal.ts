@@ -1,53 +1,22 @@
-// The importance density: a mixture of t's, in coordinates that are warped to take out their skew. It is refitted to
-// weighted draws by EM, and grows a component where it covers them worst (Cappé, Douc, Guillin, Marin and Robert, 2008;
-// Hoogerheide, Opschoor and van Dijk, 2012).
+// The importance density: a mixture of t's, in coordinates that a flow has straightened. It is refitted to weighted draws
+// by EM, and grows a component where it covers them worst (Cappé, Douc, Guillin, Marin and Robert, 2008; Hoogerheide,
+// Opschoor and van Dijk, 2012).
 
-import { columnOf, type Dense, dense, fromRows, rowOf, scaled } from '../../math/dense.ts';
+import { cholesky, type Dense, dense, fromRows, gram, identity, rowOf, scaled } from '../../math/dense.ts';
 import type { Stream } from '../../math/random.ts';
-import { normalCdf } from '../../math/special.ts';
-import { dot, range, tabulate } from '../../math/vector.ts';
+import { range, tabulate } from '../../math/vector.ts';
+import { backward, type Flow, flowOf, forward, identityFlow } from './flow.ts';
 import { type Component, drawFrom, fitted, logDensities, type Mixture, normalised, type Weighted } from './mixture.ts';
-import { kish, quantileOf, systematic } from './weights.ts';
-
-/** u = centre + scale · (z + skew · (√(z² + BEND²) − BEND)), whose slope goes smoothly from 1 − skew to 1 + skew. */
-interface Warp {
-  readonly centre: number;
-  readonly scale: number;
-  readonly skew: number;
-}
-
-const BEND = 1.5;
-
-/** The logarithm of a half-normal has the `most`. Less than the `least` may be noise, which would only bend a ridge. */
-const SKEW = { least: 0.2, most: 0.85 } as const;
-
-const STRAIGHT: Warp = { centre: 0, scale: 1, skew: 0 };
-
-const warped = ({ centre, scale, skew }: Warp, z: number): number =>
-  centre + scale * (z + skew * (Math.sqrt(z * z + BEND * BEND) - BEND));
-
-function unwarped({ centre, scale, skew }: Warp, u: number): number {
-  const y = (u - centre) / scale + skew * BEND;
-  const flatness = 1 - skew * skew;
-  return (y - skew * Math.sqrt(y * y + flatness * BEND * BEND)) / flatness;
-}
-
-/** The warp that sends the normal's quantiles at 0 and ±BEND to those of the values. */
-function warpOf(values: Float64Array, weights: Float64Array): Warp {
-  const [lower, centre, upper] = [-BEND, 0, BEND].map((z) => quantileOf(values, weights, normalCdf(z)));
-  const skew = (lower + upper - 2 * centre) / (upper - lower) / (Math.SQRT2 - 1);
-  if (!(Math.abs(skew) > SKEW.least)) return STRAIGHT;
-  return { centre, scale: (upper - lower) / (2 * BEND), skew: Math.max(Math.min(skew, SKEW.most), -SKEW.most) };
-}
+import { kish, systematic } from './weights.ts';
 
 export interface Proposal {
-  readonly warps: readonly Warp[];
+  readonly flow: Flow;
   /** The components that are fitted, and the wide ones that bound the weights where those fall short (Hesterberg, 1995). */
   readonly main: Mixture;
   readonly defensive: Mixture;
 }
 
-const DEFENSIVE = { weight: 0.1, df: 4, width: 1.8 } as const;
+const DEFENSIVE = { weight: 0.15, df: 4, width: 1.6, stretch: 3 } as const;
 
 /** The radius of a t varies too much for a normal in many dimensions, unless its degrees of freedom grow with them. */
 export const degreesFor = (size: number): number => 6 + 2 * Math.min(Math.floor(size / 3), 10);
@@ -55,10 +24,19 @@ export const degreesFor = (size: number): number => 6 + 2 * Math.min(Math.floor(
 const widened = (mixture: Mixture): Component[] =>
   mixture.map((one) => ({ ...one, df: DEFENSIVE.df, root: scaled(one.root, DEFENSIVE.width) }));
 
+/** Copies of a component, each drawn out along one of the first coordinates. A tail towards an end runs along just one. */
+const stretched = ({ centre, root }: Component, count: number): Component[] =>
+  range(count).map((k) => ({
+    weight: 2 / count,
+    df: DEFENSIVE.df,
+    centre,
+    root: dense(root.rows, root.cols, (i, j) => root.data[i * root.cols + j] * (j === k ? DEFENSIVE.stretch : 1)),
+  }));
+
 /** `others` join the defensive components, with their own weights beside the sum of those. */
 export function proposalOf(main: Mixture, others: Mixture = []): Proposal {
   const own = normalised(main);
-  return { warps: range(own[0].centre.length).map(() => STRAIGHT), main: own, defensive: [...widened(own), ...others] };
+  return { flow: identityFlow(own[0].centre.length), main: own, defensive: [...widened(own), ...others] };
 }
 
 const wholeOf = ({ main, defensive }: Proposal): Mixture => [
@@ -66,46 +44,24 @@ const wholeOf = ({ main, defensive }: Proposal): Mixture => [
   ...normalised(defensive, DEFENSIVE.weight),
 ];
 
-function mapped(warps: readonly Warp[], { rows, cols, data }: Dense, map: typeof warped): Dense {
-  const result = new Float64Array(data.length);
-  for (let j = 0; j < cols; j++) for (let e = j; e < data.length; e += cols) result[e] = map(warps[j], data[e]);
-  return { rows, cols, data: result };
-}
-
 export const drawnBy = (proposal: Proposal, count: number, stream: Stream): Dense =>
-  mapped(proposal.warps, drawFrom(wholeOf(proposal), count, stream), warped);
+  forward(proposal.flow, drawFrom(wholeOf(proposal), count, stream));
 
-export function logProposal(proposal: Proposal, points: Dense): Float64Array {
-  const straight = mapped(proposal.warps, points, unwarped);
-  const values = logDensities(wholeOf(proposal), straight);
-  for (let n = 0, e = 0; n < points.rows; n++) {
-    let slopes = 1;
-    for (const { scale, skew } of proposal.warps) {
-      const z = straight.data[e++];
-      slopes *= scale * (1 + (skew * z) / Math.sqrt(z * z + BEND * BEND));
-    }
-    values[n] -= Math.log(slopes);
-  }
+export function logProposal(proposal: Proposal, at: Dense): Float64Array {
+  const { points, logSlopes } = backward(proposal.flow, at);
+  const values = logDensities(wholeOf(proposal), points);
+  for (let n = 0; n < values.length; n++) values[n] -= logSlopes[n];
   return values;
 }
 
-/** A component under other warps, with each coordinate's interval of ±1 scale kept in its place. */
-function rewarped(component: Component, from: readonly Warp[], to: readonly Warp[]): Component {
+/** A component under another flow, which is taken to be linear across it. There is none if that is singular. */
+function carried(component: Component, from: Flow, to: Flow): Component[] {
   const { centre, root } = component;
-  const widths = centre.map((_, j) => Math.sqrt(dot(rowOf(root, j), rowOf(root, j))));
-  const end = (side: number): Float64Array =>
-    centre.map((z, j) => unwarped(to[j], warped(from[j], z + side * widths[j])));
-  const lower = end(-1);
-  const upper = end(1);
-  return {
-    ...component,
-    centre: lower.map((z, j) => (z + upper[j]) / 2),
-    root: dense(
-      root.rows,
-      root.cols,
-      (i, j) => (root.data[i * root.cols + j] * (upper[i] - lower[i])) / (2 * widths[i]),
-    ),
-  };
+  const d = centre.length;
+  const along = (side: number): Dense => dense(d, d, (k, j) => centre[j] + side * root.data[j * d + k]);
+  const [below, at, above] = [-1, 0, 1].map((side) => backward(to, forward(from, along(side))).points);
+  const own = cholesky(gram(dense(d, d, (j, k) => (above.data[k * d + j] - below.data[k * d + j]) / 2)));
+  return own ? [{ ...component, centre: rowOf(at, 0), root: own }] : [];
 }
 
 /** The mixture with a further component at the point that adds most to the variance of the weights under it. */
@@ -122,9 +78,9 @@ function grown(mixture: Mixture, { points, weights }: Weighted, logTargets: Floa
 }
 
 /** The most components, and the effective draws that each of their numbers needs. */
-const COMPONENTS = { most: 8, drawsEach: 10, addedAtOnce: 2 } as const;
+const COMPONENTS = { most: 7, drawsEach: 10, addedAtOnce: 2 } as const;
 
-const EM_STEPS = 8;
+const EM_STEPS = 5;
 
 /** At most `count` of the points, which stand for them all. */
 function thinned({ points, weights }: Weighted, count: number): Weighted & { readonly rows: number[] } {
@@ -138,33 +94,29 @@ function thinned({ points, weights }: Weighted, count: number): Weighted & { rea
   };
 }
 
-/**
- * The proposal, refitted to weighted points. `logTargets` is the log-density that it is to match at each. `skewed` says
- * which coordinates may be warped.
- */
-export function refitted(old: Proposal, all: Weighted, logTargets: Float64Array, skewed: readonly boolean[]): Proposal {
+/** The proposal, refitted to weighted points. `logTargets` is the log-density to match at each; `shaped` is as for `flowOf`. */
+export function refitted(old: Proposal, all: Weighted, logTargets: Float64Array, shaped: number): Proposal {
   const d = all.points.cols;
   const effective = kish(all.weights);
-  const { rows, points, weights } = thinned(all, Math.ceil(Math.min(3 * effective, Math.max(3000, 20 * d * d))));
-  const warps = old.warps.map((warp, j) => (skewed[j] ? warpOf(columnOf(points, j), weights) : warp));
-  const straight = { points: mapped(warps, points, unwarped), weights };
-  const slopeAt = (i: number, j: number): number => {
-    const z = straight.points.data[i * d + j];
-    return 1 + (warps[j].skew * z) / Math.hypot(z, BEND);
-  };
-  const targets = tabulate(rows.length, (i) =>
-    warps.reduce((total, _, j) => total + Math.log(slopeAt(i, j)), logTargets[rows[i]]),
-  );
+  const { rows, ...some } = thinned(all, Math.ceil(Math.min(3 * effective, Math.max(2500, 30 * d * d))));
+  const flow = flowOf(some, Math.min(effective, rows.length), shaped);
+  const { points, logSlopes } = backward(flow, some.points);
+  const straight = { points, weights: some.weights };
+  const start = old.main.flatMap((one) => carried(one, old.flow, flow));
+  if (start.length === 0) return old;
   const inertia = (2 * d + 2) / effective;
-  let main = fitted(
-    old.main.map((one) => rewarped(one, old.warps, warps)),
-    straight,
-    inertia,
-    EM_STEPS / 2,
-  );
   const room = Math.min(effective / (COMPONENTS.drawsEach * ((d * (d + 3)) / 2 + 1)), COMPONENTS.most);
+  const targets = logSlopes.map((slope, i) => logTargets[rows[i]] + slope);
+  let main = fitted(start, straight, inertia, EM_STEPS);
   for (let added = 0; added < COMPONENTS.addedAtOnce && main.length + 1 <= room; added++) {
     main = fitted(grown(main, straight, targets), straight, inertia, EM_STEPS);
   }
-  return { ...proposalOf(main.filter(({ weight }) => weight * effective > 0.01)), warps };
+  const [whole] = fitted([{ ...main[0], weight: 1, centre: new Float64Array(d), root: identity(d) }], straight, 0, 2);
+  return {
+    ...proposalOf(
+      main.filter(({ weight }) => weight * effective > 0.01),
+      stretched(whole, shaped),
+    ),
+    flow,
+  };
 }

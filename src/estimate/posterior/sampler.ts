@@ -1,5 +1,5 @@
 // Adaptive importance sampling. Rounds of draws improve the proposal, each refit weighing the recent rounds together
-// (Cornuet, Marin, Mira and Robert, 2012), with their weights tempered while too few of them count. The answer then
+// (Cornuet, Marin, Mira and Robert, 2012), with the heaviest weights clipped, and all tempered while too few count. The answer then
 // comes from fresh draws of the last proposal, which are independent, so its errors are those of plain averages.
 //
 // A simulated likelihood leaves the answer exact, since it is unbiased (Tran, Scharth, Pitt and Kohn, 2014).
@@ -8,11 +8,11 @@ import { ComputationError } from '../../errors.ts';
 import { HEAVY_TAIL, paretoShape } from '../../inference/importance/pareto.ts';
 import { columnOf, type Dense, rowOf, zeros } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
-import { addScaled, range, sum, tabulate } from '../../math/vector.ts';
-import { isLinear } from './modes.ts';
+import { columnsOf } from '../../math/regression.ts';
+import { addScaled, sum, tabulate } from '../../math/vector.ts';
 import { drawnBy, logProposal, type Proposal, refitted } from './proposal.ts';
 import type { Space } from './space.ts';
-import { kish, momentsOf, weightsOf } from './weights.ts';
+import { clipped, kish, momentsOf, weightsOf } from './weights.ts';
 
 export interface Target {
   readonly space: Space;
@@ -53,8 +53,11 @@ const PURPOSE = 0x706f7374;
 /** The most draws in one call of the likelihoods. */
 const CHUNK = 2 ** 15;
 
-/** Adaptation ends at this `share` of the draws that the answer needs, or once a round gains less than `gain`. */
-const ADAPTATION = { share: 0.25, gain: 1.08, mostRounds: 40, pooledRounds: 5 } as const;
+/**
+ * Adaptation may take the answer's draws times `share` times the odds against a draw being effective, since a poor
+ * proposal has more to gain. It ends sooner once `patience` rounds have not raised the best efficiency by `gain`.
+ */
+const ADAPTATION = { share: 0.35, gain: 1.05, patience: 3, mostRounds: 40, pooledRounds: 5 } as const;
 
 /** The answer may take `factor` times the effective draws that are wanted, and hold so many numbers. */
 const MOST = { factor: 50, numbers: 1.2e7, restarts: 2 } as const;
@@ -92,7 +95,8 @@ function temperature(logWeights: Float64Array, effective: number): number {
 
 /**
  * The proposal that these rounds suggest. The density that estimates the evidence and all the means best is the
- * posterior times √(1 + Σ z²), for the standardised parameters z. So it is fitted to that, which has longer tails.
+ * posterior times √(1 + Σ z²), for the standardised parameters z. So it is fitted to that, with the
+ * coordinates among the z, so that its tails reach towards the ends of the ranges too.
  */
 function improved(space: Space, rounds: readonly Round[]): { proposal: Proposal; tempered: boolean } {
   const { points, values, logTargets } = together(rounds);
@@ -106,18 +110,24 @@ function improved(space: Space, rounds: readonly Round[]): { proposal: Proposal;
     for (const part of parts) total += Math.exp(part[n] - top);
     return top + Math.log(total);
   });
-  const logWeights = logTargets.map((log, n) => (log > -Infinity ? log - logPooled[n] : log));
+  const logWeights = clipped(
+    logTargets.map((log, n) => (log > -Infinity ? log - logPooled[n] : log)),
+    5 + space.size,
+  );
   const power = temperature(logWeights, 40 + 6 * space.size);
   const { weights } = weightsOf(logWeights, power);
   const squares = new Float64Array(points.rows).fill(1);
-  for (const own of power < 1 ? [] : values) {
+  for (const own of power < 1 ? [] : [...values, ...columnsOf(points).slice(0, space.shaped)]) {
     const { mean, sd } = momentsOf(own, weights);
     for (let n = 0; n < own.length; n++) squares[n] += weights[n] > 0 ? ((own[n] - mean) / sd) ** 2 || 0 : 0;
   }
-  const aimed = logWeights.map((log, n) => power * log + Math.log(squares[n]) / 2);
-  const skewed = range(space.size).map((j) => power === 1 && !isLinear(space, j));
+  const aimed = clipped(
+    logWeights.map((log, n) => power * log + Math.log(squares[n]) / 2),
+    3,
+  );
+  const shaped = power < 1 ? 0 : space.shaped;
   const weighted = { points, weights: weightsOf(aimed).weights };
-  const proposal = refitted((rounds.at(-1) as Round).proposal, weighted, addScaled(aimed, 1, logPooled), skewed);
+  const proposal = refitted((rounds.at(-1) as Round).proposal, weighted, addScaled(aimed, 1, logPooled), shaped);
   return { proposal, tempered: power < 1 };
 }
 
@@ -182,21 +192,26 @@ class Sampler {
 
   /** Gives the proposal, and the share of its draws that were effective before its last refit. */
   private async adapt(first: Proposal): Promise<{ proposal: Proposal; efficiency: number }> {
-    const { size } = this.target.space;
-    const count = Math.ceil(Math.min(Math.max(1000, 8 * size * size, this.wanted / 25), CHUNK / 2));
+    const { wanted } = this;
+    const fewest = Math.max(1000, 8 * this.target.space.size ** 2, wanted / 25);
     const progressAt = (round: number): number => round / (round + 2);
     let proposal = first;
-    let before = 0;
-    for (let round = 1; ; round++) {
+    let best = { efficiency: 0, round: 0 };
+    for (let round = 1, spent = 0; ; round++) {
+      const growth = best.efficiency > 0 ? Math.min(Math.max(0.5 / best.efficiency, 1), round / 2) : 1;
+      const count = Math.ceil(Math.min(growth * fewest, CHUNK / 2));
       const drawn = await this.draw(proposal, count, 'adapting the proposal', progressAt(round - 1), progressAt(round));
-      const efficiency = kish(weightsOf(drawn.logWeights).weights) / count;
+      const { ess, weights } = sampleOf(drawn);
+      const efficiency = Math.min(ess, kish(weights)) / count;
       const next = await this.learnFrom(drawn);
       proposal = next.proposal;
-      const isSpent = round * count * efficiency > ADAPTATION.share * this.wanted;
-      const isSteady = efficiency > 0.2 && efficiency < ADAPTATION.gain * before;
+      spent += count;
+      if (next.tempered || efficiency > ADAPTATION.gain * best.efficiency) best = { efficiency, round };
+      const isSpent = spent * efficiency > wanted * Math.min((ADAPTATION.share * (1 - efficiency)) / efficiency, 2);
+      const isSteady = round >= best.round + (efficiency > 0.5 ? 1 : ADAPTATION.patience);
       const isDone = round > 1 && !next.tempered && (isSpent || isSteady);
-      if (isDone || round === ADAPTATION.mostRounds) return { proposal, efficiency };
-      before = efficiency;
+      if (isDone || round === ADAPTATION.mostRounds)
+        return { proposal, efficiency: Math.max(efficiency, best.efficiency) };
     }
   }
 

@@ -93,6 +93,8 @@ export class Space {
   readonly coordinates: Coordinates;
   /** One for each coordinate. */
   readonly priors: readonly Prior[];
+  /** The number of first coordinates, whose parameters have ends. The rest are linear in parameters of the whole line. */
+  readonly shaped: number;
   /** The constraints on several parameters that cut the prior further. `logPrior` does not allow for their mass. */
   readonly joint: readonly Constraint[];
   /** Those of them of which a part is fixed. They are not built into the coordinates, so each point is tested. */
@@ -114,7 +116,13 @@ export class Space {
     this.joint = constraints.filter(({ names, always }) => !always && names.length > 1 && names.some(isFree));
     const whole = this.joint.filter(({ names }) => names.every(isFree));
     const isJoint = (name: string, among = this.joint): boolean => among.some(({ names }) => names.includes(name));
-    const alone = parameters.filter(({ name }) => isFree(name) && !isJoint(name, whole));
+    const endsOf = ({ name }: Parameter): number => {
+      const { lower, upper } = priorOf.get(name) as Prior;
+      return Number(lower > -Infinity) + Number(upper < Infinity);
+    };
+    const alone = parameters
+      .filter(({ name }) => isFree(name) && !isJoint(name, whole))
+      .sort((a, b) => endsOf(b) - endsOf(a));
     const groups = [
       ...whole.map(oneToOne),
       ...alone.map((one) => ownInterval(one, isJoint(one.name) ? one.range : (priorOf.get(one.name) as Prior))),
@@ -126,6 +134,7 @@ export class Space {
     this.coordinates = new Coordinates({ parameters: open, constraints: groups }, fixed);
     const { axes, expressions, variables } = this.coordinates;
     this.priors = axes.map(({ parameter }) => priorOf.get(parameters[parameter].name) as Prior);
+    this.shaped = axes.length - alone.filter((one) => endsOf(one) === 0).length;
     this.tested = this.joint
       .filter((one) => !whole.includes(one))
       .map(({ names, free }) => ({ free, places: names.map(placeOf) }));

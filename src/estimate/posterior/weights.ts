@@ -17,6 +17,17 @@ export function weightsOf(logWeights: Float64Array, power = 1): { weights: Float
   return { weights, logMean: power * top + Math.log(total / length) };
 }
 
+/** The log-weights with the `count` greatest brought down to the next (Koblents and Míguez, 2015). */
+export function clipped(logWeights: Float64Array, count: number): Float64Array {
+  const greatest = new Float64Array(count + 1).fill(-Infinity);
+  for (const value of logWeights) {
+    if (value <= greatest[0]) continue;
+    greatest[0] = value;
+    greatest.sort();
+  }
+  return greatest[0] > -Infinity ? logWeights.map((value) => Math.min(value, greatest[0])) : logWeights;
+}
+
 /** Kish's effective sample size, which is 0 if no draw has weight. */
 export const kish = (weights: Float64Array): number => 1 / (dot(weights, weights) || Infinity);
 

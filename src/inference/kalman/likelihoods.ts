@@ -106,16 +106,24 @@ async function inBatches(compiled: Compiled, thetas: Dense, context: Context, cp
   return tabulate(values.length, (i) => (exists(values[i]) ? values[i] + compiled.offset : -Infinity));
 }
 
+/** Puts the exact value in place of each checked one that is off. One such may be at the edge of a range; more fail. */
 function passesCheck(model: Model, thetas: Dense, values: Float64Array): boolean {
-  const top = values.reduce((best, value, i) => (value > values[best] ? i : best), 0);
-  const checked = [top];
-  for (let i = 0; i < values.length && checked.length < CHECKS.count; i++) {
-    if (i !== top && values[i] > values[top] - CHECKS.reach) checked.push(i);
-  }
-  return checked.every((i) => {
+  const isRight = (i: number): boolean => {
     const exact = exactAt(model, rowOf(thetas, i));
-    return exact === values[i] || Math.abs(exact - values[i]) < CHECKS.tolerance;
-  });
+    const agrees = exact === values[i] || Math.abs(exact - values[i]) < CHECKS.tolerance;
+    if (!agrees) values[i] = exact;
+    return agrees;
+  };
+  const highest = (): number => values.reduce((best, value, i) => (value > values[best] ? i : best), 0);
+  let wrong = 0;
+  while (wrong < CHECKS.count && !isRight(highest())) wrong++;
+  const least = values[highest()] - CHECKS.reach;
+  for (let i = 0, checked = 1; i < values.length && checked < CHECKS.count; i++) {
+    if (!(values[i] > least)) continue;
+    checked++;
+    if (!isRight(i)) wrong++;
+  }
+  return wrong < 2;
 }
 
 export async function likelihoodsOf(query: Query, expected = 0): Promise<Likelihoods> {
