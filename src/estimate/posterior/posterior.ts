@@ -72,7 +72,7 @@ function firstProposal(space: Space, modes: readonly Mode[]): Proposal {
     root,
   }));
   const widths = diagonalOf(gram(best.root)).map((variance) => 3 * Math.sqrt(variance));
-  return proposalOf(main, [priorComponent(space, best.point, widths)]);
+  return proposalOf(main, priorComponent(space, best.point, widths));
 }
 
 /** For an inference that has no batch of its own. */

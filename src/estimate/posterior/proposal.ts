@@ -2,27 +2,30 @@
 // by EM, and grows a component where it covers them worst (Cappé, Douc, Guillin, Marin and Robert, 2008; Hoogerheide,
 // Opschoor and van Dijk, 2012).
 
-import { cholesky, type Dense, dense, fromRows, gram, identity, rowOf, scaled } from '../../math/dense.ts';
+import { cholesky, type Dense, dense, fromRows, gram, identity, rowOf, scaled, zeros } from '../../math/dense.ts';
 import type { Stream } from '../../math/random.ts';
-import { range, tabulate } from '../../math/vector.ts';
+import { addScaled, range, tabulate } from '../../math/vector.ts';
 import { backward, type Flow, flowOf, forward, identityFlow } from './flow.ts';
 import { type Component, drawFrom, fitted, logDensities, type Mixture, normalised, type Weighted } from './mixture.ts';
 import { kish, systematic } from './weights.ts';
 
-export interface Proposal {
+/** A mixture in the coordinates of a flow, with its share of a proposal's draws. */
+interface Part {
+  readonly share: number;
   readonly flow: Flow;
-  /** The components that are fitted, and the wide ones that bound the weights where those fall short (Hesterberg, 1995). */
-  readonly main: Mixture;
-  readonly defensive: Mixture;
+  readonly mixture: Mixture;
 }
 
-const DEFENSIVE = { weight: 0.15, df: 4, width: 1.6, stretch: 3 } as const;
+/** The first part is fitted. The others are wide, and bound the weights where that falls short (Hesterberg, 1995). */
+export type Proposal = readonly Part[];
+
+/** The shares of the wide parts, within the flow and outside it, and the shapes of their components. */
+const DEFENSIVE = { within: 0.1, outside: 0.06, df: 4, width: 1.6, stretch: 3 } as const;
 
 /** The radius of a t varies too much for a normal in many dimensions, unless its degrees of freedom grow with them. */
-export const degreesFor = (size: number): number => 6 + 2 * Math.min(Math.floor(size / 3), 10);
+export const degreesFor = (size: number): number => 4 + 2 * Math.min(Math.ceil(size / 3), 11);
 
-const widened = (mixture: Mixture): Component[] =>
-  mixture.map((one) => ({ ...one, df: DEFENSIVE.df, root: scaled(one.root, DEFENSIVE.width) }));
+const widened = (one: Component): Component => ({ ...one, df: DEFENSIVE.df, root: scaled(one.root, DEFENSIVE.width) });
 
 /** Copies of a component, each drawn out along one of the first coordinates. A tail towards an end runs along just one. */
 const stretched = ({ centre, root }: Component, count: number): Component[] =>
@@ -33,25 +36,48 @@ const stretched = ({ centre, root }: Component, count: number): Component[] =>
     root: dense(root.rows, root.cols, (i, j) => root.data[i * root.cols + j] * (j === k ? DEFENSIVE.stretch : 1)),
   }));
 
-/** `others` join the defensive components, with their own weights beside the sum of those. */
-export function proposalOf(main: Mixture, others: Mixture = []): Proposal {
-  const own = normalised(main);
-  return { flow: identityFlow(own[0].centre.length), main: own, defensive: [...widened(own), ...others] };
+function proposalIn(flow: Flow, main: Mixture, within: Mixture, outside: Mixture): Proposal {
+  return [
+    { share: 1 - DEFENSIVE.within - DEFENSIVE.outside, flow, mixture: normalised(main) },
+    { share: DEFENSIVE.within, flow, mixture: normalised(within) },
+    { share: DEFENSIVE.outside, flow: identityFlow(flow.centre.length), mixture: normalised(outside) },
+  ];
 }
 
-const wholeOf = ({ main, defensive }: Proposal): Mixture => [
-  ...normalised(main, 1 - DEFENSIVE.weight),
-  ...normalised(defensive, DEFENSIVE.weight),
-];
+/** A first proposal, in the coordinates themselves. */
+export const proposalOf = (main: Mixture, wide: Component = widened(main[0])): Proposal =>
+  proposalIn(identityFlow(wide.centre.length), main, main.map(widened), [wide]);
 
-export const drawnBy = (proposal: Proposal, count: number, stream: Stream): Dense =>
-  forward(proposal.flow, drawFrom(wholeOf(proposal), count, stream));
+export function drawnBy(proposal: Proposal, count: number, stream: Stream): Dense {
+  const points = zeros(count, proposal[0].flow.centre.length);
+  const rows = proposal.map((): number[] => []);
+  for (let n = 0; n < count; n++) {
+    let k = 0;
+    for (let rest = stream.uniform() - proposal[0].share; rest > 0 && k + 1 < rows.length; )
+      rest -= proposal[++k].share;
+    rows[k].push(n);
+  }
+  for (const [k, { flow, mixture }] of proposal.entries()) {
+    const { cols, data } = forward(flow, drawFrom(mixture, rows[k].length, stream));
+    for (let i = 0; i < rows[k].length; i++) {
+      for (let j = 0; j < cols; j++) points.data[rows[k][i] * cols + j] = data[i * cols + j];
+    }
+  }
+  return points;
+}
 
 export function logProposal(proposal: Proposal, at: Dense): Float64Array {
-  const { points, logSlopes } = backward(proposal.flow, at);
-  const values = logDensities(wholeOf(proposal), points);
-  for (let n = 0; n < values.length; n++) values[n] -= logSlopes[n];
-  return values;
+  const [first, ...others] = [...new Set(proposal.map(({ flow }) => flow))].map((flow) => {
+    const { points, logSlopes } = backward(flow, at);
+    const mixture = proposal.flatMap((part) => (part.flow === flow ? normalised(part.mixture, part.share) : []));
+    return addScaled(logDensities(mixture, points), -1, logSlopes);
+  });
+  for (const logs of others) {
+    for (let n = 0; n < first.length; n++) {
+      first[n] = Math.max(first[n], logs[n]) + Math.log1p(Math.exp(-Math.abs(first[n] - logs[n])));
+    }
+  }
+  return first;
 }
 
 /** A component under another flow, which is taken to be linear across it. There is none if that is singular. */
@@ -75,6 +101,13 @@ function grown(mixture: Mixture, { points, weights }: Weighted, logTargets: Floa
   const nearness = mixture.map((one) => logDensities([one], fromRows([centre]))[0]);
   const nearest = mixture[nearness.indexOf(Math.max(...nearness))];
   return normalised([...mixture, { ...nearest, centre, weight: 0.15 }]);
+}
+
+/** The component that a flow whitens, but in which the first `shaped` coordinates are independent of all the others. */
+function uncorrelated({ centre, root }: Flow, shaped: number): Component {
+  const { rows: d, data } = gram(root);
+  const apart = dense(d, d, (i, j) => (i === j || Math.min(i, j) >= shaped ? data[i * d + j] : 0));
+  return { weight: 1, df: DEFENSIVE.df, centre, root: cholesky(apart) ?? root };
 }
 
 /** The most components, and the effective draws that each of their numbers needs. */
@@ -102,7 +135,7 @@ export function refitted(old: Proposal, all: Weighted, logTargets: Float64Array,
   const flow = flowOf(some, Math.min(effective, rows.length), shaped);
   const { points, logSlopes } = backward(flow, some.points);
   const straight = { points, weights: some.weights };
-  const start = old.main.flatMap((one) => carried(one, old.flow, flow));
+  const start = old[0].mixture.flatMap((one) => carried(one, old[0].flow, flow));
   if (start.length === 0) return old;
   const inertia = (2 * d + 2) / effective;
   const room = Math.min(effective / (COMPONENTS.drawsEach * ((d * (d + 3)) / 2 + 1)), COMPONENTS.most);
@@ -112,11 +145,6 @@ export function refitted(old: Proposal, all: Weighted, logTargets: Float64Array,
     main = fitted(grown(main, straight, targets), straight, inertia, EM_STEPS);
   }
   const [whole] = fitted([{ ...main[0], weight: 1, centre: new Float64Array(d), root: identity(d) }], straight, 0, 2);
-  return {
-    ...proposalOf(
-      main.filter(({ weight }) => weight * effective > 0.01),
-      stretched(whole, shaped),
-    ),
-    flow,
-  };
+  const kept = main.filter(({ weight }) => weight * effective > 0.01);
+  return proposalIn(flow, kept, [widened(whole), ...stretched(whole, shaped)], [widened(uncorrelated(flow, shaped))]);
 }

@@ -1,5 +1,5 @@
-// Adaptive importance sampling. Rounds of draws improve the proposal, each refit weighing the recent rounds together
-// (Cornuet, Marin, Mira and Robert, 2012), with the heaviest weights clipped, and all tempered while too few count. The answer then
+// Adaptive importance sampling. Rounds of draws improve the proposal, each refit weighing the recent rounds by their efficiency,
+// with the heaviest weights clipped, and all tempered while too few count. The answer then
 // comes from fresh draws of the last proposal, which are independent, so its errors are those of plain averages.
 //
 // A simulated likelihood leaves the answer exact, since it is unbiased (Tran, Scharth, Pitt and Kohn, 2014).
@@ -9,7 +9,7 @@ import { HEAVY_TAIL, paretoShape } from '../../inference/importance/pareto.ts';
 import { columnOf, type Dense, rowOf, zeros } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { columnsOf } from '../../math/regression.ts';
-import { addScaled, sum, tabulate } from '../../math/vector.ts';
+import { addScaled, sum } from '../../math/vector.ts';
 import { drawnBy, logProposal, type Proposal, refitted } from './proposal.ts';
 import type { Space } from './space.ts';
 import { clipped, kish, momentsOf, weightsOf } from './weights.ts';
@@ -100,20 +100,12 @@ function temperature(logWeights: Float64Array, effective: number): number {
  */
 function improved(space: Space, rounds: readonly Round[]): { proposal: Proposal; tempered: boolean } {
   const { points, values, logTargets } = together(rounds);
-  const parts = rounds.map((round) =>
-    logProposal(round.proposal, points).map((log) => log + Math.log(round.points.rows)),
-  );
-  const logPooled = tabulate(points.rows, (n) => {
-    let top = -Infinity;
-    let total = 0;
-    for (const part of parts) top = Math.max(top, part[n]);
-    for (const part of parts) total += Math.exp(part[n] - top);
-    return top + Math.log(total);
+  const evened = rounds.map((round) => {
+    const own = clipped(round.logWeights, 2 + space.size);
+    const logEfficiency = Math.log(kish(weightsOf(own).weights) / own.length);
+    return own.map((log) => log + logEfficiency);
   });
-  const logWeights = clipped(
-    logTargets.map((log, n) => (log > -Infinity ? log - logPooled[n] : log)),
-    5 + space.size,
-  );
+  const logWeights = joined(evened);
   const power = temperature(logWeights, 40 + 6 * space.size);
   const { weights } = weightsOf(logWeights, power);
   const squares = new Float64Array(points.rows).fill(1);
@@ -127,7 +119,12 @@ function improved(space: Space, rounds: readonly Round[]): { proposal: Proposal;
   );
   const shaped = power < 1 ? 0 : space.shaped;
   const weighted = { points, weights: weightsOf(aimed).weights };
-  const proposal = refitted((rounds.at(-1) as Round).proposal, weighted, addScaled(aimed, 1, logPooled), shaped);
+  const proposal = refitted(
+    (rounds.at(-1) as Round).proposal,
+    weighted,
+    addScaled(logTargets, 0.5, squares.map(Math.log)),
+    shaped,
+  );
   return { proposal, tempered: power < 1 };
 }
 
@@ -193,12 +190,14 @@ class Sampler {
   /** Gives the proposal, and the share of its draws that were effective before its last refit. */
   private async adapt(first: Proposal): Promise<{ proposal: Proposal; efficiency: number }> {
     const { wanted } = this;
-    const fewest = Math.max(1000, 8 * this.target.space.size ** 2, wanted / 25);
+    const fewest = Math.max(1000, 10 * this.target.space.size ** 2, wanted / 25);
     const progressAt = (round: number): number => round / (round + 2);
     let proposal = first;
     let best = { efficiency: 0, round: 0 };
+    // One round's efficiency is high whenever it meets no heavy draw, so the rounds are sized by a running mean.
+    let usual = 0;
     for (let round = 1, spent = 0; ; round++) {
-      const growth = best.efficiency > 0 ? Math.min(Math.max(0.5 / best.efficiency, 1), round / 2) : 1;
+      const growth = round > 1 ? Math.min(Math.max(0.4 / usual, 1), round, 8) : 1;
       const count = Math.ceil(Math.min(growth * fewest, CHUNK / 2));
       const drawn = await this.draw(proposal, count, 'adapting the proposal', progressAt(round - 1), progressAt(round));
       const { ess, weights } = sampleOf(drawn);
@@ -206,8 +205,9 @@ class Sampler {
       const next = await this.learnFrom(drawn);
       proposal = next.proposal;
       spent += count;
+      usual = round > 1 ? (usual + efficiency) / 2 : efficiency;
       if (next.tempered || efficiency > ADAPTATION.gain * best.efficiency) best = { efficiency, round };
-      const isSpent = spent * efficiency > wanted * Math.min((ADAPTATION.share * (1 - efficiency)) / efficiency, 2);
+      const isSpent = spent * usual > wanted * Math.min((ADAPTATION.share * (1 - usual)) / usual, 2);
       const isSteady = round >= best.round + (efficiency > 0.5 ? 1 : ADAPTATION.patience);
       const isDone = round > 1 && !next.tempered && (isSpent || isSteady);
       if (isDone || round === ADAPTATION.mostRounds)
