@@ -56,7 +56,13 @@ const bundle = (folder, options) =>
 const bundles = await Promise.all([
   bundle('node', {
     platform: 'node',
-    entryPoints: { ...underNode, worker, cli: 'src/apps/cli/main.ts', engine: 'src/apps/rpc/engine.ts' },
+    entryPoints: {
+      ...underNode,
+      worker,
+      groups: 'src/apps/worker/groups.ts',
+      cli: 'src/apps/cli/main.ts',
+      engine: 'src/apps/rpc/engine.ts',
+    },
     // linkedom tries for canvas, and does without. Node 20 can load ml-matrix empty from a linked folder, so it goes in.
     external: [...installed.filter((name) => name !== 'ml-matrix'), 'canvas'],
     // Some of what is bundled is CommonJS, and asks for Node's modules by `require`.

@@ -3,6 +3,7 @@
 export {
   backtest,
   bootstrap,
+  compare,
   devices,
   diagnose,
   filter,
@@ -27,6 +28,7 @@ export type { CheckpointStore } from './estimate/refit/checkpoint.ts';
 export type { BacktestOptions, BacktestResult } from './evaluate/backtest/backtest.ts';
 export type { BootstrapOptions, BootstrapResult } from './evaluate/bootstrap/bootstrap.ts';
 export type { StudyOptions, StudyResult } from './evaluate/bootstrap/study.ts';
+export type { CompareOptions, CompareResult } from './evaluate/compare/compare.ts';
 export { addModels, stackModels } from './model/combine.ts';
 export type { Definition } from './model/file/schema.ts';
 export type { ModelOptions } from './model/model.ts';

@@ -10,7 +10,7 @@ export interface Operation<Outcome = unknown> {
   /** The library's function. The command is the same with hyphens. */
   readonly name: string;
   /** The arguments before the options. */
-  readonly takes: 'model' | 'table' | 'formula and table' | 'nothing';
+  readonly takes: 'model' | 'models' | 'table' | 'formula and table' | 'nothing';
   readonly summary: string;
   /** What follows `kalmont` in a call that works from the package's folder. Without one, it has no command. */
   readonly example?: string;
@@ -36,7 +36,7 @@ type Call = (...args: never[]) => Promise<unknown>;
 /** A function's last argument. The options of a model may be given with a call on it. */
 type OptionsOf<F extends Call> =
   Required<Parameters<F>> extends [...infer Inputs, infer Last]
-    ? Last & (Inputs extends [Model] ? ModelOptions : unknown)
+    ? Last & (Inputs extends [Model | readonly Model[]] ? ModelOptions : unknown)
     : unknown;
 
 /** Many functions have these in their type, by inheritance, whether or not they use them. */

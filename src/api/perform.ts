@@ -1,14 +1,15 @@
 // Runs any operation on plain input, for the command and the page.
 
 import type { Table } from '../data/table.ts';
+import { InputError } from '../errors.ts';
 import type { Definition } from '../model/file/schema.ts';
 import type { Model } from '../model/structure.ts';
 import type { Operation } from './operation.ts';
 import { partsOf } from './results.ts';
 
 export interface Input {
-  /** A formula, or what a model file or a saved fit holds. */
-  readonly description?: string | Definition;
+  /** A formula, or what a model file or a saved fit holds; or several, for an operation that takes models. */
+  readonly description?: string | Definition | readonly (string | Definition)[];
   readonly table?: Table;
   /** The library's options, but with a formula in place of any model. */
   readonly options: Readonly<Record<string, unknown>>;
@@ -22,8 +23,37 @@ export interface Performed {
   readonly model?: Model;
 }
 
+/** The family and the trials are those of the formulas. If each has one series, each may have a family of its own. */
+async function modelsOf({
+  description,
+  table,
+  options: { family, trials, ...selection },
+}: Required<Input>): Promise<Model[]> {
+  const { model } = await import('./verbs.ts');
+  const descriptions = [description].flat();
+  const formulas = descriptions.filter((one) => typeof one === 'string');
+  const families = String(family)
+    .split(',')
+    .map((name) => name.trim());
+  const isOwn = families.length > 1 && !formulas.some((one) => /^\s*\[/.test(one));
+  if (isOwn && families.length !== formulas.length)
+    throw new InputError(
+      `There are ${formulas.length} formulas and ${families.length} families. Give one, or one for each.`,
+    );
+  return descriptions.map((one) => {
+    if (typeof one !== 'string') return model(one, table, selection);
+    const own = isOwn ? families.shift() : (family as string | undefined);
+    return model(one, table, {
+      ...selection,
+      family: own,
+      ...((!isOwn || own === 'binomial') && { trials: trials as string }),
+    });
+  });
+}
+
 export async function perform(operation: Operation, input: Input): Promise<Performed> {
-  const { description, table, wantsRows } = input as Required<Input>;
+  const { table, wantsRows } = input as Required<Input>;
+  const description = input.description as string | Definition;
   const { takes, kept = [] } = operation;
   const options: Record<string, unknown> = { ...input.options, ...(wantsRows && kept.length > 0 && { keep: true }) };
   let model: Model | undefined;
@@ -35,7 +65,15 @@ export async function perform(operation: Operation, input: Input): Promise<Perfo
       if (kind === 'model' && name in options) options[name] = library.model(options[name] as string, table, selection);
     }
   }
-  const inputs = { model: [model], table: [table], 'formula and table': [description, table], nothing: [] }[takes];
+  const models = takes === 'models' ? await modelsOf(input as Required<Input>) : undefined;
+  if (models) Object.assign(options, { family: undefined, trials: undefined });
+  const inputs = {
+    model: [model],
+    models: [models],
+    table: [table],
+    'formula and table': [description, table],
+    nothing: [],
+  }[takes];
   const call = (await operation.load()) as (...args: unknown[]) => Promise<object>;
   const result = await call(...inputs, options);
   for (const [, part] of wantsRows ? partsOf(result) : []) {

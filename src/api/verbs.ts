@@ -19,9 +19,10 @@ type Description = string | Definition | SavedFit | SavedPosterior;
 export function model(description: Description, data: Table, options: ModelOptions & ByGroup): GroupedModel;
 export function model(description: Description, data: Table, options?: ModelOptions & Selection): Model;
 export function model(description: Description, data: Table, options: ModelOptions = {}): Model | GroupedModel {
-  return selecting<ModelOptions>(
-    (table) => undecided(description, table, options) ?? modelOf(description, table, options),
-  )(data, options);
+  const make = (table: Table): Model => undecided(description, table, options) ?? modelOf(description, table, options);
+  const made: Model | GroupedModel = selecting<ModelOptions>(make)(data, options);
+  const { family, trials, rows } = options;
+  return 'by' in made ? { ...made, recipe: { description, options: { family, trials, rows } } } : made;
 }
 
 /** Maximum likelihood estimates and their standard errors. */
@@ -53,6 +54,9 @@ export const study = exported('study', () => import('../evaluate/bootstrap/study
 
 /** Forecasts from rolling origins, scored against what happened. */
 export const backtest = exported('backtest', () => import('../evaluate/backtest/backtest.ts'));
+
+/** Several models of the same data, ranked by a criterion that is fair between them. */
+export const compare = exported('compare', () => import('../evaluate/compare/compare.ts'));
 
 /** The WebGPU adapters that can be used. */
 export const devices = exported('devices', () => import('../verbs/devices.ts'));

@@ -10,12 +10,14 @@ type Call = (...args: never[]) => Promise<unknown>;
 export type Overloads<F extends Call, Outcome = Awaited<ReturnType<F>>> =
   Required<Parameters<F>> extends [Model, infer Options]
     ? (models: GroupedModel, options?: Options) => Promise<Grouped<Outcome>>
-    : Required<Parameters<F>> extends [...infer Before, Table, infer Options]
-      ? {
-          (...args: [...Before, table: Table, options: Options & ByGroup]): Promise<Grouped<Outcome>>;
-          (...args: [...Before, table: Table, options: Options & Selection]): Promise<Outcome>;
-        }
-      : unknown;
+    : Required<Parameters<F>> extends [readonly Model[], infer Options]
+      ? (models: readonly GroupedModel[], options?: Options) => Promise<Grouped<Outcome>>
+      : Required<Parameters<F>> extends [...infer Before, Table, infer Options]
+        ? {
+            (...args: [...Before, table: Table, options: Options & ByGroup]): Promise<Grouped<Outcome>>;
+            (...args: [...Before, table: Table, options: Options & Selection]): Promise<Outcome>;
+          }
+        : unknown;
 
 /** The function `name` of a module, behind what all operations share. Both load on the first call. */
 export function exported<Name extends string, Module extends Record<Name, Call>>(

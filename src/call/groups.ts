@@ -2,13 +2,14 @@
 
 import { type By, groupsOf } from '../data/groups.ts';
 import { findColumn, labelsOfRows, rowsWhere } from '../data/select.ts';
-import type { Table } from '../data/table.ts';
+import { lengthOf, type Table } from '../data/table.ts';
 import { InputError, quoted } from '../errors.ts';
+import { isGaussian, type Model } from '../model/structure.ts';
 import { CPU, type RunOptions } from '../runtime/context.ts';
 import { type Result, timed } from './run.ts';
 import type { ByGroup, Grouped, GroupedModel } from './selection.ts';
 
-/** The arguments of a call. `data` is the model or the table, which comes last before the options. */
+/** The arguments of a call. `data` is the model, the models or the table, which comes last before the options. */
 export interface Call {
   readonly data: unknown;
   readonly options: Readonly<Record<string, unknown>>;
@@ -30,8 +31,14 @@ export interface Sharing {
   together(runner: Runner, calls: readonly Call[], options: RunOptions): Promise<Remainders>;
 }
 
-/** The groups whose shared work is done at once. It bounds the memory of their models. */
-const GROUPS_AT_ONCE = 2048;
+/** The groups that are in hand at once: here, and on another thread with and without shared work. It bounds the memory. */
+const GROUPS_AT_ONCE = { here: 2048, farmedTogether: 384, farmed: 32 };
+
+/** Less than this is over before other threads have warmed up. */
+const FARMED_FROM = { groups: 16, rows: 5000 };
+
+/** For a Gaussian model these draw nothing, so a GPU is of little use to one group. */
+const EXACT_VERBS = ['fit', 'loglik', 'smooth', 'filter', 'forecast', 'diagnose'];
 
 /** The options that are tables with rows of their own for each group, if they have the columns of labels. */
 const COMPANIONS = ['future', 'disturbances'];
@@ -40,7 +47,7 @@ const isGrouped = (value: unknown): value is GroupedModel => typeof (value as Gr
 
 /** The call on the rows that `where` keeps, with neither that option nor `by`. A model has chosen its rows already. */
 export function narrowed({ data, options: given }: Call, onModel: boolean): Call & { by?: By } {
-  const { where, by } = ((onModel ? data : given) ?? {}) as Partial<ByGroup>;
+  const { where, by } = ((onModel ? [data].flat()[0] : given) ?? {}) as Partial<ByGroup>;
   const options: Record<string, unknown> = { ...given, where: undefined, by: undefined };
   for (const name of COMPANIONS) if (options[name]) options[name] = rowsWhere(options[name] as Table, where, true);
   return { data: onModel ? data : rowsWhere(data as Table, where), options, by };
@@ -50,7 +57,11 @@ export function narrowed({ data, options: given }: Call, onModel: boolean): Call
 export function split({ data, options }: Call, by: By) {
   if (options.checkpoint)
     throw new InputError('A checkpoint holds one job. Leave it out, or use where in place of by.');
-  const { columns, groups } = groupsOf(isGrouped(data) ? data.table : (data as Table), by);
+  const wholes = [data].flat();
+  if (wholes.some((whole) => isGrouped(whole) !== isGrouped(wholes[0])))
+    throw new InputError('Only some of the models have the option by. Give it to all.');
+  const groupings = wholes.map((whole) => groupsOf(isGrouped(whole) ? whole.table : (whole as Table), by));
+  const [{ columns, groups }] = groupings;
   const companions = Object.entries(options).flatMap(([name, value]) => {
     const table = isGrouped(value) ? value.table : COMPANIONS.includes(name) && (value as Table);
     const isLong = table && columns.every((column) => findColumn(labelsOfRows(table), column));
@@ -58,22 +69,32 @@ export function split({ data, options }: Call, by: By) {
   });
   const of = (whole: unknown, part: Table): unknown => (isGrouped(whole) ? whole.build(part) : part);
 
-  function callFor(label: string): Call {
+  function optionsFor(label: string): Call['options'] {
     const own = { ...options };
     for (const { name, parts } of companions) {
       const part = parts.get(label)?.();
       if (!part) throw new InputError(`${name} has no rows for "${label}". Add them.`);
       own[name] = of(options[name], part);
     }
-    return { data: of(data, groups.get(label)?.() as Table), options: own };
+    return own;
   }
-  return { by: columns.join(', '), labels: [...groups.keys()], callFor };
+
+  function callFor(label: string): Call {
+    const own = optionsFor(label);
+    const parts = wholes.map((whole, k) => of(whole, groupings[k].groups.get(label)?.() as Table));
+    return { data: Array.isArray(data) ? parts : parts[0], options: own };
+  }
+  const tablesOf = (label: string) => ({
+    data: groups.get(label)?.() as Table,
+    future: optionsFor(label).future as Table | undefined,
+  });
+  return { by: columns.join(', '), labels: [...groups.keys()], callFor, tablesOf };
 }
 
 async function remaindersOf(runner: Runner, calls: readonly Call[], options: RunOptions): Promise<Remainders> {
   const { together } = (calls[0]?.data ?? {}) as Partial<Sharing>;
   if (together) return together(runner, calls, options);
-  return { finishers: calls.map((call) => () => runner.run(call)), device: CPU, warnings: [] };
+  return { finishers: calls.map((call) => async () => runner.run(call)), device: CPU, warnings: [] };
 }
 
 /** Runs a call that has no groups. */
@@ -87,40 +108,103 @@ export async function runAlone(call: Call, runner: Runner): Promise<Result> {
   return Object.assign(result, result.device && { seconds }, device.backend === 'webgpu' && { device });
 }
 
-/** Runs a call on each group. It fails only if all do, as they do when the fault is in the call. */
-export async function runGroups(call: Call, columns: By, runner: Runner): Promise<Grouped<Result>> {
-  const { signal, onProgress } = call.options as RunOptions;
-  const { by, labels, callFor } = split({ ...call, options: { ...call.options, onProgress: undefined } }, columns);
-  const results = new Map<string, Result>();
-  const errors = new Map<string, Error>();
-  const whole = await timed(0, { signal, onProgress }, async (context) => {
-    const attempt = async <Value>(label: string, into: Map<string, Value>, body: () => Value | Promise<Value>) => {
+/** Makes some calls, does the work that they share, and gives each one's result or error to `finish`. */
+export function runEach(
+  runner: Runner,
+  makers: readonly (() => Call)[],
+  options: RunOptions,
+  finish: (i: number, outcome: Result | Error) => void,
+): Promise<Pick<Result, 'device' | 'warnings'>> {
+  return timed(0, { signal: options.signal }, async (context) => {
+    const calls = new Map<number, Call>();
+    for (const [i, make] of makers.entries()) {
       try {
-        into.set(label, await body());
+        calls.set(i, make());
       } catch (error) {
-        errors.set(label, error as Error);
+        finish(i, error as Error);
       }
       await context.pause();
-    };
-    for (let first = 0; first < labels.length; first += GROUPS_AT_ONCE) {
-      const calls = new Map<string, Call>();
-      for (const label of labels.slice(first, first + GROUPS_AT_ONCE))
-        await attempt(label, calls, () => callFor(label));
-      const { finishers, device, warnings } = await remaindersOf(runner, [...calls.values()], call.options);
-      if (device.backend === 'webgpu') context.device = device;
-      for (const warning of warnings) context.warn(warning);
-      for (const [i, label] of [...calls.keys()].entries()) {
-        await attempt(label, results, finishers[i]);
-        context.progress('groups', results.size + errors.size, labels.length);
-      }
+    }
+    const { finishers, device, warnings } = await remaindersOf(runner, [...calls.values()], options);
+    context.device = device;
+    for (const warning of warnings) context.warn(warning);
+    for (const [k, i] of [...calls.keys()].entries()) {
+      const outcome = await finishers[k]().catch((error: Error) => error);
+      await context.pause();
+      finish(i, outcome);
     }
     return {};
   });
-  const failures = labels
-    .filter((label) => errors.has(label))
-    .map((label) => [label, errors.get(label) as Error] as const);
+}
+
+/** The model of the first group, if other threads should take the groups: they are many, and the work is the CPU's. */
+function modelToFarm(
+  { data, options }: Call,
+  operation: string,
+  labels: readonly string[],
+  first: () => Call,
+): Model | undefined {
+  const { device = 'auto', queue, posterior, prior } = options;
+  const isExact =
+    EXACT_VERBS.includes(operation) && !posterior && !prior && !queue && (device === 'auto' || device === 'cpu');
+  if (!isExact || !isGrouped(data) || labels.length < FARMED_FROM.groups || lengthOf(data.table) < FARMED_FROM.rows)
+    return undefined;
+  try {
+    const model = first().data as Model;
+    return isGaussian(model) && !model.posterior ? model : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Runs a call on each group. It fails only if all do, as they do when the fault is in the call. */
+export async function runGroups(call: Call, columns: By, runner: Runner): Promise<Grouped<Result>> {
+  const { signal, onProgress } = call.options as RunOptions;
+  const { by, labels, callFor, tablesOf } = split(
+    { ...call, options: { ...call.options, onProgress: undefined } },
+    columns,
+  );
+  const outcomes = new Map<string, Result | Error>();
+  const whole = await timed(0, { signal, onProgress }, async (context) => {
+    const finish = (label: string, outcome: Result | Error): void => {
+      context.progress('groups', outcomes.set(label, outcome).size, labels.length);
+    };
+    const { operation } = runner;
+    const { recipe } = call.data as GroupedModel;
+    const model = recipe && modelToFarm(call, operation, labels, () => callFor(labels[0]));
+    if (model) {
+      const most = 'together' in model ? GROUPS_AT_ONCE.farmedTogether : GROUPS_AT_ONCE.farmed;
+      await (await import('./farm.ts')).farm({
+        operation,
+        recipe,
+        options: call.options,
+        labels,
+        most,
+        tablesOf,
+        finish,
+      });
+    }
+    const left = labels.filter((label) => !outcomes.has(label));
+    for (let first = 0; first < left.length; first += GROUPS_AT_ONCE.here) {
+      const some = left.slice(first, first + GROUPS_AT_ONCE.here);
+      const makers = some.map((label) => () => callFor(label));
+      const { device, warnings } = await runEach(runner, makers, call.options, (i, outcome) =>
+        finish(some[i], outcome),
+      );
+      if (device.backend === 'webgpu') context.device = device;
+      for (const warning of warnings) context.warn(warning);
+    }
+    return {};
+  });
+  const results = new Map<string, Result>();
+  const errors = new Map<string, Error>();
+  for (const label of labels) {
+    const outcome = outcomes.get(label) as Result | Error;
+    if (outcome instanceof Error) errors.set(label, outcome);
+    else results.set(label, outcome);
+  }
   if (results.size === 0) {
-    const [[label, error]] = failures;
+    const [[label, error]] = errors;
     error.message = `No group has a result. ${by} ${quoted([label])}: ${error.message}`;
     throw error;
   }
@@ -142,7 +226,7 @@ export async function runGroups(call: Call, columns: By, runner: Runner): Promis
     warnings: [
       ...whole.warnings,
       ...[...warned].map(([warning, some]) => (some.length < labels.length ? `${by} ${quoted(some)}: ` : '') + warning),
-      ...failures.map(([label, { message }]) => `${by} ${quoted([label])} has no result. ${message}`),
+      ...[...errors].map(([label, { message }]) => `${by} ${quoted([label])} has no result. ${message}`),
     ],
   };
 }

@@ -27,6 +27,9 @@ function checkModelOptions(model: Model, options: Options): void {
   }
 }
 
+const modelsIn = (takes: string, data: unknown): Model[] =>
+  takes.startsWith('model') ? ([data].flat() as Model[]) : [];
+
 /** Refuses the options that would fail far from the call. Returns a warning for each that will have no effect. */
 export function checkCall(operation: string, first: unknown, given: unknown): string[] {
   checkOptions(given);
@@ -45,8 +48,8 @@ export function checkCall(operation: string, first: unknown, given: unknown): st
   for (const [name, { kind }] of Object.entries(schema)) {
     if (kind === 'values') demand(name, isRecord, "an object, such as { 'level.sd': 0 }");
   }
-  if (takes === 'model') checkModelOptions(first as Model, options);
-  const passed = takes === 'model' ? [...UNIVERSAL, ...MODEL_OPTIONS] : UNIVERSAL;
+  for (const model of modelsIn(takes, first)) checkModelOptions(model, options);
+  const passed = takes.startsWith('model') ? [...UNIVERSAL, ...MODEL_OPTIONS] : UNIVERSAL;
   return idleOptions(schema, options)
     .filter(([name]) => !passed.includes(name))
     .map(([name, { needs, unless }]) => {
@@ -66,10 +69,10 @@ export async function invoke(
   const warnings = checkCall(operation, args[0], options);
 
   function run(call: Call): Promise<Result> {
-    if (takes === 'model') checkModelOptions(call.data as Model, call.options);
+    for (const model of modelsIn(takes, call.data)) checkModelOptions(model, call.options);
     return body(...args.slice(0, count - 1), call.data, call.options);
   }
-  const call = count > 0 ? narrowed({ data: args[count - 1], options }, takes === 'model') : undefined;
+  const call = count > 0 ? narrowed({ data: args[count - 1], options }, takes.startsWith('model')) : undefined;
   const runner = { operation, run };
   const result = await (!call
     ? body(options)

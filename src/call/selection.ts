@@ -3,6 +3,7 @@
 import type { By } from '../data/groups.ts';
 import { rowsWhere, type Where } from '../data/select.ts';
 import type { Table } from '../data/table.ts';
+import type { ModelOptions } from '../model/model.ts';
 import type { Model } from '../model/structure.ts';
 import { checkOptions } from '../options.ts';
 import type { Result } from './run.ts';
@@ -17,9 +18,16 @@ export interface ByGroup extends Selection {
   readonly by: By;
 }
 
+/** The arguments of `model` but for the table, as plain data from which another thread can build a group's model. */
+export interface Recipe {
+  readonly description: unknown;
+  readonly options: ModelOptions;
+}
+
 /** One model of each group of a table's rows. A call on it builds them in turn, and gives a `Grouped` result. */
 export interface GroupedModel extends ByGroup {
   readonly table: Table;
+  readonly recipe?: Recipe;
   build(group: Table): Model;
 }
 

@@ -10,9 +10,9 @@ export interface Order extends Omit<Job<unknown>, 'plan'> {
 }
 
 /** A thread that takes one order at a time. */
-export interface Thread {
+export interface Thread<Sent = Order> {
   /** Resolves to undefined if the job threw, and rejects if the thread is broken. */
-  run(order: Order): Promise<unknown>;
+  run(order: Sent): Promise<unknown>;
   stop(): void;
 }
 
@@ -40,6 +40,11 @@ const WORKERS_FROM = 0.15;
 /** The threads that share one job of so many seconds on a core, if it can be cut into so many parts. */
 export const slotsFor = (seconds: number, parts = Infinity): number =>
   seconds > WORKERS_FROM ? Math.min(cpuSlots(), parts) : 1;
+
+/** For a thread that is itself one of several, and so must start no more. */
+export function keepToThisThread(): void {
+  broken = true;
+}
 
 async function acquire(): Promise<Worker | undefined> {
   const worker = free.pop();

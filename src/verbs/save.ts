@@ -23,7 +23,8 @@ export function saveFit(given: Model, result: FitResult): SavedFit {
 }
 
 /** The same for a posterior that has `samples`. `smooth`, `filter`, `forecast` and `simulate` then average over those. */
-export function savePosterior(model: Model, result: PosteriorResult): SavedPosterior {
+export function savePosterior(given: Model, result: PosteriorResult): SavedPosterior {
+  const model = decided(given, result ?? {});
   const drawn = result?.samples ?? result?.kept;
   if (!model?.source || !drawn) {
     throw new InputError('Give a model made by model( ), and its posterior with samples, such as { samples: 4000 }.');

@@ -2,7 +2,8 @@ import { expect, it } from 'vitest';
 import { checkEndings } from '../../src/apps/cli/endings.ts';
 
 it.each([
-  [{ out: 't.tex' }, /--out writes CSV.*End the name in \.csv\. Kalmont writes no \.tex files/],
+  [{ out: 't.tex' }, /--out writes CSV.*End the name in \.csv\. Only a table of estimates/],
+  [{ out: 't.docx' }, /Kalmont writes no \.docx files/],
   [{ out: 'T.TSV' }, /no \.tsv files/],
   [{ out: 'a.b/t.json' }, /use --json/],
   [{ out: 't.html' }, /use --report/],

@@ -175,7 +175,15 @@ export const study = operation({
   kept: ['samples'],
 });
 
-const namesIn = ({ fits }: FitEachResult): string[] => Object.keys(Object.values(fits)[0].params);
+/** With `auto`, the columns need not have the same parameters. */
+const namesIn = ({ fits }: FitEachResult): string[] => [
+  ...new Set(Object.values(fits).flatMap(({ params }) => Object.keys(params))),
+];
+
+const choicesIn = ({ fits }: FitEachResult): string[][] =>
+  Object.entries(fits).flatMap(([name, { chosen, family }]) =>
+    chosen ? [[name, chosen[0] + (family ? `, ${family}` : '')]] : [],
+  );
 
 export const fitEach = operation({
   name: 'fitEach',
@@ -184,33 +192,46 @@ export const fitEach = operation({
   example: 'fit-each data/west-german-invest-income-consumption.csv "log(each) ~ level + slope"',
   options: { ...ANY_MODEL, series: option('columns', 'a,b', 'the columns for which "each" stands (default all)') },
   load: async () => (await import('../../methods/resampling/index.ts')).fitEach,
-  print: (result) => [
-    table([
-      ['', ...namesIn(result), 'log-likelihood'],
-      ...abridged(
-        Object.entries(result.fits).map(([name, { params, loglik, converged }]) => [
-          name,
-          ...Object.values(params),
-          converged ? loglik.toFixed(4) : 'not converged',
-        ]),
-        15,
-      ),
-    ]),
-    ...Object.entries(result.errors)
-      .slice(0, 10)
-      .map(([name, message]) => `${name}: ${message}`),
-  ],
-  rows: (result) => [
-    ['series', ...namesIn(result).flatMap((name) => [name, `se(${name})`]), 'loglik', 'converged', 'error'],
-    ...Object.entries(result.fits).map(([series, { params, se, loglik, converged }]) => {
-      return [series, ...Object.keys(params).flatMap((name) => [params[name], se[name]]), loglik, converged, null];
-    }),
-    ...Object.entries(result.errors).map(([series, message]) => [
+  print(result) {
+    const names = namesIn(result);
+    const rows = Object.entries(result.fits).map(([series, { params, loglik, converged }]) => [
       series,
-      ...namesIn(result).flatMap(() => [null, null]),
-      null,
-      false,
-      message,
-    ]),
-  ],
+      ...names.map((name) => params[name]),
+      converged ? loglik.toFixed(4) : 'not converged',
+    ]);
+    const choices = choicesIn(result);
+    return [
+      ...(choices.length > 0 ? [table([['', 'auto chose'], ...abridged(choices, 15)])] : []),
+      table([['', ...names, 'log-likelihood'], ...abridged(rows, 15)]),
+      ...Object.entries(result.errors)
+        .slice(0, 10)
+        .map(([name, message]) => `${name}: ${message}`),
+    ];
+  },
+  rows(result) {
+    const names = namesIn(result);
+    const choices = choicesIn(result);
+    return [
+      [
+        'series',
+        ...names.flatMap((name) => [name, `se(${name})`]),
+        'loglik',
+        'converged',
+        'error',
+        ...(choices.length > 0 ? ['chosen'] : []),
+      ],
+      ...Object.entries(result.fits).map(([series, { params, se, loglik, converged }], k) => [
+        series,
+        ...names.flatMap((name) => [params[name], se[name]]),
+        ...[loglik, converged, null],
+        ...(choices[k]?.slice(1) ?? []),
+      ]),
+      ...Object.entries(result.errors).map(([series, message]) => [
+        series,
+        ...names.flatMap(() => [null, null]),
+        ...[null, false, message],
+        ...(choices.length > 0 ? [null] : []),
+      ]),
+    ];
+  },
 });

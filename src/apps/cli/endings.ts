@@ -21,6 +21,19 @@ const FORMATS: readonly (readonly [name: string, endings: string, advice?: strin
   ['database', 'parquet pq feather arrow ipc orc avro fst h5 hdf hdf5 nc zarr db sqlite sqlite3 duckdb dbf mdb accdb'],
 ];
 
+/** The operations whose estimates `--out` writes as a table for a document, if the name has one of these endings. */
+const TABULATED = ['fit', 'compare', 'posterior', 'bootstrap', 'fitEach'];
+const DOCUMENTS = new Map<string, 'markdown' | 'latex'>([
+  ['.md', 'markdown'],
+  ['.markdown', 'markdown'],
+  ['.tex', 'latex'],
+]);
+
+export const isTabulated = (operation: string): boolean => TABULATED.includes(operation);
+
+export const documentFormat = (operation: string, path = ''): 'markdown' | 'latex' | undefined =>
+  isTabulated(operation) ? DOCUMENTS.get(extname(path).toLowerCase()) : undefined;
+
 /** Refuses, before any work, an output whose name would be taken for a format that it does not have. */
 export function checkEndings(flags: Partial<Record<keyof typeof WRITTEN, string>>): void {
   for (const [flag, written] of Object.entries(WRITTEN)) {
@@ -28,7 +41,11 @@ export function checkEndings(flags: Partial<Record<keyof typeof WRITTEN, string>
     const ending = extname(path).slice(1).toLowerCase();
     const promised = FORMATS.find(([, endings]) => endings.split(' ').includes(ending));
     if (!promised || promised[0] === written) continue;
-    const advice = promised[2] ?? `Kalmont writes no .${ending} files, so convert it afterwards.`;
+    const advice =
+      promised[2] ??
+      (DOCUMENTS.has(`.${ending}`)
+        ? 'Only a table of estimates, as from fit or compare, is written so.'
+        : `Kalmont writes no .${ending} files, so convert it afterwards.`);
     throw new InputError(
       `--${flag} writes ${written}, which "${path}" would not be taken for. End the name in .${written.toLowerCase()}. ${advice}`,
     );

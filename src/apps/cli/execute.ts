@@ -1,6 +1,7 @@
 // Runs one command: reads its input, shows its progress, and writes its result.
 
 import { resolve } from 'node:path';
+import { formatEstimates } from '../../api/estimates.ts';
 import { perform } from '../../api/perform.ts';
 import { blocksOf, tidyRows } from '../../api/results.ts';
 import { footer } from '../../api/text.ts';
@@ -8,7 +9,7 @@ import type { Result } from '../../call/run.ts';
 import { checkOutput, writeWhole } from '../../data/node/write.ts';
 import { InputError } from '../../errors.ts';
 import type { Progress } from '../../runtime/context.ts';
-import { checkEndings } from './endings.ts';
+import { checkEndings, documentFormat } from './endings.ts';
 import type { Command } from './flags.ts';
 import { inputOf } from './input.ts';
 import type { Run } from './report.ts';
@@ -70,7 +71,8 @@ export async function execute(
   signal: AbortSignal,
 ): Promise<number> {
   checkOutputs(args, flags);
-  checkEndings(flags);
+  const format = documentFormat(command.name, flags.out);
+  checkEndings(format ? { ...flags, out: undefined } : flags);
   const progress = progressLine();
   const { json, out, report, save, ...others } = flags;
   if (save && 'by' in others) throw new InputError('--save keeps one fit, and does not go with --by. Use --where.');
@@ -89,7 +91,8 @@ export async function execute(
   if (save && performed.model) {
     await writeWhole(save, `${JSON.stringify(await operation.save?.(performed.model, result), null, 2)}\n`);
   }
-  if (out) await writeWhole(out, (await import('../../data/csv.ts')).csvOf(tidyRows(operation, result)));
+  if (out && format) await writeWhole(out, formatEstimates(result as never, { format }));
+  else if (out) await writeWhole(out, (await import('../../data/csv.ts')).csvOf(tidyRows(operation, result)));
   if (report) {
     await writeReport(report, { command, words: process.argv.slice(2), options, ...performed }).finally(progress.clear);
   }

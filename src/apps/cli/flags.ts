@@ -93,6 +93,7 @@ export const takesFormula = ({ takes }: Command): boolean => takes === 'model' |
 /** The name and arguments: `fit <file> [formula]`. */
 export function usageOf(command: Command): string {
   const { name, takes, argument } = command;
+  if (takes === 'models') return `${name} <file> <formulas...>`;
   const second = takesFormula(command) ? ' [formula]' : argument ? ` <${argument}>` : '';
   return hyphenated(name) + (takes === 'nothing' ? '' : ` <file>${second}`);
 }

@@ -38,10 +38,13 @@ async function descriptionOf(formula?: string, path?: string): Promise<string | 
   return formula ?? withCovariates((await readJson(path as string)) as Definition, path as string);
 }
 
+const formulaOrFile = (word: string): Promise<string | Definition> =>
+  /\.json$/i.test(word) ? descriptionOf(undefined, word) : descriptionOf(word);
+
 /** The operation that a command line asks for, and its input, with what each path stands for in its place. */
 export async function inputOf(
   command: Command,
-  [file, second]: readonly string[],
+  [file, second, ...rest]: readonly string[],
   { model, ...flags }: { readonly model?: string },
 ): Promise<Input & { operation: Operation }> {
   const given = Object.entries(flags);
@@ -55,7 +58,8 @@ export async function inputOf(
     if (kind === 'table') options[name] = await tableAt(path as string, notation);
     if (kind === 'checkpoint') options[name] = checkpointFile(path as string);
   }
-  const description = takesFormula(command) ? await descriptionOf(second, model) : undefined;
+  const several = command.takes === 'models' ? await Promise.all([second, ...rest].map(formulaOrFile)) : undefined;
+  const description = takesFormula(command) ? await descriptionOf(second, model) : several;
   const table = command.takes === 'nothing' ? undefined : await tableAt(file, reading);
   return { operation, options, description, table };
 }

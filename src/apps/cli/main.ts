@@ -5,6 +5,7 @@ import { CommanderError, Option, Command as Program } from 'commander';
 import { description, version } from '../../../package.json';
 import { InputError } from '../../errors.ts';
 import { commandGroups } from './commands.ts';
+import { isTabulated } from './endings.ts';
 import { type Command, flagsOf, hyphenated, usageOf } from './flags.ts';
 
 const INTERRUPTED = 130;
@@ -34,7 +35,8 @@ function declare(program: Program, command: Command, group: string): void {
     verb.addOption(parse ? option.argParser((text, before) => joined(before, parse(text))) : option);
   }
   verb.option('--json', 'print one JSON object');
-  if (command.rows) verb.option('--out <FILE.csv>', 'write the result as CSV');
+  const documents = isTabulated(command.name) ? ', or the estimates as FILE.md or FILE.tex' : '';
+  if (command.rows) verb.option('--out <FILE.csv>', `write the result as CSV${documents}`);
   if (!command.serves) verb.option('--report <FILE.html>', 'write a self-contained page with plots');
   verb.addHelpText('after', `\nExample:\n  kalmont ${command.example}`);
   verb.action(async () => {

@@ -7,6 +7,7 @@ import { operations } from '../../api/table.ts';
 /** What a request gives before its options. */
 const INPUTS: Record<Operation['takes'], readonly ('model' | 'data')[]> = {
   model: ['model', 'data'],
+  models: ['model', 'data'],
   'formula and table': ['model', 'data'],
   table: ['data'],
   nothing: [],

@@ -81,7 +81,7 @@ function frameOf({ method, params, input }: Call, result: object): { names: stri
 async function reportOf({ method: { operation }, input }: Call, result: object): Promise<Report> {
   const { description, table, options } = input as Required<Input>;
   const library = await import('../../api/verbs.ts');
-  const model = operation.takes === 'model' ? library.model(description, table, options) : undefined;
+  const model = operation.takes === 'model' ? library.model(description as string, table, options) : undefined;
   return (await import('../cli/report.ts')).reportOf({ command: operation, options, model, result });
 }
 

@@ -39,6 +39,16 @@ export const modelFor = (terms: string, y: Float64Array): Model => ({
   y: { rows: y.length, cols: 1, data: y },
 });
 
+/** From the first observation to the last. */
+export function trimmed(y: Float64Array): Float64Array {
+  const isSeen = (value: number): boolean => !Number.isNaN(value);
+  return y.subarray(y.findIndex(isSeen), y.findLastIndex(isSeen) + 1);
+}
+
+/** The seconds that one core takes for a search, roughly, and that a driver takes to compile its shader. */
+export const searchSeconds = (states: number, rows: number): number => 1.5e-7 * (states + 3) ** 2 * rows;
+export const compileSeconds = (states: number): number => 0.5 + 0.02 * states ** 2;
+
 const hasUnits = ({ name, range: { squared } }: Parameter): boolean => squared || name === 'drift';
 
 function likelihoodOf(terms: string, rows: number, hasGaps: boolean, compiles: boolean): SeriesLikelihood {
@@ -49,7 +59,7 @@ function likelihoodOf(terms: string, rows: number, hasGaps: boolean, compiles: b
   });
 }
 
-/** The estimates for series that share a likelihood; undefined where no search converged. */
+/** The estimates for series that share a likelihood. */
 async function fitAlike(
   likelihood: SeriesLikelihood,
   series: readonly Float64Array[],
@@ -76,8 +86,8 @@ async function fitAlike(
   });
   const { loglik, outcomes } = refits;
   return guesses.map(({ shock }, i) => {
-    const [best] = range(points.length)
-      .map((k) => i * points.length + k)
+    const [best] = points
+      .map((_, k) => i * points.length + k)
       .filter((search) => outcomes[search] !== OUTCOME.failed)
       .sort((a, b) => loglik[b] - loglik[a]);
     if (best === undefined) return undefined;
@@ -100,8 +110,8 @@ function classesOf(series: readonly Float64Array[]): { rows: number; hasGaps: bo
 }
 
 /**
- * The estimates for series that begin and end with an observation. There are none where no search converged, or where
- * a gap falls in the diffuse start.
+ * The estimates for series that begin and end with an observation. There are none where no search converged, or
+ * where a gap falls in the diffuse start. The terms must hold a constant, and read no column.
  */
 export async function fitBatch(
   terms: string,

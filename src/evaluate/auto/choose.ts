@@ -9,6 +9,7 @@ import { isNoValue } from '../../estimate/coordinates.ts';
 import { range, sum } from '../../math/vector.ts';
 import { headOf } from '../../model/terms/index.ts';
 import type { Context } from '../../runtime/context.ts';
+import { compileSeconds, searchSeconds } from './batch.ts';
 import { type Candidate, Contest, enterAll, type Fitted, isBatched, sumOfTerms } from './contest.ts';
 import type { Seasonal } from './seasons.ts';
 import type { Subject } from './subject.ts';
@@ -134,18 +135,21 @@ function* search(subject: Subject): Search<Standing> {
   return { contest, plain, special };
 }
 
-/** The seconds that one core takes for the batched fits of a series, roughly. */
-function secondsOf(subject: Subject): number {
-  const states = 2 + sum(subject.seasonals.map(({ period }) => Math.min(period, 12)));
-  return isBatched(subject) ? 1.5e-6 * states ** 2 * subject.values.length : 0;
-}
+/** A series has about so many searches, in so many models. */
+const SEARCHES = 9;
+const MODELS = 5;
 
-/** Compiling the shaders of all the candidates takes as long as these fits would. */
-const COMPILE_SECONDS = 60;
+/** The seconds that a GPU could save one core, at most. */
+function secondsAtStake(subjects: readonly Subject[]): number {
+  const batched = subjects.filter(isBatched);
+  const states = batched.map(({ seasonals }) => 1 + sum(seasonals.map(({ period }) => Math.min(period, 12))));
+  const searching = sum(batched.map(({ values }, i) => SEARCHES * searchSeconds(states[i], values.length)));
+  return searching - MODELS * sum([...new Set(states)].map(compileSeconds));
+}
 
 /** The standing of each subject's candidates, or else why it has none. The searches go in step, and share their batches. */
 export async function standingsOf(subjects: readonly Subject[], context: Context): Promise<(Standing | Error)[]> {
-  await context.gpu(sum(subjects.map(secondsOf)) - COMPILE_SECONDS);
+  await context.gpu(secondsAtStake(subjects));
   const searches = new Map(subjects.map((subject, i) => [i, search(subject)]));
   const standings: (Standing | Error)[] = [];
   while (searches.size > 0) {

@@ -7,10 +7,10 @@ import { model as modelOf } from '../../model/model.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import { correctedAic, firstRows, observedRows, restrictedTo } from '../compare/criterion.ts';
-import { fitBatch, modelFor } from './batch.ts';
+import { fitBatch, modelFor, trimmed } from './batch.ts';
 import { likelihoodAt, quickFit } from './quick.ts';
 import type { Seasonal } from './seasons.ts';
-import { inStepWith, type Subject, trimmed, valuesIn } from './subject.ts';
+import { inStepWith, type Subject, valuesIn } from './subject.ts';
 
 export interface Candidate {
   /** Without the further terms of the formula. */

@@ -3,7 +3,8 @@
 import type { Marginal } from '../../inference/results.ts';
 import { normalQuantile } from '../../math/special.ts';
 import { dot, maxAbs, mean, present, tabulate, variance } from '../../math/vector.ts';
-import { type Subject, trimmed, valuesIn } from './subject.ts';
+import { trimmed } from './batch.ts';
+import { type Subject, valuesIn } from './subject.ts';
 
 export interface Plain {
   /** The terms of the model that gives the same point forecast. */
@@ -15,6 +16,9 @@ export interface Plain {
 
 /** With fewer observations, no criterion can tell models apart. */
 const FEWEST = 7;
+
+/** The recent average is that of the later half, or of so many values if those are more. */
+const RECENT = 24;
 
 /** Differences this small beside the values are rounding. */
 const ROUNDING = 1e-12;
@@ -72,16 +76,17 @@ function exact({ basis, span, periods, values }: Subject): Plain | undefined {
 }
 
 function mostlyZero({ values }: Subject): Plain {
+  const recent = values.subarray(-Math.max(RECENT, Math.ceil(values.length / 2)));
   const sorted = values.toSorted();
   // The smallest value with this share at or below it, so that the quantiles of counts are counts.
   const quantileOf = (p: number): number => sorted[Math.ceil(p * sorted.length) - 1];
   return {
     terms: '1',
-    note: 'The series is mostly zero, so the forecast is its average, and the band is that of its past values.',
+    note: 'The series is mostly zero, so the forecast is its recent average, and the band is that of its past values.',
     forecast(y, first, probabilities) {
       const steady = (value: number): Float64Array => tabulate(y.length - first, () => value);
       return {
-        mean: steady(mean(values)),
+        mean: steady(mean(recent)),
         sd: steady(Math.sqrt(variance(values))),
         quantiles: probabilities.map((p) => steady(quantileOf(p))),
       };

@@ -25,10 +25,23 @@ import { type Allowance, type Subject, subjectOf } from './subject.ts';
 const MAY_TRANSFORM = ['fit', 'smooth', 'filter', 'diagnose', 'bootstrap', 'posterior'];
 
 /** The verbs that take any family. */
-const ANY_FAMILY = [...MAY_TRANSFORM, 'forecast', 'loglik', 'simulate', 'study', 'backtest', 'impact', 'update'];
+const ANY_FAMILY = [
+  ...MAY_TRANSFORM,
+  'fitEach',
+  'forecast',
+  'loglik',
+  'simulate',
+  'study',
+  'backtest',
+  'impact',
+  'update',
+];
 
 /** The options of a forecast that only a single model can serve. */
 const OF_ONE_MODEL = ['tail', 'covariances', 'posterior', 'prior'];
+
+/** The paths of a forecast that is not Gaussian. Their error is then far below that of the choice. */
+const DRAWS = 8192;
 
 const averages = (operation: string, { options }: Call): boolean =>
   operation === 'forecast' && !OF_ONE_MODEL.some((name) => options[name]);
@@ -104,7 +117,8 @@ async function finish(runner: Runner, call: Call, subject: Subject, standing: St
   }
   if (!isForecast) return single(runner, call, subject, best);
   if (!subject.gaussian) {
-    return single(runner, call, subject, best, best.theta).catch((error) => {
+    const drawing = { ...call, options: { ...options, draws: options.draws ?? DRAWS } };
+    return single(runner, drawing, subject, best, best.theta).catch((error) => {
       if (!(error instanceof ComputationError)) throw error;
       return plainForecast(subject, naive(subject, `The forecast of ${best.formula} failed`), options);
     });

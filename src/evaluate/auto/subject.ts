@@ -3,10 +3,11 @@
 import { childrenOf, isCall, namesIn, parseSyntax, type Syntax } from '../../compiler/syntax.ts';
 import type { Label } from '../../data/calendar.ts';
 import { InputError } from '../../errors.ts';
-import { mean, present } from '../../math/vector.ts';
+import { dot, mean, present } from '../../math/vector.ts';
 import type { Outline } from '../../model/outline.ts';
 import { isGaussian, type Model } from '../../model/structure.ts';
 import { Arguments } from '../../model/terms/term.ts';
+import { trimmed } from './batch.ts';
 import { periodsOf, type Seasonal, seasonalsOf } from './seasons.ts';
 
 export interface Subject extends Outline {
@@ -77,10 +78,10 @@ export function valuesIn({ y, time }: Model, [from, to]: Subject['span']): Float
     .fill(Number.NaN, end);
 }
 
-/** From the first observation to the last. */
-export function trimmed(y: Float64Array): Float64Array {
-  const isSeen = (value: number): boolean => !Number.isNaN(value);
-  return y.subarray(y.findIndex(isSeen), y.findLastIndex(isSeen) + 1);
+/** Half the mean square of the steps of a Poisson series is its mean, or more if it moves. Less leaves nothing for `negbin`. */
+function countFamilies(counts: Float64Array): string[] {
+  const steps = counts.subarray(1).map((count, t) => count - counts[t]);
+  return dot(steps, steps) / steps.length > 2 * mean(counts) ? ['poisson', 'negbin'] : ['poisson'];
 }
 
 export function subjectOf(outline: Outline, allowed: Allowance): Subject {
@@ -104,7 +105,7 @@ export function subjectOf(outline: Outline, allowed: Allowance): Subject {
     values,
     areCounts,
     gaussian,
-    families: areSmall ? ['poisson', 'negbin'] : [undefined],
+    families: areSmall ? countFamilies(values) : [undefined],
     mayLog,
     periods,
     seasonals: seasonalsOf(mayLog ? y.map(Math.log) : y, periods, basis.seasons ?? [], !gaussian),

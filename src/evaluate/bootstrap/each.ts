@@ -2,7 +2,8 @@
 // each column's best peak is then finished in f64 and in its own coordinates, as `fit` would finish it.
 
 import { startingState } from '../../../kernels/refit/bfgs.ts';
-import { type Result, timed } from '../../call/run.ts';
+import type { Call, Sharing } from '../../call/groups.ts';
+import { type Result, run, timed } from '../../call/run.ts';
 import { frameOf, type Table } from '../../data/frame.ts';
 import { columnIn, namelessAs, panelFor, readings } from '../../data/table.ts';
 import { ComputationError, InputError, unknownName } from '../../errors.ts';
@@ -20,10 +21,12 @@ import { drive, type Objective } from '../../math/optimise.ts';
 import { range, sum } from '../../math/vector.ts';
 import type { Definition } from '../../model/file/schema.ts';
 import { type ModelOptions, model } from '../../model/model.ts';
+import { type Choice, decided } from '../../model/outline.ts';
 import { byName, checkValues } from '../../model/parameters.ts';
 import { isGaussian, type Model, observationsOf } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import { standardErrors } from '../../verbs/fit.ts';
+import { undecided } from '../auto/undecided.ts';
 import { refitsOf } from './options.ts';
 
 export interface FitEachOptions extends ModelRunOptions, ModelOptions {
@@ -31,7 +34,7 @@ export interface FitEachOptions extends ModelRunOptions, ModelOptions {
   readonly series?: string | readonly string[];
 }
 
-export interface ColumnFit {
+export interface ColumnFit extends Partial<Pick<Choice, 'chosen' | 'family'>> {
   readonly params: Record<string, number>;
   readonly se: Record<string, number | null>;
   readonly boundary: string[];
@@ -191,6 +194,34 @@ function reported({ model: own }: Column, found: Estimate & { readonly mcse?: nu
   };
 }
 
+/** For a formula with the term `auto`, the model that it chooses for each column. */
+async function chosenFor(
+  description: string | Definition,
+  names: readonly string[],
+  tableOf: (name: string) => Table,
+  options: FitEachOptions,
+  attempt: <Value>(name: string, body: () => Value | Promise<Value>) => Promise<Value[]>,
+): Promise<Map<string, Model> | undefined> {
+  const open: { name: string; data: Model & Sharing }[] = [];
+  for (const name of names) {
+    const found = await attempt(name, () => undecided(description, tableOf(name), options));
+    if (found.includes(undefined)) return undefined;
+    for (const data of found) if (data) open.push({ name, data });
+  }
+  const runner = { operation: 'fitEach', run: ({ data }: Call) => run(data as Model, {}, () => ({})) };
+  const calls = open.map(({ data }) => ({ data, options: { ...options } }));
+  const { finishers = [] } = (await open[0]?.data.together(runner, calls, options)) ?? {};
+  const chosen = new Map<string, Model>();
+  for (const [i, { name, data }] of open.entries())
+    for (const result of await attempt(name, finishers[i])) chosen.set(name, decided(data, result));
+  return chosen;
+}
+
+const choiceOf = ({ title, source }: Model): Pick<ColumnFit, 'chosen' | 'family'> => ({
+  chosen: [title],
+  ...(source?.family && { family: String(source.family) }),
+});
+
 /** Fits a formula or a model file in which the column `each` stands for one column of the table after another. */
 export async function fitEach(
   description: string | Definition,
@@ -210,8 +241,9 @@ export async function fitEach(
         return [];
       }
     };
+    const chosen = await chosenFor(description, names, tableOf, options, attempt);
     const prepare = (name: string): Column => {
-      const own = model(description, tableOf(name), options);
+      const own = chosen?.get(name) ?? model(description, tableOf(name), options);
       const coordinates = new Coordinates(own.structure, options.fix);
       checkValues(own.structure, options.params ?? {});
       checkEstimable(own, coordinates);
@@ -219,11 +251,11 @@ export async function fitEach(
       return { name, model: own, coordinates };
     };
     const columns: Column[] = [];
-    for (const name of names) columns.push(...(await attempt(name, () => prepare(name))));
+    for (const name of chosen?.keys() ?? names) columns.push(...(await attempt(name, () => prepare(name))));
     const counts = columns.map((one) => observationsOf(one.model));
     const first = columns[range(counts.length).reduce((best, i) => (counts[i] > counts[best] ? i : best), 0)];
     const [together] =
-      first && columns.length >= refitsOf(first.model).batchFrom
+      first && !chosen && columns.length >= refitsOf(first.model).batchFrom
         ? await attempt(first.name, () => fitTogether(first, columns, options, context))
         : [];
     const fits: [string, ColumnFit][] = [];
@@ -232,7 +264,8 @@ export async function fitEach(
         column.name,
         () => together?.get(column.name) ?? estimate(column.model, options, context),
       );
-      for (const one of found) fits.push([column.name, reported(column, one)]);
+      for (const one of found)
+        fits.push([column.name, { ...(chosen && choiceOf(column.model)), ...reported(column, one) }]);
       if (found.length > 0) errors.delete(column.name);
     }
     if (fits.length === 0) throw [...errors.values()][0];

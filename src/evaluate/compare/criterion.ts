@@ -16,7 +16,7 @@ import { type Model, observationsOf } from '../../model/structure.ts';
 export const observedRows = ({ y }: Model): number[] => range(y.rows).filter((t) => !rowOf(y, t).every(Number.isNaN));
 
 /** The rows that determine the diffuse states. A count of zero bounds its signal on one side only, and so does not. */
-function spentRows(model: Model): number[] {
+export function spentRows(model: Model): number[] {
   const { y, structure } = model;
   const { parameters, signals, densities, states } = structure;
   if (!states.some(({ start }) => start === 'diffuse')) return [];

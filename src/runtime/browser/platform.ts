@@ -42,6 +42,9 @@ export async function spawnWorker(): Promise<Thread> {
   };
 }
 
+/** A thread with the whole library would double what a page must load. */
+export const spawnGroupWorker: (() => Promise<Thread<object>>) | undefined = undefined;
+
 /** Within a worker: answers each order. */
 export async function serve(answer: (order: never) => unknown): Promise<void> {
   self.onmessage = ({ data }) => self.postMessage(answer(data as never));

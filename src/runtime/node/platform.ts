@@ -14,10 +14,14 @@ export const cores: number = availableParallelism();
 export const openQueue = async (options: RunOptions): Promise<Queue> =>
   (await import('./queue/submitter.ts')).openQueue(options);
 
-export async function spawnWorker(): Promise<Thread> {
+/** Starts one of the scripts beside the worker's own. */
+async function spawn<Sent>(script: string): Promise<Thread<Sent>> {
   const { Worker } = await import('node:worker_threads');
+  const path = createRequire(import.meta.url)
+    .resolve('#worker')
+    .replace(/worker\.js$/, script);
   // The flags of this process, such as --input-type, are not for the worker's script.
-  const worker = new Worker(createRequire(import.meta.url).resolve('#worker'), { execArgv: [] });
+  const worker = new Worker(path, { execArgv: [] });
   let refuse: (reason: unknown) => void;
   for (const event of ['error', 'exit']) worker.on(event, (reason) => refuse(reason));
   return {
@@ -31,8 +35,13 @@ export async function spawnWorker(): Promise<Thread> {
   };
 }
 
+export const spawnWorker = (): Promise<Thread> => spawn('worker.js');
+
+/** A thread with the whole library. */
+export const spawnGroupWorker: (() => Promise<Thread<object>>) | undefined = () => spawn('groups.js');
+
 /** Within a worker: answers each order. */
 export async function serve(answer: (order: never) => unknown): Promise<void> {
   const { parentPort } = await import('node:worker_threads');
-  parentPort?.on('message', (order) => parentPort.postMessage(answer(order as never)));
+  parentPort?.on('message', async (order) => parentPort.postMessage(await answer(order as never)));
 }
