@@ -72,6 +72,8 @@ function columnsOf(result: Single | Grouped<Single>): Column[] {
       ...fitColumn(`(${k + 1})`, one, {
         'AICc above the best': one.difference.toFixed(2),
         Weight: one.weight.toFixed(3),
+        ...(one.evidence && { 'Log evidence': one.evidence.log.toFixed(2) }),
+        ...(one.backtest && { 'Log score': one.backtest.logScore.toFixed(3) }),
       }),
       note: labelOf(one),
     }));

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { addModels, fit, forecast, model, saveFit, simulate, smooth } from '../../src/index.ts';
+import { addModels, backtest, fit, forecast, model, saveFit, simulate, smooth } from '../../src/index.ts';
 import { fitEach } from '../../src/methods/resampling/index.ts';
 import { expectClose } from '../support/close.js';
 import { table } from '../support/data.js';
@@ -28,8 +28,13 @@ it('averages the forecasts that its formulas give by hand', async () => {
   expect(chosen.filter((formula) => formula.startsWith('log(')).length).toBeGreaterThan(1);
   const members = await Promise.all(chosen.map((formula) => forecast(model(formula, nile), { steps: 4 })));
   const wanted = { mean: 0, upper: 0 };
-  for (const [isLog, back] of [[false, Number], [true, Math.exp]]) {
-    const own = members.flatMap((one, i) => (Boolean(one.original) === isLog ? [[weights[i], one.mean[3], one.sd[3]]] : []));
+  for (const [isLog, back] of [
+    [false, Number],
+    [true, Math.exp],
+  ]) {
+    const own = members.flatMap((one, i) =>
+      Boolean(one.original) === isLog ? [[weights[i], one.mean[3], one.sd[3]]] : [],
+    );
     const total = (term) => own.reduce((sum, [weight, ...moments]) => sum + weight * term(...moments), 0);
     const share = total(() => 1);
     const centre = total((one) => one) / share;
@@ -50,7 +55,11 @@ it('does not depend on the units of the series', async () => {
   const y = noisy(40, (t) => 30.5 + t, 3);
   const [small, large] = await Promise.all([1e-8, 1e8].map((unit) => auto({ y: y.map((value) => unit * value) })));
   expect(large.chosen).toEqual(small.chosen);
-  expectClose(large.upper, small.upper.map((value) => 1e16 * value), 1e-4);
+  expectClose(
+    large.upper,
+    small.upper.map((value) => 1e16 * value),
+    1e-4,
+  );
 });
 
 const recovers = async (rows, date, signal, term) => {
@@ -67,7 +76,12 @@ it.each([
 ])('follows the signal of %s', (_, ...rest) => recovers(...rest));
 
 itLong('finds both the day and the week in hours', () =>
-  recovers(400, (t) => instant(t).slice(0, 16), (t) => 100 + 20 * wave(t, 24) + 10 * wave(t, 168), /\(24, .*\(168, /),
+  recovers(
+    400,
+    (t) => instant(t).slice(0, 16),
+    (t) => 100 + 20 * wave(t, 24) + 10 * wave(t, 168),
+    /\(24, .*\(168, /,
+  ),
 );
 
 it('keeps further terms in every formula, and gives them their future', async () => {
@@ -103,6 +117,12 @@ it('leaves the left side as it is for a verb whose result could not say otherwis
   const open = model('y ~ auto', { y: noisy(40, (t) => t / 5, 0.1).map(Math.exp) });
   expect((await fit(open)).chosen[0]).toMatch(/^log\(y\) ~/);
   expect((await simulate(open, { draws: 2 })).chosen[0]).toMatch(/^y ~/);
+});
+
+it('chooses for a backtest from the rows before its first origin', async () => {
+  const y = noisy(60, (t) => Math.max(t - 39, 0) ** 2, 1);
+  expect((await backtest(model('y ~ auto', { y }), { origins: 20 })).chosen).toEqual(['y ~ 1']);
+  expect((await fit(model('y ~ auto', { y }))).chosen).not.toEqual(['y ~ 1']);
 });
 
 it('chooses for each column of fitEach', async () => {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { compare, fit, model } from '../../src/index.ts';
+import { backtest, compare, fit, model } from '../../src/index.ts';
 import { formatEstimates } from '../../src/io.ts';
 import { expectClose } from '../support/close.js';
 import { kalmont } from '../support/command.js';
@@ -11,7 +11,11 @@ import { longTable, noisy, sequence } from '../support/series.js';
 const nile = await table('nile.csv');
 const flow = [...nile.flow];
 
-const compared = (formulas, data = nile, options = {}) => compare(formulas.map((formula) => model(formula, data)), options);
+const compared = (formulas, data = nile, options = {}) =>
+  compare(
+    formulas.map((formula) => model(formula, data)),
+    options,
+  );
 const criteria = async (...call) => (await compared(...call)).models.map(({ criterion }) => criterion);
 const total = (values) => values.reduce((sum, value) => sum + value);
 
@@ -22,7 +26,11 @@ it('gives the corrected AIC of the steps for a random walk, of the series and of
   const logs = flow.map(Math.log);
   const wanted = [deviance(flow), deviance(logs) + 2 * total(logs.slice(1))];
   const found = await compared(['flow ~ arima(0,1,0)', 'log(flow) ~ arima(0,1,0)']);
-  expectClose(found.models.map(({ criterion }) => criterion), wanted, 1e-8);
+  expectClose(
+    found.models.map(({ criterion }) => criterion),
+    wanted,
+    1e-8,
+  );
   expectClose(found.models[0].weight, 1 / (1 + Math.exp((wanted[0] - wanted[1]) / 2)), 1e-5);
   expect([found.best, found.scored]).toEqual([Number(wanted[1] < wanted[0]), 99]);
 });
@@ -32,19 +40,27 @@ it.each([
   [['log(flow) ~ level', 'log10(flow) ~ level', 'returns(flow) ~ arima(0,0,1)']],
 ])('gives one model the same criterion however it is written: %j', async (formulas) => {
   const found = await criteria([...formulas, 'flow ~ trend(2)']);
-  expectClose(found.slice(0, -1), formulas.map(() => found[0]), 1e-7);
+  expectClose(
+    found.slice(0, -1),
+    formulas.map(() => found[0]),
+    1e-7,
+  );
 });
 
 it('does not depend on the units of the series or of a regressor', async () => {
   const formulas = ['y ~ level', 'y ~ level + slope', 'y ~ level + x', 'log(y) ~ 1 + ar(1) + x'];
-  const inUnits = (unit, other) => ({ y: flow.map((value) => unit * value), x: sequence(100, (t) => other * (t >= 28)) });
+  const inUnits = (unit, other) => ({
+    y: flow.map((value) => unit * value),
+    x: sequence(100, (t) => other * (t >= 28)),
+  });
   expectClose(await criteria(formulas, inUnits(1e6, 1e-5)), await criteria(formulas, inUnits(1, 1)), 1e-6);
 });
 
 it('prefers the model that made the data, whatever its diffuse states', async () => {
   const formulas = ['y ~ 1', 'y ~ level + slope', 'y ~ level + seasonal(4)'];
   const signals = [() => 0, (t) => t, (t) => 3 * (t % 4)];
-  for (const [k, signal] of signals.entries()) expect((await compared(formulas, { y: noisy(80, signal, 1) })).best).toBe(k);
+  for (const [k, signal] of signals.entries())
+    expect((await compared(formulas, { y: noisy(80, signal, 1) })).best).toBe(k);
 });
 
 it('conditions counts on their first that is not zero', async () => {
@@ -69,8 +85,22 @@ it('weighs the evidence only where the diffuse states allow it', async () => {
   expect(other.warnings).toEqual([expect.stringMatching(/no common scale/)]);
 });
 
+it('ranks by the log score of a backtest, in the units of the column', async () => {
+  const options = { origins: 20, steps: 2 };
+  const { scores } = await backtest(model('flow ~ level', nile), options);
+  const pooled = (key) => (20 * scores[0][key] + 19 * scores[1][key]) / 39;
+  const same = await compared(['flow ~ arima(0,2,0)', 'flow ~ level'], nile, options);
+  expectClose(same.models[1].backtest, { count: 39, logScore: pooled('logScore'), crps: pooled('crps') });
+  expect(same.bestByBacktest).toBe(1);
+  const scaled = await compared(['flow / 1000 ~ level', 'flow ~ level'], nile, options);
+  expectClose(scaled.models[0].backtest, { logScore: pooled('logScore'), crps: null }, 1e-6);
+  await expect(compared(['diff(flow) ~ 1', 'flow ~ level'], nile, options)).rejects.toThrow(/one step/);
+});
+
 it('gives each group its table, and each model the values of its own parameters', async () => {
-  const models = ['y ~ level + drift', 'y ~ level + drift + seasonal(4)'].map((formula) => model(formula, longTable(2, 40), { by: 'id' }));
+  const models = ['y ~ level + drift', 'y ~ level + drift + seasonal(4)'].map((formula) =>
+    model(formula, longTable(2, 40), { by: 'id' }),
+  );
   const { groups } = await compare(models, { fix: { 'seasonal.sd': 0 } });
   expect([groups.s0.best, groups.s1.best]).toEqual([0, 1]);
   expect(groups.s0.models.map(({ fixed }) => fixed)).toEqual([[], ['seasonal.sd']]);
@@ -83,7 +113,9 @@ it('refuses models that are not of the same observations', async () => {
   await expect(compared(['flow ~ level', '(flow - 900)^2 ~ level'])).rejects.toThrow(/does not rise or fall/);
   await expect(compare([level, model('flow ~ level', nile, { rows: '1:50' })])).rejects.toThrow(/end at different/);
   await expect(compare([level, model('flow ~ level', { ...nile, flow: flow.with(9, 1) })])).rejects.toThrow(/row 10/);
-  await expect(compared(['flow ~ level', 'flow ~ 1'], nile, { fix: { 'slope.sd': 0 } })).rejects.toThrow(/no parameter/);
+  await expect(compared(['flow ~ level', 'flow ~ 1'], nile, { fix: { 'slope.sd': 0 } })).rejects.toThrow(
+    /no parameter/,
+  );
 });
 
 it('writes estimates to the third digit of their errors, with their names escaped', async () => {

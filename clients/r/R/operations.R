@@ -80,6 +80,14 @@ backtest <- function(model, data = NULL, ..., origins = NULL, from = NULL, steps
   perform("backtest")
 }
 
+compare <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL, method = NULL,
+    draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
+    queue = NULL, origins = NULL, steps = NULL, refit = NULL, window = NULL, posterior = NULL, prior = NULL,
+    ess = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL,
+    sheet = NULL, on_progress = NULL) {
+  perform("compare")
+}
+
 devices <- function(..., on_progress = NULL) {
   perform("devices")
 }

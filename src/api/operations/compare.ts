@@ -4,7 +4,7 @@ import type { Cell } from '../../data/csv.ts';
 import type { Compared, CompareResult } from '../../evaluate/compare/compare.ts';
 import { formatEstimates, labelOf } from '../estimates.ts';
 import { operation } from '../operation.ts';
-import { ANY_MODEL, PRIORS, SEARCH, text, toggle } from '../options.ts';
+import { ANY_MODEL, number, PRIORS, SEARCH, text, toggle } from '../options.ts';
 import { table } from '../text.ts';
 
 /** A heading, the value of each model, and the decimals that are printed. */
@@ -18,6 +18,12 @@ function figuresOf({ models }: CompareResult): Figure[] {
     ...when((one) => one.mcse, ['mcse', (one) => one.mcse, 2]),
     ['difference', (one) => one.difference, 2],
     ['weight', (one) => one.weight, 3],
+    ...(['logScore', 'crps', 'mae', 'rmse', 'coverage'] as const).flatMap((key) =>
+      when(
+        (one) => typeof one.backtest?.[key] === 'number',
+        [key, (one) => one.backtest?.[key], key === 'coverage' ? 3 : undefined],
+      ),
+    ),
     ...when(
       (one) => one.evidence,
       ['logEvidence', (one) => one.evidence?.log, 3],
@@ -28,7 +34,7 @@ function figuresOf({ models }: CompareResult): Figure[] {
 }
 
 function print(result: CompareResult): string[] {
-  const { models, best, bestByEvidence, scored } = result;
+  const { models, best, bestByEvidence, bestByBacktest, scored } = result;
   const figures = figuresOf(result);
   const rows = models.map((one, k) => [
     `(${k + 1}) ${labelOf(one)}`,
@@ -39,6 +45,7 @@ function print(result: CompareResult): string[] {
   ]);
   const verdicts = [
     `The criterion is the corrected AIC of the ${scored} observations that all the models predict. It favours (${best + 1}).`,
+    ...(bestByBacktest === undefined ? [] : [`The log score of the backtest favours (${bestByBacktest + 1}).`]),
     ...(bestByEvidence === undefined ? [] : [`The evidence favours (${bestByEvidence + 1}).`]),
   ];
   return [
@@ -57,6 +64,10 @@ export const compare = operation({
     ...ANY_MODEL,
     family: text('F', 'the family of the formulas, or one for each between commas, such as poisson,negbin'),
     params: { ...SEARCH.params, help: 'starting values, for the models that have those parameters' },
+    origins: number('K', 'also rank by forecasts of the last K rows, as backtest makes them'),
+    steps: number('H', 'how far each origin forecasts (default 1)', { needs: 'origins' }),
+    refit: number('N', 'fit again at every N origins (default: once, before the first)', { needs: 'origins' }),
+    window: number('N', 'fit to the last N rows before an origin (default: all)', { needs: 'origins' }),
     posterior: toggle('also rank by the evidence'),
     ...PRIORS,
   },

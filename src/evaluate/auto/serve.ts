@@ -4,7 +4,7 @@ import { bandOf } from '../../call/bands.ts';
 import type { Call, Remainders, Runner } from '../../call/groups.ts';
 import { type Result, run, timed } from '../../call/run.ts';
 import type { Selection } from '../../call/selection.ts';
-import { type Label, rowAt } from '../../data/calendar.ts';
+import { rowAt } from '../../data/calendar.ts';
 import { ComputationError, InputError } from '../../errors.ts';
 import type { Marginal } from '../../inference/results.ts';
 import { type Horizon, horizonOf } from '../../model/horizon.ts';
@@ -14,7 +14,7 @@ import type { Model } from '../../model/structure.ts';
 import { probabilitiesOf } from '../../options.ts';
 import type { Context, RunOptions } from '../../runtime/context.ts';
 import type { ForecastOptions, ForecastResult } from '../../verbs/forecast.ts';
-import { firstOrigin } from '../backtest/origins.ts';
+import { firstOrigin, type OriginOptions } from '../backtest/origins.ts';
 import { averaged, type Forecaster } from './average.ts';
 import { averageOf, type Standing, singleOf, standingsOf } from './choose.ts';
 import { type Candidate, formulaOf } from './contest.ts';
@@ -48,13 +48,14 @@ const averages = (operation: string, { options }: Call): boolean =>
 
 /** The rows that a verb holds back to judge its model by must have no part in the choice. */
 function allowanceOf(operation: string, call: Call): Allowance {
-  const { time } = call.data as Model;
-  const { from } = call.options as { from?: Label };
-  let rows = time.length;
-  if (operation === 'backtest') rows = firstOrigin(call.data as Model, call.options);
-  if (operation === 'impact' && from !== undefined) rows = rowAt(time, from);
+  const { basis } = (call.data as Undecided).outline;
+  const { origins, from } = call.options as OriginOptions;
+  let rows = basis.time.length;
+  if (operation === 'backtest' || (operation === 'compare' && origins !== undefined))
+    rows = firstOrigin(basis, call.options);
+  if (operation === 'impact' && from !== undefined) rows = rowAt(basis.time, from);
   const transform = averages(operation, call) || MAY_TRANSFORM.includes(operation);
-  return { rows: Math.max(rows, 0), transform, family: ANY_FAMILY.includes(operation) };
+  return { rows, transform, family: ANY_FAMILY.includes(operation) };
 }
 
 /** A forecast that `predict` makes of the subject's own series. Counts are not forecast below zero. */

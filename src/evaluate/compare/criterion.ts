@@ -9,7 +9,7 @@
 import { innovationsForm } from '../../inference/kalman/compiled/innovations.ts';
 import { dense, rowOf } from '../../math/dense.ts';
 import { selection } from '../../math/sparse.ts';
-import { range, tabulate } from '../../math/vector.ts';
+import { range, sum, tabulate } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import { type Model, observationsOf } from '../../model/structure.ts';
 
@@ -56,3 +56,9 @@ export function restrictedTo(model: Model, first: ReadonlySet<number>): Model | 
 /** Akaike's criterion with Hurvich and Tsai's correction. It is infinite if the observations are too few for it. */
 export const correctedAic = (loglik: number, parameters: number, observations: number): number =>
   -2 * loglik + (2 * parameters * observations) / Math.max(observations - parameters - 1, 0);
+
+/** Weights in proportion to the exponentials. */
+export function weightsOf(logs: readonly number[]): number[] {
+  const relative = logs.map((log) => Math.exp(log - Math.max(...logs)));
+  return relative.map((one) => one / sum(relative));
+}

@@ -12,11 +12,11 @@ from ._server import OnProgress
 
 __all__ = [
     "fit", "posterior", "loglik", "smooth", "filter", "forecast", "simulate", "bootstrap", "diagnose", "backtest",
-    "devices", "bench", "lr_test", "study", "fit_each", "kalman", "score", "matrices", "properties", "signal_mode",
-    "signal_score", "signal_draws", "signal_moments", "covariances", "interpolate", "em_steps", "extract",
-    "differenced_steps", "johansen", "vecm", "factors", "count_factors", "common_trends", "ensemble", "autoregression",
-    "local_autoregression", "periodic_autoregression", "varying_autoregression", "varma", "seasonal_adjustment",
-    "beveridge_nelson", "stability", "markov", "yields"
+    "compare", "devices", "bench", "lr_test", "study", "fit_each", "kalman", "score", "matrices", "properties",
+    "signal_mode", "signal_score", "signal_draws", "signal_moments", "covariances", "interpolate", "em_steps",
+    "extract", "differenced_steps", "johansen", "vecm", "factors", "count_factors", "common_trends", "ensemble",
+    "autoregression", "local_autoregression", "periodic_autoregression", "varying_autoregression", "varma",
+    "seasonal_adjustment", "beveridge_nelson", "stability", "markov", "yields"
 ]
 
 
@@ -519,6 +519,55 @@ def backtest(
         on_progress: a function of (stage, done, total), in place of the line of progress
     """
     return call("backtest", locals())
+
+
+def compare(
+    model: Sequence[Model], data: Data = None, *, family: Text | None = None, trials: Text | None = None,
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, origins: float | None = None, steps: float | None = None, refit: float | None = None,
+    window: float | None = None, posterior: bool | None = None, prior: Mapping[str, str] | str | None = None,
+    ess: float | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
+    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
+    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+) -> Result:
+    """Several models of one series, ranked and side by side.
+
+    Args:
+        model: a list of formulas or model files
+        data: a pandas or Polars frame or series, an array, or a file's path
+        family: the family of the formulas, or one for each between commas, such as poisson,negbin
+        trials: the column with the binomial family's numbers of trials
+        params: starting values, for the models that have those parameters
+        fix: hold parameters while the rest are fitted
+        method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
+        draws: number of simulated paths
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
+        proposal: nais (default) or laplace
+        resample: resample after every so many steps, or with 0 never (default: by a pilot run)
+        seed: seed of the random streams (default 1)
+        device: auto (default), gpu or cpu; see "kalmont devices"
+        queue: make the draws on the workers of a Redis server; see "kalmont worker"
+        origins: also rank by forecasts of the last origins rows, as backtest makes them
+        steps: how far each origin forecasts (default 1); needs origins
+        refit: fit again at every refit origins (default: once, before the first); needs origins
+        window: fit to the last window rows before an origin (default: all); needs origins
+        posterior: also rank by the evidence
+        prior: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance
+        ess: draw until each parameter's mean is worth ess independent draws (default 4000)
+        rows: use data rows A to B, counted from 1
+        where: use only the rows that have this value
+        by: give one result for each value of this column
+        time: the column that dates the rows, or none (default: found)
+        dates: dmy or mdy, where dates such as 01/02/2024 leave it open
+        decimal: point or comma, where numbers such as 1,234 leave it open
+        na: the codes of a gap, such as -999,M, or none (default: found)
+        sheet: the sheet of a workbook, or the table or frequency of a text (default: found)
+        on_progress: a function of (stage, done, total), in place of the line of progress
+    """
+    return call("compare", locals())
 
 
 def devices(
