@@ -20,7 +20,7 @@ async function expectAsAlone(formula, table, options, labels, tolerance) {
   return found;
 }
 
-it('gives each group of a compiled batch what it would get alone', async () => {
+itLong('gives each group of a compiled batch what it would get alone', async () => {
   const found = await expectAsAlone('y ~ auto', longTable(48, 34), { device: 'cpu' }, ['s0', 's13', 's47'], 1e-4);
   const areSeasonal = Object.values(found.groups).map(({ chosen }) => /seasonal|, 4\)/.test(chosen[0]));
   expect(areSeasonal.filter((is, k) => k % 2 && !is)).toEqual([]);

@@ -92,7 +92,7 @@ it('keeps further terms in every formula, and gives them their future', async ()
   expect(Math.abs(found.mean[0] - 15)).toBeLessThan(0.3);
 });
 
-it('gives small counts a family, and a band of counts', async () => {
+itLong('gives small counts a family, and a band of counts', async () => {
   const y = noisy(40, () => 3, 1.7).map((value) => Math.max(Math.round(value), 0));
   const found = await auto({ y }, { steps: 1 });
   expect(found.family).toMatch(/poisson|negbin/);
@@ -113,7 +113,7 @@ it.each([
   expect(found.warnings).toEqual([expect.stringMatching(note)]);
 });
 
-it('leaves the left side as it is for a verb whose result could not say otherwise', async () => {
+itLong('leaves the left side as it is for a verb whose result could not say otherwise', async () => {
   const open = model('y ~ auto', { y: noisy(40, (t) => t / 5, 0.1).map(Math.exp) });
   expect((await fit(open)).chosen[0]).toMatch(/^log\(y\) ~/);
   expect((await simulate(open, { draws: 2 })).chosen[0]).toMatch(/^y ~/);
