@@ -49,6 +49,9 @@ async function run({ method: { operation }, params, input }: Call): Promise<obje
   };
 }
 
+/** The columns that label a row by an integer, beside the first. */
+const COUNTERS = ['time', 'step', 'draw', 'replicate', 'dataset'];
+
 /** The rows of `--out`, column by column. */
 function frameOf({ method, params, input }: Call, result: object): { names: string[]; columns: unknown[] } {
   let names: string[] | undefined;
@@ -73,7 +76,7 @@ function frameOf({ method, params, input }: Call, result: object): { names: stri
     if (j === 0 && hasGroups(result)) return labelsOf(cells, result.by);
     if (cells.some((cell) => typeof cell === 'boolean')) return cells;
     const times = name === 'time' && dating ? packTimes(cells, dating, groupAt) : undefined;
-    return times ?? packNumbers(cells, name === 'time' || j === 0) ?? packTexts(cells);
+    return times ?? packNumbers(cells, j === 0 || COUNTERS.includes(name)) ?? packTexts(cells);
   });
   return { names, columns: packed };
 }
