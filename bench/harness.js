@@ -58,3 +58,23 @@ export function report(job, value, unit, { atLeast, atMost, detail = '' } = {}) 
   const verdict = target === undefined ? '' : ` (target ${sign} ${figure(target)}: ${met ? 'met' : 'MISSED'})`;
   console.log(`${job}: ${figure(value)}${unit}${verdict}${detail && `\n    ${detail}`}`);
 }
+
+/**
+ * Runs the command in a process of its own, and gives its JSON and the seconds that the user waited. With `released` it
+ * runs the built checkout of f842059 that KALMONT_RELEASE names; if there is none, it says so and returns undefined.
+ */
+export function command(args, { released = false, nodeFlags = [] } = {}) {
+  const root = released ? process.env.KALMONT_RELEASE : at('..');
+  if (!root) {
+    console.log('KALMONT_RELEASE does not name a built checkout of f842059, so that is not compared.');
+    return undefined;
+  }
+  const started = performance.now();
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    [...nodeFlags, `${root}/dist/node/cli.js`, ...args.map(String), '--json'],
+    { encoding: 'utf8', maxBuffer: 2 ** 30, env: { ...process.env, MESA_SHADER_CACHE_DISABLE: 'true' } },
+  );
+  if (status !== 0) throw new Error(`kalmont ${args.join(' ')} failed:\n${stderr}`);
+  return { seconds: (performance.now() - started) / 1000, result: JSON.parse(stdout), stderr };
+}

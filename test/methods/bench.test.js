@@ -23,11 +23,11 @@ it('measures each job along each axis on an adapter and the CPU, and notices a w
   spy.mockRestore();
   const { name } = gpu.info;
   const kinds = new Set(measurements.map(({ device, job, axis }) => `${device} ${job} ${axis}`));
-  expect([kinds.size, timings.length, crossovers.map(({ device }) => device)]).toEqual([18, 6, [name, name, name]]);
+  expect([kinds.size, timings.length, crossovers.map(({ device }) => device)]).toEqual([24, 8, Array(4).fill(name)]);
   for (const { device, job, perSecond, error } of measurements) {
     expect(perSecond).toBeGreaterThan(0);
     if (device === 'CPU') expect(error).toBeNull();
-    else expect([error > 0, error < 1e-4], job).toEqual([true, job !== 'refits']);
+    else expect([error > 0, error < (job === 'models' ? 1e-2 : 1e-4)], job).toEqual([true, job !== 'refits']);
   }
   expect(warnings).toEqual([`On ${name}, refits differ from f64 by more than 0.01.`]);
 });
@@ -44,7 +44,7 @@ it.each(adapters)('takes the time of computing on %s from timestamps, if it has 
 it('the command prints tables, and writes rows and plots', () => {
   const [out, report] = ['bench.csv', 'bench.html'].map(scratch());
   const { status, stdout } = kalmont(['bench', '--quick', '--device', 'cpu', '--out', out, '--report', report]);
-  expect([status, stdout.match(/^\w+(?= a second)/gm)]).toEqual([0, ['draws', 'weights', 'refits']]);
+  expect([status, stdout.match(/^\w+(?= a second)/gm)]).toEqual([0, ['draws', 'weights', 'refits', 'models']]);
   expect(readFileSync(out, 'utf8')).toMatch(/^device,job,axis,size,count,perSecond,error\r?\nCPU,/);
   expect(readFileSync(report, 'utf8')).toContain('refits a second, by states');
   expect(kalmont(['bench', '--device', 'cuda']).status).toBe(2);

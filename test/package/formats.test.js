@@ -65,3 +65,11 @@ it('finishes the work of a partial checkpoint of version 1', async () => {
   const { bootstrap: found } = await resume(bytesOf(numbersOf(1).slice(0, 23).with(4, 18)));
   expect(found['level.sd'].mean).toBeCloseTo((await bootstrap(river, options)).bootstrap['level.sd'].mean, 1);
 });
+
+it('takes a checkpoint of version 1 whose estimate has moved in its last digits, but not one of other draws', async () => {
+  const bytes = sample('checkpoint-v1.bin');
+  const moved = await resume(bytes, { params: { 'level.sd': 38.001, 'noise.sd': 123 } });
+  expect(moved.bootstrap['level.sd'].mean).toBe((await resume(bytes)).bootstrap['level.sd'].mean);
+  for (const other of [{ seed: 2 }, { scheme: 'wild' }, { params: { 'level.sd': 60, 'noise.sd': 123 } }])
+    await expect(resume(bytes, other)).rejects.toThrow(/belongs to another/);
+});

@@ -1,8 +1,9 @@
 // Checkpoints: the tables of numbers that a long call has filled so far, kept so that it can resume.
 
 import { InputError } from '../../errors.ts';
-import { type Dense, zeros } from '../../math/dense.ts';
+import { columnOf, type Dense, rowOf, zeros } from '../../math/dense.ts';
 import { threefry } from '../../math/random.ts';
+import { maxAbs, present, range } from '../../math/vector.ts';
 
 /** Somewhere to keep a checkpoint. `save` must replace the whole of it, or nothing. */
 export interface CheckpointStore {
@@ -45,7 +46,9 @@ function refuse(reason: string): never {
   throw new InputError(`The checkpoint ${reason}. Remove it, or name another.`);
 }
 
-function tablesIn(bytes: Uint8Array, identity: readonly number[]): Float64Array[] {
+const FOREIGN = 'belongs to another model, data set, seed, device or set of options';
+
+function contentsOf(bytes: Uint8Array): { version: number; identity: string; tables: Float64Array[] } {
   const numbers = new Float64Array(new Uint8Array(bytes).buffer, 0, Math.floor(bytes.length / 8));
   const [mark, version] = numbers;
   if (mark !== MARK) refuse('was not written by Kalmont');
@@ -54,14 +57,31 @@ function tablesIn(bytes: Uint8Array, identity: readonly number[]): Float64Array[
   const isWhole = version === 1 || (version === VERSION && numbers.at(-1) === checksumOf(numbers));
   const end = version === 1 ? numbers.length : numbers.length - 1;
   if (!isWhole || end < HEADER || bytes.length % 8 !== 0) refuse('is damaged');
-  if (identity.some((word, i) => word !== numbers[2 + i]))
-    refuse('belongs to another model, data set, seed, device or set of options');
   const tables: Float64Array[] = [];
   for (let at = HEADER; at < end; at += 1 + numbers[at]) {
     if (!(Number.isInteger(numbers[at]) && numbers[at] >= 0 && at + numbers[at] < end)) refuse('is damaged');
     tables.push(numbers.subarray(at + 1, at + 1 + numbers[at]));
   }
-  return tables;
+  return { version, identity: numbers.subarray(2, HEADER).join(), tables };
+}
+
+/** The rows that are worked out again to vouch for a table, and the share of a column's range by which they may differ. */
+const REPEATED = { rows: 8, tolerance: 0.02 } as const;
+
+/** Whether most of the first rows of a stored table come out again. A refit may reach another peak than it once did. */
+async function isReproduced(stored: Dense, rows: AsyncIterable<Float64Array>): Promise<boolean> {
+  const count = Math.min(stored.rows, REPEATED.rows);
+  const fresh: number[] = [];
+  for await (const numbers of rows) {
+    if (fresh.push(...numbers.subarray(0, count * stored.cols)) >= count * stored.cols) break;
+  }
+  const tolerances = range(stored.cols).map((j) => {
+    const sorted = present(columnOf(stored, j)).sort();
+    return REPEATED.tolerance * (sorted[sorted.length - 1] - sorted[0]) + 1e-3 * maxAbs(sorted);
+  });
+  const agrees = (i: number): boolean =>
+    rowOf(stored, i).filter((value, j) => Math.abs(fresh[i * stored.cols + j] - value) > tolerances[j]).length === 0;
+  return range(count).filter(agrees).length > count / 2;
 }
 
 /** Fills a call's tables one after another. Without a store it keeps nothing. */
@@ -69,12 +89,17 @@ export class Journal {
   private tables: Float64Array[] = [];
   private identity: readonly number[] = [];
   private next = 0;
+  /** Whether the stored tables may be another call's. */
+  private isInDoubt = false;
   private due = performance.now() + INTERVAL;
 
   constructor(private readonly store?: CheckpointStore) {}
 
-  /** `call` describes all that the numbers depend on. */
-  static async open(store: CheckpointStore | undefined, call: () => unknown): Promise<Journal> {
+  /**
+   * `call` describes all that the numbers depend on. In version 1 that took in the estimate, whose last digits change
+   * with the optimiser. So where such a checkpoint seems to be another call's, its first rows are worked out again.
+   */
+  static async open(store: CheckpointStore | undefined, call: (withEstimate: boolean) => unknown): Promise<Journal> {
     const journal = new Journal(store);
     if (store === undefined) return journal;
     if (typeof store?.load !== 'function' || typeof store.save !== 'function') {
@@ -82,11 +107,17 @@ export class Journal {
         'The checkpoint must have the methods load and save. For a file, use checkpointFile(path) of "kalmont/node".',
       );
     }
-    journal.identity = fingerprint(call());
+    journal.identity = fingerprint(call(false));
     const bytes = await store.load();
-    if (bytes?.length) journal.tables = tablesIn(bytes, journal.identity);
-    // A store that cannot be written should say so before the work, not after it.
-    else await journal.save();
+    if (!bytes?.length) {
+      // A store that cannot be written should say so before the work, not after it.
+      await journal.save();
+      return journal;
+    }
+    const { version, identity, tables } = contentsOf(bytes);
+    journal.tables = tables;
+    journal.isInDoubt = identity !== (version === 1 ? fingerprint(call(true)) : journal.identity).join();
+    if (journal.isInDoubt && version > 1) refuse(FOREIGN);
     return journal;
   }
 
@@ -119,9 +150,11 @@ export class Journal {
     let filled = this.tables[index]?.length ?? 0;
     const isLast = index >= this.tables.length - 1;
     if (filled % cols !== 0 || filled > table.data.length || (filled < table.data.length && !isLast))
-      refuse('is damaged');
+      refuse(this.isInDoubt ? FOREIGN : 'is damaged');
     table.data.set(this.tables[index] ?? []);
     for (let at = 0; at < filled; at += cols) if (!possible(table.data.subarray(at, at + cols))) refuse('is damaged');
+    const stored = { rows: filled / cols, cols, data: table.data.subarray(0, filled) };
+    if (this.isInDoubt && filled > 0 && !(await isReproduced(stored, rest(0)))) refuse(FOREIGN);
     if (filled === table.data.length) return table;
     try {
       for await (const numbers of rest(filled / cols)) {

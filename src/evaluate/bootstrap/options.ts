@@ -39,7 +39,7 @@ export function resamplingOf(model: Model, options: Partial<Resampling> & Pick<M
   return { scheme, hold, gaps };
 }
 
-/** The journal of a call. `settled` is whatever else its numbers depend on. */
+/** The journal of a call. `settled` is whatever else its numbers depend on, and begins with the parameters. */
 export function journalOf(
   verb: string,
   models: readonly Model[],
@@ -47,14 +47,15 @@ export function journalOf(
   context: Context,
   settled: object,
 ): Promise<Journal> {
-  const { fix, draws, mcse, proposal, checkpoint } = options;
+  const { fix, draws, mcse, proposal, checkpoint, method, params = models[0].params } = options;
+  const isGiven = verb !== 'lrTest' && Object.keys(params ?? {}).length > 0;
   const described = ({ title, source, y, structure }: Model): unknown => [
     title,
     source,
     y.data,
     [...structure.columns],
   ];
-  return Journal.open(checkpoint, () => [
+  return Journal.open(checkpoint, (withEstimate) => [
     verb,
     models.map(described),
     context.seed,
@@ -63,6 +64,6 @@ export function journalOf(
     draws,
     mcse,
     proposal,
-    settled,
+    withEstimate || isGiven ? settled : [method, params, Object.entries(settled).slice(1)],
   ]);
 }

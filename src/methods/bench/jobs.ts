@@ -5,10 +5,12 @@ import { convergedFit, freeCoordinates } from '../../evaluate/bootstrap/nominal.
 import { resamplingOf } from '../../evaluate/bootstrap/options.ts';
 import { Resampler } from '../../evaluate/bootstrap/resampler.ts';
 import { approximate } from '../../inference/importance/approximation.ts';
+import { likelihoodsOf } from '../../inference/importance/batch/likelihoods.ts';
 import { pairsOf } from '../../inference/importance/pairs.ts';
 import { targetOf } from '../../inference/importance/target.ts';
 import { pathBatches } from '../../inference/paths/paths.ts';
 import { planPaths } from '../../inference/paths/plan.ts';
+import { dense } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { range, sum, tabulate } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
@@ -27,7 +29,7 @@ export interface Shape {
 export type Run = (count: number) => Promise<Float64Array>;
 
 export interface Benchmark {
-  readonly name: 'draws' | 'weights' | 'refits';
+  readonly name: 'draws' | 'weights' | 'refits' | 'models';
   readonly mostItems: number;
   readonly mostStates: number;
   /** The largest difference from f64 that rounding explains. */
@@ -120,4 +122,23 @@ const refits: Benchmark = {
   },
 };
 
-export const BENCHMARKS: readonly Benchmark[] = [draws, weights, refits];
+/** Models of counts, each at parameters of its own, planned and weighed in one batch. Their results are log-likelihoods. */
+const models: Benchmark = {
+  name: 'models',
+  mostItems: 2 ** 20,
+  mostStates: 8,
+  tolerance: 1e-2,
+  async plan(shape) {
+    const { made, params } = example(shape, 'poisson');
+    const theta = vectorOf(made.structure, params);
+    return (context) => {
+      const planned = likelihoodsOf({ model: made, theta, options: {}, context });
+      return async (count) => {
+        const thetas = dense(count, theta.length, (i, j) => theta[j] * (1 + Math.sin(i + j + 1) / 4));
+        return (await (await planned)(thetas, 0)).slice(0, CHECKED);
+      };
+    };
+  },
+};
+
+export const BENCHMARKS: readonly Benchmark[] = [draws, weights, refits, models];
