@@ -9,6 +9,7 @@ export {
   filter,
   fit,
   forecast,
+  impact,
   loglik,
   model,
   posterior,
@@ -30,6 +31,7 @@ export type { BootstrapOptions, BootstrapResult } from './evaluate/bootstrap/boo
 export type { StudyOptions, StudyResult } from './evaluate/bootstrap/study.ts';
 export type { CompareResult } from './evaluate/compare/compare.ts';
 export type { CompareOptions } from './evaluate/compare/entrants.ts';
+export type { ImpactOptions, ImpactResult } from './evaluate/impact/impact.ts';
 export { addModels, stackModels } from './model/combine.ts';
 export type { Definition } from './model/file/schema.ts';
 export type { ModelOptions } from './model/model.ts';

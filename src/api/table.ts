@@ -5,6 +5,7 @@ import { autoregression, varma } from './operations/autoregression.ts';
 import { backtest } from './operations/backtest.ts';
 import { compare } from './operations/compare.ts';
 import { bench, devices } from './operations/devices.ts';
+import { impact } from './operations/impact.ts';
 import { kalman, liveFilter, matrices, properties, score } from './operations/kalman.ts';
 import { signalDraws, signalMode, signalMoments, signalScore } from './operations/laplace.ts';
 import { commonTrends, countFactors, ensemble, factors } from './operations/panels.ts';
@@ -18,7 +19,7 @@ import { diagnose, filter, fit, forecast, loglik, smooth } from './operations/ve
 /** In the groups and the order of the help. */
 export const groups: Readonly<Record<string, readonly Operation[]>> = {
   Verbs: [fit, posterior, loglik, smooth, filter, forecast, simulate, bootstrap, diagnose],
-  'Judging and using a model': [backtest, compare],
+  'Judging and using a model': [backtest, compare, impact],
   'Devices and servers': [devices, bench],
   'Many refits': [lrTest, study, fitEach],
   'The Kalman recursions': [kalman, score, matrices, properties, liveFilter],

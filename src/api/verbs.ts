@@ -58,6 +58,9 @@ export const backtest = exported('backtest', () => import('../evaluate/backtest/
 /** Several models of the same data, ranked by a criterion that is fair between them. */
 export const compare = exported('compare', () => import('../evaluate/compare/compare.ts'));
 
+/** The effect of an intervention, against a forecast from the rows before it. */
+export const impact = exported('impact', () => import('../evaluate/impact/impact.ts'));
+
 /** The WebGPU adapters that can be used. */
 export const devices = exported('devices', () => import('../verbs/devices.ts'));
 

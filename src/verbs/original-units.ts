@@ -23,7 +23,7 @@ function withNumber(syntax: Syntax, operator: string): [number, Syntax] | undefi
 }
 
 /** The logarithm that a series' name spells: log(y), log10(y), log1p(y) or log(y + 1), perhaps times a number. */
-function logarithmIn(series: string): Logarithm | undefined {
+export function logarithmIn(series: string): Logarithm | undefined {
   let syntax: Syntax;
   try {
     syntax = parseSyntax(series);
@@ -39,12 +39,16 @@ function logarithmIn(series: string): Logarithm | undefined {
   return { name: nameOf(inner), rate, shift: shift + Number(call.name === 'log1p') };
 }
 
+export const unlogged = ({ rate, shift }: Logarithm, values: Float64Array): Float64Array =>
+  values.map((value) => Math.exp(rate * value) - shift);
+
 /**
  * Quantiles pass through the exponential, and their errors by the delta method. The mean is that of a lognormal,
  * exp(μ + σ² / 2), and is left out of a simulated forecast, which is not normal: under t errors or `sv` it is infinite.
  */
-function originalOf({ name, rate, shift }: Logarithm, { mean, sd, quantiles, errors }: Marginal): Original {
-  const back = (values: Float64Array) => plain(values.map((value) => Math.exp(rate * value) - shift));
+function originalOf(logarithm: Logarithm, { mean, sd, quantiles, errors }: Marginal): Original {
+  const { name, rate } = logarithm;
+  const back = (values: Float64Array) => plain(unlogged(logarithm, values));
   const error = (k: number) =>
     plain(quantiles[k].map((value, h) => rate * Math.exp(rate * value) * (errors?.quantiles[k][h] ?? 0)));
   const last = quantiles.length - 1;

@@ -7,6 +7,7 @@ import { simulatedRows } from '../../api/operations/simulate.ts';
 import type { Outlook, VarmaResult } from '../../methods/varma/forecast.ts';
 import { benchFigures } from './bench.ts';
 import type { Figure } from './figure.ts';
+import { backtestFigures } from './judging.ts';
 import { orderFigures, partSpectraFigures, processFigures, spectrumFigures, stabilityFigures } from './methods.ts';
 import { rowFigures } from './rows.ts';
 
@@ -24,6 +25,7 @@ function autoregressionFigures(result: Outcome): Figure[] {
 
 const FIGURES: Readonly<Record<string, (result: never) => Figure[]>> = {
   autoregression: autoregressionFigures,
+  backtest: backtestFigures,
   bench: benchFigures,
   simulate: (result) => rowFigures(simulatedRows(result, false)),
   stability: stabilityFigures,

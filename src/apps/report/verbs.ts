@@ -25,6 +25,7 @@ import { savePosterior } from '../../verbs/save.ts';
 import { type SmoothResult, smooth } from '../../verbs/smooth.ts';
 import { histogramFigures, markedHistogram, residualFigures, statisticFigure, weightFigures } from './checks.ts';
 import { type Figure, percent } from './figure.ts';
+import { impactFigures } from './judging.ts';
 import { posteriorFigures } from './posterior.ts';
 import { componentFigures, dataFigures, fanFigure, signalsOf } from './series.ts';
 
@@ -175,6 +176,7 @@ const SECTIONS = new Map<string, readonly Section[]>([
   ['bootstrap', [histograms, bootstrapBands]],
   ['lr-test', [statistics]],
   ['study', [estimates]],
+  ['impact', [impactFigures]],
 ]);
 
 /** The verb's own figures, if it has any. One that cannot be made costs a warning, and not the result. */

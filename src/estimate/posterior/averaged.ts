@@ -2,10 +2,11 @@
 // draws, and mixes the answers. The query's `theta` is not used.
 
 import { wholeNumber } from '../../errors.ts';
-import type { Inference, InferenceOptions, Query } from '../../inference/inference.ts';
+import type { Inference, InferenceOptions, Query, Rolling } from '../../inference/inference.ts';
 import { predictiveOf } from '../../inference/paths/predictive.ts';
 import type { Setting } from '../../inference/paths/setting.ts';
-import type { Components, Marginal, PathBatch, Predictive } from '../../inference/results.ts';
+import type { Components, Marginal, PathBatch, Predictive, Scored } from '../../inference/results.ts';
+import { tailOf } from '../../inference/scores.ts';
 import { type Dense, dense, rowOf } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { normalCdf } from '../../math/special.ts';
@@ -13,6 +14,7 @@ import { mean, range } from '../../math/vector.ts';
 import { reduceClusters } from './clusters.ts';
 import { type Draws, stratified } from './draws.ts';
 import { mixed, scoresFor } from './marginals.ts';
+import { knotsFor, mixedScored } from './scored.ts';
 
 /** The draws of the parameters to average over, where each costs a Kalman filter, and where it costs a simulation. */
 const USUAL_SAMPLES = { exact: 256, simulated: 64 } as const;
@@ -156,8 +158,34 @@ export function averaged(inference: Inference, draws: Draws, samples?: number): 
     for (const cluster of clustersOf(query, setting)) yield* cluster();
   }
 
+  const overOrigins =
+    (each: Rolling): Rolling =>
+    async (query, probabilities, origins) => {
+      const { model, options, context } = query;
+      const tail = tailOf(options);
+      const knots = exact ? [] : knotsFor([...probabilities, tail]);
+      const laws = (origins.to - origins.from) * origins.steps * model.y.cols;
+      const runs = pairedRuns(query, laws * (exact ? 8 : 2 * (8 + knots.length)));
+      const found = await runs.map((own) => each(own, knots.map(normalCdf), origins));
+      const mixing = { probabilities, tail, knots, ess: draws.ess, pause: context.pause };
+      const mixtures: Scored[][] = found[0].map(() => []);
+      for (const [i, series] of mixtures.entries()) {
+        const counts = model.structure.densities[i]?.support === 'count';
+        for (const h of range(origins.steps))
+          series.push(
+            await mixedScored(
+              found.map((own) => own[i][h]),
+              mixing,
+              counts,
+            ),
+          );
+      }
+      return mixtures;
+    };
+
   return {
     exact: false,
+    rolling: inference.rolling && overOrigins(inference.rolling),
     refuses: inference.refuses,
     likelihood: inference.likelihood,
     residuals: inference.residuals,

@@ -16,7 +16,7 @@ export function scoresFor(probabilities: readonly number[]): number[] {
 }
 
 /** The error of the mean of one value for each draw. `ess` is that of the posterior from which they were taken. */
-function errorOf(values: Float64Array, ess: number): number {
+export function errorOf(values: Float64Array, ess: number): number {
   const strata = values.length / 2;
   let squares = 0;
   for (let s = 0; s < strata; s++) squares += (values[s] - values[strata + s]) ** 2;
@@ -24,7 +24,7 @@ function errorOf(values: Float64Array, ess: number): number {
 }
 
 /** The normal score of x under one draw's law at time t. */
-function scoreOf({ mean, sd, quantiles }: Marginal, scores: readonly number[], t: number, x: number): number {
+export function scoreOf({ mean, sd, quantiles }: Marginal, scores: readonly number[], t: number, x: number): number {
   if (scores.length === 0) return sd[t] > 0 ? (x - mean[t]) / sd[t] : x < mean[t] ? -Infinity : Infinity;
   let k = 1;
   while (k < scores.length - 1 && x >= quantiles[k][t]) k++;

@@ -7,7 +7,7 @@ import { addScaled, mean, quantile, range, tabulate, variance } from '../../math
 import type { Model } from '../../model/structure.ts';
 import type { Inference, Query } from '../inference.ts';
 import { quantileError, warnOfErrors } from '../monte-carlo.ts';
-import type { Predictive, Risk } from '../results.ts';
+import type { Marginal, Predictive, Risk } from '../results.ts';
 import { quantitiesOf } from './quantities.ts';
 import type { Setting } from './setting.ts';
 
@@ -34,10 +34,16 @@ export function seriesFrom(model: Model, from: number, draws: number): Setting {
   };
 }
 
-const errorOfMean = (batchMeans: Float64Array): number => Math.sqrt(variance(batchMeans) / batchMeans.length);
+function batchMeans(values: Float64Array): Float64Array {
+  const batches = Math.min(BATCHES, values.length);
+  const start = (b: number): number => Math.ceil((b * values.length) / batches);
+  return tabulate(batches, (b) => mean(values.subarray(start(b), start(b + 1))));
+}
+
+const errorOfMean = (means: Float64Array): number => Math.sqrt(variance(means) / means.length);
 
 /** The error of the mean of min(x − cut, 0), or with `share` of the share of draws that are not above the cut. */
-function errorBelow(values: Float64Array, cut: number, share: boolean): number {
+export function errorBelow(values: Float64Array, cut: number, share: boolean): number {
   const batches = Math.min(BATCHES, values.length);
   const means = tabulate(batches, (b) => {
     const from = Math.ceil((b * values.length) / batches);
@@ -47,6 +53,36 @@ function errorBelow(values: Float64Array, cut: number, share: boolean): number {
     return total / (to - from);
   });
   return errorOfMean(means);
+}
+
+/** Order statistics, so that a count's quantile is a count. */
+function quantilesOf(values: Float64Array, probabilities: readonly number[]): { value: number; error: number }[] {
+  const sorted = values.toSorted();
+  const draws = sorted.length;
+  const ranked = (p: number): number => (Number.isNaN(sorted.at(-1)) ? Number.NaN : sorted[Math.ceil(p * draws) - 1]);
+  return probabilities.map((p) => ({
+    value: ranked(p),
+    error: quantileError(ranked, p, errorBelow(values, ranked(p), true) || 1 / draws),
+  }));
+}
+
+/** A quantity through time, from its draws at each time. */
+export function marginalOfDraws(steps: Iterable<Float64Array>, probabilities: readonly number[]): Marginal {
+  const found = Array.from(steps, (values) => {
+    const centre = mean(values);
+    const squares = values.map((value) => (value - centre) ** 2);
+    const sd = Math.sqrt(mean(squares));
+    return [
+      { value: centre, error: errorOfMean(batchMeans(values)) },
+      { value: sd, error: sd && errorOfMean(batchMeans(squares)) / (2 * sd) },
+      ...quantilesOf(values, probabilities),
+    ];
+  });
+  const marginalOf = (key: 'value' | 'error'): Marginal => {
+    const [centre, sd, ...quantiles] = found[0].map((_, k) => tabulate(found.length, (t) => found[t][k][key]));
+    return { mean: centre, sd, quantiles };
+  };
+  return { ...marginalOf('value'), errors: marginalOf('error') };
 }
 
 function riskOf(steps: readonly Float64Array[], tail: number, warn: () => void): Risk {
@@ -129,13 +165,9 @@ export async function predictiveOf(
       errors.sd[h] =
         found.sd[h] &&
         errorOfMean(second.map((total, b) => (total - 2 * shift * first[b]) / sizes[b])) / (2 * found.sd[h]);
-      const sorted = values.toSorted();
-      // An order statistic, so that a count's quantile is a count.
-      const ranked = (p: number): number =>
-        Number.isNaN(sorted.at(-1)) ? Number.NaN : sorted[Math.ceil(p * draws) - 1];
-      for (const [k, p] of probabilities.entries()) {
-        found.quantiles[k][h] = ranked(p);
-        errors.quantiles[k][h] = quantileError(ranked, p, errorBelow(values, ranked(p), true) || 1 / draws);
+      for (const [k, { value, error }] of quantilesOf(values, probabilities).entries()) {
+        found.quantiles[k][h] = value;
+        errors.quantiles[k][h] = error;
       }
     }
     const name = `"${model.series[i]}"`;
