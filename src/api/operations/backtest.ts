@@ -76,7 +76,7 @@ function riskBlocks({ valueAtRisk, expectedShortfall }: Judged): string[] {
   const { tail, breaches, expected, kupiec, independence, christoffersen } = valueAtRisk;
   const { predicted, realised } = expectedShortfall;
   const lines = [
-    `Value at risk at ${Number((100 * tail).toPrecision(6))}%: breached ${breaches} times, against ${expected.toFixed(1)} expected.`,
+    `Value at risk at ${Number((100 * tail).toPrecision(6))}%: ${breaches} ${breaches === 1 ? 'breach' : 'breaches'}, against ${expected.toFixed(1)} expected.`,
     ...(breaches > 0
       ? [`The mean loss then was ${figure(realised)}, and the expected shortfall ${figure(predicted)}.`]
       : []),

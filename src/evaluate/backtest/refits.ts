@@ -76,8 +76,22 @@ const refitGaussian: Refit = async ({ reference, theta, coordinates, count, data
   return found;
 };
 
+const refitSampled: Refit = async ({ reference, theta, coordinates, count, data }, context, { proposal }) => {
+  const { SampledRefitter } = await import('../../estimate/batch/sampled.ts');
+  const refitter = await SampledRefitter.near(reference, coordinates, theta, count, context, {
+    proposal,
+    varied: true,
+  });
+  const samples = (i: number) => ({ y: data(i), seed: context.seed });
+  const estimates: (Float64Array | undefined)[] = [];
+  for await (const outcomes of refitter.refit(samples, { count, theta, stage: STAGE })) {
+    for (const { found, outcome } of outcomes) estimates.push(outcome === OUTCOME.failed ? undefined : found?.theta);
+  }
+  return estimates;
+};
+
 /** A kind of model that has no entry is fitted at one origin after another. */
-const BATCHES: Partial<Record<InferenceKind, Refit>> = { kalman: refitGaussian };
+const BATCHES: Partial<Record<InferenceKind, Refit>> = { kalman: refitGaussian, importance: refitSampled };
 
 /** The parameters at the origin `end`, by a whole fit to the model of the rows before it. */
 const fitted = (past: Model, window: number | undefined, options: ModelRunOptions, context: Context) =>

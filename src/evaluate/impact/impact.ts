@@ -108,7 +108,9 @@ function inOriginalUnits({ name, actual, paths }: Comparison): Comparison | unde
   const logarithm = logarithmIn(name);
   if (!logarithm) return undefined;
   const back = (values: Float64Array) => unlogged(logarithm, values);
-  return { name: logarithm.name, actual: back(actual), paths: paths.map(back) };
+  // Rounding gives back the digits of the table, which the logarithm and its inverse blur.
+  const values = back(actual).map((value) => Number(value.toPrecision(13)));
+  return { name: logarithm.name, actual: values, paths: paths.map(back) };
 }
 
 export function impact(model: Model, options: ImpactOptions): Promise<ImpactResult> {

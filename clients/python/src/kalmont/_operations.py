@@ -12,7 +12,11 @@ from ._server import OnProgress
 
 __all__ = [
     "fit", "posterior", "loglik", "smooth", "filter", "forecast", "simulate", "bootstrap", "diagnose", "backtest",
+<<<<<<< HEAD
     "compare", "devices", "bench", "lr_test", "study", "fit_each", "kalman", "score", "matrices", "properties",
+=======
+    "impact", "devices", "bench", "lr_test", "study", "fit_each", "kalman", "score", "matrices", "properties",
+>>>>>>> f09baa4 (Refit a backtest of counts or returns as one batch, and document impact)
     "signal_mode", "signal_score", "signal_draws", "signal_moments", "covariances", "interpolate", "em_steps",
     "extract", "differenced_steps", "johansen", "vecm", "factors", "count_factors", "common_trends", "ensemble",
     "autoregression", "local_autoregression", "periodic_autoregression", "varying_autoregression", "varma",
@@ -521,6 +525,7 @@ def backtest(
     return call("backtest", locals())
 
 
+<<<<<<< HEAD
 def compare(
     model: Sequence[Model], data: Data = None, *, family: Text | None = None, trials: Text | None = None,
     params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
@@ -543,6 +548,34 @@ def compare(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
+=======
+def impact(
+    model: Model, data: Data = None, *, from_: float | Text | None = None, to: float | Text | None = None,
+    level: float | None = None, family: Text | None = None, trials: Text | None = None,
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, posterior: bool | None = None, prior: Mapping[str, str] | str | None = None,
+    ess: float | None = None, samples: float | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
+) -> Result:
+    """The effect of an intervention, against a forecast from the rows before it.
+
+    Args:
+        model: a formula, a model file as a dict or a path, or an earlier fit, whose data are then the default
+        data: a pandas or Polars frame or series, an array, or a file's path
+        from_: the first time that is affected; required
+        to: the last time to count (default: the last)
+        level: coverage of every lower and upper (default 0.95)
+        family: gaussian (default), poisson, negbin, binomial, gamma or student
+        trials: the column with the binomial family's numbers of trials
+        params: parameter values; nothing is then fitted
+        fix: hold parameters while the rest are fitted
+        method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
+        draws: number of counterfactual paths (default 16384)
+>>>>>>> f09baa4 (Refit a backtest of counts or returns as one batch, and document impact)
         mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
         particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
@@ -550,6 +583,7 @@ def compare(
         seed: seed of the random streams (default 1)
         device: auto (default), gpu or cpu; see "kalmont devices"
         queue: make the draws on the workers of a Redis server; see "kalmont worker"
+<<<<<<< HEAD
         origins: also rank by forecasts of the last origins rows, as backtest makes them
         steps: how far each origin forecasts (default 1); needs origins
         refit: fit again at every refit origins (default: once, before the first); needs origins
@@ -557,6 +591,12 @@ def compare(
         posterior: also rank by the evidence
         prior: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance
         ess: draw until each parameter's mean is worth ess independent draws (default 4000)
+=======
+        posterior: average over the posterior of the parameters (default, without params or method)
+        prior: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance
+        ess: draw until each parameter's mean is worth ess independent draws (default 4000)
+        samples: the draws of the parameters to average over (default: by their cost)
+>>>>>>> f09baa4 (Refit a backtest of counts or returns as one batch, and document impact)
         rows: use data rows A to B, counted from 1
         where: use only the rows that have this value
         by: give one result for each value of this column
@@ -567,7 +607,11 @@ def compare(
         sheet: the sheet of a workbook, or the table or frequency of a text (default: found)
         on_progress: a function of (stage, done, total), in place of the line of progress
     """
+<<<<<<< HEAD
     return call("compare", locals())
+=======
+    return call("impact", locals())
+>>>>>>> f09baa4 (Refit a backtest of counts or returns as one batch, and document impact)
 
 
 def devices(

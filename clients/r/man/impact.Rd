@@ -1,0 +1,48 @@
+% Generated from the table of operations by `npm run clients`. Do not edit.
+\name{impact}
+\alias{impact}
+\title{The effect of an intervention, against a forecast from the rows before it}
+\description{The effect of an intervention, against a forecast from the rows before it.}
+\usage{
+impact(model, data = NULL, ..., from = NULL, to = NULL, level = NULL, family = NULL,
+  trials = NULL, params = NULL, fix = NULL, method = NULL, draws = NULL, mcse = NULL,
+  particles = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
+  queue = NULL, posterior = NULL, prior = NULL, ess = NULL, samples = NULL, rows = NULL,
+  where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL,
+  sheet = NULL, on_progress = NULL)
+}
+\arguments{
+\item{model}{As for \code{\link{kalmont}}.}
+\item{data}{As for \code{\link{kalmont}}.}
+\item{...}{Not used: options are given by their full names.}
+\item{from}{A number or text: the first time that is affected; required.}
+\item{to}{A number or text: the last time to count (default: the last).}
+\item{level}{A number: coverage of every lower and upper (default 0.95).}
+\item{family}{Text: gaussian (default), poisson, negbin, binomial, gamma or student.}
+\item{trials}{Text: the column with the binomial family's numbers of trials.}
+\item{params}{Values by name: parameter values; nothing is then fitted.}
+\item{fix}{Values by name: hold parameters while the rest are fitted.}
+\item{method}{Text: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0.}
+\item{draws}{A number: number of counterfactual paths (default 16384).}
+\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01).}
+\item{particles}{A number: for dynamics in statements: the particles in each filter (default: by a pilot run).}
+\item{proposal}{Text: nais (default) or laplace.}
+\item{resample}{A number: resample after every so many steps, or with 0 never (default: by a pilot run).}
+\item{seed}{A number: seed of the random streams (default 1).}
+\item{device}{Text: auto (default), gpu or cpu; see "kalmont devices".}
+\item{queue}{Text: make the draws on the workers of a Redis server; see "kalmont worker".}
+\item{posterior}{TRUE or FALSE: average over the posterior of the parameters (default, without params or method).}
+\item{prior}{Texts by name: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance.}
+\item{ess}{A number: draw until each parameter's mean is worth ess independent draws (default 4000).}
+\item{samples}{A number: the draws of the parameters to average over (default: by their cost).}
+\item{rows}{Text: use data rows A to B, counted from 1.}
+\item{where}{A character vector: use only the rows that have this value.}
+\item{by}{A character vector: give one result for each value of this column.}
+\item{time}{Text: the column that dates the rows, or none (default: found).}
+\item{dates}{Text: dmy or mdy, where dates such as 01/02/2024 leave it open.}
+\item{decimal}{Text: point or comma, where numbers such as 1,234 leave it open.}
+\item{na}{Text: the codes of a gap, such as -999,M, or none (default: found).}
+\item{sheet}{Text: the sheet of a workbook, or the table or frequency of a text (default: found).}
+\item{on_progress}{A function of \code{(stage, done, total)}, in place of the line of progress.}
+}
+\value{A list with the keys of the manual, which has the methods of \code{\link{kalmont}}.}
