@@ -80,21 +80,20 @@ backtest <- function(model, data = NULL, ..., origins = NULL, from = NULL, steps
   perform("backtest")
 }
 
-<<<<<<< HEAD
 compare <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL, method = NULL,
     draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
     queue = NULL, origins = NULL, steps = NULL, refit = NULL, window = NULL, posterior = NULL, prior = NULL,
     ess = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL,
     sheet = NULL, on_progress = NULL) {
   perform("compare")
-=======
+}
+
 impact <- function(model, data = NULL, ..., from = NULL, to = NULL, level = NULL, family = NULL, trials = NULL,
     params = NULL, fix = NULL, method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL,
     resample = NULL, seed = NULL, device = NULL, queue = NULL, posterior = NULL, prior = NULL, ess = NULL,
     samples = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL,
     sheet = NULL, on_progress = NULL) {
   perform("impact")
->>>>>>> f09baa4 (Refit a backtest of counts or returns as one batch, and document impact)
 }
 
 devices <- function(..., on_progress = NULL) {

@@ -12,14 +12,10 @@ from ._server import OnProgress
 
 __all__ = [
     "fit", "posterior", "loglik", "smooth", "filter", "forecast", "simulate", "bootstrap", "diagnose", "backtest",
-<<<<<<< HEAD
-    "compare", "devices", "bench", "lr_test", "study", "fit_each", "kalman", "score", "matrices", "properties",
-=======
-    "impact", "devices", "bench", "lr_test", "study", "fit_each", "kalman", "score", "matrices", "properties",
->>>>>>> f09baa4 (Refit a backtest of counts or returns as one batch, and document impact)
-    "signal_mode", "signal_score", "signal_draws", "signal_moments", "covariances", "interpolate", "em_steps",
-    "extract", "differenced_steps", "johansen", "vecm", "factors", "count_factors", "common_trends", "ensemble",
-    "autoregression", "local_autoregression", "periodic_autoregression", "varying_autoregression", "varma",
+    "compare", "impact", "devices", "bench", "lr_test", "study", "fit_each", "kalman", "score", "matrices",
+    "properties", "signal_mode", "signal_score", "signal_draws", "signal_moments", "covariances", "interpolate",
+    "em_steps", "extract", "differenced_steps", "johansen", "vecm", "factors", "count_factors", "common_trends",
+    "ensemble", "autoregression", "local_autoregression", "periodic_autoregression", "varying_autoregression", "varma",
     "seasonal_adjustment", "beveridge_nelson", "stability", "markov", "yields"
 ]
 
@@ -525,7 +521,6 @@ def backtest(
     return call("backtest", locals())
 
 
-<<<<<<< HEAD
 def compare(
     model: Sequence[Model], data: Data = None, *, family: Text | None = None, trials: Text | None = None,
     params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
@@ -548,7 +543,33 @@ def compare(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of simulated paths
-=======
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
+        proposal: nais (default) or laplace
+        resample: resample after every so many steps, or with 0 never (default: by a pilot run)
+        seed: seed of the random streams (default 1)
+        device: auto (default), gpu or cpu; see "kalmont devices"
+        queue: make the draws on the workers of a Redis server; see "kalmont worker"
+        origins: also rank by forecasts of the last origins rows, as backtest makes them
+        steps: how far each origin forecasts (default 1); needs origins
+        refit: fit again at every refit origins (default: once, before the first); needs origins
+        window: fit to the last window rows before an origin (default: all); needs origins
+        posterior: also rank by the evidence
+        prior: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance
+        ess: draw until each parameter's mean is worth ess independent draws (default 4000)
+        rows: use data rows A to B, counted from 1
+        where: use only the rows that have this value
+        by: give one result for each value of this column
+        time: the column that dates the rows, or none (default: found)
+        dates: dmy or mdy, where dates such as 01/02/2024 leave it open
+        decimal: point or comma, where numbers such as 1,234 leave it open
+        na: the codes of a gap, such as -999,M, or none (default: found)
+        sheet: the sheet of a workbook, or the table or frequency of a text (default: found)
+        on_progress: a function of (stage, done, total), in place of the line of progress
+    """
+    return call("compare", locals())
+
+
 def impact(
     model: Model, data: Data = None, *, from_: float | Text | None = None, to: float | Text | None = None,
     level: float | None = None, family: Text | None = None, trials: Text | None = None,
@@ -575,7 +596,6 @@ def impact(
         fix: hold parameters while the rest are fitted
         method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
         draws: number of counterfactual paths (default 16384)
->>>>>>> f09baa4 (Refit a backtest of counts or returns as one batch, and document impact)
         mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
         particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
         proposal: nais (default) or laplace
@@ -583,20 +603,10 @@ def impact(
         seed: seed of the random streams (default 1)
         device: auto (default), gpu or cpu; see "kalmont devices"
         queue: make the draws on the workers of a Redis server; see "kalmont worker"
-<<<<<<< HEAD
-        origins: also rank by forecasts of the last origins rows, as backtest makes them
-        steps: how far each origin forecasts (default 1); needs origins
-        refit: fit again at every refit origins (default: once, before the first); needs origins
-        window: fit to the last window rows before an origin (default: all); needs origins
-        posterior: also rank by the evidence
-        prior: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance
-        ess: draw until each parameter's mean is worth ess independent draws (default 4000)
-=======
         posterior: average over the posterior of the parameters (default, without params or method)
         prior: a prior, such as "level.sd=halfnormal(100)"; a^2 puts it on the variance
         ess: draw until each parameter's mean is worth ess independent draws (default 4000)
         samples: the draws of the parameters to average over (default: by their cost)
->>>>>>> f09baa4 (Refit a backtest of counts or returns as one batch, and document impact)
         rows: use data rows A to B, counted from 1
         where: use only the rows that have this value
         by: give one result for each value of this column
@@ -607,11 +617,7 @@ def impact(
         sheet: the sheet of a workbook, or the table or frequency of a text (default: found)
         on_progress: a function of (stage, done, total), in place of the line of progress
     """
-<<<<<<< HEAD
-    return call("compare", locals())
-=======
     return call("impact", locals())
->>>>>>> f09baa4 (Refit a backtest of counts or returns as one batch, and document impact)
 
 
 def devices(
