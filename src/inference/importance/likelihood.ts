@@ -10,8 +10,9 @@ import type { Context } from '../../runtime/context.ts';
 import type { Likelihood, SimulatedLikelihood } from '../results.ts';
 import { WeightAccumulator } from './accumulator.ts';
 import { type MixturePlan, type MixtureRun, mixturePlanOf, runMixture } from './mixture/filter.ts';
+import { marginaliserOf } from './moving-mean.ts';
 import { checkSampling, type SamplingOptions, USUAL_MCSE } from './options.ts';
-import { pairsOf } from './pairs.ts';
+import { isMarginal, pairsOf } from './pairs.ts';
 import { HEAVY_TAIL, warnOfTail } from './pareto.ts';
 import { outliersIn, unreached, warnOfBreak } from './reach.ts';
 import {
@@ -126,7 +127,7 @@ export async function weigh(
     );
   }
   const seen = Math.hypot(found.mcse, floor, inaccurate ? error : 0);
-  const missed = unreached(first.approximation, found.draws);
+  const missed = isMarginal(first.approximation) ? 0 : unreached(first.approximation, found.draws);
   const likelihood = { ...estimate, mcse: missed > seen / 3 ? seen + missed : seen };
   const isShort = draws === undefined && likelihood.mcse > wanted;
   if (likelihood.mcse > seen && (isShort || missed > MUCH_MISSED)) {
@@ -231,6 +232,13 @@ export async function likelihoodOf(
 ): Promise<SimulatedLikelihood> {
   checkSampling(options);
   const target = targetOf(model, theta);
+  const marginal = (await marginaliserOf(model.structure, options))?.(target);
+  if (marginal) {
+    const { likelihood } = await weigh(samplerFor(marginal, options), context, options, 0, false);
+    warnOfTail(likelihood.paretoK, context);
+    warnOfFewDraws(likelihood, context);
+    return likelihood;
+  }
   const plan = mixturePlanOf(target);
   if (plan?.hasBreak) {
     const rough = await roughLikelihood(target, context, options);

@@ -46,6 +46,13 @@ export interface Pairs {
   readonly controlMeans?: readonly [number, number];
 }
 
+/** An approximation that draws only some of the states, and integrates the rest out. It serves for the likelihood alone. */
+export interface Marginal extends Approximation {
+  pairs(design: Design): Pairs;
+}
+
+export const isMarginal = (approximation: Approximation): approximation is Marginal => 'pairs' in approximation;
+
 /** The quantities that a member emits, from its state's deviation from the proposal's mean. */
 export type Emitter = (builder: RecursionBuilder, deviation: readonly Expr[]) => Expr[];
 
@@ -138,7 +145,11 @@ function logWeight(
 }
 
 /** The first state's deviation, and the log-weight that it starts with. */
-function startOf(builder: RecursionBuilder, { proposal: { start } }: Approximation, heavy = false): [Expr[], Expr] {
+export function startOf(
+  builder: RecursionBuilder,
+  { proposal: { start } }: Approximation,
+  heavy = false,
+): [Expr[], Expr] {
   const size = start.cols;
   let normals = range(size).map(() => builder.startNormal());
   let weight = ZERO;
@@ -161,7 +172,7 @@ function startOf(builder: RecursionBuilder, { proposal: { start } }: Approximati
 }
 
 /** A deviation's next value, with the step's normals or their opposites. */
-function transitionOf(
+export function transitionOf(
   builder: RecursionBuilder,
   { target, proposal }: Approximation,
 ): (x: readonly Expr[], sign: number) => Expr[] {
@@ -233,6 +244,7 @@ export function pairRecursion(approximation: Approximation, design: Design, emit
 }
 
 export function pairsOf(approximation: Approximation, design: Design = {}, emitter?: Emitter): Pairs {
+  if (isMarginal(approximation)) return approximation.pairs(design);
   const { target, proposal } = approximation;
   return {
     ...pairRecursion(approximation, design, emitter),

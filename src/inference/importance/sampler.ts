@@ -12,7 +12,7 @@ import type { WeightAccumulator } from './accumulator.ts';
 import { type Approximation, approximate, assess, widened } from './approximation.ts';
 import { laplace } from './mode.ts';
 import type { SamplingOptions } from './options.ts';
-import { type Design, type Pairs, pairsOf } from './pairs.ts';
+import { type Design, isMarginal, type Pairs, pairsOf } from './pairs.ts';
 import { follow, quadraticsAt } from './proposal.ts';
 import type { Target } from './target.ts';
 
@@ -86,7 +86,7 @@ export function samplerFor(approximation: Approximation, { resample }: SamplingO
   const floor = Float64Array.from(kept).sort()[Math.floor(count / 20)];
   const spread = variance(Float64Array.from(kept, (logWeight) => Math.max(logWeight, Math.min(floor, top - 8))));
   const chosen = spread > SPREAD.plain ? blockLength(n, spread / SPREAD.block) : undefined;
-  const heavyStart = hasLongTail(approximation);
+  const heavyStart = !isMarginal(approximation) && hasLongTail(approximation);
   return {
     approximation: heavyStart ? widened(approximation) : approximation,
     spread,
