@@ -15,6 +15,7 @@ import {
   type Dense,
   dense,
   invertLower,
+  scaled,
   submatrix,
   transpose,
   zeros,
@@ -52,6 +53,8 @@ export interface Survey {
   readonly edges: readonly number[];
   readonly sampler: Sampler;
   readonly pairs: number;
+  /** How far from the centre the gap is measured, in standard errors. */
+  readonly width: number;
   approximationAt(u: Float64Array): Approximation;
 }
 
@@ -78,7 +81,7 @@ function stepsOf({ coordinates, centre, information, axes }: Survey): { steps: D
 type Move = readonly [axis: number, side: number];
 
 export async function measureGap(survey: Survey, context: Context): Promise<Gap> {
-  const { centre, sampler, axes, edges } = survey;
+  const { centre, sampler, axes, edges, width } = survey;
   const { steps, toAxes } = stepsOf(survey);
   const run = withControls(sampler, runOf(sampler, survey.pairs), FEWEST.controlled);
   const size = axes.length;
@@ -93,7 +96,7 @@ export async function measureGap(survey: Survey, context: Context): Promise<Gap>
   async function gapAt(moves: readonly Move[]): Promise<Float64Array | undefined> {
     try {
       const approximation = survey.approximationAt(
-        moves.reduce((u, [axis, side]) => addScaled(u, side, columnOf(steps, axis)), centre),
+        moves.reduce((u, [axis, side]) => addScaled(u, side * width, columnOf(steps, axis)), centre),
       );
       const accumulator = new WeightAccumulator(pairsOf(run.heavyStart ? widened(approximation) : approximation, run));
       // The work to come is the rest of the survey, and the fit's last likelihood.
@@ -127,8 +130,8 @@ export async function measureGap(survey: Survey, context: Context): Promise<Gap>
     const corner = gaps[2 * size + 1 + k];
     if (corner) bend.data[i * size + j] = bend.data[j * size + i] = corner[0] - middle[0] - alone[i] - alone[j];
   }
-  const groupSlopes = range(GROUPS).map((g) => slopesOf(g + 1));
-  return { centre, height: middle[0], steps, toAxes, slopes: slopesOf(0), bend, groupSlopes };
+  const [slopes, ...groupSlopes] = range(GROUPS + 1).map((k) => slopesOf(k).map((slope) => slope / width));
+  return { centre, height: middle[0], steps, toAxes, slopes, bend: scaled(bend, width ** -2), groupSlopes };
 }
 
 /** How far a point is from where the gap was measured, in standard errors. */

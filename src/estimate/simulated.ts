@@ -2,11 +2,14 @@
 
 import { ComputationError, InputError, quoted } from '../errors.ts';
 import type { Approximation } from '../inference/importance/approximation.ts';
-import { type Weighed, weighModel } from '../inference/importance/likelihood.ts';
+import { likelihoodOf, type Weighed, weighModel } from '../inference/importance/likelihood.ts';
 import { checkSampling, type SamplingOptions } from '../inference/importance/options.ts';
+import { isMarginal } from '../inference/importance/pairs.ts';
 import { posteriorOf } from '../inference/importance/posterior.ts';
 import { combinationsOf } from '../inference/importance/quantities.ts';
 import { approximationFor, pairsFor, samplerFor } from '../inference/importance/sampler.ts';
+import { targetOf } from '../inference/importance/target.ts';
+import { marginaliserOf, suitsLattice } from '../inference/importance/volatility.ts';
 import { apply, type Dense, gram, identity, invertPositive, plus, sandwich, times, transpose } from '../math/dense.ts';
 import { curvature, driveWithPauses, type Objective } from '../math/optimise.ts';
 import { sparse } from '../math/sparse.ts';
@@ -41,6 +44,9 @@ const FINENESS = { bfgs: BFGS, step: CURVATURE_STEP, resolution: 1e-3 };
 
 /** The Monte Carlo error of each simulated value in the survey of the gap, unless a smaller one is asked for. */
 const SURVEY_MCSE = 0.02;
+
+/** A smooth survey: the most spread that it can do with, its width in standard errors, and its pairs far from the peak. */
+const SMOOTH = { spread: 3.5, width: 0.25, pairs: 512 };
 
 /** The most surveys. */
 const ROUNDS = 14;
@@ -134,9 +140,14 @@ async function corrected(bound: Elbo, first: Verified, context: Context, options
   // The survey may move along a coordinate that is on an edge, so it needs the curvature in that one too.
   const curvatureAtFirst = first.boundary.length > 0 ? await informationAt(first, bound.objective) : first.information;
   let found: Corrected = { optimum: first, information: curvatureAtFirst };
-  for (let round = 0, guided = first.converged; round < ROUNDS; round++, guided = false) {
+  // A moving mean leaves the bound far below the likelihood, and has a better sampler than the bound's Gaussian.
+  const marginalise = await marginaliserOf(model.structure, options);
+  let isFar = true;
+  for (let round = 0, guided = first.converged && !marginalise; round < ROUNDS; round++, guided = false) {
     const { optimum, information } = found;
     const approximationAt = (u: Float64Array): Approximation => {
+      const marginal = marginalise?.(targetOf(model, coordinates.natural(u)));
+      if (marginal) return { ...marginal, bound: 0 };
       const best = bound.at(coordinates.natural(u), 1e-6);
       const own = options.proposal === 'laplace' ? approximationFor(best.target, options) : best;
       return { ...own, bound: guided ? best.bound : 0 };
@@ -145,8 +156,17 @@ async function corrected(bound: Elbo, first: Verified, context: Context, options
     const edges = optimum.boundary.filter((j) => sampler.heavyStart && coordinates.axes[j].constraint.edge);
     const axes = range(coordinates.size).filter((j) => !optimum.boundary.includes(j) || edges.includes(j));
     if (axes.length === 0) return found;
-    const pairs = options.draws ? options.draws / 2 : pairsFor(sampler, Math.min(2 * (options.mcse ?? 1), SURVEY_MCSE));
-    const survey = { coordinates, centre: optimum.x, information, axes, edges, sampler, pairs, approximationAt };
+    const enough = options.draws
+      ? options.draws / 2
+      : pairsFor(sampler, Math.min(2 * (options.mcse ?? 1), SURVEY_MCSE));
+    // With no resampling, the same random numbers give a smooth likelihood, whose differences can be narrow.
+    const isSmooth =
+      isMarginal(sampler.approximation) && sampler.spread < SMOOTH.spread && options.resample === undefined;
+    const pairs = isSmooth && isFar ? Math.min(SMOOTH.pairs, enough) : enough;
+    const design = isSmooth
+      ? { sampler: { ...sampler, every: undefined }, width: SMOOTH.width }
+      : { sampler, width: 1 };
+    const survey = { coordinates, centre: optimum.x, information, axes, edges, pairs, approximationAt, ...design };
     const gap = await measureGap(survey, context);
     const objective = withGap(guided ? bound.objective : flat, gap);
     const steering = guided
@@ -159,7 +179,9 @@ async function corrected(bound: Elbo, first: Verified, context: Context, options
     // After a step of a tenth of a standard error, the bound's curvature is as it was.
     const bent = guided && moved < 0.1 ? plus(information, bend, -1) : await informationAt(next, objective);
     const isPoor = maxAbs(gap.bend.data) > 0.5 || (sampler.heavyStart && gap.height > 0.2);
-    const converged = next.converged && (guided ? moved < 1.5 && !isPoor : moved < 0.5);
+    const isNear = isSmooth ? pairs === enough && moved < SMOOTH.width : moved < 0.5;
+    const converged = next.converged && (guided ? moved < 1.5 && !isPoor : isNear);
+    isFar &&= moved > 0.7;
     found = { optimum: { ...next, converged, idle: first.idle }, information: bent, gap };
     if (converged) break;
     checkRising(bound, optimum, next);
@@ -191,7 +213,6 @@ async function coefficientsOf(
   weighed: Weighed,
   context: Context,
 ): Promise<Simulated['coefficients']> {
-  if (names.length === 0) return {};
   const combinations = combinationsOf(weights, sparse(names.length, 1, []));
   const marginals = await posteriorOf(weighed, combinations, [], context, y.rows - 1);
   return Object.fromEntries(
@@ -214,7 +235,13 @@ async function solveSimulated(problem: Problem, context: Context, options: Sampl
   checkSampling(options);
   checkCounts(model, coordinates);
   const bound = new Elbo(model, coordinates);
-  const found = await corrected(bound, await peakOf(bound, context, params), context, options);
+  const first = await peakOf(bound, context, params);
+  const exact =
+    suitsLattice(model.structure, options) &&
+    (await (await import('./quadrature.ts')).peakOnLattice(model, coordinates, first, context));
+  const found = exact
+    ? { optimum: exact, information: exact.information }
+    : await corrected(bound, first, context, options);
   return {
     ...estimateFrom(coordinates, found.optimum, found.information),
     paramsMcse: monteCarloErrors(problem, found),
@@ -236,9 +263,10 @@ export async function fitSimulated(problem: Problem, context: Context, options: 
   const { model } = problem;
   const { paramsMcse, ...estimate } = await solveSimulated(problem, context, options);
   const held = heldCoefficients(problem, estimate.theta);
-  const pairs = held.names.length > 0 ? COEFFICIENT_PAIRS : 0;
-  const weighed = await weighModel(model, estimate.theta, context, options, pairs);
-  const coefficients = await coefficientsOf(model, held, weighed, context);
-  const simulated = { ...weighed.likelihood, coefficients, paramsMcse: byName(model.structure, paramsMcse) };
+  const weighed =
+    held.names.length > 0 && (await weighModel(model, estimate.theta, context, options, COEFFICIENT_PAIRS));
+  const likelihood = weighed ? weighed.likelihood : await likelihoodOf(model, estimate.theta, context, options);
+  const coefficients = weighed ? await coefficientsOf(model, held, weighed, context) : {};
+  const simulated = { ...likelihood, coefficients, paramsMcse: byName(model.structure, paramsMcse) };
   return { ...estimate, loglik: simulated.loglik, simulated };
 }

@@ -10,7 +10,6 @@ import type { Context } from '../../runtime/context.ts';
 import type { Likelihood, SimulatedLikelihood } from '../results.ts';
 import { WeightAccumulator } from './accumulator.ts';
 import { type MixturePlan, type MixtureRun, mixturePlanOf, runMixture } from './mixture/filter.ts';
-import { marginaliserOf } from './moving-mean.ts';
 import { checkSampling, type SamplingOptions, USUAL_MCSE } from './options.ts';
 import { isMarginal, pairsOf } from './pairs.ts';
 import { HEAVY_TAIL, warnOfTail } from './pareto.ts';
@@ -29,6 +28,7 @@ import {
 } from './sampler.ts';
 import { cured } from './tails.ts';
 import { type Target, targetOf } from './target.ts';
+import { marginaliserOf, suitsLattice } from './volatility.ts';
 
 /** An estimate, with the sampler that made it. */
 export interface Weighed {
@@ -51,6 +51,9 @@ const ROUNDING = 1e-7;
 const MUCH_MISSED = 0.03;
 
 const ROUGH_DRAWS = 4096;
+
+/** A lattice takes over from draws whose rough run has this many times the error that is wanted. */
+const SLOW = 2;
 
 /** A sum over modes with an error above this says less than draws that agree with it. */
 const ROUGH_SUM = 0.2;
@@ -223,7 +226,7 @@ export async function weighModel(
   return { ...weighed, likelihood: { ...weighed.likelihood, ...summed } };
 }
 
-/** The likelihood alone. Where it comes from the Gaussian-sum filter, the draws are only a check. */
+/** The likelihood alone. Where it comes from a lattice or the Gaussian-sum filter, the draws are only a check. */
 export async function likelihoodOf(
   model: Model,
   theta: Float64Array,
@@ -238,6 +241,13 @@ export async function likelihoodOf(
     warnOfTail(likelihood.paretoK, context);
     warnOfFewDraws(likelihood, context);
     return likelihood;
+  }
+  if (suitsLattice(model.structure, options)) {
+    const rough = await roughLikelihood(target, context, options);
+    const { mcse: wanted = USUAL_MCSE } = options;
+    const found = rough.mcse > SLOW * wanted && (await import('./lattice.ts')).convergedLattice(model, theta, wanted);
+    if (found && rough.loglik - 4 * rough.mcse < found.loglik)
+      return { ...rough, loglik: found.loglik, mcse: found.error };
   }
   const plan = mixturePlanOf(target);
   if (plan?.hasBreak) {

@@ -1,4 +1,4 @@
-// Whether a model is a moving mean with stochastic volatility, whose likelihood has a sampler of its own.
+// The models of volatility whose posterior is far from any Gaussian, and whose likelihoods have methods of their own.
 
 import type { Block } from '../../model/block.ts';
 import type { Approximation } from './approximation.ts';
@@ -26,4 +26,12 @@ export async function marginaliserOf(
   if (!own) return undefined;
   const { marginalised } = await import('./marginalised.ts');
   return (target) => marginalised(target, own);
+}
+
+/** Whether the model is sv(student, leverage) with no other state, and no option asks for a particular sampler. */
+export function suitsLattice({ densities, states }: Block, { draws, proposal, resample }: SamplingOptions): boolean {
+  const [{ law, signals, logVariance }] = densities;
+  const hasBoth = law?.kind === 'student' && logVariance === 1 && signals.length === 3;
+  const isFree = [draws, proposal, resample].every((option) => option === undefined);
+  return hasBoth && densities.length === 1 && states.length === 2 && isFree;
 }
