@@ -10,10 +10,11 @@ import { type Model, observationsOf } from '../model/structure.ts';
 import type { Context } from '../runtime/context.ts';
 import type { Coordinates } from './coordinates.ts';
 import { checkDegenerate, checkDistinct, checkSignals } from './degenerate.ts';
+import { quickestOf } from './likelihood.ts';
 import { type Estimate, estimateFrom, maximise, type Optimum, ranked, startsOf } from './maximise.ts';
 import { isRugged } from './rugged.ts';
 import { Variances } from './scale.ts';
-import { type Surface, verified } from './verify.ts';
+import { confirmed, type Surface, verified } from './verify.ts';
 
 /** The number of states that start diffuse whatever the parameters are. */
 export const diffuseStates = ({ structure }: Model): number =>
@@ -81,7 +82,7 @@ export function surfaceOf(
     const best = variances.trial(theta);
     return { x: coordinates.moved(x, best.theta), value: best.loglik };
   };
-  return { coordinates, pause, probe, objective: coordinates.objective((theta) => score(model, theta)) };
+  return { coordinates, pause, probe, objective: coordinates.objective(variances.likelihood.score) };
 }
 
 const optimaFrom = ({ coordinates, objective, pause }: Surface, starts: readonly Float64Array[]): Promise<Optimum[]> =>
@@ -141,7 +142,9 @@ export async function fitGaussian(
 ): Promise<Estimate> {
   const starts = startsOf(coordinates, start);
   checkDegenerate(model, coordinates, starts[0]);
-  const variances = new Variances(model, coordinates);
+  // A start of zero would hide the entries that it multiplies from the comparison with the filter.
+  const likelihood = await quickestOf(model, coordinates.natural(starts[0].map((u, j) => u + 0.05 / (j + 1))));
+  const variances = new Variances(model, coordinates, likelihood);
   const surface = surfaceOf(model, coordinates, context, variances);
   const given = Object.keys(start).length > 0 ? await optimaFrom(surface, starts) : [];
   const isLed = given.length > 0 && maxAbs(given[0].x) < FAR;
@@ -152,9 +155,10 @@ export async function fitGaussian(
   if (!isLed && isRugged(model.structure, coordinates, best, optima)) {
     if (!best.converged) checkDistinct(model);
     const { multistart } = await import('./multistart.ts');
-    optima = await multistart(model, surface, [best, ...optima.slice(1)]);
+    optima = await multistart(model, surface, [best, ...optima.slice(1)], likelihood.cost);
     if (optima[0] !== best) best = await verified(surface, optima[0]);
   }
+  if (likelihood.cost) best = await confirmed(surfaceOf(model, coordinates, context), best);
   warnOfPeaks(best, optima.slice(1), context);
   return estimateFrom(coordinates, best, best.information);
 }

@@ -37,22 +37,31 @@ function drawn({ axes }: Coordinates, j: number, usual: number, stream: Stream):
  */
 const isEnough = (searches: number, peaks: number): boolean => peaks * (peaks + 1) < 0.005 * searches * (searches - 1);
 
+/** The objective of the model's compiled filter, if it is small enough for one, and the seconds that it takes. */
+function compiledOf(
+  model: Model,
+  { coordinates }: Surface,
+  centre: Float64Array,
+): { objective: Objective; cost: number } {
+  const likelihood = new SeriesLikelihood(model, coordinates, coordinates.natural(centre));
+  return { objective: likelihood.objective(likelihood.series), cost: likelihood.cost };
+}
+
 /** The distinct peaks that rough searches from random starts lead to, with the one that is known; the highest first. */
-async function roughPeaks(model: Model, surface: Surface, known: Point): Promise<Point[]> {
+async function roughPeaks(model: Model, surface: Surface, known: Point, quick?: number): Promise<Point[]> {
   const { coordinates, pause } = surface;
   const [usual] = startsOf(coordinates);
   // Whatever the other parameters are, the likelihood has one peak in the coefficients.
   const linear = coefficientsOf(model.structure, coordinates.fixed).map(({ index }) => index);
   const varies = coordinates.axes.map(({ parameter }) => !linear.includes(parameter));
   const centre = surface.objective(usual) ? usual : known.x;
-  const likelihood = new SeriesLikelihood(model, coordinates, coordinates.natural(centre));
-  const objective = likelihood.objective(likelihood.series);
+  const { objective, cost } = quick ? { ...surface, cost: quick } : compiledOf(model, surface, centre);
   const options = { tolerance: ROUGH, maxIterations: 40 + 10 * usual.length };
   const stream = new Stream(1);
   let peaks = [known];
   let spent = 0;
   const counted: Objective = (x) => {
-    spent += likelihood.cost;
+    spent += cost;
     return objective(x);
   };
   for (let searches = 0; searches < MOST_STARTS && spent < BUDGET && !isEnough(searches, peaks.length); searches++) {
@@ -70,9 +79,17 @@ async function roughPeaks(model: Model, surface: Surface, known: Point): Promise
   return peaks;
 }
 
-/** The optima that are known, with those that random starts lead to; the highest first. */
-export async function multistart(model: Model, surface: Surface, known: readonly Optimum[]): Promise<Optimum[]> {
-  const peaks = await roughPeaks(model, surface, known[0]);
+/**
+ * The optima that are known, with those that random starts lead to; the highest first. `quick` is the cost of the
+ * surface's objective, if that is quicker than any filter.
+ */
+export async function multistart(
+  model: Model,
+  surface: Surface,
+  known: readonly Optimum[],
+  quick?: number,
+): Promise<Optimum[]> {
+  const peaks = await roughPeaks(model, surface, known[0], quick);
   let optima = [...known];
   for (const peak of peaks.slice(0, FINISHED)) {
     const isWorthIt = peak !== known[0] && peak.value > optima[0].value - REACH;

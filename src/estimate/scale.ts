@@ -1,10 +1,10 @@
 // Starts for the variances of a Gaussian model. Their common scale has a closed form, so only ratios are searched.
 
-import { filterAll } from '../inference/kalman/filter.ts';
 import { range } from '../math/vector.ts';
-import { bind, bindersOf } from '../model/bind.ts';
+import { bindersOf } from '../model/bind.ts';
 import type { Model } from '../model/structure.ts';
 import { type Coordinates, isNoValue } from './coordinates.ts';
+import { byFilter } from './likelihood.ts';
 
 /** The ratio between the standard deviations that are tried. */
 const STRIDE = 7;
@@ -30,6 +30,7 @@ export class Variances {
   constructor(
     private readonly model: Model,
     { fixed }: Coordinates,
+    readonly likelihood = byFilter(model),
   ) {
     const { parameters, constraints } = model.structure;
     const covariances = constraints.flatMap(({ isCovariance, names }) => (isCovariance ? names : []));
@@ -69,7 +70,7 @@ export class Variances {
   /** The point at its best scale, where that can be concentrated out, and the likelihood there. */
   trial(theta: Float64Array): Trial {
     try {
-      const { loglik, squares, count } = filterAll(bind(this.model, theta), this.model.y);
+      const { loglik, squares, count } = this.likelihood.summary(theta);
       if (!this.concentrates || !(squares > 0)) return { theta, loglik };
       const variance = squares / count;
       return {

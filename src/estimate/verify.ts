@@ -121,3 +121,14 @@ export async function verified(surface: Surface, first: Optimum): Promise<Verifi
     optimum = next;
   }
 }
+
+/** An optimum that was verified on a stand-in for this surface. It stands if the two agree there in value and in slope. */
+export async function confirmed(surface: Surface, optimum: Verified): Promise<Verified> {
+  const { resolution = RESOLUTION } = surface;
+  const exact = surface.objective(optimum.x);
+  if (!exact) return { ...optimum, converged: false };
+  const slopes = addScaled(exact.gradient, -1, optimum.gradient);
+  const here = { ...optimum, ...exact };
+  if (Math.abs(exact.value - optimum.value) < resolution / 10 && maxAbs(slopes) < resolution) return here;
+  return verified(surface, (await optimumFrom(surface, here.x)) ?? here);
+}

@@ -1,7 +1,7 @@
 // Dense algebra on row-major Float64Arrays. Eigenvalues and the SVD are left to ml-matrix.
 
 import { ldlInPlace } from './triangular.ts';
-import { maxAbs, tabulate, type Vector } from './vector.ts';
+import { tabulate, type Vector } from './vector.ts';
 
 export interface Dense {
   readonly rows: number;
@@ -135,22 +135,4 @@ export function invertLower(L: Dense): Dense {
 export function invertPositive(A: Dense): Dense | undefined {
   const L = cholesky(A);
   return L && gram(transpose(invertLower(L)));
-}
-
-/**
- * P = T P T' + V, by doubling the series Σ Tᵏ V Tᵏ'. It is undefined unless T is stable, and unless each variance is
- * within `mostGrowth` times what the first terms, one for each state, give it.
- */
-export function lyapunov(T: Dense, V: Dense, mostGrowth = Infinity): Dense | undefined {
-  let P = V;
-  let early = V;
-  for (let power = T, doublings = 0; doublings < 44; power = times(power, power), doublings++) {
-    if (maxAbs(power.data) < 1e-30) {
-      const most = diagonalOf(scaled(early, mostGrowth));
-      return mostGrowth < Infinity && diagonalOf(P).some((variance, i) => variance > most[i]) ? undefined : P;
-    }
-    P = plus(P, sandwich(power, P));
-    if (2 ** doublings < T.rows) early = P;
-  }
-  return undefined;
 }

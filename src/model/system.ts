@@ -1,7 +1,8 @@
 // A model's matrices as numbers: what the recursions run on.
 
 import { InfeasibleError, InputError, quoted } from '../errors.ts';
-import { type Dense, identity, lyapunov, plus, solve, submatrix, zeros } from '../math/dense.ts';
+import { type Dense, identity, plus, solve, submatrix, zeros } from '../math/dense.ts';
+import { lyapunov } from '../math/lyapunov.ts';
 import { at, type Sparse, toDense } from '../math/sparse.ts';
 import { range } from '../math/vector.ts';
 import type { State } from './block.ts';

@@ -5,18 +5,8 @@
 // None needs an inverse, so they hold where a variance is zero. The chain rule then leads to the parameters.
 
 import { InfeasibleError } from '../../errors.ts';
-import {
-  type Dense,
-  dense,
-  identity,
-  lyapunov,
-  plus,
-  scaled,
-  solve,
-  submatrix,
-  times,
-  transpose,
-} from '../../math/dense.ts';
+import { type Dense, dense, identity, plus, scaled, solve, submatrix, times, transpose } from '../../math/dense.ts';
+import { lyapunov } from '../../math/lyapunov.ts';
 import { type Evaluation, withNumericGradient } from '../../math/optimise.ts';
 import { at, type Sparse, selection, toDense } from '../../math/sparse.ts';
 import { type Adjoints, type Binders, bind, bindersOf, pullBack } from '../../model/bind.ts';

@@ -6,9 +6,10 @@
 
 import { ComputationError } from '../../errors.ts';
 import { apply, cholesky, type Dense, invertLower, plus, rowOf, times, transpose, zeros } from '../../math/dense.ts';
+import { rowProducts } from '../../math/products.ts';
 import { at, multiply, rowDot, type Sparse, transposed } from '../../math/sparse.ts';
 import { addScaled, dot, tabulate } from '../../math/vector.ts';
-import { addGram, carve, flushUnderflow, rowProducts } from './arrays.ts';
+import { addGram, carve, flushUnderflow } from './arrays.ts';
 import { naturalVariances, type Resolved } from './diffuse.ts';
 import { ErrorSmoother } from './errors.ts';
 import { type Product, productOf, transportBy } from './steps.ts';

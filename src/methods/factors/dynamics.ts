@@ -10,7 +10,6 @@ import {
   identity,
   invertLower,
   invertPositive,
-  lyapunov,
   plus,
   sandwich,
   scaled,
@@ -20,6 +19,7 @@ import {
   transpose,
   zeros,
 } from '../../math/dense.ts';
+import { lyapunov } from '../../math/lyapunov.ts';
 import { symmetricEigen } from '../../math/spectral.ts';
 import { dot, range, sum } from '../../math/vector.ts';
 import { blockOf } from '../arrays.ts';

@@ -10,13 +10,13 @@ import {
   columnOf,
   type Dense,
   dense,
-  lyapunov,
   root,
   rowOf,
   toRows,
   transpose,
   zeros,
 } from '../../math/dense.ts';
+import { lyapunov } from '../../math/lyapunov.ts';
 import { Stream } from '../../math/random.ts';
 import { columnsOf, leastSquares } from '../../math/regression.ts';
 import { addScaled, dot, range } from '../../math/vector.ts';
