@@ -15,6 +15,9 @@ const RIVAL = 10;
 /** A coordinate with a larger standard error than this is loosely determined. */
 const LOOSE = 0.12;
 
+/** So many coefficients always include loose ones, and the few random starts that there is time for cover none of their space. */
+const MOST_DYNAMICS = 16;
+
 /** Whether the search so far gives reason to try random starts. A regular peak that every start led to gives none. */
 export function isRugged(part: Block, { axes }: Coordinates, best: Verified, optima: readonly Optimum[]): boolean {
   const nameOf = (j: number): string => part.parameters[axes[j].parameter].name;
@@ -27,6 +30,7 @@ export function isRugged(part: Block, { axes }: Coordinates, best: Verified, opt
   // Most further peaks lie in the dynamics: roots that nearly cancel, or a cycle at another period.
   const moving = namesIn([...part.T, ...part.R]).filter((name) => !isLink(name));
   const dynamics = range(axes.length).filter((j) => moving.includes(nameOf(j)));
+  if (dynamics.length > MOST_DYNAMICS) return false;
   const isOnBoundary = (j: number): boolean =>
     best.boundary.includes(j) && (dynamics.length > 2 || !axes[j].constraint.edge);
   if (dynamics.some(isOnBoundary)) return true;

@@ -39,13 +39,18 @@ export const submatrix = (A: Dense, rows: readonly number[], cols = rows): Dense
 
 export const transpose = (A: Dense): Dense => dense(A.cols, A.rows, (i, j) => A.data[j * A.cols + i]);
 
-export const scaled = (A: Dense, factor: number): Dense => ({ ...A, data: A.data.map((a) => factor * a) });
+export function scaled({ rows, cols, data: a }: Dense, factor: number): Dense {
+  const data = new Float64Array(a.length);
+  for (let e = 0; e < a.length; e++) data[e] = factor * a[e];
+  return { rows, cols, data };
+}
 
 /** A + scale · B. */
-export const plus = (A: Dense, B: Dense, scale = 1): Dense => ({
-  ...A,
-  data: A.data.map((a, i) => a + scale * B.data[i]),
-});
+export function plus({ rows, cols, data: a }: Dense, { data: b }: Dense, scale = 1): Dense {
+  const data = new Float64Array(a.length);
+  for (let e = 0; e < a.length; e++) data[e] = a[e] + scale * b[e];
+  return { rows, cols, data };
+}
 
 export const symmetrised = (A: Dense): Dense => scaled(plus(A, transpose(A)), 0.5);
 

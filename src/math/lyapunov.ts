@@ -1,10 +1,14 @@
 // The discrete Lyapunov equation, whose solution is a stationary covariance.
 
+import { companionLyapunov } from './companion.ts';
 import { type Dense, diagonalOf, symmetrised, zeros } from './dense.ts';
 import { rowProducts } from './products.ts';
 
 /** Once every entry of Tᵏ is below this, the rest of the series is below its square. */
 const NEGLIGIBLE = 1e-15;
+
+/** Doubling is quick enough for an autoregression with fewer states. */
+const FEWEST_DIRECT = 10;
 
 /**
  * P = T P T' + V, by doubling the series Σ Tᵏ V Tᵏ'. It is undefined unless T is stable, and unless each variance is
@@ -13,6 +17,8 @@ const NEGLIGIBLE = 1e-15;
 export function lyapunov(T: Dense, V: Dense, mostGrowth = Infinity): Dense | undefined {
   const m = T.rows;
   const P = symmetrised(V);
+  const direct = m >= FEWEST_DIRECT && companionLyapunov(T, P);
+  if (direct) return direct;
   const turned = zeros(m);
   const half = zeros(m);
   const term = zeros(m);
