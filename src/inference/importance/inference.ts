@@ -5,18 +5,11 @@ import { predictiveOf } from '../paths/predictive.ts';
 import { tailOf } from '../scores.ts';
 import { filterOf, residualsOf } from './filter.ts';
 import { lawOf } from './laws.ts';
-import { likelihoodOf, weighModel } from './likelihood.ts';
-import { posteriorOf } from './posterior.ts';
-import { namedQuantities } from './quantities.ts';
+import { likelihoodOf } from './likelihood.ts';
 import { resume } from './resume.ts';
 import { rollingOf } from './rolling.ts';
 import { sampledPaths } from './series.ts';
-
-/** Pairs for posterior moments, unless a number of draws is given: a mean is then good to about 1% of its sd. */
-const USUAL_PAIRS = 10_240;
-
-/** What one core takes, roughly, to draw one step of a path again and add it to the moments and histograms. */
-const AVERAGING_SECONDS = 6e-8;
+import { smoothOf } from './smooth.ts';
 
 export const inference: Inference = {
   exact: false,
@@ -31,13 +24,7 @@ export const inference: Inference = {
   rolling: (query, probabilities, origins) =>
     rollingOf(query, { probabilities, judged: true, tail: tailOf(query.options) }, origins),
   resume,
-  async smooth({ model, theta, context, options }, probabilities) {
-    context.expect(AVERAGING_SECONDS * model.y.rows * (options.draws ?? 2 * USUAL_PAIRS));
-    const weighed = await weighModel(model, theta, context, options, USUAL_PAIRS);
-    const quantities = namedQuantities(weighed.sampler.approximation.target, options.derive);
-    const marginals = await posteriorOf(weighed, quantities, probabilities, context);
-    return { ...weighed.likelihood, names: quantities.names, marginals };
-  },
+  smooth: smoothOf,
   forecast(query, probabilities, first) {
     for (const density of query.model.structure.densities) lawOf(density, 'A forecast');
     return predictiveOf(query, probabilities, first, sampledPaths);

@@ -9,6 +9,7 @@ import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import type { Likelihood, SimulatedLikelihood } from '../results.ts';
 import { WeightAccumulator } from './accumulator.ts';
+import type { Approximation } from './approximation.ts';
 import { type MixturePlan, type MixtureRun, mixturePlanOf, runMixture } from './mixture/filter.ts';
 import { checkSampling, type SamplingOptions, USUAL_MCSE } from './options.ts';
 import { isMarginal, pairsOf } from './pairs.ts';
@@ -155,14 +156,14 @@ function warnOfFewDraws({ ess }: SimulatedLikelihood, context: Context): void {
   );
 }
 
-async function weighTarget(
-  target: Target,
+export async function weighPaths(
+  approximation: Approximation,
   context: Context,
   options: SamplingOptions,
   fewest = 0,
   hasBreak = false,
 ): Promise<Weighed> {
-  const sampler = samplerFor(approximationFor(target, options), options);
+  const sampler = samplerFor(approximation, options);
   const outliers = outliersIn(sampler.approximation);
   const weighed = await weigh({ ...sampler, hasBreak: hasBreak || outliers !== undefined }, context, options, fewest);
   warnOfTail(weighed.likelihood.paretoK, context);
@@ -178,7 +179,7 @@ export async function roughLikelihood(
   options: SamplingOptions,
 ): Promise<SimulatedLikelihood> {
   const own = { ...options, mcse: undefined, draws: options.draws ?? ROUGH_DRAWS };
-  return (await weighTarget(target, context.child(context.seed), own)).likelihood;
+  return (await weighPaths(approximationFor(target, own), context.child(context.seed), own)).likelihood;
 }
 
 /** Whether the draws have found mass that the Gaussian-sum filter has lost. */
@@ -203,18 +204,15 @@ async function summedOverModes(
   return { loglik: run.loglik, mcse: run.loglikError };
 }
 
-/** Plans a model's sampler at these parameters, and draws from it. */
-export async function weighModel(
-  model: Model,
-  theta: Float64Array,
+/** Draws whole paths of a series. At a break its likelihood may come from the Gaussian-sum filter. */
+export async function weighWhole(
+  approximation: Approximation,
   context: Context,
   options: SamplingOptions,
   fewest = 0,
 ): Promise<Weighed> {
-  checkSampling(options);
-  const target = targetOf(model, theta);
-  const plan = mixturePlanOf(target);
-  const weighed = await weighTarget(target, context, options, fewest, plan?.hasBreak);
+  const plan = mixturePlanOf(approximation.target);
+  const weighed = await weighPaths(approximation, context, options, fewest, plan?.hasBreak);
   const summed = plan?.hasBreak && (await summedOverModes(plan, weighed.likelihood, context, options.mcse));
   if (!summed) return weighed;
   const missed = -Math.expm1(weighed.likelihood.loglik - summed.loglik);
@@ -224,6 +222,18 @@ export async function weighModel(
     );
   }
   return { ...weighed, likelihood: { ...weighed.likelihood, ...summed } };
+}
+
+/** Plans a model's sampler at these parameters, and draws from it. */
+export async function weighModel(
+  model: Model,
+  theta: Float64Array,
+  context: Context,
+  options: SamplingOptions,
+  fewest = 0,
+): Promise<Weighed> {
+  checkSampling(options);
+  return weighWhole(approximationFor(targetOf(model, theta), options), context, options, fewest);
 }
 
 /** The likelihood alone. Where it comes from a lattice or the Gaussian-sum filter, the draws are only a check. */
@@ -255,5 +265,5 @@ export async function likelihoodOf(
     const summed = await summedOverModes(plan, rough, context, options.mcse);
     if (summed) return { ...rough, ...summed };
   }
-  return (await weighTarget(target, context, options, 0, plan?.hasBreak)).likelihood;
+  return (await weighPaths(approximationFor(target, options), context, options, 0, plan?.hasBreak)).likelihood;
 }

@@ -11,11 +11,19 @@ import { pathBatches } from '../paths/paths.ts';
 import { indicesOf, wantedOf } from '../paths/quantities.ts';
 import { planUnconditional, type Setting } from '../paths/setting.ts';
 import type { PathBatch } from '../results.ts';
+import type { Approximation } from './approximation.ts';
 import { compileLaw, drawerOn } from './laws.ts';
-import { weighModel } from './likelihood.ts';
+import { weighPaths, weighWhole } from './likelihood.ts';
+import { mixturePlanOf } from './mixture/filter.ts';
+import { checkSampling } from './options.ts';
 import { posteriorPaths } from './paths.ts';
 import { posteriorOf } from './posterior.ts';
 import { combinationsOf } from './quantities.ts';
+import { outliersIn } from './reach.ts';
+import { approximationFor } from './sampler.ts';
+import { targetOf } from './target.ts';
+import { recentPart } from './windows/recent.ts';
+import { during } from './windows/stretch.ts';
 
 /** The streams of the series are parted from those of the states, and from one another, by this purpose and the next. */
 const FIRST_PURPOSE = 2 ** 31;
@@ -63,14 +71,29 @@ export async function* sampledPaths(query: Query, setting: Setting): AsyncGenera
   const signals = range(series.length > 0 ? system.Z.rows : 0);
   const W = stacked(linear.W, rowsOf(system.Z, signals));
   const w = stacked(linear.w as Sparse, rowsOf(system.c, signals));
-  await context.gpu((conditional && from > 0 ? 3e-8 : 1e-7) * draws * model.y.rows);
-  const weighed = () => weighModel(model, theta, context, { ...options, draws: isCluster ? CLUSTER_DRAWS : undefined });
-  const firstMeans = async (states: Sparse) =>
-    (await posteriorOf(await weighed(), combinationsOf(states, sparse(states.rows, 1, [])), [], context)).map(
-      ({ mean }) => mean[0],
-    );
+  const sampling = { ...options, draws: isCluster ? CLUSTER_DRAWS : undefined };
+  const planned = (): Approximation => {
+    checkSampling(sampling);
+    return approximationFor(targetOf(model, theta), sampling);
+  };
+  const firstMeans = async (states: Sparse) => {
+    const weighed = await weighWhole(planned(), context, sampling);
+    const marginals = await posteriorOf(weighed, combinationsOf(states, sparse(states.rows, 1, [])), [], context);
+    return marginals.map(({ mean }) => mean[0]);
+  };
+  async function givenData(): Promise<AsyncGenerator<PathBatch>> {
+    const whole = planned();
+    // At a break, the draws of whole paths are held against the sum over all modes.
+    const hasBreak = mixturePlanOf(whole.target)?.hasBreak || outliersIn(whole);
+    const { approximation, dropped } = recentPart(whole, hasBreak ? 0 : from);
+    await context.gpu((from > 0 ? 3e-8 : 1e-7) * draws * approximation.target.n);
+    const weighed = await (dropped > 0 ? weighPaths : weighWhole)(approximation, context, sampling);
+    const own = combinationsOf(during(W, dropped, model.y.rows), during(w, dropped, model.y.rows));
+    return posteriorPaths(weighed, own, draws, context, from - dropped, isCluster);
+  }
+  if (!conditional) await context.gpu(1e-7 * draws * model.y.rows);
   const drawn = conditional
-    ? posteriorPaths(await weighed(), combinationsOf(W, w), draws, context, from, isCluster)
+    ? await givenData()
     : pathBatches(
         await planUnconditional(system, setting, { W, w, shocks, from }, firstMeans, context.pause),
         draws,

@@ -4,12 +4,13 @@
 // its share of f's skewness and kurtosis. To first order those shares are the third and fourth derivatives of the
 // log-density along Cov(signals, f) / sd(f), as in the Edgeworth series of Tierney and Kadane (1986).
 
-import { type Dense, rowOf, zeros } from '../../../math/dense.ts';
-import { at, multiply, rowDot } from '../../../math/sparse.ts';
+import { type Dense, dense, identity, rowOf, zeros } from '../../../math/dense.ts';
+import { at, multiply, rowDot, type Sparse, toDense } from '../../../math/sparse.ts';
 import { dot, range } from '../../../math/vector.ts';
 import type { Approximation } from '../approximation.ts';
 import { eachCovariance } from '../covariances.ts';
 import type { Factor } from '../factor.ts';
+import type { Target } from '../target.ts';
 
 /** A state is forgotten once it explains less than this share of the variance of each combination. */
 const FORGOTTEN = 1e-6;
@@ -130,4 +131,12 @@ export function dispensable({ forgotten, shapes }: Influence, tolerance: number,
   let rows = forgotten;
   while (rows < most && rowOf(shapes, rows + 1).every((shape) => shape <= tolerance)) rows++;
   return Math.max(Math.min(rows, most), 0);
+}
+
+/** The signals, the further combinations and the elements of the state in row t. */
+export function watchedAt({ system }: Target, t: number, watched?: Sparse): Dense {
+  const m = system.states.length;
+  const parts = [toDense(at(system.Z, t)), ...(watched ? [toDense(at(watched, t))] : []), identity(m)];
+  const rows = parts.flatMap((part) => Array.from({ length: part.rows }, (_, i) => rowOf(part, i)));
+  return dense(rows.length, m, (i, j) => rows[i][j]);
 }

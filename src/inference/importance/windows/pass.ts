@@ -56,7 +56,7 @@ export function* pass(
     for (const sample of samples) doubts.note(sample);
     const reading = read(samples);
     if (reading) yield* reading;
-    yield { done: job[job.length - 1].window.seen, total };
+    yield { stage: 'filtering', done: job[job.length - 1].window.seen, total };
   }
   doubts.warn(context);
 }

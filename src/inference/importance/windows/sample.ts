@@ -8,7 +8,7 @@ import { type Dense, fromRows, transpose, zeros } from '../../../math/dense.ts';
 import { at, type Sparse } from '../../../math/sparse.ts';
 import { range, sum } from '../../../math/vector.ts';
 import { batches, type Work } from '../../../runtime/batches.ts';
-import type { Context } from '../../../runtime/context.ts';
+import type { Context, Progress } from '../../../runtime/context.ts';
 import { type Floats, strideOf } from '../../../runtime/machine.ts';
 import { type Approximation, widened } from '../approximation.ts';
 import { eachCovariance } from '../covariances.ts';
@@ -19,7 +19,7 @@ import { unreached } from '../reach.ts';
 import type { Window } from './sliding.ts';
 
 /** A computation that needs draws. It yields a job, or its progress so that the caller may give way. */
-export type Drawing<Result> = Generator<Work<WindowsPlan> | { done: number; total: number }, Result, WindowDraws[]>;
+export type Drawing<Result> = Generator<Work<WindowsPlan> | Progress, Result, WindowDraws[]>;
 
 export async function drawn<Result>(drawing: Drawing<Result>, context: Context): Promise<Result> {
   for (let step = drawing.next(); ; ) {
@@ -28,7 +28,7 @@ export async function drawn<Result>(drawing: Drawing<Result>, context: Context):
     if ('plan' in step.value) {
       for await (const { result } of batches(context, windowsTask, step.value)) results.push(result);
     } else {
-      context.progress('filtering', step.value.done, step.value.total);
+      context.progress(step.value.stage, step.value.done, step.value.total);
       await context.pause();
     }
     step = drawing.next(results);
@@ -48,6 +48,8 @@ export interface Request {
   readonly window: Window;
   readonly from: number;
   readonly to: number;
+  /** Whether its Gaussian is given later rows too. It then cannot be fitted anew, and has no evidence of its own. */
+  readonly isPiece?: boolean;
 }
 
 /** The state in one row: its moments under the proposal, and the deviation of each pair's first member, [element][pair]. */
@@ -232,7 +234,9 @@ export function* sampled(requests: readonly Request[], draws: number, origin: nu
   const samples = yield* sampledOnce(requests, pairs, origin);
   const rough = range(samples.length).filter((k) => isRough(samples[k]));
   const more = Math.max(Math.min(AGAIN.times * pairs, AGAIN.most), pairs);
-  const again = rough.map((k) => ({ ...requests[k], window: wider(requests[k].window) }));
+  const again = rough.map((k) =>
+    requests[k].isPiece ? requests[k] : { ...requests[k], window: wider(requests[k].window) },
+  );
   for (const [j, sample] of (yield* sampledOnce(again, more, origin + 1)).entries()) samples[rough[j]] = sample;
   return samples;
 }

@@ -4,14 +4,14 @@
 // for that to lose no skewness, up to a limit, and it says how much was lost. Those quadratics were fitted long ago, so
 // all that is not yet forgotten is fitted anew whenever it has grown by a share, or been moved by a surprise. The work is thus linear in the rows.
 
-import { type Dense, dense, identity, rowOf } from '../../../math/dense.ts';
-import { at, type Sparse, toDense } from '../../../math/sparse.ts';
+import { rowOf } from '../../../math/dense.ts';
+import type { Sparse } from '../../../math/sparse.ts';
 import { maxAbs } from '../../../math/vector.ts';
 import { type Approximation, approximate } from '../approximation.ts';
 import { emptyQuadratic, ImproperError } from '../mode.ts';
 import type { Quadratic } from '../proposal.ts';
 import type { Target } from '../target.ts';
-import { dispensable, type Influence, influenceOn } from './influence.ts';
+import { dispensable, type Influence, influenceOn, watchedAt } from './influence.ts';
 import { hasDrifted, settled } from './settle.ts';
 import { firstStart, movedTo, quadraticsIn, type Start, type Stretch, stretchOf } from './stretch.ts';
 
@@ -48,14 +48,6 @@ export interface Sliding {
   /** To go on from an earlier window. */
   readonly start?: Start;
   readonly lost?: Float64Array;
-}
-
-/** The signals, the further combinations and the elements of the state in row t. */
-function watchedAt({ system }: Target, t: number, watched?: Sparse): Dense {
-  const m = system.states.length;
-  const parts = [toDense(at(system.Z, t)), ...(watched ? [toDense(at(watched, t))] : []), identity(m)];
-  const rows = parts.flatMap((part) => Array.from({ length: part.rows }, (_, i) => rowOf(part, i)));
-  return dense(rows.length, m, (i, j) => rows[i][j]);
 }
 
 /** Whether the last two observations of a series lie in a convex tail of their density, as at a break. */

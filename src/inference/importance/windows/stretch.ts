@@ -35,7 +35,7 @@ export interface Cell {
 export const firstStart = ({ system, S, proper }: Target): Start => ({ row: 0, a1: system.a1, S, proper });
 
 /** A matrix in the rows `from` up to `to`. */
-function during(A: Sparse, from: number, to: number): Sparse {
+export function during(A: Sparse, from: number, to: number): Sparse {
   const width = A.varying.length;
   return width > 0 ? { ...A, track: A.track.subarray(from * width, to * width) } : A;
 }
