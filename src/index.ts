@@ -17,6 +17,7 @@ export {
   simulateInBatches,
   smooth,
   study,
+  update,
 } from './api/verbs.ts';
 export type { Band, Forecast, Marginals } from './call/bands.ts';
 export type { Result } from './call/run.ts';
@@ -50,3 +51,5 @@ export type { PosteriorOptions, PosteriorResult } from './verbs/posterior.ts';
 export { saveFit, savePosterior } from './verbs/save.ts';
 export type { SimulatedBatch, SimulateOptions, SimulateResult } from './verbs/simulate.ts';
 export type { SmoothOptions, SmoothResult } from './verbs/smooth.ts';
+export type { SavedState } from './verbs/update/state.ts';
+export type { UpdateOptions, UpdateResult } from './verbs/update/update.ts';

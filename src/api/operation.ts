@@ -27,6 +27,11 @@ export interface Operation<Outcome = unknown> {
   rows?(result: Outcome): Rows;
   /** The keys that the option `keep` adds for `rows`. They are left out of `--json`. */
   readonly kept?: readonly string[];
+  /**
+   * `--save` writes the result's `state`, which one that `makes` it gives with the option `keep`. One that `moves` it
+   * takes a state in place of a formula, and its command by default writes the new state over the old.
+   */
+  readonly state?: 'makes' | 'moves';
   /** What `--save` writes as JSON. */
   save?(model: Model, result: Outcome): Promise<object>;
 }
@@ -56,5 +61,8 @@ type Entry<F extends Call, Own extends Schema> = Omit<Operation<Awaited<ReturnTy
 
 /** Checks an entry's types, and gives one that works on data the options that choose its rows. */
 export function operation<F extends Call, Own extends Schema>(entry: Entry<F, Own>): Operation {
-  return { ...entry, options: { ...entry.options, ...(entry.takes !== 'nothing' && SELECTION) } };
+  // A state is that of one group.
+  const { by, ...ofOneGroup } = SELECTION;
+  const selection = entry.state === 'moves' ? ofOneGroup : SELECTION;
+  return { ...entry, options: { ...entry.options, ...(entry.takes !== 'nothing' && selection) } };
 }

@@ -14,12 +14,13 @@ import { bootstrap, fitEach, lrTest, study } from './operations/refits.ts';
 import { covariances, differencedSteps, emSteps, extract, interpolate, johansen, vecm } from './operations/several.ts';
 import { simulate } from './operations/simulate.ts';
 import { beveridgeNelson, markov, seasonalAdjustment, stability, yields } from './operations/special.ts';
+import { update } from './operations/update.ts';
 import { diagnose, filter, fit, forecast, loglik, smooth } from './operations/verbs.ts';
 
 /** In the groups and the order of the help. */
 export const groups: Readonly<Record<string, readonly Operation[]>> = {
   Verbs: [fit, posterior, loglik, smooth, filter, forecast, simulate, bootstrap, diagnose],
-  'Judging and using a model': [backtest, compare, impact],
+  'Judging and using a model': [backtest, compare, impact, update],
   'Devices and servers': [devices, bench],
   'Many refits': [lrTest, study, fitEach],
   'The Kalman recursions': [kalman, score, matrices, properties, liveFilter],

@@ -42,8 +42,9 @@ export function abridged(rows: readonly (readonly Cell[])[], ends = 5): (readonl
 
 export function likelihoodLine({ loglik, mcse, draws, ess, paretoK, particles, approximation }: Likelihood): string {
   if (approximation) return `log-likelihood ${loglik.toFixed(6)} (Laplace approximation)`;
-  if (draws === undefined) return `log-likelihood ${loglik.toFixed(6)} (exact)`;
+  if (draws === undefined && !mcse) return `log-likelihood ${loglik.toFixed(6)} (exact)`;
   const digits = Math.min(Math.max(1 - Math.floor(Math.log10(mcse || 1e-6)), 2), 8);
+  if (draws === undefined) return `log-likelihood ${loglik.toFixed(digits)} ± ${mcse.toFixed(digits)}`;
   const weights = particles ? `in filters of ${counted(particles)}` : `Pareto k ${paretoK?.toFixed(2)}`;
   return `log-likelihood ${loglik.toFixed(digits)} ± ${mcse.toFixed(digits)} (Monte Carlo error; ${counted(draws)} draws, ess ${counted(Math.round(ess ?? 0))}, ${weights})`;
 }

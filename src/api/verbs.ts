@@ -40,6 +40,9 @@ export const smooth = exported('smooth', () => import('../verbs/smooth.ts'));
 /** Each component at each time, given the data up to that time. */
 export const filter = exported('filter', () => import('../verbs/filter.ts'));
 
+/** A saved filter, moved on by new rows. */
+export const update = exported('update', () => import('../verbs/update/update.ts'));
+
 /** The distribution of the series beyond its last row. */
 export const forecast = exported('forecast', () => import('../verbs/forecast.ts'));
 

@@ -48,6 +48,8 @@ export function checkCall(operation: string, first: unknown, given: unknown): st
   for (const [name, { kind }] of Object.entries(schema)) {
     if (kind === 'values') demand(name, isRecord, "an object, such as { 'level.sd': 0 }");
   }
+  if (options.by !== undefined && schema.where && !schema.by)
+    throw new InputError(`${operation} takes one group at a time. Use where in place of by.`);
   for (const model of modelsIn(takes, first)) checkModelOptions(model, options);
   const passed = takes.startsWith('model') ? [...UNIVERSAL, ...MODEL_OPTIONS] : UNIVERSAL;
   return idleOptions(schema, options)

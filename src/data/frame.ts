@@ -31,6 +31,11 @@ export interface Frame {
   readonly seasonal?: boolean;
   /** What the user should know about how the table was read. */
   readonly notes: readonly string[];
+  /** The names by which columns have been asked for. */
+  readonly asked: ReadonlySet<string>;
+  readonly continues?: boolean;
+  /** Whether the table has a row for this step. */
+  hasRow(t: number): boolean;
   /** A column's numbers, with NaN in its gaps. Letter case and spacing in the name are free. */
   column(name: string): Float64Array;
   /** A column's cells as they are. */
@@ -78,6 +83,7 @@ export function frameOf(
   const time = range(length).map((t) => label(first + t));
   const names = Object.keys(table);
   const ahead = future.data && Object.keys(future.data).length > 0 ? frameOf(future.data) : undefined;
+  const asked = new Set<string>();
   let alias: string | undefined;
 
   function place(t: number): string {
@@ -91,6 +97,7 @@ export function frameOf(
     if ((key ?? namelessAs(table, name)) === reading?.nameless) alias ??= name;
     const found = key ?? (name === alias ? reading?.nameless : undefined);
     if (found === undefined) throw unknownName('column', name, names);
+    asked.add(name);
     return found;
   }
 
@@ -144,6 +151,9 @@ export function frameOf(
     timeColumns: columns,
     seasonal,
     notes: remarks,
+    asked,
+    continues: reading?.continues,
+    hasRow: (t) => rows[first + t] >= 0,
     column,
     cells,
     holdsText,

@@ -41,6 +41,8 @@ export interface Reading {
   readonly levels?: ReadonlyMap<string, readonly string[]>;
   /** For some rows of a longer table, where each stands in that. */
   readonly origins?: readonly number[];
+  /** Whether earlier rows have been left behind, so that a date which no row has is one of theirs. */
+  readonly continues?: boolean;
 }
 
 export const readings = new WeakMap<Table, Reading>();

@@ -3,8 +3,8 @@
 import { variablesOf } from '../compiler/graph.ts';
 import { innovationsOf } from '../inference/kalman/residuals.ts';
 import type { Residuals } from '../inference/results.ts';
-import { columnOf } from '../math/dense.ts';
-import { dot, mean, present, range, sum } from '../math/vector.ts';
+import { columnOf, type Dense } from '../math/dense.ts';
+import { dot, mean, present, range, sum, variance } from '../math/vector.ts';
 import type { Model } from '../model/structure.ts';
 import type { System } from '../model/system.ts';
 import type { Context } from '../runtime/context.ts';
@@ -26,6 +26,9 @@ export interface Diagnostics {
   readonly doornikHansen?: ReturnType<typeof doornikHansen>;
   readonly heteroscedasticity?: ReturnType<typeof heteroscedasticity>;
   readonly durbinWatson?: number;
+  /** Of quantile residuals, which should have 0 and 1. An sd above 1 shows more spread than the family allows. */
+  readonly mean?: number;
+  readonly sd?: number;
   /** The share of squared error saved against the mean, a random walk with drift, and one with a drift per season. */
   readonly r2?: number;
   readonly r2Differences?: number;
@@ -38,6 +41,8 @@ export interface DiagnosticOptions {
   /** The number of seasons, for `r2Seasonal`. */
   readonly period?: number;
 }
+
+const usualLags = (n: number): number => Math.max(Math.min(Math.round(Math.sqrt(n)), 40), 10);
 
 /** The mean square of x about the mean of its season. */
 function meanSquareWithin(x: Float64Array, period: number): number {
@@ -101,7 +106,7 @@ export function checksBySeries(
     const e = columnOf(standardised, i);
     const n = present(e).length;
     if (n < FEWEST) return { residuals: n };
-    const lags = Math.min(options.lags ?? Math.max(Math.min(Math.round(Math.sqrt(n)), 40), 10, fitted + 3), n - 1);
+    const lags = Math.min(options.lags ?? Math.max(usualLags(n), fitted + 3), n - 1);
     const checks = {
       ljungBox: ljungBox(correlogram(e, lags), fitted),
       durbinWatson: durbinWatson(e),
@@ -116,6 +121,33 @@ export function checksBySeries(
               fitted,
             ),
           }),
+    };
+    return { residuals: n, ...Object.fromEntries(Object.entries(checks).filter(([, value]) => exists(value))) };
+  });
+}
+
+/** The checks of each series' quantile residuals, which the model makes independent and standard normal. */
+export function quantileChecks(residuals: Dense, { lags }: DiagnosticOptions): Diagnostics[] {
+  return range(residuals.cols).map((i) => {
+    const e = columnOf(residuals, i);
+    const n = present(e).length;
+    if (n < FEWEST) return { residuals: n };
+    const own = Math.min(lags ?? usualLags(n), n - 1);
+    const shape = normality(e);
+    const checks = {
+      ljungBox: ljungBox(correlogram(e, own), 0),
+      ljungBoxSquares: ljungBox(
+        correlogram(
+          e.map((value) => value * value),
+          own,
+        ),
+        0,
+      ),
+      normality: shape,
+      doornikHansen: doornikHansen(shape, n),
+      heteroscedasticity: heteroscedasticity(e),
+      mean: mean(present(e)),
+      sd: Math.sqrt(variance(present(e))),
     };
     return { residuals: n, ...Object.fromEntries(Object.entries(checks).filter(([, value]) => exists(value))) };
   });

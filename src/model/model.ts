@@ -57,11 +57,16 @@ export function model(
     const rebuild: Model['rebuild'] = (later, others = seasons) => build(later, others);
     if (typeof given === 'string') {
       const { part, sample } = readFormula(given, frame, options);
-      return { ...modelOf(given, part, sample, rebuild), seasons, source: { model: given, family, trials, rows } };
+      return {
+        ...modelOf(given, part, sample, rebuild),
+        seasons,
+        frame,
+        source: { model: given, family, trials, rows },
+      };
     }
     const { part, sample } = readDefinition(given, frame);
     const title = given.title ?? `the model of ${sample.series.join(', ')}`;
-    return { ...modelOf(title, part, sample, rebuild), seasons, source: { model: given, rows } };
+    return { ...modelOf(title, part, sample, rebuild), seasons, frame, source: { model: given, rows } };
   };
   return build();
 }

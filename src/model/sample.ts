@@ -4,7 +4,7 @@ import { compile } from '../compiler/emit/javascript.ts';
 import { type Expr, variable, variablesOf } from '../compiler/graph.ts';
 import { toExpr } from '../compiler/parse.ts';
 import { type Call, childrenOf, isCall, namesIn, type Syntax } from '../compiler/syntax.ts';
-import type { Label } from '../data/calendar.ts';
+import { type Label, rowAt } from '../data/calendar.ts';
 import type { Frame } from '../data/frame.ts';
 import { columnNamed, type Value } from '../data/table.ts';
 import { checkLimit, InputError, wholeNumber } from '../errors.ts';
@@ -130,6 +130,9 @@ export interface Sample {
   cells(name: string): Value[];
   holdsText(name: string): boolean;
   levelsOf: Frame['levelsOf'];
+  /** The row of a date. It is −1 for one among the rows that the table has left behind. */
+  rowAt(date: Label): number;
+  readonly continues?: boolean;
   /** Adds to the notes. */
   warn(note: string): void;
   place(t: number): string;
@@ -167,8 +170,9 @@ export function sampleOf(frame: Frame, series: readonly Syntax[], others: readon
     const all = read(syntax, rowsLost(syntax) > 0 ? withoutFutureOf(series, frame) : frame);
     return tabulate(kept.length, (t) => all[kept[t]]);
   };
+  const time = kept.map((t) => frame.time[t]);
   return {
-    time: kept.map((t) => frame.time[t]),
+    time,
     future: frame.future,
     names: frame.names,
     notes,
@@ -186,6 +190,15 @@ export function sampleOf(frame: Frame, series: readonly Syntax[], others: readon
     },
     holdsText: frame.holdsText,
     levelsOf: frame.levelsOf,
+    continues: frame.continues,
+    rowAt(date) {
+      try {
+        return rowAt(time, date);
+      } catch (error) {
+        if (frame.continues) return -1;
+        throw error;
+      }
+    },
     place: (t) => frame.place(kept[t]),
   };
 }

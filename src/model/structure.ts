@@ -1,7 +1,7 @@
 // A model: a checked block, and the data that it explains.
 
 import type { Label } from '../data/calendar.ts';
-import type { Future } from '../data/frame.ts';
+import type { Frame, Future } from '../data/frame.ts';
 import { InputError, quoted } from '../errors.ts';
 import type { Dense } from '../math/dense.ts';
 import { type Block, checkStateCount, entry } from './block.ts';
@@ -31,6 +31,8 @@ export interface Model {
   readonly written: readonly Written[];
   /** What `model` was given, which a saved fit keeps. */
   readonly source?: Source;
+  /** The rows that `model` read, whose last ones a saved state keeps. */
+  readonly frame?: Frame;
   /** The estimates of the saved fit that it was loaded from. Verbs use them unless they are given others. */
   readonly params?: Params;
   /** Those of them that the saved fit held. A refit holds them too. */

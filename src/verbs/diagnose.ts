@@ -9,6 +9,7 @@ import {
   type DiagnosticOptions,
   type ModelDiagnostics,
   namedChecks,
+  quantileChecks,
 } from '../diagnostics/summary.ts';
 import { InputError, wholeNumber } from '../errors.ts';
 import { heldIn, type ModelRunOptions } from '../estimate/estimate.ts';
@@ -40,6 +41,12 @@ export interface DiagnoseResult extends Result {
   /** The standardised one-step prediction errors of each series, and their correlations from lag 1. */
   readonly residuals: Columns;
   readonly autocorrelations: Columns;
+  /** The normal score of each value under its one-step law. They are standard normal under the model, whatever its family. */
+  readonly quantileResiduals: Columns;
+  /** Unless the model is Gaussian, and the two kinds are the same: the tests of those, and the Monte Carlo errors of both. */
+  readonly quantileDiagnostics?: ModelDiagnostics;
+  readonly residualsMcse?: Columns;
+  readonly quantileResidualsMcse?: Columns;
   /** Any model but a Gaussian one lacks these two, and its `auxiliary` residuals are empty. */
   readonly outliers?: Finding[];
   readonly breaks?: Finding[];
@@ -96,6 +103,7 @@ export function diagnose(model: Model, options: DiagnoseOptions = {}): Promise<D
     const { inference, query, params } = await prepare(model, options, context);
     await checkCorrelation(model, query.theta, context);
     const found = await inference.residuals(query);
+    const { quantile, errors } = found;
     const auxiliary = inference.auxiliary?.(query);
     const checks = checksBySeries(model, found, Object.keys(heldIn(model, options)), options);
     const correlations = series.map((name, i) => {
@@ -110,6 +118,12 @@ export function diagnose(model: Model, options: DiagnoseOptions = {}): Promise<D
       time: [...model.time],
       residuals: columnsOf(series, found.standardised),
       autocorrelations: Object.fromEntries(correlations),
+      quantileResiduals: columnsOf(series, quantile ?? found.standardised),
+      ...(quantile && { quantileDiagnostics: namedChecks(model, quantileChecks(quantile, options)) }),
+      ...(errors && {
+        residualsMcse: columnsOf(series, errors.standardised),
+        quantileResidualsMcse: columnsOf(series, errors.quantile),
+      }),
       ...(auxiliary ? disturbancesOf(model, auxiliary, threshold) : { auxiliary: { outliers: {}, breaks: {} } }),
     };
   });

@@ -5,7 +5,7 @@ import type { MatricesResult, ScoreResult } from '../../methods/kalman/index.ts'
 import type { Path, Row } from '../../methods/kalman/paths.ts';
 import type { Stability } from '../../methods/kalman/properties.ts';
 import { operation } from '../operation.ts';
-import { GAUSSIAN_MODEL, number, squareRoot, toggle } from '../options.ts';
+import { ANY_MODEL, GAUSSIAN_MODEL, number, squareRoot, toggle } from '../options.ts';
 import { abridged, figure, likelihoodLine, table } from '../text.ts';
 
 const at = number('T', 'the time whose matrices are meant, counted from 1 (default 1)');
@@ -158,6 +158,6 @@ export const liveFilter = operation({
   name: 'liveFilter',
   takes: 'model',
   summary: 'a filter that takes one row at a time',
-  options: GAUSSIAN_MODEL,
+  options: ANY_MODEL,
   load: async () => (await import('../../methods/kalman/index.ts')).liveFilter,
 });

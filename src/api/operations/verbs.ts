@@ -1,7 +1,8 @@
 // The verbs: what any model can be asked.
 
 import type { Cell } from '../../data/csv.ts';
-import type { Diagnostics } from '../../diagnostics/summary.ts';
+import type { Diagnostics, ModelDiagnostics } from '../../diagnostics/summary.ts';
+import type { Likelihood } from '../../inference/results.ts';
 import type { Finding } from '../../verbs/diagnose.ts';
 import type { FitResult } from '../../verbs/fit.ts';
 import type { ForecastResult } from '../../verbs/forecast.ts';
@@ -128,9 +129,18 @@ export const filter = operation({
   takes: 'model',
   summary: 'the components at each time, given the data up to it',
   example: 'filter data/nile.csv "flow ~ level"',
-  options: { ...COMPONENTS, predicted: toggle('give each time only the data before it') },
+  options: {
+    ...COMPONENTS,
+    predicted: toggle('give each time only the data before it'),
+    keep: toggle('add the state from which update goes on', { flag: 'none' }),
+  },
+  state: 'makes',
   load: async () => (await import('../verbs.ts')).filter,
-  print: (result) => [componentsTable(result), ...averagedBlocks(result)],
+  print: (result) => [
+    componentsTable(result),
+    ...(result.loglik === undefined ? [] : [likelihoodLine(result as Likelihood)]),
+    ...averagedBlocks(result),
+  ],
   rows: (result) => bandRows('component', result),
 });
 
@@ -174,7 +184,7 @@ export const forecast = operation({
 /** The most outliers, and the most breaks, that are printed. */
 const SHOWN = 10;
 
-function checksTable(series: string, checks: Diagnostics): string {
+function checksTable(series: string, checks: Diagnostics, kind = 'residuals'): string {
   const { ljungBox, normality, doornikHansen, heteroscedasticity: ratio } = checks;
   const rows: [string, number | undefined, number?][] = [
     [`Ljung-Box Q(${ljungBox?.lags}), ${ljungBox?.df} df`, ljungBox?.statistic, ljungBox?.p],
@@ -182,6 +192,8 @@ function checksTable(series: string, checks: Diagnostics): string {
     ['normality (Bowman-Shenton)', normality?.statistic, normality?.p],
     ['normality (Doornik-Hansen)', doornikHansen?.statistic, doornikHansen?.p],
     [`heteroscedasticity H(${ratio?.h})`, ratio?.statistic, ratio?.p],
+    ['mean', checks.mean],
+    ['sd', checks.sd],
     ['skewness', normality?.skewness],
     ['kurtosis', normality?.kurtosis],
     ['Durbin-Watson', checks.durbinWatson],
@@ -190,7 +202,7 @@ function checksTable(series: string, checks: Diagnostics): string {
     ['R² of differences', checks.r2Differences],
     ['seasonal R²', checks.r2Seasonal],
   ];
-  const header = [`${series}: ${checks.residuals} residuals`, 'value', 'p'];
+  const header = [`${series}: ${checks.residuals} ${kind}`, 'value', 'p'];
   return table([header, ...rows.filter(([, value]) => value !== undefined)]);
 }
 
@@ -214,18 +226,27 @@ export const diagnose = operation({
     threshold: number('X', 'list auxiliary residuals beyond ±X (default 3)'),
   },
   load: async () => (await import('../verbs.ts')).diagnose,
-  print({ diagnostics, residuals, outliers, breaks }) {
+  print({ diagnostics, quantileDiagnostics, residuals, outliers, breaks }) {
     const series = Object.keys(residuals);
-    const checksOf = (name: string): Diagnostics =>
-      series.length === 1 ? (diagnostics as Diagnostics) : (diagnostics as Record<string, Diagnostics>)[name];
+    const checksOf = (all: ModelDiagnostics, name: string): Diagnostics =>
+      series.length === 1 ? (all as Diagnostics) : (all as Record<string, Diagnostics>)[name];
     return [
-      ...series.map((name) => checksTable(name, checksOf(name))),
+      ...series.flatMap((name) => [
+        checksTable(name, checksOf(diagnostics, name)),
+        ...(quantileDiagnostics ? [checksTable(name, checksOf(quantileDiagnostics, name), 'quantile residuals')] : []),
+      ]),
       ...findingsTable('outlier', outliers),
       ...findingsTable('break', breaks),
     ];
   },
-  rows({ time, residuals, auxiliary }) {
-    const kinds = Object.entries({ residual: residuals, outlier: auxiliary.outliers, break: auxiliary.breaks });
+  rows({ time, residuals, quantileResiduals, quantileDiagnostics, auxiliary }) {
+    const quantile = quantileDiagnostics ? quantileResiduals : {};
+    const kinds = Object.entries({
+      residual: residuals,
+      quantile,
+      outlier: auxiliary.outliers,
+      break: auxiliary.breaks,
+    });
     const columns = kinds.flatMap(([kind, all]) =>
       Object.entries(all).map(([name, values]): Column => [`${kind}[${name}]`, values]),
     );

@@ -76,25 +76,34 @@ export async function execute(
   const progress = progressLine();
   const { json, out, report, save, ...others } = flags;
   if (save && 'by' in others) throw new InputError('--save keeps one fit, and does not go with --by. Use --where.');
+  if (save && 'dryRun' in others) throw new InputError('--save does not go with --dry-run. Leave one out.');
   const { operation, ...input } = await inputOf(command, args, others);
-  const options = { ...input.options, signal, onProgress: progress.show };
+  const options = {
+    ...input.options,
+    ...(save && command.state === 'makes' && { keep: true }),
+    signal,
+    onProgress: progress.show,
+  };
   // A posterior's report and saved form are made from the same draws as its rows.
   const wantsRows = Boolean(out || (operation.save && (save || report)));
   const performed = await perform(operation, { ...input, options, wantsRows }).finally(progress.clear);
-  const result: Partial<Result & { converged: boolean }> = performed.result;
+  const result: Partial<Result & { converged: boolean; state: object }> = performed.result;
+  if (command.state) Object.defineProperty(result, 'state', { enumerable: false });
 
   // The result is printed first, so that it survives a file that cannot be written.
   for (const warning of result.warnings ?? []) process.stderr.write(`Warning: ${warning}\n`);
   const text = json ? JSON.stringify(result) : [...blocksOf(result, operation.print), ...footer(result)].join('\n\n');
   // A server with nothing to print keeps standard output for its protocol.
   if (command.print || !command.serves) process.stdout.write(`${text}\n`);
-  if (save && performed.model) {
-    await writeWhole(save, `${JSON.stringify(await operation.save?.(performed.model, result), null, 2)}\n`);
+  if (save && operation.save && performed.model) {
+    await writeWhole(save, `${JSON.stringify(await operation.save(performed.model, result), null, 2)}\n`);
   }
   if (out && format) await writeWhole(out, formatEstimates(result as never, { format }));
   else if (out) await writeWhole(out, (await import('../../data/csv.ts')).csvOf(tidyRows(operation, result)));
   if (report) {
     await writeReport(report, { command, words: process.argv.slice(2), options, ...performed }).finally(progress.clear);
   }
+  // A state moves on last of all, so that a call that has failed can be made again.
+  if (command.state && result.state) await writeWhole(save ?? args[0], `${JSON.stringify(result.state, null, 2)}\n`);
   return result.converged === false ? 1 : 0;
 }

@@ -88,25 +88,33 @@ export const PARSERS: Partial<Record<keyof Values, (text: string, flag: string) 
 
 export const hyphenated = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
-export const takesFormula = ({ takes }: Command): boolean => takes === 'model' || takes === 'formula and table';
+export const takesFormula = ({ takes, state }: Command): boolean =>
+  takes === 'model' || (takes === 'formula and table' && state !== 'moves');
 
 /** The name and arguments: `fit <file> [formula]`. */
 export function usageOf(command: Command): string {
   const { name, takes, argument } = command;
   if (takes === 'models') return `${name} <file> <formulas...>`;
+  if (command.state === 'moves') return `${name} <state> <file>`;
   const second = takesFormula(command) ? ' [formula]' : argument ? ` <${argument}>` : '';
   return hyphenated(name) + (takes === 'nothing' ? '' : ` <file>${second}`);
 }
 
 /** The options of a command and of its variants, with those that name its files and say how to read them. */
 function schemaOf(command: Command): Schema {
-  const { options, variants = {}, takes, save } = command;
+  const { options, variants = {}, takes, save, state } = command;
   return {
     ...(takesFormula(command) && {
       model: text('FILE.json', 'a model file, a saved fit or a saved posterior, in place of the formula'),
     }),
     ...Object.assign({}, options, ...Object.values(variants).map((variant) => variant.options), options),
     ...(save && { save: text('FILE.json', `save the ${command.name}, for use with --model`) }),
+    ...(state && {
+      save: text(
+        'FILE.json',
+        state === 'makes' ? 'save the state, for use with update' : 'save the new state here, and keep the old',
+      ),
+    }),
     ...(takes !== 'nothing' && READING),
   };
 }

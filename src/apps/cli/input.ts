@@ -58,6 +58,14 @@ export async function inputOf(
     if (kind === 'table') options[name] = await tableAt(path as string, notation);
     if (kind === 'checkpoint') options[name] = checkpointFile(path as string);
   }
+  if (command.state === 'moves') {
+    return {
+      operation,
+      options,
+      description: (await readJson(file)) as Definition,
+      table: await tableAt(second, reading),
+    };
+  }
   const several = command.takes === 'models' ? await Promise.all([second, ...rest].map(formulaOrFile)) : undefined;
   const description = takesFormula(command) ? await descriptionOf(second, model) : several;
   const table = command.takes === 'nothing' ? undefined : await tableAt(file, reading);

@@ -1,6 +1,7 @@
 // Checkpoints: the tables of numbers that a long call has filled so far, kept so that it can resume.
 
 import { InputError } from '../../errors.ts';
+import { crc32 } from '../../math/crc.ts';
 import { columnOf, type Dense, rowOf, zeros } from '../../math/dense.ts';
 import { threefry } from '../../math/random.ts';
 import { maxAbs, present, range } from '../../math/vector.ts';
@@ -28,18 +29,10 @@ function fingerprint(call: unknown): number[] {
   return words;
 }
 
-const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
-  let remainder = byte;
-  for (let bit = 0; bit < 8; bit++) remainder = (remainder >>> 1) ^ (remainder & 1 ? 0xedb88320 : 0);
-  return remainder;
-});
-
-/** The CRC-32 of gzip (RFC 1952), over the bytes of all numbers but the last. */
+/** The CRC-32 of the bytes of all numbers but the last. */
 function checksumOf(numbers: Float64Array): number {
   const bytes = new Uint8Array(numbers.buffer, 0, numbers.byteLength - 8);
-  let crc = -1;
-  for (let i = 0; i < bytes.length; i++) crc = CRC_TABLE[(crc ^ bytes[i]) & 255] ^ (crc >>> 8);
-  return ~crc >>> 0;
+  return crc32(bytes);
 }
 
 function refuse(reason: string): never {

@@ -4,12 +4,8 @@
 // windows/). Unlike a particle filter it starts diffuse, keeps constant states and follows an outlier. One state under
 // Student's t noise has a filter of its own, which holds all the modes at a break.
 
-import { dense } from '../../math/dense.ts';
-import { Stream } from '../../math/random.ts';
-import { normalQuantile } from '../../math/special.ts';
-import { tabulate } from '../../math/vector.ts';
-import type { Context } from '../../runtime/context.ts';
 import type { Query } from '../inference.ts';
+import { residualsFrom } from '../residuals.ts';
 import type { Filtered, Likelihood, Residuals, Scored } from '../results.ts';
 import { lawOf } from './laws.ts';
 import { likelihoodOf } from './likelihood.ts';
@@ -27,9 +23,6 @@ import { SlidingWindow } from './windows/sliding.ts';
 
 /** The error of a filter's log-likelihood, unless draws or an error are asked for. */
 const USUAL_MCSE = 0.05;
-
-/** The streams that place a count's PIT have this purpose. */
-const PIT_PURPOSE = 2 ** 30 + 1;
 
 /** None if a regressor is zero throughout: the filter leaves its coefficient open, but the data then have no density. */
 async function likelihoodIfAny({ model, theta, options, context }: Query): Promise<Partial<Likelihood>> {
@@ -66,39 +59,9 @@ async function oneStepLaws(query: Query): Promise<Scored[]> {
   return (await mixtureFilter(plan, { ...wanted, past: true }, query)).oneStep;
 }
 
-/** The normal score of each PIT, which for a count is drawn between its two limits (Dunn and Smyth, 1996), and its error. */
-function quantileResiduals({ below, atOrBelow, scoreErrors }: Scored, series: number, { seed }: Context) {
-  const stream = new Stream(seed, series, PIT_PURPOSE);
-  const shares = below.map(() => stream.uniform());
-  const between = (low: Float64Array, high: Float64Array, t: number): number => low[t] + shares[t] * (high[t] - low[t]);
-  // Beyond these a probability rounds to 0 or 1.
-  const values = tabulate(below.length, (t) =>
-    normalQuantile(Math.min(Math.max(between(below, atOrBelow, t), 1e-300), 1 - 2 ** -53)),
-  );
-  const errors = values.map((z, t) =>
-    scoreErrors
-      ? between(scoreErrors.below, scoreErrors.atOrBelow, t) * Math.sqrt(2 * Math.PI) * Math.exp((z * z) / 2)
-      : 0,
-  );
-  return { values, errors };
-}
-
 export async function residualsOf(query: Query): Promise<Residuals> {
   const { model, options, context } = query;
-  const { y, structure } = model;
   checkSampling(options);
-  for (const density of structure.densities) lawOf(density, 'A residual');
-  const laws = (await oneStepLaws(query)) as Required<Scored>[];
-  const standardised = dense(y.rows, y.cols, (t, i) => (y.data[t * y.cols + i] - laws[i].mean[t]) / laws[i].sd[t]);
-  const errorAt = (t: number, i: number): number =>
-    Math.hypot(laws[i].errors.mean[t], standardised.data[t * y.cols + i] * laws[i].errors.sd[t]) / laws[i].sd[t];
-  const quantile = laws.map((own, i) => quantileResiduals(own, i, context));
-  return {
-    standardised,
-    quantile: dense(y.rows, y.cols, (t, i) => quantile[i].values[t]),
-    errors: {
-      standardised: dense(y.rows, y.cols, errorAt),
-      quantile: dense(y.rows, y.cols, (t, i) => quantile[i].errors[t]),
-    },
-  };
+  for (const density of model.structure.densities) lawOf(density, 'A residual');
+  return residualsFrom((await oneStepLaws(query)) as Required<Scored>[], model.y, context.seed);
 }

@@ -17,7 +17,9 @@ export function lawOf({ law, name }: Density, purpose: string): Law {
 }
 
 /** Gives the function that draws from a law with these arguments. */
-export function drawerOn(stream: Stream): (kind: Law['kind'], args: ArrayLike<number>) => number {
+export function drawerOn(
+  stream: Pick<Stream, 'uniform' | 'normal'>,
+): (kind: Law['kind'], args: ArrayLike<number>) => number {
   const source = (): number => stream.uniform();
   const gamma = randomGamma.source(source);
   const poisson = randomPoisson.source(source);

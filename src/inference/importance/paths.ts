@@ -3,7 +3,7 @@
 import { blocksOf, type Draws, type Floats, type Recursion, type Sink } from '../../../kernels/draws/recursion.ts';
 import { drawing, drawWork } from '../../../kernels/draws/task.ts';
 import { Stream } from '../../math/random.ts';
-import { range } from '../../math/vector.ts';
+import { tabulate } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
 import type { PathBatch } from '../results.ts';
@@ -18,6 +18,8 @@ const LARGEST_POOL = 32;
 
 /** The fewest pairs in all, so that even a single path is one of the posterior. */
 const SMALLEST_POOL = 2048;
+
+const memberAt = (k: number, { stride }: Draws): number => (k & 1) * stride + (k >> 1);
 
 /** For each block, the member that a member of the last block descends from. */
 function lineOf(recursion: Recursion, { ancestors, stride }: Draws, member: number): number[] {
@@ -42,30 +44,27 @@ export async function* posteriorPaths(
   const run = runOf(sampler, Math.min(Math.ceil(pool), TRIAL_ITEMS / 2), isCluster);
   const { recursion } = pairsOf(sampler.approximation, run, standardised.emitter);
 
-  /** Each batch, with its last members in a fixed order and their weights. */
-  async function* members(sink: Sink): AsyncGenerator<[Draws, [member: number, weight: number][]]> {
-    for await (const { result, count: pairs } of batches(
-      context,
-      drawing,
-      drawWork(recursion, sink, run.count, 'drawing paths'),
-    )) {
+  /** Each batch, with the weights of its last members: both of the first pair, then both of the second, and so on. */
+  async function* members(sink: Sink): AsyncGenerator<[Draws, Float64Array]> {
+    const work = drawWork(recursion, sink, run.count, 'drawing paths');
+    for await (const { result, count: pairs } of batches(context, drawing, work)) {
       const weights = smoothingWeights(recursion, result, pairs, offset).subarray(-2 * result.stride);
-      const inOrder = range(2 * pairs).map((k) => (k & 1) * result.stride + (k >> 1));
-      yield [result, inOrder.map((member) => [member, weights[member]])];
+      yield [result, tabulate(2 * pairs, (k) => weights[memberAt(k, result)])];
     }
   }
 
   let total = 0;
-  for await (const [, weighted] of members({ kind: 'none' })) for (const [, weight] of weighted) total += weight;
+  for await (const [, weights] of members({ kind: 'none' }))
+    for (let k = 0; k < weights.length; k++) total += weights[k];
   const start = new Stream(context.seed, TRIAL_ITEMS, 1).uniform();
   let first = 0;
   let passed = 0;
-  for await (const [drawn, weighted] of members({ kind: 'paths', from })) {
+  for await (const [drawn, weights] of members({ kind: 'paths', from })) {
     const lines: number[][] = [];
-    for (const [member, weight] of weighted) {
-      passed += weight;
+    for (let k = 0; k < weights.length; k++) {
+      passed += weights[k];
       while (first + lines.length < draws && ((first + lines.length + start) * total) / draws <= passed)
-        lines.push(lineOf(recursion, drawn, member));
+        lines.push(lineOf(recursion, drawn, memberAt(k, drawn)));
     }
     const { centres, scales } = standardised;
     const values = centres.map((centre, q) => {

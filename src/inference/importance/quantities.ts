@@ -47,7 +47,7 @@ export const combinationsOf = (W: Sparse, w: Sparse): Quantities => ({
 const none = (states: number): Quantities => combinationsOf(sparse(0, states, []), sparse(0, 1, []));
 
 /** The quantities, followed by expressions in the signals of densities. */
-export function withSignals(
+function withSignals(
   { Z, c }: System,
   wanted: readonly (readonly [Density, Expr])[],
   known = none(Z.cols),

@@ -21,7 +21,7 @@ function withSavedRows(model: Model, arrays: Arrays): Model {
   const saved = arrays.y.length / y.cols;
   const columns = [...structure.columns].map(([name, values]): [string, Float64Array] => {
     const all = Float64Array.from([...arrays[name], ...values.subarray(1)]);
-    if (Number.isNaN(all[saved - 1])) all[saved - 1] = values[0];
+    if (!Number.isNaN(values[0])) all[saved - 1] = values[0];
     return [name, all];
   });
   const data = Float64Array.from([...arrays.y, ...y.data.subarray(y.cols)]);

@@ -38,8 +38,10 @@ function seriesDrawer({ model, theta, context }: Query, { conditional, from, to 
   const now = new Float64Array(signals.length);
   return ({ first, count, values }: PathBatch): Float64Array[] => {
     const [series, means, variances] = range(3).map(() => new Float64Array((to - from) * count));
+    let stream: Stream;
+    const draw = drawerOn({ uniform: () => stream.uniform(), normal: () => stream.normal() });
     for (let item = 0; item < count; item++) {
-      const draw = drawerOn(new Stream(context.seed, first + item, FIRST_PURPOSE + i));
+      stream = new Stream(context.seed, first + item, FIRST_PURPOSE + i);
       for (let t = from, at = item; t < to; t++, at += count) {
         const seen = conditional ? model.y.data[t * model.y.cols + i] : Number.NaN;
         for (let k = 0; k < now.length; k++) now[k] = values[signals[k]][at];

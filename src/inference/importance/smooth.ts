@@ -37,10 +37,11 @@ export async function smoothOf(
     const weighed = await weighWhole(approximation, context, options, USUAL_PAIRS);
     return { ...weighed.likelihood, names, marginals: await posteriorOf(weighed, quantities, probabilities, context) };
   }
-  const { likelihood } = await weighWhole(approximation, context, options);
   // A smaller error in the likelihood asks for more draws here too.
   const precision = Math.max((USUAL_MCSE / (options.mcse ?? USUAL_MCSE)) ** 2, 1);
   const draws = options.draws ?? Math.min(BEYOND_FILTER * usualDraws(quantities) * precision, MOST_DRAWS);
+  context.expect((AVERAGING_SECONDS * model.y.rows * draws) / 4);
+  const { likelihood } = await weighWhole(approximation, context, options);
   const marginals = await smoothedInPieces(approximation, margin, { quantities, probabilities, draws }, context);
   return { ...likelihood, names, marginals };
 }

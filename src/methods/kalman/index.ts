@@ -4,7 +4,7 @@ import { exported } from '../../call/exported.ts';
 
 export type { LiveRow } from './feed.ts';
 export type { KalmanOptions, KalmanResult, ScoreResult } from './kalman.ts';
-export type { LiveFilter } from './live.ts';
+export type { LiveFilter } from './live-filter.ts';
 export type { MatricesOptions, MatricesResult } from './matrices.ts';
 export type { PropertiesResult } from './properties.ts';
 export { type SteerOptions, steer } from './steer.ts';

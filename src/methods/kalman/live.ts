@@ -1,42 +1,20 @@
 // A filter for live data. It runs over a model's rows, and then takes further rows one at a time.
 
-import { keyed, plain } from '../../call/run.ts';
+import { keyed, plain, run } from '../../call/run.ts';
 import { evaluate } from '../../compiler/graph.ts';
 import { InputError } from '../../errors.ts';
 import type { ModelRunOptions } from '../../estimate/estimate.ts';
+import type { Inference } from '../../inference/inference.ts';
 import { Filter } from '../../inference/kalman/filter.ts';
 import { root } from '../../math/dense.ts';
 import { addTo, at, entryAt, type Sparse, selection, toDense } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';
-import { bindersOf } from '../../model/bind.ts';
-import { byName } from '../../model/parameters.ts';
-import type { Model } from '../../model/structure.ts';
+import { bind, bindersOf } from '../../model/bind.ts';
+import { isGaussian, type Model } from '../../model/structure.ts';
 import type { System, SystemMatrix } from '../../model/system.ts';
-import { runExactly } from '../exact.ts';
+import { prepare } from '../../verbs/query.ts';
 import { Feed, type LiveRow } from './feed.ts';
-
-/** By name. Both are null for what is still diffuse. */
-export type Normals = Record<string, { readonly mean: number | null; readonly sd: number | null }>;
-
-export interface Update {
-  /** Of each series, before the row was seen. The sd includes the noise. */
-  readonly predicted: Normals;
-  /** Each series' standardised prediction error; null in a gap. */
-  readonly residuals: Record<string, number | null>;
-  /** Given the row. */
-  readonly components: Normals;
-  readonly state: Normals;
-  /** Of all rows so far; null until they determine the diffuse states. */
-  readonly loglik: number | null;
-}
-
-export interface LiveFilter {
-  readonly params: Record<string, number>;
-  /** The next row's series, given its regressors. Nothing changes. */
-  predict(row?: LiveRow): Normals;
-  /** Takes in the next row. */
-  push(row: LiveRow): Update;
-}
+import type { LiveFilter, Normals, Update } from './live-filter.ts';
 
 const MEASUREMENT = ['Z', 'c', 'H'] as const;
 const ALL = [...MEASUREMENT, 'T', 'Q', 'V', 'd', 'W', 'w'] as const;
@@ -144,8 +122,11 @@ class Live implements LiveFilter {
 }
 
 export async function liveFilter(model: Model, options: ModelRunOptions = {}): Promise<LiveFilter> {
-  const made = await runExactly('liveFilter', model, options, (system, theta) => ({
-    live: new Live(model, system, byName(model.structure, theta)),
-  }));
+  const made = await run(model, options, async (context) => {
+    const { inference, query, params } = await prepare(model, options, context);
+    if (isGaussian(model)) return { live: new Live(model, bind(model, query.theta), params) };
+    const { SimulatedLive } = await import('./live-simulated.ts');
+    return { live: new SimulatedLive(inference.resume as NonNullable<Inference['resume']>, query, params) };
+  });
   return made.live;
 }

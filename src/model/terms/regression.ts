@@ -2,7 +2,6 @@
 
 import { type Expr, mul, ONE, variable } from '../../compiler/graph.ts';
 import type { Syntax } from '../../compiler/syntax.ts';
-import { rowAt } from '../../data/calendar.ts';
 import { dot, present, tabulate } from '../../math/vector.ts';
 import { type Block, block, diagonal, withComponent } from '../block.ts';
 import { between, parameter, REAL } from '../parameters.ts';
@@ -83,7 +82,7 @@ export const offset: Term = (args, setting) => {
 /** An intervention whose regressor is `shape` of the number of steps since its date. */
 function intervention(shape: (since: number) => number): Term {
   return (args, { sample }) => {
-    const from = rowAt(sample.time, wordOf(args.required('date')));
+    const from = sample.rowAt(wordOf(args.required('date')));
     const values = tabulate(sample.time.length, (t) => shape(t - from));
     return heldInState(args.name() ?? args.text, dataOf(args.text, values));
   };

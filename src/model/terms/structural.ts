@@ -1,7 +1,6 @@
 // Level, slope, seasonal and cycle.
 
 import { add, call, div, type Expr, mul, neg, type Operand, select, variable } from '../../compiler/graph.ts';
-import { rowAt } from '../../data/calendar.ts';
 import { InputError, wholeNumber } from '../../errors.ts';
 import { limits } from '../../limits.ts';
 import { range } from '../../math/vector.ts';
@@ -37,9 +36,10 @@ export function raised(part: Block, args: Arguments, { sample, guess }: Setting)
   }
   const marks = new Float64Array(sample.time.length);
   for (const date of dates.kind === 'list' ? dates.items : [dates]) {
-    const row = rowAt(sample.time, wordOf(date));
-    if (row === 0) throw new InputError(`${args.text}: no shock leads into the first time. Give a later one.`);
-    marks[row - 1] = 1;
+    const row = sample.rowAt(wordOf(date));
+    if (row === 0 && !sample.continues)
+      throw new InputError(`${args.text}: no shock leads into the first time. Give a later one.`);
+    if (row > 0) marks[row - 1] = 1;
   }
   const given = by && args.constant('factor', by);
   if (given !== undefined && !(given >= 0 && given < Infinity)) {

@@ -1,7 +1,7 @@
 // The sliding window on long series: against a grid, exact posteriors and the Kalman filter, by the errors that it reports.
 
 import { describe, expect, it } from 'vitest';
-import { filter, model } from '../../../src/index.ts';
+import { diagnose, filter, forecast, model, smooth } from '../../../src/index.ts';
 import { drawerOn } from '../../../src/inference/importance/laws.ts';
 import { Stream } from '../../../src/math/random.ts';
 import { normalCdf, polygamma } from '../../../src/math/special.ts';
@@ -111,6 +111,59 @@ describe('the filter', () => {
     const { level } = (await filter(countModel(y), { params: { 'level.sd': 0.1 } })).components;
     expect(level.mean.findIndex((value) => value !== null)).toBe(300);
   });
+});
+
+describe('a long series', () => {
+  const params = { 'sv.phi': 0.9, 'sv.sd': 0.3, 'sv.scale': 1, 'sv.rho': -0.4 };
+  const y = simulatedReturns(450, params, 11);
+  const exact = volatilityFilter([...y, null], params, 160);
+  const built = model('y ~ sv(leverage)', { y });
+
+  it('is smoothed in pieces as a grid smooths it', async () => {
+    const { sv } = (await smooth(built, { params, device: 'cpu' })).components;
+    const wanted = exact.smoothed().slice(0, -1);
+    expectWithin(
+      sv.mean,
+      sv.mcse,
+      wanted.map((one) => one.mean),
+      () => 0,
+      'mean',
+    );
+    expectWithin(
+      sv.sd,
+      sv.sdMcse,
+      wanted.map((one) => one.sd),
+      () => 0,
+      'sd',
+    );
+  });
+
+  it('is forecast from its latest rows as from all', async () => {
+    const { sd, sdMcse } = await forecast(built, { params, steps: 1, device: 'cpu' });
+    expect(Math.abs(sd[0] - Math.sqrt(dot(exact.predicted[450], exact.grid.map(Math.exp))))).toBeLessThan(
+      4 * sdMcse[0],
+    );
+  });
+});
+
+it('quantile residuals lie within the jumps of the distribution function, and show counts that vary too much', async () => {
+  const { quantileResiduals, quantileDiagnostics } = await diagnose(countModel(COUNTS), {
+    params: { 'level.sd': 0.1 },
+  });
+  const places = range(40).map((k) => {
+    const y = COUNTS[160 + k];
+    const masses = range(y + 1).map((x) =>
+      dot(
+        LEVEL.predicted[160 + k],
+        LEVEL.grid.map((signal) => poisson(x, signal)),
+      ),
+    );
+    return (sum(masses) - normalCdf(quantileResiduals.y[160 + k])) / masses[y];
+  });
+  expect(Math.max(...places.map((place) => Math.abs(place - 0.5)))).toBeCloseTo(0.5, 1);
+  expect(Math.abs(quantileDiagnostics.sd - 1)).toBeLessThan(4 / Math.sqrt(2 * 199));
+  const tripled = await diagnose(countModel(COUNTS.slice(0, 60).map((y) => 3 * y)), { params: { 'level.sd': 0.1 } });
+  expect(tripled.quantileDiagnostics.sd).toBeGreaterThan(1 + 4 / Math.sqrt(2 * 59));
 });
 
 describe('rolling forecasts', () => {

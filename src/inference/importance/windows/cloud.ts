@@ -116,6 +116,33 @@ const strata = (): number[] => ZEROS.slice();
 
 const ZEROS = Array.from(MIDDLES, (z) => 0 * z);
 
+const SUMS = new Float64Array(6 * SIDE);
+
+/**
+ * For each stratum above the mean: its pairs, and with u and v the weights less 1 of their members above and below,
+ * Σ u, Σ v, Σ u², Σ v² and Σ u v. The next call overwrites them.
+ */
+function stratumSums(weights: Float64Array, deviations: Floats, sd: number): Float64Array {
+  const pairs = sd > 0 ? deviations.length : 0;
+  const perWidth = 1 / (sd * WIDTH);
+  SUMS.fill(0);
+  for (let i = 0; i < pairs; i++) {
+    const place = deviations[i] * perWidth;
+    const at = 6 * (Math.min(Math.abs(place), SIDE - 1) | 0);
+    // Which member is above is a toss of a coin, so a branch would be mispredicted half the time.
+    const shift = pairs * Number(place < 0);
+    const above = weights[i + shift] - 1;
+    const below = weights[i + pairs - shift] - 1;
+    SUMS[at] += 1;
+    SUMS[at + 1] += above;
+    SUMS[at + 2] += below;
+    SUMS[at + 3] += above * above;
+    SUMS[at + 4] += below * below;
+    SUMS[at + 5] += above * below;
+  }
+  return SUMS;
+}
+
 /** The law of one combination: that under the proposal, times the mean weight in each stratum. */
 export class Strata {
   private readonly ratios = strata();
@@ -133,20 +160,16 @@ export class Strata {
     private readonly lost: number,
   ) {
     const { ratios, squares, products, doubts, masses } = this;
-    const { sd } = combination;
-    const deviations = combination.deviations();
     const counts = strata();
+    const sums = stratumSums(weights, combination.deviations(), combination.sd);
     const unit = 1 / (2 * pairs) ** 2;
-    for (let i = 0; i < pairs && sd > 0; i++) {
-      const b = Math.min(Math.abs(deviations[i]) / (sd * WIDTH), SIDE - 1) | 0;
-      const above = weights[deviations[i] > 0 ? i : pairs + i] - 1;
-      const below = weights[deviations[i] > 0 ? pairs + i : i] - 1;
-      counts[b]++;
-      ratios[SIDE + b] += above;
-      ratios[SIDE - 1 - b] += below;
-      squares[SIDE + b] += unit * above * above;
-      squares[SIDE - 1 - b] += unit * below * below;
-      products[b] += unit * above * below;
+    for (let b = 0, at = 0; b < SIDE; b++) {
+      counts[b] = sums[at++];
+      ratios[SIDE + b] = sums[at++];
+      ratios[SIDE - 1 - b] = sums[at++];
+      squares[SIDE + b] = unit * sums[at++];
+      squares[SIDE - 1 - b] = unit * sums[at++];
+      products[b] = unit * sums[at++];
     }
     // The outermost strata are pooled until they hold a few draws. An excess of weight there grows as a skew's does.
     let pooled = SIDE;

@@ -9,13 +9,13 @@ import { firstStart, movedTo, quadraticsIn, stretchOf } from './stretch.ts';
 const TOLERANCE = 0.001;
 
 /** The fewest rows that are kept, and that are worth dropping. */
-const FEWEST = 32;
+const FEWEST = 16;
 
 /** The same Gaussian without the first `dropped` rows, which add nothing to the shape of the state from row `from` on. */
 export function recentPart(whole: Approximation, from: number): { approximation: Approximation; dropped: number } {
   const { target, proposal } = whole;
   const same = { approximation: whole, dropped: 0 };
-  if (from < 2 * FEWEST) return same;
+  if (from < 4 * FEWEST) return same;
   const dropped = dispensable(influenceOn(whole, watchedAt(target, from - 1), from - 1), TOLERANCE, from - FEWEST);
   const start = movedTo(dropped, firstStart(target), target, proposal.quadratics);
   if (start.row < FEWEST) return same;

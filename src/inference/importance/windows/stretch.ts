@@ -4,7 +4,7 @@ import { columnOf, type Dense, dense, root } from '../../../math/dense.ts';
 import { symmetricRoot } from '../../../math/jacobi.ts';
 import { at, multiply, rowDot, type Sparse } from '../../../math/sparse.ts';
 import { range } from '../../../math/vector.ts';
-import type { Model } from '../../../model/structure.ts';
+import { modelDuring } from '../../../model/rows.ts';
 import { eachCovariance } from '../covariances.ts';
 import { Factor } from '../factor.ts';
 import { isProper, proposalFrom, type Quadratic } from '../proposal.ts';
@@ -38,19 +38,6 @@ export const firstStart = ({ system, S, proper }: Target): Start => ({ row: 0, a
 export function during(A: Sparse, from: number, to: number): Sparse {
   const width = A.varying.length;
   return width > 0 ? { ...A, track: A.track.subarray(from * width, to * width) } : A;
-}
-
-/** A model in those rows. It is for reading: its `time` and `rebuild` are still those of the whole. */
-function modelDuring(model: Model, from: number, to: number): Model {
-  const { structure, y, place } = model;
-  const columns = new Map<string, Float64Array>();
-  for (const [name, values] of structure.columns) columns.set(name, values.subarray(from, to));
-  return {
-    ...model,
-    structure: { ...structure, columns },
-    y: { rows: to - from, cols: y.cols, data: y.data.slice(from * y.cols, to * y.cols) },
-    place: (t) => place(from + t),
-  };
 }
 
 /** The course of a direction of the first state, or undefined if it reaches a signal that is observed. */
