@@ -1,17 +1,27 @@
 // Runs independent particle filters side by side, a leg of rows at a time, so that memory does not grow with the rows.
 
 import { secondsPerRow } from '../../../kernels/particles/cost.ts';
-import { CLOUD, type Fault, type Filtered, LEG, type Leg } from '../../../kernels/particles/plan.ts';
+import {
+  CLOUD,
+  type Fault,
+  type Filtered,
+  LEG,
+  type Leg,
+  STAGES,
+  type StageName,
+} from '../../../kernels/particles/plan.ts';
 import { filtering, legWork } from '../../../kernels/particles/task.ts';
 import { compile } from '../../compiler/emit/javascript.ts';
+import { variablesOf } from '../../compiler/graph.ts';
 import { InfeasibleError, type InputError } from '../../errors.ts';
 import { type Dense, rowOf, zeros } from '../../math/dense.ts';
 import type { Dynamics } from '../../model/dynamics.ts';
 import type { Model } from '../../model/structure.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
+import type { Check } from './checks.ts';
 import { checkRows, dynamicsOf, tabulator } from './inputs.ts';
-import { type Lowered, lower } from './lower.ts';
+import { isClocked, type Lowered, lower } from './lower.ts';
 
 /** What random streams are for. The first row of a leg parts them further. */
 export const USES = { filter: 0, pilot: 1, forward: 2, backward: 3, many: 4, walk: 5, search: 6 } as const;
@@ -88,6 +98,28 @@ export function legRowsOf(filters: Filters, recorded = 0): number {
   return Math.max(Math.floor(Math.min(...most)), 1);
 }
 
+function failure({ place, complaint }: Check, value: number, model: Model, row?: number): InputError {
+  const when = row === undefined ? 'at the start' : `in ${model.place(row)}`;
+  // Seven digits are all that f32 has, and a value just beyond a bound needs them.
+  return new InfeasibleError(`${place}: ${complaint(String(Number(value.toPrecision(7))), when)}`);
+}
+
+/** Gives the function that makes a stage's common checks in some rows. It throws at the first that fails. */
+function checkerOf(filters: Filters, theta: Float64Array, stage: StageName): (from: number, to: number) => void {
+  const { model, ignores } = filters;
+  const checks = loweredOf(filters).common[stage];
+  const roots = checks.flatMap(({ holds, value }) => [holds, value]);
+  const steps = variablesOf(roots).some(isClocked) ? dynamicsOf(model).substeps : 1;
+  const tableOf = tabulator(model, theta, roots, !ignores);
+  return (from, to) => {
+    const { data } = tableOf(from, to, steps);
+    const at = data.findIndex((holds, e) => e % 2 === 0 && holds === 0);
+    if (at < 0) return;
+    const row = stage === 'initial' ? undefined : from + Math.floor(at / (roots.length * steps));
+    throw failure(checks[(at % roots.length) / 2], data[at + 1], model, row);
+  };
+}
+
 /** Gives the function that plans a leg. */
 function plannerOf(filters: Filters): (stretch: Stretch) => Leg {
   const { model, theta, first, particles, use, ignores = false, earlier = 0 } = filters;
@@ -97,8 +129,11 @@ function plannerOf(filters: Filters): (stretch: Stretch) => Leg {
   const evaluate = compile(invariants[0], [model.structure.parameters.map(({ name }) => name)]);
   for (let f = 0; f < thetas.rows; f++) evaluate(rowOf(constants, f), rowOf(thetas, f));
   const [rows, steps] = [1, 2].map((table) => tabulator(model, rowOf(thetas, 0), invariants[table], !ignores));
+  const [checkStart, ...checkers] = STAGES.map((stage) => checkerOf(filters, rowOf(thetas, 0), stage));
   return ({ from, to, clouds, restarts = false, keeps }) => {
     checkRows(model, from, to, !ignores);
+    if (!clouds) checkStart(0, 1);
+    for (const check of checkers) check(from, to);
     return {
       ...{ program, particles, constants, clouds, keeps },
       origin: first,
@@ -171,8 +206,6 @@ export function faultIn(filters: Filters, { from, found }: Passed): InputError |
   const [first] = faults.sort((a, b) => a.row - b.row || a.check - b.check);
   if (!first) return undefined;
   const { program, checks } = loweredOf(filters);
-  const { place, complaint } = checks[first.check - 1];
-  const when = first.check <= program.initial.checks ? 'at the start' : `in ${filters.model.place(from + first.row)}`;
-  // Seven digits are all that f32 has, and a value just beyond a bound needs them.
-  return new InfeasibleError(`${place}: ${complaint(String(Number(first.value.toPrecision(7))), when)}`);
+  const row = first.check <= program.initial.checks ? undefined : from + first.row;
+  return failure(checks[first.check - 1], first.value, filters.model, row);
 }

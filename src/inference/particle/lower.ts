@@ -8,6 +8,7 @@ import {
   type Primitive,
   STAGES,
   type Stage,
+  type StageName,
 } from '../../../kernels/particles/plan.ts';
 import { substituteCarefully } from '../../compiler/distributions/accuracy.ts';
 import { isSupported, type Law, requirementsOf } from '../../compiler/distributions/law.ts';
@@ -42,11 +43,15 @@ export const clockAt = (end: 'start' | 'end', name: string): string => `${name} 
 
 export const isClocked = (name: string): boolean => /^clock \d+$/.test(name);
 
+const varies = (name: string): boolean => /^(state|draw) /.test(name);
+
 export interface Lowered {
   readonly program: FilterProgram;
   /** The columns of `constants`, `rows` and `steps`. */
   readonly invariants: readonly (readonly Expr[])[];
+  /** Those of the kernel, and for each stage those that are the same for all particles, which the host makes. */
   readonly checks: readonly Check[];
+  readonly common: Readonly<Record<StageName, readonly Check[]>>;
 }
 
 /** The log-density of a law at any x. A scale of 0 leaves it no density. */
@@ -136,18 +141,23 @@ export function lower(dynamics: Dynamics, parameters: readonly string[], shared:
   const traced = STAGES.map((stage) => {
     const tracer = new Tracer(dynamics, stage === 'step' ? undefined : stage === 'observe' ? 'end' : 'start');
     const results = stage === 'observe' ? observing(dynamics, tracer, emits) : tracer.run(dynamics[stage]);
-    const checks = tracer.checks.all;
+    const isCommon = ({ holds, value }: Check): boolean => shared && !variablesOf([holds, value]).some(varies);
+    const checks = tracer.checks.all.filter((check) => !isCommon(check));
     const roots = [
       ...tracer.draws.flatMap(({ args }) => args),
       ...checks.flatMap(({ holds, value }) => [holds, value]),
       ...results,
     ];
-    return { draws: tracer.draws.map(({ primitive }) => primitive), checks, roots };
+    return {
+      draws: tracer.draws.map(({ primitive }) => primitive),
+      checks,
+      roots,
+      common: tracer.checks.all.filter(isCommon),
+    };
   });
 
   const invariants: Expr[][] = [[], [], []];
   const isParameter = (name: string): boolean => parameters.includes(name);
-  const varies = (name: string): boolean => /^(state|draw) /.test(name);
   const standIn = (invariant: Expr): Expr => {
     const names = variablesOf([invariant]);
     const table = names.every(isParameter) ? 0 : names.some(isClocked) ? 2 : 1;
@@ -183,5 +193,6 @@ export function lower(dynamics: Dynamics, parameters: readonly string[], shared:
     },
     invariants,
     checks: traced.flatMap(({ checks }) => checks),
+    common: Object.fromEntries(STAGES.map((stage, k) => [stage, traced[k].common])) as Record<StageName, Check[]>,
   };
 }

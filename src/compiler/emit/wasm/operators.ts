@@ -124,7 +124,7 @@ export class VectorMath {
     return this.nearZero(x, 1e-3, rest, this.op('sub', plain, x));
   }
 
-  private operator(op: Operator, args: readonly Code[]): Code {
+  private operator(op: Exclude<Operator, 'less' | 'equal'>, args: readonly Code[]): Code {
     const [x, y, z] = args;
     switch (op) {
       case 'add':
@@ -139,9 +139,6 @@ export class VectorMath {
         return this.op(op, ...args);
       case 'toReal':
         return x;
-      case 'less':
-      case 'equal':
-        return this.op('and', this.op(op, x, y), 1);
       case 'select':
         return this.op('choose', z, y, this.op('equal', x, 0));
       case 'exp':
@@ -174,12 +171,20 @@ export class VectorMath {
     const { assembler } = this;
     const guards = guardsOf(program);
     const values: Code[] = [];
+    // A choice by a comparison uses its mask as it is.
+    const masks = new Map<number, Code>();
     this.exponentials.clear();
     for (const [position, [op, ...rest]] of program.code.entries()) {
       const guard = guards.get(position);
       if (op === 'constant') values.push(assembler.number(rest[0]));
       else if (op === 'input') values.push(assembler.keep(read(rest[0], rest[1] as number)));
-      else if (guard === undefined)
+      else if (op === 'less' || op === 'equal') {
+        masks.set(position, assembler.keep(this.op(op, values[rest[0]], values[rest[1] as number])));
+        values.push(assembler.keep(this.op('and', masks.get(position) as Code, 1)));
+      } else if (op === 'select' && masks.has(rest[0])) {
+        const [, yes, no] = rest.map((i) => values[i]);
+        values.push(assembler.keep(this.op('choose', yes, no, masks.get(rest[0]) as Code)));
+      } else if (guard === undefined)
         values.push(
           assembler.keep(
             this.operator(
