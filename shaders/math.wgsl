@@ -29,19 +29,24 @@ fn op_sinhRest(x: Real) -> Real {
 }
 
 fn op_expm1(x: Real) -> Real {
-  return select(op_exp(x) - 1.0, x + op_coshRest(x) + op_sinhRest(x), abs(x) < Real(1.0));
+  let series = 0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0 + x * (1.0 / 720.0 + x * (1.0 / 5040.0
+    + x * (1.0 / 40320.0 + x * (1.0 / 362880.0 + x * (1.0 / 3628800.0))))))));
+  return select(op_exp(x) - 1.0, x + x * x * series, abs(x) < Real(1.0));
 }
 
-// log(1 + x) - x, from the series of 2 atanh(u) with u = x / (2 + x).
-fn op_logRest(x: Real) -> Real {
+// log(1 + x) - x for x from -0.4 to 2/3, from the series of 2 atanh(u) with u = x / (2 + x).
+fn log_rest_near_zero(x: Real) -> Real {
   let u = x / (2.0 + x);
   let s = u * u;
-  let series = u * (s * (2.0 / 3.0 + s * (2.0 / 5.0 + s * (2.0 / 7.0 + s * (2.0 / 9.0 + s * (2.0 / 11.0))))) - x);
-  return select(log(max(1.0 + x, Real(1e-30))) - x, series, s < Real(0.0625));
+  return u * (s * (2.0 / 3.0 + s * (2.0 / 5.0 + s * (2.0 / 7.0 + s * (2.0 / 9.0 + s * (2.0 / 11.0))))) - x);
+}
+
+fn op_logRest(x: Real) -> Real {
+  return select(log(max(1.0 + x, Real(1e-30))) - x, log_rest_near_zero(x), 4.0 * abs(x) < 2.0 + x);
 }
 
 fn op_log1p(x: Real) -> Real {
-  return select(log(1.0 + x), x + op_logRest(x), abs(x) < Real(0.4));
+  return select(log(1.0 + x), x + log_rest_near_zero(x), abs(x) < Real(0.4));
 }
 
 fn op_softplus(x: Real) -> Real {

@@ -19,6 +19,7 @@ import {
   sub,
 } from '../../src/compiler/graph.ts';
 import type { Scan } from '../../src/compiler/scan.ts';
+import { range } from '../../src/math/vector.ts';
 import { IMPOSSIBLE, quotient } from './advance.ts';
 import { CLOUD, DEAD } from './plan.ts';
 
@@ -70,56 +71,81 @@ export function sumScan(members: 'particles' | 'groups'): Scan {
 /** Keeps a position below the last running sum, whatever the rounding. */
 const BELOW_ONE = 1 - 2 ** -22;
 
-/**
- * Among `size` running sums from `first` on, the first that is above `share` of the last; and how far the position lies
- * into that member's own weight, as a share. `depth` is the base-2 logarithm of `size`, rounded up.
- */
-function locate(b: ScanBuilder, running: (index: Expr) => Expr, first: Expr, size: Expr, depth: Expr, share: Expr) {
-  const last = add(first, sub(size, 1));
-  const whole = running(last);
-  const [position] = b.values([mul(whole, select(less(share, BELOW_ONE), share, BELOW_ONE))]);
-  const [low, high] = b.integers([first, last]);
-  const [below, above] = b.reals([0, whole]);
-  b.loop(depth, () => {
-    const [middle] = b.values([add(low, call('toInteger', mul(sub(high, low), 0.5)))]);
-    const sum = running(middle);
-    const isLeft = less(position, sum);
-    b.assign(
-      [low, high, below, above],
-      [
-        select(isLeft, low, add(middle, 1)),
-        select(isLeft, middle, high),
-        select(isLeft, below, sum),
-        select(isLeft, sum, above),
-      ],
-    );
-  });
-  return { member: b.values([high])[0], share: div(sub(position, below), sub(above, below)) };
+/** An item fills so many places of the new cloud. Their searches overlap, and share the item's overhead. */
+export const PLACES = 4;
+
+/** A member, and how far a position lies into that member's own weight, as a share. */
+interface Located {
+  readonly member: Expr;
+  readonly share: Expr;
 }
 
 /**
- * An item is a particle of the new cloud, with so many columns of states. The arguments are the particles and the groups
- * of a filter, the size of a group, the depths of the two searches, and the place of the first filter's summary.
+ * For each search, the first of `size` running sums from `member` on that is above `share` of the last. The searches take
+ * `depth` steps, the base-2 logarithm of `size` rounded up.
+ */
+function locate(b: ScanBuilder, running: (index: Expr) => Expr, size: Expr, depth: Expr, searches: Located[]): Located[] {
+  const states = searches.map(({ member, share }) => {
+    const [whole] = b.values([running(add(member, sub(size, 1)))]);
+    const [position] = b.values([mul(whole, select(less(share, BELOW_ONE), share, BELOW_ONE))]);
+    return { position, low: b.integers([member])[0], bounds: b.reals([0, whole]) };
+  });
+  // The answer is among so many members from `low` on.
+  const [left] = b.integers([size]);
+  b.loop(depth, () => {
+    const [half] = b.values([call('toInteger', mul(add(left, 1), 0.5))]);
+    for (const { position, low, bounds } of states) {
+      const sum = running(add(low, sub(half, 1)));
+      const isLeft = less(position, sum);
+      b.assign(
+        [low, ...bounds],
+        [select(isLeft, low, add(low, sub(left, half))), select(isLeft, bounds[0], sum), select(isLeft, sum, bounds[1])],
+      );
+    }
+    b.assign([left], [half]);
+  });
+  return states.map(({ position, low, bounds: [below, above] }) => ({
+    member: low,
+    share: div(sub(position, below), sub(above, below)),
+  }));
+}
+
+/**
+ * Fills the new cloud, which has so many columns of states. The arguments are the items, the particles and the groups of
+ * a filter, the size of a group, the depths of the two searches, and the place of the first filter's summary.
  */
 export function resampleScan(columns: number): Scan {
-  const b = new ScanBuilder('resampling', 6);
-  const [particles, groups, size, groupDepth, depth, offset] = b.arguments;
+  const b = new ScanBuilder('resampling', 7);
+  const [items, particles, groups, size, groupDepth, depth, offset] = b.arguments;
   const cloudOf = (kind: 'input' | 'output'): Table => b.table({ kind, width: CLOUD.states + columns });
-  const [old, next] = [cloudOf('input'), cloudOf('output')];
-  const [logWeights, withinGroups, withinFilters, summaries] = [0, 1, 2, 3].map(() => arrayIn(b, 'input'));
-  const [filter] = b.values([quotient(b.item, particles)]);
-  const [first, place] = b.values([mul(filter, particles), add(offset, filter)]);
-  const [top, sum, squares] = b.values(summaryAt(summaries, place));
-  const own = logWeights(b.item);
-  const [parent] = b.integers([b.item]);
-  const [logWeight] = b.reals([select(less(IMPOSSIBLE, own), sub(sub(own, top), log(div(sum, particles))), DEAD)]);
-  b.when(less(mul(2, square(sum)), mul(squares, particles)), () => {
-    const uniform = summaries(add(mul(place, SUMMARY.width), SUMMARY.uniform));
-    const share = div(add(sub(b.item, first), uniform), particles);
-    const group = locate(b, withinFilters, mul(filter, groups), groups, groupDepth, share);
-    const { member } = locate(b, withinGroups, mul(group.member, size), size, depth, group.share);
-    b.assign([parent, logWeight], [member, 0]);
+  const old = cloudOf('input');
+  const next = cloudOf('output');
+  const [logWeights, withinGroups, withinFilters, summaries] = range(4).map(() => arrayIn(b, 'input'));
+  b.when(less(b.item, items), () => {
+    const [apart] = b.values([call('toInteger', mul(particles, 1 / PLACES))]);
+    const [filter] = b.values([quotient(b.item, apart)]);
+    const [first, place] = b.values([mul(filter, particles), add(offset, filter)]);
+    const slots = b.values(range(PLACES).map((k) => add(first, add(b.item, mul(sub(k, filter), apart)))));
+    const [top, sum, squares] = b.values(summaryAt(summaries, place));
+    const [scale] = b.values([log(div(sum, particles))]);
+    const carried = (own: Expr): Expr => select(less(IMPOSSIBLE, own), sub(sub(own, top), scale), DEAD);
+    const weights = b.reals(slots.map((slot) => carried(logWeights(slot))));
+    const parents = b.integers(slots);
+    b.when(less(mul(2, square(sum)), mul(squares, particles)), () => {
+      const [uniform] = b.values([summaries(add(mul(place, SUMMARY.width), SUMMARY.uniform))]);
+      const inFilter = slots.map((slot) => ({
+        member: mul(filter, groups),
+        share: div(add(sub(slot, first), uniform), particles),
+      }));
+      const inGroups = locate(b, withinFilters, groups, groupDepth, inFilter).map(({ member, share }) => ({
+        member: mul(member, size),
+        share,
+      }));
+      const found = locate(b, withinGroups, size, depth, inGroups).map(({ member }) => member);
+      b.assign([...parents, ...weights], [...found, ...weights.map(() => 0)]);
+    });
+    for (const [k, slot] of slots.entries())
+      b.assign(next(0, slot), [weights[k], sub(parents[k], first), ...old(0, parents[k]).slice(CLOUD.states)]);
   });
-  b.assign(next(0), [logWeight, sub(parent, first), ...old(0, parent).slice(CLOUD.states)]);
   return b.build();
 }

@@ -12,7 +12,7 @@ import type { Floats, Kernel, Machine } from '../../src/runtime/machine.ts';
 import { advanceScan, faultsPerRow, IMPOSSIBLE, OUTGROWN, type Precision, startScan } from './advance.ts';
 import { secondsPerRow, secondsPerStep, turnsOf } from './cost.ts';
 import { CLOUD, type Fault, type Filtered, type FilterProgram, groupSize, type Leg } from './plan.ts';
-import { resampleScan, SUMMARY, sumScan } from './resample.ts';
+import { PLACES, resampleScan, SUMMARY, sumScan } from './resample.ts';
 import { EXACT, UNIT, unitsIn } from './two-part.ts';
 
 type Scans = Record<'start' | 'advance' | 'groups' | 'filters' | 'resample', Scan>;
@@ -76,6 +76,7 @@ function kernelOf(job: Job<Leg>, precision: Precision): Kernel {
   const scans = scansOf(program, precision);
   const size = groupSize(particles);
   const groups = particles / size;
+  const fillers = (count * particles) / PLACES;
   const depths = [groups, size].map((members) => Math.ceil(Math.log2(members)));
   const { cols, data } = plan.constants;
   const from = (first - plan.origin) * cols;
@@ -119,7 +120,7 @@ function kernelOf(job: Job<Leg>, precision: Precision): Kernel {
       machine.launch(scans.filters, [groupSummaries, withinFilters, summaries], [count, groups, row * count], count);
       const next = spare ?? machine.own(cloudWidth);
       const tables = [cloud, next, weights, withinGroups, withinFilters, summaries];
-      machine.launch(scans.resample, tables, [particles, groups, size, ...depths, row * count]);
+      machine.launch(scans.resample, tables, [fillers, particles, groups, size, ...depths, row * count], fillers);
       if (keeps === 'all') {
         records.push(cloud, weights);
         weights = undefined;
