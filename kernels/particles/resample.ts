@@ -1,9 +1,8 @@
-// Systematic resampling (Kitagawa, 1996) in three scans, none of which needs a barrier. The first sums the weights within
-// groups, and the second the groups within filters. In the third each new particle finds its parent by two binary searches.
-//
-// A filter resamples only when its effective size (Σ w)² / Σ w² is below half of its particles.
+// Systematic resampling (Kitagawa, 1996) in four scans, none of which needs a barrier. The first sums the weights within
+// groups, and the second the groups within filters. In the third each new particle finds its parent by two binary
+// searches, and in the last it takes that parent's states.
 
-import { ScanBuilder, type Table } from '../../src/compiler/builder.ts';
+import { ScanBuilder } from '../../src/compiler/builder.ts';
 import {
   add,
   call,
@@ -68,6 +67,12 @@ export function sumScan(members: 'particles' | 'groups'): Scan {
   return b.build();
 }
 
+/**
+ * A filter resamples when its effective size (Σ w)² / Σ w² is below this share of its particles. Systematic resampling adds
+ * so little noise that the usual half, which carries uneven weights into the next row, has a third more variance.
+ */
+const THRESHOLD = 0.8;
+
 /** Keeps a position below the last running sum, whatever the rounding. */
 const BELOW_ONE = 1 - 2 ** -22;
 
@@ -84,7 +89,13 @@ interface Located {
  * For each search, the first of `size` running sums from `member` on that is above `share` of the last. The searches take
  * `depth` steps, the base-2 logarithm of `size` rounded up.
  */
-function locate(b: ScanBuilder, running: (index: Expr) => Expr, size: Expr, depth: Expr, searches: Located[]): Located[] {
+function locate(
+  b: ScanBuilder,
+  running: (index: Expr) => Expr,
+  size: Expr,
+  depth: Expr,
+  searches: Located[],
+): Located[] {
   const states = searches.map(({ member, share }) => {
     const [whole] = b.values([running(add(member, sub(size, 1)))]);
     const [position] = b.values([mul(whole, select(less(share, BELOW_ONE), share, BELOW_ONE))]);
@@ -99,7 +110,11 @@ function locate(b: ScanBuilder, running: (index: Expr) => Expr, size: Expr, dept
       const isLeft = less(position, sum);
       b.assign(
         [low, ...bounds],
-        [select(isLeft, low, add(low, sub(left, half))), select(isLeft, bounds[0], sum), select(isLeft, sum, bounds[1])],
+        [
+          select(isLeft, low, add(low, sub(left, half))),
+          select(isLeft, bounds[0], sum),
+          select(isLeft, sum, bounds[1]),
+        ],
       );
     }
     b.assign([left], [half]);
@@ -111,15 +126,13 @@ function locate(b: ScanBuilder, running: (index: Expr) => Expr, size: Expr, dept
 }
 
 /**
- * Fills the new cloud, which has so many columns of states. The arguments are the items, the particles and the groups of
- * a filter, the size of a group, the depths of the two searches, and the place of the first filter's summary.
+ * Writes each place's log-weight and parent. The arguments are the items, the particles and the groups of a filter, the
+ * size of a group, the depths of the two searches, and the place of the first filter's summary.
  */
-export function resampleScan(columns: number): Scan {
-  const b = new ScanBuilder('resampling', 7);
+export function chooseScan(): Scan {
+  const b = new ScanBuilder('parents', 7);
   const [items, particles, groups, size, groupDepth, depth, offset] = b.arguments;
-  const cloudOf = (kind: 'input' | 'output'): Table => b.table({ kind, width: CLOUD.states + columns });
-  const old = cloudOf('input');
-  const next = cloudOf('output');
+  const choices = b.table({ kind: 'output', width: 2 });
   const [logWeights, withinGroups, withinFilters, summaries] = range(4).map(() => arrayIn(b, 'input'));
   b.when(less(b.item, items), () => {
     const [apart] = b.values([call('toInteger', mul(particles, 1 / PLACES))]);
@@ -131,7 +144,7 @@ export function resampleScan(columns: number): Scan {
     const carried = (own: Expr): Expr => select(less(IMPOSSIBLE, own), sub(sub(own, top), scale), DEAD);
     const weights = b.reals(slots.map((slot) => carried(logWeights(slot))));
     const parents = b.integers(slots);
-    b.when(less(mul(2, square(sum)), mul(squares, particles)), () => {
+    b.when(less(square(sum), mul(mul(THRESHOLD, squares), particles)), () => {
       const [uniform] = b.values([summaries(add(mul(place, SUMMARY.width), SUMMARY.uniform))]);
       const inFilter = slots.map((slot) => ({
         member: mul(filter, groups),
@@ -144,8 +157,20 @@ export function resampleScan(columns: number): Scan {
       const found = locate(b, withinGroups, size, depth, inGroups).map(({ member }) => member);
       b.assign([...parents, ...weights], [...found, ...weights.map(() => 0)]);
     });
-    for (const [k, slot] of slots.entries())
-      b.assign(next(0, slot), [weights[k], sub(parents[k], first), ...old(0, parents[k]).slice(CLOUD.states)]);
+    for (const [k, slot] of slots.entries()) b.assign(choices(0, slot), [weights[k], parents[k]]);
   });
+  return b.build();
+}
+
+/** Fills the new cloud, which has so many columns of states. An item is a place, and the argument is a filter's size. */
+export function inheritScan(columns: number): Scan {
+  const b = new ScanBuilder('inheritance', 1);
+  const [particles] = b.arguments;
+  const [logWeight, chosen] = b.table({ kind: 'input', width: 2 })(0);
+  const old = b.table({ kind: 'input', width: CLOUD.states + columns });
+  const next = b.table({ kind: 'output', width: CLOUD.states + columns });
+  const [parent] = b.values([call('toInteger', chosen)]);
+  const own = sub(parent, mul(quotient(parent, particles), particles));
+  b.assign(next(0), [logWeight, own, ...old(0, parent).slice(CLOUD.states)]);
   return b.build();
 }

@@ -12,10 +12,10 @@ import type { Floats, Kernel, Machine } from '../../src/runtime/machine.ts';
 import { advanceScan, faultsPerRow, IMPOSSIBLE, OUTGROWN, type Precision, startScan } from './advance.ts';
 import { secondsPerRow, secondsPerStep, turnsOf } from './cost.ts';
 import { CLOUD, type Fault, type Filtered, type FilterProgram, groupSize, type Leg } from './plan.ts';
-import { PLACES, resampleScan, SUMMARY, sumScan } from './resample.ts';
+import { chooseScan, inheritScan, PLACES, SUMMARY, sumScan } from './resample.ts';
 import { EXACT, UNIT, unitsIn } from './two-part.ts';
 
-type Scans = Record<'start' | 'advance' | 'groups' | 'filters' | 'resample', Scan>;
+type Scans = Record<'start' | 'advance' | 'groups' | 'filters' | 'choose' | 'inherit', Scan>;
 
 const compiled = recent<Scans>(24);
 
@@ -30,7 +30,8 @@ function scansOf(program: FilterProgram, precision: Precision): Scans {
     advance: advanceScan(program, precision),
     groups: sumScan('particles'),
     filters: sumScan('groups'),
-    resample: resampleScan((precision === 'split' ? 2 : 1) * program.states),
+    choose: chooseScan(),
+    inherit: inheritScan((precision === 'split' ? 2 : 1) * program.states),
   }));
 }
 
@@ -95,6 +96,7 @@ function kernelOf(job: Job<Leg>, precision: Precision): Kernel {
     const groupSummaries = machine.own(new Float64Array(SUMMARY.width * groups * count));
     const withinFilters = machine.own(new Float64Array(groups * count));
     const withinGroups = machine.own(1);
+    const choices = machine.own(2);
     const faults = machine.own(2);
     const atOnce = machine.repeats(turnsOf(program), secondsPerStep(program));
     const records: Memory[] = [];
@@ -118,9 +120,15 @@ function kernelOf(job: Job<Leg>, precision: Precision): Kernel {
       }
       machine.launch(scans.groups, [weights, withinGroups, groupSummaries], [groups * count, size, 0], groups * count);
       machine.launch(scans.filters, [groupSummaries, withinFilters, summaries], [count, groups, row * count], count);
+      const sums = [weights, withinGroups, withinFilters, summaries];
+      machine.launch(
+        scans.choose,
+        [choices, ...sums],
+        [fillers, particles, groups, size, ...depths, row * count],
+        fillers,
+      );
       const next = spare ?? machine.own(cloudWidth);
-      const tables = [cloud, next, weights, withinGroups, withinFilters, summaries];
-      machine.launch(scans.resample, tables, [fillers, particles, groups, size, ...depths, row * count], fillers);
+      machine.launch(scans.inherit, [choices, cloud, next], [particles]);
       if (keeps === 'all') {
         records.push(cloud, weights);
         weights = undefined;
@@ -202,7 +210,7 @@ export const filtering: Task<Leg, Filtered[]> = {
   },
 };
 
-/** Each row takes four dispatches, which fewer particles than this do not repay. The CPU is fastest within its cache. */
+/** Each row takes five dispatches, which fewer particles than this do not repay. The CPU is fastest within its cache. */
 const SIDE_BY_SIDE = { gpu: 2 ** 16, cpu: 2 ** 11 };
 
 /** The work of so many filters, the first of which is the leg's origin. */

@@ -126,9 +126,17 @@ export function kindsOf(scan: Declarations, { code }: Program): Kind[] {
   return kinds;
 }
 
-/** Whether all items take the same branches and visit the same rows. */
-export function isInLockstep({ body, addresses, locals }: Scan): boolean {
+/** Whether a table is an input that is read at other items alone. */
+export const isGathered = ({ tables, addresses }: Declarations, table: number): boolean =>
+  tables[table].kind === 'input' && addresses.every((one) => one.table !== table || one.item !== ITEM);
+
+/** Whether all items take the same branches and visit the same rows. They may gather from other items. */
+export function isInLockstep(scan: Scan): boolean {
+  const { body, addresses, locals } = scan;
   const branches = statementsIn(body).flatMap((statement) => ('body' in statement ? (statement.condition ?? []) : []));
   const steering = [...branches, ...addresses.map(({ row }) => row)];
-  return steering.every((local) => !locals[local].varying) && addresses.every(({ item }) => item === ITEM);
+  return (
+    steering.every((local) => !locals[local].varying) &&
+    addresses.every(({ table, item }) => item === ITEM || isGathered(scan, table))
+  );
 }

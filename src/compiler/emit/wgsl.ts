@@ -8,6 +8,7 @@ import { range } from '../../math/vector.ts';
 import {
   type Assignment,
   hasDraws,
+  isGathered,
   type Kind,
   kindAt,
   kindsOf,
@@ -54,9 +55,11 @@ export function uniformSize({ width, rows = Infinity }: TableLayout, { uniformBy
   return bytes <= uniformBytes ? bytes : 0;
 }
 
-function binding(table: TableLayout, i: number, shape: ShaderShape): string {
+function binding(scan: Scan, i: number, shape: ShaderShape): string {
+  const table = scan.tables[i];
+  const [integer, real] = isGathered(scan, i) ? ['i32', 'f32'] : ['Int', 'Real'];
   const bytes = uniformSize(table, shape);
-  const type = table.kind === 'shared' ? 'vec4f' : table.integer ? 'Int' : 'Real';
+  const type = table.kind === 'shared' ? 'vec4f' : table.integer ? integer : real;
   const space = bytes ? 'uniform' : `storage, ${['shared', 'input'].includes(table.kind) ? 'read' : 'read_write'}`;
   return `@group(0) @binding(${i + 3}) var<${space}> t${i}: array<${type}${bytes ? `, ${bytes / 16}` : ''}>;`;
 }
@@ -79,8 +82,11 @@ export function emitWgsl(scan: Scan, shape: ShaderShape): string {
 
   function cell([group, column]: Place, v: number): string {
     const { table, row, item } = addresses[group - 1];
-    const slot = item === 0 ? `slot${v}` : scalar(item);
-    return `t${table}[(${scalar(row)} * ${tables[table].width}u + ${column}u) * launch.slots + ${slot}]`;
+    const start = `(${scalar(row)} * ${tables[table].width}u + ${column}u) * launch.slots`;
+    if (item === 0 || shape.lanes === 1)
+      return `t${table}[${start} + ${item === 0 ? `slot${v}` : `u32(${local(item, v)})`}]`;
+    const lanes = [...'xyzw'].map((lane) => `t${table}[${start} * LANES + u32(${local(item, v)}.${lane})]`);
+    return `${tables[table].integer ? 'Int' : 'Real'}(${lanes.join(', ')})`;
   }
 
   function assignment(statement: Assignment): string {
@@ -150,7 +156,7 @@ export function emitWgsl(scan: Scan, shape: ShaderShape): string {
   const eachStream = (line: (v: number) => string): string => (hasDraws(scan) ? each({ varying: true }, line) : '');
   return `${TYPES[shape.lanes]} const VECTORS = ${shape.vectors}u;
     ${math}${random}${frame}
-    ${tables.map((table, i) => binding(table, i, shape)).join('\n')}
+    ${tables.map((_, i) => binding(scan, i, shape)).join('\n')}
     fn run_items(thread: u32) -> bool {
       ${tables.map((_, i) => `_ = &t${i};`).join(' ')}
       var stopped_early = false;
