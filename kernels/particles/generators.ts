@@ -16,11 +16,11 @@ export interface Count {
 const ROUNDS = 48;
 
 /** From this mean on, rejection is faster than a search from 0. */
-const LARGE_MEAN = 30;
+const LARGE_MEAN = 16;
 
 /** A search takes so many terms in a turn of its loop, and so many turns. At that mean, 10⁻²² lies beyond them. */
 const TERMS = 4;
-const TURNS = 24;
+const TURNS = 18;
 
 /** Arguments beyond this have overflowed. */
 const HUGE = 1e30;

@@ -4,6 +4,7 @@
 import type { Source } from '../../src/compiler/distributions/vocabulary.ts';
 import type { Program } from '../../src/compiler/program.ts';
 import type { Dense } from '../../src/math/dense.ts';
+import type { Floats } from '../../src/runtime/machine.ts';
 
 export type Primitive = keyof Source;
 
@@ -68,7 +69,7 @@ export interface Leg {
   readonly purpose: number;
   /** Whether the stage `initial` runs first. Without it, there must be `clouds`. */
   readonly starts: boolean;
-  readonly clouds?: readonly Float64Array[];
+  readonly clouds?: readonly Floats[];
   /** What is read back beside the likelihood: nothing, the cloud after the last row, or each row's too. */
   readonly keeps: 'nothing' | 'last' | 'all';
 }
@@ -86,7 +87,8 @@ export interface Filtered {
   readonly increments: Float64Array;
   readonly ess: Float64Array;
   readonly fault?: Fault;
-  readonly cloud?: Float64Array;
+  /** In the precision that it was worked out in, to spare memory. */
+  readonly cloud?: Floats;
   /** Each row's cloud before it was weighed. After its columns come the new log-weights and the values emitted. */
   readonly records: Float64Array[];
 }

@@ -50,14 +50,15 @@ function tableIn(precision: Precision, table: Dense): Dense {
 }
 
 /** The clouds of a job's filters, side by side. */
-function packed({ plan, first, count }: Job<Leg>, precision: Precision): Float64Array | number {
+function packed({ plan, first, count }: Job<Leg>, precision: Precision): Floats | number {
   const { program, particles, origin, clouds } = plan;
   const width = CLOUD.states + program.states;
   const columns = width + (precision === 'split' ? program.states : 0);
   if (!clouds) return columns;
-  if (count === 1 && precision !== 'split') return clouds[first - origin];
+  const Numbers = precision === 'double' ? Float64Array : Float32Array;
+  if (count === 1 && columns === width && clouds[first - origin] instanceof Numbers) return clouds[first - origin];
   const stride = count * particles;
-  const all = new Float64Array(columns * stride);
+  const all = new Numbers(columns * stride);
   for (const f of range(count)) {
     for (const j of range(width)) {
       const values = clouds[first - origin + f].subarray(j * particles, (j + 1) * particles);
@@ -156,7 +157,7 @@ function unpacked({ plan, count }: Job<Leg>, precision: Precision, results: read
     const column = (table: Floats, j: number): Floats =>
       table.subarray((j * count + f) * particles, (j * count + f + 1) * particles);
     /** Copies so many ordinary columns and so many that may be split, to those of `into` from `at` on. */
-    const copy = (table: Floats, plain: number, split: number, into: Float64Array, at = 0): Float64Array => {
+    const copy = <Into extends Floats>(table: Floats, plain: number, split: number, into: Into, at = 0): Into => {
       for (let j = 0; j < plain + split; j++) {
         const target = into.subarray((at + j) * particles, (at + j + 1) * particles);
         target.set(column(table, j));
@@ -167,8 +168,16 @@ function unpacked({ plan, count }: Job<Leg>, precision: Precision, results: read
       return into;
     };
     const width = CLOUD.states + program.states;
-    const cloudIn = (table: Floats, more = 0): Float64Array =>
-      copy(table, CLOUD.states, program.states, new Float64Array((width + more) * particles));
+    const cloudIn = (table: Floats): Floats => {
+      if (count === 1 && precision !== 'split') return table;
+      const room = new (precision === 'single' ? Float32Array : Float64Array)(width * particles);
+      return copy(table, CLOUD.states, program.states, room);
+    };
+    const recordOf = (row: number): Float64Array => {
+      const room = new Float64Array((width + 1 + program.emits) * particles);
+      copy(records[2 * row], CLOUD.states, program.states, room);
+      return copy(records[2 * row + 1], 1, program.emits, room, width);
+    };
     const at = (row: number, k: number): number => summaries[SUMMARY.width * (row * count + f) + k];
     const isAlive = (row: number): boolean => at(row, SUMMARY.top) > IMPOSSIBLE;
     return {
@@ -178,9 +187,7 @@ function unpacked({ plan, count }: Job<Leg>, precision: Precision, results: read
       ess: tabulate(plan.rows.rows, (row) => (isAlive(row) ? at(row, SUMMARY.sum) ** 2 / at(row, SUMMARY.squares) : 0)),
       fault: firstFault(program, column(faults, 0), column(faults, 1)),
       cloud: last && cloudIn(last),
-      records: range(records.length / 2).map((row) =>
-        copy(records[2 * row + 1], 1, program.emits, cloudIn(records[2 * row], 1 + program.emits), width),
-      ),
+      records: range(records.length / 2).map(recordOf),
     };
   });
 }

@@ -8,7 +8,7 @@ import { hasDraws, type Scan } from '../compiler/scan.ts';
 import type { Dense } from '../math/dense.ts';
 import { Stream, streamWords } from '../math/random.ts';
 import { range } from '../math/vector.ts';
-import { type Items, type Kernel, type Machine, strideOf } from './machine.ts';
+import { type Floats, type Items, type Kernel, type Machine, strideOf } from './machine.ts';
 
 type Launcher = (scan: Scan, tables: readonly Float64Array[], args: readonly number[], items: number) => void;
 
@@ -31,7 +31,7 @@ interface Instance {
 
 const PAGE_BYTES = 2 ** 16;
 
-/** One for the thread. Each launch copies its tables in and out, so nothing lasts in it. */
+/** One for the thread. Nothing lasts in it beyond a launch of a `CpuMachine`, or the run of a kernel. */
 let memory: WebAssembly.Memory;
 
 const instances = new WeakMap<Scan, Instance>();
@@ -71,12 +71,35 @@ function openStreams({ seed, first, purpose = 0 }: Items, stride: number): Uint3
   return streams;
 }
 
+function reserve(bytes: number): void {
+  if (bytes > memory.buffer.byteLength) memory.grow(Math.ceil((bytes - memory.buffer.byteLength) / PAGE_BYTES));
+}
+
+/** Runs a scan whose streams and tables lie at these addresses. Its numbers go at `numbersAt`, and its literals at 0. */
+function runInMemory(
+  scan: Scan,
+  args: readonly number[],
+  items: number,
+  stride: number,
+  [streamsAt, numbersAt, ...tablesAt]: readonly number[],
+): void {
+  const { run, literals } = instanceOf(scan);
+  const numbers = new Float64Array(memory.buffer, numbersAt, 2 + args.length);
+  new BigUint64Array(memory.buffer, 0, literals.length).set(literals);
+  numbers.set(args, 2);
+  // One call for two items lets the engine swap in its optimised code, which it cannot do within a call.
+  for (let item = 0; item < items; item += 2) {
+    numbers[0] = item;
+    numbers[1] = item + 1;
+    run(item, stride, streamsAt + 4 * item, numbersAt, ...tablesAt);
+  }
+}
+
 function wasmLauncher(batch: Items, stride: number): Launcher {
   let streams: Uint32Array = new Uint32Array(0);
   return (scan, tables, args, items) => {
     if (streams.length === 0 && hasDraws(scan)) streams = openStreams(batch, stride);
-    const { run, literals } = instanceOf(scan);
-    let end = literals.byteLength;
+    let end = instanceOf(scan).literals.byteLength;
     const [streamsAt, numbersAt, ...tablesAt] = [
       16 * stride,
       16 + 8 * args.length,
@@ -85,20 +108,12 @@ function wasmLauncher(batch: Items, stride: number): Launcher {
       end += bytes;
       return end - bytes;
     });
-    if (end > memory.buffer.byteLength) memory.grow(Math.ceil((end - memory.buffer.byteLength) / PAGE_BYTES));
+    reserve(end);
     const words = new Uint32Array(memory.buffer, streamsAt, streams.length);
-    const numbers = new Float64Array(memory.buffer, numbersAt, 2 + args.length);
     const copies = tables.map(({ length }, i) => new Float64Array(memory.buffer, tablesAt[i], length));
-    new BigUint64Array(memory.buffer, 0, literals.length).set(literals);
     words.set(streams);
-    numbers.set(args, 2);
     for (const [i, { kind }] of scan.tables.entries()) if (kind !== 'output') copies[i].set(tables[i]);
-    // One call for two items lets the engine swap in its optimised code, which it cannot do within a call.
-    for (let item = 0; item < items; item += 2) {
-      numbers[0] = item;
-      numbers[1] = item + 1;
-      run(item, stride, streamsAt + 4 * item, numbersAt, ...tablesAt);
-    }
+    runInMemory(scan, args, items, stride, [streamsAt, numbersAt, ...tablesAt]);
     streams.set(words);
     for (const [i, { kind }] of scan.tables.entries())
       if (kind === 'output' || kind === 'scratch') tables[i].set(copies[i]);
@@ -141,7 +156,7 @@ export class CpuMachine implements Machine<Float64Array> {
     return data;
   }
 
-  own(numbers: number | Float64Array | Int32Array): Float64Array {
+  own(numbers: number | Floats | Int32Array): Float64Array {
     return typeof numbers === 'number' ? new Float64Array(numbers * this.stride) : Float64Array.from(numbers);
   }
 
@@ -150,5 +165,72 @@ export class CpuMachine implements Machine<Float64Array> {
   }
 }
 
-export const runOnCpu = ({ scans, items, run }: Kernel, wasm = suitWasm(scans)): readonly Float64Array[] =>
-  run(new CpuMachine(items, wasm));
+/** A table in the thread's memory. */
+interface Resident {
+  readonly at: number;
+  readonly length: number;
+}
+
+const viewOf = ({ at, length }: Resident): Float64Array => new Float64Array(memory.buffer, at, length);
+
+/** The machine of one kernel, whose tables stay in the thread's memory from launch to launch. */
+class ResidentMachine implements Machine<Resident> {
+  readonly stride: number;
+  readonly parallelism = 4;
+  private end: number;
+  private readonly numbers: Resident;
+  private readonly streams: Resident;
+  private hasDrawn = false;
+
+  constructor(
+    private readonly items: Items,
+    scans: readonly Scan[],
+  ) {
+    this.stride = strideOf(items.count);
+    this.end = Math.max(...scans.map((scan) => instanceOf(scan).literals.byteLength));
+    this.numbers = this.allot(2 + Math.max(...scans.map((scan) => scan.arguments)));
+    this.streams = this.allot(2 * this.stride);
+  }
+
+  private allot(length: number): Resident {
+    const at = this.end;
+    // Whole cache lines, so that no vector lies across two.
+    this.end += 64 * Math.ceil(length / 8 + 1) - (at % 64);
+    reserve(this.end);
+    return { at, length };
+  }
+
+  rewind(): void {
+    this.hasDrawn = false;
+  }
+
+  repeats(): number {
+    return Infinity;
+  }
+
+  shared({ data }: Dense): Resident {
+    return this.own(data);
+  }
+
+  own(numbers: number | Floats | Int32Array): Resident {
+    const table = this.allot(typeof numbers === 'number' ? numbers * this.stride : numbers.length);
+    if (typeof numbers === 'number') viewOf(table).fill(0);
+    else viewOf(table).set(numbers);
+    return table;
+  }
+
+  launch(scan: Scan, tables: readonly Resident[], args: readonly number[] = [], items = this.stride): void {
+    const { stride, streams, numbers } = this;
+    if (!this.hasDrawn && hasDraws(scan)) {
+      new Uint32Array(memory.buffer, streams.at).set(openStreams(this.items, stride));
+      this.hasDrawn = true;
+    }
+    const addresses = [streams, numbers, ...tables].map(({ at }) => at);
+    runInMemory(scan, args, strideOf(items), stride, addresses);
+  }
+}
+
+export function runOnCpu({ scans, items, run }: Kernel, wasm = suitWasm(scans)): readonly Float64Array[] {
+  if (!wasm) return run(new CpuMachine(items, false));
+  return run(new ResidentMachine(items, scans)).map((table) => viewOf(table).slice());
+}

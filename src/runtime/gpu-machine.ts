@@ -6,7 +6,7 @@ import { single } from '../errors.ts';
 import type { Dense } from '../math/dense.ts';
 import { type Commands, DeviceFault, type Output } from './commands.ts';
 import type { Gpu } from './gpu.ts';
-import { type Items, type Kernel, type Machine, strideOf } from './machine.ts';
+import { type Floats, type Items, type Kernel, type Machine, strideOf } from './machine.ts';
 import { workloadOf } from './workload.ts';
 
 /** llvmpipe silently ends a thread's loops after 65,535 turns in all. */
@@ -105,9 +105,9 @@ export class GpuMachine implements Machine<GpuMemory> {
     return { table };
   }
 
-  own(numbers: number | Float64Array | Int32Array): GpuMemory {
+  own(numbers: number | Floats | Int32Array): GpuMemory {
     const words = typeof numbers === 'number' ? numbers * this.stride : numbers.length;
-    const contents = typeof numbers === 'number' ? words : numbers instanceof Int32Array ? numbers : inSingle(numbers);
+    const contents = typeof numbers === 'number' ? words : numbers instanceof Float64Array ? inSingle(numbers) : numbers;
     return { buffer: this.commands.storage('table', contents), words };
   }
 

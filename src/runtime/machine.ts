@@ -23,7 +23,7 @@ export interface Machine<Memory> {
   repeats(turns: number, seconds: number): number;
   shared(table: Dense): Memory;
   /** A table with so many zeros for each item, or with these contents. */
-  own(numbers: number | Float64Array | Int32Array): Memory;
+  own(numbers: number | Floats | Int32Array): Memory;
   /** Takes every item's stream back to its start, for common random numbers. */
   rewind(): void;
   /** `tables` are in the scan's order. It runs all the items, or the first `items`, rounded up to a multiple of four. */

@@ -11,7 +11,7 @@ import type { ForecastResult } from '../../verbs/forecast.ts';
 import type { SmoothResult } from '../../verbs/smooth.ts';
 import { banded, type Figure, type Layer, percent, type Values } from './figure.ts';
 
-function dataLayer({ time, y }: Model, i: number, from = 0): Layer {
+export function dataLayer({ time, y }: Model, i: number, from = 0): Layer {
   return { kind: 'data', name: 'data', x: time.slice(from), y: plain(columnOf(y, i).subarray(from)) };
 }
 
@@ -25,8 +25,8 @@ export function signalsOf(model: Model, params: Params, level: number): Means {
   return normalBands(smoothedMarginals(system, model.y, system.Z, system.c), level);
 }
 
-const namesAt = (level: number): { line: string; band: string } => ({
-  line: 'smoothed mean',
+const namesAt = (level: number, line = 'smoothed mean'): { line: string; band: string } => ({
+  line,
   band: `${percent(level)} band`,
 });
 
@@ -40,8 +40,12 @@ export function dataFigures(model: Model, means: Means, level: number): Figure[]
 export function componentFigures(
   { time, components }: Pick<SmoothResult, 'time' | 'components'>,
   level: number,
+  line?: string,
 ): Figure[] {
-  return Object.entries(components).map(([title, band]) => ({ title, layers: banded(time, band, namesAt(level)) }));
+  return Object.entries(components).map(([title, band]) => ({
+    title,
+    layers: banded(time, band, namesAt(level, line)),
+  }));
 }
 
 type Forecast = Pick<ForecastResult, 'time' | keyof Band>;

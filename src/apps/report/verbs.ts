@@ -1,6 +1,6 @@
 // Which figures each verb gets. Some need further work, which is done at the result's own parameters.
 
-import { forecast } from '../../api/verbs.ts';
+import { filter, forecast, simulate } from '../../api/verbs.ts';
 import type { Band } from '../../call/bands.ts';
 import { ComputationError, InputError } from '../../errors.ts';
 import type { BootstrapResult } from '../../evaluate/bootstrap/bootstrap.ts';
@@ -26,6 +26,7 @@ import { type SmoothResult, smooth } from '../../verbs/smooth.ts';
 import { histogramFigures, markedHistogram, residualFigures, statisticFigure, weightFigures } from './checks.ts';
 import { type Figure, percent } from './figure.ts';
 import { impactFigures } from './judging.ts';
+import { simulationsFigure, survivalFigures } from './particles.ts';
 import { posteriorFigures } from './posterior.ts';
 import { componentFigures, dataFigures, fanFigure, signalsOf } from './series.ts';
 
@@ -44,6 +45,8 @@ const DRAWS = 4096;
 /** Residuals by sampling cost more than the fit itself on a long series, so a report has those of its first rows. */
 const SAMPLED_ROWS = 2000;
 
+const SIMULATIONS = 20;
+
 /** The series that get figures of their own. */
 const MOST_SERIES = 8;
 
@@ -58,6 +61,24 @@ const data: Section<unknown> = ({ model, options, result }) => {
   const level = levelOf(options);
   return dataFigures(model, signalsOf(model, result.params, level), level).slice(0, MOST_SERIES);
 };
+
+/** Paths of the model alone, which a reader should not be able to tell from the data. */
+const simulations: Section<unknown> = async (job) => {
+  const { model } = job;
+  if (!model.structure.dynamics) return [];
+  const { series = {} } = await simulate(model, { ...again(job), of: 'series', draws: SIMULATIONS });
+  return model.series.slice(0, MOST_SERIES).map((name, i) => simulationsFigure(model, i, series[name].paths ?? []));
+};
+
+/** Where a particle filter is thin. */
+const survival: Section<Partial<SmoothResult>> = async (job) => {
+  const { model, result } = job;
+  if (!model.structure.dynamics || result.prior) return [];
+  return survivalFigures(model.time, result.essByTime ? result : await filter(model, { ...again(job), draws: DRAWS }));
+};
+
+const filtered: Section<SmoothResult> = ({ model, options, result }) =>
+  model.structure.dynamics ? componentFigures(result, levelOf(options), 'filtered mean') : [];
 
 /** The data over its mean, and then the components. */
 const decomposition: Section<Partial<SmoothResult & FitResult>> = async (job) => {
@@ -121,7 +142,7 @@ const auxiliary: Section<DiagnoseResult> = ({ result: { time, auxiliary } }) =>
 
 const weights: Section<Partial<Likelihood>> = async (job) => {
   const { draws } = job.result;
-  if (draws === undefined) return [];
+  if (draws === undefined || job.model.structure.dynamics) return [];
   const runs: Likelihood[] = [];
   const most = Math.min(Math.max(draws / 2, DRAWS), 2 ** 20);
   for (let fewer = 256; fewer <= most; fewer *= 4) {
@@ -167,12 +188,13 @@ const bootstrapBands: Section<BootstrapResult> = ({ model, result: { forecast, s
 ];
 
 const SECTIONS = new Map<string, readonly Section[]>([
-  ['loglik', [data, weights]],
-  ['fit', [decomposition, innovations, weights]],
+  ['loglik', [data, simulations, survival, weights]],
+  ['fit', [decomposition, simulations, innovations, survival, weights]],
   ['posterior', [parameters, averagedComponents]],
-  ['smooth', [decomposition, weights]],
+  ['smooth', [decomposition, simulations, survival, weights]],
+  ['filter', [filtered, simulations, survival]],
   ['forecast', [fan]],
-  ['diagnose', [innovations, auxiliary]],
+  ['diagnose', [simulations, innovations, auxiliary, survival]],
   ['bootstrap', [histograms, bootstrapBands]],
   ['lr-test', [statistics]],
   ['study', [estimates]],

@@ -15,6 +15,7 @@ import { legWork } from '../../../kernels/particles/task.ts';
 import { limits } from '../../limits.ts';
 import type { Dense } from '../../math/dense.ts';
 import type { Work } from '../../runtime/batches.ts';
+import type { Floats } from '../../runtime/machine.ts';
 import type { Field } from './untrusted.ts';
 
 const PRIMITIVES = Object.keys(ARITY) as Primitive[];
@@ -53,6 +54,10 @@ function tableOf(field: Field, rows: number, cols: number): Dense {
   return { rows, cols, data: field.at('data').floats(rows * cols) };
 }
 
+function cloudOf(field: Field, length: number): Floats {
+  return field.value instanceof Float32Array && field.value.length === length ? field.value : field.floats(length);
+}
+
 export function filtering(field: Field, { first, count }: { first: number; count: number }): Work<Leg> {
   const program = programOf(field.at('program'));
   const { widths, substeps } = program;
@@ -71,7 +76,9 @@ export function filtering(field: Field, { first, count }: { first: number; count
         .whole(needed, 2 ** 24);
   const clouds = field
     .at('clouds')
-    .optional((own) => own.list(needed, 2 ** 24).map((one) => one.floats((CLOUD.states + program.states) * particles)));
+    .optional((own) =>
+      own.list(needed, 2 ** 24).map((one) => cloudOf(one, (CLOUD.states + program.states) * particles)),
+    );
   const leg: Leg = {
     ...{ program, particles, origin, clouds },
     constants: tableOf(field.at('constants'), filters, widths[0]),

@@ -114,7 +114,7 @@ export async function iteratedFiltering(
     const alive = range(count).filter((f) => logs[f] > -Infinity);
     const before = swarms;
     // A chain that died tries again from where it was, and further afield if all did.
-    clouds = clouds.map((cloud, f) => (alive.includes(f) ? (found[f].cloud as Float64Array) : cloud));
+    clouds = clouds.map((cloud, f) => (alive.includes(f) ? Float64Array.from(found[f].cloud ?? []) : cloud));
     swarms = clouds.map(swarmOf);
     const next = (step: number, j: number): number => {
       if (alive.length === 0) return Math.min(1.5 * step, 4);

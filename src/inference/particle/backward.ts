@@ -9,6 +9,7 @@ import { ComputationError, checkLimit } from '../../errors.ts';
 import { limits } from '../../limits.ts';
 import { Stream } from '../../math/random.ts';
 import type { Context } from '../../runtime/context.ts';
+import type { Floats } from '../../runtime/machine.ts';
 import type { Query } from '../inference.ts';
 import { cloudsOf, columnsOf, type Filters, legRowsOf, runFilters, USES } from './filters.ts';
 import { dynamicsOf, readerOf } from './inputs.ts';
@@ -31,7 +32,7 @@ export async function* rowsBack(filters: Filters, from: number, to: number, tall
   checkLimit(bytes, limits.workingBytes, 'bytes to smooth', 'Use fewer draws or rows');
   let end = to;
   const last = from + rows * Math.floor((to - from - 1) / rows);
-  const kept = new Map<number, readonly Float64Array[] | undefined>([[0, undefined]]);
+  const kept = new Map<number, readonly Floats[] | undefined>([[0, undefined]]);
   for await (const passed of runFilters(filters, { from: 0, to: from, keeps: 'last' }, context)) {
     tally.add(filters, passed);
     kept.set(from, cloudsOf(passed.found));
@@ -47,7 +48,7 @@ export async function* rowsBack(filters: Filters, from: number, to: number, tall
     for await (const passed of runFilters(filters, leg, context, rows)) {
       if (start === last) tally.add(filters, passed);
       tally.checkAlive();
-      const isSame = (cloud: Float64Array, f: number): boolean =>
+      const isSame = (cloud: Floats, f: number): boolean =>
         cloud.every((value, i) => Object.is(value, passed.found[f].cloud?.[i]));
       if (start < last && !kept.get(end)?.every(isSame)) {
         throw new ComputationError(

@@ -19,6 +19,7 @@ import type { Dynamics } from '../../model/dynamics.ts';
 import type { Model } from '../../model/structure.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
+import type { Floats } from '../../runtime/machine.ts';
 import type { Check } from './checks.ts';
 import { checkRows, dynamicsOf, tabulator } from './inputs.ts';
 import { isClocked, type Lowered, lower } from './lower.ts';
@@ -47,7 +48,7 @@ export interface Stretch {
   readonly from: number;
   readonly to: number;
   /** The clouds before it. Without them it starts from `initial`, which with `restarts` runs on them. */
-  readonly clouds?: readonly Float64Array[];
+  readonly clouds?: readonly Floats[];
   readonly restarts?: boolean;
   readonly keeps: Leg['keeps'];
 }
@@ -157,7 +158,7 @@ function* legsIn(stretch: Stretch, rows: number): Generator<Stretch, void, reado
   }
 }
 
-export const cloudsOf = (found: readonly Filtered[]): Float64Array[] => found.map(({ cloud }) => cloud as Float64Array);
+export const cloudsOf = (found: readonly Filtered[]): Floats[] => found.map(({ cloud }) => cloud as Floats);
 
 const usualRows = (filters: Filters, { keeps }: Stretch): number =>
   legRowsOf(filters, keeps === 'all' ? filters.count * filters.particles : 0);

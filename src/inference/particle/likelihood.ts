@@ -25,7 +25,7 @@ async function* legsOf(all: Filters, context: Context): AsyncGenerator<[Filters,
   const { model, theta, particles } = all;
   const to = observedRows(model);
   const holds = to > legRowsOf(all) ? particles * columnsOf(model).weight : 0;
-  const most = Math.max(Math.floor(HELD / (holds + 2 * to + 64)), 2);
+  const most = Math.max(Math.floor(HELD / (holds + 2 * to + 64)), holds > HELD ? 1 : 2);
   for (let done = 0; done < all.count; done += most) {
     const count = Math.min(most, all.count - done);
     const own =

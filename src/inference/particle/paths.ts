@@ -9,6 +9,7 @@ import { latest } from '../../model/dynamics.ts';
 import { feedbackOf } from '../../model/feedback.ts';
 import { observedRows } from '../../model/horizon.ts';
 import type { Model } from '../../model/structure.ts';
+import type { Floats } from '../../runtime/machine.ts';
 import type { Query } from '../inference.ts';
 import { indicesOf } from '../paths/quantities.ts';
 import type { Setting } from '../paths/setting.ts';
@@ -136,7 +137,7 @@ async function tracePast(query: Query, setting: Setting, { batch: { first, count
 }
 
 /** Clouds of equal weights with the states of some paths. The last path fills any room that is left. */
-function cloudsFrom(model: Model, snapshot: Snapshot, from: number, count: number, particles: number): Float64Array[] {
+function cloudsFrom(model: Model, snapshot: Snapshot, from: number, count: number, particles: number): Floats[] {
   const { states, weight } = columnsOf(model);
   return range(count).map((f) => {
     const cloud = new Float64Array(weight * particles);

@@ -4,6 +4,7 @@ import { cdfOf } from '../../compiler/distributions/law.ts';
 import { distributions } from '../../compiler/distributions/vocabulary.ts';
 import { variable } from '../../compiler/graph.ts';
 import { mean, range, sum, variance } from '../../math/vector.ts';
+import type { Floats } from '../../runtime/machine.ts';
 import type { Origins, Query } from '../inference.ts';
 import type { Score, Scored } from '../results.ts';
 import { SCORES, tailOf, unknownScored } from '../scores.ts';
@@ -93,7 +94,7 @@ export async function rollingOf(query: Query, probabilities: readonly number[], 
     for (const [i, own] of scorers.entries()) own(snapshots, row, found[i][row - origin], origin - from);
   };
   const tally = new Tally(model);
-  let clouds: Float64Array[] | undefined;
+  let clouds: Floats[] | undefined;
   for await (const passed of runFilters(filters, { from: 0, to: from, keeps: 'last' }, context)) {
     tally.add(filters, passed);
     clouds = cloudsOf(passed.found);
