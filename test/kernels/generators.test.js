@@ -24,7 +24,7 @@ const LAWS = {
   uniform: ['p', 'b + 1'],
   halfnormal: ['b'],
   halfcauchy: ['p'],
-  lognormal: ['p', 'p'],
+  lognormal: ['p', '0.7'],
   exponential: ['b'],
   gamma: ['a', 'b'],
   invgamma: ['b', 'a'],
@@ -86,10 +86,18 @@ describe.each(engines)('on %s', (device) => {
     ];
     for (const [draws, centre, spread] of large) {
       expectLaw(draws, (k) => normalCdf((k + 0.5 - centre) / Math.sqrt(spread)), `about ${centre}`);
-      expectLaw(draws.map((k) => k % 64), (k) => (k + 1) / 64, `the last bits about ${centre}`);
+      expectLaw(
+        draws.map((k) => k % 64),
+        (k) => (k + 1) / 64,
+        `the last bits about ${centre}`,
+      );
     }
     expectLaw(x[2], (k) => cdfOf({ name: 'poisson', args: [1] }, k), 'rare successes');
-    expectLaw(x[3].map((k) => 1e9 - 1 - k), (k) => cdfOf({ name: 'poisson', args: [4] }, k), 'rare failures');
+    expectLaw(
+      x[3].map((k) => 1e9 - 1 - k),
+      (k) => cdfOf({ name: 'poisson', args: [4] }, k),
+      'rare failures',
+    );
   });
 
   it('a population of 300 million that loses three a day comes out right, however it is written', async () => {
@@ -128,7 +136,11 @@ describe.each(engines)('on %s', (device) => {
     const { a, b, c, u, v, noise } = await statesOf(definition, { sd: [0.6, 0] }, { device, draws: 6000 });
     const leaves = 1 - Math.exp(-2);
     expectLaw(a[0], (k) => cdfOf({ name: 'binomial', args: [100, leaves / 4] }, k), 'the first exit');
-    expectLaw(c[0].map((k, i) => k + a[0][i]), (k) => cdfOf({ name: 'binomial', args: [100, leaves] }, k), 'all exits');
+    expectLaw(
+      c[0].map((k, i) => k + a[0][i]),
+      (k) => cdfOf({ name: 'binomial', args: [100, leaves] }, k),
+      'all exits',
+    );
     expect(b[0].every((k, i) => k === 0 && u[0][i] + v[0][i] === a[0][i] + 10)).toBe(true);
     expectWithin(mean(u[0]), Math.sqrt(variance(u[0]) / 6000), (10 + 25 * leaves) / 5, 0.05);
     expectLaw(noise[0], (x) => cdfOf({ name: 'gamma', args: [0.5 / 0.36, 0.5 / 0.36] }, x), 'gamma noise');

@@ -30,7 +30,12 @@ it('a density floor is added to each row, and a gap adds nothing', async () => {
 
 it("no text of a user's reaches the code", async () => {
   const name = '`x; } fn main() { /* ${1}`'.replace('$', '');
-  const own = { series: 'y', initial: `${name} = 1`, step: `${name} ~ normal(${name}, 1)`, observe: `y ~ normal(${name}, 1)` };
+  const own = {
+    series: 'y',
+    initial: `${name} = 1`,
+    step: `${name} ~ normal(${name}, 1)`,
+    observe: `y ~ normal(${name}, 1)`,
+  };
   for (const device of engines) {
     const options = { params: {}, device, draws: 256 };
     expect((await loglik(model(own, data), options)).loglik).toBe((await loglik(model(walk, data), options)).loglik);
@@ -69,7 +74,10 @@ it('a state in a matrix points to statements', () => {
 describe.each(engines)('on %s, an error names the statement, the row and the value', (device) => {
   const counting = (statement) => ({ step: ['x = x + 1', statement] });
   it.each([
-    [counting('k ~ poisson(3.5 - x)'), /step\[2\], "k ~ poisson\(3.5 - x\)": mean is -0.5 in row 3 \(3\), and must be 0 or/],
+    [
+      counting('k ~ poisson(3.5 - x)'),
+      /step\[2\], "k ~ poisson\(3.5 - x\)": mean is -0.5 in row 3 \(3\), and must be 0 or/,
+    ],
     [counting('k ~ binomial(5, x / 2.5)'), /step\[2\].*p is 1.2 in row 2.*from 0 to 1/],
     [counting('k = if(x < 4, log(2.5 - x + 1), sqrt(3 - x))'), /step\[2\].*the argument of sqrt is -1 in row 3/],
     [{ step: 'x = x * 1e10', observe: 'y ~ normal(0, 1)' }, /step\[1\].*the state "x" overflows in row 3.*e\+(29|30)/],

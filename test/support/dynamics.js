@@ -24,8 +24,7 @@ export async function statesOf(definition, columns, options) {
   return Object.fromEntries(Object.entries(states).map(([name, one]) => [name, byRow(one)]));
 }
 
-const binomial = (k, n, p) =>
-  Math.exp(lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1)) * p ** k * (1 - p) ** (n - k);
+const binomial = (k, n, p) => Math.exp(lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1)) * p ** k * (1 - p) ** (n - k);
 
 /** An epidemic among 20, in two steps a row, of which each new case is reported with the chance rho. */
 export const SMALL_EPIDEMIC = {
@@ -48,7 +47,11 @@ export const SMALL_EPIDEMIC = {
 export function exactEpidemic(cases, { beta, rho }) {
   // Each state holds its probability, and that times I in each row so far.
   let states = new Map([['18,2,0', [1]]]);
-  const addTo = (into, key, sums, chance) => into.set(key, sums.map((sum, k) => sum * chance + (into.get(key)?.[k] ?? 0)));
+  const addTo = (into, key, sums, chance) =>
+    into.set(
+      key,
+      sums.map((sum, k) => sum * chance + (into.get(key)?.[k] ?? 0)),
+    );
   for (const y of cases) {
     for (const _ of [0, 1]) {
       const next = new Map();
@@ -65,7 +68,8 @@ export function exactEpidemic(cases, { beta, rho }) {
     const seen = new Map();
     for (const [key, sums] of states) {
       const [S, I, C] = key.split(',').map(Number);
-      if (y === null || y <= C) addTo(seen, `${S},${I},0`, [...sums, sums[0] * I], y === null ? 1 : binomial(y, C, rho));
+      if (y === null || y <= C)
+        addTo(seen, `${S},${I},0`, [...sums, sums[0] * I], y === null ? 1 : binomial(y, C, rho));
     }
     states = seen;
   }

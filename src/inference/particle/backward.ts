@@ -8,20 +8,21 @@ import { variablesOf } from '../../compiler/graph.ts';
 import { ComputationError, checkLimit } from '../../errors.ts';
 import { limits } from '../../limits.ts';
 import { Stream } from '../../math/random.ts';
+import { sum } from '../../math/vector.ts';
 import type { Context } from '../../runtime/context.ts';
 import type { Floats } from '../../runtime/machine.ts';
 import type { Query } from '../inference.ts';
-import { cloudsOf, columnsOf, type Filters, legRowsOf, runFilters, USES } from './filters.ts';
+import { cloudsOf, columnsOf, type Filters, legRowsOf, type Passed, runFilters, USES } from './filters.ts';
 import { dynamicsOf, readerOf } from './inputs.ts';
-import { type Snapshot, snapshotsIn, weightsIn } from './records.ts';
+import { incrementsAt, type Row, RowReader, type Snapshot, standingsPast, weightsIn } from './records.ts';
 import type { Tally } from './tally.ts';
 import { transitionOf } from './transition.ts';
 
-export interface Row {
-  readonly row: number;
-  readonly snapshots: readonly Snapshot[];
+export interface PastRow extends Row {
   /** The effective size of all the filters. */
   readonly ess: number;
+  /** The weight of each filter, by its likelihood of this row and of those nearby on both sides. */
+  readonly shares: readonly number[];
 }
 
 /** The rows from `to` − 1 back to `from`. Only each leg's first clouds are kept, and the leg is run again in its turn. */
@@ -32,33 +33,38 @@ export async function* rowsBack(filters: Filters, from: number, to: number, tall
   checkLimit(bytes, limits.workingBytes, 'bytes to smooth', 'Use fewer draws or rows');
   let end = to;
   const last = from + rows * Math.floor((to - from - 1) / rows);
-  const kept = new Map<number, readonly Floats[] | undefined>([[0, undefined]]);
-  for await (const passed of runFilters(filters, { from: 0, to: from, keeps: 'last' }, context)) {
-    tally.add(filters, passed);
-    kept.set(from, cloudsOf(passed.found));
-  }
-  const stretch = { from, to: last, clouds: kept.get(from), keeps: 'last' } as const;
-  for await (const passed of runFilters(filters, stretch, context, rows)) {
+  const reader = new RowReader(particles);
+  const kept = new Map<number, { clouds?: readonly Floats[]; standings?: readonly number[] }>();
+  const keep = (passed: Passed, at: number): void => {
     tally.add(filters, passed);
     tally.checkAlive();
-    kept.set(passed.to, cloudsOf(passed.found));
-  }
+    reader.pass(passed);
+    kept.set(at, { clouds: cloudsOf(passed.found), standings: reader.standings });
+  };
+  for await (const passed of runFilters(filters, { from: 0, to: from, keeps: 'last' }, context)) keep(passed, from);
+  const stretch = { from, to: last, clouds: kept.get(from)?.clouds, keeps: 'last' } as const;
+  for await (const passed of runFilters(filters, stretch, context, rows)) keep(passed, passed.to);
+  let ahead: readonly number[] = [];
   for (let start = last; start >= from; end = start, start -= rows) {
-    const leg = { from: start, to: end, clouds: kept.get(start), keeps: 'all' } as const;
+    const leg = { from: start, to: end, clouds: kept.get(start)?.clouds, keeps: 'all' } as const;
     for await (const passed of runFilters(filters, leg, context, rows)) {
       if (start === last) tally.add(filters, passed);
       tally.checkAlive();
       const isSame = (cloud: Floats, f: number): boolean =>
         cloud.every((value, i) => Object.is(value, passed.found[f].cloud?.[i]));
-      if (start < last && !kept.get(end)?.every(isSame)) {
+      if (start < last && !kept.get(end)?.clouds?.every(isSame)) {
         throw new ComputationError(
           'The device changed between two passes of the smoother. Run it again, on one device.',
         );
       }
       kept.delete(end);
-      for (const { row, snapshots } of snapshotsIn(passed, particles, true)) {
+      for (const now of new RowReader(particles, kept.get(start)?.standings).rowsIn(passed).reverse()) {
         await context.pause();
-        yield { row, snapshots, ess: passed.found.reduce((sum, { ess }) => sum + ess[row - start], 0) } satisfies Row;
+        const increments = incrementsAt(passed.found, now.row - start);
+        const logs = increments.map((own, f) => own + (now.standings[f] ?? 0) + (ahead[f] ?? 0));
+        const shares = logs.map((log) => Math.exp(log - Math.max(...logs)));
+        ahead = standingsPast(ahead, increments);
+        yield { ...now, shares, ess: sum(passed.found.map(({ ess }) => ess[now.row - start])) } satisfies PastRow;
       }
     }
   }
@@ -113,14 +119,20 @@ export class Tracer {
     };
   }
 
-  /** Paths that end in this row: `share(f, alive)` of them from the f-th of the filters that are alive. */
-  start({ snapshots }: Row, share: (f: number, alive: number) => number): Trace {
-    const weights = snapshots.map((snapshot) => weightsIn([snapshot], this.columns.weight)[0]);
-    const alive = weights.filter((own) => own.some(Boolean));
-    return weights.map((own) => {
-      const f = alive.indexOf(own);
-      return f < 0 ? new Int32Array(0) : new Int32Array(share(f, alive.length)).map(samplerOf(own, this.stream));
-    });
+  private samplerIn(snapshot: Snapshot): () => number {
+    return samplerOf(weightsIn({ snapshots: [snapshot], standings: [] }, this.columns.weight)[0], this.stream);
+  }
+
+  /** So many paths of each filter, which end in this row. */
+  start({ snapshots }: Row, counts: readonly number[]): Trace {
+    return snapshots.map((snapshot, f) => new Int32Array(counts[f]).map(this.samplerIn(snapshot)));
+  }
+
+  /** So many paths in all, shared systematically among the filters by their weights. */
+  allot({ shares }: PastRow, count: number): number[] {
+    const offset = this.stream.uniform();
+    const upTo = (f: number): number => Math.floor((count * sum(shares.slice(0, f))) / sum(shares) + offset);
+    return shares.map((_, f) => upTo(f + 1) - upTo(f));
   }
 
   /** The same paths in the row before. */
@@ -131,7 +143,7 @@ export class Tracer {
       for (let p = 0; p < paths.length; p++) next[p] = parents[paths[p]];
       if (!this.density || paths.length === 0) return next;
       const logDensity = this.density(earlier.snapshots[f], later.snapshots[f], later.row);
-      const propose = samplerOf(weightsIn([earlier.snapshots[f]], this.columns.weight)[0], this.stream);
+      const propose = this.samplerIn(earlier.snapshots[f]);
       for (let p = 0; p < paths.length; p++) {
         const proposed = propose();
         const own = logDensity(next[p], paths[p]);
@@ -144,11 +156,12 @@ export class Tracer {
   }
 }
 
-/** The number of paths at each particle. */
-export function countsOf(trace: Trace, particles: number): Float64Array[] {
-  return trace.map((paths) => {
+/** The number of paths at each particle, times its filter's share. */
+export function countsOf(trace: Trace, particles: number, shares: readonly number[] = []): Float64Array[] {
+  return trace.map((paths, f) => {
+    const share = shares[f] ?? 1;
     const counts = new Float64Array(particles);
-    for (let p = 0; p < paths.length; p++) counts[paths[p]]++;
+    for (let p = 0; p < paths.length; p++) counts[paths[p]] += share;
     return counts;
   });
 }

@@ -8,7 +8,7 @@ import { cloudsOf, columnsOf, type Filters, type Passed, runFilters, runFiltersN
 import { dynamicsOf } from './inputs.ts';
 import { likelihoodOf } from './likelihood.ts';
 import { emptyMarginal, enter, momentsOf, type Summary, summaryOf } from './marginals.ts';
-import { evaluatorOf, lawsOf, reportedBy, type Snapshot, snapshotsIn, weightsIn } from './records.ts';
+import { evaluatorOf, lawsOf, type Row, RowReader, reportedBy, weightsIn } from './records.ts';
 import { checkOptions, recordedSize, settle, sizeOf } from './sizes.ts';
 import { errorOf, logMeanExp, Tally } from './tally.ts';
 
@@ -29,7 +29,7 @@ export async function filtersFor(query: Query, most = USUAL_DRAWS): Promise<Filt
 export function summariserOf(query: Query, probabilities: readonly number[]) {
   const { names, expressions } = reportedBy(query);
   const evaluate = evaluatorOf(query, expressions);
-  const summarise = (snapshots: readonly Snapshot[], row: number, weights: readonly Float64Array[]): Summary[] => {
+  const summarise = ({ snapshots, row }: Row, weights: readonly Float64Array[]): Summary[] => {
     const found = snapshots.map((snapshot) => evaluate(snapshot, row));
     return names.map((_, q) => summaryOf({ values: found.map((own) => own[q]), weights }, probabilities));
   };
@@ -43,14 +43,15 @@ export async function filterOf(query: Query, probabilities: readonly number[], p
   const column = columnsOf(model)[past ? 'logWeight' : 'weight'];
   const marginals = names.map(() => emptyMarginal(model.y.rows, probabilities));
   const tally = new Tally(model);
+  const reader = new RowReader(filters.particles);
   const essByTime: number[] = [];
   for await (const passed of runFilters(filters, { from: 0, to: model.y.rows, keeps: 'all' }, context)) {
     essByTime.push(...tally.add(filters, passed));
     tally.checkAlive();
-    for (const { row, snapshots } of snapshotsIn(passed, filters.particles)) {
+    for (const now of reader.rowsIn(passed)) {
       await context.pause();
-      for (const [q, summary] of summarise(snapshots, row, weightsIn(snapshots, column)).entries())
-        enter(marginals[q], row, summary);
+      for (const [q, summary] of summarise(now, weightsIn(now, column)).entries())
+        enter(marginals[q], now.row, summary);
     }
   }
   return { ...tally.likelihood(context), essByTime, names, marginals };
@@ -60,8 +61,9 @@ export async function filterOf(query: Query, probabilities: readonly number[], p
 export function predictorOf(query: Query, i: number, probabilities: readonly number[]) {
   const { logWeight, emitted } = columnsOf(query.model);
   const lawsIn = lawsOf(query, i);
-  return (snapshots: readonly Snapshot[], row: number) => {
-    const weights = weightsIn(snapshots, logWeight);
+  return (now: Row) => {
+    const { snapshots, row } = now;
+    const weights = weightsIn(now, logWeight);
     const laws = snapshots.map((snapshot) => lawsIn(snapshot, row));
     const moments = momentsOf(
       { values: laws.map(({ means }) => means), weights },
@@ -86,14 +88,16 @@ export async function residualsOf(query: Query): Promise<Residuals> {
   const predictors = range(y.cols).map((i) => predictorOf(query, i, []));
   const standardised = dense(y.rows, y.cols, () => Number.NaN);
   const tally = new Tally(model);
+  const reader = new RowReader(filters.particles);
   for await (const passed of runFilters(filters, { from: 0, to: y.rows, keeps: 'all' }, context)) {
     tally.add(filters, passed);
     tally.checkAlive();
-    for (const { row, snapshots } of snapshotsIn(passed, filters.particles)) {
+    for (const now of reader.rowsIn(passed)) {
       await context.pause();
       for (const [i, predict] of predictors.entries()) {
-        const [mean, sd] = predict(snapshots, row).summary.estimates;
-        if (sd < Infinity) standardised.data[row * y.cols + i] = (y.data[row * y.cols + i] - mean) / sd;
+        const [mean, sd] = predict(now).summary.estimates;
+        const cell = now.row * y.cols + i;
+        if (sd < Infinity) standardised.data[cell] = (y.data[cell] - mean) / sd;
       }
     }
   }
@@ -133,16 +137,16 @@ export function resumeOf(query: Query, probabilities: readonly number[], state?:
     all.map(() => emptyMarginal(to - from, probabilities)),
   );
   const tally = new Tally(model);
+  const reader = new RowReader(filters.particles, [...(state?.arrays.standings ?? [])]);
   let last: Passed | undefined;
   // With a leg for each new row, it makes no difference how the rows arrive.
   for (last of runFiltersNow(filters, { from, to, clouds, keeps: 'all' }, context.seed, state && 1)) {
     tally.add(filters, last);
     tally.checkAlive();
-    for (const { row, snapshots } of snapshotsIn(last, filters.particles)) {
-      const summaries = summarise(snapshots, row, weightsIn(snapshots, columnsOf(model).weight));
-      for (const [q, summary] of summaries.entries()) enter(marginals[q], row - from, summary);
-      for (const [i, predict] of predictors.entries())
-        enter(predictive[i], row - from, predict(snapshots, row).summary);
+    for (const now of reader.rowsIn(last)) {
+      const summaries = summarise(now, weightsIn(now, columnsOf(model).weight));
+      for (const [q, summary] of summaries.entries()) enter(marginals[q], now.row - from, summary);
+      for (const [i, predict] of predictors.entries()) enter(predictive[i], now.row - from, predict(now).summary);
     }
   }
   if (!last) return { names, marginals, predictive, state: state as FilterState };
@@ -150,6 +154,7 @@ export function resumeOf(query: Query, probabilities: readonly number[], state?:
   const arrays = {
     clouds: Float64Array.from(cloudsOf(last.found).flatMap((cloud) => [...cloud])),
     logs: Float64Array.from(logs),
+    standings: Float64Array.from(reader.standings),
     clock: dynamicsOf(model).times.slice(to, to + 1),
   };
   const rows = (filters.earlier ?? 0) + to;

@@ -1,7 +1,7 @@
 // The moments and quantiles of weighted particles, pooled over independent filters, whose spread gives the errors.
 
-import { sum } from '../../math/vector.ts';
-import { quantileError } from '../monte-carlo.ts';
+import { dot, sum } from '../../math/vector.ts';
+import { quantileError, shareError } from '../monte-carlo.ts';
 import type { Marginal } from '../results.ts';
 import { unknownMarginal } from '../scores.ts';
 
@@ -24,6 +24,31 @@ export function ratioError(parts: readonly number[], weights: readonly number[])
   const count = weights.filter(Boolean).length;
   const squares = sum(parts.map((part, f) => (part - ratio * weights[f]) ** 2));
   return Math.sqrt((squares * count) / (count - 1)) / total;
+}
+
+/**
+ * The errors that the weighted sums behind a mean and a variance would have if the particles were independent. The spread
+ * of a few filters can fall below these by chance, and the true error seldom does.
+ */
+function independentErrors(
+  { values, weights }: Weighted,
+  mean: number,
+  variance: number,
+  variances?: Weighted['values'],
+): number[] {
+  let first = 0;
+  let second = 0;
+  for (const [f, own] of values.entries()) {
+    const w = weights[f];
+    const spread = variances?.[f];
+    for (let i = 0; i < own.length; i++) {
+      if (w[i] === 0) continue;
+      const x = own[i] - mean;
+      first += (w[i] * x) ** 2;
+      second += (w[i] * (x * x - variance + (spread ? spread[i] : 0))) ** 2;
+    }
+  }
+  return [Math.sqrt(first), Math.sqrt(second)];
 }
 
 /** With `variances`, the values are the means of laws, and the moments are those of their mixture. */
@@ -51,10 +76,9 @@ export function momentsOf({ values, weights }: Weighted, variances?: readonly Fl
   const shift = sum(firsts) / sum(totals);
   const sd = Math.sqrt(Math.max(sum(seconds) / sum(totals) - shift ** 2, 0));
   const squares = seconds.map((second, f) => second - 2 * shift * firsts[f]);
-  return {
-    estimates: [origin + shift, sd],
-    errors: [ratioError(firsts, totals), sd && ratioError(squares, totals) / (2 * sd)],
-  };
+  const floors = independentErrors({ values, weights }, origin + shift, sd ** 2, variances);
+  const errorOf = (parts: number[], k: number): number => Math.max(ratioError(parts, totals), floors[k] / sum(totals));
+  return { estimates: [origin + shift, sd], errors: [errorOf(firsts, 0), sd && errorOf(squares, 1) / (2 * sd)] };
 }
 
 /** Particles are put in so many bins over so many sds either side of their mean, so that a quantile sorts only one bin. */
@@ -70,6 +94,7 @@ function quantilesOf(
   const size = values[0].length;
   const last = new Int32Array(BINS).fill(-1);
   const before = new Int32Array(values.length * size);
+  const squares = sum(weights.map((w) => dot(w, w)));
   const scale = BINS / (2 * REACH * sd);
   // For each filter, the weight up to the end of each bin.
   const running = values.map((own, f) => {
@@ -120,7 +145,7 @@ function quantilesOf(
     estimates: probabilities.map(quantile),
     errors: probabilities.map((p) => {
       const shares = [0, 1].map((back) => ratioError(upTo(binOf(p) - back), totals));
-      return quantileError(quantile, p, Math.max(...shares));
+      return quantileError(quantile, p, Math.max(...shares, shareError(p, sum(totals) ** 2 / squares)));
     }),
   };
 }

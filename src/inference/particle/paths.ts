@@ -14,10 +14,10 @@ import type { Query } from '../inference.ts';
 import { indicesOf } from '../paths/quantities.ts';
 import type { Setting } from '../paths/setting.ts';
 import type { PathBatch } from '../results.ts';
-import { countsOf, effectivePaths, type Row, rowsBack, type Trace, Tracer } from './backward.ts';
+import { countsOf, effectivePaths, rowsBack, type Trace, Tracer } from './backward.ts';
 import { cloudsOf, columnsOf, type Filters, faultIn, legRowsOf, RECORDED, runFilters } from './filters.ts';
 import { dynamicsOf } from './inputs.ts';
-import { evaluatorOf, lawsOf, type Snapshot, snapshotsIn } from './records.ts';
+import { evaluatorOf, lawsOf, type Row, type Snapshot, snapshotsAt } from './records.ts';
 import { chosenSize, FILTERS, recordedSize, settle } from './sizes.ts';
 import { Tally } from './tally.ts';
 
@@ -114,13 +114,11 @@ async function tracePast(query: Query, setting: Setting, { batch: { first, count
   await settle({ ...query, options: { particles: options.particles } }, filters.count * filters.particles);
   const tracer = new Tracer(query, first);
   const tally = new Tally(model);
-  const share = (f: number, alive: number): number =>
-    Math.ceil(((f + 1) * count) / alive) - Math.ceil((f * count) / alive);
   let later: Row | undefined;
   let trace: Trace = [];
   let last: Snapshot | undefined;
   for await (const now of rowsBack(filters, Math.min(setting.from, end - 1), end, tally, context)) {
-    trace = later ? tracer.back(trace, later, now) : tracer.start(now, share);
+    trace = later ? tracer.back(trace, later, now) : tracer.start(now, tracer.allot(now, count));
     const snapshot = gathered(trace, now.snapshots, count);
     write(snapshot, now.row, 0);
     last ??= snapshot;
@@ -172,8 +170,10 @@ async function drawOn(query: Query, setting: Setting, { batch, write }: Batch, l
         const fault = faultIn(filters, passed);
         if (fault) throw fault;
         clouds = cloudsOf(passed.found);
-        for (const { row, snapshots } of stretch.keeps === 'all' ? snapshotsIn(passed, particles) : [])
-          for (const [f, snapshot] of snapshots.entries()) write(snapshot, row, done + f * particles);
+        for (const k of range(passed.found[0].records.length)) {
+          for (const [f, snapshot] of snapshotsAt(passed, particles, k).entries())
+            write(snapshot, passed.from + k, done + f * particles);
+        }
       }
     }
   }

@@ -7,6 +7,7 @@ import { compile } from '../../compiler/emit/javascript.ts';
 import { type Expr, variable, variablesOf } from '../../compiler/graph.ts';
 import { expression } from '../../compiler/parse.ts';
 import { InputError } from '../../errors.ts';
+import { range } from '../../math/vector.ts';
 import { latest } from '../../model/dynamics.ts';
 import { within } from '../../model/file/reader.ts';
 import type { Query } from '../inference.ts';
@@ -16,27 +17,70 @@ import { dynamicsOf, readerOf } from './inputs.ts';
 /** The particles of one filter in one row, as the columns that `columnsOf` names. */
 export type Snapshot = readonly Float64Array[];
 
-/** For each row of a leg, the snapshot of each filter. */
-export function* snapshotsIn({ from, to, found }: Passed, particles: number, backwards = false) {
-  for (let k = 0; k < to - from; k++) {
-    const own = backwards ? to - from - 1 - k : k;
-    const snapshots = found.map(({ records }): Snapshot => {
-      const record = records[own];
-      return Array.from({ length: record.length / particles }, (_, j) =>
-        record.subarray(j * particles, (j + 1) * particles),
-      );
+/** All the filters in one row. */
+export interface Row {
+  readonly row: number;
+  readonly snapshots: readonly Snapshot[];
+  /** The log-weight of each filter among the others, apart from this row's observation. */
+  readonly standings: readonly number[];
+}
+
+/**
+ * Filters that count alike are each biased by 1 / particles, and weighted by their whole likelihoods they degenerate in a
+ * long series. So a filter's standing is its log-likelihood of the rows nearby, each row further counting this much less.
+ */
+const MEMORY = 0.9;
+
+export const incrementsAt = (found: Passed['found'], k: number): number[] =>
+  found.map(({ increments }) => increments[k]);
+
+/** The standings one row on, past these increments of the filters' log-likelihoods. */
+export const standingsPast = (standings: readonly number[], increments: readonly number[]): number[] =>
+  increments.map((increment, f) => MEMORY * ((standings[f] ?? 0) + increment));
+
+/** The snapshot of each filter in the k-th row of a leg. */
+export const snapshotsAt = ({ found }: Passed, particles: number, k: number): Snapshot[] =>
+  found.map(({ records: { [k]: record } }) =>
+    range(record.length / particles).map((j) => record.subarray(j * particles, (j + 1) * particles)),
+  );
+
+/** Reads the rows of successive legs. */
+export class RowReader {
+  constructor(
+    private readonly particles: number,
+    public standings: readonly number[] = [],
+  ) {}
+
+  /** Takes in a leg's likelihoods, and gives the standings in each of its rows. */
+  pass({ from, to, found }: Passed): (readonly number[])[] {
+    return range(to - from).map((k) => {
+      const { standings } = this;
+      this.standings = standingsPast(standings, incrementsAt(found, k));
+      return standings;
     });
-    yield { row: from + own, snapshots };
+  }
+
+  /** The same for a leg that was recorded, with its snapshots. */
+  rowsIn(passed: Passed): Row[] {
+    return this.pass(passed).map((standings, k) => ({
+      row: passed.from + k,
+      snapshots: snapshotsAt(passed, this.particles, k),
+      standings,
+    }));
   }
 }
 
 /** Weights from a column of their logarithms, on one scale for all the filters. */
-export function weightsIn(snapshots: readonly Snapshot[], column: number): Float64Array[] {
+export function weightsIn({ snapshots, standings }: Omit<Row, 'row'>, column: number): Float64Array[] {
   let top = DEAD / 2;
-  for (const { [column]: logs } of snapshots) for (let i = 0; i < logs.length; i++) if (logs[i] > top) top = logs[i];
-  return snapshots.map(({ [column]: logs }) => {
+  for (const [f, { [column]: logs }] of snapshots.entries()) {
+    const standing = standings[f] ?? 0;
+    for (let i = 0; i < logs.length; i++) if (logs[i] + standing > top) top = logs[i] + standing;
+  }
+  return snapshots.map(({ [column]: logs }, f) => {
+    const offset = (standings[f] ?? 0) - top;
     const weights = new Float64Array(logs.length);
-    for (let i = 0; i < logs.length; i++) weights[i] = Math.exp(logs[i] - top);
+    for (let i = 0; i < logs.length; i++) weights[i] = Math.exp(logs[i] + offset);
     return weights;
   });
 }

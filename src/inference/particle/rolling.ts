@@ -3,7 +3,7 @@
 import { cdfOf } from '../../compiler/distributions/law.ts';
 import { distributions } from '../../compiler/distributions/vocabulary.ts';
 import { variable } from '../../compiler/graph.ts';
-import { mean, range, sum, variance } from '../../math/vector.ts';
+import { mean, range, sum } from '../../math/vector.ts';
 import type { Floats } from '../../runtime/machine.ts';
 import type { Origins, Query } from '../inference.ts';
 import type { Score, Scored } from '../results.ts';
@@ -12,10 +12,10 @@ import { filtersFor, predictorOf } from './filter.ts';
 import { cloudsOf, columnsOf, type Filters, faultIn, runFilters } from './filters.ts';
 import { dynamicsOf } from './inputs.ts';
 import { logDensityOf, observed } from './lower.ts';
-import { enter } from './marginals.ts';
+import { enter, ratioError } from './marginals.ts';
 import { checkFeedback } from './paths.ts';
-import { evaluatorOf, type Snapshot, snapshotsIn } from './records.ts';
-import { errorOf, logMeanExp, Tally } from './tally.ts';
+import { evaluatorOf, type Row, RowReader, snapshotsAt } from './records.ts';
+import { logMeanExp, Tally } from './tally.ts';
 
 const USUAL_DRAWS = 2 ** 14;
 
@@ -48,8 +48,9 @@ function scorerOf(query: Query, i: number, probabilities: readonly number[]) {
   const predict = predictorOf(query, i, probabilities);
   const logDensities = evaluatorOf(query, [logDensityOf(law, variable(observed('value', i)), -Infinity)]);
   const tail = tailOf(query.options);
-  return (snapshots: readonly Snapshot[], row: number, into: Required<Scored>, k: number): void => {
-    const { summary, weights, laws, exists } = predict(snapshots, row);
+  return (now: Row, into: Required<Scored>, k: number): void => {
+    const { snapshots, row } = now;
+    const { summary, weights, laws, exists } = predict(now);
     if (!exists) return;
     enter(into, k, summary);
     const y = model.y.data[row * model.y.cols + i];
@@ -70,11 +71,16 @@ function scorerOf(query: Query, i: number, probabilities: readonly number[]) {
       const atOrBelow = cdf(y);
       return { ...drawn, logDensity: logDensity - Math.log(mean(w)), atOrBelow, below: whole ? cdf(y - 1) : atOrBelow };
     });
+    const shares = alive.map((f) => sum(weights[f]));
+    const top = Math.max(...found.map(({ logDensity }) => logDensity));
     for (const name of SCORES) {
-      const values = found.map((scores) => scores[name]);
-      const isLog = name === 'logDensity';
-      into[name][k] = isLog ? logMeanExp(values) : mean(values);
-      into.scoreErrors[name][k] = isLog ? errorOf(values) : Math.sqrt(variance(values) / values.length);
+      const parts = found.map(
+        ({ [name]: score }, f) => shares[f] * (name === 'logDensity' ? Math.exp(score - top) : score),
+      );
+      const score = sum(parts) / sum(shares);
+      const error = ratioError(parts, shares);
+      into[name][k] = name !== 'logDensity' ? score : top === -Infinity ? top : top + Math.log(score);
+      into.scoreErrors[name][k] = name === 'logDensity' ? error / score : error;
     }
   };
 }
@@ -90,28 +96,32 @@ export async function rollingOf(query: Query, probabilities: readonly number[], 
     range(steps).map(() => unknownScored(to - from, probabilities, true) as Required<Scored>),
   );
   const scorers = model.series.map((_, i) => scorerOf(query, i, probabilities));
-  const score = (snapshots: readonly Snapshot[], origin: number, row: number): void => {
-    for (const [i, own] of scorers.entries()) own(snapshots, row, found[i][row - origin], origin - from);
+  const score = (now: Row, origin: number): void => {
+    for (const [i, own] of scorers.entries()) own(now, found[i][now.row - origin], origin - from);
   };
+  const reader = new RowReader(particles);
   const tally = new Tally(model);
   let clouds: Floats[] | undefined;
   for await (const passed of runFilters(filters, { from: 0, to: from, keeps: 'last' }, context)) {
     tally.add(filters, passed);
+    reader.pass(passed);
     clouds = cloudsOf(passed.found);
   }
   for await (const passed of runFilters(filters, { from, to, clouds, keeps: 'all' }, context)) {
     tally.add(filters, passed);
     tally.checkAlive();
-    for (const { row: origin, snapshots } of snapshotsIn(passed, particles)) {
+    for (const now of reader.rowsIn(passed)) {
+      const origin = now.row;
       await context.pause();
-      score(snapshots, origin, origin);
+      score(now, origin);
       const length = columnsOf(model).weight * particles;
       const unweighed = passed.found.map(({ records }) => records[origin - passed.from].slice(0, length));
       const stretch = { from: origin + 1, to: Math.min(origin + steps, model.y.rows), clouds: unweighed };
       for await (const later of runFilters(ahead, { ...stretch, keeps: 'all' }, context)) {
         const fault = faultIn(ahead, later);
         if (fault) throw fault;
-        for (const own of snapshotsIn(later, particles)) score(own.snapshots, origin, own.row);
+        for (const k of range(later.to - later.from))
+          score({ ...now, row: later.from + k, snapshots: snapshotsAt(later, particles, k) }, origin);
       }
     }
   }

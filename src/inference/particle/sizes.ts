@@ -48,8 +48,8 @@ export function checkOptions(model: Model, options: SamplingOptions): void {
 }
 
 /** The size for so many draws. The variance of a filter grows with the rows, so a long series has fewer and larger ones. */
-export function sizeOf(model: Model, draws: number, given?: number): Size {
-  const count = clamped(Math.floor(draws / (16 * model.y.rows)), FILTERS.fewest, FILTERS.most);
+export function sizeOf(model: Model, draws: number, given?: number, fewest: number = FILTERS.fewest): Size {
+  const count = clamped(Math.floor(draws / (4 * model.y.rows)), fewest, FILTERS.most);
   const particles = given === undefined ? chosenSize(model, draws / count) : roundedParticles(given);
   return { count: Math.max(Math.ceil(draws / particles), 2), particles };
 }
@@ -67,7 +67,7 @@ export function recordedSize({ model, theta, options }: Query, most: number): Si
   const affordable = USUAL.seconds / (rows * rowCostOf({ model, theta }));
   const roomy = RECORDED / (width * Math.min(rows, SHORTEST_LEG));
   const usual = Math.max(Math.min(affordable, roomy, most), USUAL.fewest, 2 * (options.particles ?? 0));
-  const size = sizeOf(model, options.draws ?? usual, options.particles);
+  const size = sizeOf(model, options.draws ?? usual, options.particles, FILTERS.usual);
   const numbers = size.count * size.particles * width;
   checkLimit(numbers, limits.particleNumbers, 'numbers for the particles of one row', 'Use fewer draws');
   return size;

@@ -5,7 +5,7 @@
 
 import type { Query } from '../inference.ts';
 import type { Components } from '../results.ts';
-import { countsOf, effectivePaths, type Row, rowsBack, type Trace, Tracer } from './backward.ts';
+import { countsOf, effectivePaths, type PastRow, rowsBack, type Trace, Tracer } from './backward.ts';
 import { filtersFor, summariserOf } from './filter.ts';
 import { emptyMarginal, enter, type Summary } from './marginals.ts';
 import { Tally } from './tally.ts';
@@ -39,8 +39,12 @@ export async function smoothOf(query: Query, probabilities: readonly number[]): 
   const filters = await filtersFor(query, MOST_USUAL_DRAWS);
   const { count, particles } = filters;
   const tracer = new Tracer(query);
-  const start = (at: Row): Paths => ({
-    trace: tracer.start(at, () => (tracer.hasDensity ? particles / PARTICLES_PER_PATH : particles)),
+  const each = tracer.hasDensity ? particles / PARTICLES_PER_PATH : particles;
+  const start = (at: PastRow): Paths => ({
+    trace: tracer.start(
+      at,
+      at.shares.map((share) => (share > 0 ? each : 0)),
+    ),
     end: at.row,
   });
   const enough = 2 * Math.sqrt(count * particles);
@@ -48,21 +52,21 @@ export async function smoothOf(query: Query, probabilities: readonly number[]): 
   const essByTime = new Array<number>(rows);
   const pathsByTime = new Array<number>(rows);
   const tally = new Tally(model);
-  let later: Row | undefined;
+  let later: PastRow | undefined;
   let paths: Paths | undefined;
   let fresh: Paths | undefined;
   let lag = SHORTEST_LAG;
   let cut: { row: number; lag: number } | undefined;
   for await (const now of rowsBack(filters, 0, rows, tally, context)) {
-    const { row, snapshots } = now;
+    const { row, shares } = now;
     const back = (own?: Paths) => own && later && { ...own, trace: tracer.back(own.trace, later, now) };
     paths = back(paths) ?? start(now);
     fresh = back(fresh);
-    let counts = countsOf(paths.trace, particles);
-    let summaries = summarise(snapshots, row, counts);
-    const others = fresh && fresh.end - row >= lag && countsOf(fresh.trace, particles);
+    let counts = countsOf(paths.trace, particles, shares);
+    let summaries = summarise(now, counts);
+    const others = fresh && fresh.end - row >= lag && countsOf(fresh.trace, particles, shares);
     if (fresh && others && effectivePaths(others) < enough) {
-      const theirs = summarise(snapshots, row, others);
+      const theirs = summarise(now, others);
       if (agree(summaries, theirs)) {
         cut = { row: cut?.row ?? row, lag: Math.min(cut?.lag ?? Infinity, fresh.end - row) };
         paths = fresh;

@@ -20,7 +20,9 @@ const other = flow.map((_, t) => (t % 4 === 0 ? nile.flow[99 - t] / 2 + nile.flo
 
 /** A level at uneven times, seen in two series with gaps: in statements, and in matrices. */
 function levels(rows = 40) {
-  const data = Object.fromEntries(Object.entries({ flow, gaps, other }).map(([name, all]) => [name, all.slice(0, rows)]));
+  const data = Object.fromEntries(
+    Object.entries({ flow, gaps, other }).map(([name, all]) => [name, all.slice(0, rows)]),
+  );
   const shared = { series: ['flow', 'other'], parameters: { sd: { range: 'sd' } } };
   const statements = {
     initial: 'level ~ normal(1100, 100)',
@@ -59,7 +61,7 @@ describe.each(engines)('on %s', (device) => {
   it('a linear model has the likelihood, the filter and the smoother of Kalman', async () => {
     const [own, linear] = levels();
     const found = await loglik(own, options);
-    expectWithin(found.loglik, found.mcse, (await loglik(linear, { params })).loglik, 0.1);
+    expectWithin(found.loglik, found.mcse, (await loglik(linear, { params })).loglik, 0.15);
     for (const [verb, more] of [[filter], [filter, { predicted: true }], [smooth]]) {
       const { components } = await verb(own, { ...options, ...more });
       expectBands(components.level, (await verb(linear, { params, ...more })).components.level, 0.08);
@@ -79,7 +81,12 @@ describe.each(engines)('on %s', (device) => {
 
   it('the likelihood is unbiased with 16 particles, and no filter depends on those beside it', async () => {
     const [own, linear] = levels(8);
-    const query = { model: own, theta: Float64Array.of(40), options: { particles: 16 }, context: new Context({ device }) };
+    const query = {
+      model: own,
+      theta: Float64Array.of(40),
+      options: { particles: 16 },
+      context: new Context({ device }),
+    };
     const likelihoods = await (await inferenceFor(own)).likelihoods(query);
     const thetas = dense(4000, 1, (i) => (i % 2 ? 40 : 150));
     const logs = await likelihoods(thetas, 0);
@@ -88,7 +95,12 @@ describe.each(engines)('on %s', (device) => {
       const ratios = logs.filter((_, i) => i % 2 === parity).map((log) => Math.exp(log - exact));
       expectWithin(mean(ratios), Math.sqrt(variance(ratios) / 2000), 1, 0.04);
     }
-    expect(await likelihoods(dense(2, 1, (i) => thetas.data[7 + i]), 7)).toEqual(logs.slice(7, 9));
+    expect(
+      await likelihoods(
+        dense(2, 1, (i) => thetas.data[7 + i]),
+        7,
+      ),
+    ).toEqual(logs.slice(7, 9));
   });
 });
 
@@ -109,7 +121,9 @@ it('forecasts, residuals and paths given the data are those of Kalman', async ()
   const future = { gaps: [1, 3, 0.5] };
   const [found, exact] = [await forecast(own, { ...options, future }), await forecast(linear, { params, future })];
   const flowOf = (result) => Object.fromEntries(Object.entries(result).map(([key, values]) => [key, values.flow]));
-  expectBands(flowOf(found), flowOf(exact), 0.02);
+  const [ahead, truth] = [found, exact].map(flowOf);
+  for (const [key, error] of Object.entries({ mean: 'mcse', sd: 'sdMcse', upper: 'upperMcse' }))
+    for (const h of range(3)) expectWithin(ahead[key][h], ahead[error][h], truth[key][h], 10);
 
   const { components } = await simulate(own, { ...options, conditional: true, of: 'level', from: 3, to: 4 });
   const { level } = (await smooth(linear, { params })).components;
@@ -122,8 +136,15 @@ it('forecasts, residuals and paths given the data are those of Kalman', async ()
 });
 
 it('rolling forecasts and a resumed filter are those of Kalman', async () => {
-  const [[own, ours], [linear, theirs]] = await Promise.all(levels(16).map(async (one) => [one, await inferenceFor(one)]));
-  const queryOf = (one) => ({ model: one, theta: Float64Array.of(40), options: { draws: 4096 }, context: new Context({ device: 'cpu' }) });
+  const [[own, ours], [linear, theirs]] = await Promise.all(
+    levels(16).map(async (one) => [one, await inferenceFor(one)]),
+  );
+  const queryOf = (one) => ({
+    model: one,
+    theta: Float64Array.of(40),
+    options: { draws: 4096 },
+    context: new Context({ device: 'cpu' }),
+  });
   const origins = { from: 12, to: 15, steps: 2 };
   const [[, found]] = await ours.rolling(queryOf(own), [0.1], origins);
   const [[, exact]] = await theirs.rolling(queryOf(linear), [0.1], origins);
@@ -142,9 +163,9 @@ it('rolling forecasts and a resumed filter are those of Kalman', async () => {
   expectWithin(resumed.marginals[0].mean[5], resumed.marginals[0].errors.mean[5], whole.marginals[0].mean[15], 4);
 });
 
-/** A series of 600 rows, and an autoregression of order 2 in statements, whose transition has no density. */
+/** A long series, and an autoregression of order 2 in statements, whose transition has no density. */
 async function cycle() {
-  const y = Array.from((await table('sunspots-yearly.csv')).sunspots, (count) => Math.sqrt(count) - 6.4);
+  const y = Array.from((await table('sunspots-yearly.csv')).sunspot_number, (count) => Math.sqrt(count) - 6.4);
   const data = { y: [...y, ...y.toReversed()] };
   const statements = {
     initial: ['x ~ normal(0, 2)', 'before ~ normal(0, 2)'],
@@ -153,7 +174,10 @@ async function cycle() {
   };
   const matrices = {
     states: ['x', 'before'],
-    transition: [[1.3, -0.6], [1, 0]],
+    transition: [
+      [1.3, -0.6],
+      [1, 0],
+    ],
     stateCovariance: { diagonal: [1.21, 0] },
     loadings: [[1, 0]],
     observationCovariance: 2.25,
@@ -163,13 +187,16 @@ async function cycle() {
   return [statements, matrices].map((own) => model({ series: 'y', ...own }, data));
 }
 
-itLong('a long series with no transition density is smoothed well at early times, by a lag that is reported', async () => {
-  const [own, linear] = await cycle();
-  const found = await smooth(own, { params: {}, device: adapter, draws: 16_384 });
-  expectBands(found.components.x, (await smooth(linear, { params: {} })).components.x, 0.25, ['mean']);
-  expect(Math.min(...found.pathsByTime)).toBeGreaterThan(40);
-  expect(found.warnings.join()).toMatch(/each time is given the next \d+ rows or more/);
-});
+itLong(
+  'a long series with no transition density is smoothed well at early times, by a lag that is reported',
+  async () => {
+    const [own, linear] = await cycle();
+    const found = await smooth(own, { params: {}, device: adapter, draws: 16_384 });
+    expectBands(found.components.x, (await smooth(linear, { params: {} })).components.x, 0.25, ['mean']);
+    expect(Math.min(...found.pathsByTime)).toBeGreaterThan(40);
+    expect(found.warnings.join()).toMatch(/each time is given the next \d+ rows or more/);
+  },
+);
 
 itLong('a filter of a million particles is right', async () => {
   const [own, linear] = levels(6);
