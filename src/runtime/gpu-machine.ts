@@ -107,7 +107,8 @@ export class GpuMachine implements Machine<GpuMemory> {
 
   own(numbers: number | Floats | Int32Array): GpuMemory {
     const words = typeof numbers === 'number' ? numbers * this.stride : numbers.length;
-    const contents = typeof numbers === 'number' ? words : numbers instanceof Float64Array ? inSingle(numbers) : numbers;
+    const contents =
+      typeof numbers === 'number' ? words : numbers instanceof Float64Array ? inSingle(numbers) : numbers;
     return { buffer: this.commands.storage('table', contents), words };
   }
 

@@ -29,7 +29,7 @@ it('a density floor is added to each row, and a gap adds nothing', async () => {
 });
 
 it("no text of a user's reaches the code", async () => {
-  const name = '`x; } fn main() { /* ${1}`'.replace('$', '');
+  const name = '`x; } fn main() { /* "`';
   const own = {
     series: 'y',
     initial: `${name} = 1`,

@@ -20,7 +20,7 @@ import { isLinear, Search } from './search.ts';
 import { type Design, maximiseNoisy, type Peak } from './surface.ts';
 
 /** The draws of a fit, for each of its coordinates and rows, roughly. The device is chosen by them. */
-const EXPECTED_DRAWS = 2000;
+export const EXPECTED_DRAWS = 2000;
 
 /** An edge that costs less log-likelihood than this is where the estimate is. */
 const AT_EDGE = 0.03;
@@ -31,11 +31,11 @@ const FLAT = 0.05;
 /** Chains that end this much lower, and this many of their spreads away, have found another peak. */
 const OTHER_PEAK = { lower: 3, away: 8 };
 
-const diagonal = (values: Float64Array): Dense =>
+export const diagonal = (values: Float64Array): Dense =>
   dense(values.length, values.length, (i, j) => (i === j ? values[i] : 0));
 
 /** The estimate at a peak, without its likelihood. Its covariance includes the noise of the search. */
-async function estimateAt(search: Search, peak: Peak) {
+export async function estimateAt(search: Search, peak: Peak) {
   const { coordinates } = search;
   const { axes, size } = coordinates;
   const variances = diagonalOf(gram(peak.root));
@@ -88,8 +88,12 @@ async function roughPeak(search: Search, starts: readonly Float64Array[]): Promi
   return { centre: best.centre, root: diagonal(best.spread) };
 }
 
-const searchFor = (model: Model, coordinates: Coordinates, options: InferenceOptions, context: Context): Search =>
-  new Search({ model, options, context }, coordinates, chosenSize(model, Math.max(128, 2 * model.y.rows)));
+export const searchFor = (
+  model: Model,
+  coordinates: Coordinates,
+  options: InferenceOptions,
+  context: Context,
+): Search => new Search({ model, options, context }, coordinates, chosenSize(model, Math.max(128, 2 * model.y.rows)));
 
 export async function fitByParticles(
   { model, coordinates, params }: Problem,
@@ -124,26 +128,4 @@ export async function fitByParticles(
     ...(profile.length > 0 && { profile: Object.fromEntries(profile.map((name, k) => [name, intervals[k]])) }),
   };
   return { ...estimate, loglik: likelihood.loglik, simulated };
-}
-
-/** A replicate's noise is then small beside the spread between replicates. */
-const REFIT_LOSS = 0.04;
-
-/** The first guess at a standard error, in coordinates. */
-const REFIT_SPREAD = 0.15;
-
-/** The estimate from other data, which were drawn at θ. The search starts there. */
-export async function refitByParticles(
-  model: Model,
-  coordinates: Coordinates,
-  theta: Float64Array,
-  { particles, draws }: InferenceOptions,
-  context: Context,
-): Promise<Estimate> {
-  const search = searchFor(model, coordinates, { particles, draws, mcse: draws ? undefined : REFIT_LOSS }, context);
-  const [centre] = startsOf(coordinates, byName(model.structure, theta));
-  await search.tune(centre);
-  const peak = await maximiseNoisy(search, { centre, root: diagonal(centre.map(() => REFIT_SPREAD)) });
-  const [loglik] = await search.means([peak.centre], 16);
-  return { ...(await estimateAt(search, peak)).estimate, loglik };
 }

@@ -65,5 +65,7 @@ export function journalOf(
     mcse,
     proposal,
     withEstimate || isGiven ? settled : [method, params, Object.entries(settled).slice(1)],
+    // Checkpoints from before this option keep their digests.
+    ...(options.particles === undefined ? [] : [options.particles]),
   ]);
 }

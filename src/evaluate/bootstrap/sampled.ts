@@ -15,17 +15,21 @@ import type { Context } from '../../runtime/context.ts';
 import { standardErrors } from '../../verbs/fit.ts';
 import type { Refitted, Round } from './resampler.ts';
 
+const linearDrawer = (model: Model, theta: Float64Array): ((stream: Stream) => Omit<Sample, 'seed'>) =>
+  dataDrawer(approximate(targetOf(model, theta)));
+
 export class SampledResampler implements Refitted {
   constructor(
     readonly model: Model,
     readonly coordinates: Coordinates,
-    private readonly refitter: SampledRefitter,
+    private readonly refitter: Pick<SampledRefitter, 'refit' | 'check'>,
     private readonly context: Context,
+    private readonly drawerOf = linearDrawer,
   ) {}
 
   /** Draws replicate i of a model's data under θ. */
   drawer(origin: Model, theta: Float64Array, purpose = 0): (i: number) => Sample {
-    const draw = dataDrawer(approximate(targetOf(origin, theta)));
+    const draw = this.drawerOf(origin, theta);
     return (i) => {
       const stream = new Stream(this.context.seed, i, purpose);
       return { seed: stream.word(), ...draw(stream) };

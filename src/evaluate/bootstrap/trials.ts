@@ -1,7 +1,6 @@
 // How each kind of inference refits a model: to replicates, and to the data sets of a study.
 
 import { rebuilder } from '../../../kernels/refit/rebuild.ts';
-import { InputError } from '../../errors.ts';
 import { SampledRefitter } from '../../estimate/batch/sampled.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import type { Estimate } from '../../estimate/maximise.ts';
@@ -57,6 +56,12 @@ async function sampledResampler(
   { model, coordinates, truth, refits, sampling }: Origin,
   context: Context,
 ): Promise<SampledResampler> {
+  if (inferenceKind(model) === 'particle') {
+    const { ParticleRefitter } = await import('../../estimate/particle/refitter.ts');
+    const { dataDrawer } = await import('../../inference/particle/data.ts');
+    const own = new ParticleRefitter(model, coordinates, sampling, context);
+    return new SampledResampler(model, coordinates, own, context, dataDrawer);
+  }
   const refitter = await SampledRefitter.near(model, coordinates, truth, refits, context, sampling);
   return new SampledResampler(model, coordinates, refitter, context);
 }
@@ -134,6 +139,12 @@ interface Refitting {
   dataSets(design: Design, context: Context): Promise<DataSets>;
 }
 
+const BY_SIMULATION: Refitting = {
+  estimateAt: (_model, _coordinates, theta) => ({ theta, loglik: Number.NaN, converged: true, boundary: [] }),
+  resampler: sampledResampler,
+  dataSets: sampledDataSets,
+};
+
 const REFITTING: Record<InferenceKind, Refitting> = {
   kalman: {
     estimateAt: (model, coordinates, theta) =>
@@ -145,14 +156,8 @@ const REFITTING: Record<InferenceKind, Refitting> = {
     resampler: exactResampler,
     dataSets: gaussianDataSets,
   },
-  importance: {
-    estimateAt: (_model, _coordinates, theta) => ({ theta, loglik: Number.NaN, converged: true, boundary: [] }),
-    resampler: sampledResampler,
-    dataSets: sampledDataSets,
-  },
-  get particle(): never {
-    throw new InputError('Dynamics in statements cannot be refitted. For intervals, use fit with profile.');
-  },
+  importance: BY_SIMULATION,
+  particle: BY_SIMULATION,
 };
 
 export const refittingOf = (model: Model): Refitting => REFITTING[inferenceKind(model)];

@@ -172,14 +172,16 @@ export async function* runFilters(
   const { count, particles, ignores } = filters;
   const plan = plannerOf(filters);
   const gpu = await context.gpu(count * particles * (stretch.to - stretch.from) * rowCostOf(filters));
+  const stage = ignores ? 'drawing paths' : 'filtering';
   const legs = legsIn(stretch, rows);
   for (let next = legs.next(); !next.done; ) {
     const leg = next.value;
-    const whole = leg.from === 0 && leg.to === stretch.to;
-    const stage = `${ignores ? 'drawing' : 'filtering'}${whole ? '' : ` to row ${leg.to}`}`;
     const found: Filtered[] = [];
-    const work = legWork(plan(leg), count, stage, gpu ? 'gpu' : 'cpu');
-    for await (const { result } of batches(context, filtering, work)) found.push(...result);
+    const work = { ...legWork(plan(leg), count, stage, gpu ? 'gpu' : 'cpu'), quiet: true };
+    for await (const { result } of batches(context, filtering, work)) {
+      found.push(...result);
+      context.progress(stage, leg.from * count + (leg.to - leg.from) * found.length, stretch.to * count);
+    }
     yield { ...leg, found };
     next = legs.next(found);
   }

@@ -123,7 +123,7 @@ it('forecasts, residuals and paths given the data are those of Kalman', async ()
   const flowOf = (result) => Object.fromEntries(Object.entries(result).map(([key, values]) => [key, values.flow]));
   const [ahead, truth] = [found, exact].map(flowOf);
   for (const [key, error] of Object.entries({ mean: 'mcse', sd: 'sdMcse', upper: 'upperMcse' }))
-    for (const h of range(3)) expectWithin(ahead[key][h], ahead[error][h], truth[key][h], 10);
+    for (const h of range(3)) expectWithin(ahead[key][h], ahead[error][h], truth[key][h], truth.sd[h] / 10);
 
   const { components } = await simulate(own, { ...options, conditional: true, of: 'level', from: 3, to: 4 });
   const { level } = (await smooth(linear, { params })).components;
