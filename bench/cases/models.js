@@ -44,8 +44,8 @@ async function agreement(name, { file, series, terms, options }, count) {
   const { family, fix } = options;
   const own = model(`${series} ~ ${terms}`, table, { family });
   const { params } = await fit(own, { fix });
-  const { paths } = await simulate(own, { params, draws: count, unconditional: true });
-  const columns = Object.fromEntries(paths[series].map((path, i) => [`series${i}`, path]));
+  const drawn = await simulate(own, { params, draws: count, conditional: false, reduce: 'paths' });
+  const columns = Object.fromEntries(drawn.series[series].paths.map((path, i) => [`series${i}`, path]));
   const data = { ...(table.law && { law: table.law }), ...columns };
   const { fits } = await fitEach(`each ~ ${terms}`, data, { family, fix, device: 'gpu' });
   const distances = [];

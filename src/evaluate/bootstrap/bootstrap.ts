@@ -21,7 +21,7 @@ import type { Context } from '../../runtime/context.ts';
 import { standardErrors } from '../../verbs/fit.ts';
 import { mixedBands } from './bands.ts';
 import { convergedFit, freeCoordinates } from './nominal.ts';
-import { journalOf, type ResamplingOptions, refitCount, refitsOf, resamplingOf } from './options.ts';
+import { expectRefits, journalOf, type ResamplingOptions, refitCount, refitsOf, resamplingOf } from './options.ts';
 import { finite, type Quantity, quantitiesOf } from './quantities.ts';
 import { covarianceOf, type Summary, summarise } from './summary.ts';
 import { refittingOf } from './trials.ts';
@@ -132,6 +132,7 @@ export function bootstrap(model: Model, options: BootstrapOptions = {}): Promise
     const horizon = (options.steps ?? options.future) !== undefined && horizonOf(model, options);
     if (horizon || options.smooth) checkGaussian(model, 'A band with parameter uncertainty', 'Use forecast or smooth');
 
+    expectRefits(model, count, context);
     const refitting = refittingOf(model);
     const basis =
       Object.keys(options.params ?? model.params ?? {}).length > 0

@@ -27,7 +27,7 @@ import { isGaussian, type Model, observationsOf } from '../../model/structure.ts
 import type { Context } from '../../runtime/context.ts';
 import { standardErrors } from '../../verbs/fit.ts';
 import { undecided } from '../auto/undecided.ts';
-import { refitsOf } from './options.ts';
+import { expectRefits, refitsOf } from './options.ts';
 
 export interface FitEachOptions extends ModelRunOptions, ModelOptions {
   /** The columns for which `each` stands. The default is all but the dates and those that the model names. */
@@ -113,6 +113,7 @@ async function fitTogether(
   context: Context,
 ): Promise<Map<string, Estimate>> {
   const shared = first.coordinates;
+  expectRefits(first.model, columns.length, context);
   const { theta } = await estimate(first.model, options, context);
   if (!isGaussian(first.model)) {
     const members = columns.filter((one) => alike(one.model, first.model));

@@ -29,6 +29,16 @@ const REFITS: Record<InferenceKind, { count: number; scheme: Resampling['scheme'
 
 export const refitsOf = (model: Model) => REFITS[inferenceKind(model)];
 
+/**
+ * Announces so many refits, since the fit that comes before them may already choose the call's device. A Gaussian fit
+ * chooses none. These are one core's seconds for a batch of models, less those that a driver takes to compile it.
+ */
+export function expectRefits(model: Model, count: number, context: Context): void {
+  if (inferenceKind(model) !== 'importance') return;
+  const size = (model.structure.states.length + 3) ** 2;
+  context.expect(Math.max(size * (6e-7 * model.y.rows * count - 0.04), 0));
+}
+
 export function resamplingOf(model: Model, options: Partial<Resampling> & Pick<ModelRunOptions, 'method'>): Resampling {
   if (options.method === 'laplace') checkGaussian(model, 'Refitting by the method "laplace"', 'Leave the method out');
   const scheme = oneOf('scheme', options.scheme ?? refitsOf(model).scheme, SCHEMES);

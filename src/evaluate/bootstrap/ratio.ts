@@ -18,7 +18,7 @@ import { startingAs } from '../../model/system.ts';
 import { levelOf } from '../../options.ts';
 import type { Context } from '../../runtime/context.ts';
 import { convergedFit, freeCoordinates } from './nominal.ts';
-import { journalOf, type ResamplingOptions, refitCount, resamplingOf } from './options.ts';
+import { expectRefits, journalOf, type ResamplingOptions, refitCount, resamplingOf } from './options.ts';
 import { type Hypothesis, lifted, nullOf, pValueOf, replicateStatistics, TIE } from './rivals.ts';
 import { histogramOf, percentile, type Summary } from './summary.ts';
 import { refittingOf } from './trials.ts';
@@ -100,6 +100,7 @@ export function lrTest(model: Model, options: LrTestOptions = {}): Promise<LrTes
     const resampling = resamplingOf(model, options);
     const level = levelOf(options);
     const count = refitCount('replicates', options.replicates ?? 1000);
+    expectRefits(model, 2 * count, context);
     const fits = await fitsOf(model, coordinates, smaller, options, context);
     const thetas = fits.map(({ theta }) => theta);
     const refitting = refittingOf(model);

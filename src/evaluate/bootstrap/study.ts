@@ -13,7 +13,7 @@ import { levelOf } from '../../options.ts';
 import { inOrder } from '../../runtime/ahead.ts';
 import type { Context, Progress } from '../../runtime/context.ts';
 import { freeCoordinates, movedBy } from './nominal.ts';
-import { journalOf, type ResamplingOptions, refitCount, refitsOf, resamplingOf } from './options.ts';
+import { expectRefits, journalOf, type ResamplingOptions, refitCount, refitsOf, resamplingOf } from './options.ts';
 import { finite } from './quantities.ts';
 import type { Round } from './resampler.ts';
 import { type Hypothesis, nullOf } from './rivals.ts';
@@ -188,6 +188,7 @@ async function conduct(
   const datasets = refitCount('data sets', options.datasets ?? refitsOf(model).count);
   const replicates = options.replicates === undefined ? 0 : refitCount('replicates', options.replicates);
   const coordinates = freeCoordinates(model, options.fix);
+  expectRefits(model, datasets * (1 + replicates), context);
   const truth = await parametersFor(model, options, context);
   const smaller = smallerOf(model, coordinates, truth, options);
   const refits = datasets * (1 + replicates * (smaller ? 2 : 1));
