@@ -44,7 +44,7 @@ async function agreement(name, { file, series, terms, options }, count) {
   const { family, fix } = options;
   const own = model(`${series} ~ ${terms}`, table, { family });
   const { params } = await fit(own, { fix });
-  const drawn = await simulate(own, { params, draws: count, conditional: false, reduce: 'paths' });
+  const drawn = await simulate(own, { params, draws: count, conditional: false });
   const columns = Object.fromEntries(drawn.series[series].paths.map((path, i) => [`series${i}`, path]));
   const data = { ...(table.law && { law: table.law }), ...columns };
   const { fits } = await fitEach(`each ~ ${terms}`, data, { family, fix, device: 'gpu' });

@@ -6,19 +6,7 @@ import type { FitEachResult } from '../../evaluate/bootstrap/each.ts';
 import type { StudyResult } from '../../evaluate/bootstrap/study.ts';
 import { bandTables, type Column, forecastTables, headingsOf, rowsOf } from '../columns.ts';
 import { operation } from '../operation.ts';
-import {
-  ANY_MODEL,
-  DRAWING,
-  derive,
-  future,
-  GAUSSIAN_MODEL,
-  level,
-  number,
-  option,
-  steps,
-  text,
-  toggle,
-} from '../options.ts';
+import { ANY_MODEL, derive, future, level, number, option, steps, text, toggle } from '../options.ts';
 import { abridged, counted, errorOf, figure, table } from '../text.ts';
 
 const RESAMPLING = {
@@ -91,8 +79,7 @@ export const lrTest = operation({
   summary: 'a likelihood-ratio test by the bootstrap, valid for a variance of zero',
   example: 'lr-test data/nile.csv "flow ~ level" --restrict level.sd=0',
   options: {
-    ...GAUSSIAN_MODEL,
-    ...DRAWING,
+    ...ANY_MODEL,
     ...RESAMPLING,
     ...HYPOTHESIS,
     replicates: { ...replicates, help: 'bootstrap replications (default 1000)' },
@@ -109,6 +96,7 @@ export const lrTest = operation({
         alternative.params[name],
       ]),
       ['log-likelihood', smaller.loglik.toFixed(4), alternative.loglik.toFixed(4)],
+      ...(alternative.mcse === undefined ? [] : [['±', smaller.mcse, alternative.mcse]]),
     ]),
     [
       `statistic ${figure(statistic)}, p = ${p.toPrecision(3)} ± ${mcse.toPrecision(2)}; critical value ${figure(critical.value)} at level ${rest.level}`,
