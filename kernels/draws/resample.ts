@@ -10,14 +10,14 @@ import { GRAIN, type Recursion } from './recursion.ts';
 const code = `const GRAIN = ${GRAIN}u;\n${source}${random}`;
 
 /** Records the resampling after one block: it notes the ancestors, and fills `inherited` from `registers`. */
-export type Resampler = (
+export type IslandResampler = (
   commands: Commands,
   block: number,
   buffers: { registers: GPUBuffer; ancestors: GPUBuffer; inherited: GPUBuffer },
 ) => void;
 
 /** With `given` ancestors, [block][item], it chooses none. */
-export async function resampler(gpu: Gpu, job: Job<Recursion>, given?: Uint32Array): Promise<Resampler> {
+export async function resampler(gpu: Gpu, job: Job<Recursion>, given?: Uint32Array): Promise<IslandResampler> {
   const { plan: recursion, seed, first, count } = job;
   const { workgroup, cooperative } = gpu.tuning;
   const [choose, inherit] = await Promise.all(

@@ -5,7 +5,7 @@ import { type Compiled, compile } from '../compiler/emit/javascript.ts';
 import { add, call, constant, type Expr, exp, inner, mul, square, variable } from '../compiler/graph.ts';
 import { ComputationError, InputError } from '../errors.ts';
 import { type Dense, fromRows } from '../math/dense.ts';
-import type { Evaluation, Objective } from '../math/optimise.ts';
+import type { BfgsResult, Evaluation, Objective } from '../math/optimise.ts';
 import type { Block } from '../model/block.ts';
 import { type Constraint, checkValues, type Parameter, type Params } from '../model/parameters.ts';
 
@@ -14,6 +14,14 @@ import { type Constraint, checkValues, type Parameter, type Params } from '../mo
  * look collinear or a posterior improper. If every start is such a point, the search throws the error of the first.
  */
 export const isNoValue = (error: unknown): boolean => error instanceof InputError || error instanceof ComputationError;
+
+/** The end of a search in free coordinates. */
+export interface Optimum extends BfgsResult {
+  /** The coordinates that ended on an edge of their range, or ran towards one. */
+  readonly boundary: readonly number[];
+  /** Those along which probes found no change, if it has been probed. */
+  readonly idle?: readonly number[];
+}
 
 /** One parameter's range as a constraint. A closed end is reached at a finite coordinate, where the slope is zero. */
 function ownRange({ name, range: { lower, upper, ends, squared }, start, scale }: Parameter): Constraint {

@@ -5,7 +5,7 @@ import { columnOf, type Dense, dense, invertPositive, root, sandwich, submatrix,
 import { type BfgsOptions, type BfgsResult, bfgs, curvature, type Search } from '../math/optimise.ts';
 import { maxAbs, range } from '../math/vector.ts';
 import { checkValues, type Params } from '../model/parameters.ts';
-import type { Coordinates } from './coordinates.ts';
+import type { Coordinates, Optimum } from './coordinates.ts';
 import { alongRidge } from './ridge.ts';
 
 /** Log-likelihoods this close are the same. */
@@ -17,12 +17,7 @@ const OFF_EDGE = 0.05;
 /** A coordinate with less curvature than this could move thousands of times its scale for nothing. */
 const INERT = 1e-8;
 
-export interface Optimum extends BfgsResult {
-  /** The coordinates that ended on an edge of their range, or ran towards one. */
-  readonly boundary: readonly number[];
-  /** Those along which probes found no change, if it has been probed. */
-  readonly idle?: readonly number[];
-}
+export type { Optimum };
 
 /** The point, with each coordinate that is on an edge moved off it. */
 export function offEdges({ axes }: Coordinates, u: Float64Array): Float64Array {

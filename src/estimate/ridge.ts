@@ -4,8 +4,7 @@
 import { dense } from '../math/dense.ts';
 import { type BfgsResult, bfgs, type Search } from '../math/optimise.ts';
 import { range } from '../math/vector.ts';
-import type { Coordinates } from './coordinates.ts';
-import type { Optimum } from './maximise.ts';
+import type { Coordinates, Optimum } from './coordinates.ts';
 
 /** At this coordinate a parameter is within 1e-4 of an open end, if it has one on that side. */
 const FAR = 5;

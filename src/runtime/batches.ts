@@ -4,53 +4,13 @@ import { SinglePrecisionError } from '../errors.ts';
 import { BatchSize } from './batch-size.ts';
 import { type Context, CPU } from './context.ts';
 import { type Device, DeviceFault, type Gpu, OutOfMemory } from './gpu.ts';
+import type { Batch, Job, Task, Work } from './job.ts';
 import { runOnWorker, slotsFor } from './workers.ts';
 
-/** Plain data. Item i of it depends on the plan, the seed and i alone, so it may be split in any way. */
-export interface Job<Plan> {
-  readonly plan: Plan;
-  readonly seed: number;
-  readonly first: number;
-  readonly count: number;
-}
-
-/** One kind of job, on both engines. */
-export interface Task<Plan, Result> {
-  readonly name: string;
-  /** Whether src/apps/worker/tasks.ts lists it, so that other threads and machines can run it. */
-  readonly portable?: boolean;
-  cpu(job: Job<Plan>): Result;
-  gpu(gpu: Gpu, job: Job<Plan>): Promise<Result>;
-}
-
-export interface Work<Plan> {
-  readonly plan: Plan;
-  readonly first?: number;
-  readonly count: number;
-  /** What progress calls it. */
-  readonly stage: string;
-  /** The seconds that one item takes on one core, roughly. */
-  readonly cost: number;
-  /** Every batch but the last is a multiple of this. Merge results in such grains, and batches leave no trace. */
-  readonly grain?: number;
-  /** The most items that memory allows in one batch. */
-  readonly most?: number;
-  /** The most items whose results stay in the processor's cache. A GPU that needs more to be busy gets more. */
-  readonly cached?: number;
-  /** For a job that no GPU can run. The caller says why. */
-  readonly cpuOnly?: boolean;
-  /** For one of many jobs, whose caller reports the progress of all. */
-  readonly quiet?: boolean;
-}
+export type { Batch, Job, Task, Work };
 
 /** The numbers that one batch may hold. */
 export const BATCH_WORDS = 2 ** 23;
-
-export interface Batch<Result> {
-  readonly first: number;
-  readonly count: number;
-  readonly result: Result;
-}
 
 /** Who runs the batches of one task. */
 interface Engine<Plan, Result> {
@@ -62,19 +22,6 @@ interface Engine<Plan, Result> {
   /** For each task, the seconds that it took here for one second of its estimated cost. */
   readonly pace: Map<string, number>;
   run(job: Job<Plan>): Promise<Result>;
-}
-
-/** Other machines, which run the portable tasks of one call. */
-export interface Queue {
-  /** The pieces of work to keep under way, so that no worker waits. */
-  readonly ahead: number;
-  /** What the user should know about where the call has run. */
-  readonly warnings: readonly string[];
-  /** The workers' adapter when the call first asks, or the CPU if none has one. */
-  device(): Promise<Device>;
-  batches<Plan, Result>(context: Context, task: Task<Plan, Result>, work: Work<Plan>): AsyncGenerator<Batch<Result>>;
-  /** The jobs of a call that has not `finished` are kept for its next start. */
-  close(finished: boolean): Promise<void>;
 }
 
 /** The first guess at a GPU's time for one second of cost. */

@@ -3,8 +3,8 @@
 import { adapterAdvice, openQueue } from '#platform';
 import { ComputationError, InputError, oneOf, wholeNumber } from '../errors.ts';
 import { findGpu, hasHardware, refusalsOf } from './adapters.ts';
-import type { Queue } from './batches.ts';
 import type { Device, Gpu } from './gpu.ts';
+import type { Batch, Task, Work } from './job.ts';
 import { shortened } from './tuning.ts';
 import { cpuSlots, slotsFor } from './workers.ts';
 
@@ -47,6 +47,19 @@ async function fastest(seconds: number, wait: number): Promise<Gpu | undefined> 
 }
 
 const HARDWARE_AHEAD = 8;
+
+/** Other machines, which run the portable tasks of one call. */
+export interface Queue {
+  /** The pieces of work to keep under way, so that no worker waits. */
+  readonly ahead: number;
+  /** What the user should know about where the call has run. */
+  readonly warnings: readonly string[];
+  /** The workers' adapter when the call first asks, or the CPU if none has one. */
+  device(): Promise<Device>;
+  batches<Plan, Result>(context: Context, task: Task<Plan, Result>, work: Work<Plan>): AsyncGenerator<Batch<Result>>;
+  /** The jobs of a call that has not `finished` are kept for its next start. */
+  close(finished: boolean): Promise<void>;
+}
 
 /** A long computation gives way to the event loop this often, in milliseconds. */
 const YIELD_INTERVAL = 40;

@@ -1,7 +1,7 @@
 // The CPU engine's other cores. A worker starts when it is first needed, and never keeps a process alive.
 
 import { cores, spawnWorker } from '#platform';
-import type { Job, Task } from './batches.ts';
+import type { Job, Task } from './job.ts';
 
 /** What a worker is sent. The plan is left out when it is the one that the worker had last. */
 export interface Order extends Omit<Job<unknown>, 'plan'> {

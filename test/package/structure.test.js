@@ -57,6 +57,19 @@ it('imports run one way', () => {
   expect(edges.filter(upward)).toEqual([]);
 });
 
+it('no file imports itself by way of others, even for a type or lazily', () => {
+  const imports = new Map(sources.map((file) => [file.path, importsOf(file)]));
+  const cleared = new Set();
+  const cycles = [];
+  function visit(path, trail) {
+    if (trail.includes(path)) cycles.push([...trail.slice(trail.indexOf(path)), path].join(' → '));
+    else if (!cleared.has(path)) for (const to of imports.get(path) ?? []) visit(to, [...trail, path]);
+    if (!trail.includes(path)) cleared.add(path);
+  }
+  for (const path of imports.keys()) visit(path, []);
+  expect(cycles).toEqual([]);
+});
+
 it("only the apps and the folders named node use Node's modules and its process", () => {
   const usesNode = ({ path, text }) =>
     edges.some(({ from, to }) => from === path && to.startsWith('package node:')) ||

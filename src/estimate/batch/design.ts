@@ -9,7 +9,7 @@ import { samplerFor } from '../../inference/importance/sampler.ts';
 import { gaussHermite } from '../../math/quadrature.ts';
 import { dot, sum } from '../../math/vector.ts';
 
-export interface Design {
+export interface RefitDesign {
   readonly kernel: ModelKernel;
   /** The islands of a first survey. */
   readonly islands: number;
@@ -59,7 +59,7 @@ function quadratureError({ target, proposal, covariances }: Approximation): numb
   return error;
 }
 
-export function designOf({ program, approximation }: Reference, edges: readonly Edge[], draws?: number): Design {
+export function designOf({ program, approximation }: Reference, edges: readonly Edge[], draws?: number): RefitDesign {
   const { y } = approximation.target.model;
   const { spread } = samplerFor(approximation, {});
   const agreement = AGREEMENT * Math.max(1, y.data.length / 1000);

@@ -20,7 +20,7 @@ import { type Coordinates, isNoValue } from '../coordinates.ts';
 import { Elbo } from '../elbo.ts';
 import { type Estimate, estimateFrom } from '../maximise.ts';
 import { type Axis, axesOf, pointOf, startNear } from '../refit/start.ts';
-import { type Design, designOf, ISLANDS } from './design.ts';
+import { designOf, ISLANDS, type RefitDesign } from './design.ts';
 import { type Correction, corrected, type Position, pointCount, pointsOf, surveyOf } from './survey.ts';
 
 /** A data set, and the first state of its search. */
@@ -80,7 +80,7 @@ export class BatchRefitter {
   readonly most: number;
   readonly check = { checked: 0, disagreed: 0 };
   private readonly reference: Reference;
-  private readonly design: Design;
+  private readonly design: RefitDesign;
   private onGpu = false;
 
   /** The reference is the model at θ. `varied` data sets may have other gaps than its own, and values of any size. */

@@ -31,7 +31,7 @@ export interface Position {
   readonly reach: Float64Array;
 }
 
-export interface Survey extends Position {
+export interface Stencil extends Position {
   readonly inside: readonly number[];
   /** One column for each axis, in the coordinates `inside`. It is lower triangular. */
   readonly steps: Dense;
@@ -64,7 +64,7 @@ export const pointCount = (k: number): number => 2 * k + 1;
 const roomAt = ({ axes }: Coordinates, { u, reach }: Position, j: number): number =>
   Math.min(reach[j], Math.abs(u[j] - (axes[j].constraint.edge?.(u[j]) ?? Infinity)));
 
-export function surveyOf(coordinates: Coordinates, position: Position): Survey {
+export function surveyOf(coordinates: Coordinates, position: Position): Stencil {
   const inside = range(coordinates.size).filter((j) => !position.boundary.includes(j));
   const { rows: size, data } = submatrix(position.H, inside);
   const L =
@@ -77,7 +77,7 @@ export function surveyOf(coordinates: Coordinates, position: Position): Survey {
 }
 
 /** The points one after another: the centre, and then both sides of each axis. Spare ones repeat the last. */
-export function pointsOf({ u, inside, steps }: Survey): Float64Array {
+export function pointsOf({ u, inside, steps }: Stencil): Float64Array {
   const k = u.length;
   const points = new Float64Array(pointCount(k) * k);
   for (let point = 0; point < pointCount(k); point++) {
@@ -121,7 +121,7 @@ function gapAt(
 }
 
 /** Undefined if some point has no value. */
-export function corrected(coordinates: Coordinates, survey: Survey, findings: Findings): Correction | undefined {
+export function corrected(coordinates: Coordinates, survey: Stencil, findings: Findings): Correction | undefined {
   const { u, inside, steps } = survey;
   const size = inside.length;
   const width = RESULT.gradient + u.length;

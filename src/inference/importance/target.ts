@@ -12,7 +12,7 @@ import { type System, startingAs } from '../../model/system.ts';
 import { rootOf } from '../kalman/root-filter.ts';
 import { type Factor, factorsOf } from './factor.ts';
 
-export interface Prior {
+export interface StatePrior {
   readonly system: System;
   readonly n: number;
   readonly S: Dense;
@@ -23,7 +23,7 @@ export interface Prior {
   readonly Tt: Sparse;
 }
 
-export interface Target extends Prior {
+export interface Target extends StatePrior {
   readonly model: Model;
   readonly theta: Float64Array;
   readonly factors: readonly Factor[];
@@ -47,7 +47,7 @@ function shockLoadings({ R, Q }: System, n: number): Sparse {
   return sparse(R.rows, shocks.length, cells);
 }
 
-export function priorOf(system: System, n: number): Prior {
+export function priorOf(system: System, n: number): StatePrior {
   const m = system.states.length;
   const L = rootOf(system.P1, 'The covariance of the first state');
   const proper = range(m).filter((j) => columnOf(L, j).some(Boolean));

@@ -11,7 +11,7 @@ import { symmetricEigen } from '../../math/spectral.ts';
 import { quantile, range, sum, tabulate } from '../../math/vector.ts';
 import { element } from '../../model/system.ts';
 import type { Expansion } from './observed.ts';
-import type { Prior } from './prior.ts';
+import type { SignalPrior } from './prior.ts';
 
 /**
  * A is infinite in a gap, and at a return of zero. There the curvature is taken as this share of its median. The mode
@@ -45,7 +45,7 @@ export class Approximation {
 
   /** With `definite`, a negative curvature counts as positive. */
   constructor(
-    private readonly prior: Prior,
+    private readonly prior: SignalPrior,
     guess: Dense,
     { slope, curvature }: Expansion,
     definite = false,

@@ -5,7 +5,7 @@ import { type Dense, plus, zeros } from '../../math/dense.ts';
 import { dot } from '../../math/vector.ts';
 import { Approximation, type Guess } from './approximation.ts';
 import type { Expansion, Observed } from './observed.ts';
-import type { Prior } from './prior.ts';
+import type { SignalPrior } from './prior.ts';
 
 /** The search ends when the squared Newton decrement, score × step, is below this. */
 const ARRIVED = 1e-12;
@@ -16,7 +16,7 @@ const CLOSE = 1e-4;
 const MOST_STEPS = 2000;
 
 export interface Posterior {
-  readonly prior: Prior;
+  readonly prior: SignalPrior;
   readonly observed: Observed;
 }
 
@@ -33,7 +33,7 @@ const heightOf = ({ prior, observed }: Posterior, { signal, pull }: Guess): numb
   observed.logDensity(signal) - dot(pull.data, plus(signal, prior.mean, -1).data) / 2;
 
 /** The Gaussian with the posterior's own curvature, if that has a peak. */
-function concave(prior: Prior, signal: Dense, expansion: Expansion): Approximation | undefined {
+function concave(prior: SignalPrior, signal: Dense, expansion: Expansion): Approximation | undefined {
   try {
     const approximation = new Approximation(prior, signal, expansion);
     return approximation.isConcave ? approximation : undefined;

@@ -17,7 +17,7 @@ import { type System, startingAs } from '../../model/system.ts';
 /** The signals that depend on the state. */
 export const liveSignals = ({ Z }: System): number[] => range(Z.rows).filter((i) => Z.start[i + 1] > Z.start[i]);
 
-export class Prior {
+export class SignalPrior {
   /** The model's signals that depend on the state. The signal θ is these alone, with a row for each time. */
   readonly live: readonly number[];
   /** The system that observes θ exactly. */

@@ -18,7 +18,7 @@ import { diffuseMode } from './diffuse.ts';
 import { type Draw, drawer, WeightedMoments } from './importance.ts';
 import { findMode, type Mode, type Posterior } from './mode.ts';
 import { Observed } from './observed.ts';
-import { Prior } from './prior.ts';
+import { SignalPrior } from './prior.ts';
 
 type Path = number[][];
 
@@ -103,7 +103,7 @@ function runAtParams<Own>(
 
 function posteriorAt(model: Model, theta: Float64Array): Posterior {
   const system = bind(model, theta);
-  const prior = new Prior(system, model.y.rows);
+  const prior = new SignalPrior(system, model.y.rows);
   return { prior, observed: new Observed(model, theta, system, prior.live) };
 }
 

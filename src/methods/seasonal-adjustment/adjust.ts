@@ -28,9 +28,9 @@ import {
   search,
 } from '../search.ts';
 import type { Spectrum } from '../varma/spectrum.ts';
-import { modelsOf, type Prior, type PriorMeans } from './model.ts';
+import { modelsOf, type PriorMeans, type SmoothnessPrior } from './model.ts';
 
-export interface SeasonalAdjustmentOptions extends SeriesOptions, SearchOptions, Partial<Prior> {
+export interface SeasonalAdjustmentOptions extends SeriesOptions, SearchOptions, Partial<SmoothnessPrior> {
   readonly period: number;
   /** Further terms of a formula, whose effect is taken out with the seasonal's. */
   readonly effects?: string;
@@ -52,7 +52,7 @@ export interface SeasonalAdjustmentResult extends Result, Fitted, Paths {
   readonly forecast?: ComponentForecast & Band;
 }
 
-function priorOf(options: SeasonalAdjustmentOptions): Prior {
+function priorOf(options: SeasonalAdjustmentOptions): SmoothnessPrior {
   const seasonalOrder = wholeNumber('The seasonal order', options.seasonalOrder ?? 1, 1, 3);
   const period = periodOf(options, Math.floor(limits.states / 2 / seasonalOrder));
   const { trendWeight = 1, sumWeight = 1 / Math.sqrt(period) } = options;

@@ -19,7 +19,7 @@ import { arimaBlock } from '../../model/terms/arima.ts';
 import { termBlocks } from '../../model/terms/index.ts';
 import { dataOf, guessFrom } from '../../model/terms/term.ts';
 
-export interface Prior {
+export interface SmoothnessPrior {
   /** L, k and m. */
   readonly period: number;
   readonly order: number;
@@ -42,7 +42,7 @@ function integratedBy(name: string, differencing: Polynomial, variance: Expr, fr
 /** The model of the series and the zeros together, and that of the zeros alone. */
 export function modelsOf(
   sample: Sample,
-  prior: Prior,
+  prior: SmoothnessPrior,
   means: PriorMeans,
   effects: readonly Syntax[],
 ): { joint: Model; zeros: Model } {

@@ -39,7 +39,7 @@ const PAIR = {
   covariance: decayed('a + b'),
 } as const;
 
-export interface Factor {
+export interface YieldFactor {
   readonly name: string;
   readonly process: ProcessName;
   readonly parameters: Parameter[];
@@ -53,7 +53,7 @@ export interface Size {
 }
 
 /** Only the sum of the Gaussian factors' means can be told, so all but the first have a mean of zero. */
-export function factorsOf(processes: readonly ProcessName[], { level, volatility }: Size): Factor[] {
+export function factorsOf(processes: readonly ProcessName[], { level, volatility }: Size): YieldFactor[] {
   const share = Math.max(level, volatility) / processes.length;
   return processes.map((process, i) => {
     const [name, suffix] = processes.length > 1 ? [`factor${i + 1}`, `[${i + 1}]`] : ['rate', ''];
@@ -70,7 +70,7 @@ export function factorsOf(processes: readonly ProcessName[], { level, volatility
   });
 }
 
-export const formulaOf = ({ process, values }: Factor, key: keyof typeof FORMULAS.cir, tau: number): Expr =>
+export const formulaOf = ({ process, values }: YieldFactor, key: keyof typeof FORMULAS.cir, tau: number): Expr =>
   expression(FORMULAS[process][key], { ...values, tau });
 
 export interface Curve {
@@ -83,7 +83,7 @@ export interface Curve {
 }
 
 /** The yields without their errors. A square-root factor's shock has its average variance. */
-export function curveBlock(factors: readonly Factor[], { maturities, step, unit, correlated }: Curve): Block {
+export function curveBlock(factors: readonly YieldFactor[], { maturities, step, unit, correlated }: Curve): Block {
   const gaussian = range(factors.length).filter((i) => factors[i].process === 'vasicek');
   const pairs = gaussian.flatMap((i) => gaussian.filter((j) => i === j || correlated).map((j) => [i, j]));
   const correlation = (i: number, j: number): string => `cor[${Math.min(i, j) + 1},${Math.max(i, j) + 1}]`;

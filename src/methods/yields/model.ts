@@ -13,7 +13,7 @@ import type { Sample } from '../../model/sample.ts';
 import { type Model, modelOf } from '../../model/structure.ts';
 import { guessFrom } from '../../model/terms/term.ts';
 import { sampleFor } from '../sample.ts';
-import { type Curve, curveBlock, type Factor, factorsOf, PROCESSES, type ProcessName } from './factors.ts';
+import { type Curve, curveBlock, factorsOf, PROCESSES, type ProcessName, type YieldFactor } from './factors.ts';
 
 const MOST_FACTORS = 5;
 
@@ -42,7 +42,7 @@ export interface CurveOptions extends VasicekModelOptions {
 
 export interface Affine {
   readonly model: Model;
-  readonly factors: readonly Factor[];
+  readonly factors: readonly YieldFactor[];
   readonly curve: Curve;
 }
 

@@ -2,8 +2,7 @@
 
 import { InputError } from '../../errors.ts';
 import type { AdapterSource } from '../adapters.ts';
-import type { Queue } from '../batches.ts';
-import type { RunOptions } from '../context.ts';
+import type { Queue, RunOptions } from '../context.ts';
 import type { Thread } from '../workers.ts';
 
 /** There is one adapter: the one that the browser offers. */

@@ -2,8 +2,7 @@
 
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
-import type { Queue } from '../batches.ts';
-import type { RunOptions } from '../context.ts';
+import type { Queue, RunOptions } from '../context.ts';
 import type { Thread } from '../workers.ts';
 
 export { adapterSources } from './adapters.ts';

@@ -3,9 +3,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ComputationError, InputError, quoted } from '../../../errors.ts';
 import { inOrder } from '../../ahead.ts';
-import type { Batch, Queue, Task, Work } from '../../batches.ts';
+import type { Queue } from '../../context.ts';
 import { type Context, CPU, type RunOptions } from '../../context.ts';
 import type { Device } from '../../gpu.ts';
+import type { Batch, Task, Work } from '../../job.ts';
 import {
   decode,
   digestOf,
