@@ -6,10 +6,9 @@ import type { Path } from '../inference/importance/proposal.ts';
 import { combinationsOf } from '../inference/importance/quantities.ts';
 import { warnOfBreak } from '../inference/importance/reach.ts';
 import { targetOf } from '../inference/importance/target.ts';
-import { driveWithPauses } from '../math/optimise.ts';
+import { driveWithPauses, type Objective } from '../math/optimise.ts';
 import { sparse } from '../math/sparse.ts';
 import type { Context } from '../runtime/context.ts';
-import { byDifferences } from './differences.ts';
 import { highest } from './gaussian.ts';
 import { type Estimate, estimateFrom, maximise, startsOf } from './maximise.ts';
 import { heldCoefficients, type Problem } from './problem.ts';
@@ -26,17 +25,29 @@ export function laplaceSurface(
   { pause }: Context,
 ): Surface {
   let centre: Path['signals'] = [];
-  const valueBy = (search: typeof modeOf) => (theta: Float64Array) => {
-    const target = targetOf(model, theta);
-    return laplaceLikelihood(target, search(target)).loglik;
-  };
+  const valueBy = (search: typeof modeOf): Objective =>
+    coordinates.objective((theta) => {
+      const target = targetOf(model, theta);
+      return { value: laplaceLikelihood(target, search(target)).loglik, gradient: theta.map(() => 0) };
+    });
   const afresh = valueBy((target) => {
     const mode = modeOf(target);
     centre = mode.signals;
     return mode;
   });
   const nearby = valueBy((target) => exactMode(target, centre));
-  return { ...byDifferences(coordinates, GRADIENT_STEP, afresh, nearby), pause, step: HESSIAN_STEP };
+  const probe: Surface['probe'] = (x) => {
+    const value = afresh(x)?.value;
+    return value !== undefined && Number.isFinite(value) ? { x, value } : undefined;
+  };
+  const objective: Objective = (u) => {
+    const here = probe(u);
+    if (!here) return undefined;
+    const moved = (j: number, step: number): number => nearby(u.with(j, u[j] + step))?.value ?? Number.NaN;
+    const gradient = u.map((_, j) => (moved(j, GRADIENT_STEP) - moved(j, -GRADIENT_STEP)) / (2 * GRADIENT_STEP));
+    return gradient.every(Number.isFinite) ? { value: here.value, gradient } : undefined;
+  };
+  return { coordinates, objective, probe, pause, step: HESSIAN_STEP };
 }
 
 export async function fitLaplace(problem: Problem, context: Context): Promise<Estimate> {

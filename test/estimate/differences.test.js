@@ -8,6 +8,7 @@ import { fit, loglik, model } from '../../src/index.ts';
 import { Stream } from '../../src/math/random.ts';
 import { expectClose } from '../support/close.js';
 import { table } from '../support/data.js';
+import { itLong } from '../support/long.js';
 
 const belts = await table('uk-seatbelts.csv');
 const whole = Array.from(belts.drivers_killed);
@@ -44,7 +45,7 @@ it.each(['level + seasonal(36) + tvp(petrol_price)', 'level(raise="1983-02") + s
   },
 );
 
-it("leads to a peak of the filter's likelihood", async () => {
+itLong("leads to a peak of the filter's likelihood", async () => {
   const subject = model('log(gapped) ~ level + seasonal(36, trig) + ar(1) + law', data);
   const { params, loglik: highest, converged } = await fit(subject);
   expect(converged).toBe(true);

@@ -7,7 +7,7 @@ import { choleskyInPlace, solveUpper } from '../../math/triangular.ts';
 import { dot } from '../../math/vector.ts';
 import { signalCovariances } from './covariances.ts';
 import type { Factor, Quantities } from './factor.ts';
-import { emptyQuadratic, laplace } from './mode.ts';
+import { emptyQuadratic, fisherProposal, laplace } from './mode.ts';
 import { isProper, type Proposal, proposalFrom, type Quadratic } from './proposal.ts';
 import type { Target } from './target.ts';
 
@@ -157,9 +157,9 @@ export function widened(approximation: Approximation, share = 1): Approximation 
   return mostKept > 0.1 ? found : keeping(0.03);
 }
 
-/** The Laplace proposal. It does not see a wall far from the mode, so it is narrowed until its quadrature is finite. */
+/** Fisher's or Laplace's proposal. It does not see a wall far from the mode, so it is narrowed until its quadrature is finite. */
 function firstGuess(target: Target): Approximation {
-  let found = assess(target, laplace(target));
+  let found = assess(target, fisherProposal(target) ?? laplace(target));
   for (let round = 0; round < 6 && !Number.isFinite(found.bound); round++)
     found = rebent(found, (C, V, _, k) =>
       C.map((value, e) => value + (e % (k + 1) === 0 && V[e] > 0 ? 100 / V[e] : 0)),

@@ -255,7 +255,8 @@ export async function likelihoodOf(
   if (suitsLattice(model.structure, options)) {
     const rough = await roughLikelihood(target, context, options);
     const { mcse: wanted = USUAL_MCSE } = options;
-    const found = rough.mcse > SLOW * wanted && (await import('./lattice.ts')).convergedLattice(model, theta, wanted);
+    const found =
+      rough.mcse > SLOW * wanted && (await import('./lattice/filter.ts')).convergedLattice(model, theta, wanted);
     if (found && rough.loglik - 4 * rough.mcse < found.loglik)
       return { ...rough, loglik: found.loglik, mcse: found.error };
   }

@@ -210,9 +210,20 @@ export function outlyingRuns(factor: Factor, signals: Float64Array, least: numbe
 export const breakIn = ({ factors }: Target, { signals }: Path): number[] | undefined =>
   factors.flatMap((factor, f) => outlyingRuns(factor, signals[f], LONG_RUN)).sort((a, b) => b.length - a.length)[0];
 
+function firstMode(target: Target): Mode {
+  try {
+    return modeFrom(target);
+  } catch (error) {
+    if (!(error instanceof InputError && fisherProposal(target))) throw error;
+    throw new InfeasibleError(
+      `The posterior of "${target.model.title}" has no usable mode at these parameters: a mean that runs through the observations sends their variance to zero. Leave "laplace" out.`,
+    );
+  }
+}
+
 /** The Laplace proposal. A run of outliers marks a break, and the data on either side of it may hold a higher mode. */
 export function laplace(target: Target): Mode {
-  let best = modeFrom(target);
+  let best = firstMode(target);
   const run = breakIn(target, best);
   if (!run) return best;
   const mass = (mode: Proposal): number => logPosterior(target, mode) + mode.logVolume;

@@ -1,8 +1,9 @@
 // The models of volatility whose likelihoods have methods of their own, against exact values and the usual sampler.
 
 import { describe, expect, it } from 'vitest';
-import { fit, loglik, model } from '../../../src/index.ts';
-import { convergedLattice } from '../../../src/inference/importance/lattice.ts';
+import { fit, loglik, model, smooth } from '../../../src/index.ts';
+import { convergedLattice, onLattice } from '../../../src/inference/importance/lattice/filter.ts';
+import { latticeScore } from '../../../src/inference/importance/lattice/score.ts';
 import { vectorOf } from '../../../src/model/parameters.ts';
 import { expectClose } from '../../support/close.js';
 import { table } from '../../support/data.js';
@@ -41,6 +42,13 @@ describe('a moving mean', () => {
 
   const inflation = model('inflation ~ level + sv()', macro, { rows: '2:203' });
 
+  it('is smoothed where its joint posterior has no mode to start from', async () => {
+    const options = { params: { 'level.sd': 1, 'sv.phi': 0.95, 'sv.sd': 1, 'sv.scale': 1 }, device, draws: 4096 };
+    const { components } = await smooth(inflation, options);
+    expect(components.level.mean.every((mean, t) => Math.abs(mean - inflation.y.data[t]) < 15)).toBe(true);
+    await expect(loglik(inflation, { ...options, proposal: 'laplace' })).rejects.toThrow(/no usable mode/);
+  });
+
   it.each(adapters)('has that of the CPU on %s', async (adapter) => {
     const options = {
       params: { 'level.sd': 0.57, 'sv.phi': 0.83, 'sv.sd': 0.82, 'sv.scale': 1.25 },
@@ -77,11 +85,16 @@ describe("Student's t with leverage", () => {
   ])('has on a lattice the likelihood of draws, at phi %d, sd %d, rho %d and df %d', async (phi, sd, rho, df) => {
     const subject = model('y ~ coef(1) + sv(student, leverage, plus=coef(x))', data);
     const params = { intercept: 0.05, x: 0.2, 'sv.phi': phi, 'sv.sd': sd, 'sv.scale': 0.8, 'sv.rho': rho, 'sv.df': df };
-    const found = convergedLattice(subject, vectorOf(subject.structure, params));
+    const theta = vectorOf(subject.structure, params);
+    const found = convergedLattice(subject, theta);
+    const moved = (i, step) => onLattice(subject, theta.with(i, theta[i] + step), 1);
+    latticeScore(subject, theta, 1).gradient.forEach((slope, i) => {
+      expect(Math.abs(slope - (moved(i, 1e-4) - moved(i, -1e-4)) / 2e-4)).toBeLessThan(0.01);
+    });
     expectAgreement({ ...found, mcse: found.error }, await loglik(subject, { params, device, draws: 32_768 }));
   });
 
-  it('is fitted to the peak that draws find', async () => {
+  itLong('is fitted to the peak that draws find', async () => {
     const subject = model('y ~ sv(student, leverage)', data);
     const found = await fit(subject, { device });
     const drawn = await fit(subject, { device, draws: 4096 });
