@@ -55,6 +55,8 @@ export interface Survey {
   readonly pairs: number;
   /** How far from the centre the gap is measured, in standard errors. */
   readonly width: number;
+  /** Whether the gap is that above each point's own best Gaussian, which a batch of models finds for itself. */
+  readonly isAboveElbo: boolean;
   approximationAt(u: Float64Array): Approximation;
 }
 
@@ -80,6 +82,21 @@ function stepsOf({ coordinates, centre, information, axes }: Survey): { steps: D
 
 type Move = readonly [axis: number, side: number];
 
+/**
+ * The gaps from one batch of models, where that saves time. It spares the CPU a plan for each point, but takes longer to
+ * compile, and has no controls: so it pays on a hardware GPU, where draws are all but free.
+ */
+async function inOneBatch(
+  survey: Survey,
+  points: readonly Float64Array[],
+  context: Context,
+): Promise<Float64Array[] | undefined> {
+  const { coordinates, sampler, pairs, isAboveElbo } = survey;
+  if (!isAboveElbo || sampler.heavyStart || (await context.adapter(0))?.software !== false) return undefined;
+  const { gapsInBatch } = await import('./batch/gaps.ts');
+  return gapsInBatch(sampler.approximation, coordinates, points, pairs, context);
+}
+
 export async function measureGap(survey: Survey, context: Context): Promise<Gap> {
   const { centre, sampler, axes, edges, width } = survey;
   const { steps, toAxes } = stepsOf(survey);
@@ -92,12 +109,12 @@ export async function measureGap(survey: Survey, context: Context): Promise<Gap>
     ...range(size).flatMap((axis) => [1, -1].map((side): Move[] => [[axis, side]])),
     ...crossed.map((pair) => pair.map((axis): Move => [axis, 1])),
   ];
+  const pointAfter = (moves: readonly Move[]): Float64Array =>
+    moves.reduce((u, [axis, side]) => addScaled(u, side * width, columnOf(steps, axis)), centre);
   /** The gap, then each group's, at this sum of steps; undefined where the model does not exist. */
   async function gapAt(moves: readonly Move[]): Promise<Float64Array | undefined> {
     try {
-      const approximation = survey.approximationAt(
-        moves.reduce((u, [axis, side]) => addScaled(u, side * width, columnOf(steps, axis)), centre),
-      );
+      const approximation = survey.approximationAt(pointAfter(moves));
       const accumulator = new WeightAccumulator(pairsOf(run.heavyStart ? widened(approximation) : approximation, run));
       // The work to come is the rest of the survey, and the fit's last likelihood.
       await chooseDevice(context, accumulator.source, run.count, (size + 2) ** 2);
@@ -110,9 +127,11 @@ export async function measureGap(survey: Survey, context: Context): Promise<Gap>
     }
   }
 
-  const gaps: (Float64Array | undefined)[] = [];
   context.progress('surveying the likelihood', 0, points.length);
-  for await (const gap of inOrder(0, points.length, context.ahead, (i) => gapAt(points[i])))
+  // The centre comes first, as it settles the device.
+  const first = await gapAt(points[0]);
+  const gaps = (await inOneBatch(survey, points.map(pointAfter), context)) ?? [first];
+  for await (const gap of inOrder(gaps.length, points.length, context.ahead, (i) => gapAt(points[i])))
     context.progress('surveying the likelihood', gaps.push(gap), points.length);
 
   const middle = gaps[0] as Float64Array;

@@ -167,7 +167,8 @@ async function corrected(bound: Elbo, first: Verified, context: Context, options
       ? { sampler: { ...sampler, every: undefined }, width: SMOOTH.width }
       : { sampler, width: 1 };
     const survey = { coordinates, centre: optimum.x, information, axes, edges, pairs, approximationAt, ...design };
-    const gap = await measureGap(survey, context);
+    const isAboveElbo = guided && options.proposal !== 'laplace' && options.resample === undefined;
+    const gap = await measureGap({ ...survey, isAboveElbo }, context);
     const objective = withGap(guided ? bound.objective : flat, gap);
     const steering = guided
       ? { ...BFGS, inverseHessian: invertPositive(information) }

@@ -79,20 +79,20 @@ it('another adapter is not passed off as llvmpipe', async () => {
   expect((await devices()).devices.map(({ option }) => option)).toEqual(['gpu', 'cpu']);
 });
 
-it('a fit keeps several points of its survey under way, with the result that it has without', async () => {
+it('a survey that is no batch keeps all points but its centre under way, with the result that it has without', async () => {
   const { inspect } = Gpu.prototype;
   const under = { now: 0, most: 0 };
   vi.spyOn(Gpu.prototype, 'inspect').mockImplementation(function (...trip) {
     under.most = Math.max(under.most, ++under.now);
     return inspect.apply(this, trip).finally(() => under.now--);
   });
-  const found = await fit(counts, given);
-  expect(under.most).toBe(5);
+  const found = await fit(counts, { ...given, proposal: 'laplace' });
+  expect(under.most).toBe(4);
   const { open } = Context.prototype;
   vi.spyOn(Context.prototype, 'open').mockImplementation(function () {
     return open.call(Object.assign(this, { ahead: () => 1 }));
   });
-  expect((await fit(counts, given)).params).toEqual(found.params);
+  expect((await fit(counts, { ...given, proposal: 'laplace' })).params).toEqual(found.params);
 });
 
 /** A scan that squares and halves, in a loop whose length is its argument, inside one of 10 turns that may end early. */
@@ -200,4 +200,17 @@ describe('a submission', () => {
     expect(sent).toEqual([...new Array(3).fill([1024, 0.002]), ...new Array(6).fill([512, 0.0005])]);
     expect(context.device.name).toBe('Acme 9000');
   });
+});
+
+it("a fit's survey is one batch of models, and gives the estimates of the CPU's", async () => {
+  const subject = model('returns(dax) ~ sv()', prices, { rows: '1:400' });
+  const spy = vi.spyOn(Gpu.prototype, 'pipeline');
+  const found = await fit(subject, { device: 'gpu', draws: 2048 });
+  expect(spy.mock.calls.map(([name]) => name)).toContain('settle');
+  const wanted = await fit(subject, { device: 'cpu' });
+  for (const [name, value] of Object.entries(wanted.params)) {
+    const error = Math.hypot(found.paramsMcse[name], wanted.paramsMcse[name]);
+    expect(Math.abs(found.params[name] - value), name).toBeLessThan(4 * error);
+    expect(error / wanted.se[name]).toBeLessThan(0.05);
+  }
 });

@@ -59,13 +59,18 @@ function quadratureError({ target, proposal, covariances }: Approximation): numb
   return error;
 }
 
-export function designOf({ program, approximation }: Reference, edges: readonly Edge[], draws?: number): RefitDesign {
+/** With `edges`, one for each coordinate, the kernel can search. */
+export function designOf(
+  { program, approximation }: Reference,
+  edges: readonly Edge[] | undefined,
+  { draws, blockTimes = BLOCK.times }: { draws?: number; blockTimes?: number },
+): RefitDesign {
   const { y } = approximation.target.model;
   const { spread } = samplerFor(approximation, {});
   const agreement = AGREEMENT * Math.max(1, y.data.length / 1000);
   const pairs = Math.max(Math.min(Math.floor(THREAD.numbers / program.states), THREAD.pairs), 2);
   const blocks = Math.max(
-    Math.floor(Math.min(y.rows / BLOCK.times, spread / BLOCK.spread)),
+    Math.floor(Math.min(y.rows / blockTimes, spread / BLOCK.spread)),
     Math.ceil(y.rows / BLOCK.longest),
   );
   const wanted = draws ? draws / 2 : (PAIRS * spread ** 2) / blocks;
@@ -75,7 +80,7 @@ export function designOf({ program, approximation }: Reference, edges: readonly 
       sharesData: false,
       settling: SETTLING,
       island: { pairs, every: Math.ceil(y.rows / blocks), resamples: false },
-      bfgs: bfgsOf(edges, { tolerance: 1e-4, noise: 0.3 * agreement }),
+      bfgs: edges && bfgsOf(edges, { tolerance: 1e-4, noise: 0.3 * agreement }),
     },
     islands: Math.min(Math.max(Math.round(wanted / pairs), ISLANDS.fewest), ISLANDS.most),
     controlled: quadratureError(approximation) < 0.2 * agreement,

@@ -101,7 +101,7 @@ export class BatchRefitter {
     this.design = designOf(
       this.reference,
       this.axes.map(({ edge }) => edge),
-      draws,
+      { draws },
     );
     const { data, quadratics } = this.reference.pack({ y: model.y, quadratics: approximation.refitted });
     this.most = 256 * Math.min(Math.ceil(BATCH_WORDS / 512 / (data.length + quadratics.length)), 32);

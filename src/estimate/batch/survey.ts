@@ -101,8 +101,8 @@ export interface Findings {
 }
 
 /** The gap at a point, from all the islands and from each alone. It is summed over blocks, which are all but independent. */
-function gapAt(
-  { weighed, islands, blocks, controlled }: Findings,
+export function gapAt(
+  { weighed, islands, blocks, controlled }: Omit<Findings, 'settled'>,
   point: number,
   elbo: number,
 ): { gap: number; each: Float64Array } {
