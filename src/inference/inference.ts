@@ -71,7 +71,7 @@ export interface Inference {
    * Plans the likelihood at many parameters. Near the query's own, the variance of each logarithm is 1 or less. The
    * device is chosen for the number of rows that are `expected` in all.
    */
-  likelihoods?(query: Query, expected?: number): Promise<Likelihoods>;
+  likelihoods(query: Query, expected?: number): Promise<Likelihoods>;
   /** The components given the data up to each time; with `past`, given the data before it. */
   filter(query: Query, probabilities: readonly number[], past: boolean): Promise<Filtered>;
   smooth(query: Query, probabilities: readonly number[]): Promise<Components>;

@@ -51,6 +51,9 @@ export interface PosteriorResult extends Result {
 
 const MOST_SAMPLES = 2_000_000;
 
+/** One draw's share of a variance that earns a warning. */
+const DOMINANT = 0.2;
+
 function summaryOf(values: Float64Array, weights: Float64Array, level: number): PosteriorSummary {
   const { mean, sd, mcse, ess } = momentsOf(values, weights);
   const [median, lower, upper] = [0.5, (1 - level) / 2, (1 + level) / 2].map((p) => quantileOf(values, weights, p));
@@ -75,6 +78,12 @@ function derivedIn(model: Model, sources: PosteriorOptions['derive'] = {}): Deri
 const freeIn = ({ space }: Posterior): string[] =>
   space.structure.parameters.map(({ name }) => name).filter((name) => !Object.hasOwn(space.fixed, name));
 
+/** Whether one draw makes up much of the variance, as some do where there is no variance. */
+function isDominated(values: Float64Array, weights: Float64Array, { mean, sd }: PosteriorSummary): boolean {
+  for (let n = 0; n < values.length; n++) if (weights[n] * (values[n] - mean) ** 2 > DOMINANT * sd ** 2) return true;
+  return false;
+}
+
 function summariesOf(
   found: Posterior,
   derived: readonly Derived[],
@@ -83,15 +92,16 @@ function summariesOf(
 ): PosteriorResult['posterior'] {
   const { space } = found;
   const { points, values, weights } = found.sample;
-  const own = freeIn(found).map((name) => [
+  const own = freeIn(found).map((name) => ({
     name,
-    summaryOf(values[space.priors.findIndex((one) => one.name === name)], weights, level),
-  ]);
-  const least = Math.min(...own.map(([, summary]) => (summary as PosteriorSummary).ess));
-  const others = derived.flatMap(([name, at]) => {
-    const drawn = tabulate(points.rows, (n) =>
-      weights[n] > 1e-30 ? at(space.coordinates.natural(rowOf(points, n))) : 0,
-    );
+    drawn: values[space.priors.findIndex((one) => one.name === name)],
+  }));
+  // A draw of no weight worth the name may be so wild that an expression overflows at it.
+  const others = derived.map(([name, at]) => ({
+    name,
+    drawn: tabulate(points.rows, (n) => (weights[n] > 1e-30 ? at(space.coordinates.natural(rowOf(points, n))) : 0)),
+  }));
+  const summaries = [...own, ...others].flatMap(({ name, drawn }) => {
     const summary = summaryOf(drawn, weights, level);
     if (!Number.isFinite(summary.sd)) {
       context.warn(
@@ -99,12 +109,14 @@ function summariesOf(
       );
       return [];
     }
-    if (summary.sd > 3 * (summary.upper - summary.lower) || summary.ess < least / 10) {
-      context.warn(`The mean and sd of "${name}" rest on a few draws, and may not exist. Rely on its quantiles.`);
+    if (isDominated(drawn, weights, summary)) {
+      context.warn(
+        `The posterior of "${name}" has so long a tail that its mean and sd rest on a few draws, and may not exist. Rely on its quantiles.`,
+      );
     }
     return [[name, summary]];
   });
-  return Object.fromEntries([...own, ...others]);
+  return Object.fromEntries(summaries);
 }
 
 function samplesOf(found: Posterior, derived: readonly Derived[], count: number, seed: number): Samples {

@@ -188,6 +188,7 @@ export function averaged(inference: Inference, draws: Draws, samples?: number): 
     rolling: inference.rolling && overOrigins(inference.rolling),
     refuses: inference.refuses,
     likelihood: inference.likelihood,
+    likelihoods: inference.likelihoods,
     residuals: inference.residuals,
     filter: (query, probabilities, past) =>
       components(query, probabilities, (own, at) => inference.filter(own, at, past)),

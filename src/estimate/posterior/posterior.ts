@@ -3,13 +3,13 @@
 import { ComputationError, InputError, wholeNumber } from '../../errors.ts';
 import { inferenceFor } from '../../inference/choose.ts';
 import { HEAVY_TAIL } from '../../inference/importance/pareto.ts';
-import type { Inference, Likelihoods, Query } from '../../inference/inference.ts';
-import { dense, diagonalOf, gram, rowOf } from '../../math/dense.ts';
+import type { Likelihoods } from '../../inference/inference.ts';
+import { dense, diagonalOf, gram } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { tabulate } from '../../math/vector.ts';
 import { checkValues, type Params } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
-import { Context } from '../../runtime/context.ts';
+import { Context, type Progress } from '../../runtime/context.ts';
 import { heldIn, type ModelRunOptions } from '../estimate.ts';
 import { stateCoefficients, withCoefficientsMoved } from './coefficients.ts';
 import type { Component } from './mixture.ts';
@@ -43,6 +43,8 @@ const FEWEST = 50;
 /** The likelihoods are planned again once a round finds a point whose log-density is this much above their centre's. */
 const REPLAN = 5;
 
+const ROUGH = { particles: 128 } as const;
+
 /** Each mode starts with at least this share of the draws, since its Laplace approximation may miss most of its mass. */
 const LEAST_WEIGHT = 0.05;
 
@@ -75,44 +77,28 @@ function firstProposal(space: Space, modes: readonly Mode[]): Proposal {
   return proposalOf(main, priorComponent(space, best.point, widths));
 }
 
-/** For an inference that has no batch of its own. */
-function oneByOne(inference: Inference, query: Query): Likelihoods {
-  return async (thetas, first) => {
-    const values = new Float64Array(thetas.rows);
-    for (let i = 0; i < thetas.rows; i++) {
-      const context = query.context.child(new Stream(query.context.seed, first + i, PURPOSE + 1).word());
-      await query.context.pause();
-      const asked = inference.likelihood({ ...query, theta: rowOf(thetas, i), options: { draws: 16 }, context });
-      values[i] = await asked.then(
-        ({ loglik }) => loglik,
-        (error) =>
-          error instanceof InputError || error instanceof ComputationError ? -Infinity : Promise.reject(error),
-      );
-      query.context.progress('likelihoods', i + 1, thetas.rows);
-    }
-    return values;
-  };
-}
-
-/** The posterior as the sampler asks for it. Its likelihoods are planned at `centre`, whose log-density is `value`. */
+/**
+ * The posterior as the sampler asks for it. Its likelihoods are planned at `point`, whose log-density is `value`. A point
+ * with no value is only a start, where a precise likelihood could cost without limit. Rough ones then serve until the
+ * rounds stop climbing.
+ */
 async function targetOf(
   model: Model,
   space: Space,
-  centre: Pick<Mode, 'point' | 'value'>,
+  { point, value }: Pick<Mode, 'point'> & Partial<Mode>,
   ess: number,
   outer: Context,
 ): Promise<Target> {
   const inference = await inferenceFor(model);
   let onShare = (_: number): void => undefined;
-  const onProgress = ({ done, total }: { done: number; total: number }): void => onShare(done / total);
+  const onProgress = ({ done, total }: Progress): void => onShare(done / total);
   const { queue, warnings } = outer;
   const context = Object.assign(new Context({ ...outer.options, onProgress }), { queue, warnings });
-  const planAt = async (theta: Float64Array): Promise<Likelihoods> => {
-    const query = { model, theta, options: {}, context };
-    return inference.likelihoods?.(query, 2 * ess + 2000) ?? oneByOne(inference, query);
-  };
-  let likelihoods = await planAt(space.coordinates.natural(centre.point));
-  let highest = centre.value;
+  let isRough = value === undefined;
+  const planAt = (theta: Float64Array): Promise<Likelihoods> =>
+    inference.likelihoods({ model, theta, options: isRough ? ROUGH : {}, context }, 2 * ess + 2000);
+  let likelihoods = await planAt(space.coordinates.natural(point));
+  let highest = value ?? -Infinity;
   return {
     space,
     seed: context.seed,
@@ -128,9 +114,11 @@ async function targetOf(
       await outer.pause();
       return values;
     },
-    async moveTo(theta, value) {
-      if (value < highest + REPLAN) return;
-      highest = value;
+    async moveTo(theta, reached) {
+      const hasClimbed = reached > highest + REPLAN;
+      if (hasClimbed) highest = reached;
+      if (isRough ? hasClimbed : !hasClimbed) return;
+      isRough = false;
       likelihoods = await planAt(theta);
     },
   };
@@ -148,7 +136,7 @@ async function sampleOf(model: Model, space: Space, params: Params, ess: number,
   }
   const wide = priorComponent(space, point);
   const near = { ...wide, centre: point, root: dense(space.size, space.size, (i, j) => (i === j ? 0.3 : 0)) };
-  const target = await targetOf(model, space, { point, value: -Infinity }, ess, context);
+  const target = await targetOf(model, space, { point }, ess, context);
   return importanceSample(target, proposalOf([wide, near]), ess);
 }
 

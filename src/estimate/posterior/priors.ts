@@ -8,7 +8,7 @@ import { InputError, unknownName } from '../../errors.ts';
 import { columnOf } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
 import { within } from '../../model/file/reader.ts';
-import { between, type Constraint, type Parameter, type Params, REAL } from '../../model/parameters.ts';
+import { between, type Constraint, type Parameter, type Params, REAL, VARIANCE } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import { isRecord } from '../../options.ts';
 import { defaultPriors } from './defaults.ts';
@@ -26,6 +26,8 @@ export interface Prior {
   readonly law?: Law<number>;
   /** Whether the law is that of the parameter's square. */
   readonly squared: boolean;
+  /** Whether the parameter itself is a variance. */
+  readonly isVariance?: boolean;
   /** The values that both the law and the model allow, and the law's mass on them. */
   readonly lower: number;
   readonly upper: number;
@@ -106,7 +108,7 @@ function priorOf({ name, range: own }: Parameter, text: string, squared: boolean
     );
   }
   const cuts = [lower, upper].filter((end) => end !== own.lower && end !== own.upper);
-  return { name, text, law, squared, lower, upper, mass, cuts };
+  return { name, text, law, squared, isVariance: own === VARIANCE, lower, upper, mass, cuts };
 }
 
 /** Throws unless each prior is a text for one of these names, and no name has two. */

@@ -15,9 +15,10 @@ import { named } from '../../../compiler/program.ts';
 import { ComputationError, InputError } from '../../../errors.ts';
 import { type Dense, dense, fromRows, rowOf } from '../../../math/dense.ts';
 import { streamWords } from '../../../math/random.ts';
-import { range, tabulate } from '../../../math/vector.ts';
+import { range, sum, tabulate } from '../../../math/vector.ts';
 import type { Likelihoods, Query } from '../../inference.ts';
 import { approximate } from '../approximation.ts';
+import { factorsOf } from '../factor.ts';
 import { roughLikelihood } from '../likelihood.ts';
 import { blockLength, type Sampler, samplerFor } from '../sampler.ts';
 import { targetOf } from '../target.ts';
@@ -56,6 +57,20 @@ async function alone({ model, context }: Query, theta: Float64Array, stream: num
     if (error instanceof InputError || error instanceof ComputationError) return -Infinity;
     throw error;
   }
+}
+
+/** With no state there is nothing to draw: the likelihood is the product of the densities. */
+function withoutStates({ model, context }: Query): Likelihoods {
+  const noSignals = new Float64Array(0);
+  return async (thetas) => {
+    const values = new Float64Array(thetas.rows);
+    for (let i = 0; i < values.length; i++) {
+      await context.pause();
+      const value = sum(factorsOf(model, rowOf(thetas, i)).map((factor) => factor.total(noSignals)));
+      values[i] = Number.isFinite(value) ? value : -Infinity;
+    }
+    return values;
+  };
 }
 
 /** The batch of models in which the parameters `free` move, and the rest stay as in the query. */
@@ -131,6 +146,7 @@ async function batchOf(
 
 export async function likelihoodsOf(query: Query, expected = 0): Promise<Likelihoods> {
   const { model, theta, context } = query;
+  if (model.structure.states.length === 0) return withoutStates(query);
   if (!isCompiled(model) || theta.length === 0) {
     return async (thetas, first) => {
       const values = new Float64Array(thetas.rows);
