@@ -55,7 +55,9 @@ export async function perform(operation: Operation, input: Input): Promise<Perfo
   const { table, wantsRows } = input as Required<Input>;
   const description = input.description as string | Definition;
   const { takes, kept = [] } = operation;
-  const options: Record<string, unknown> = { ...input.options, ...(wantsRows && kept.length > 0 && { keep: true }) };
+  // A posterior's saved form and its report are made from the same draws as its rows.
+  const keeps = kept.length > 0 && (wantsRows || operation.save);
+  const options: Record<string, unknown> = { ...input.options, ...(keeps && { keep: true }) };
   let model: Model | undefined;
   if (takes === 'model') {
     const library = await import('./verbs.ts');
@@ -76,7 +78,7 @@ export async function perform(operation: Operation, input: Input): Promise<Perfo
   }[takes];
   const call = (await operation.load()) as (...args: unknown[]) => Promise<object>;
   const result = await call(...inputs, options);
-  for (const [, part] of wantsRows ? partsOf(result) : []) {
+  for (const [, part] of keeps ? partsOf(result) : []) {
     for (const key of kept) if (key in part) Object.defineProperty(part, key, { enumerable: false });
   }
   return { result, model };

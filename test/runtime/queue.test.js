@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { bootstrap, filter, loglik, model, simulate, smooth, study } from '../../src/index.ts';
+import { bootstrap, filter, loglik, model, posterior, simulate, smooth, study } from '../../src/index.ts';
 import { readTable } from '../../src/node.ts';
 import { digestOf, VERSION } from '../../src/runtime/node/queue/format.ts';
 import { addressOf } from '../../src/runtime/node/queue/redis.ts';
@@ -57,6 +57,7 @@ describe.skipIf(!hasRedis)(`two workers on ${adapter}`, () => {
     ['smooth', (options) => smooth(counts, { params, draws: 40_000, resample: 5, ...options })],
     ['simulate', (options) => simulate(nile, { draws: 10, ...options })],
     ['bootstrap', (options) => bootstrap(nile, { replicates: 5000, keep: true, ...options })],
+    ['posterior', (options) => posterior(nile, { ess: 100, ...options })],
     ['refits of counts', (options) => bootstrap(counts, { params, replicates: 300, keep: true, ...options })],
     ['study', (options) => study(nile, { datasets: 12, replicates: 39, ...options })],
   ])('give the %s of one machine, and leave nothing in Redis', async (_, call) => {

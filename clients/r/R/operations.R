@@ -34,7 +34,7 @@ smooth <- function(model, data = NULL, ..., family = NULL, trials = NULL, params
 filter <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL, method = NULL,
     draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
     queue = NULL, posterior = NULL, prior = NULL, ess = NULL, samples = NULL, level = NULL, probabilities = NULL,
-    derive = NULL, predicted = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
+    derive = NULL, predicted = NULL, keep = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
     decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("filter")
 }
@@ -94,6 +94,12 @@ impact <- function(model, data = NULL, ..., from = NULL, to = NULL, level = NULL
     samples = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL,
     sheet = NULL, on_progress = NULL) {
   perform("impact")
+}
+
+update <- function(model, data = NULL, ..., steps = NULL, future = NULL, level = NULL, probabilities = NULL,
+    derive = NULL, draws = NULL, seed = NULL, dry_run = NULL, rows = NULL, where = NULL, time = NULL, dates = NULL,
+    decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
+  perform("update", tables = c("future"))
 }
 
 devices <- function(..., on_progress = NULL) {

@@ -8,8 +8,8 @@ filter(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix
   method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL,
   resample = NULL, seed = NULL, device = NULL, queue = NULL, posterior = NULL,
   prior = NULL, ess = NULL, samples = NULL, level = NULL, probabilities = NULL,
-  derive = NULL, predicted = NULL, rows = NULL, where = NULL, by = NULL, time = NULL,
-  dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL)
+  derive = NULL, predicted = NULL, keep = NULL, rows = NULL, where = NULL, by = NULL,
+  time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL)
 }
 \arguments{
 \item{model}{As for \code{\link{kalmont}}.}
@@ -36,6 +36,7 @@ filter(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix
 \item{probabilities}{Numbers: also report these quantiles.}
 \item{derive}{Texts by name: unless Gaussian: also report expressions in components, states and parameters.}
 \item{predicted}{TRUE or FALSE: give each time only the data before it.}
+\item{keep}{TRUE or FALSE: add the state from which update goes on.}
 \item{rows}{Text: use data rows A to B, counted from 1.}
 \item{where}{A character vector: use only the rows that have this value.}
 \item{by}{A character vector: give one result for each value of this column.}

@@ -84,9 +84,7 @@ export async function execute(
     signal,
     onProgress: progress.show,
   };
-  // A posterior's report and saved form are made from the same draws as its rows.
-  const wantsRows = Boolean(out || (operation.save && (save || report)));
-  const performed = await perform(operation, { ...input, options, wantsRows }).finally(progress.clear);
+  const performed = await perform(operation, { ...input, options, wantsRows: !!out }).finally(progress.clear);
   const result: Partial<Result & { converged: boolean; state: object }> = performed.result;
   if (command.state) Object.defineProperty(result, 'state', { enumerable: false });
 

@@ -13,6 +13,7 @@ import {
   withNumericGradient,
 } from '../../math/optimise.ts';
 import type { Stream } from '../../math/random.ts';
+import { normalQuantile } from '../../math/special.ts';
 import { addScaled, dot, range, sum, tabulate } from '../../math/vector.ts';
 import type { Params } from '../../model/parameters.ts';
 import { inferenceKind, type Model } from '../../model/structure.ts';
@@ -54,7 +55,9 @@ export async function guideOf(model: Model, { coordinates }: Space): Promise<Gui
 const BUDGET = 0.15;
 
 /** For each mode that is found, so many random starts are tried. Variances alone seldom give a second one. */
-const STARTS = { rugged: 12, variances: 2, most: 48 } as const;
+const STARTS = { rugged: 16, variances: 2, most: 48 } as const;
+
+const PRIMES = [2, 3, 7, 11, 13, 19, 23, 29, 31, 41, 43, 47];
 
 /** A mode with a smaller share of the highest one's mass is dropped. */
 const LEAST_SHARE = 1e-5;
@@ -163,9 +166,15 @@ export async function modesOf(
   const each = varied.every(isVariance) ? STARTS.variances : STARTS.rugged;
   const isShort = (tried: number): boolean =>
     modes.length === 0 ? tried < STARTS.most : tried < each * modes.length && spent < BUDGET;
+  // A Kronecker sequence, shifted at random, leaves no wide part of any prior untried.
+  const shifts = varied.map(() => stream.uniform());
+  const strides = varied.map((_, k) => Math.sqrt(PRIMES[k % PRIMES.length]));
   for (let tried = 0; tried < STARTS.most && isShort(tried); tried++) {
     const start = (modes[0]?.point ?? starts[0] ?? new Float64Array(space.size)).slice();
-    for (const j of varied) start[j] = space.quantile(j, 0.02 + 0.96 * stream.uniform()) ?? start[j] + stream.normal();
+    for (const [k, j] of varied.entries()) {
+      const p = 0.01 + 0.98 * ((shifts[k] + tried * strides[k]) % 1);
+      start[j] = space.quantile(j, p) ?? start[j] + normalQuantile(p);
+    }
     await search(start);
   }
   return modes.filter(({ logMass }) => logMass > modes[0].logMass + Math.log(LEAST_SHARE));

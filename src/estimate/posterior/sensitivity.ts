@@ -12,7 +12,7 @@ import { momentsOf, systematic, weightsOf } from './weights.ts';
 const DRAWS = 2000;
 
 /** A prior is named if it would move the mean by this many sds, or take this share off the sd. With no data, that is 0.29. */
-const SENSITIVE = { shift: 0.25, narrowing: 0.2 } as const;
+const SENSITIVE = { shift: 0.35, narrowing: 0.2 } as const;
 
 /** Standardised values stop at this, so that a long tail does not decide. */
 const FARTHEST = 3;

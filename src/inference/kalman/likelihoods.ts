@@ -23,6 +23,9 @@ import { accurateFilter } from './root-filter.ts';
 /** A larger filter takes longer to compile than it saves. One with more than `gpuInstructions` stays on the CPU. */
 const MOST = { states: 64, numbers: 4500, gpuInstructions: 16_000 } as const;
 
+/** The seconds that a driver takes to compile an instruction. */
+const COMPILE_SECONDS = 4e-4;
+
 /** The values of a batch that are checked: the highest, and others within `reach` of it. */
 const CHECKS = { count: 4, reach: 12, tolerance: 0.01 } as const;
 
@@ -50,7 +53,7 @@ interface Compiled {
   /** What the filter's values lack. */
   readonly offset: number;
   readonly cost: number;
-  readonly fitsGpu: boolean;
+  readonly instructions: number;
 }
 
 const inDouble = (plan: PointsPlan): Float64Array =>
@@ -88,7 +91,7 @@ function compiledAt({ model, theta }: Query): Compiled | undefined {
     planOf: (thetas) => ({ filter, series, points: pointsOf(thetas) }),
     offset: exactAt(model, theta) - inDouble({ filter, series, points })[0],
     cost: secondsOf(filter),
-    fitsGpu: instructions <= MOST.gpuInstructions && y.rows <= MOST_GPU_TIMES,
+    instructions,
   };
 }
 
@@ -129,8 +132,9 @@ function passesCheck(model: Model, thetas: Dense, values: Float64Array): boolean
 export async function likelihoodsOf(query: Query, expected = 0): Promise<Likelihoods> {
   const { model, context } = query;
   let compiled = compiledAt(query);
-  let cpuOnly = !compiled?.fitsGpu;
-  if (compiled?.fitsGpu) await context.gpu(compiled.cost * expected);
+  const { cost = 0, instructions = Infinity } = compiled ?? {};
+  let cpuOnly = instructions > MOST.gpuInstructions || model.y.rows > MOST_GPU_TIMES;
+  if (!cpuOnly) await context.gpu(Math.max(cost * expected - COMPILE_SECONDS * instructions, 0));
   else if (context.queue || (await context.demanded())) {
     context.warn('The model is too large for one GPU thread, so its likelihoods were found on the CPU.');
   }

@@ -12,7 +12,7 @@ from ._server import OnProgress
 
 __all__ = [
     "fit", "posterior", "loglik", "smooth", "filter", "forecast", "simulate", "bootstrap", "diagnose", "backtest",
-    "compare", "impact", "devices", "bench", "lr_test", "study", "fit_each", "kalman", "score", "matrices",
+    "compare", "impact", "update", "devices", "bench", "lr_test", "study", "fit_each", "kalman", "score", "matrices",
     "properties", "signal_mode", "signal_score", "signal_draws", "signal_moments", "covariances", "interpolate",
     "em_steps", "extract", "differenced_steps", "johansen", "vecm", "factors", "count_factors", "common_trends",
     "ensemble", "autoregression", "local_autoregression", "periodic_autoregression", "varying_autoregression", "varma",
@@ -209,9 +209,10 @@ def filter(
     queue: Text | None = None, posterior: bool | None = None, prior: Mapping[str, str] | str | None = None,
     ess: float | None = None, samples: float | None = None, level: float | None = None,
     probabilities: ArrayLike | None = None, derive: Mapping[str, str] | str | None = None,
-    predicted: bool | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    predicted: bool | None = None, keep: bool | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """The components at each time, given the data up to it.
 
@@ -239,6 +240,7 @@ def filter(
         probabilities: also report these quantiles
         derive: unless Gaussian: also report expressions in components, states and parameters
         predicted: give each time only the data before it
+        keep: add the state from which update goes on
         rows: use data rows A to B, counted from 1
         where: use only the rows that have this value
         by: give one result for each value of this column
@@ -618,6 +620,39 @@ def impact(
         on_progress: a function of (stage, done, total), in place of the line of progress
     """
     return call("impact", locals())
+
+
+def update(
+    model: Model, data: Data = None, *, steps: float | None = None, future: Data | None = None,
+    level: float | None = None, probabilities: ArrayLike | None = None, derive: Mapping[str, str] | str | None = None,
+    draws: float | None = None, seed: float | None = None, dry_run: bool | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None,
+    decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
+) -> Result:
+    """Move a saved filter on by new rows, and forecast the next.
+
+    Args:
+        model: a formula, a model file as a dict or a path, or an earlier fit, whose data are then the default
+        data: a pandas or Polars frame or series, an array, or a file's path
+        steps: how many times to forecast (default 1)
+        future: a table of the regressors in those times
+        level: coverage of every lower and upper (default 0.95)
+        probabilities: also report these quantiles
+        derive: unless Gaussian: also report expressions in components, states and parameters
+        draws: number of simulated paths
+        seed: seed of the random streams (default 1)
+        dry_run: leave the state as it is
+        rows: use data rows A to B, counted from 1
+        where: use only the rows that have this value
+        time: the column that dates the rows, or none (default: found)
+        dates: dmy or mdy, where dates such as 01/02/2024 leave it open
+        decimal: point or comma, where numbers such as 1,234 leave it open
+        na: the codes of a gap, such as -999,M, or none (default: found)
+        sheet: the sheet of a workbook, or the table or frequency of a text (default: found)
+        on_progress: a function of (stage, done, total), in place of the line of progress
+    """
+    return call("update", locals(), tables=["future"])
 
 
 def devices(
