@@ -87,7 +87,7 @@ it('a survey that is no batch keeps all points but its centre under way, with th
     return inspect.apply(this, trip).finally(() => under.now--);
   });
   const found = await fit(counts, { ...given, proposal: 'laplace' });
-  expect(under.most).toBe(4);
+  expect(under.most).toBe(5);
   const { open } = Context.prototype;
   vi.spyOn(Context.prototype, 'open').mockImplementation(function () {
     return open.call(Object.assign(this, { ahead: () => 1 }));
