@@ -70,6 +70,8 @@ export interface Leg {
   /** Whether the stage `initial` runs first. Without it, there must be `clouds`. */
   readonly starts: boolean;
   readonly clouds?: readonly Floats[];
+  /** Whether the caller is done with those, so that their memory may take the last clouds. */
+  readonly recycles?: boolean;
   /** What is read back beside the likelihood: nothing, the cloud after the last row, or each row's too. */
   readonly keeps: 'nothing' | 'last' | 'all';
 }

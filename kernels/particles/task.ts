@@ -199,6 +199,18 @@ function startsLarge({ plan: { program, constants, rows, steps } }: Job<Leg>): b
   return literals.some(isLarge) || [constants, rows, steps].some(({ data }) => data.some(isLarge));
 }
 
+/** Copies of a job's results. The cloud of one large filter takes the place of the one that it started from. */
+function recycled({ plan, first, count }: Job<Leg>, results: readonly Float32Array[]): Float32Array[] {
+  const old = plan.recycles && count === 1 ? plan.clouds?.[first - plan.origin] : undefined;
+  return results.map((result, k) => {
+    // A table of no faults is not worth its memory.
+    if (k === 1 && result.every((code) => code === 0)) return new Float32Array(0);
+    if (k !== 2 || !(old instanceof Float32Array) || results[1].includes(OUTGROWN)) return result.slice();
+    old.set(result);
+    return old;
+  });
+}
+
 export const filtering: Task<Leg, Filtered[]> = {
   name: 'particles',
   portable: true,
@@ -206,7 +218,7 @@ export const filtering: Task<Leg, Filtered[]> = {
   async gpu(gpu, job) {
     const inTwoParts = async () => unpacked(job, 'split', await runOnGpu(gpu, kernelOf(job, 'split')));
     if (startsLarge(job)) return inTwoParts();
-    const results = await runOnGpu(gpu, kernelOf(job, 'single'));
+    const results = await runOnGpu(gpu, kernelOf(job, 'single'), (found) => recycled(job, found));
     const { particles } = job.plan;
     // Only the filters that need it take the second run, so that none depends on those beside it.
     const outgrown = range(job.count).map((f) =>

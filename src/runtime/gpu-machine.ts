@@ -186,7 +186,12 @@ export async function submitScans<Result>(
   );
 }
 
-export const runOnGpu = (gpu: Gpu, kernel: Kernel): Promise<Float32Array[]> =>
+/** `keep` copies the results, whose own memory lasts only while it runs. */
+export const runOnGpu = (
+  gpu: Gpu,
+  kernel: Kernel,
+  keep = (results: Float32Array[]): Float32Array[] => results.map((one) => one.slice()),
+): Promise<Float32Array[]> =>
   submitScans(
     gpu,
     kernel,
@@ -195,5 +200,5 @@ export const runOnGpu = (gpu: Gpu, kernel: Kernel): Promise<Float32Array[]> =>
         const { buffer, words } = memory as { buffer: GPUBuffer; words: number };
         return commands.output('results', words).append(buffer, words);
       }),
-    (contents) => contents.map((bytes) => new Float32Array(bytes).slice()),
+    (contents) => keep(contents.map((bytes) => new Float32Array(bytes))),
   );

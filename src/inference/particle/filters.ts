@@ -50,6 +50,7 @@ export interface Stretch {
   /** The clouds before it. Without them it starts from `initial`, which with `restarts` runs on them. */
   readonly clouds?: readonly Floats[];
   readonly restarts?: boolean;
+  readonly recycles?: boolean;
   readonly keeps: Leg['keeps'];
 }
 
@@ -60,7 +61,7 @@ export interface Passed extends Pick<Stretch, 'from' | 'to' | 'clouds'> {
 
 const lowered = new WeakMap<Dynamics['step'], Map<string, Lowered>>();
 
-export function loweredOf({ model, theta, emits = false }: Pick<Filters, 'model' | 'theta' | 'emits'>): Lowered {
+function loweredOf({ model, theta, emits = false }: Pick<Filters, 'model' | 'theta' | 'emits'>): Lowered {
   const dynamics = dynamicsOf(model);
   const shared = theta instanceof Float64Array;
   const known = lowered.get(dynamics.step) ?? new Map<string, Lowered>();
@@ -131,12 +132,12 @@ function plannerOf(filters: Filters): (stretch: Stretch) => Leg {
   for (let f = 0; f < thetas.rows; f++) evaluate(rowOf(constants, f), rowOf(thetas, f));
   const [rows, steps] = [1, 2].map((table) => tabulator(model, rowOf(thetas, 0), invariants[table], !ignores));
   const [checkStart, ...checkers] = STAGES.map((stage) => checkerOf(filters, rowOf(thetas, 0), stage));
-  return ({ from, to, clouds, restarts = false, keeps }) => {
+  return ({ from, to, clouds, restarts = false, recycles, keeps }) => {
     checkRows(model, from, to, !ignores);
     if (!clouds) checkStart(0, 1);
     for (const check of checkers) check(from, to);
     return {
-      ...{ program, particles, constants, clouds, keeps },
+      ...{ program, particles, constants, clouds, recycles, keeps },
       origin: first,
       rows: rows(from, to, 1),
       steps: steps(from, to, program.widths[2] > 0 ? program.substeps : 0),
@@ -152,7 +153,8 @@ function* legsIn(stretch: Stretch, rows: number): Generator<Stretch, void, reado
   for (let from = stretch.from; from < stretch.to; from += rows) {
     const to = Math.min(from + rows, stretch.to);
     const keeps = stretch.keeps === 'nothing' && to < stretch.to ? 'last' : stretch.keeps;
-    const found = yield { from, to, clouds, restarts, keeps };
+    const recycles = stretch.keeps === 'nothing' && from > stretch.from;
+    const found = yield { from, to, clouds, restarts, recycles, keeps };
     clouds = cloudsOf(found);
     restarts = false;
   }
