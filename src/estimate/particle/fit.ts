@@ -2,8 +2,9 @@
 // find its top, its curvature, and the Monte Carlo error of both.
 
 import { InputError, probability } from '../../errors.ts';
+import { USUAL_MCSE } from '../../inference/importance/options.ts';
 import type { InferenceOptions } from '../../inference/inference.ts';
-import { likelihoodOf } from '../../inference/particle/likelihood.ts';
+import { expectedDraws, likelihoodOf } from '../../inference/particle/likelihood.ts';
 import { chosenSize, settle } from '../../inference/particle/sizes.ts';
 import { type Dense, dense, diagonalOf, gram, invertPositive, plus, sandwich, submatrix } from '../../math/dense.ts';
 import { bandWidth } from '../../math/special.ts';
@@ -19,8 +20,8 @@ import { axesOf, profiles } from './profile.ts';
 import { isLinear, Search } from './search.ts';
 import { type Design, maximiseNoisy, type Peak } from './surface.ts';
 
-/** The draws of a fit, for each of its coordinates and rows, roughly. The device is chosen by them. */
-export const EXPECTED_DRAWS = 2000;
+/** The draws of a search, roughly. The device is chosen by them. */
+export const searchDraws = (model: Model, { size }: Coordinates): number => size * expectedDraws(model, 0.05);
 
 /** An edge that costs less log-likelihood than this is where the estimate is. */
 const AT_EDGE = 0.03;
@@ -113,7 +114,8 @@ export async function fitByParticles(
     const simulated = { ...likelihood, coefficients: {} };
     return { theta: query.theta, loglik: likelihood.loglik, converged: true, boundary: [], covariance, simulated };
   }
-  await settle(query, EXPECTED_DRAWS * coordinates.size * model.y.rows * (1 + 4 * profile.length));
+  const searching = searchDraws(model, coordinates) * (1 + 4 * profile.length);
+  await settle(query, searching + expectedDraws(model, options.mcse ?? USUAL_MCSE));
   const search = searchFor(model, coordinates, options, context);
   const rough = await roughPeak(search, starts);
   await search.tune(rough.centre);

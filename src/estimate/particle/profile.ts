@@ -122,6 +122,7 @@ export async function profiles(
     const estimate = { value: coordinates.natural(centre)[coordinates.axes[j].parameter], error: 0 };
     const [low, , high] = [await endOf(j, -1), estimate, await endOf(j, 1)].sort((a, b) => a.value - b.value);
     const [lower, upper] = [low, high].map(({ value }) => (Number.isFinite(value) ? value : null));
+    search.query.context.progress('profiles', found.length + 1, axes.length);
     found.push({ lower, upper, lowerMcse: low.error, upperMcse: high.error });
   }
   return found;

@@ -11,7 +11,7 @@ import type { Outcome, Run, Sample } from '../batch/sampled.ts';
 import type { Coordinates } from '../coordinates.ts';
 import { startsOf } from '../maximise.ts';
 import { OUTCOME } from '../refit/refits.ts';
-import { diagonal, EXPECTED_DRAWS, estimateAt, searchFor } from './fit.ts';
+import { diagonal, estimateAt, searchDraws, searchFor } from './fit.ts';
 import { maximiseNoisy } from './surface.ts';
 
 /** What noise may cost a replicate's maximum. It is then small beside the spread between replicates. */
@@ -43,7 +43,7 @@ export class ParticleRefitter {
       const { y, seed } = sample();
       const model = { ...this.model, y };
       const context = this.context.child(seed);
-      await settle({ model, theta, options, context }, count * EXPECTED_DRAWS * coordinates.size);
+      await settle({ model, theta, options, context }, count * searchDraws(model, coordinates));
       const search = searchFor(model, coordinates, options, context);
       const [centre] = startsOf(coordinates, byName(model.structure, theta));
       await search.tune(centre);

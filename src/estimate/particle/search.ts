@@ -50,6 +50,10 @@ export class Search implements Noisy {
     this.loss = { usual: mcse ?? USUAL_MCSE, close: mcse ?? USUAL_MCSE / 10 };
   }
 
+  progress(round: number, most: number): void {
+    this.query.context.progress('refining the maximum', round, most);
+  }
+
   /** Sizes the filters and the rounds by a pilot run at this point. */
   async tune(u: Float64Array): Promise<void> {
     const { model, options } = this.query;

@@ -31,6 +31,7 @@ export interface Noisy {
   /** The pairs that are cheap, and the most that one round is worth. */
   readonly pairs: { readonly cheap: number; readonly most: number };
   readonly stream: Stream;
+  progress?(round: number, most: number): void;
 }
 
 /** Points are drawn as `centre` + `root` z. */
@@ -127,6 +128,7 @@ export async function maximiseNoisy(noisy: Noisy, first: Design): Promise<Peak> 
     const zs = range(wanted - drawn).map(() => noisy.stream.normals(size).map((z) => radius * z));
     const points = zs.flatMap((z) => [1, -1].map((sign) => addScaled(centre, sign, apply(root, z))));
     const values = await noisy.values(points);
+    noisy.progress?.(round + 1, MOST_ROUNDS);
     for (const [k, z] of zs.entries()) {
       const [up, down] = values.subarray(2 * k);
       if (Number.isFinite(up + down)) pairs.push({ z, even: (up + down) / 2, odd: (up - down) / 2 });

@@ -27,6 +27,9 @@ import { isClocked, type Lowered, lower } from './lower.ts';
 /** What random streams are for. The first row of a leg parts them further. */
 export const USES = { filter: 0, pilot: 1, forward: 2, backward: 3, many: 4, walk: 5, search: 6 } as const;
 
+/** What progress calls them. The others are parts of longer work, whose callers report it. */
+const PROGRESS: Partial<Record<keyof typeof USES, string>> = { filter: 'filtering', forward: 'drawing paths' };
+
 export interface Filters {
   readonly model: Model;
   /** The parameters of all filters, or a row for each. */
@@ -134,7 +137,7 @@ function plannerOf(filters: Filters): (stretch: Stretch) => Leg {
   const [checkStart, ...checkers] = STAGES.map((stage) => checkerOf(filters, rowOf(thetas, 0), stage));
   return ({ from, to, clouds, restarts = false, recycles, keeps }) => {
     checkRows(model, from, to, !ignores);
-    if (!clouds) checkStart(0, 1);
+    if (restarts || !clouds) checkStart(0, 1);
     for (const check of checkers) check(from, to);
     return {
       ...{ program, particles, constants, clouds, recycles, keeps },
@@ -153,7 +156,7 @@ function* legsIn(stretch: Stretch, rows: number): Generator<Stretch, void, reado
   for (let from = stretch.from; from < stretch.to; from += rows) {
     const to = Math.min(from + rows, stretch.to);
     const keeps = stretch.keeps === 'nothing' && to < stretch.to ? 'last' : stretch.keeps;
-    const recycles = stretch.keeps === 'nothing' && from > stretch.from;
+    const recycles = stretch.recycles || (stretch.keeps === 'nothing' && from > stretch.from);
     const found = yield { from, to, clouds, restarts, recycles, keeps };
     clouds = cloudsOf(found);
     restarts = false;
@@ -171,18 +174,18 @@ export async function* runFilters(
   context: Context,
   rows = usualRows(filters, stretch),
 ): AsyncGenerator<Passed> {
-  const { count, particles, ignores } = filters;
+  const { count, particles, use } = filters;
   const plan = plannerOf(filters);
   const gpu = await context.gpu(count * particles * (stretch.to - stretch.from) * rowCostOf(filters));
-  const stage = ignores ? 'drawing paths' : 'filtering';
+  const stage = PROGRESS[use];
   const legs = legsIn(stretch, rows);
   for (let next = legs.next(); !next.done; ) {
     const leg = next.value;
     const found: Filtered[] = [];
-    const work = { ...legWork(plan(leg), count, stage, gpu ? 'gpu' : 'cpu'), quiet: true };
+    const work = { ...legWork(plan(leg), count, stage ?? 'filtering', gpu ? 'gpu' : 'cpu'), quiet: true };
     for await (const { result } of batches(context, filtering, work)) {
       found.push(...result);
-      context.progress(stage, leg.from * count + (leg.to - leg.from) * found.length, stretch.to * count);
+      if (stage) context.progress(stage, leg.from * count + (leg.to - leg.from) * found.length, stretch.to * count);
     }
     yield { ...leg, found };
     next = legs.next(found);

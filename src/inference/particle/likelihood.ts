@@ -6,6 +6,7 @@ import { limits } from '../../limits.ts';
 import type { Dense } from '../../math/dense.ts';
 import { sum } from '../../math/vector.ts';
 import { observedRows } from '../../model/horizon.ts';
+import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import { USUAL_MCSE } from '../importance/options.ts';
 import type { Likelihoods, Query } from '../inference.ts';
@@ -26,6 +27,8 @@ async function* legsOf(all: Filters, context: Context): AsyncGenerator<[Filters,
   const to = observedRows(model);
   const holds = to > legRowsOf(all) ? particles * columnsOf(model).weight : 0;
   const most = Math.max(Math.floor(HELD / (holds + 2 * to + 64)), holds > HELD ? 1 : 2);
+  // Very large filters take turns in one cloud, since the garbage collector is slow to free the last one's.
+  const room = holds > HELD ? new Float32Array(holds) : undefined;
   for (let done = 0; done < all.count; done += most) {
     const count = Math.min(most, all.count - done);
     const own =
@@ -33,7 +36,9 @@ async function* legsOf(all: Filters, context: Context): AsyncGenerator<[Filters,
         ? theta
         : { rows: count, cols: theta.cols, data: theta.data.subarray(done * theta.cols, (done + count) * theta.cols) };
     const filters = { ...all, theta: own, first: all.first + done, count };
-    for await (const passed of runFilters(filters, { from: 0, to, keeps: 'nothing' }, context)) yield [filters, passed];
+    const start = room && { clouds: [room.fill(0)], restarts: true, recycles: true };
+    for await (const passed of runFilters(filters, { from: 0, to, keeps: 'nothing', ...start }, context))
+      yield [filters, passed];
   }
 }
 
@@ -67,6 +72,9 @@ export async function pilotOf(query: Query, wanted: number, most: number) {
   }
 }
 
+/** A guess at the draws that an error takes, by which the device is chosen. The variance grows with the rows. */
+export const expectedDraws = (model: Model, mcse: number): number => (30 + 2 * model.y.rows) / mcse ** 2;
+
 /** Averaging filters with this variance of the log-likelihood is within 5% as good as one large filter. */
 const SMALL_VARIANCE = 0.1;
 
@@ -80,8 +88,7 @@ export async function likelihoodOf(query: Query): Promise<Likelihood> {
   }
   const affordable = Math.max(USUAL_SECONDS / particleSeconds(query), 64 * FILTERS.usual);
   const most = options.mcse === undefined ? affordable : limits.draws;
-  // The variance times the particles is seldom less than the rows.
-  await settle(query, Math.min(model.y.rows / mcse ** 2, most));
+  await settle(query, Math.min(expectedDraws(model, mcse), most));
   const pilot = await pilotOf(query, 2, affordable / (4 * FILTERS.usual));
   const needed = (pilot.variance * pilot.particles) / mcse ** 2;
   if (options.mcse !== undefined) checkLimit(needed, limits.draws, 'draws', 'Ask for a larger mcse');
