@@ -4,11 +4,12 @@
 import { parseArgs } from 'node:util';
 import { generator } from './calibration/draws.js';
 import * as fits from './calibration/fits.js';
+import * as judging from './calibration/judging.js';
 import * as methods from './calibration/methods.js';
 import * as panels from './calibration/panels.js';
 import * as posteriors from './calibration/posteriors.js';
 
-const studies = { ...fits, ...methods, ...panels, ...posteriors };
+const studies = { ...fits, ...judging, ...methods, ...panels, ...posteriors };
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { scale: { type: 'string' } } });
 const scale = Number(values.scale ?? 1);
 if (!(scale > 0) || positionals.some((name) => !(name in studies))) {

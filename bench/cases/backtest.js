@@ -1,5 +1,6 @@
 // 500 days of value at risk on 5,030 returns with leverage: at fixed parameters, and with a refit every day.
-// With --short there is a refit every fifth day, and the time that those add is scaled to one every day.
+// The short form refits every fifth day, and multiplies the time that this adds by five, which also counts its compiling
+// five times. KALMONT_BENCH_FULL=1 refits every day.
 
 import { backtest, filter, fit, model } from 'kalmont';
 import { readTable } from 'kalmont/node';
@@ -7,7 +8,7 @@ import { dataPath, figure, report } from '../harness.js';
 
 const returns = model('returns(close) ~ sv(leverage)', await readTable(dataPath('sp500-daily-prices.csv')));
 const ORIGINS = 500;
-const refit = process.argv.includes('--short') ? 5 : 1;
+const refit = process.env.KALMONT_BENCH_FULL ? 1 : 5;
 const risk = { origins: ORIGINS, tail: 0.01 };
 
 /** A call's result, with the seconds that it took of all the cores. */

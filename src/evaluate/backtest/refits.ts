@@ -4,24 +4,15 @@
 import { ComputationError, InputError } from '../../errors.ts';
 import { Coordinates } from '../../estimate/coordinates.ts';
 import { heldIn, type ModelRunOptions, parametersFor } from '../../estimate/estimate.ts';
-import { SeriesLikelihood } from '../../estimate/refit/likelihood.ts';
-import { startsAlike } from '../../estimate/refit/many.ts';
-import { OUTCOME } from '../../estimate/refit/refits.ts';
-import { Refitter } from '../../estimate/refit/refitter.ts';
-import { centred } from '../../inference/kalman/compiled/centre.ts';
-import { type Dense, fromRows } from '../../math/dense.ts';
+import type { Dense } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
-import { type InferenceKind, inferenceKind, type Model } from '../../model/structure.ts';
+import { inferenceKind, type Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import { before, onRowsBefore, withGaps } from '../holdout.ts';
+import { BATCHES, STAGE } from './batches.ts';
 import type { Schedule } from './origins.ts';
 
 export const FEWER_ORIGINS = 'if they are not enough, ask for fewer origins';
-
-/** The most numbers in one batch of Gaussian data sets. */
-const MOST_VALUES = 2 ** 24;
-
-const STAGE = 'refits';
 
 /** Whether a window can be cut out. With regressors, its rows stay in place and those before it are gaps. */
 const isCut = ({ structure }: Model, window?: number): window is number =>
@@ -40,58 +31,6 @@ export function windowOf(model: Model, end: number, window?: number): Model {
   const y = dataAt(model, end, window);
   return { ...model, y, time: model.time.slice(first, first + y.rows), place: (t) => model.place(first + t) };
 }
-
-interface Batch {
-  /** The model of the first fit's data, in the shape of every data set, and that fit's estimate. */
-  readonly reference: Model;
-  readonly theta: Float64Array;
-  readonly coordinates: Coordinates;
-  readonly count: number;
-  data(i: number): Dense;
-}
-
-/** The estimate of each data set, or nothing where its search failed. */
-type Refit = (batch: Batch, context: Context, options: ModelRunOptions) => Promise<(Float64Array | undefined)[]>;
-
-const refitGaussian: Refit = async ({ reference, theta, coordinates, count, data }, context) => {
-  const found = new Array<Float64Array | undefined>(count);
-  const size = Math.ceil(MOST_VALUES / reference.y.data.length);
-  async function refitWith(likelihood: SeriesLikelihood, items: readonly number[]): Promise<void> {
-    const refitter = new Refitter(likelihood, context);
-    const starts = refitter.start();
-    for (let first = 0; first < items.length; first += size) {
-      const some = items.slice(first, first + size);
-      const given = fromRows(some.map((i) => centred(likelihood.centre, data(i))));
-      const refits = await refitter.run({ source: { given }, starts, count: some.length, stage: STAGE });
-      for (const [k, outcome] of refits.outcomes.entries())
-        if (outcome !== OUTCOME.failed) found[some[k]] = refits.theta(k).slice();
-    }
-  }
-  const compiled = new SeriesLikelihood(reference, coordinates, theta, true);
-  const isAlike = range(count).map((i) => startsAlike(compiled, data(i)));
-  const alike = range(count).filter((i) => isAlike[i]);
-  const others = range(count).filter((i) => !isAlike[i]);
-  if (alike.length > 0) await refitWith(compiled, alike);
-  if (others.length > 0) await refitWith(new SeriesLikelihood(reference, coordinates, theta, true, false), others);
-  return found;
-};
-
-const refitSampled: Refit = async ({ reference, theta, coordinates, count, data }, context, { proposal }) => {
-  const { SampledRefitter } = await import('../../estimate/batch/sampled.ts');
-  const refitter = await SampledRefitter.near(reference, coordinates, theta, count, context, {
-    proposal,
-    varied: true,
-  });
-  const samples = (i: number) => ({ y: data(i), seed: context.seed });
-  const estimates: (Float64Array | undefined)[] = [];
-  for await (const outcomes of refitter.refit(samples, { count, theta, stage: STAGE })) {
-    for (const { found, outcome } of outcomes) estimates.push(outcome === OUTCOME.failed ? undefined : found?.theta);
-  }
-  return estimates;
-};
-
-/** A kind of model that has no entry is fitted at one origin after another. */
-const BATCHES: Partial<Record<InferenceKind, Refit>> = { kalman: refitGaussian, importance: refitSampled };
 
 /** The parameters at the origin `end`, by a whole fit to the model of the rows before it. */
 const fitted = (past: Model, window: number | undefined, options: ModelRunOptions, context: Context) =>
@@ -120,7 +59,9 @@ export async function estimatesAt(
   const data = (i: number): Dense => dataAt(model, ends[i], window);
   const kind = inferenceKind(model);
   const refit = options.method === 'laplace' && kind !== 'kalman' ? undefined : BATCHES[kind];
-  const found = (await refit?.({ reference, theta, coordinates, count: ends.length, data }, context, options)) ?? [];
+  const stride = isCut(model, window) ? undefined : every;
+  const batch = { reference, theta, coordinates, count: ends.length, stride, data };
+  const found = (await refit?.(batch, context, options)) ?? [];
 
   const estimates = [theta];
   const failures: string[] = [];
