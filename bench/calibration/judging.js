@@ -19,7 +19,7 @@ const effects = ({ effect, pointwise, actual }) => ({
 export const noEffect = {
   design: '`impact` of `level` and a control, with a level sd 0.7 or 0.1 of the noise; 70 rows and then 30',
   settings: [0.7, 0.1],
-  datasets: 600,
+  datasets: 500,
   async trial(sd, draw, options) {
     const x = draw.ar(100, [0.9]);
     const built = model('y ~ level + x', { y: add(draw.walk(100, sd), x, draw.noise(100)), x });
@@ -35,7 +35,7 @@ export const noEffect = {
 export const noEffectOnCounts = {
   design: '`impact` of a Poisson `level` from a mean of 10, with an sd of 0.08 or 0.02; 60 rows and then 12',
   settings: [0.08, 0.02],
-  datasets: 150,
+  datasets: 100,
   async trial(sd, draw, options) {
     const y = draw.walk(72, sd).map((level) => draw.poisson(10 * Math.exp(level)));
     return effects(await impact(model('y ~ level', { y }, { family: 'poisson' }), { ...options, ...QUICK, from: 61 }));

@@ -2,7 +2,10 @@
 // values, its scales and its default priors know nothing of the rows that it is to be judged by.
 
 import { ComputationError, InputError, quoted } from '../errors.ts';
+import type { ModelRunOptions } from '../estimate/estimate.ts';
 import type { Dense } from '../math/dense.ts';
+import { bindersOf } from '../model/bind.ts';
+import { checkValues } from '../model/parameters.ts';
 import type { Model } from '../model/structure.ts';
 
 /** y with gaps in place of the rows before `first`, and of those from `end` on. */
@@ -13,6 +16,12 @@ export const withGaps = (y: Dense, first: number, end: number): Dense => ({
     .fill(Number.NaN, 0, first * y.cols)
     .fill(Number.NaN, end * y.cols),
 });
+
+/** Finds the faults that are not those of the earlier rows, before any fit: in given values, and gaps in later regressors. */
+export function checkGiven(model: Model, { params = {}, fix = {} }: ModelRunOptions): void {
+  checkValues(model.structure, { ...params, ...fix });
+  bindersOf(model);
+}
 
 const namesOf = ({ structure }: Model): string[] => structure.parameters.map(({ name }) => name);
 

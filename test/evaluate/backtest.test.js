@@ -3,9 +3,10 @@
 import { describe, expect, it } from 'vitest';
 import { breachTests, dieboldMariano } from '../../src/evaluate/backtest/tests.ts';
 import { backtest, fit, forecast, InputError, model, saveFit } from '../../src/index.ts';
-import { mean, range } from '../../src/math/vector.ts';
+import { mean, range, variance } from '../../src/math/vector.ts';
 import { expectClose } from '../support/close.js';
 import { table } from '../support/data.js';
+import { itLong } from '../support/long.js';
 
 const nile = await table('nile.csv');
 const belts = await table('uk-seatbelts.csv');
@@ -127,6 +128,57 @@ describe('backtest', () => {
     const error = await backtest(level(), options).catch((thrown) => thrown);
     expect(error).toBeInstanceOf(InputError);
     expect(error.message).toMatch(message);
+  });
+});
+
+describe('a backtest over the posterior', () => {
+  it("has the scores of Student's t, for a normal mean", async () => {
+    const prior = { 'noise.sd^2': 'invgamma(0.001, 0.001)' };
+    const found = await backtest(model('flow ~ 1', nile, { rows: '1:9' }), { origins: 1, tail: 0.025, prior });
+    const { oneStep, scores, valueAtRisk, expectedShortfall } = found;
+    const centre = mean(flow.slice(0, 8));
+    const scale = Math.sqrt((variance(flow.slice(0, 8)) * 9) / 8);
+    // With 7 degrees of freedom: the density, the 97.5% point, and the distribution function by the midpoint rule.
+    const density = (t) => (16 / (5 * Math.PI * Math.sqrt(7))) * (1 + (t * t) / 7) ** -4;
+    const cut = 2.364624;
+    const z = (flow[8] - centre) / scale;
+    let below = 0;
+    let crps = 0;
+    for (let t = z - 59.9995; t < 60; t += 0.001) {
+      below += 0.001 * density(t);
+      crps += 0.001 * scale * (below - Number(t > z)) ** 2;
+    }
+    const near = (value, wanted, error) => expect(Math.abs(value - wanted)).toBeLessThan(4 * error);
+    near(scores[0].logScore, Math.log(density(z) / scale), scores[0].mcse.logScore);
+    near(scores[0].crps, crps, scores[0].mcse.crps);
+    near(oneStep.upper[0], centre + cut * scale, oneStep.upperMcse[0]);
+    near(valueAtRisk.values[0], cut * scale - centre, valueAtRisk.mcse[0]);
+    const shortfall = (scale * density(cut) * (7 + cut ** 2)) / 6 / 0.025 - centre;
+    near(expectedShortfall.values[0], shortfall, expectedShortfall.mcse[0]);
+    expect(expectedShortfall.mcse[0]).toBeLessThan(0.1 * scale);
+  });
+});
+
+describe('a backtest of counts', () => {
+  const vans = (data, rows = '1:84') => model('van_drivers_killed ~ level', data, { family: 'poisson', rows });
+
+  it('has the negative binomial of a constant rate, with a PIT between its two steps', async () => {
+    const y = [3, 5, 4, 2, 6, 4, 2];
+    const { oneStep, scores } = await backtest(model('y ~ 1', { y }, { family: 'poisson' }), { origins: 1 });
+    const mass = [1, 24 / 7, 300 / 49].map((factor) => factor * (6 / 7) ** 24);
+    expect(Math.abs(scores[0].logScore - Math.log(mass[2]))).toBeLessThan(4 * scores[0].mcse.logScore);
+    expect(oneStep.pit[0]).toBeGreaterThan(mass[0] + mass[1]);
+    expect(oneStep.pit[0]).toBeLessThan(mass[0] + mass[1] + mass[2]);
+  });
+
+  itLong('refits as fit does, and lets no later row reach a forecast', async () => {
+    const options = { origins: 12, refit: 2, steps: 2, device: 'cpu' };
+    const a = await backtest(vans(belts), options);
+    const b = await backtest(vans(changed(belts, ['van_drivers_killed'], 78, 3)), options);
+    for (const key of ['mean', 'sd', 'upper']) expect(b.oneStep[key].slice(0, 7)).toEqual(a.oneStep[key].slice(0, 7));
+    expect(b.laterSteps[0].mean.slice(0, 7)).toEqual(a.laterSteps[0].mean.slice(0, 7));
+    const own = await fit(vans(changed(belts, ['van_drivers_killed'], 78, 3), '1:82'));
+    expect(Math.abs(b.fits.params['level.sd'][5] - own.params['level.sd'])).toBeLessThan(0.1 * own.se['level.sd']);
   });
 });
 

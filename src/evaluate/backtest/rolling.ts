@@ -7,11 +7,10 @@ import type { Inference, InferenceOptions, Rolling } from '../../inference/infer
 import type { Scored } from '../../inference/results.ts';
 import { copyScored, unknownScored } from '../../inference/scores.ts';
 import { range } from '../../math/vector.ts';
-import { bindersOf } from '../../model/bind.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import { type Averaged, type AveragingOptions, isAveraging, prepareOrAverage } from '../../verbs/query.ts';
-import { onRowsBefore } from '../holdout.ts';
+import { checkGiven, onRowsBefore } from '../holdout.ts';
 import type { OriginOptions, Schedule } from './origins.ts';
 import { estimatesAt, FEWER_ORIGINS, windowOf } from './refits.ts';
 
@@ -77,8 +76,7 @@ export async function rolled(
   options: Options,
   context: Context,
 ): Promise<Rolled> {
-  // A gap in a later regressor is found now, and not after the fits.
-  bindersOf(model);
+  checkGiven(model, options);
   if (isAveraging(model, options)) return overPosterior(model, schedule, probabilities, options, context);
   const { from, to, steps, every } = schedule;
   const rolling = rollingOf(await inferenceFor(model, options.method), model);

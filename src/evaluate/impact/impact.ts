@@ -12,14 +12,13 @@ import { warnOfErrors } from '../../inference/monte-carlo.ts';
 import { seriesFrom } from '../../inference/paths/predictive.ts';
 import { columnOf } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
-import { bindersOf } from '../../model/bind.ts';
 import { observedRows } from '../../model/horizon.ts';
 import type { Model } from '../../model/structure.ts';
 import { levelOf, probabilitiesOf } from '../../options.ts';
 import type { Context } from '../../runtime/context.ts';
 import { logarithmIn, unlogged } from '../../verbs/original-units.ts';
 import { type Averaged, type AveragingOptions, isAveraging, prepareOrAverage } from '../../verbs/query.ts';
-import { onRowsBefore, withGaps } from '../holdout.ts';
+import { checkGiven, onRowsBefore, withGaps } from '../holdout.ts';
 import { type Effects, effectsOf } from './effects.ts';
 
 export interface ImpactOptions extends ModelRunOptions, AveragingOptions {
@@ -65,6 +64,10 @@ function affectedRows(model: Model, { from, to }: Partial<ImpactOptions>): { fir
     `"${empty}" has no value in the affected rows, from ${time[first]}. To predict them, use forecast.`,
   );
 }
+
+/** Whether some parameter is left to be found, and by no method that the call names. */
+const isUncertain = ({ structure, params: saved }: Model, { params, method, fix = {} }: ImpactOptions): boolean =>
+  (params ?? method ?? saved) === undefined && structure.parameters.some(({ name }) => !Object.hasOwn(fix, name));
 
 /** For each series and each row from `first` on, its draws. */
 async function pathsOf(inference: Inference, query: Query, first: number, draws: number): Promise<Float64Array[][]> {
@@ -121,10 +124,8 @@ export function impact(model: Model, options: ImpactOptions): Promise<ImpactResu
     const most = Math.floor(MOST_VALUES / ((end - first) * model.y.cols));
     const asked = options.draws ?? Math.min(USUAL_DRAWS, most);
     const draws = wholeNumber(`For ${end - first} affected rows, the number of draws`, asked, 64, most);
-    // A gap in a control series is found now, and not after the fit.
-    bindersOf(model);
-    const isGiven = (options.params ?? options.method ?? model.params) !== undefined;
-    const posterior = options.posterior ?? (!isGiven || isAveraging(model, options));
+    checkGiven(model, options);
+    const posterior = isAveraging(model, { ...options, posterior: options.posterior ?? (isUncertain(model, options) || undefined) });
     const wayOut = 'leave the intervention itself out of the model, and if the rows are too few give a later from';
     const { inference, query, stated } = await onRowsBefore(model, first, wayOut, async (past) => {
       // `draws` counts the counterfactual paths, so the fit chooses its own.
