@@ -15,6 +15,8 @@ export function figure(value: Cell): string {
   return size < 1e-4 || size >= 1e9 ? value.toExponential(3) : size >= 1e5 ? value.toFixed(0) : value.toPrecision(5);
 }
 
+export const percent = (level: number): string => `${Number((100 * level).toPrecision(6))}%`;
+
 export const pValue = (p: number): string => (p < 1e-4 ? '<0.0001' : p.toFixed(4));
 
 export const counted = (count: number): string => count.toLocaleString('en');

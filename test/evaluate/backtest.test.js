@@ -1,12 +1,15 @@
 // Backtests, against fits and forecasts of the earlier rows alone, closed forms, and R.
 
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { breachTests, dieboldMariano } from '../../src/evaluate/backtest/tests.ts';
 import { backtest, fit, forecast, InputError, model, saveFit } from '../../src/index.ts';
 import { mean, range, variance } from '../../src/math/vector.ts';
 import { expectClose } from '../support/close.js';
+import { kalmont } from '../support/command.js';
 import { table } from '../support/data.js';
 import { itLong } from '../support/long.js';
+import { scratch } from '../support/scratch.js';
 
 const nile = await table('nile.csv');
 const belts = await table('uk-seatbelts.csv');
@@ -115,6 +118,16 @@ describe('backtest', () => {
     const saved = model(saveFit(level(), await fit(level())), nile);
     expect((await backtest(saved, { origins: 50 })).params).toEqual(saved.params);
     expectClose((await backtest(saved, { origins: 50, refit: 50 })).params, (await fit(level('1:50'))).params, 1e-6);
+  });
+
+  it('prints its tables, and writes a row for each origin and step', () => {
+    const out = scratch()('forecasts.csv');
+    const flags = ['--from', '1961', '--steps', '2', '--tail', '0.1', '--out', out];
+    const { stdout } = kalmont(['backtest', 'data/nile.csv', 'flow ~ level', ...flags]);
+    expect(stdout).toMatch(/^10 origins, forecasting 1961 to 1970.*model, step 2 +9 .*Kupiec/s);
+    const [header, ...rows] = readFileSync(out, 'utf8').trim().split('\n');
+    expect(header).toMatch(/^time,series,step,actual,mean,.*,valueAtRisk,expectedShortfall,breach$/);
+    expect([rows.length, rows.at(-1)]).toEqual([19, expect.stringMatching(/^1970,flow,2,740,.*,,,$/)]);
   });
 
   it.each([

@@ -7,7 +7,7 @@ import type { Scores } from '../../evaluate/backtest/scores.ts';
 import { type Column, columnsOf, headingsOf, ofSeries, rowsOf } from '../columns.ts';
 import { operation } from '../operation.ts';
 import { ANY_MODEL, AVERAGING, level, number, option, probabilities } from '../options.ts';
-import { abridged, counted, figure, pValue, table } from '../text.ts';
+import { abridged, counted, figure, percent, pValue, table } from '../text.ts';
 import { averagedBlocks } from './posterior.ts';
 
 const KEYS = [
@@ -25,80 +25,74 @@ const ENDS = 12;
 
 export const recordsOf = (result: BacktestResult): [string, Judged][] => ofSeries<Judged>(result, KEYS);
 
-function designLine({ origins, fits, window }: BacktestResult, { time }: Forecasts): string {
+function designLine({ origins, fits, window, level }: BacktestResult, { time }: Forecasts): string {
   const count = fits.time.length;
   const rows = window ? `the last ${counted(window)} rows` : 'all the rows';
   const fitted =
     count > 1 ? `${counted(count)} fits, each to ${rows} before its origin` : `one fit, to ${rows} before the first`;
-  return `${counted(origins)} origins, forecasting ${time[0]} to ${time.at(-1)}; ${count > 0 ? fitted : 'the parameters were given'}.`;
+  const span = `${counted(origins)} ${origins > 1 ? 'origins' : 'origin'}, forecasting ${time[0]} to ${time.at(-1)}`;
+  return `${span} with ${percent(level)} bands; ${count > 0 ? fitted : 'the parameters were given'}.`;
 }
 
-function scoresTable(name: string, { scores, naive }: Judged, period: number): string {
-  const cells = ({ count, mae, rmse, mase, crps, logScore, coverage }: Scores): Cell[] => [
-    ...[count, mae, rmse, mase, crps, logScore],
-    coverage === null ? null : `${(100 * coverage).toFixed(1)}%`,
-  ];
-  const part = (title: string, all: readonly Scores[]) =>
-    all.length > 1
-      ? [
-          [title],
-          ...abridged(
-            all.map((own, h) => [`  step ${h + 1}`, ...cells(own)]),
-            ENDS,
-          ),
-        ]
-      : [[title, ...cells(all[0])]];
-  const { mcse } = scores[0];
-  const errors = mcse
-    ? [mcse.mae, mcse.rmse, null, mcse.crps, mcse.logScore].map((value) => value?.toPrecision(2) ?? '')
-    : [];
-  return table([
-    [name, 'count', 'MAE', 'RMSE', 'MASE', 'CRPS', 'log score', 'coverage'],
-    ...part('model', scores),
-    ...(mcse ? [[scores.length > 1 ? '  mcse of step 1, at most' : '  mcse, at most', '', ...errors]] : []),
-    ...part(period > 1 ? `seasonal naive (${period})` : 'naive', naive),
-  ]);
+/** A row for each step. With one step, its title alone heads it. */
+function stepRows(title: string, rows: readonly Cell[][]): (readonly Cell[])[] {
+  const headed = rows.map((cells, h) => [rows.length > 1 ? `${title}, step ${h + 1}` : title, ...cells]);
+  return abridged(headed, ENDS);
+}
+
+function scoreCells({ count, mae, rmse, mase, crps, logScore, coverage }: Scores): Cell[] {
+  return [count, mae, rmse, mase, crps, logScore, coverage === null ? null : `${(100 * coverage).toFixed(1)}%`];
+}
+
+/** The bounds on the errors of simulated scores, of the step in which each is largest. */
+function errorLines(scores: readonly Scores[]): string[] {
+  const largest = (key: 'mae' | 'crps' | 'logScore'): number =>
+    Number(Math.max(...scores.map(({ mcse }) => mcse?.[key] ?? 0)).toPrecision(2));
+  const errors = `${largest('mae')} in the MAE, ${largest('crps')} in the CRPS and ${largest('logScore')} in the log score`;
+  return scores[0].mcse ? [`The model's Monte Carlo errors are at most ${errors}.`] : [];
 }
 
 const testCells = (test: Test | null): Cell[] => (test ? [test.statistic.toFixed(2), pValue(test.p)] : [null, null]);
 
-function comparisonTable({ dieboldMariano }: Judged): string {
-  const rows = dieboldMariano.map(({ absolute, squared, crps }, h) => [
-    `step ${h + 1}`,
-    ...[absolute, squared, crps].flatMap(testCells),
-  ]);
-  const header = ['', 'absolute', 'p', 'squared', 'p', 'CRPS', 'p'];
-  return `Diebold-Mariano tests against it, by loss; below zero the model is better:\n${table([header, ...abridged(rows, ENDS)])}`;
+function scoreBlocks(name: string, { scores, naive, dieboldMariano }: Judged, period: number): string[] {
+  const benchmark = period > 1 ? `seasonal naive (${period})` : 'naive';
+  const tests = dieboldMariano.map(({ absolute, squared, crps }) => [absolute, squared, crps].flatMap(testCells));
+  return [
+    table([
+      [name, 'count', 'MAE', 'RMSE', 'MASE', 'CRPS', 'log score', 'coverage'],
+      ...stepRows('model', scores.map(scoreCells)),
+      ...stepRows(benchmark, naive.map(scoreCells)),
+    ]),
+    ...errorLines(scores),
+    table([
+      ['Diebold-Mariano (below 0: model is better)', 'absolute', 'p', 'squared', 'p', 'CRPS', 'p'],
+      ...stepRows(`against ${benchmark}`, tests),
+    ]),
+  ];
 }
 
 function riskBlocks({ valueAtRisk, expectedShortfall }: Judged): string[] {
   if (!valueAtRisk || !expectedShortfall) return [];
   const { tail, breaches, expected, kupiec, independence, christoffersen } = valueAtRisk;
   const { predicted, realised } = expectedShortfall;
-  const lines = [
-    `Value at risk at ${Number((100 * tail).toPrecision(6))}%: ${breaches} ${breaches === 1 ? 'breach' : 'breaches'}, against ${expected.toFixed(1)} expected.`,
-    ...(breaches > 0
-      ? [`The mean loss then was ${figure(realised)}, and the expected shortfall ${figure(predicted)}.`]
-      : []),
+  const count = `${breaches} ${breaches === 1 ? 'breach' : 'breaches'}, against ${expected.toFixed(1)} expected`;
+  const losses = ` The mean loss in them was ${figure(realised)}, and the expected shortfall ${figure(predicted)}.`;
+  return [
+    `The ${percent(tail)} value at risk had ${count}.${breaches > 0 ? losses : ''}`,
     table([
-      ['', 'statistic', 'p'],
+      ['test of the breaches', 'statistic', 'p'],
       ['Kupiec (their number)', ...testCells(kupiec)],
       ['independence', ...testCells(independence)],
       ['Christoffersen (both)', ...testCells(christoffersen)],
     ]),
   ];
-  return [lines.join('\n')];
 }
 
 function blocksOf(result: BacktestResult): string[] {
   const records = recordsOf(result);
   return [
     designLine(result, records[0][1].oneStep),
-    ...records.flatMap(([name, own]) => [
-      scoresTable(name, own, result.period),
-      comparisonTable(own),
-      ...riskBlocks(own),
-    ]),
+    ...records.flatMap(([name, own]) => [...scoreBlocks(name, own, result.period), ...riskBlocks(own)]),
     ...averagedBlocks(result),
   ];
 }

@@ -6,7 +6,7 @@ import type { Impact, ImpactResult } from '../../evaluate/impact/impact.ts';
 import { type Column, headingsOf, ofSeries, rowsOf, timeTable } from '../columns.ts';
 import { operation } from '../operation.ts';
 import { ANY_MODEL, AVERAGING, level, number, option, toggle } from '../options.ts';
-import { counted, pValue, table } from '../text.ts';
+import { counted, percent, pValue, table } from '../text.ts';
 import { averagedBlocks } from './posterior.ts';
 
 const KEYS = ['actual', 'counterfactual', 'pointwise', 'cumulative', 'effect', 'p', 'pMcse', 'original'] as const;
@@ -20,31 +20,34 @@ export const effectsIn = (result: ImpactResult): { name: string; effects: Effect
 
 const cellsOf = ({ mean, sd, lower, upper }: Effect): (number | null)[] => [mean, sd, lower, upper];
 
-const percent = (share: number | null, digits = 1): Cell =>
+const inPercent = (share: number | null, digits = 1): Cell =>
   share === null ? null : `${(100 * share).toFixed(digits)}%`;
 
 /** A share of a sum of logarithms means nothing, so it is not shown. */
-function effectTable(name: string, { actual, effect, p, pMcse }: Effects, isLog: boolean): string {
+function effectBlocks(name: string, { actual, effect, p, pMcse }: Effects, isLog: boolean): string[] {
   const { total, average, relative } = effect;
   const sum = actual.reduce<number>((soFar, value) => soFar + (value ?? 0), 0);
   const less = (value: number | null): Cell => (value === null ? null : sum - value);
   const error = ({ mcse }: Effect): Cell => mcse?.toPrecision(2) ?? null;
   const rows = [
     [name, 'mean', 'sd', 'lower', 'upper', 'mcse'],
-    ['actual sum', sum],
+    ['actual sum', sum, null, null, null, null],
     ['counterfactual sum', less(total.mean), total.sd, less(total.upper), less(total.lower), error(total)],
     ['total effect', ...cellsOf(total), error(total)],
     ['average effect', ...cellsOf(average), error(average)],
     ...(isLog
       ? []
-      : [['relative effect', ...cellsOf(relative).map((share) => percent(share)), percent(relative.mcse, 2)]]),
+      : [['relative effect', ...cellsOf(relative).map((share) => inPercent(share)), inPercent(relative.mcse, 2)]]),
   ];
-  return `${table(rows)}\np ${pValue(p)} ± ${pMcse.toFixed(4)} (two-sided; Monte Carlo error)`;
+  return [
+    table(rows),
+    `The two-sided p of no effect is ${pValue(p)}, with a Monte Carlo error of ${pMcse.toFixed(4)}.`,
+  ];
 }
 
 function blocksOf(result: ImpactResult): string[] {
   const { time, level, draws, prior } = result;
-  const coverage = `${Number((100 * level).toPrecision(6))}% intervals from ${counted(draws)} counterfactual paths`;
+  const coverage = `${percent(level)} intervals from ${counted(draws)} counterfactual paths`;
   const design = `The effect from ${time[0]} to ${time.at(-1)}, with ${coverage}${prior ? '' : ', which take the parameters as known'}.`;
   const blocks = effectsIn(result).flatMap(({ name, effects, isLog }) => {
     const { actual, counterfactual, pointwise, cumulative } = effects;
@@ -57,7 +60,7 @@ function blocksOf(result: ImpactResult): string[] {
       upper,
       cumulative: cumulative.mean,
     };
-    return [effectTable(name, effects, isLog), ...(isLog ? [] : [timeTable(time, Object.entries(columns))])];
+    return [...effectBlocks(name, effects, isLog), ...(isLog ? [] : [timeTable(time, Object.entries(columns))])];
   });
   return [design, ...blocks, ...averagedBlocks(result)];
 }

@@ -42,7 +42,7 @@ export interface Report {
   readonly provenance: Readonly<Record<string, string>>;
 }
 
-export const percent = (level: number): string => `${Number((100 * level).toPrecision(6))}%`;
+export { percent } from '../../api/text.ts';
 
 /** An estimate over its band. */
 export function banded(

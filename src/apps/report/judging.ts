@@ -17,8 +17,8 @@ function riskFigures(name: string, { oneStep: { time: x, actual }, valueAtRisk, 
   const breaches = range(x.length).filter((k) => (actual[k] ?? Infinity) < (cuts[k] ?? -Infinity));
   const layers: Layer[] = [
     { kind: 'data', name: 'actual', x, y: actual },
-    { kind: 'line', name: 'value at risk', x, y: cuts },
-    { kind: 'reference', name: 'expected shortfall', x, y: shortfalls },
+    { kind: 'reference', name: 'value at risk', x, y: cuts },
+    { kind: 'path', name: 'expected shortfall', x, y: shortfalls },
     { kind: 'dots', name: 'breach', x: breaches.map((k) => x[k]), y: breaches.map((k) => actual[k]) },
   ];
   const caption = `${breaches.length} breaches, against ${valueAtRisk.expected.toFixed(1)} expected. A loss is drawn below zero.`;

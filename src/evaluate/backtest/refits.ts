@@ -14,9 +14,15 @@ import type { Schedule } from './origins.ts';
 
 export const FEWER_ORIGINS = 'if they are not enough, ask for fewer origins';
 
-/** Whether a window can be cut out. With regressors, its rows stay in place and those before it are gaps. */
-const isCut = ({ structure }: Model, window?: number): window is number =>
-  window !== undefined && structure.columns.size === 0;
+/**
+ * Whether a window can be cut out. Regressors and a known start tie a model to its rows, which then stay in place, with
+ * gaps before them.
+ */
+const isCut = (model: Model, window?: number): window is number =>
+  window !== undefined &&
+  inferenceKind(model) !== 'particle' &&
+  model.structure.columns.size === 0 &&
+  model.structure.states.every(({ start }) => start !== 'known');
 
 /** The observations that are fitted at the origin `end`. */
 function dataAt(model: Model, end: number, window?: number): Dense {

@@ -125,7 +125,10 @@ export function impact(model: Model, options: ImpactOptions): Promise<ImpactResu
     const asked = options.draws ?? Math.min(USUAL_DRAWS, most);
     const draws = wholeNumber(`For ${end - first} affected rows, the number of draws`, asked, 64, most);
     checkGiven(model, options);
-    const posterior = isAveraging(model, { ...options, posterior: options.posterior ?? (isUncertain(model, options) || undefined) });
+    const posterior = isAveraging(model, {
+      ...options,
+      posterior: options.posterior ?? (isUncertain(model, options) || undefined),
+    });
     const wayOut = 'leave the intervention itself out of the model, and if the rows are too few give a later from';
     const { inference, query, stated } = await onRowsBefore(model, first, wayOut, async (past) => {
       // `draws` counts the counterfactual paths, so the fit chooses its own.
