@@ -138,11 +138,19 @@ export interface Sample {
   place(t: number): string;
 }
 
-/** The sample for these series. It leaves out rows with no price, and first rows that a lag in `others` empties. */
-export function sampleOf(frame: Frame, series: readonly Syntax[], others: readonly Syntax[] = []): Sample {
+/**
+ * The sample for these series. It leaves out rows with no price, and first rows that a lag in `others` empties.
+ * If the model `isUneven`, it has its own intervals between the table's rows, and skipped periods are left out too.
+ */
+export function sampleOf(
+  frame: Frame,
+  series: readonly Syntax[],
+  others: readonly Syntax[] = [],
+  isUneven = false,
+): Sample {
   checkLimit(series.length, limits.series, 'series', 'Model fewer at a time');
   checkLimit(series.length * frame.time.length, limits.cells, 'cells of data', 'Use fewer rows or series');
-  const notes = [...frame.notes];
+  const notes = frame.notes.filter((note) => !(isUneven && note.startsWith('The dates skip')));
   const warn = (note: string): void => {
     if (!notes.includes(note)) notes.push(note);
   };
@@ -159,7 +167,9 @@ export function sampleOf(frame: Frame, series: readonly Syntax[], others: readon
   const firstReturn = range(past).findIndex(isPriced);
   // A seasonal needs the days with no price to stay in place, as gaps.
   const stays = (t: number): boolean => !needsPrice || isPriced(t) || (!!frame.seasonal && t > firstReturn);
-  const kept = range(frame.time.length).filter((t) => t >= past || (t >= lost && stays(t)));
+  const kept = range(frame.time.length).filter(
+    (t) => t >= past || (t >= lost && stays(t) && (!isUneven || frame.hasRow(t))),
+  );
   columns.forEach((column, i) => {
     checkMagnitude(nameOf(series[i]), column);
     if (kept.some((t) => t < past && !Number.isNaN(column[t]))) return;

@@ -23,6 +23,17 @@ it('t and dt follow the intervals, a column is that of the row being entered, an
   expect(values).toEqual({ time: [1, 2, 4], sum: [4, 4, 32], seen: [7, 8, 9], count: [2, 2, 2] });
 });
 
+it('with intervals in a column, the dates that a table skips are no rows', () => {
+  const table = {
+    date: ['01', '02', '05', '06', '07'].map((day) => `2020-01-${day}`),
+    y: [1, 2, 3, 4, 5],
+    gap: [1, 1, 3, 1, 1],
+  };
+  const uneven = model({ ...walk, interval: 'gap' }, table);
+  expect([uneven.time, uneven.notes]).toEqual([table.date, []]);
+  expect(model(walk, table).time).toHaveLength(7);
+});
+
 it('a density floor is added to each row, and a gap adds nothing', async () => {
   const own = model({ ...walk, step: 'x = x', observe: 'y ~ poisson(x - 1)', densityFloor: 1e-3 }, { y: [0, null, 2] });
   expect((await loglik(own, { params: {}, device: 'cpu' })).loglik).toBeCloseTo(Math.log(1.001e-3), 9);

@@ -2,7 +2,7 @@
 
 import { derivatives } from '../../compiler/derivative.ts';
 import { type Expr, is, substitute, variable, variablesOf } from '../../compiler/graph.ts';
-import { parseSyntax, type Syntax } from '../../compiler/syntax.ts';
+import { namesIn, parseSyntax, type Syntax } from '../../compiler/syntax.ts';
 import type { Frame } from '../../data/frame.ts';
 import { columnNamed } from '../../data/table.ts';
 import { checkLimit, InputError } from '../../errors.ts';
@@ -142,7 +142,7 @@ function checkSizes(given: Definition): void {
 export function readDefinition(given: Definition, frame: Frame): { part: Block; sample: Sample } {
   checkSizes(given);
   const left = within('series', () => [given.series].flat().map((text) => seriesSyntax(text, frame)));
-  const sample = sampleOf(frame, left, laggedIn(given));
+  const sample = sampleOf(frame, left, laggedIn(given), isUneven(given, frame));
   const declared = declaredIn(given);
   if (hasDynamics(given)) return { part: readDynamics(given, sample, declared), sample };
   if (!given.states) {
@@ -187,3 +187,9 @@ export function readDefinition(given: Definition, frame: Frame): { part: Block; 
 /** A series is a column's name as it stands, or else an expression. */
 const seriesSyntax = (text: string, { names }: Frame): Syntax =>
   columnNamed(names, text) === undefined ? parseSyntax(text) : { kind: 'name', name: text, text };
+
+/** Whether columns give the intervals. One that dates the rows goes on through skipped periods, and so needs them. */
+function isUneven({ interval }: Definition, { timeColumns }: Frame): boolean {
+  const names = typeof interval === 'string' ? within('interval', () => namesIn(parseSyntax(interval))) : [];
+  return names.some((name) => name !== 'pi' && columnNamed(timeColumns, name) === undefined);
+}
