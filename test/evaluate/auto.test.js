@@ -51,6 +51,12 @@ it('finds the airline model, and forecasts in the units of the series as R does'
   expectClose(found.mean[11], Math.exp(6.16802), 1e-4);
 });
 
+itLong('gives smooth a model with components, although an ARIMA model fits better', async () => {
+  const open = model('passengers_thousands ~ auto', await table('air-passengers.csv'));
+  expect((await fit(open)).chosen[0]).toMatch(/arima/);
+  expect(Object.keys((await smooth(open)).components)).toEqual(expect.arrayContaining(['level', 'seasonal']));
+});
+
 it('does not depend on the units of the series', async () => {
   const y = noisy(40, (t) => 30.5 + t, 3);
   const [small, large] = await Promise.all([1e-8, 1e8].map((unit) => auto({ y: y.map((value) => unit * value) })));

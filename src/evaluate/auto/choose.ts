@@ -171,10 +171,11 @@ export async function standingsOf(subjects: readonly Subject[], context: Context
   return standings;
 }
 
-/** The simplest fit that no other clearly leads. */
-export function singleOf({ plain, special }: Standing): Fitted | undefined {
-  const least = leastOf([...plain, ...special]);
-  const contenders = [...plain, ...special].filter(({ criterion }) => criterion < least + CLEAR_LEAD);
+/** The simplest fit that no other clearly leads. An ARIMA model is no use for `components`: its one is the series itself. */
+export function singleOf({ plain, special }: Standing, components: boolean): Fitted | undefined {
+  const fits = [...plain, ...special.filter(({ terms }) => !(components && terms.includes('arima(')))];
+  const least = leastOf(fits);
+  const contenders = fits.filter(({ criterion }) => criterion < least + CLEAR_LEAD);
   const size = ({ theta, log }: Fitted): number => theta.length + Number(log);
   return contenders.toSorted((a, b) => size(a) - size(b) || a.criterion - b.criterion)[0];
 }

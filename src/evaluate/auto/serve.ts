@@ -106,7 +106,7 @@ async function single(runner: Runner, call: Call, subject: Subject, candidate: C
 async function finish(runner: Runner, call: Call, subject: Subject, standing: Standing | Error): Promise<Result> {
   if (standing instanceof Error) throw standing;
   const { options } = call;
-  const best = singleOf(standing);
+  const best = singleOf(standing, runner.operation === 'smooth' || runner.operation === 'filter');
   const isForecast = averages(runner.operation, call);
   if (!best) {
     const { failure } = standing.contest;

@@ -2,6 +2,7 @@
 
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
+import type { ResourceLimits } from 'node:worker_threads';
 import type { Queue, RunOptions } from '../context.ts';
 import type { Thread } from '../workers.ts';
 
@@ -14,13 +15,13 @@ export const openQueue = async (options: RunOptions): Promise<Queue> =>
   (await import('./queue/submitter.ts')).openQueue(options);
 
 /** Starts one of the scripts beside the worker's own. */
-async function spawn<Sent>(script: string): Promise<Thread<Sent>> {
+async function spawn<Sent>(script: string, resourceLimits?: ResourceLimits): Promise<Thread<Sent>> {
   const { Worker } = await import('node:worker_threads');
   const path = createRequire(import.meta.url)
     .resolve('#worker')
     .replace(/worker\.js$/, script);
   // The flags of this process, such as --input-type, are not for the worker's script.
-  const worker = new Worker(path, { execArgv: [] });
+  const worker = new Worker(path, { execArgv: [], resourceLimits });
   let refuse: (reason: unknown) => void;
   for (const event of ['error', 'exit']) worker.on(event, (reason) => refuse(reason));
   return {
@@ -36,8 +37,12 @@ async function spawn<Sent>(script: string): Promise<Thread<Sent>> {
 
 export const spawnWorker = (): Promise<Thread> => spawn('worker.js');
 
+/** V8 collects garbage sooner in a small heap, which costs time and saves memory. A thread that outgrows it leaves its work undone. */
+const HEAP_OF_MANY = { maxOldGenerationSizeMb: 512, maxYoungGenerationSizeMb: 12 };
+
 /** A thread with the whole library. */
-export const spawnGroupWorker: (() => Promise<Thread<object>>) | undefined = () => spawn('groups.js');
+export const spawnGroupWorker: (() => Promise<Thread<object>>) | undefined = () =>
+  spawn('groups.js', cores > 2 ? HEAP_OF_MANY : undefined);
 
 /** Within a worker: answers each order. */
 export async function serve(answer: (order: never) => unknown): Promise<void> {
