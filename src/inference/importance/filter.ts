@@ -17,18 +17,18 @@ import { namedQuantities } from './quantities.ts';
 import { rollingOf } from './rolling.ts';
 import { targetOf } from './target.ts';
 import { type Filtering, filtering, usualDraws } from './windows/filtering.ts';
-import { SECONDS_PER_DRAW } from './windows/pass.ts';
+import { Doubts, SECONDS_PER_DRAW } from './windows/pass.ts';
 import { drawn } from './windows/sample.ts';
 import { SlidingWindow } from './windows/sliding.ts';
 
-/** The error of a filter's log-likelihood, unless draws or an error are asked for. */
-const USUAL_MCSE = 0.05;
+/** The draws for a filter's log-likelihood, unless a number or an error is asked for. */
+const LIKELIHOOD_DRAWS = 4096;
 
 /** None if a regressor is zero throughout: the filter leaves its coefficient open, but the data then have no density. */
 async function likelihoodIfAny({ model, theta, options, context }: Query): Promise<Partial<Likelihood>> {
-  const precision = options.draws === undefined ? { mcse: options.mcse ?? USUAL_MCSE } : {};
+  const draws = options.draws ?? (options.mcse === undefined ? LIKELIHOOD_DRAWS : undefined);
   try {
-    return await likelihoodOf(model, theta, context, { ...options, ...precision });
+    return await likelihoodOf(model, theta, context, { ...options, draws });
   } catch (error) {
     if (error instanceof ImproperError) return {};
     throw error;
@@ -46,9 +46,17 @@ export async function filterOf(query: Query, probabilities: readonly number[], p
   const draws = options.draws ?? usualDraws(quantities);
   const sliding = new SlidingWindow(target, { ahead: 1, draws, watched: quantities.W });
   await context.gpu(SECONDS_PER_DRAW * draws * target.n);
-  const found = await drawn(filtering(sliding, wanted, { from: 0, draws }, context), context);
+  const doubts = new Doubts();
+  const found = await drawn(filtering(sliding, wanted, { from: 0, draws }, doubts), context);
   if (sliding.improper) throw sliding.improper;
-  return { names, ...(await likelihoodIfAny(query)), ...found };
+  const isWritten = model.structure.densities.every(({ law }) => !law);
+  const isMended =
+    doubts.hasOtherModes &&
+    isWritten &&
+    target.S.cols === target.proper &&
+    (await (await import('./bootstrap-filter.ts')).refilter(target, wanted, found.marginals, { draws, context }));
+  if (!isMended) doubts.warn(context);
+  return { names, ...(await likelihoodIfAny(query)), ...found, ...(isWritten && { oneStep: undefined }) };
 }
 
 async function oneStepLaws(query: Query): Promise<Scored[]> {

@@ -9,6 +9,7 @@ import { checkSampling } from './options.ts';
 import { namedQuantities } from './quantities.ts';
 import { targetOf } from './target.ts';
 import { filtering, usualDraws } from './windows/filtering.ts';
+import { Doubts } from './windows/pass.ts';
 import { type Drawing, drawnAtOnce, type Request, type Sample, sampled } from './windows/sample.ts';
 import { SlidingWindow, type Window } from './windows/sliding.ts';
 import { type Start, stretchOf } from './windows/stretch.ts';
@@ -121,10 +122,12 @@ export function resume(query: Query, probabilities: readonly number[], state?: F
     before,
   );
   const course = { from, draws, before, also: (samples: readonly Sample[]) => evidence.add(samples) };
+  const doubts = new Doubts();
   const found = drawnAtOnce(
-    filtering(sliding, { quantities, probabilities, past: false }, course, context),
+    filtering(sliding, { quantities, probabilities, past: false }, course, doubts),
     context.seed,
   );
+  doubts.warn(context);
   const { window, loglik, mcse } = evidence.result();
   const newRows = ({ mean, sd, quantiles, errors }: Marginal): Marginal => ({
     mean: mean.subarray(saved),

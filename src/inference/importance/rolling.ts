@@ -6,7 +6,7 @@ import type { Scored } from '../results.ts';
 import { unknownScored } from '../scores.ts';
 import { checkSampling } from './options.ts';
 import { targetOf } from './target.ts';
-import { type Judged, judgeSurprises, pass, SECONDS_PER_DRAW } from './windows/pass.ts';
+import { Doubts, type Judged, judgeSurprises, pass, SECONDS_PER_DRAW } from './windows/pass.ts';
 import { Predictor, type Wanted } from './windows/predictive.ts';
 import { type Drawing, drawn, type Request, type Sample } from './windows/sample.ts';
 import { SlidingWindow, USUAL_DRAWS } from './windows/sliding.ts';
@@ -49,7 +49,9 @@ export async function rollingOf(
   }
 
   await context.gpu(SECONDS_PER_DRAW * draws * (to - from));
-  await drawn(pass(requests(), { draws, total: to - 1 }, context, read), context);
+  const doubts = new Doubts();
+  await drawn(pass(requests(), { draws, total: to - 1 }, doubts, read), context);
+  doubts.warn(context);
   if (sliding.improper && laws.every(([{ mean }]) => mean.every(Number.isNaN))) throw sliding.improper;
   return laws;
 }

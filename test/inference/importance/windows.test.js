@@ -10,7 +10,7 @@ import { Context } from '../../../src/runtime/context.ts';
 import { prepare } from '../../../src/verbs/query.ts';
 import { expectClose } from '../../support/close.js';
 import { adapter } from '../../support/devices.js';
-import { autoregressionFilter, gridQuantile, poisson, volatilityFilter } from '../../support/grid.js';
+import { autoregressionFilter, gridFilter, gridQuantile, poisson, volatilityFilter } from '../../support/grid.js';
 import { itLong } from '../../support/long.js';
 import { DAX, simulatedReturns } from '../../support/returns.js';
 
@@ -104,6 +104,35 @@ describe('the filter', () => {
         expectClose(found.components[name][key].slice(4), exact.components[name][key].slice(4), 1e-5, name);
     }
     expect(found.oneStep.mean.flatMap((value, t) => (value === null ? [t] : []))).toEqual([0, 1, 2, 3, 4, 130]);
+  });
+
+  it('holds both modes of a squared signal', async () => {
+    const stream = new Stream(1);
+    let x = 1;
+    const y = range(30).map(() => {
+      x = 0.3 + 0.7 * x + 0.7 * stream.normal();
+      return x * x + 0.3 * stream.normal();
+    });
+    const matrices = { transition: 0.7, stateIntercept: 0.3, stateCovariance: 0.49, loadings: 1 };
+    const start = { initialMean: 1, initialCovariance: 0.96 };
+    const file = { series: 'y', states: ['x'], ...matrices, ...start, logDensity: '-((y - signal^2) / 0.3)^2 / 2' };
+    const { mean, mcse, sd } = (await filter(model(file, { y }), { device: 'cpu' })).components.x;
+    const { filtered } = gridFilter(y, {
+      from: -6,
+      to: 7,
+      points: 300,
+      start: (state) => Math.exp(-((state - 1) ** 2) / 1.92),
+      density: (value, state) => Math.exp(-(((value - state * state) / 0.3) ** 2) / 2),
+      next: (_, state) => [0.3 + 0.7 * state, 0.7],
+    });
+    expectWithin(
+      mean,
+      mcse,
+      filtered.map((one) => one.mean),
+      () => 0,
+      'mean',
+    );
+    expect(sd[24]).toBeGreaterThan(0.8 * filtered[24].sd);
   });
 
   it('waits out a long run of zeros', async () => {

@@ -188,7 +188,8 @@ export class Strata {
         ratios[own] =
           1 + (b >= pooled ? outer * (outer > 0 ? growth(b) / usualGrowth : 1) : ratios[own] / (counts[b] || 1));
         if (b > pooled)
-          doubts[own] = (Math.sqrt(variance) * (growth(b) - growth(pooled))) / 6 / Math.max(ratios[own], 1);
+          doubts[own] =
+            (Math.sqrt(Math.min(variance, 1)) * (growth(b) - growth(pooled))) / 6 / Math.max(ratios[own], 1);
         // Weights vary most in the tails, where a sample often lacks its largest.
         const usual = (variance * (1 + (z * z) ** 2 / 3)) / 2;
         if (b <= pooled) squares[own] = Math.max(squares[own], (usual * (EDGES[own + 1] - EDGES[own])) / (2 * pairs));

@@ -2,12 +2,11 @@
 
 import { variablesOf } from '../../../compiler/graph.ts';
 import { range } from '../../../math/vector.ts';
-import type { Context } from '../../../runtime/context.ts';
 import type { Scored } from '../../results.ts';
 import { unknownScored, unknownSimulated } from '../../scores.ts';
 import { combination, type Quantities } from '../quantities.ts';
 import { marginalWriter, type Simulated } from './marginals.ts';
-import { pass } from './pass.ts';
+import { type Doubts, pass } from './pass.ts';
 import { Predictor } from './predictive.ts';
 import type { Drawing, Request, Sample } from './sample.ts';
 import { type SlidingWindow, USUAL_DRAWS } from './sliding.ts';
@@ -41,7 +40,7 @@ export function* filtering(
   sliding: SlidingWindow,
   { quantities, probabilities, past }: Filtering,
   { from, draws, before, also }: Course,
-  context: Context,
+  doubts: Doubts,
 ): Drawing<{ marginals: Simulated[]; oneStep: Scored[] }> {
   const { whole } = sliding;
   const { n, model, factors } = whole;
@@ -57,7 +56,7 @@ export function* filtering(
     }
   }
 
-  yield* pass(requests(), { draws, total: n, before }, context, (samples) => {
+  yield* pass(requests(), { draws, total: n, before }, doubts, (samples) => {
     for (const sample of samples) {
       const { seen } = sample.window;
       const t = past ? seen : seen - 1;

@@ -56,6 +56,17 @@ export function setMoments(
   found.errors.sd[k] = found.sd[k] && cloud.errorOf(squares) / (2 * found.sd[k]);
 }
 
+/** The first place at which rising values reach x, or else the last. */
+function firstReaching(rising: Float64Array, x: number): number {
+  let low = 0;
+  for (let high = rising.length - 1; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (rising[middle] < x) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 function setQuantiles(
   found: Simulated,
   k: number,
@@ -63,13 +74,12 @@ function setQuantiles(
   values: Float64Array,
   probabilities: readonly number[],
 ) {
-  const order = Uint32Array.from(values.keys()).sort((i, j) => values[i] - values[j]);
-  const quantile = (p: number): number => {
-    let rank = 0;
-    for (let passed = cloud.weights[order[0]]; passed < p && rank < order.length - 1; )
-      passed += cloud.weights[order[++rank]];
-    return values[order[rank]];
-  };
+  // Sorting plain numbers is far quicker than sorting places, so each value then finds its rank by bisection.
+  const sorted = values.toSorted();
+  const below = new Float64Array(values.length);
+  for (let j = 0; j < values.length; j++) below[firstReaching(sorted, values[j])] += cloud.weights[j];
+  for (let j = 1; j < below.length; j++) below[j] += below[j - 1];
+  const quantile = (p: number): number => sorted[firstReaching(below, p)];
   for (const [j, p] of probabilities.entries()) {
     const cut = quantile(p);
     found.quantiles[j][k] = cut;
@@ -172,6 +182,26 @@ export function marginalWriter(
         found.quantiles[j][k] = along(value)[0];
         found.errors.quantiles[j][k] = Math.abs(along(value + error)[0] - along(value - error)[0]) / 2;
       }
+    }
+  };
+}
+
+/** The same from a cloud of all the combinations in row t. */
+export function cloudWriter(
+  model: Model,
+  { W, expressions }: Quantities,
+  probabilities: readonly number[],
+  marginals: readonly Simulated[],
+): (cloud: Cloud, theta: Float64Array, t: number) => void {
+  const quantities = expressions.map((expr) => quantityOf(model, W.rows, expr));
+  const out = new Float64Array(1);
+  return (cloud, theta, t) => {
+    for (const [q, { inputs, columnsAt, evaluate }] of quantities.entries()) {
+      const columns = columnsAt(t);
+      const own = { ...cloud, points: inputs.map((i) => cloud.points[i]) };
+      const [values] = valuesOver(own, 1, (point) => evaluate(out, point, theta, columns));
+      setMoments(marginals[q], t, cloud, values);
+      if (!Number.isNaN(marginals[q].mean[t])) setQuantiles(marginals[q], t, cloud, values, probabilities);
     }
   };
 }

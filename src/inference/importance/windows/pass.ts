@@ -13,17 +13,25 @@ import { type Cell, type Start, stretchOf } from './stretch.ts';
 /** To miss this share of a posterior is worth a warning. */
 const MUCH_MISSED = 0.03;
 
+const FEWEST_EFFECTIVE = 100;
+
+const placeOf = ({ whole, seen }: Window): string => whole.model.place(Math.max(seen - 1, 0));
+
 /** The seconds that a core takes for one draw at one origin, roughly. */
 export const SECONDS_PER_DRAW = 1.5e-7;
 
 /** Collects what the user should know of the samples of a pass. */
-class Doubts {
+export class Doubts {
+  private mostMissed = 0;
   private broken?: Window;
   private longest = 0;
   private unreached?: Window;
+  private readonly thin: Window[] = [];
 
-  note({ window, missed }: Sample): void {
+  note({ window, missed, share, pairs }: Sample): void {
+    if (!(2 * pairs * share > FEWEST_EFFECTIVE)) this.thin.push(window);
     const { target, proposal } = window.approximation;
+    this.mostMissed = Math.max(missed, this.mostMissed);
     if (missed > MUCH_MISSED) this.unreached ??= window;
     const hasOutliers = target.factors.some(
       ({ k, seen }, f) => k === 1 && proposal.quadratics[f].C[seen[seen.length - 1]] < 0,
@@ -33,12 +41,22 @@ class Doubts {
     this.longest = Math.max(run, this.longest);
   }
 
+  /** Whether a density has shown a further mode, and no break explains that. */
+  get hasOtherModes(): boolean {
+    return this.mostMissed > MUCH_MISSED / 10 && !this.broken;
+  }
+
   warn(context: Context): void {
-    const { broken, unreached } = this;
+    const { broken, unreached, thin } = this;
+    if (thin.length > 0) {
+      context.warn(
+        `At ${thin.length} time(s), first in ${placeOf(thin[0])}, the filter's draws are worth fewer than ${FEWEST_EFFECTIVE} independent ones, so its errors there may be too small. Use more draws.`,
+      );
+    }
     if (broken) warnOfBreak(broken.approximation, context);
     if (!unreached) return;
     context.warn(
-      `From ${unreached.whole.model.place(unreached.seen - 1)} on, part of the state's law may lie beyond the filter's draws, as when an outlier may be followed or ignored. Results near such rows may be further off than their errors say. Compare a run with the outliers left empty.`,
+      `From ${placeOf(unreached)} on, part of the state's law may lie beyond the filter's draws, as when an outlier may be followed or ignored. Results near such rows may be further off than their errors say. Compare a run with the outliers left empty.`,
     );
   }
 }
@@ -47,10 +65,9 @@ class Doubts {
 export function* pass(
   requests: Iterable<Request>,
   { draws, total, before = 0 }: { readonly draws: number; readonly total: number; readonly before?: number },
-  context: Context,
+  doubts: Doubts,
   read: (samples: Sample[]) => Drawing<void> | void,
 ): Drawing<void> {
-  const doubts = new Doubts();
   for (const job of inJobs(requests, draws)) {
     const samples = yield* sampled(job, draws, before + job[0].window.seen);
     for (const sample of samples) doubts.note(sample);
@@ -58,7 +75,6 @@ export function* pass(
     if (reading) yield* reading;
     yield { stage: 'filtering', done: job[job.length - 1].window.seen, total };
   }
-  doubts.warn(context);
 }
 
 /** An observation, and where the law that a sample gives it was written. */

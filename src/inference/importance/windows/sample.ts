@@ -6,7 +6,7 @@
 import { type WindowDraws, type WindowsPlan, windowsTask, windowsWork } from '../../../../kernels/windows/task.ts';
 import { type Dense, fromRows, transpose, zeros } from '../../../math/dense.ts';
 import { at, type Sparse } from '../../../math/sparse.ts';
-import { range, sum } from '../../../math/vector.ts';
+import { dot, range, sum } from '../../../math/vector.ts';
 import { batches, type Work } from '../../../runtime/batches.ts';
 import type { Context, Progress } from '../../../runtime/context.ts';
 import { type Floats, strideOf } from '../../../runtime/machine.ts';
@@ -63,6 +63,8 @@ export interface Sample extends Request {
   readonly pairs: number;
   /** Those of the first members, and then of the second. Their mean is 1. */
   readonly weights: Float64Array;
+  /** The effective sample size, as a share of the draws. */
+  readonly share: number;
   readonly states: readonly StateDraws[];
   /** The logarithm of the density of the window's observations, and its error. */
   readonly logEvidence: number;
@@ -181,6 +183,7 @@ function weighed(request: Request, logWeights: Floats): Omit<Sample, 'states'> {
     ...request,
     pairs,
     weights,
+    share: weights.length / dot(weights, weights),
     logEvidence: logPosterior(target, proposal) + proposal.logVolume + top + Math.log(average),
     mcse: Math.sqrt(squares / pairs / (pairs - 1)),
     missed: -Math.expm1(-unreached(approximation, 2 * pairs, seen - 1 - stretch.start.row)),
@@ -211,8 +214,8 @@ function* sampledOnce(requests: readonly Request[], pairs: number, origin: numbe
 /** A sample is rough if weights above `weight` hold this `share` of it, or its draws miss that much. */
 const ROUGH = { weight: 4, share: 0.015 };
 
-/** A rough sample is drawn again with so many times the draws, up to `most` pairs. */
-const AGAIN = { times: 8, most: 2 ** 16 };
+/** A rough sample is drawn again with `wider` times the draws, and if that is worth too few with `last` times. */
+const AGAIN = { wider: 8, last: 32, mostPairs: 2 ** 16 };
 
 function isRough({ weights, missed }: Sample): boolean {
   let heavy = 0;
@@ -232,17 +235,23 @@ function wider(window: Window): Window {
 export function* sampled(requests: readonly Request[], draws: number, origin: number): Drawing<Sample[]> {
   const pairs = strideOf(Math.ceil(draws / 2));
   const samples = yield* sampledOnce(requests, pairs, origin);
+  function* again(places: readonly number[], times: number, requestOf: (k: number) => Request): Drawing<void> {
+    const more = Math.max(Math.min(times * pairs, AGAIN.mostPairs), pairs);
+    const found = yield* sampledOnce(places.map(requestOf), more, origin + times);
+    for (const [j, k] of places.entries()) samples[k] = found[j];
+  }
   const rough = range(samples.length).filter((k) => isRough(samples[k]));
-  const more = Math.max(Math.min(AGAIN.times * pairs, AGAIN.most), pairs);
-  const again = rough.map((k) =>
+  const firstShares = samples.map(({ share }) => share);
+  yield* again(rough, AGAIN.wider, (k) =>
     requests[k].isPiece ? requests[k] : { ...requests[k], window: wider(requests[k].window) },
   );
-  for (const [j, sample] of (yield* sampledOnce(again, more, origin + 1)).entries()) samples[rough[j]] = sample;
+  const poor = rough.filter((k) => !(samples[k].share * samples[k].pairs > pairs));
+  yield* again(poor, AGAIN.last, (k) => (samples[k].share > firstShares[k] ? samples[k] : requests[k]));
   return samples;
 }
 
 /** One job takes windows of so many rows in all, and returns so many numbers at most. */
-const JOB = { rows: 6000, numbers: 2 ** 20 };
+const JOB = { rows: 6000, numbers: 2 ** 19 };
 
 /** Whether one recursion serves both. A shock whose sd is zero has no place in it. */
 function isAlike({ whole: { R: a } }: Window, { whole: { R: b } }: Window): boolean {
