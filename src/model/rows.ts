@@ -8,13 +8,10 @@ export function modelDuring(model: Model, from: number, to: number): Model {
   const { dynamics } = structure;
   const columns = new Map<string, Float64Array>();
   for (const [name, values] of structure.columns) columns.set(name, values.subarray(from, to));
+  const clock = dynamics && { dynamics: { ...dynamics, times: dynamics.times.subarray(from, to + 1) } };
   return {
     ...model,
-    structure: {
-      ...structure,
-      columns,
-      dynamics: dynamics && { ...dynamics, times: dynamics.times.subarray(from, to + 1) },
-    },
+    structure: { ...structure, columns, ...clock },
     time: time.slice(from, to),
     y: { rows: to - from, cols: y.cols, data: y.data.slice(from * y.cols, to * y.cols) },
     place: (t) => place(from + t),

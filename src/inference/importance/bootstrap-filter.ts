@@ -12,7 +12,7 @@ import type { Filtering } from './windows/filtering.ts';
 import { cloudWriter, type Simulated } from './windows/marginals.ts';
 
 /** Independent filters, whose spread gives the errors, and the fewest particles in each. */
-const ISLANDS = { count: 16, particles: 512 };
+const ISLANDS = { count: 8, particles: 2048 };
 
 /** The filter is trusted where its effective sample is at least this share of its particles. */
 const TRUSTED = 0.005;

@@ -22,7 +22,7 @@ import { drawn } from './windows/sample.ts';
 import { SlidingWindow } from './windows/sliding.ts';
 
 /** The draws for a filter's log-likelihood, unless a number or an error is asked for. */
-const LIKELIHOOD_DRAWS = 4096;
+const LIKELIHOOD_DRAWS = 2048;
 
 /** None if a regressor is zero throughout: the filter leaves its coefficient open, but the data then have no density. */
 async function likelihoodIfAny({ model, theta, options, context }: Query): Promise<Partial<Likelihood>> {

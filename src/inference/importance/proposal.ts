@@ -206,5 +206,6 @@ export function proposalFrom(target: Target, quadratics: readonly Quadratic[]): 
     (total, _, j) => total - Math.log(L[j * size + j]),
     ((size - proper) * LOG_2PI) / 2 - logRoot,
   );
-  return { ...follow(target, u, gains), quadratics, start: times(S, inverse), gains, logVolume };
+  const { states, signals, shocks } = follow(target, u, gains);
+  return { states, signals, shocks, quadratics, start: times(S, inverse), gains, logVolume };
 }

@@ -80,7 +80,7 @@ describe('the filter', () => {
     expectGrid((await filter(countModel(y), { params: { 'level.sd': 0.02 } })).components.level, exact);
   });
 
-  it('knows a constant rate of rare events as the gamma law that it has', async () => {
+  itLong('knows a constant rate of rare events as the gamma law that it has', async () => {
     const y = counts(400, 5, 0, 0.2).with(0, 2);
     const { level } = (await filter(countModel(y), { params: { 'level.sd': 0 } })).components;
     const events = y.map((_, t) => sum(y.slice(0, t + 1)));
@@ -106,7 +106,7 @@ describe('the filter', () => {
     expect(found.oneStep.mean.flatMap((value, t) => (value === null ? [t] : []))).toEqual([0, 1, 2, 3, 4, 130]);
   });
 
-  it('holds both modes of a squared signal', async () => {
+  itLong('holds both modes of a squared signal', async () => {
     const stream = new Stream(1);
     let x = 1;
     const y = range(30).map(() => {
@@ -125,13 +125,9 @@ describe('the filter', () => {
       density: (value, state) => Math.exp(-(((value - state * state) / 0.3) ** 2) / 2),
       next: (_, state) => [0.3 + 0.7 * state, 0.7],
     });
-    expectWithin(
-      mean,
-      mcse,
-      filtered.map((one) => one.mean),
-      () => 0,
-      'mean',
-    );
+    // Eight islands give rough errors, so those of all times are pooled.
+    const usual = rms(mcse.map((error, t) => error / sd[t]));
+    expect(Math.max(...filtered.map((exact, t) => Math.abs(mean[t] - exact.mean) / exact.sd))).toBeLessThan(4 * usual);
     expect(sd[24]).toBeGreaterThan(0.8 * filtered[24].sd);
   });
 

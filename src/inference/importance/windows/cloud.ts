@@ -4,7 +4,7 @@
 // weight in each stratum, and a fixed grid does the rest. The error then comes from the spread of the weights alone.
 
 import { at, rowDot, rowForm, type Sparse } from '../../../math/sparse.ts';
-import { normalCdf, normalQuantile } from '../../../math/special.ts';
+import { LOG_2PI, normalCdf } from '../../../math/special.ts';
 import { dot, sum, tabulate } from '../../../math/vector.ts';
 import { element } from '../../../model/system.ts';
 import type { Floats } from '../../../runtime/machine.ts';
@@ -111,10 +111,20 @@ function gridOf(split: number) {
   return grid;
 }
 
-/** A plain array, which is far cheaper to make than a typed one. */
-const strata = (): number[] => ZEROS.slice();
+/** Room for one number in each stratum, which its user must not keep. */
+const SPARE = new Float64Array(STRATA);
 
-const ZEROS = Array.from(MIDDLES, (z) => 0 * z);
+/** The normal quantile below which a share of stratum b lies: as if its density were exponential, then by one Newton step. */
+function placeWithin(b: number, share: number): number {
+  const density = (z: number): number => Math.exp(-(z * z + LOG_2PI) / 2);
+  const low = MIDDLES[b] - WIDTH / 2;
+  const width = -Math.log1p(share * Math.expm1(-MIDDLES[b] * WIDTH)) / MIDDLES[b];
+  // Gauss-Legendre quadrature with three nodes.
+  const middle = low + width / 2;
+  const reach = (Math.sqrt(0.6) * width) / 2;
+  const mass = (width * (5 * density(middle - reach) + 8 * density(middle) + 5 * density(middle + reach))) / 18;
+  return low + width + (share * (EDGES[b + 1] - EDGES[b]) - mass) / density(low + width);
+}
 
 const SUMS = new Float64Array(6 * SIDE);
 
@@ -145,13 +155,15 @@ function stratumSums(weights: Float64Array, deviations: Floats, sd: number): Flo
 
 /** The law of one combination: that under the proposal, times the mean weight in each stratum. */
 export class Strata {
-  private readonly ratios = strata();
+  /** One buffer holds them all, as there are some for each row. */
+  private readonly numbers = new Float64Array(5 * STRATA);
+  private readonly ratios = this.numbers.subarray(0, STRATA);
   /** Of the weights less 1, over the square of their number: Σ w² in each stratum, and Σ w w' with its mirror image. */
-  private readonly squares = strata();
-  private readonly products = strata();
+  private readonly squares = this.numbers.subarray(STRATA, 2 * STRATA);
+  private readonly products = this.numbers.subarray(2 * STRATA, 3 * STRATA);
   /** How far, as a share, the ratio of a pooled stratum may be off. */
-  private readonly doubts = strata();
-  private readonly masses = strata();
+  private readonly doubts = this.numbers.subarray(3 * STRATA, 4 * STRATA);
+  private readonly masses = this.numbers.subarray(4 * STRATA);
 
   /** `lost` is the skewness that the sample lacks. */
   constructor(
@@ -160,7 +172,7 @@ export class Strata {
     private readonly lost: number,
   ) {
     const { ratios, squares, products, doubts, masses } = this;
-    const counts = strata();
+    const counts = SPARE;
     const sums = stratumSums(weights, combination.deviations(), combination.sd);
     const unit = 1 / (2 * pairs) ** 2;
     for (let b = 0, at = 0; b < SIDE; b++) {
@@ -176,7 +188,8 @@ export class Strata {
     let inPool = 0;
     while (pooled > 0 && inPool < FEWEST) inPool += counts[--pooled];
     const growth = (b: number): number => (MIDDLES[SIDE + b] > 2 ? hermite3(MIDDLES[SIDE + b]) : 2);
-    const usualGrowth = sum(counts.map((count, b) => (count && b >= pooled ? count * growth(b) : 0))) / (inPool || 1);
+    let usualGrowth = 0;
+    for (let b = pooled; b < SIDE; b++) usualGrowth += (counts[b] * growth(b)) / inPool;
     const variance = 2 * pairs * sum(squares);
     for (let side = -1; side <= 1; side += 2) {
       const stratum = (b: number): number => (side > 0 ? SIDE + b : SIDE - 1 - b);
@@ -201,7 +214,7 @@ export class Strata {
   }
 
   /** The error of a mean, from each stratum's mean less that. */
-  private errorOf(centred: readonly number[]): number {
+  private errorOf(centred: Float64Array): number {
     const { masses, squares, products, doubts, lost } = this;
     let variance = 0;
     let doubt = 0;
@@ -234,7 +247,7 @@ export class Strata {
     for (let j = 0; j < weights.length; j++) weights[j] /= total;
     const errorOf = (values: Float64Array): number => {
       const overall = dot(weights, values);
-      const centred = strata();
+      const centred = SPARE.fill(0);
       for (let j = 0; j < values.length; j++) centred[Math.floor(j / split)] += (values[j] - overall) / split;
       return this.errorOf(centred);
     };
@@ -248,9 +261,10 @@ export class Strata {
     let rest = p;
     while (b < STRATA - 1 && rest > masses[b]) rest -= masses[b++];
     const share = Math.min(rest / masses[b], 1);
-    const z = normalQuantile(EDGES[b] + share * (EDGES[b + 1] - EDGES[b]));
-    const shareError = this.errorOf(masses.map((_, k) => (k === b ? share : Number(k < b)) - p));
-    const near = masses.slice(Math.max(b - 1, 0), b + 2);
+    const z = placeWithin(b, share);
+    for (let k = 0; k < STRATA; k++) SPARE[k] = (k === b ? share : Number(k < b)) - p;
+    const shareError = this.errorOf(SPARE);
+    const near = masses.subarray(Math.max(b - 1, 0), b + 2);
     return {
       value: combination.mean + combination.sd * z,
       error: (combination.sd * shareError * 3 * WIDTH) / sum(near),

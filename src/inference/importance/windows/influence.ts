@@ -5,8 +5,8 @@
 // log-density along Cov(signals, f) / sd(f), as in the Edgeworth series of Tierney and Kadane (1986).
 
 import { type Dense, dense, identity, rowOf, zeros } from '../../../math/dense.ts';
-import { at, multiply, rowDot, type Sparse, toDense } from '../../../math/sparse.ts';
-import { dot, range } from '../../../math/vector.ts';
+import { at, multiply, rowDot, rowTimes, type Sparse, toDense } from '../../../math/sparse.ts';
+import { range } from '../../../math/vector.ts';
 import type { Approximation } from '../approximation.ts';
 import { eachCovariance } from '../covariances.ts';
 import type { Factor } from '../factor.ts';
@@ -36,41 +36,63 @@ function quadraticForm(P: Float64Array, x: Float64Array): number {
   return total;
 }
 
-/** Gives the function that adds a row's third and fourth differences along a direction to `sums[at]` and the next. */
-function differencer(factor: Factor, mean: Float64Array) {
-  const { k } = factor;
+/** Gives the function that adds a row's third and fourth differences along Z P λ to `sums[at]` and the next. */
+function differencer(factor: Factor, mean: Float64Array, covariance: Float64Array, sums: Float64Array) {
+  const { k, y, form } = factor;
   const evaluate = factor.evaluator('value');
   const point = mean.slice();
-  return (t: number, direction: Float64Array, sums: Float64Array, at: number): void => {
-    const moved = (steps: number): number => {
-      for (let i = 0; i < k; i++) point[t * k + i] = mean[t * k + i] + steps * direction[i];
-      return evaluate(t, point)[0];
-    };
-    const below = moved(-1);
-    const above = moved(1);
-    const farBelow = moved(-2);
-    const farAbove = moved(2);
-    const fourth = farAbove + farBelow - 4 * (above + below) + 6 * moved(0);
+  const direction = new Float64Array(k);
+  const values = new Float64Array(5);
+  return (t: number, ZP: Float64Array, lambda: Float64Array, at: number): void => {
+    let matters = false;
+    for (let i = 0; i < k; i++) {
+      direction[i] = 0;
+      for (let j = 0; j < lambda.length; j++) direction[i] += ZP[form.rows[i] * lambda.length + j] * lambda[j];
+      matters ||= direction[i] ** 2 > NEGLIGIBLE ** 2 * covariance[(t * k + i) * k + i];
+    }
+    if (!matters || Number.isNaN(y[t])) return;
+    for (let step = 0; step < 5; step++) {
+      for (let i = 0; i < k; i++) point[t * k + i] = mean[t * k + i] + (step - 2) * direction[i];
+      values[step] = evaluate(t, point)[0];
+    }
+    const fourth = values[0] + values[4] - 4 * (values[1] + values[3]) + 6 * values[2];
     // The edge of a density's support is as far from a quadratic as anything is.
-    sums[at] += Number.isFinite(fourth) ? (farAbove - farBelow) / 2 - (above - below) : 1;
+    sums[at] += Number.isFinite(fourth) ? (values[4] - values[0]) / 2 - (values[3] - values[1]) : 1;
     sums[at + 1] += Number.isFinite(fourth) ? fourth : 0;
   };
 }
 
+/** Takes λ from row t + 1 back to row t. The proposal's state moves by (I + R K) T. */
+function stepBack({ Rt, Tt }: Target, gains: Float64Array, t: number, lambda: Float64Array, spare: Float64Array): void {
+  const { rows: r, cols: m } = at(Rt, t);
+  for (let i = 0; i < m; i++) spare[i] = lambda[i];
+  for (let s = 0; s < r; s++) {
+    const shock = rowDot(Rt, s, lambda);
+    for (let i = 0; i < m; i++) spare[i] += shock * gains[(t * r + s) * (m + 1 + r) + i];
+  }
+  multiply(at(Tt, t), spare, 1, lambda);
+}
+
+/** The running sums of `differences`, which holds the two for each of q combinations in each row, as shapes. */
+function shapesFrom(differences: Float64Array, q: number): Dense {
+  const shapes = zeros(differences.length / (2 * q) + 1, q);
+  for (let e = 0; e < differences.length / 2; e++) {
+    if (e >= q) for (let k = 2 * e; k < 2 * e + 2; k++) differences[k] += differences[k - 2 * q];
+    shapes.data[q + e] = Math.abs(differences[2 * e]) + Math.abs(differences[2 * e + 1]) / 2;
+  }
+  return shapes;
+}
+
 /** The influence on the combinations `watched` of the state in row `last`. */
-export function influenceOn(
-  { target, proposal, covariances }: Pick<Approximation, 'target' | 'proposal' | 'covariances'>,
-  watched: Dense,
-  last: number,
-): Influence {
-  const { system, factors, Rt, Tt } = target;
+export function influenceOn({ target, proposal, covariances }: Approximation, watched: Dense, last: number): Influence {
+  const { system, factors } = target;
   const { rows: q, cols: m } = watched;
-  const r = Rt.rows;
-  const signals = system.Z.rows;
-  const ZP = new Float64Array((last + 1) * signals * m);
+  const size = system.Z.rows * m;
+  const ZP = new Float64Array((last + 1) * size);
   const kept = new Map<number, Float64Array>();
-  eachCovariance({ ...target, n: last + 1 }, proposal, (t, P) => {
-    multiply(at(system.Z, t), P, m, ZP.subarray(t * signals * m));
+  eachCovariance(target, proposal, (t, P) => {
+    if (t > last) return;
+    for (let i = 0; i < system.Z.rows; i++) rowTimes(at(system.Z, t), i, P, m, ZP, t * size + i * m);
     if (t % SPACING === 0 || t === last) kept.set(t, P.slice());
   });
 
@@ -80,50 +102,24 @@ export function influenceOn(
     const variance = quadraticForm(kept.get(last) as Float64Array, own);
     return own.map((value) => (variance > 0 ? value / Math.sqrt(variance) : 0));
   });
-  const differencers = factors.map((factor, f) => differencer(factor, proposal.signals[f]));
   const differences = new Float64Array((last + 1) * q * 2);
-  const direction = new Float64Array(signals);
+  const differencers = factors.map((factor, f) =>
+    differencer(factor, proposal.signals[f], covariances[f], differences),
+  );
   const spare = new Float64Array(m);
-  let forgotten = last;
-  for (; ; forgotten--) {
-    const t = forgotten;
-    const P = kept.get(t);
-    if (P && t < last && lambdas.every((lambda) => quadraticForm(P, lambda) < FORGOTTEN)) break;
-    for (const [f, { k, y, form }] of factors.entries()) {
-      for (let j = 0; j < q && !Number.isNaN(y[t]); j++) {
-        let matters = false;
-        for (let i = 0; i < k; i++) {
-          const from = (t * signals + form.rows[i]) * m;
-          direction[i] = dot(lambdas[j], ZP.subarray(from, from + m));
-          matters ||= direction[i] ** 2 > NEGLIGIBLE ** 2 * covariances[f][(t * k + i) * k + i];
-        }
-        if (matters) differencers[f](t, direction, differences, 2 * (t * q + j));
-      }
+  const takeIn = (t: number): void => {
+    const own = ZP.subarray(t * size);
+    for (let j = 0; j < q; j++) {
+      for (const add of differencers) add(t, own, lambdas[j], 2 * (t * q + j));
+      if (t > 0) stepBack(target, proposal.gains, t - 1, lambdas[j], spare);
     }
-    if (t === 0) break;
-    // The proposal's state moves by (I + R K) T.
-    at(Rt, t - 1);
-    at(Tt, t - 1);
-    for (const lambda of lambdas) {
-      spare.set(lambda);
-      for (let s = 0; s < r; s++) {
-        const shock = rowDot(Rt, s, lambda);
-        const gains = ((t - 1) * r + s) * (m + 1 + r);
-        for (let i = 0; i < m; i++) spare[i] += shock * proposal.gains[gains + i];
-      }
-      multiply(Tt, spare, 1, lambda);
-    }
-  }
-
-  const shapes = zeros(last + 2, q);
-  for (let j = 0; j < q; j++) {
-    for (let t = forgotten, skewness = 0, kurtosis = 0; t <= last; t++) {
-      skewness += differences[2 * (t * q + j)];
-      kurtosis += differences[2 * (t * q + j) + 1];
-      shapes.data[(t + 1) * q + j] = Math.abs(skewness) + Math.abs(kurtosis) / 2;
-    }
-  }
-  return { forgotten, shapes };
+  };
+  const isForgotten = (P?: Float64Array): boolean =>
+    !!P && lambdas.every((lambda) => quadraticForm(P, lambda) < FORGOTTEN);
+  let t = last;
+  do takeIn(t--);
+  while (t >= 0 && !isForgotten(kept.get(t)));
+  return { forgotten: Math.max(t, 0), shapes: shapesFrom(differences, q) };
 }
 
 /** The most rows, up to `most`, that can go from the front without any shape's changing by more than `tolerance`. */

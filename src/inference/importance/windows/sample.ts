@@ -166,26 +166,37 @@ function rowsFrom(results: readonly WindowDraws[], table: 'logWeights' | 'states
   return concatenated(rows.flat());
 }
 
-function weighed(request: Request, logWeights: Floats): Omit<Sample, 'states'> {
-  const { approximation, seen, stretch } = request.window;
+/** Fills in weights with a mean of 1, and returns the logarithm of the mean that they had. */
+function normalise(logWeights: Floats, weights: Float64Array): number {
+  let top = -Infinity;
+  let total = 0;
+  for (let i = 0; i < weights.length; i++) if (logWeights[i] > top) top = logWeights[i];
+  // A draw outside the support of a density has no weight.
+  for (let i = 0; i < weights.length; i++) total += weights[i] = Math.exp(logWeights[i] - top) || 0;
+  const average = total / weights.length;
+  for (let i = 0; i < weights.length; i++) weights[i] /= average;
+  return top + Math.log(average);
+}
+
+function weighed({ window, from, to, isPiece }: Request, logWeights: Floats, states: readonly StateDraws[]): Sample {
+  const { approximation, seen, stretch } = window;
   const { target, proposal } = approximation;
   const pairs = logWeights.length / 2;
   const weights = new Float64Array(2 * pairs);
-  let top = -Infinity;
-  for (let i = 0; i < weights.length; i++) if (logWeights[i] > top) top = logWeights[i];
-  // A draw outside the support of a density has no weight.
-  for (let i = 0; i < weights.length; i++) weights[i] = Math.exp(logWeights[i] - top) || 0;
-  const average = sum(weights) / weights.length;
-  let squares = 0;
-  for (let i = 0; i < weights.length; i++) weights[i] /= average;
-  for (let i = 0; i < pairs; i++) squares += ((weights[i] + weights[pairs + i]) / 2 - 1) ** 2;
+  const logMean = normalise(logWeights, weights);
+  const squares = dot(weights, weights);
+  const ofPairs = (squares + 2 * dot(weights.subarray(pairs), weights)) / 4;
   return {
-    ...request,
+    window,
+    from,
+    to,
+    isPiece,
     pairs,
     weights,
-    share: weights.length / dot(weights, weights),
-    logEvidence: logPosterior(target, proposal) + proposal.logVolume + top + Math.log(average),
-    mcse: Math.sqrt(squares / pairs / (pairs - 1)),
+    share: weights.length / squares,
+    states,
+    logEvidence: logPosterior(target, proposal) + proposal.logVolume + logMean,
+    mcse: Math.sqrt(Math.max(ofPairs / pairs - 1, 0) / (pairs - 1)),
     missed: -Math.expm1(-unreached(approximation, 2 * pairs, seen - 1 - stretch.start.row)),
   };
 }
@@ -202,12 +213,12 @@ function* sampledOnce(requests: readonly Request[], pairs: number, origin: numbe
     const { stretch, approximation } = request.window;
     const { row } = stretch.start;
     const states: StateDraws[] = [];
-    eachCovariance({ ...stretch, n: request.to - row }, approximation.proposal, (t, P) => {
-      if (row + t < request.from) return;
+    eachCovariance(stretch, approximation.proposal, (t, P) => {
+      if (row + t < request.from || row + t >= request.to) return;
       const mean = approximation.proposal.states.subarray(t * m, (t + 1) * m);
       states.push({ mean, covariance: P.slice(), deviations: rowsFrom(results, 'states', shown * m, ++shown * m) });
     });
-    return { ...weighed(request, rowsFrom(results, 'logWeights', 2 * k, 2 * k + 2)), states };
+    return weighed(request, rowsFrom(results, 'logWeights', 2 * k, 2 * k + 2), states);
   });
 }
 

@@ -24,6 +24,9 @@ const TOLERANCE = { all: 0.01, cut: 0.006 };
 /** The draws for which those limits are set. With more, the window grows, and its bias falls with their error. */
 export const USUAL_DRAWS = 512;
 
+/** The share by which the rows that are not forgotten grow between refits, by what the last one found. */
+const GROWTH = { losing: 1 / 8, usual: 1 / 2, forgetting: 2 };
+
 /** Up to so many rows, each row of a posterior that is still improper is tried in turn. */
 const PATIENCE = 32;
 
@@ -219,7 +222,8 @@ export class SlidingWindow {
       this.whole,
       this.quadratics,
     );
-    const growth = maxAbs(this.lost) > TOLERANCE.all ? 1 / 8 : 1 / 2;
+    const growth =
+      maxAbs(this.lost) > TOLERANCE.all ? GROWTH.losing : influence.forgotten > 0 ? GROWTH.forgetting : GROWTH.usual;
     next.refit = seen + Math.max(2 * ROWS.step, Math.ceil(growth * (seen - this.memory.row)));
   }
 }

@@ -5,6 +5,7 @@ import { symmetricRoot } from '../../../math/jacobi.ts';
 import { at, multiply, rowDot, type Sparse } from '../../../math/sparse.ts';
 import { range } from '../../../math/vector.ts';
 import { modelDuring } from '../../../model/rows.ts';
+import type { System } from '../../../model/system.ts';
 import { eachCovariance } from '../covariances.ts';
 import { Factor } from '../factor.ts';
 import { isProper, proposalFrom, type Quadratic } from '../proposal.ts';
@@ -36,12 +37,18 @@ export const firstStart = ({ system, S, proper }: Target): Start => ({ row: 0, a
 
 /** A matrix in the rows `from` up to `to`. */
 export function during(A: Sparse, from: number, to: number): Sparse {
-  const width = A.varying.length;
-  return width > 0 ? { ...A, track: A.track.subarray(from * width, to * width) } : A;
+  const { rows, cols, start, col, values, varying } = A;
+  const width = varying.length;
+  return width > 0 ? { rows, cols, start, col, values, varying, track: A.track.subarray(from * width, to * width) } : A;
 }
 
 /** The course of a direction of the first state, or undefined if it reaches a signal that is observed. */
-function idleCourse({ n, system, factors }: Omit<Target, 'S'>, direction: Float64Array): Float64Array | undefined {
+function idleCourse(
+  system: System,
+  factors: readonly Factor[],
+  n: number,
+  direction: Float64Array,
+): Float64Array | undefined {
   const m = direction.length;
   const course = new Float64Array(n * m);
   course.set(direction);
@@ -63,22 +70,26 @@ export function stretchOf(whole: Target, start: Start, seen: number, end: number
   data.fill(Number.NaN, (seen - row) * cols);
   if (cell) data[(cell.row - row) * cols + cell.series] = whole.factors[cell.series].y[cell.row];
   const cut = (A: Sparse): Sparse => during(A, row, end);
-  const own = {
-    model,
-    theta,
-    n: end - row,
+  const n = end - row;
+  const own = { ...system, a1, T: cut(system.T), d: cut(system.d), Z: cut(system.Z), c: cut(system.c) };
+  const factors = whole.factors.map(({ form }, series) => new Factor(form, model, series, theta));
+  const courses = range(S.cols).map((j) => (j < proper ? undefined : idleCourse(own, factors, n, columnOf(S, j))));
+  const active = range(S.cols).filter((j) => !courses[j]);
+  // Each key is written out: an object that adds keys to a spread gets a hidden class of its own, which slows all its users.
+  return {
+    system: own,
+    n,
+    S: active.length < S.cols ? dense(S.rows, active.length, (i, j) => S.data[i * S.cols + active[j]]) : S,
     proper,
-    system: { ...system, a1, T: cut(system.T), d: cut(system.d), Z: cut(system.Z), c: cut(system.c) },
     R: cut(whole.R),
     Rt: cut(whole.Rt),
     Tt: cut(whole.Tt),
-    factors: whole.factors.map(({ form }, series) => new Factor(form, model, series, theta)),
+    model,
+    theta,
+    factors,
+    start,
+    idle: courses.filter((course) => course !== undefined),
   };
-  if (S.cols === proper) return { ...own, S, start, idle: [] };
-  const courses = range(S.cols).map((j) => (j < proper ? undefined : idleCourse(own, columnOf(S, j))));
-  const active = range(S.cols).filter((j) => !courses[j]);
-  const activeS = dense(S.rows, active.length, (i, j) => S.data[i * S.cols + active[j]]);
-  return { ...own, S: activeS, start, idle: courses.filter((course) => course !== undefined) };
 }
 
 /** Copies of the quadratics of a whole series in the rows of a stretch. */
