@@ -53,10 +53,15 @@ function choiceOf(call) {
 
 describe('auto', () => {
   it.each([
-    ['smooth of the DAX', 'Acme 9000', () => smooth(dax, { params })],
+    ['smooth of the DAX in pieces', 'CPU', () => smooth(dax, { params })],
+    ['smooth of the DAX by whole paths', 'Acme 9000', () => smooth(dax, { params, resample: 100 })],
     ['fit of the DAX', 'Acme 9000', () => fit(dax, { params })],
     ['forecast of the DAX, which draws only its latest rows,', 'CPU', () => forecast(dax, { params, steps: 10 })],
-    ['forecast of the DAX with a million draws', 'Acme 9000', () => forecast(dax, { params, steps: 10, draws: 1e6 })],
+    [
+      'forecast of the DAX with five million draws',
+      'Acme 9000',
+      () => forecast(dax, { params, steps: 10, draws: 5e6 }),
+    ],
     ['smooth of 21 counts', 'CPU', () => smooth(counts, { params: given.params })],
   ])('gives the %s to the %s', async (_, name, call) => expect(await choiceOf(call)).toBe(name));
 

@@ -45,7 +45,11 @@ async function run({ method: { operation }, params, input }: Call): Promise<obje
   return {
     result: params.packed ? packResult(result, datingOf(params.data, input)) : result,
     text: [...blocksOf(result, operation.print), ...footer(result)].join('\n\n'),
-    saved: model && !hasGroups(result) ? await operation.save?.(model, result) : undefined,
+    saved: operation.state
+      ? (result as { state?: object }).state
+      : model && !hasGroups(result)
+        ? await operation.save?.(model, result)
+        : undefined,
   };
 }
 

@@ -11,8 +11,10 @@ import type { Cloud } from './windows/cloud.ts';
 import type { Filtering } from './windows/filtering.ts';
 import { cloudWriter, type Simulated } from './windows/marginals.ts';
 
-/** Independent filters, whose spread gives the errors, and the fewest particles in each. */
-const ISLANDS = { count: 8, particles: 2048 };
+const FEWEST_PARTICLES = 2 ** 15;
+
+/** Resampling keeps the particles' order, so relatives are neighbours, and so many runs of them are nearly independent. */
+const BATCHES = 32;
 
 /** The filter is trusted where its effective sample is at least this share of its particles. */
 const TRUSTED = 0.005;
@@ -22,7 +24,7 @@ const RECOVERY = 0.75;
 
 const PURPOSE = 2 ** 30 + 2;
 
-/** The particles of all islands, [particle][element of the state]. */
+/** The particles, [particle][element of the state]. */
 function drawnStart({ S, system }: Target, count: number, stream: Stream): Float64Array {
   const states = new Float64Array(count * S.rows);
   for (let p = 0; p < count; p++) {
@@ -32,7 +34,7 @@ function drawnStart({ S, system }: Target, count: number, stream: Stream): Float
   return states;
 }
 
-/** Resamples each island systematically, and moves its particles from row t to the next. */
+/** Resamples the particles systematically, and moves them from row t to the next. */
 function moved(
   { system, R }: Target,
   t: number,
@@ -41,24 +43,20 @@ function moved(
   stream: Stream,
 ): Float64Array {
   const m = R.rows;
-  const size = weights.length / ISLANDS.count;
   const next = new Float64Array(states.length);
   const shocks = new Float64Array(R.cols);
   for (const A of [system.T, system.d, R]) at(A, t);
-  for (let first = 0; first < weights.length; first += size) {
-    const offset = stream.uniform();
-    for (let p = 0, parent = first, passed = weights[first]; p < size; p++) {
-      while (passed < (p + offset) / weights.length && parent < first + size - 1) passed += weights[++parent];
-      for (let s = 0; s < shocks.length; s++) shocks[s] = stream.normal();
-      for (let i = 0; i < m; i++)
-        next[(first + p) * m + i] =
-          element(system.d, i) + rowDot(system.T, i, states, parent * m) + rowDot(R, i, shocks);
-    }
+  const offset = stream.uniform();
+  for (let p = 0, parent = 0, passed = weights[0]; p < weights.length; p++) {
+    while (passed < (p + offset) / weights.length && parent < weights.length - 1) passed += weights[++parent];
+    for (let s = 0; s < shocks.length; s++) shocks[s] = stream.normal();
+    for (let i = 0; i < m; i++)
+      next[p * m + i] = element(system.d, i) + rowDot(system.T, i, states, parent * m) + rowDot(R, i, shocks);
   }
   return next;
 }
 
-/** The weights given row t, of which each island has an equal share. */
+/** The weights given row t, which add up to 1. */
 function weightsAt(
   { system, factors }: Target,
   t: number,
@@ -77,24 +75,19 @@ function weightsAt(
       logs[p] += evaluate(t, signals[f])[0];
     }
   }
-  const size = logs.length / ISLANDS.count;
-  for (let first = 0; first < logs.length; first += size) {
-    const own = logs.subarray(first, first + size);
-    const top = own.reduce((most, value) => (Number.isNaN(value) ? most : Math.max(most, value)), -Infinity);
-    const weights = own.map((value) => Math.exp(value - top) || 0);
-    const total = sum(weights) * ISLANDS.count;
-    own.set(weights.map((weight) => weight / total));
-  }
-  return logs;
+  const top = logs.reduce((most, value) => (Number.isNaN(value) ? most : Math.max(most, value)), -Infinity);
+  const weights = logs.map((value) => Math.exp(value - top) || 0);
+  const total = sum(weights);
+  return weights.map((weight) => weight / total);
 }
 
 function errorOver(weights: Float64Array): Cloud['errorOf'] {
-  const size = weights.length / ISLANDS.count;
   return (values) => {
-    const means = tabulate(ISLANDS.count, (k) =>
-      dot(weights.subarray(k * size, (k + 1) * size), values.subarray(k * size)),
-    );
-    return Math.sqrt(ISLANDS.count * variance(means));
+    const mean = dot(weights, values);
+    const sums = new Float64Array(BATCHES);
+    for (let p = 0; p < values.length; p++)
+      sums[Math.floor((p * BATCHES) / values.length)] += weights[p] * (values[p] - mean);
+    return Math.sqrt(BATCHES * variance(sums));
   };
 }
 
@@ -107,7 +100,7 @@ export async function refilter(
 ): Promise<boolean> {
   const { n, model, theta, factors } = target;
   const { W, w } = quantities;
-  const count = ISLANDS.count * Math.max(Math.ceil(draws / ISLANDS.count), ISLANDS.particles);
+  const count = Math.max(draws, FEWEST_PARTICLES);
   const stream = new Stream(context.seed, 0, PURPOSE);
   const signals = factors.map(({ k }) => new Float64Array(n * k));
   const even = new Float64Array(count).fill(1 / count);

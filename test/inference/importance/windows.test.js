@@ -100,8 +100,12 @@ describe('the filter', () => {
     const exact = await filter(model(formula, { y, law }), { params });
     const found = await filter(model(formula, { y, law }, { family: 'student' }), { params: { ...params, df: 1e9 } });
     for (const name of ['signal', 'level', 'seasonal']) {
-      for (const key of ['mean', 'sd', 'upper'])
-        expectClose(found.components[name][key].slice(4), exact.components[name][key].slice(4), 1e-5, name);
+      const own = found.components[name];
+      const wanted = exact.components[name];
+      const errors = ['mean', 'sd', 'upper'].flatMap((key) =>
+        range(146).map((k) => (own[key][k + 4] - wanted[key][k + 4]) / wanted.sd[k + 4]),
+      );
+      expect(Math.max(...errors.map(Math.abs)), name).toBeLessThan(1e-6);
     }
     expect(found.oneStep.mean.flatMap((value, t) => (value === null ? [t] : []))).toEqual([0, 1, 2, 3, 4, 130]);
   });
@@ -125,7 +129,7 @@ describe('the filter', () => {
       density: (value, state) => Math.exp(-(((value - state * state) / 0.3) ** 2) / 2),
       next: (_, state) => [0.3 + 0.7 * state, 0.7],
     });
-    // Eight islands give rough errors, so those of all times are pooled.
+    // Batches of particles give rough errors, so those of all times are pooled.
     const usual = rms(mcse.map((error, t) => error / sd[t]));
     expect(Math.max(...filtered.map((exact, t) => Math.abs(mean[t] - exact.mean) / exact.sd))).toBeLessThan(4 * usual);
     expect(sd[24]).toBeGreaterThan(0.8 * filtered[24].sd);
