@@ -15,7 +15,7 @@ const RIVAL = 10;
 /** A coordinate with a larger standard error than this is loosely determined. */
 const LOOSE = 0.12;
 
-/** So many coefficients always include loose ones, and the few random starts that there is time for cover none of their space. */
+/** The few random starts that there is time for cover none of the space of more coefficients than this. */
 const MOST_DYNAMICS = 16;
 
 /** Whether the search so far gives reason to try random starts. A regular peak that every start led to gives none. */
@@ -25,12 +25,12 @@ export function isRugged(part: Block, { axes }: Coordinates, best: Verified, opt
   const idle = flatIn(best.information, best.boundary).filter((j) => isLink(nameOf(j)));
   const inverse = inverseWithin(best.information, [...best.boundary, ...idle]);
   if (!best.converged || !inverse) return true;
-  if (optima.some(({ value }) => value < best.value - 0.01 && value > best.value - RIVAL)) return true;
 
   // Most further peaks lie in the dynamics: roots that nearly cancel, or a cycle at another period.
   const moving = namesIn([...part.T, ...part.R]).filter((name) => !isLink(name));
   const dynamics = range(axes.length).filter((j) => moving.includes(nameOf(j)));
   if (dynamics.length > MOST_DYNAMICS) return false;
+  if (optima.some(({ value }) => value < best.value - 0.01 && value > best.value - RIVAL)) return true;
   const isOnBoundary = (j: number): boolean =>
     best.boundary.includes(j) && (dynamics.length > 2 || !axes[j].constraint.edge);
   if (dynamics.some(isOnBoundary)) return true;

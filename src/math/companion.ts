@@ -31,7 +31,7 @@ function growthOf(coefficients: readonly number[]): number {
 }
 
 /** Nearer to a unit root than this, the equations for the first row lose more digits than doubling does. */
-const MOST_GROWTH = 1e3;
+const MOST_GROWTH = 1e5;
 
 /** With φ in T's first column, Pᵢⱼ = Pᵢ₊₁,ⱼ₊₁ + Vᵢⱼ + φᵢ φⱼ p₀ + φᵢ pⱼ₊₁ + φⱼ pᵢ₊₁, for P's first row p. */
 function forColumn(phi: readonly number[], V: Dense): Dense | undefined {

@@ -84,7 +84,8 @@ export function apply(A: Dense, x: Vector): Float64Array {
 /** X with A X = B, by elimination with partial pivoting; undefined if A is singular. */
 export function solve(A: Dense, B: Dense): Dense | undefined {
   const { rows: n } = A;
-  const rows = Array.from({ length: n }, (_, i) => Float64Array.of(...rowOf(A, i), ...rowOf(B, i)));
+  const both = dense(n, n + B.cols, (i, j) => (j < n ? A.data[i * n + j] : B.data[i * B.cols + j - n]));
+  const rows = Array.from({ length: n }, (_, i) => rowOf(both, i));
   for (let k = 0; k < n; k++) {
     let best = k;
     for (let i = k + 1; i < n; i++) if (Math.abs(rows[i][k]) > Math.abs(rows[best][k])) best = i;

@@ -16,7 +16,7 @@ const mild = companion((i) => (i === 0 ? 0.6 : 0.03 * stream.normal()));
 it.each([
   ['a companion matrix', mild, true],
   ['its transpose', transpose(mild), true],
-  ['a companion matrix near a unit root', companion((i) => (i === 3 ? 0.99999 : 0)), false],
+  ['a companion matrix near a unit root', companion((i) => (i === 3 ? 0.9999999 : 0)), false],
   ['a full matrix', dense(m, m, () => 0.15 * stream.normal()), false],
 ])('solves the Lyapunov equation of %s', (_, T, isDirect) => {
   const P = lyapunov(T, V);

@@ -70,7 +70,7 @@ export function gatherStart(system: System, r: Float64Array, N: Dense, { T, V, d
     back,
     dense(own.length, own.length, (i, j) => slope(own[i], own[j])),
   ) as Dense;
-  const inCovariance = scaled(times(times(X, transition), submatrix(system.P1, own)), 2);
+  const inCovariance = scaled(times(transpose(times(back, X)), submatrix(system.P1, own)), 2);
   const inMean = dense(own.length, 1, (i) => r[own[i]]);
   const lambda = system.d.values.length > 0 ? (solve(plus(identity(own.length), back, -1), inMean) as Dense) : inMean;
   const within = (A: Dense, i: number, j: number): number =>
