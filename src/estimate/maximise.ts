@@ -46,16 +46,23 @@ export function startsOf(coordinates: Coordinates, given: Params = {}): Float64A
 /** A step to an edge that loses less than this may lose nothing once the other coordinates follow it. */
 const NEARLY = 0.01;
 
+/** Where coordinate j is much further out. A coefficient, which is linear in it, may have a standard error of many units. */
+function furtherOut(coordinates: Coordinates, x: Float64Array, j: number): number {
+  const [origin, one, two] = [0, 1, 2].map((u) => coordinates.natural(x.with(j, u))[coordinates.axes[j].parameter]);
+  const isLinear = Math.abs(two - 2 * one + origin) < 1e-3 * Math.abs(one - origin);
+  return isLinear ? 10 * x[j] : x[j] + 3 * Math.sign(x[j]);
+}
+
 /** Puts each coordinate on its edge if nothing is lost there. */
-function* settle({ axes }: Coordinates, peak: BfgsResult, options?: BfgsOptions): Search<Optimum> {
+function* settle(coordinates: Coordinates, peak: BfgsResult, options?: BfgsOptions): Search<Optimum> {
   let optimum = peak;
   const boundary: number[] = [];
-  for (const [j, { constraint }] of axes.entries()) {
+  for (const [j, { constraint }] of coordinates.axes.entries()) {
     const here = optimum.x[j];
     const edge = constraint.edge?.(here);
-    // An open end is never reached. A coordinate is running towards one if going much further costs nothing.
-    const x = optimum.x.with(j, edge ?? here + 3 * Math.sign(here));
     if (edge === undefined ? Math.abs(here) < 4 : Math.abs(here - edge) > 0.3) continue;
+    // An open end is never reached. A coordinate is running towards one if going much further costs nothing.
+    const x = optimum.x.with(j, edge ?? furtherOut(coordinates, optimum.x, j));
     const there = here === edge ? optimum : yield x;
     if (!there) continue;
     let moved: BfgsResult = { ...optimum, ...there, x };

@@ -79,14 +79,16 @@ describe('a seasonal ARIMA of wholesale prices', () => {
     'y ~ arima(0,0,0, 3,0,2, 4) + coef(1) + coef(t)',
     'y ~ arima(0,0,0, 3,0,2, 4) + coef(1) + coef(t3)',
     'y ~ arima(3,0,3)',
+    'y ~ arima(3,0,2) + coef(1)',
     'y ~ arima(3,0,2) + coef(x)',
   ];
 
   it.each(isLong ? HARD : HARD.slice(0, 1))("reaches Stata's peak in %s", async (formula) => {
-    const found = await fit(model(formula.replace('coef(1)', 'coef(one)'), wholesale));
+    const found = await fit(model(formula.replace('coef(1) +', 'coef(one) +'), wholesale));
     expect(found.loglik).toBeGreaterThan(STATA[formula] - 1e-3);
     expect(found.converged).toBe(true);
     expect(found.boundary.filter((name) => name in wholesale)).toEqual([]);
+    expect(found.warnings.join()).not.toMatch(/no finite estimate/);
   });
 
   it('has one fit however its constant is spelt', async () => {
@@ -149,6 +151,14 @@ describe('a random model of random data', () => {
 
   const title = (seed) => `is no lower than from random starts, in any units and from any origin: seed ${seed}`;
   for (let seed = 1; seed < 24; seed++) (seed % 3 === 1 ? it : itLong)(title(seed), () => checkFit(seed, 10));
+});
+
+it('says that a coefficient has no finite estimate where its counts are all zero', async () => {
+  const closed = Array.from({ length: 40 }, (_, t) => Number(t % 4 === 0));
+  const y = closed.map((is, t) => (is ? 0 : 3 + (t % 5)));
+  const found = await fit(model('y ~ coef(1) + coef(closed)', { y, closed }, { family: 'poisson' }), { device: 'cpu' });
+  expect(found.warnings.join()).toMatch(/no finite estimate of "closed"/);
+  expectClose(found.params.intercept, Math.log(5), 1e-3);
 });
 
 it('changes the AIC with the units of a diffuse coefficient, and not of a fitted one', async () => {
