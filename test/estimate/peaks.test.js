@@ -83,7 +83,7 @@ describe('a seasonal ARIMA of wholesale prices', () => {
     'y ~ arima(3,0,2) + coef(x)',
   ];
 
-  it.each(isLong ? HARD : HARD.slice(0, 1))("reaches Stata's peak in %s", async (formula) => {
+  it.each(isLong ? HARD : HARD.slice(-1))("reaches Stata's peak in %s", async (formula) => {
     const found = await fit(model(formula.replace('coef(1) +', 'coef(one) +'), wholesale));
     expect(found.loglik).toBeGreaterThan(STATA[formula] - 1e-3);
     expect(found.converged).toBe(true);
@@ -99,7 +99,7 @@ describe('a seasonal ARIMA of wholesale prices', () => {
     expectClose(column.se.one, usual.se.intercept, 1e-3);
   });
 
-  it('is not said to be flat in a corner of the invertible region', async () => {
+  itLong('is not said to be flat in a corner of the invertible region', async () => {
     const found = await fit(model('y ~ arima(3,2,2, 0,2,0, 4)', wholesale));
     expectClose(found.loglik, -190.8858, 1e-6);
     expect(found.warnings.join()).not.toMatch(/does not depend/);
@@ -150,7 +150,7 @@ describe('a random model of random data', () => {
   }
 
   const title = (seed) => `is no lower than from random starts, in any units and from any origin: seed ${seed}`;
-  for (let seed = 1; seed < 24; seed++) (seed % 3 === 1 ? it : itLong)(title(seed), () => checkFit(seed, 10));
+  for (let seed = 1; seed < 24; seed++) (seed % 9 === 1 ? it : itLong)(title(seed), () => checkFit(seed, 10));
 });
 
 it('says that a coefficient has no finite estimate where its counts are all zero', async () => {
