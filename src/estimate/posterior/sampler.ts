@@ -1,6 +1,5 @@
-// Adaptive importance sampling. Rounds of draws improve the proposal, each refit weighing the recent rounds by their efficiency,
-// with the heaviest weights clipped, and all tempered while too few count. The answer then
-// comes from fresh draws of the last proposal, which are independent, so its errors are those of plain averages.
+// Adaptive importance sampling. Rounds of draws improve the proposal. The answer then comes from fresh draws of the last
+// one, which are independent, so its errors are those of plain averages.
 //
 // A simulated likelihood leaves the answer exact, since it is unbiased (Tran, Scharth, Pitt and Kohn, 2014).
 
@@ -8,11 +7,10 @@ import { ComputationError } from '../../errors.ts';
 import { HEAVY_TAIL, paretoShape } from '../../inference/importance/pareto.ts';
 import { columnOf, type Dense, rowOf, zeros } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
-import { columnsOf } from '../../math/regression.ts';
-import { addScaled, sum } from '../../math/vector.ts';
-import { drawnBy, logProposal, type Proposal, refitted } from './proposal.ts';
+import { drawnBy, logProposal, type Proposal } from './proposal.ts';
+import { improved, type Round, together } from './rounds.ts';
 import type { Space } from './space.ts';
-import { clipped, kish, momentsOf, weightsOf } from './weights.ts';
+import { kish, momentsOf, weightsOf } from './weights.ts';
 
 export interface Target {
   readonly space: Space;
@@ -25,16 +23,6 @@ export interface Target {
   ): Promise<Float64Array>;
   /** Is told the highest point of each round, and the log-density of the posterior there. */
   moveTo?(theta: Float64Array, value: number): Promise<void>;
-}
-
-/** Draws of one proposal. */
-interface Round {
-  readonly proposal: Proposal;
-  readonly points: Dense;
-  /** The parameter that each coordinate stands for. */
-  readonly values: Float64Array[];
-  readonly logTargets: Float64Array;
-  readonly logWeights: Float64Array;
 }
 
 export interface Sample extends Pick<Round, 'points' | 'values'> {
@@ -59,73 +47,18 @@ const CHUNK = 2 ** 15;
  */
 const ADAPTATION = { share: 0.35, gain: 1.05, patience: 3, mostRounds: 40, pooledRounds: 5 } as const;
 
+/** A draw is light if it cannot have this share of the mean weight. `SETTLED` effective draws are enough to tell. */
+const LIGHT = 0.05;
+const SETTLED = 30;
+
 /** The answer may take `factor` times the effective draws that are wanted, and hold so many numbers. */
 const MOST = { factor: 50, numbers: 1.2e7, restarts: 2 } as const;
 
-function joined(parts: readonly Float64Array[]): Float64Array {
-  const whole = new Float64Array(sum(parts.map(({ length }) => length)));
-  let at = 0;
-  for (const part of parts) {
-    whole.set(part, at);
-    at += part.length;
-  }
-  return whole;
-}
-
-function together(rounds: readonly Round[]): Round {
-  const [{ proposal, points, values }] = rounds;
-  const logWeights = joined(rounds.map((round) => round.logWeights));
-  return {
-    proposal,
-    points: { rows: logWeights.length, cols: points.cols, data: joined(rounds.map((round) => round.points.data)) },
-    values: values.map((_, j) => joined(rounds.map((round) => round.values[j]))),
-    logTargets: joined(rounds.map((round) => round.logTargets)),
-    logWeights,
-  };
-}
-
-/** The greatest power of the weights, up to 1, that leaves so many effective draws. */
-function temperature(logWeights: Float64Array, effective: number): number {
-  const isEnough = (power: number): boolean => kish(weightsOf(logWeights, power).weights) >= effective;
-  if (isEnough(1)) return 1;
-  let logPower = -16;
-  for (let step = 8; step > 0.05; step /= 2) logPower += isEnough(Math.exp(logPower)) ? step : -step;
-  return Math.exp(logPower);
-}
-
-/**
- * The proposal that these rounds suggest. The density that estimates the evidence and all the means best is the
- * posterior times √(1 + Σ z²), for the standardised parameters z. So it is fitted to that, with the
- * coordinates among the z, so that its tails reach towards the ends of the ranges too.
- */
-function improved(space: Space, rounds: readonly Round[]): { proposal: Proposal; tempered: boolean } {
-  const { points, values, logTargets } = together(rounds);
-  const evened = rounds.map((round) => {
-    const own = clipped(round.logWeights, 2 + space.size);
-    const logEfficiency = Math.log(kish(weightsOf(own).weights) / own.length);
-    return own.map((log) => log + logEfficiency);
-  });
-  const logWeights = joined(evened);
-  const power = temperature(logWeights, 40 + 6 * space.size);
-  const { weights } = weightsOf(logWeights, power);
-  const squares = new Float64Array(points.rows).fill(1);
-  for (const own of power < 1 ? [] : [...values, ...columnsOf(points).slice(0, space.shaped)]) {
-    const { mean, sd } = momentsOf(own, weights);
-    for (let n = 0; n < own.length; n++) squares[n] += weights[n] > 0 ? ((own[n] - mean) / sd) ** 2 || 0 : 0;
-  }
-  const aimed = clipped(
-    logWeights.map((log, n) => power * log + Math.log(squares[n]) / 2),
-    3,
-  );
-  const shaped = power < 1 ? 0 : space.shaped;
-  const weighted = { points, weights: weightsOf(aimed).weights };
-  const proposal = refitted(
-    (rounds.at(-1) as Round).proposal,
-    weighted,
-    addScaled(logTargets, 0.5, squares.map(Math.log)),
-    shaped,
-  );
-  return { proposal, tempered: power < 1 };
+/** The draws in falling order of their density. A likelihood takes longer at a far point, and holds up those beside it. */
+function typicalFirst(logDensities: Float64Array): Uint32Array {
+  const top = logDensities.reduce((most, log) => Math.max(log, most), -Infinity);
+  const keys = Uint32Array.from(logDensities, (log, n) => Math.min(Math.round(4 * (top - log)) || 0, 255) * CHUNK + n);
+  return keys.sort().map((key) => key % CHUNK);
 }
 
 function sampleOf({ points, values, logWeights }: Round): Sample {
@@ -141,6 +74,8 @@ class Sampler {
   /** The draws so far, which number the streams. */
   private drawn = 0;
   private rounds: Round[] = [];
+  /** The highest log-likelihood of the last draws, less the logarithm of a light weight among them. */
+  private headroom = Infinity;
 
   constructor(
     private readonly target: Target,
@@ -150,25 +85,38 @@ class Sampler {
   /** So many draws, which take the progress of the stage from `from` to `to`. */
   private async draw(proposal: Proposal, count: number, stage: string, from: number, to: number): Promise<Round> {
     const { space, seed } = this.target;
-    const points = drawnBy(proposal, count, new Stream(seed, this.drawn, PURPOSE));
+    const stream = new Stream(seed, this.drawn, PURPOSE);
+    const points = drawnBy(proposal, count, stream);
+    const logDensities = logProposal(proposal, points);
     const width = space.structure.parameters.length;
     const all = zeros(count, width);
-    const inside = new Float64Array(count * width);
-    const logTargets = new Float64Array(count);
+    const asked = new Float64Array(count * width);
     const rows: number[] = [];
-    for (let n = 0; n < count; n++) {
-      logTargets[n] = space.logPrior(rowOf(points, n));
+    const logTargets = new Float64Array(count).fill(-Infinity);
+    const logWeights = logTargets.slice();
+    for (const n of typicalFirst(logDensities)) {
+      const logPrior = space.logPrior(rowOf(points, n));
       const { theta } = space;
       all.data.set(theta, n * width);
-      if (logTargets[n] > -Infinity) inside.set(theta, (rows.push(n) - 1) * width);
+      // Russian roulette: a draw that would weigh little at the highest likelihood is asked for seldom, and counts for more.
+      const logChance = Math.min(logPrior - logDensities[n] + this.headroom, 0);
+      if (!(logChance === 0 || Math.log(stream.uniform()) < logChance)) continue;
+      logTargets[n] = logPrior;
+      logWeights[n] = logPrior - logDensities[n] - logChance;
+      asked.set(theta, (rows.push(n) - 1) * width);
     }
-    const thetas = { rows: rows.length, cols: width, data: inside.subarray(0, rows.length * width) };
+    const thetas = { rows: rows.length, cols: width, data: asked.subarray(0, rows.length * width) };
     const logliks = rows.length > 0 ? await this.target.likelihoods(thetas, this.drawn, { stage, from, to }) : [];
     this.drawn += count;
-    for (let k = 0; k < rows.length; k++) logTargets[rows[k]] += logliks[k] < Infinity ? logliks[k] : -Infinity;
-    const logWeights = logProposal(proposal, points);
-    for (let n = 0; n < count; n++)
-      logWeights[n] = logTargets[n] > -Infinity ? logTargets[n] - logWeights[n] : -Infinity;
+    let highest = -Infinity;
+    for (let k = 0; k < rows.length; k++) {
+      const loglik = logliks[k] < Infinity ? logliks[k] : -Infinity;
+      logTargets[rows[k]] += loglik;
+      logWeights[rows[k]] += loglik;
+      highest = Math.max(highest, loglik);
+    }
+    const { weights, logMean } = weightsOf(logWeights);
+    this.headroom = kish(weights) > SETTLED ? highest - logMean - Math.log(LIGHT) : Infinity;
     const values = space.coordinates.axes.map(({ parameter }) => columnOf(all, parameter));
     return { proposal, points, values, logTargets, logWeights };
   }
