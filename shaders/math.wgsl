@@ -78,14 +78,23 @@ fn op_cos(x: Real) -> Real {
   return op_sin(x + 1.57079632679);
 }
 
-// The normal distribution function, from a Chebyshev fit to erfc whose relative error is 1.2e-7 everywhere.
-fn op_pnorm(x: Real) -> Real {
+// The logarithm of the normal tail beyond |x|, from a Chebyshev fit to erfc whose relative error is 1.2e-7 everywhere.
+fn log_normal_tail(x: Real) -> Real {
   let z = abs(x) * 0.70710678;
   let t = 1.0 / (1.0 + 0.5 * z);
   let fit = -1.26551223 + t * (1.00002368 + t * (0.37409196 + t * (0.09678418 + t * (-0.18628806 + t * (0.27886807
     + t * (-1.13520398 + t * (1.48851587 + t * (-0.82215223 + t * 0.17087277))))))));
-  let tail = 0.5 * t * exp(fit - z * z);
+  return log(0.5 * t) + fit - z * z;
+}
+
+fn op_pnorm(x: Real) -> Real {
+  let tail = exp(log_normal_tail(x));
   return select(1.0 - tail, tail, x < Real(0.0));
+}
+
+fn op_logPnorm(x: Real) -> Real {
+  let tail = log_normal_tail(x);
+  return select(op_log1p(-exp(tail)), tail, x < Real(0.0));
 }
 
 // Stirling's series at x + 4, for x > 0.

@@ -52,8 +52,16 @@ export function* bandRows(kind: string, ...parts: (Bands | undefined)[]): Rows {
   const bands = parts.flatMap((part) =>
     part ? Object.entries(part.components).map(([name, band]) => ({ ...part, name, columns: columnsOf(band) })) : [],
   );
-  yield ['time', kind, ...headingsOf(bands[0]?.columns ?? [])];
-  for (const { time, name, columns } of bands) yield* rowsOf(time, columns, name);
+  const headings = [...new Set(bands.flatMap(({ columns }) => headingsOf(columns)))];
+  yield ['time', kind, ...headings];
+  for (const { time, name, columns } of bands) {
+    const own = new Map(columns);
+    yield* rowsOf(
+      time,
+      headings.map((heading) => [heading, own.get(heading) ?? []]),
+      name,
+    );
+  }
 }
 
 /** The header and the first and last of some rows, which begin with their time. A time is never rounded. */
@@ -98,15 +106,20 @@ export function ofSeries<Own>(
   return series.map((name) => [name, (series.length > 1 ? partOf(name) : result) as Own]);
 }
 
-/** A forecast as a band for each series. */
-export function forecastBands(forecast: Forecast): Bands {
+const freeName = (name: string, taken: readonly string[]): string =>
+  taken.includes(name) ? freeName(`${name}'`, taken) : name;
+
+/** A forecast as a band for each series, and for any portfolio. */
+export function forecastBands(forecast: Forecast & { readonly portfolio?: Outlook }): Bands {
   const { series, time, mean, sd, lower, upper, valueAtRisk, expectedShortfall, quantiles } = forecast;
   const errors = Object.fromEntries(Object.entries(forecast).filter(([key]) => ERRORS.includes(key)));
   const statistics = Object.entries({ mean, sd, lower, upper, valueAtRisk, expectedShortfall, quantiles, ...errors });
   const given = statistics.filter(([, all]) => all) as [string, Record<string, unknown>][];
   const of = (name: string): Partial<Outlook> =>
     Object.fromEntries(given.map(([key, all]) => [key, series.length > 1 ? all[name] : all]));
-  return { time, components: Object.fromEntries(series.map((name) => [name, of(name) as Outlook])) };
+  const components = Object.fromEntries(series.map((name) => [name, of(name) as Outlook]));
+  const { portfolio } = forecast;
+  return { time, components: { ...components, ...(portfolio && { [freeName('portfolio', series)]: portfolio }) } };
 }
 
 /** The forecast in a series' original units, if it is a logarithm. */

@@ -2,7 +2,7 @@
 
 import { InputError } from '../errors.ts';
 import type { Choice } from '../model/outline.ts';
-import { type Model, observationsOf } from '../model/structure.ts';
+import { type Model, needsCpu, observationsOf } from '../model/structure.ts';
 import { Context, type RunOptions } from '../runtime/context.ts';
 import type { Device } from '../runtime/gpu.ts';
 
@@ -47,6 +47,16 @@ export async function timed<Own>(
   return { ...own, observations, device, seconds: (performance.now() - started) / 1000, warnings };
 }
 
+/** The options, with `auto` settled for a model that only the CPU can run. */
+function withDevice(model: Model, options: RunOptions): RunOptions {
+  const { device = 'auto' } = options;
+  if (device === 'cpu' || !needsCpu(model)) return options;
+  if (device === 'auto') return { ...options, device: 'cpu' };
+  throw new InputError(
+    `Censored counts, and censored gamma and student values, run on the CPU alone, and not on device "${device}". Leave the device out.`,
+  );
+}
+
 export async function run<Own>(
   model: Model,
   options: RunOptions,
@@ -54,7 +64,7 @@ export async function run<Own>(
 ): Promise<Own & Result> {
   if (!model?.structure)
     throw new InputError('The first argument must be a model. Make one with model(formula, data).');
-  return timed(observationsOf(model), options, (context) => {
+  return timed(observationsOf(model), withDevice(model, options), (context) => {
     for (const note of model.notes) context.warn(note);
     return body(context);
   });

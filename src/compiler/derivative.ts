@@ -23,8 +23,26 @@ import {
 } from './graph.ts';
 import type { Operator } from './operators.ts';
 
-/** The derivatives of f = op(x, y) in each argument. */
-const PARTIALS: Record<Operator, (f: Expr, x: Expr, y: Expr) => Operand[]> = {
+/** Central differences with this relative step leave about eight digits. */
+const SHAPE_STEP = 1e-4;
+
+/** An incomplete gamma or beta function has no closed derivative in a shape, so that is a central difference. */
+function inShape(f: (shape: Expr) => Expr, shape: Expr): Expr {
+  const step = div(mul(SHAPE_STEP, shape), call('sqrt', add(1, call('sqrt', shape))));
+  return div(sub(f(add(shape, step)), f(sub(shape, step))), mul(2, step));
+}
+
+/** The gamma density at x over the probability eᶠ. */
+const gammaRatio = (f: Expr, x: Expr, a: Expr): Expr =>
+  exp(sub(mul(sub(a, 1), log(x)), total([x, call('lgamma', a), f])));
+
+function betaRatio(f: Expr, x: Expr, a: Expr, b: Expr): Expr {
+  const logBeta = sub(add(call('lgamma', a), call('lgamma', b)), call('lgamma', add(a, b)));
+  return exp(sub(add(mul(sub(a, 1), log(x)), mul(sub(b, 1), call('log1p', neg(x)))), add(logBeta, f)));
+}
+
+/** The derivatives of f = op(x, y, z) in each argument. */
+const PARTIALS: Record<Operator, (f: Expr, x: Expr, y: Expr, z: Expr) => Operand[]> = {
   add: () => [1, 1],
   sub: () => [1, -1],
   mul: (_, x, y) => [y, x],
@@ -44,6 +62,14 @@ const PARTIALS: Record<Operator, (f: Expr, x: Expr, y: Expr) => Operand[]> = {
   softplus: (_, x) => [call('logistic', x)],
   logistic: (f, x) => [mul(f, call('logistic', neg(x)))],
   pnorm: (_, x) => [mul(1 / Math.sqrt(2 * Math.PI), exp(mul(-0.5, square(x))))],
+  logPnorm: (f, x) => [mul(1 / Math.sqrt(2 * Math.PI), exp(sub(mul(-0.5, square(x)), f)))],
+  logGammaCdf: (f, x, a) => [gammaRatio(f, x, a), inShape((shape) => call('logGammaCdf', x, shape), a)],
+  logGammaTail: (f, x, a) => [neg(gammaRatio(f, x, a)), inShape((shape) => call('logGammaTail', x, shape), a)],
+  logBetaCdf: (f, x, a, b) => [
+    betaRatio(f, x, a, b),
+    inShape((shape) => call('logBetaCdf', x, shape, b), a),
+    inShape((shape) => call('logBetaCdf', x, a, shape), b),
+  ],
   lgamma: (_, x) => [call('polygamma', 0, x)],
   polygamma: (_, k, x) => [0, call('polygamma', add(k, 1), x)],
   coshRest: (_, x) => [add(call('sinhRest', x), x)],
@@ -65,7 +91,7 @@ function chained(node: Expr, i: number, partial: Expr, change: Expr): Expr {
 /** The derivatives of a node in each of its arguments. */
 export function partialsOf(node: Expr): Expr[] {
   if (node.op === 'constant' || node.op === 'variable') return [];
-  return PARTIALS[node.op](node, node.args[0], node.args[1]).map(lift);
+  return PARTIALS[node.op](node, node.args[0], node.args[1], node.args[2]).map(lift);
 }
 
 /** Forward mode: the change in each root, given the change in each variable (none where `change` has no value). */

@@ -1,6 +1,7 @@
 // The operators of the expression graph, defined by their values in f64.
 
-import { lgamma, normalCdf, polygamma, softplus } from '../math/special.ts';
+import { logBetaCdf, logGammaSide } from '../math/gamma.ts';
+import { lgamma, logNormalCdf, normalCdf, polygamma, softplus } from '../math/special.ts';
 
 /** Σ x^power / power! over every other power from `first` on, to full precision for |x| < 1. */
 function everyOtherTerm(x: number, first: 2 | 3): number {
@@ -29,6 +30,11 @@ export const operators = {
   softplus,
   logistic: (x: number): number => 1 / (1 + Math.exp(-x)),
   pnorm: normalCdf,
+  logPnorm: logNormalCdf,
+  /** The log-probabilities that a gamma variable of shape a is below and above x, and that a beta variable is below it. */
+  logGammaCdf: (x: number, a: number): number => logGammaSide(a, x, false),
+  logGammaTail: (x: number, a: number): number => logGammaSide(a, x, true),
+  logBetaCdf,
   lgamma: (x: number): number => lgamma(x),
   /** The derivative of lgamma of order k + 1. */
   polygamma: (k: number, x: number): number => polygamma(k, x),
@@ -48,6 +54,9 @@ export const operators = {
 } as const;
 
 export type Operator = keyof typeof operators;
+
+/** Their continued fractions have no bound on their turns, and their slopes need f64. No shader has them. */
+export const CPU_OPERATORS: readonly Operator[] = ['logGammaCdf', 'logGammaTail', 'logBetaCdf'];
 
 export const operate = (op: Operator, args: readonly number[]): number =>
   (operators[op] as (...args: readonly number[]) => number)(...args);

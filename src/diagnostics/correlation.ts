@@ -79,8 +79,10 @@ export function warnOfCorrelation(model: Model, theta: Float64Array, context: Co
   if (kind === 'particle') return;
   const groups = groupsOf(bind(model, theta));
   const groupOf = (i: number): number => groups[structure.densities[i]?.signals[0] ?? i];
+  const areLinked = (i: number, j: number): boolean =>
+    groupOf(i) === groupOf(j) || [i, j].every((k) => structure.densities[k]?.isCorrelated);
   const pairs = range(Math.min(series.length, MOST_SERIES)).flatMap((j) =>
-    range(j).flatMap((i) => (groupOf(i) === groupOf(j) ? [] : [[i, j]])),
+    range(j).flatMap((i) => (areLinked(i, j) ? [] : [[i, j]])),
   );
   if (pairs.length === 0) return;
   let residuals: Dense;
@@ -99,8 +101,10 @@ export function warnOfCorrelation(model: Model, theta: Float64Array, context: Co
   if (found.length === 0) return;
   const [{ i, j, r }] = found;
   const others = found.length > 1 ? `, and ${found.length - 1} other pair(s) correlate too` : '';
-  const wayOut =
-    structure.H.length > 0
+  const areReturns = [i, j].every((k) => structure.densities[k]?.logVariance !== undefined);
+  const wayOut = areReturns
+    ? 'Write sv(correlated), and give forecast the weights of the portfolio'
+    : structure.H.length > 0
       ? 'Leave out diagonal, or add a common( ) term'
       : 'Model that sum as one series, or add a common( ) term';
   context.warn(

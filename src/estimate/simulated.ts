@@ -60,7 +60,7 @@ const COEFFICIENT_PAIRS = 8192;
  */
 export function checkCounts(model: Model, coordinates: Coordinates): void {
   const { structure, y, title } = model;
-  const isOpen = structure.densities.map(({ law }) => law?.kind === 'poisson' || law?.kind === 'negbin');
+  const isOpen = structure.densities.map(({ law }) => /poisson|negbin/.test(law?.kind ?? ''));
   const telling = present(y.data.filter((value, e) => value !== 0 || !isOpen[e % y.cols])).length;
   const free = freeIn(structure.Q, structure, coordinates);
   // With no such value at all the posterior is improper, which the sampler says.

@@ -29,6 +29,8 @@ export interface InferenceOptions extends SamplingOptions {
   readonly derive?: Readonly<Record<string, string>>;
   /** The probability of a loss beyond the value at risk. The default is 0.05. */
   readonly tail?: number;
+  /** The weight of each series in a portfolio, which a forecast is to have too. */
+  readonly weights?: readonly number[];
   /** Whether a forecast is to have the covariances between its steps. */
   readonly covariances?: boolean;
 }

@@ -59,33 +59,62 @@ function continuedFraction(a: (k: number) => number, b: (k: number) => number): 
   return 1 / value;
 }
 
+/** The tail of a gamma variable of shape a that lies away from its bulk at x, over xᵃ e⁻ˣ / Γ(a). */
+function outerGammaTail(a: number, x: number): number {
+  if (x > a + 1)
+    return continuedFraction(
+      (k) => k * (a - k),
+      (k) => x - a + 2 * k + 1,
+    );
+  let total = 0;
+  for (let k = 1, term = 1 / a; term > total * Number.EPSILON; term *= x / (a + k++)) {
+    if (k > 1e8) return Number.NaN;
+    total += term;
+  }
+  return total;
+}
+
 /** Γ(a, x) / Γ(a): the probability that a gamma variable of shape a is above x. */
 export function gammaTail(a: number, x: number): number {
   if (x === 0 || x === Infinity) return Number(x === 0);
-  const front = Math.exp(a * Math.log(x) - x - lgamma(a));
-  if (x > a + 1)
-    return (
-      front *
-      continuedFraction(
-        (k) => k * (a - k),
-        (k) => x - a + 2 * k + 1,
-      )
-    );
-  let total = 0;
-  for (let k = 1, term = 1 / a; term > total * Number.EPSILON; term *= x / (a + k++)) total += term;
-  return 1 - front * total;
+  const outer = Math.exp(a * Math.log(x) - x - lgamma(a)) * outerGammaTail(a, x);
+  return x > a + 1 ? outer : 1 - outer;
 }
 
-/** The probability that a beta variable of shapes a and b is below x. */
+/** The logarithm of the probability that it is on one side of x, however small that is. A shape of 0 stays at 0. */
+export function logGammaSide(a: number, x: number, isAbove: boolean): number {
+  if (a === 0 || x === Infinity) return Math.log(Number(!isAbove));
+  const outer = a * Math.log(x) - x - lgamma(a) + Math.log(outerGammaTail(a, x));
+  return x > a + 1 === isAbove ? outer : Math.log1p(-Math.exp(outer));
+}
+
+/** log B(a, b). Where one shape is huge, Stirling's series keeps the digits that the plain sum would cancel. */
+function logBeta(a: number, b: number): number {
+  if (a > b) return logBeta(b, a);
+  if (!(b > 1e4)) return lgamma(a) + lgamma(b) - lgamma(a + b);
+  return lgamma(a) - (b - 0.5) * Math.log1p(a / b) - a * (Math.log(a + b) - 1) - stirling(a + b) + stirling(b);
+}
+
+/** The logarithm of the probability that a beta variable of shapes p and q is below a u that lies below its bulk. */
+function logOuterBetaTail(u: number, p: number, q: number): number {
+  const numerator = (k: number): number => {
+    const m = k >> 1;
+    return (u * (k % 2 ? -(p + m) * (p + q + m) : m * (q - m))) / ((p + k - 1) * (p + k));
+  };
+  return p * Math.log(u) + q * Math.log1p(-u) - logBeta(p, q) + Math.log(continuedFraction(numerator, () => 1) / p);
+}
+
+/** The logarithm of the probability that a beta variable of shapes a and b is below x. A shape a of 0 stays at 0. */
+export function logBetaCdf(x: number, a: number, b: number): number {
+  if (a === 0) return 0;
+  if (x === 0 || x === 1) return Math.log(x);
+  if (x < (a + 1) / (a + b + 2)) return logOuterBetaTail(x, a, b);
+  return Math.log1p(-Math.exp(logOuterBetaTail(1 - x, b, a)));
+}
+
+/** That probability. */
 export function betaCdf(x: number, a: number, b: number): number {
   if (x === 0 || x === 1) return x;
-  const below = (u: number, p: number, q: number): number => {
-    const numerator = (k: number): number => {
-      const m = k >> 1;
-      return (u * (k % 2 ? -(p + m) * (p + q + m) : m * (q - m))) / ((p + k - 1) * (p + k));
-    };
-    const front = Math.exp(p * Math.log(u) + q * Math.log1p(-u) + lgamma(p + q) - lgamma(p) - lgamma(q));
-    return (front / p) * continuedFraction(numerator, () => 1);
-  };
-  return x < (a + 1) / (a + b + 2) ? below(x, a, b) : 1 - below(1 - x, b, a);
+  if (x < (a + 1) / (a + b + 2)) return Math.exp(logOuterBetaTail(x, a, b));
+  return -Math.expm1(logOuterBetaTail(1 - x, b, a));
 }

@@ -1,6 +1,6 @@
 // Special functions, and the distributions of test statistics.
 
-import { betaCdf, gammaTail, LOG_2PI } from './gamma.ts';
+import { betaCdf, gammaTail, LOG_2PI, logGammaSide } from './gamma.ts';
 
 export { LOG_2PI, lgamma, polygamma } from './gamma.ts';
 
@@ -8,6 +8,10 @@ export function normalCdf(x: number): number {
   const tail = gammaTail(0.5, (x * x) / 2) / 2;
   return x > 0 ? 1 - tail : tail;
 }
+
+/** log Φ(x), however far out x is. */
+export const logNormalCdf = (x: number): number =>
+  x > 0 ? Math.log1p(-normalCdf(-x)) : logGammaSide(0.5, (x * x) / 2, true) - Math.LN2;
 
 /** Newton's method on log Φ, which is concave, so that it climbs to the root from below. */
 export function normalQuantile(p: number): number {

@@ -168,6 +168,7 @@ export function renamed(part: Block, rename: (name: string) => string): Block {
       ...density,
       logDensity: swap(density.logDensity),
       derived: density.derived?.map(({ name, value }) => ({ name: rename(name), value: swap(value) })),
+      stated: density.stated && { ...density.stated, args: density.stated.args.map(swap) },
       law: density.law && { ...density.law, args: density.law.args.map(swap) },
     })),
   };

@@ -1,5 +1,6 @@
 // The density of one series, given the signals.
 
+import type { Law as Stated } from '../compiler/distributions/law.ts';
 import type { Expr } from '../compiler/graph.ts';
 
 /** The variable that stands for the observation. */
@@ -10,10 +11,13 @@ export const signal = (k: number): string => `signal ${k}`;
 
 export type Support = 'real' | 'positive' | 'count';
 
+/** The arguments: mean and sd; mean, sd and df; mean; mean and size; trials and probability; mean and shape. */
+export type FamilyKind = 'normal' | 'student' | 'poisson' | 'negbin' | 'binomial' | 'gamma';
+
 /** A named distribution, from which values can be drawn. Its arguments are expressions in the signals. */
 export interface Law {
-  /** The arguments: mean and sd; mean, sd and df; mean; mean and size; trials and probability; mean and shape. */
-  readonly kind: 'normal' | 'student' | 'poisson' | 'negbin' | 'binomial' | 'gamma';
+  /** A stated law has the arguments of the vocabulary. */
+  readonly kind: FamilyKind | `stated ${Stated['name']}`;
   readonly args: readonly Expr[];
 }
 
@@ -27,6 +31,10 @@ export interface Density {
   readonly logDensity: Expr;
   readonly support: Support;
   readonly law?: Law;
+  /** The law as a user stated it. Its arguments may leave their ranges, which those of a family cannot. */
+  readonly stated?: Stated;
+  /** Whether its noise correlates with that of other series, through a signal. */
+  readonly isCorrelated?: boolean;
   /** For returns: which of its signals is their log-variance. */
   readonly logVariance?: number;
   /** Functions of the signals that are reported beside the components, such as a rate. */

@@ -4,14 +4,14 @@ import { type Expr, type Operand, variable } from '../compiler/graph.ts';
 import { expression } from '../compiler/parse.ts';
 import { InputError } from '../errors.ts';
 import { limits } from '../limits.ts';
-import { type Density, type Law, OBSERVED, type Support, signal } from './density.ts';
+import { type Density, type FamilyKind, OBSERVED, type Support, signal } from './density.ts';
 import { between, type Parameter, POSITIVE, parameter } from './parameters.ts';
 
 export interface Family {
   /** In `y`, `signal`, `trials` and the family's parameters. */
   readonly logDensity: string;
   readonly support: Support;
-  readonly law: readonly [Law['kind'], ...string[]];
+  readonly law: readonly [FamilyKind, ...string[]];
   /** What the signal stands for, as a name and an expression, if it is not that itself. */
   readonly derived?: readonly [string, string];
   /** A rough signal for an observation, from which starting values are taken. */
@@ -27,7 +27,7 @@ const logOfCount = (y: number): number => Math.log(y + 0.5);
  * log Γ(a + h) − log Γ(a). Data that are Poisson or normal send `size` or `df` towards infinity, where a search would
  * climb the rounding error of that difference. There Stirling's series is exact with one term.
  */
-const logRising = (a: string, h: string): string =>
+export const logRising = (a: string, h: string): string =>
   `if(${a} < 1e5, lgamma(${a} + ${h}) - lgamma(${a}),
     ${h} * (log(${a}) - 1) + (${a} + ${h} - 0.5) * log1p(${h} / (${a})) + (1 / (${a} + ${h}) - 1 / (${a})) / 12)`;
 

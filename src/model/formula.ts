@@ -10,6 +10,8 @@ import { gaussianSeries, isVolatility, observedSeries } from './series.ts';
 import { severalSeries } from './several/index.ts';
 import { unwrap } from './several/terms.ts';
 import { isFactorial } from './terms/factors.ts';
+import { isRecording } from './terms/recording.ts';
+import { correlatesReturns } from './terms/volatility.ts';
 
 export interface FamilyOptions {
   /** One family for all series, or one for each, in an array or between commas. */
@@ -65,10 +67,14 @@ export function readFormula(formula: string, frame: Frame, options: FamilyOption
   const trials = perSeries('trials', options.trials ?? '', left.length).map((name, i): Syntax | undefined =>
     name && family[i] === 'binomial' ? { kind: 'name', name, text: name } : undefined,
   );
+  const lone = left.length === 1 && terms.find(correlatesReturns);
+  if (lone) throw new InputError(`${lone.text} needs several series. Write them as [a, b] ~ ${lone.text}.`);
   const shared = left.length > 1 ? unwrap(syntax.right, sample) : undefined;
   const plain = shared?.map(({ term }) => term) ?? terms;
   warnOfProducts(plain, sample);
-  const gaussian = family.every((name) => name === 'gaussian') && !plain.some(isVolatility);
+  const gaussian =
+    family.every((name) => name === 'gaussian') &&
+    !plain.some((term) => isVolatility(term) || isRecording(term, sample));
   const alone = (own: readonly Syntax[], i: number): Block =>
     gaussian ? gaussianSeries(own, sample, i) : observedSeries(own, sample, i, family[i], trials[i]);
   return { part: shared ? severalSeries(shared, sample, alone) : alone(terms, 0), sample };

@@ -23,7 +23,7 @@ function definitionOf(value: unknown, { family, trials }: FamilyOptions): Defini
   if (hidden) throw new InputError(`${hidden[0]}.__proto__: That name is reserved. Choose another.`);
   const own = checked(definitionSchema, value, 'the model');
   if (family === undefined && trials === undefined) return own;
-  if (own.family ?? own.logDensity ?? own.trials) {
+  if (own.family ?? own.observe ?? own.logDensity ?? own.trials) {
     throw new InputError('The model says how its series are observed. Leave out the options family and trials.');
   }
   return checked(definitionSchema, { ...own, family, trials }, 'the options');

@@ -9,6 +9,7 @@ import { checkSupport, densityOf, type Family, type FamilyName, families } from 
 import type { Sample } from './sample.ts';
 import { bringsNoise, headOf, termBlocks } from './terms/index.ts';
 import { noiseBlock } from './terms/noise.ts';
+import { isRecording, recorded } from './terms/recording.ts';
 import { dataOf, guessFrom } from './terms/term.ts';
 import { volatility } from './terms/volatility.ts';
 
@@ -39,9 +40,10 @@ export function observedSeries(
   // Most of the jumps in a rough log or logit are the family's own noise.
   const guess = family.support === 'real' ? rough : { ...rough, shock: Math.min(rough.shock, 1) / 2 };
   const setting = { sample, guess };
+  const recordings = terms.filter((term) => isRecording(term, sample));
   const signal = sumOf(
     termBlocks(
-      terms.filter((term) => !isVolatility(term)),
+      terms.filter((term) => !isVolatility(term) && !recordings.includes(term)),
       setting,
     ),
   );
@@ -51,14 +53,17 @@ export function observedSeries(
       'sv() is the family of its series. For heavy tails write sv(student); for two factors, sv(plus=ar(1)).',
     );
   }
+  if (sv && recordings.length > 0) {
+    throw new InputError(
+      `${recordings[0].text} changes a family, and cannot stand beside sv(). Write the law under observe, in a model file.`,
+    );
+  }
   if (sv) return volatility(sv, signal, setting, sample.series[i]);
 
   const parameters = family.parameters?.(rough.shock) ?? [];
   const data = trialsColumn && dataOf(trialsColumn.text, trials);
   const values = Object.fromEntries(parameters.map((one) => [one.name, variable(one.name)]));
   const densities = [densityOf(name, { ...values, trials: data?.x ?? 1 })];
-  return sumOf([
-    withComponent(signal, 'signal'),
-    block({ parameters, densities, columns: data?.columns ?? new Map() }),
-  ]);
+  const observed = block({ parameters, densities, columns: data?.columns ?? new Map() });
+  return sumOf([withComponent(signal, 'signal'), recorded(observed, recordings, sample, i)]);
 }

@@ -1,10 +1,14 @@
 // A model: a checked block, and the data that it explains.
 
+import { distributions } from '../compiler/distributions/vocabulary.ts';
+import { nodesOf, variable } from '../compiler/graph.ts';
+import { CPU_OPERATORS } from '../compiler/operators.ts';
 import type { Label } from '../data/calendar.ts';
 import type { Frame, Future } from '../data/frame.ts';
 import { InputError, quoted } from '../errors.ts';
 import type { Dense } from '../math/dense.ts';
 import { type Block, checkStateCount, entry } from './block.ts';
+import { OBSERVED } from './density.ts';
 import type { Definition } from './file/schema.ts';
 import type { FamilyOptions } from './formula.ts';
 import { checkParameterCount, type Params } from './parameters.ts';
@@ -54,6 +58,13 @@ export const inferenceKind = ({ structure }: Model): InferenceKind =>
   structure.dynamics ? 'particle' : structure.densities.length > 0 ? 'importance' : 'kalman';
 
 export const isGaussian = (model: Model): boolean => inferenceKind(model) === 'kalman';
+
+/** Whether a censored law of the model needs an incomplete gamma or beta function, which no shader has. */
+export function needsCpu({ structure: { densities, dynamics } }: Model): boolean {
+  const laws = dynamics?.observe.map(({ law }) => law) ?? densities.flatMap(({ stated }) => stated ?? []);
+  const logDensities = laws.map(({ name, args }) => distributions[name].logDensity(variable(OBSERVED), ...args));
+  return nodesOf(logDensities).some(({ op }) => CPU_OPERATORS.some((own) => own === op));
+}
 
 /** Refuses a model that an exact method cannot take. */
 export function checkGaussian(model: Model, what: string, instead = 'Choose the gaussian family'): void {

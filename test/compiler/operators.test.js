@@ -3,7 +3,7 @@
 import { describe, expect, it } from 'vitest';
 import { ScanBuilder } from '../../src/compiler/builder.ts';
 import { call } from '../../src/compiler/graph.ts';
-import { operators } from '../../src/compiler/operators.ts';
+import { CPU_OPERATORS, operators } from '../../src/compiler/operators.ts';
 import { backEnds, runScan } from '../support/scans.js';
 
 const SINGLE = [
@@ -12,11 +12,10 @@ const SINGLE = [
 const DOUBLE = [...SINGLE, 5e-324, 1e-310, 1e-300, 700, 709.7, 720, 744, 800, 1e300, Infinity, Number.NaN];
 const SECOND = [-2, 0, 0.3, 3];
 
-const names = Object.keys(operators);
 const argumentsOf = (op, x, y) =>
-  ({ polygamma: [0, x], select: [x, y, 7] })[op] ?? [x, y].slice(0, operators[op].length);
+  ({ polygamma: [0, x], select: [x, y, 7], logBetaCdf: [x, y, 7] })[op] ?? [x, y].slice(0, operators[op].length);
 
-function everyOperator() {
+function everyOperator(names) {
   const scan = new ScanBuilder('operators');
   const [x, y] = scan.table({ kind: 'input', width: 2 })(0);
   const values = names.map((op) => call(op, ...argumentsOf(op, x, y)));
@@ -47,12 +46,13 @@ const agreesInDouble = (_, found, wanted) =>
 
 describe.each(backEnds)('%s', (backEnd) => {
   const single = !['javascript', 'webassembly'].includes(backEnd);
+  const names = Object.keys(operators).filter((op) => !(single && CPU_OPERATORS.includes(op)));
   const firsts = (single ? SINGLE.map(Math.fround) : DOUBLE).flatMap((x) => [x, -x]);
   const cases = firsts.flatMap((x) => SECOND.map((y) => [x, single ? Math.fround(y) : y]));
 
   it('gives every operator its value', async () => {
     const given = Float64Array.from([0, 1].flatMap((k) => cases.map((one) => one[k])));
-    const [results] = await runScan(backEnd, everyOperator(), cases.length, (machine) => [
+    const [results] = await runScan(backEnd, everyOperator(names), cases.length, (machine) => [
       machine.own(given),
       machine.own(names.length),
     ]).then((tables) => tables.slice(1));

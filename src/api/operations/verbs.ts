@@ -174,6 +174,7 @@ export const forecast = operation({
     level,
     probabilities,
     tail: number('P', 'probability of a loss beyond the value at risk (default 0.05)'),
+    weights: option('numbers', 'W1,W2', 'also forecast the portfolio with these weights of the series, and its risks'),
     covariances: toggle('also report the covariances between the steps, for a Gaussian model'),
   },
   load: async () => (await import('../verbs.ts')).forecast,

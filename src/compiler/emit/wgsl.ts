@@ -3,8 +3,9 @@
 import math from '../../../shaders/math.wgsl';
 import random from '../../../shaders/random.wgsl';
 import frame from '../../../shaders/scan.wgsl';
-import { single } from '../../errors.ts';
+import { InputError, single } from '../../errors.ts';
 import { range } from '../../math/vector.ts';
+import { CPU_OPERATORS } from '../operators.ts';
 import {
   type Assignment,
   hasDraws,
@@ -116,6 +117,7 @@ export function emitWgsl(scan: Scan, shape: ShaderShape): string {
         if (op === 'constant' || (v > 0 && !kinds[position].varying)) return [];
         const declaration = `let ${nameOf(prefix + position, kinds[position], v)}`;
         if (op === 'input') return `${declaration} = ${source([rest[0], rest[1] as number], v)};`;
+        if (CPU_OPERATORS.includes(op)) throw new InputError(`No shader has the function ${op}. Use device "cpu".`);
         const keepsIntegers = op === 'less' || op === 'equal' || op === 'toInteger';
         const integer = keepsIntegers ? rest.every((i) => kinds[i].integer) : kinds[position].integer;
         const args = rest.map((i, k) => operand(i, integer && !(op === 'select' && k === 0), v));

@@ -38,7 +38,7 @@ const ANY_FAMILY = [
 ];
 
 /** The options of a forecast that only a single model can serve. */
-const OF_ONE_MODEL = ['tail', 'covariances', 'posterior', 'prior'];
+const OF_ONE_MODEL = ['tail', 'weights', 'covariances', 'posterior', 'prior'];
 
 /** The paths of a forecast that is not Gaussian. Their error is then far below that of the choice. */
 const DRAWS = 8192;

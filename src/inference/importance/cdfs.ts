@@ -4,10 +4,11 @@ import { recent } from '../../compiler/cache.ts';
 import { betaCdf, gammaTail } from '../../math/gamma.ts';
 import { LOG_2PI, lgamma, normalCdf } from '../../math/special.ts';
 import { tabulate } from '../../math/vector.ts';
-import type { Law } from '../../model/density.ts';
+import type { FamilyKind, Law } from '../../model/density.ts';
+import { statedLaw } from './stated.ts';
 
 /** A function of a value and of a law's arguments. */
-export type OfLaw = (x: number, a: number, b: number, c: number) => number;
+export type OfLaw = (x: number, a: number, b: number, c: number, d?: number, e?: number) => number;
 
 export interface Cdf {
   /** P(Y ≤ x). For a count, x must be whole. */
@@ -94,7 +95,7 @@ function positive(exact: OfLaw, partial: OfLaw, meanOf: OfLaw, dispersionOf: OfL
 }
 
 /** A normal law takes infinite degrees of freedom as its third argument. */
-export const CDFS: Readonly<Record<Law['kind'], Cdf>> = {
+const CDFS: Readonly<Record<FamilyKind, Cdf>> = {
   normal: locationScale(),
   student: locationScale(),
   poisson: positive(
@@ -122,3 +123,9 @@ export const CDFS: Readonly<Record<Law['kind'], Cdf>> = {
     (_, mean, shape) => mean / shape,
   ),
 };
+
+export function cdfsOf(kind: Law['kind']): Cdf {
+  const stated = statedLaw(kind);
+  if (!stated) return CDFS[kind as FamilyKind];
+  return { exact: stated.cdf as OfLaw, quick: stated.cdf as OfLaw, shortfall: stated.shortfall as OfLaw };
+}

@@ -1,6 +1,6 @@
 // Rolling forecasts in one pass of the filters. From each origin a copy of the particles runs on without the data.
 
-import { cdfOf } from '../../compiler/distributions/law.ts';
+import { cdfBelow, cdfOf } from '../../compiler/distributions/law.ts';
 import { distributions } from '../../compiler/distributions/vocabulary.ts';
 import { variable } from '../../compiler/graph.ts';
 import { mean, range, sum } from '../../math/vector.ts';
@@ -44,7 +44,7 @@ function drawnScores(values: Float64Array, weights: Float64Array, y: number, tai
 function scorerOf(query: Query, i: number, probabilities: readonly number[]) {
   const { model } = query;
   const { law } = dynamicsOf(model).observe[i];
-  const { whole } = distributions[law.name].support;
+  const hasAtoms = distributions[law.name].support.whole || distributions[law.name].below;
   const predict = predictorOf(query, i, probabilities);
   const logDensities = evaluatorOf(query, [logDensityOf(law, variable(observed('value', i)), -Infinity)]);
   const tail = tailOf(query.options);
@@ -61,15 +61,20 @@ function scorerOf(query: Query, i: number, probabilities: readonly number[]) {
       const some = range(w.length)
         .filter((p) => w[p] > 0)
         .filter((_, p) => p % every === 0);
-      const cdf = (x: number): number =>
-        sum(some.map((p) => w[p] * cdfOf({ name: law.name, args: laws[f].args.map((arg) => arg[p]) }, x))) /
+      const cdf = (of: typeof cdfOf): number =>
+        sum(some.map((p) => w[p] * of({ name: law.name, args: laws[f].args.map((arg) => arg[p]) }, y))) /
         sum(some.map((p) => w[p]));
       const drawn = drawnScores(snapshots[f][columnsOf(model).emitted + i], w, y, tail);
       if (Number.isNaN(y)) return { ...drawn, logDensity: y, below: y, atOrBelow: y };
       const [logs] = logDensities(snapshots[f], row);
       const logDensity = logMeanExp(Array.from(logs, (own, p) => (w[p] > 0 ? own + Math.log(w[p]) : -Infinity)));
-      const atOrBelow = cdf(y);
-      return { ...drawn, logDensity: logDensity - Math.log(mean(w)), atOrBelow, below: whole ? cdf(y - 1) : atOrBelow };
+      const atOrBelow = cdf(cdfOf);
+      return {
+        ...drawn,
+        logDensity: logDensity - Math.log(mean(w)),
+        atOrBelow,
+        below: hasAtoms ? cdf(cdfBelow) : atOrBelow,
+      };
     });
     const shares = alive.map((f) => sum(weights[f]));
     const top = Math.max(...found.map(({ logDensity }) => logDensity));

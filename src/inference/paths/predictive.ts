@@ -5,9 +5,11 @@
 import { probability, wholeNumber } from '../../errors.ts';
 import { addScaled, mean, quantile, range, tabulate, variance } from '../../math/vector.ts';
 import type { Model } from '../../model/structure.ts';
+import type { Context } from '../../runtime/context.ts';
 import type { Inference, Query } from '../inference.ts';
 import { quantileError, warnOfErrors } from '../monte-carlo.ts';
 import type { Marginal, Predictive, Risk } from '../results.ts';
+import { weightedSum } from './portfolio.ts';
 import { quantitiesOf } from './quantities.ts';
 import type { Setting } from './setting.ts';
 
@@ -110,14 +112,7 @@ function riskOf(steps: readonly Float64Array[], tail: number, warn: () => void):
   return { valueAtRisk, valueAtRiskMcse, expectedShortfall, expectedShortfallMcse };
 }
 
-/** The mean and sd are Rao-Blackwellised: they come from the moments of each draw's law, and not from its value. */
-export async function predictiveOf(
-  query: Query,
-  probabilities: readonly number[],
-  from: number,
-  paths: Inference['paths'],
-): Promise<Predictive[]> {
-  const { model, options, context } = query;
+function sizesOf({ model, options, context }: Query, from: number): { steps: number; tail: number; draws: number } {
   const steps = model.y.rows - from;
   const tail = probability('The tail', options.tail ?? 0.05);
   const most = Math.floor(MOST_VALUES / (steps * model.y.cols));
@@ -130,6 +125,52 @@ export async function predictiveOf(
   if (options.draws === undefined && draws < USUAL_DRAWS / 10) {
     context.warn(`${steps} steps leave room for only ${draws} draws, so the quantiles are rough. Ask for fewer steps.`);
   }
+  return { steps, tail, draws };
+}
+
+const stepsOf = (drawn: Float64Array, draws: number): Float64Array[] =>
+  range(drawn.length / draws).map((h) => drawn.subarray(h * draws, (h + 1) * draws));
+
+const warnOfRisk = (name: string, context: Context) => (): void =>
+  context.warn(
+    `The value at risk and expected shortfall of ${name} rest on few draws in the tail, so their Monte Carlo errors are large. Use more draws.`,
+  );
+
+function portfolioFrom(
+  steps: readonly Float64Array[],
+  probabilities: readonly number[],
+  tail: number,
+  context: Context,
+): Predictive {
+  return { ...marginalOfDraws(steps, probabilities), risk: riskOf(steps, tail, warnOfRisk('the portfolio', context)) };
+}
+
+/** The forecast of a portfolio, for an inference whose own forecast draws no paths. */
+export async function portfolioOf(
+  query: Query,
+  weights: readonly number[],
+  probabilities: readonly number[],
+  from: number,
+  paths: Inference['paths'],
+): Promise<Predictive> {
+  const { steps, tail, draws } = sizesOf(query, from);
+  const drawn = stepsOf(new Float64Array(steps * draws), draws);
+  for await (const { first, count, values } of paths(query, seriesFrom(query.model, from, draws))) {
+    for (const [h, own] of stepsOf(weightedSum(values, weights), count).slice(0, steps).entries())
+      drawn[h].set(own, first);
+  }
+  return portfolioFrom(drawn, probabilities, tail, query.context);
+}
+
+/** With `weights`, the portfolio follows the series. Their means and sds are Rao-Blackwellised, from the moments of each draw's law. */
+export async function predictiveOf(
+  query: Query,
+  probabilities: readonly number[],
+  from: number,
+  paths: Inference['paths'],
+): Promise<Predictive[]> {
+  const { model, options, context } = query;
+  const { steps, tail, draws } = sizesOf(query, from);
   // For each series, its draws as [step][draw]. And as [step][batch], the mean and the mean square of its laws, about
   // the mean of the first draw's law.
   const batches = Math.min(BATCHES, draws);
@@ -150,8 +191,8 @@ export async function predictiveOf(
     });
   }
   const hasRisk = options.tail !== undefined || model.structure.densities.some((one) => one.logVariance !== undefined);
-  return stores.map(([drawn, sums, squares, origins], i) => {
-    const columns = range(steps).map((h) => drawn.subarray(h * draws, (h + 1) * draws));
+  const series = stores.map(([drawn, sums, squares, origins], i) => {
+    const columns = stepsOf(drawn, draws);
     const [found, errors] = range(2).map(() => {
       const [centre, sd, ...quantiles] = range(2 + probabilities.length).map(() => new Float64Array(steps));
       return { mean: centre, sd, quantiles };
@@ -172,10 +213,12 @@ export async function predictiveOf(
     }
     const name = `"${model.series[i]}"`;
     warnOfErrors(found.sd, errors.sd, (h) => `${name} from ${model.time[from + h]} on`, context);
-    const warn = (): void =>
-      context.warn(
-        `The value at risk and expected shortfall of ${name} rest on few draws in the tail, so their Monte Carlo errors are large. Use more draws.`,
-      );
-    return { ...found, errors, risk: hasRisk ? riskOf(columns, tail, warn) : undefined };
+    return { ...found, errors, risk: hasRisk ? riskOf(columns, tail, warnOfRisk(name, context)) : undefined };
   });
+  if (!options.weights) return series;
+  const summed = weightedSum(
+    stores.map(([drawn]) => drawn),
+    options.weights,
+  );
+  return [...series, portfolioFrom(stepsOf(summed, draws), probabilities, tail, context)];
 }

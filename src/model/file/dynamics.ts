@@ -1,16 +1,16 @@
 // The keys `initial`, `step` and `observe` of a model file, and those that go with them.
 
-import { type Law, readLaw } from '../../compiler/distributions/law.ts';
+import { readLaw, readObservedLaw } from '../../compiler/distributions/law.ts';
 import { distributions } from '../../compiler/distributions/vocabulary.ts';
 import { type Expr, evaluate, lift, variable, variablesOf, ZERO } from '../../compiler/graph.ts';
 import { type Scope, toExpr } from '../../compiler/parse.ts';
 import { isCall, parseSyntax, type Syntax } from '../../compiler/syntax.ts';
 import { checkLimit, InputError, quoted, unknownName, wholeNumber } from '../../errors.ts';
 import { limits } from '../../limits.ts';
-import { columnOf, type Dense, dense } from '../../math/dense.ts';
+import { type Dense, dense } from '../../math/dense.ts';
 import { type Block, block } from '../block.ts';
 import { type Assignment, clocked, DT, latest, type Observation } from '../dynamics.ts';
-import { checkSupport } from '../families.ts';
+import { checkObserved } from '../observation.ts';
 import type { Parameter } from '../parameters.ts';
 import type { Sample } from '../sample.ts';
 import { constraintsIn } from './constraints.ts';
@@ -125,12 +125,6 @@ class Statements {
   }
 }
 
-function checkSeries({ name }: Law, sample: Sample, i: number): void {
-  const { whole, open, lower } = distributions[name].support;
-  const support = whole ? 'count' : open && lower === 0 ? 'positive' : 'real';
-  checkSupport(sample.series[i], columnOf(sample.y, i), support, sample.place);
-}
-
 function resetsOf({ reset = [] }: Definition, states: readonly string[]): Assignment[] {
   return [reset].flat().map((name) => {
     if (states.includes(name)) return { place: 'reset', name, value: ZERO };
@@ -167,8 +161,8 @@ export function readDynamics(given: Definition, sample: Sample, parameters: read
   const passing = new Statements(reader, assigned, new Set(states));
   const step = later.flatMap((one) => passing.read(one));
   const observe = observationsIn(given.observe ?? [], sample.series).map(({ place, right }, i): Observation => {
-    const law = within(place, () => readLaw(right, lasting.scope));
-    within(place, () => checkSeries(law, sample, i));
+    const law = within(place, () => readObservedLaw(right, lasting.scope));
+    within(place, () => checkObserved(law, reader.columns, sample, i));
     return { place, law };
   });
   const reported = Object.entries(given.components ?? {});

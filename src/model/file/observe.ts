@@ -1,5 +1,6 @@
 // How the series of a model file are observed, when that is not through Gaussian noise.
 
+import { type Law, plainOf } from '../../compiler/distributions/law.ts';
 import { substitute, variable, variablesOf } from '../../compiler/graph.ts';
 import { parseSyntax } from '../../compiler/syntax.ts';
 import { InputError } from '../../errors.ts';
@@ -7,6 +8,7 @@ import { columnOf } from '../../math/dense.ts';
 import { mean, present, range } from '../../math/vector.ts';
 import { type Density, OBSERVED, signal } from '../density.ts';
 import { checkSupport, densityOf, type Family, type FamilyName, families } from '../families.ts';
+import { statedDensity } from '../observation.ts';
 import { contains, type Parameter } from '../parameters.ts';
 import type { Sample } from '../sample.ts';
 import { type Guess, guessFrom } from '../terms/term.ts';
@@ -14,6 +16,8 @@ import { type Dimension, dimensionsIn, rescaled } from './dimensions.ts';
 import { type Reader, within } from './reader.ts';
 import type { Definition } from './schema.ts';
 import { inside, type Start } from './starts.ts';
+import { densityStatedBy, guessOfCounts, signalsFor } from './stated.ts';
+import { observationsIn } from './statements.ts';
 
 export interface Observed {
   /** Undefined in a model that is Gaussian throughout. */
@@ -59,12 +63,7 @@ function byFamily(
 
 /** The density that `source` writes out. It lists only the signals that occur in it. */
 function written(source: string, signals: readonly string[], i: number, reader: Reader): Omit<Density, 'support'> {
-  const local = new Map([
-    ['y', variable(OBSERVED)],
-    ...(i < signals.length ? [['signal', variable(signal(i))] as const] : []),
-    ...signals.flatMap((name, k) => (name ? [[name, variable(signal(k))] as const] : [])),
-  ]);
-  const whole = reader.cell('logDensity', source, local);
+  const whole = reader.cell('logDensity', source, signalsFor(signals, i));
   const occurring = variablesOf([whole]);
   const used = range(signals.length).filter((k) => occurring.includes(signal(k)));
   if (used.length === 0 || !occurring.includes(OBSERVED)) {
@@ -107,6 +106,28 @@ function sizesIn(
   return { guesses: new Map(guesses), starts: new Map(starts) };
 }
 
+function byStatements(
+  definition: Definition,
+  declared: readonly Parameter[],
+  sample: Sample,
+  reader: Reader,
+): Observed[] {
+  const other = (['family', 'trials', 'logDensity', 'support'] as const).find((key) => definition[key] !== undefined);
+  if (other)
+    throw new InputError(`observe takes the place of ${other}. Remove ${other}, and give each series a statement.`);
+  const signals = definition.signals ?? sample.series.map(() => '');
+  return observationsIn(definition.observe ?? [], sample.series).map((statement, i) => {
+    const density = densityStatedBy(statement, i, { sample, reader, declared, signals });
+    const y = columnOf(sample.y, i);
+    const law = plainOf(density.stated as Law);
+    // A limit has units too, and would hide those of the rest.
+    const sizes = sizesIn({ ...density, ...statedDensity(law) }, y, declared);
+    const guesses = new Map(sizes.guesses);
+    if (density.support === 'count') guesses.set(density.signals[0], guessOfCounts(law, y, reader.columns, declared));
+    return { density, parameters: [], ...sizes, guesses };
+  });
+}
+
 /** One for each series. */
 export function observedBy(
   definition: Definition,
@@ -114,6 +135,7 @@ export function observedBy(
   sample: Sample,
   reader: Reader,
 ): Observed[] {
+  if (definition.observe) return byStatements(definition, declared, sample, reader);
   const count = sample.series.length;
   const choices = range(count).map((i) => ({
     family: pick('family', definition.family, i, count),

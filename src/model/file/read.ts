@@ -150,7 +150,6 @@ export function readDefinition(given: Definition, frame: Frame): { part: Block; 
       'The value of states in the model must be an array, and is missing. Or give initial and step.',
     );
   }
-  if (given.observe) throw new InputError('observe needs initial and step. Beside matrices, use family.');
   const reader = new Reader(
     sample,
     declared.map(({ name }) => name),
@@ -161,7 +160,7 @@ export function readDefinition(given: Definition, frame: Frame): { part: Block; 
   const densities = observed.flatMap(({ density }) => density ?? []);
   if (densities.length > 0 && (given.observationCovariance ?? given.crossCovariance) !== undefined) {
     throw new InputError(
-      'A family or logDensity is the noise of its series. Remove observationCovariance and crossCovariance.',
+      'A family, a logDensity or a statement of observe is the noise of its series. Remove observationCovariance and crossCovariance.',
     );
   }
   const series: Extent = [left.length, 'series'];

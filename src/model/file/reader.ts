@@ -66,6 +66,11 @@ export class Reader {
     return this.names.has(name);
   }
 
+  /** Whether a name can only mean a state. */
+  isState(name: string): boolean {
+    return this.states.includes(name) && !this.has(name) && columnNamed(this.sample.names, name) === undefined;
+  }
+
   cell(place: string, value: Cell, local?: ReadonlyMap<string, Expr>): Expr {
     if (typeof value === 'number') return constant(value);
     return within(place, () => toExpr(parseSyntax(value), this.scope(local)));

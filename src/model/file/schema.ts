@@ -62,7 +62,7 @@ export const definitionSchema = z.strictObject({
   define: about('Named expressions. Each may use those before it.', z.record(z.string(), cell)),
   states: about('The states of a model in matrices.', z.array(z.union([name, state]))),
   shocks: about('Names for the columns of selection.', z.array(name)),
-  signals: about('Names for the rows of loadings, for use in logDensity.', names),
+  signals: about('Names for the rows of loadings, for use in observe and logDensity.', names),
   transition: about('T: states by states. The default is the identity.', matrix),
   stateIntercept: about('d: one entry for each state.', vector),
   selection: about('R: states by shocks. The default is the identity.', matrix),

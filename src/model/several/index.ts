@@ -10,10 +10,12 @@ import type { Sample } from '../sample.ts';
 import { isVolatility } from '../series.ts';
 import { termBlocks } from '../terms/index.ts';
 import { noiseBlock } from '../terms/noise.ts';
+import { isRecording, recordingBlock } from '../terms/recording.ts';
 import { Arguments, guessFrom, type Setting } from '../terms/term.ts';
-import { volatility } from '../terms/volatility.ts';
+import { correlatesReturns, volatility } from '../terms/volatility.ts';
 import { type Coupling, coupled } from './couple.ts';
 import { mergeCopies } from './merge.ts';
+import { withCorrelatedReturns } from './returns.ts';
 import { isNoise, nestedIn, type Shared, termFor } from './terms.ts';
 
 /** A term, with the block that the first of its series has of it. That tells the names that belong to the term. */
@@ -28,6 +30,7 @@ const stateNames = ({ states }: Block): string[] => states.map(({ name }) => nam
 function build(shared: Shared, sample: Sample): Built {
   const { term, series } = shared;
   const setting = settingOf(sample, series[0]);
+  if (isRecording(term, sample)) return { ...shared, part: recordingBlock(term) };
   if (!isNoise(term) && !isVolatility(term)) return { ...shared, part: sumOf(termBlocks([term], setting)) };
   if (isCommon(shared)) {
     const instead = isNoise(term) ? 'noise(rank=1), or equal(noise())' : 'sv(plus=common(ar(1)))';
@@ -119,7 +122,7 @@ function impliedNoise(terms: readonly Shared[], parts: readonly Block[], sample:
     const correlates = covariance !== 'diagonal' && covariance !== undefined;
     if (correlates && !own.every((i) => series.includes(i))) {
       throw new InputError(
-        `${term.text} needs Gaussian series that have a noise term, with no other family or sv( ) beside them. Correlate a term of the state, such as ar(1), instead.`,
+        `${term.text} needs Gaussian series that have a noise term, with no other family or sv( ) beside them. Correlate a term of the state, such as ar(1), instead; or for returns write sv(correlated).`,
       );
     }
     if (series.length === 0)
@@ -161,8 +164,16 @@ export function severalSeries(
     return renamed(loaded, (name) => (bare.has(name) ? name : `${name}[${sample.series[i]}]`));
   });
   const whole = mergeCopies(stackOf(named), new Set(built.flatMap(sharedNames)));
-  return built
+  const linked = built
     .filter(({ kind }) => kind === 'own')
     .flatMap((term) => couplingsOf(term, whole, sample))
     .reduce(coupled, whole);
+  const assets = terms.filter(({ term }) => correlatesReturns(term)).flatMap(({ series }) => series);
+  return assets.length > 0
+    ? withCorrelatedReturns(
+        linked,
+        assets.toSorted((a, b) => a - b),
+        sample,
+      )
+    : linked;
 }

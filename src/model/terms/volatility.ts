@@ -5,7 +5,7 @@
 
 import { type Expr, neg, variable } from '../../compiler/graph.ts';
 import { expression } from '../../compiler/parse.ts';
-import { type Syntax, summands } from '../../compiler/syntax.ts';
+import { isCall, type Syntax, summands } from '../../compiler/syntax.ts';
 import { InputError } from '../../errors.ts';
 import { dot, present, quantile } from '../../math/vector.ts';
 import { type Block, block, diagonal, entry, matrix, stackOf, sumOf, withComponent } from '../block.ts';
@@ -15,6 +15,9 @@ import { between, type Parameter, POSITIVE, parameter } from '../parameters.ts';
 import { arimaBlock } from './arima.ts';
 import { termBlocks } from './index.ts';
 import { Arguments, type Setting, shock } from './term.ts';
+
+export const correlatesReturns = (term: Syntax): boolean =>
+  isCall(term, 'sv') && term.args.some(({ text }) => text === 'correlated');
 
 /** The signals are the mean, the log-variance h, and η. */
 function densityOf(name: string, leverage: boolean, student: boolean): Density {
@@ -62,6 +65,11 @@ export function volatility(syntax: Syntax, mean: Block, setting: Setting, series
   const name = args.name() ?? 'sv';
   const leverage = args.flag('leverage');
   const student = args.flag('student');
+  if (args.flag('correlated') && student) {
+    throw new InputError(
+      'Correlated returns are normal given their volatility. For heavy tails write sv(correlated, plus=arima(0,0,0, name=jump)).',
+    );
+  }
   const plus = args.option('plus');
   args.finish();
 

@@ -79,7 +79,19 @@ export const access = (op: VectorOp, offset: number, ...args: Code[]): Code => [
 ];
 
 /** The operators that are left to JavaScript, one lane at a time. */
-const IMPORTED = ['pow', 'sin', 'cos', 'tanh', 'pnorm', 'lgamma', 'polygamma'] as const satisfies Operator[];
+const IMPORTED = [
+  'pow',
+  'sin',
+  'cos',
+  'tanh',
+  'pnorm',
+  'logPnorm',
+  'lgamma',
+  'polygamma',
+  'logGammaCdf',
+  'logGammaTail',
+  'logBetaCdf',
+] as const satisfies Operator[];
 
 export type Imported = (typeof IMPORTED)[number];
 
@@ -121,12 +133,9 @@ export class Assembler {
     return this.bits(new BigUint64Array(Float64Array.of(value).buffer)[0]);
   }
 
-  call(op: Imported, [x, y = x]: readonly Code[]): Code {
+  call(op: Imported, [x, y = x, z = x]: readonly Code[]): Code {
     const onLane = (lane: number): Code => [
-      ...vector('lane', x),
-      lane,
-      ...vector('lane', y),
-      lane,
+      ...[x, y, z].flatMap((arg) => [...vector('lane', arg), lane]),
       0x10,
       IMPORTED.indexOf(op),
     ];
@@ -155,7 +164,7 @@ export class Assembler {
     const locals = listed(this.types.map((type) => [1, type]));
     return Uint8Array.from([
       ...[0, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
-      ...section(1, [signature([F64, F64], [F64]), signature(new Array(this.parameters).fill(I32), [])]),
+      ...section(1, [signature([F64, F64, F64], [F64]), signature(new Array(this.parameters).fill(I32), [])]),
       ...section(2, [
         ...IMPORTED.map((op) => [...text('host'), ...text(op), 0, 0]),
         [...text('host'), ...text('memory'), 2, 0, 1],

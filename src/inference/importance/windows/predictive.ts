@@ -3,12 +3,13 @@
 import { derivatives } from '../../../compiler/derivative.ts';
 import { distributions } from '../../../compiler/distributions/vocabulary.ts';
 import { compile } from '../../../compiler/emit/javascript.ts';
-import { add, constant, type Expr, is, mul, sqrt, square, variable, variablesOf } from '../../../compiler/graph.ts';
+import { add, type Expr, is, mul, sqrt, square, variable, variablesOf } from '../../../compiler/graph.ts';
 import { dot, range } from '../../../math/vector.ts';
 import { type Law, OBSERVED, signal } from '../../../model/density.ts';
 import type { Score, Scored } from '../../results.ts';
 import type { Factor } from '../factor.ts';
-import { lawOf, momentsOf } from '../laws.ts';
+import { compileMoments, lawOf } from '../laws.ts';
+import { statedLaw } from '../stated.ts';
 import type { Target } from '../target.ts';
 import { Blend, type Estimate } from './blend.ts';
 import { type Cloud, combinationIn, jointCloud, Strata, WIDTH } from './cloud.ts';
@@ -81,6 +82,8 @@ export function setScore(found: Required<Scored>, name: Score, k: number, { valu
 export class Predictor {
   private readonly kind: Law['kind'];
   private readonly fresh: number;
+  /** The arguments of a law, which its two moments follow. */
+  private readonly width: number;
   private readonly columnsAt: (t: number) => Float64Array;
   /** Of the signals, the parameters, the columns, and y with the fresh signal's variance. */
   private readonly laws: ReturnType<typeof compile>;
@@ -95,8 +98,7 @@ export class Predictor {
     const { model, factors } = target;
     const { k, y } = factors[series];
     const { law, logDensity, fresh } = conditionalOf(target, factors[series]);
-    const outputs = [...range(3).map((j) => law.args[j] ?? constant(Infinity)), ...momentsOf(law)];
-    const columns = variablesOf([...outputs, logDensity]).filter((name) => model.structure.columns.has(name));
+    const columns = variablesOf([...law.args, logDensity]).filter((name) => model.structure.columns.has(name));
     const inputs = [
       range(k).map(signal),
       model.structure.parameters.map(({ name }) => name),
@@ -107,7 +109,8 @@ export class Predictor {
     this.fresh = fresh;
     this.y = y;
     this.columnsAt = columnReader(model, columns);
-    this.laws = compile(outputs, inputs);
+    this.width = Math.max(law.args.length, 3);
+    this.laws = compileMoments(law, inputs, this.width);
     this.logDensity = compile([logDensity], inputs);
   }
 
@@ -151,6 +154,12 @@ export class Predictor {
       found.scoreErrors.logDensity[k] = Infinity;
   }
 
+  /** The place and the squared width of a law's bulk. That of a t is narrower than its sd. */
+  private coreOf(law: Float64Array): number[] {
+    const [, , df, mean, variance] = law;
+    return statedLaw(this.kind)?.core(law) ?? [mean, variance * (1 - 2 / df)];
+  }
+
   /** The points in a stratum that keep the means of neighbouring laws within 0.7 of their sds, out to 3 sds of signal j. */
   private splitFor(
     means: Float64Array,
@@ -160,12 +169,12 @@ export class Predictor {
     t: number,
     variance: number,
   ): number {
-    const lawAt = (z: number): Float64Array =>
-      this.laws(new Float64Array(5), means.with(j, means[j] + z * sd), theta, this.columnsAt(t), [0, variance]);
+    const out = new Float64Array(this.width + 2);
+    const coreAt = (z: number): number[] =>
+      this.coreOf(this.laws(out, means.with(j, means[j] + z * sd), theta, this.columnsAt(t), [0, variance]));
     const steps = [-3, 0, 3].map((z) => {
-      const [, , df, mean, spread] = lawAt(z);
-      // The core of a t is narrower than its sd.
-      return Math.abs(lawAt(z + WIDTH)[3] - mean) / Math.sqrt(spread * (1 - 2 / df)) || 0;
+      const [centre, spread] = coreAt(z);
+      return Math.abs(coreAt(z + WIDTH)[0] - centre) / Math.sqrt(spread) || 0;
     });
     return Math.max(...steps) / 0.7;
   }
@@ -176,11 +185,16 @@ export class Predictor {
     const y = this.y[t];
     const columns = this.columnsAt(t);
     const given = [y, variance];
-    const out = new Float64Array(5);
-    const [a, b, c, means, variances] = valuesOver(cloud, 5, (point) => this.laws(out, point, theta, columns, given));
+    const out = new Float64Array(this.width + 2);
+    const args = valuesOver(cloud, out.length, (point) => this.laws(out, point, theta, columns, given));
+    const [means, variances] = args.splice(this.width);
     setMoments(found, k, cloud, means, variances);
-    if (!Number.isFinite(found.mean[k] + found.sd[k])) return;
-    const blend = new Blend(this.kind, cloud, [a, b, c], means, { mean: found.mean[k], sd: found.sd[k] });
+    // A stated law may have no moments. Its quantiles are then sought from the bulk of any one point's law.
+    const hasMoments = Number.isFinite(found.mean[k] + found.sd[k]);
+    const [centre, spread] = statedLaw(this.kind)?.core(out) ?? [Number.NaN, Number.NaN];
+    const guide = hasMoments ? { mean: found.mean[k], sd: found.sd[k] } : { mean: centre, sd: Math.sqrt(spread) };
+    if (!Number.isFinite(guide.mean + guide.sd)) return;
+    const blend = new Blend(this.kind, cloud, args, means, guide);
     for (const [j, p] of probabilities.entries()) {
       const { value, error } = blend.quantile(p);
       found.quantiles[j][k] = value;
@@ -195,7 +209,7 @@ export class Predictor {
     if (!judged || Number.isNaN(y)) return;
     const atOrBelow = blend.cdf(y);
     setScore(found, 'atOrBelow', k, atOrBelow);
-    setScore(found, 'below', k, blend.isCount ? blend.cdf(y - 1) : atOrBelow);
+    setScore(found, 'below', k, blend.below(y, atOrBelow));
     if (tail !== undefined) setScore(found, 'crps', k, blend.crps(y));
     const [logs] = valuesOver(cloud, 1, (point) => this.logDensity(out, point, theta, columns, given));
     const top = logs.reduce((most, value) => Math.max(most, value), -Infinity);
