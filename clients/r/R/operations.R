@@ -42,8 +42,8 @@ filter <- function(model, data = NULL, ..., family = NULL, trials = NULL, params
 forecast <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL,
     method = NULL, draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL,
     device = NULL, queue = NULL, posterior = NULL, prior = NULL, ess = NULL, samples = NULL, steps = NULL,
-    future = NULL, level = NULL, probabilities = NULL, tail = NULL, covariances = NULL, rows = NULL, where = NULL,
-    by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
+    future = NULL, level = NULL, probabilities = NULL, tail = NULL, weights = NULL, covariances = NULL, rows = NULL,
+    where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {
   perform("forecast", tables = c("future"))
 }
 
@@ -110,7 +110,8 @@ bench <- function(..., quick = NULL, device = NULL, seed = NULL, on_progress = N
   perform("bench")
 }
 
-lr_test <- function(model, data = NULL, ..., params = NULL, fix = NULL, method = NULL, seed = NULL, device = NULL,
+lr_test <- function(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL, fix = NULL, method = NULL,
+    draws = NULL, mcse = NULL, particles = NULL, proposal = NULL, resample = NULL, seed = NULL, device = NULL,
     queue = NULL, scheme = NULL, hold = NULL, gaps = NULL, checkpoint = NULL, restrict = NULL, against = NULL,
     replicates = NULL, level = NULL, keep = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
     decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL) {

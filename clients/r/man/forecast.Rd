@@ -8,9 +8,9 @@ forecast(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL,
   fix = NULL, method = NULL, draws = NULL, mcse = NULL, particles = NULL,
   proposal = NULL, resample = NULL, seed = NULL, device = NULL, queue = NULL,
   posterior = NULL, prior = NULL, ess = NULL, samples = NULL, steps = NULL,
-  future = NULL, level = NULL, probabilities = NULL, tail = NULL, covariances = NULL,
-  rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL,
-  na = NULL, sheet = NULL, on_progress = NULL)
+  future = NULL, level = NULL, probabilities = NULL, tail = NULL, weights = NULL,
+  covariances = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
+  decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL)
 }
 \arguments{
 \item{model}{As for \code{\link{kalmont}}.}
@@ -38,6 +38,7 @@ forecast(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL,
 \item{level}{A number: coverage of every lower and upper (default 0.95).}
 \item{probabilities}{Numbers: also report these quantiles.}
 \item{tail}{A number: probability of a loss beyond the value at risk (default 0.05).}
+\item{weights}{Numbers: also forecast the portfolio with these weights of the series, and its risks.}
 \item{covariances}{TRUE or FALSE: also report the covariances between the steps, for a Gaussian model.}
 \item{rows}{Text: use data rows A to B, counted from 1.}
 \item{where}{A character vector: use only the rows that have this value.}

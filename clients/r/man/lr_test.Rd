@@ -4,19 +4,28 @@
 \title{A likelihood-ratio test by the bootstrap, valid for a variance of zero}
 \description{A likelihood-ratio test by the bootstrap, valid for a variance of zero.}
 \usage{
-lr_test(model, data = NULL, ..., params = NULL, fix = NULL, method = NULL, seed = NULL,
-  device = NULL, queue = NULL, scheme = NULL, hold = NULL, gaps = NULL,
-  checkpoint = NULL, restrict = NULL, against = NULL, replicates = NULL, level = NULL,
-  keep = NULL, rows = NULL, where = NULL, by = NULL, time = NULL, dates = NULL,
-  decimal = NULL, na = NULL, sheet = NULL, on_progress = NULL)
+lr_test(model, data = NULL, ..., family = NULL, trials = NULL, params = NULL,
+  fix = NULL, method = NULL, draws = NULL, mcse = NULL, particles = NULL,
+  proposal = NULL, resample = NULL, seed = NULL, device = NULL, queue = NULL,
+  scheme = NULL, hold = NULL, gaps = NULL, checkpoint = NULL, restrict = NULL,
+  against = NULL, replicates = NULL, level = NULL, keep = NULL, rows = NULL,
+  where = NULL, by = NULL, time = NULL, dates = NULL, decimal = NULL, na = NULL,
+  sheet = NULL, on_progress = NULL)
 }
 \arguments{
 \item{model}{As for \code{\link{kalmont}}.}
 \item{data}{As for \code{\link{kalmont}}.}
 \item{...}{Not used: options are given by their full names.}
+\item{family}{Text: gaussian (default), poisson, negbin, binomial, gamma or student.}
+\item{trials}{Text: the column with the binomial family's numbers of trials.}
 \item{params}{Values by name: parameter values; for fit, starting values.}
 \item{fix}{Values by name: hold parameters while the rest are fitted.}
-\item{method}{Text: ml (default) or em.}
+\item{method}{Text: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0.}
+\item{draws}{A number: number of simulated paths.}
+\item{mcse}{A number: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01).}
+\item{particles}{A number: for dynamics in statements: the particles in each filter (default: by a pilot run).}
+\item{proposal}{Text: nais (default) or laplace.}
+\item{resample}{A number: resample after every so many steps, or with 0 never (default: by a pilot run).}
 \item{seed}{A number: seed of the random streams (default 1).}
 \item{device}{Text: auto (default), gpu or cpu; see "kalmont devices".}
 \item{queue}{Text: make the draws on the workers of a Redis server; see "kalmont worker".}

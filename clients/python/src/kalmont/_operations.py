@@ -262,9 +262,10 @@ def forecast(
     queue: Text | None = None, posterior: bool | None = None, prior: Mapping[str, str] | str | None = None,
     ess: float | None = None, samples: float | None = None, steps: float | None = None, future: Data | None = None,
     level: float | None = None, probabilities: ArrayLike | None = None, tail: float | None = None,
-    covariances: bool | None = None, rows: Text | None = None, where: Sequence[str] | None = None,
-    by: Sequence[str] | None = None, time: Text | None = None, dates: Text | None = None, decimal: Text | None = None,
-    na: Text | None = None, sheet: Text | None = None, on_progress: OnProgress | None = None
+    weights: ArrayLike | None = None, covariances: bool | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """The series in the times that follow, with intervals.
 
@@ -293,6 +294,7 @@ def forecast(
         level: coverage of every lower and upper (default 0.95)
         probabilities: also report these quantiles
         tail: probability of a loss beyond the value at risk (default 0.05)
+        weights: also forecast the portfolio with these weights of the series, and its risks
         covariances: also report the covariances between the steps, for a Gaussian model
         rows: use data rows A to B, counted from 1
         where: use only the rows that have this value
@@ -682,23 +684,32 @@ def bench(
 
 
 def lr_test(
-    model: Model, data: Data = None, *, params: Mapping[str, Any] | str | None = None,
-    fix: Mapping[str, Any] | str | None = None, method: Text | None = None, seed: float | None = None,
-    device: Text | None = None, queue: Text | None = None, scheme: Text | None = None, hold: float | None = None,
-    gaps: Text | None = None, checkpoint: Path | None = None, restrict: Mapping[str, Any] | str | None = None,
-    against: Model | None = None, replicates: float | None = None, level: float | None = None, keep: bool | None = None,
-    rows: Text | None = None, where: Sequence[str] | None = None, by: Sequence[str] | None = None,
-    time: Text | None = None, dates: Text | None = None, decimal: Text | None = None, na: Text | None = None,
-    sheet: Text | None = None, on_progress: OnProgress | None = None
+    model: Model, data: Data = None, *, family: Text | None = None, trials: Text | None = None,
+    params: Mapping[str, Any] | str | None = None, fix: Mapping[str, Any] | str | None = None,
+    method: Text | None = None, draws: float | None = None, mcse: float | None = None, particles: float | None = None,
+    proposal: Text | None = None, resample: float | None = None, seed: float | None = None, device: Text | None = None,
+    queue: Text | None = None, scheme: Text | None = None, hold: float | None = None, gaps: Text | None = None,
+    checkpoint: Path | None = None, restrict: Mapping[str, Any] | str | None = None, against: Model | None = None,
+    replicates: float | None = None, level: float | None = None, keep: bool | None = None, rows: Text | None = None,
+    where: Sequence[str] | None = None, by: Sequence[str] | None = None, time: Text | None = None,
+    dates: Text | None = None, decimal: Text | None = None, na: Text | None = None, sheet: Text | None = None,
+    on_progress: OnProgress | None = None
 ) -> Result:
     """A likelihood-ratio test by the bootstrap, valid for a variance of zero.
 
     Args:
         model: a formula, a model file as a dict or a path, or an earlier fit, whose data are then the default
         data: a pandas or Polars frame or series, an array, or a file's path
+        family: gaussian (default), poisson, negbin, binomial, gamma or student
+        trials: the column with the binomial family's numbers of trials
         params: parameter values; for fit, starting values
         fix: hold parameters while the rest are fitted
-        method: ml (default) or em
+        method: ml (default), em, or laplace for the Laplace approximation, as KFAS's nsim = 0
+        draws: number of simulated paths
+        mcse: draw until the log-likelihood's Monte Carlo error is mcse (default 0.01)
+        particles: for dynamics in statements: the particles in each filter (default: by a pilot run)
+        proposal: nais (default) or laplace
+        resample: resample after every so many steps, or with 0 never (default: by a pilot run)
         seed: seed of the random streams (default 1)
         device: auto (default), gpu or cpu; see "kalmont devices"
         queue: make the draws on the workers of a Redis server; see "kalmont worker"
