@@ -236,7 +236,7 @@ describe('observe beside matrices', () => {
       expectWithin(found.posterior.a.mean, found.posterior.a.mcse, dot(weights, values) / sum(weights));
       expectWithin(found.evidence.log, found.evidence.mcse, Math.log(sum(weights) / 10));
       const refits = await bootstrap(made, { replicates: 100, device });
-      expectWithin(refits.bootstrap.a.se, refits.se.a / Math.sqrt(200), refits.se.a);
+      expectWithin(refits.bootstrap.a.sd, refits.se.a / Math.sqrt(200), refits.se.a);
     }
   });
 
