@@ -26,7 +26,9 @@ function quantileResiduals({ below, atOrBelow, scoreErrors }: Required<Scored>, 
 
 /** `laws` holds those of each series in every row of y. */
 export function residualsFrom(laws: readonly Required<Scored>[], y: Dense, seed: number): Residuals {
-  const standardised = dense(y.rows, y.cols, (t, i) => (y.data[t * y.cols + i] - laws[i].mean[t]) / laws[i].sd[t]);
+  const standardised = dense(y.rows, y.cols, (t, i) =>
+    laws[i].sd[t] < Infinity ? (y.data[t * y.cols + i] - laws[i].mean[t]) / laws[i].sd[t] : Number.NaN,
+  );
   const errorAt = (t: number, i: number): number =>
     Math.hypot(laws[i].errors.mean[t], standardised.data[t * y.cols + i] * laws[i].errors.sd[t]) / laws[i].sd[t];
   const quantile = laws.map((own, i) => quantileResiduals(own, i, seed));

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { checkedWork } from '../../src/apps/worker/checked-plans.ts';
 import { tasks } from '../../src/apps/worker/tasks.ts';
 import { InputError } from '../../src/errors.ts';
-import { bootstrap, loglik, model, posterior, smooth } from '../../src/index.ts';
+import { bootstrap, diagnose, loglik, model, posterior, smooth } from '../../src/index.ts';
 import { inOrder } from '../../src/runtime/ahead.ts';
 import { openQueue } from '../../src/runtime/browser/platform.ts';
 import { Context, CPU } from '../../src/runtime/context.ts';
@@ -41,6 +41,7 @@ async function jobOf(call) {
 
 const jobs = {
   draws: await jobOf(() => loglik(counts, sampling)),
+  windows: await jobOf(() => diagnose(counts, sampling)),
   replay: await jobOf(() => smooth(counts, sampling)),
   likelihoods: await jobOf(() => posterior(level, { ess: 100 })),
   refit: await jobOf(() => bootstrap(level, { replicates: 8 })),

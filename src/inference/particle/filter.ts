@@ -1,9 +1,8 @@
 // What the filters say of each row as they pass it: the states, and the law of each series before it is seen.
 
-import { dense } from '../../math/dense.ts';
 import { range } from '../../math/vector.ts';
 import type { Query } from '../inference.ts';
-import type { Components, FilterState, Residuals, Resumed } from '../results.ts';
+import type { Components, FilterState, Resumed } from '../results.ts';
 import { cloudsOf, columnsOf, type Filters, type Passed, runFilters, runFiltersNow } from './filters.ts';
 import { dynamicsOf } from './inputs.ts';
 import { likelihoodOf } from './likelihood.ts';
@@ -79,30 +78,6 @@ export function predictorOf(query: Query, i: number, probabilities: readonly num
     ]);
     return { summary: { estimates, errors }, weights, laws, exists };
   };
-}
-
-export async function residualsOf(query: Query): Promise<Residuals> {
-  const { model, context } = query;
-  const { y } = model;
-  const filters = await filtersFor(query);
-  const predictors = range(y.cols).map((i) => predictorOf(query, i, []));
-  const standardised = dense(y.rows, y.cols, () => Number.NaN);
-  const tally = new Tally(model);
-  const reader = new RowReader(filters.particles);
-  for await (const passed of runFilters(filters, { from: 0, to: y.rows, keeps: 'all' }, context)) {
-    tally.add(filters, passed);
-    tally.checkAlive();
-    for (const now of reader.rowsIn(passed)) {
-      await context.pause();
-      for (const [i, predict] of predictors.entries()) {
-        const [mean, sd] = predict(now).summary.estimates;
-        const cell = now.row * y.cols + i;
-        if (sd < Infinity) standardised.data[cell] = (y.data[cell] - mean) / sd;
-      }
-    }
-  }
-  tally.likelihood(context);
-  return { standardised };
 }
 
 /** A saved state holds every particle, so it has fewer. */

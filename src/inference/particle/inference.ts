@@ -2,8 +2,10 @@
 
 import type { Inference } from '../inference.ts';
 import { predictiveOf } from '../paths/predictive.ts';
+import { residualsFrom } from '../residuals.ts';
+import type { Scored } from '../results.ts';
 import { passForEachTheta } from '../scores.ts';
-import { filterOf, residualsOf, resumeOf } from './filter.ts';
+import { filterOf, resumeOf } from './filter.ts';
 import { likelihoodOf, likelihoodsOf } from './likelihood.ts';
 import { pathsOf } from './paths.ts';
 import { rollingOf } from './rolling.ts';
@@ -23,6 +25,14 @@ export const inference: Inference = {
   forecast: (query, probabilities, first) => predictiveOf(query, probabilities, first, pathsOf),
   rolling: passForEachTheta(rollingOf),
   resume: resumeOf,
-  residuals: residualsOf,
+  async residuals(query) {
+    const { y } = query.model;
+    const laws = await rollingOf(query, [], { from: 0, to: y.rows, steps: 1 });
+    return residualsFrom(
+      laws.map(([own]) => own as Required<Scored>),
+      y,
+      query.context.seed,
+    );
+  },
   paths: pathsOf,
 };

@@ -130,8 +130,13 @@ it('forecasts, residuals and paths given the data are those of Kalman', async ()
   const third = components.level.paths.map(([value]) => value);
   expectWithin(mean(third), level.sd[2] / Math.sqrt(1000), level.mean[2], 3);
 
-  const ours = (await diagnose(own, options)).residuals.flow;
+  const { residuals, quantileResiduals, quantileResidualsMcse } = await diagnose(own, options);
+  const ours = residuals.flow;
   const theirs = (await diagnose(linear, { params })).residuals.flow;
+  const scores = theirs.flatMap((exact, t) =>
+    exact === null ? [] : ((quantileResiduals.flow[t] - exact) / quantileResidualsMcse.flow[t]) ** 2,
+  );
+  expect(scores.reduce((a, b) => a + b) / scores.length).toBeLessThan(2);
   for (const [t, value] of theirs.entries()) expect(Math.abs(ours[t] - value)).toBeLessThan(0.06);
 });
 
