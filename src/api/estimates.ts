@@ -42,7 +42,7 @@ const mapped = <Value>(record: Readonly<Record<string, Value>>, text: (value: Va
   Object.fromEntries(Object.entries(record).map(([name, value]) => [name, text(value, name)]));
 
 type Fit = Pick<FitResult, 'params' | 'se' | 'boundary' | 'observations'> &
-  Partial<Pick<FitResult, 'fixed' | 'coefficients' | 'derived' | 'loglik'>>;
+  Partial<Pick<FitResult, 'fixed' | 'derived' | 'loglik'> & Pick<BootstrapResult, 'coefficients'>>;
 
 const fitColumn = (heading: string, fit: Fit, more: Column['summary'] = {}): Column => ({
   heading,

@@ -60,7 +60,7 @@ export const bootstrap = operation({
     table([
       ['', 'estimate', 'nominal se', 'bootstrap sd', '±', 'mean', 'lower', 'upper'],
       ...Object.entries(result.bootstrap).map(([name, { estimate, sd, mcse, mean, lower, upper }]) => {
-        const nominal = result.derived?.[name]?.se ?? errorOf(result, name);
+        const nominal = (result.derived?.[name] ?? result.coefficients?.[name])?.se ?? errorOf(result, name);
         return [name, estimate, nominal, sd, mcse.sd.toPrecision(2), mean, lower, upper];
       }),
     ]),

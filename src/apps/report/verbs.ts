@@ -167,9 +167,9 @@ const fan: Section<ForecastResult> = async (job) => {
   });
 };
 
-const histograms: Section<BootstrapResult> = ({ result: { bootstrap, se, derived, level } }) =>
+const histograms: Section<BootstrapResult> = ({ result: { bootstrap, se, derived, coefficients, level } }) =>
   Object.entries(bootstrap).flatMap(([name, one]) =>
-    histogramFigures(name, one, derived?.[name]?.se ?? se[name], level),
+    histogramFigures(name, one, (derived?.[name] ?? coefficients?.[name])?.se ?? se[name], level),
   );
 
 const statistics: Section<LrTestResult> = ({ result: { histogram, critical, statistic, level } }) => {

@@ -7,6 +7,7 @@ import type { Label } from '../../data/calendar.ts';
 import { InputError } from '../../errors.ts';
 import { type Derived, deltaMethod } from '../../estimate/derived.ts';
 import { parametersFor } from '../../estimate/estimate.ts';
+import type { Journal } from '../../estimate/refit/checkpoint.ts';
 import type { Resampling } from '../../estimate/refit/recipe.ts';
 import { type Account, type Refits, warnOfFailures } from '../../estimate/refit/refits.ts';
 import { forecastMarginals } from '../../inference/kalman/forecast.ts';
@@ -20,6 +21,7 @@ import { levelOf } from '../../options.ts';
 import type { Context } from '../../runtime/context.ts';
 import { standardErrors } from '../../verbs/fit.ts';
 import { mixedBands } from './bands.ts';
+import { type StateCoefficients, stateCoefficientsOf } from './coefficients.ts';
 import { convergedFit, freeCoordinates } from './nominal.ts';
 import { expectRefits, journalOf, type ResamplingOptions, refitCount, refitsOf, resamplingOf } from './options.ts';
 import { finite, type Quantity, quantitiesOf } from './quantities.ts';
@@ -42,6 +44,8 @@ export interface BootstrapResult extends Result, Account {
   /** The nominal standard errors, as `fit` gives them. */
   readonly se: ByName<number | null>;
   readonly boundary: string[];
+  /** Those that are held in the state, if there are any. */
+  readonly coefficients?: StateCoefficients['nominal'];
   readonly derived?: ByName<Derived>;
   readonly scheme: Resampling['scheme'];
   readonly level: number;
@@ -121,6 +125,24 @@ async function componentsOf(
   return { replicates, time: [...model.time], components };
 }
 
+/** A checkpoint from before state coefficients were resampled holds other replicates, so it goes on without them. */
+async function journalFor(
+  model: Model,
+  options: BootstrapOptions,
+  context: Context,
+  settled: object,
+  held?: StateCoefficients,
+): Promise<{ journal: Journal; held?: StateCoefficients }> {
+  const open = (more = {}): Promise<Journal> =>
+    journalOf('bootstrap', [model], options, context, { ...settled, ...more });
+  if (!held || held.origin === model) return { journal: await open(), held };
+  const isBegun = (await options.checkpoint?.load?.())?.length;
+  const earlier = isBegun && (await open().catch(() => undefined));
+  if (!earlier) return { journal: await open({ pinned: true }), held };
+  context.warn('This checkpoint has no replicates of the coefficients in the state. To get those, name a new one.');
+  return { journal: earlier };
+}
+
 export function bootstrap(model: Model, options: BootstrapOptions = {}): Promise<BootstrapResult> {
   return run(model, options, async (context) => {
     const { structure } = model;
@@ -128,7 +150,7 @@ export function bootstrap(model: Model, options: BootstrapOptions = {}): Promise
     const level = levelOf(options);
     const count = refitCount('replicates', options.replicates ?? refitsOf(model).count);
     const coordinates = freeCoordinates(model, options.fix);
-    const quantities = quantitiesOf(structure, coordinates, options.derive);
+    const own = quantitiesOf(structure, coordinates, options.derive);
     const horizon = (options.steps ?? options.future) !== undefined && horizonOf(model, options);
     if (horizon || options.smooth) checkGaussian(model, 'A band with parameter uncertainty', 'Use forecast or smooth');
 
@@ -139,21 +161,30 @@ export function bootstrap(model: Model, options: BootstrapOptions = {}): Promise
         ? refitting.estimateAt(model, coordinates, await parametersFor(model, options, context))
         : await convergedFit(model, options, context);
     const { theta } = basis;
-    const undefinedAt = quantities.find(({ at }) => !Number.isFinite(at(theta)));
+    const undefinedAt = own.find(({ at }) => !Number.isFinite(at(theta)));
     if (undefinedAt)
       throw new InputError(
         `"${undefinedAt.name}" in derive has no finite value at the estimate. Change the expression.`,
       );
     const origin = { model, coordinates, truth: theta, refits: count, sampling: options };
     const resampler = await refitting.resampler(origin, context);
-    const journal = await journalOf('bootstrap', [model], options, context, { theta, resampling, count });
-    const refits = await resampler.bootstrap(model.y, theta, { resampling, count, journal, stage: 'replicates' });
+    const coefficients = stateCoefficientsOf(model, basis);
+    const clash = own.find(({ name }) => Object.hasOwn(coefficients?.nominal ?? {}, name));
+    if (clash) throw new InputError(`"${clash.name}" in derive is a coefficient already. Choose another name.`);
+    const { journal, held } = await journalFor(model, options, context, { theta, resampling, count }, coefficients);
+    const round = { resampling, count, journal, stage: 'replicates' };
+    const refits = await (held
+      ? resampler.refitUnder(held.origin, held.truth, theta, round)
+      : resampler.bootstrap(model.y, theta, round));
+    const effects = await held?.quantities(refits, resampler.seriesUnder(held.origin, held.truth, round), context);
+    const quantities = [...own, ...(effects ?? [])];
     const { account } = refits;
     warnOfFailures(context, account.failed, count);
     return {
       params: byName(structure, theta),
       se: byName(structure, standardErrors(basis)),
       boundary: basis.boundary.map((i) => structure.parameters[i].name),
+      ...(held && { coefficients: held.nominal }),
       ...(options.derive && { derived: deltaMethod(structure, options.derive)(basis) }),
       scheme: resampling.scheme,
       level,

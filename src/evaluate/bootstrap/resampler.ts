@@ -8,7 +8,7 @@ import { type Resampling, recipeOf } from '../../estimate/refit/recipe.ts';
 import type { Refits } from '../../estimate/refit/refits.ts';
 import { Refitter } from '../../estimate/refit/refitter.ts';
 import { pointOf } from '../../estimate/refit/start.ts';
-import { centred } from '../../inference/kalman/compiled/centre.ts';
+import { centred, restored } from '../../inference/kalman/compiled/centre.ts';
 import type { Dense } from '../../math/dense.ts';
 import { bind } from '../../model/bind.ts';
 import type { Model } from '../../model/structure.ts';
@@ -35,6 +35,8 @@ export interface Refitted {
   bootstrap(y: Dense, theta: Float64Array, round: Round): Promise<Refits>;
   /** Refits, from `start`, the replicates of another model's data under its θ. */
   refitUnder(origin: Model, theta: Float64Array, start: Float64Array, round: Round): Promise<Refits>;
+  /** The series of each of those replicates. */
+  seriesUnder(origin: Model, theta: Float64Array, round: Round): (i: number) => Dense;
 }
 
 export class Resampler implements Refitted {
@@ -66,6 +68,11 @@ export class Resampler implements Refitted {
   refitUnder(origin: Model, theta: Float64Array, start: Float64Array, round: Round): Promise<Refits> {
     const recipe = this.recipe(bind(origin, theta), origin.y, round);
     return this.refit(recipe, start, rebuilder(recipe, this.context.seed)(0), round);
+  }
+
+  seriesUnder(origin: Model, theta: Float64Array, round: Round): (i: number) => Dense {
+    const series = rebuilder(this.recipe(bind(origin, theta), origin.y, round), this.context.seed);
+    return (i) => restored(this.likelihood.centre, series(i));
   }
 
   bootstrap(y: Dense, theta: Float64Array, round: Round): Promise<Refits> {

@@ -81,6 +81,11 @@ export class SampledResampler implements Refitted {
     return (await this.replicate(origin, theta, start, round)).refits;
   }
 
+  seriesUnder(origin: Model, theta: Float64Array, { purpose }: Round): (i: number) => Dense {
+    const draw = this.drawer(origin, theta, purpose);
+    return (i) => draw(i).y;
+  }
+
   bootstrap(y: Dense, theta: Float64Array, round: Round): Promise<Refits> {
     return this.refitUnder({ ...this.model, y }, theta, theta, round);
   }
