@@ -43,14 +43,14 @@ function summaryOf({ timings, crossovers, measurements }: BenchResult): string {
     const crossover = crossovers.find(same);
     return [
       `${job} on ${device}`,
+      crossover && (crossover.from === null ? 'no' : `from M = ${counted(crossover.from)}`),
       counted(count),
       ...[compile, compute, transfer].map((seconds) => (1000 * seconds).toFixed(1)),
       timestamps ? 'device' : 'host',
       errors.length > 0 ? Math.max(...errors).toExponential(1) : undefined,
-      crossover && (crossover.from === null ? 'no' : `from M = ${counted(crossover.from)}`),
     ];
   });
-  return table([['', 'M', 'compile ms', 'compute ms', 'transfer ms', 'clock', 'off f64', 'beats the CPU'], ...rows]);
+  return table([['', 'beats the CPU', 'M', 'compile ms', 'compute ms', 'transfer ms', 'clock', 'off f64'], ...rows]);
 }
 
 const COLUMNS = ['device', 'job', 'axis', 'size', 'count', 'perSecond', 'error'] as const;

@@ -93,6 +93,18 @@ async function secondsOf(work: () => Promise<unknown>): Promise<number> {
   return (performance.now() - started) / 1000;
 }
 
+/** A browser's clock may tick only once a millisecond, so a run is repeated until so many have passed. */
+const FEWEST_MILLISECONDS = 4;
+
+async function meanSecondsOf(work: () => Promise<unknown>): Promise<number> {
+  const started = performance.now();
+  for (let runs = 1; ; runs++) {
+    await work();
+    const elapsed = performance.now() - started;
+    if (elapsed >= FEWEST_MILLISECONDS) return elapsed / runs / 1000;
+  }
+}
+
 /** The rates of ever larger runs, up to the first that takes `seconds`. */
 async function ladder(run: Run, most: number, seconds: number, exact?: Float64Array): Promise<Rate[]> {
   const rates: Rate[] = [];
@@ -102,10 +114,10 @@ async function ladder(run: Run, most: number, seconds: number, exact?: Float64Ar
       const found = await run(count);
       error = exact?.reduce((worst, value, i) => Math.max(worst, Math.abs(found[i] - value)), error) ?? 0;
     };
-    took = await secondsOf(checked);
-    for (let again = 0; again < 2 && took < BRIEF; again++) took = Math.min(took, await secondsOf(checked));
+    took = await meanSecondsOf(checked);
+    for (let again = 0; again < 2 && took < BRIEF; again++) took = Math.min(took, await meanSecondsOf(checked));
     // A run that starts workers, or meets another process, must not end the ladder.
-    if (took > seconds && seconds > 0) took = Math.min(took, await secondsOf(checked));
+    if (took > seconds && seconds > 0) took = Math.min(took, await meanSecondsOf(checked));
     if (Number.isNaN(error)) throw new ComputationError('A result is not a number.');
     rates.push({ count, perSecond: count / took, error: exact ? error : null });
   }
