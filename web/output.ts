@@ -42,7 +42,7 @@ export class Output {
       const link = { href: URL.createObjectURL(blob), download: `${verb}.${extension}`, text: `Download ${label}` };
       this.part('[data-part=downloads]').append(Object.assign(document.createElement('a'), link));
     }
-    this.part('[data-part=report]').append(articleOf(report, document, 'h2'));
+    this.part('[data-part=report]').append(articleOf(report, { document }, 'h2'));
   }
 
   async run(order: Order): Promise<void> {

@@ -5,8 +5,11 @@ import { blocksOf, hasGroups, partsOf } from '../../api/results.ts';
 import { deviceName, footer, shellWord, table } from '../../api/text.ts';
 import { narrowed, split } from '../../call/groups.ts';
 import type { Result } from '../../call/run.ts';
+import type { GroupedModel } from '../../call/selection.ts';
 import type { Model } from '../../model/structure.ts';
+import { levelOf } from '../../options.ts';
 import type { Figure, Report } from '../report/figure.ts';
+import { findingOf } from '../report/findings.ts';
 import { operationFigures } from '../report/operations.ts';
 import { type Job, verbFigures } from '../report/verbs.ts';
 import { type Command, hyphenated } from './flags.ts';
@@ -38,14 +41,13 @@ function parametersOf({ params = {}, se }: { params?: object; se?: unknown }): s
 const subjectOf = ({ series }: { series?: unknown }): string | undefined =>
   typeof series === 'string' ? series : undefined;
 
-/** The figures of the result, or of its first groups, and the title of its model. */
-async function figuresOf(run: Run, warn: (message: string) => void): Promise<{ figures: Figure[]; title?: string }> {
+/** The figures of the result, or of its first groups. */
+async function figuresOf(run: Run, warn: (message: string) => void): Promise<Figure[]> {
   const { command, model, options, result } = run;
   const whole = narrowed({ data: model, options: { ...options } }, true);
   const callFor = whole.by === undefined ? () => whole : split(whole, whole.by).callFor;
   const parts = partsOf(result);
   const figures: Figure[] = [];
-  let title: string | undefined;
   for (const [i, [label, part]] of parts.entries()) {
     const call = callFor(label);
     const job = { model: call.data, options: call.options, result: part } as unknown as Job;
@@ -57,29 +59,40 @@ async function figuresOf(run: Run, warn: (message: string) => void): Promise<{ f
     }
     const prefix = hasGroups(result) ? `${result.by} = ${label}: ` : '';
     figures.push(...all.map((figure) => ({ ...figure, title: prefix + figure.title })));
-    title ??= job.model?.title;
   }
   if (figures.length > MOST_FIGURES) warn(`The first ${MOST_FIGURES} of ${figures.length} figures are shown.`);
-  return { figures, title };
+  return figures;
 }
 
-export async function reportOf(run: Run): Promise<Report> {
+/** The title of the model; with groups, of that of each. */
+function titleOf({ model }: Run): string | undefined {
+  const description = (model as Partial<GroupedModel>)?.recipe?.description as string | { title?: string } | undefined;
+  return model?.title ?? (typeof description === 'string' ? description : description?.title);
+}
+
+/** The report without its figures, some of which take longer than the result did. */
+export function textReportOf(run: Run): Report {
   const { command, words, options, result } = run;
-  const warnings = [...(result.warnings ?? [])];
-  const { figures, title } = await figuresOf(run, (warning) => warnings.push(warning));
   const blocks = blocksOf(result, (part) => {
     const printed = command.print?.(part) ?? [];
     return [...parametersOf(part).filter((text) => !printed.includes(text)), ...printed];
   });
   return {
-    title: `${hyphenated(command.name)}: ${title ?? subjectOf(options as object) ?? command.summary}`,
-    warnings,
+    title: `${hyphenated(command.name)}: ${titleOf(run) ?? subjectOf(options as object) ?? command.summary}`,
+    finding: findingOf(command, result, levelOf(options)),
+    warnings: result.warnings ?? [],
     text: [...blocks, ...footer(result)],
-    figures: figures.slice(0, MOST_FIGURES),
+    figures: [],
     provenance: {
       ...(words && { Command: ['kalmont', ...words.map(withoutPassword)].map(shellWord).join(' ') }),
       ...(result.device && { Seed: String(options.seed ?? 1), Device: deviceName(result.device) }),
       Version: `Kalmont ${version}`,
     },
   };
+}
+
+export async function reportOf(run: Run, text: Report = textReportOf(run)): Promise<Report> {
+  const warnings = [...text.warnings];
+  const figures = await figuresOf(run, (warning) => warnings.push(warning));
+  return { ...text, warnings, figures: figures.slice(0, MOST_FIGURES) };
 }

@@ -13,7 +13,8 @@ export type Layer = { readonly x: readonly Label[]; readonly name?: string } & (
     }
   /** `bars` lie between neighbouring values of `x`, which has one more. */
   | { readonly kind: 'bars'; readonly y: Values }
-  | { readonly kind: 'band'; readonly lower: Values; readonly upper: Values }
+  /** `span` names one of several bands that share an entry of the legend. */
+  | { readonly kind: 'band'; readonly span?: string; readonly lower: Values; readonly upper: Values }
 );
 
 export interface Figure {
@@ -34,6 +35,8 @@ export interface Figure {
 
 export interface Report {
   readonly title: string;
+  /** What was found, in one plain sentence. */
+  readonly finding: string;
   readonly warnings: readonly string[];
   /** The blocks of text that the command prints. */
   readonly text: readonly string[];

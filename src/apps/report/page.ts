@@ -3,9 +3,24 @@
 import type { Figure, Report } from './figure.ts';
 import { coloursOf, plotOf } from './plot.ts';
 import style from './style.css';
+import { folded, type Grid, piecesOf } from './tables.ts';
 
-/** The lines of a table that still leaves room for a figure on the first screen. */
-const LONG = 12;
+export interface Canvas {
+  readonly document: Document;
+  /**
+   * The pixels across. Given those, a chart also answers the pointer. A page with no script cannot know them, so it
+   * holds a wide and a narrow form of what would differ, and its style sheet shows one.
+   */
+  readonly width?: number;
+}
+
+const WIDTHS = { wide: 880, narrow: 350 };
+
+/** The gap between two figures in a row, and the least width of each. Both are in the style sheet too. */
+const COLUMNS = { gap: 24, least: 340 };
+
+/** The lines of text that still leave room for a figure on the first screen. */
+const LONG = 14;
 
 type Make = (tag: string, className: string, ...children: (Node | string)[]) => HTMLElement;
 
@@ -18,20 +33,46 @@ const makerOf =
     return element;
   };
 
-/** Aligned columns become a table, and any other text stays as it is. */
-function blockOf(text: string, make: Make): HTMLElement {
-  const [header, ...body] = text.split('\n').map((line) => line.split(/ {2,}/));
-  const fits = (row: string[]): boolean => row.length === header.length || row.length === 1;
-  if (header.length < 2 || body.length === 0 || !body.every(fits)) {
-    return make(/\S {2,}/.test(text) ? 'pre' : 'p', 'block', text);
-  }
-  const rowOf = (tag: string, cells: string[]): Node => make('tr', '', ...cells.map((cell) => make(tag, '', cell)));
-  const rows = body.map((cells) => rowOf('td', cells));
-  return make('div', 'block', make('table', '', make('thead', '', rowOf('th', header)), make('tbody', '', ...rows)));
+const bothForms = (make: Make, draw: (width: number) => Node[]): Node[] =>
+  Object.entries(WIDTHS).map(([name, width]) => make('div', name, ...draw(width)));
+
+/** The digits that fit across, in the type that the style sheet gives a table at this width. */
+const charactersIn = (width: number): number => width / (width < 500 ? 7.7 : 9.2);
+
+function tableOf([header, ...body]: Grid, make: Make): HTMLElement {
+  // A long name may break after an underscore, or before a bracket.
+  const breakable = (text: string): (Node | string)[] =>
+    text.split(/(?<=_)|(?=[([])/).flatMap((part, k) => (k > 0 ? [make('wbr', ''), part] : [part]));
+  const head = make('tr', '', ...header.map((text) => make(text ? 'th' : 'td', '', ...breakable(text))));
+  const rows = body.map(([name, ...cells]) =>
+    make('tr', '', make('td', '', ...breakable(name)), ...cells.map((text) => make('td', '', text))),
+  );
+  return make('table', '', make('thead', '', head), make('tbody', '', ...rows));
 }
 
-function figureOf(figure: Figure, document: Document): HTMLElement {
+function blockOf(text: string, { document, width }: Canvas): HTMLElement {
   const make = makerOf(document);
+  const pieces = piecesOf(text).flatMap((piece): Node[] => {
+    if (typeof piece === 'string') return [make('p', '', piece)];
+    const draw = (pixels: number): Node[] => folded(piece, charactersIn(pixels)).map((part) => tableOf(part, make));
+    if (width) return draw(width);
+    return folded(piece, charactersIn(WIDTHS.narrow)).length > 1 ? bothForms(make, draw) : draw(WIDTHS.wide);
+  });
+  return make('div', 'block', ...pieces);
+}
+
+function chartsOf(figure: Figure, { document, width }: Canvas): Node[] {
+  if (!width) {
+    // A half is so near the narrow width that one drawing serves both.
+    if (figure.half) return [plotOf(figure, document, { width: 390 })];
+    return bothForms(makerOf(document), (pixels) => [plotOf(figure, document, { width: pixels })]);
+  }
+  const half = (width - COLUMNS.gap) / 2;
+  return [plotOf(figure, document, { width: figure.half && half >= COLUMNS.least ? half : width, tips: true })];
+}
+
+function figureOf(figure: Figure, canvas: Canvas): HTMLElement {
+  const make = makerOf(canvas.document);
   const colours = coloursOf(figure.layers);
   const keys = figure.layers.flatMap(({ kind, name }, i) => {
     const swatch = make('i', kind);
@@ -43,28 +84,36 @@ function figureOf(figure: Figure, document: Document): HTMLElement {
     figure.half ? 'half' : '',
     make('figcaption', '', figure.title),
     make('div', 'legend', ...keys),
-    plotOf(figure, document),
-    make('p', '', figure.caption ?? ''),
+    ...chartsOf(figure, canvas),
+    make('p', 'caption', figure.caption ?? ''),
   );
 }
 
-export function articleOf(report: Report, document: Document, heading: 'h1' | 'h2'): HTMLElement {
-  const make = makerOf(document);
+export const galleryOf = (figures: readonly Figure[], canvas: Canvas): HTMLElement =>
+  makerOf(canvas.document)('div', 'figures', ...figures.map((figure) => figureOf(figure, canvas)));
+
+export function articleOf(report: Report, canvas: Canvas, heading: 'h1' | 'h2'): HTMLElement {
+  const make = makerOf(canvas.document);
   const facts = Object.entries(report.provenance).flatMap(([name, fact]) => [
     make('dt', '', name),
     make('dd', '', fact),
   ]);
-  const blocks = report.text.map((text) => blockOf(text, make));
+  const blocks = report.text.map((text) => blockOf(text, canvas));
   // The figures come before a long listing, and before whatever follows it.
-  const listing = report.text.findIndex((text) => text.includes('…') || text.split('\n').length > LONG);
+  let lines = 0;
+  const listing = report.text.findIndex((text) => {
+    lines += text.split('\n').length;
+    return text.includes('…') || lines > LONG;
+  });
   const above = listing < 0 ? blocks.length : listing;
   return make(
     'article',
     '',
-    make(heading, '', report.title),
+    make(heading, 'title', report.title),
+    make('p', 'finding', report.finding),
     ...report.warnings.map((warning) => make('p', 'warning', warning)),
     ...blocks.slice(0, above),
-    make('div', 'figures', ...report.figures.map((figure) => figureOf(figure, document))),
+    galleryOf(report.figures, canvas),
     ...blocks.slice(above),
     make('dl', 'provenance', ...facts),
   );
@@ -80,7 +129,7 @@ export function htmlOf(report: Report, document: Document): string {
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>${title}</title>
 <style>${style}</style>
-<body>${articleOf(report, document, 'h1').outerHTML}</body>
+<body><main class="sheet">${articleOf(report, { document }, 'h1').outerHTML}</main></body>
 </html>
 `;
 }

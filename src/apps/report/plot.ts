@@ -5,8 +5,11 @@ import { instantOf, type Label } from '../../data/calendar.ts';
 import { isDate } from '../../data/dates.ts';
 import { range } from '../../math/vector.ts';
 import type { Figure, Layer, Values } from './figure.ts';
+import { tipMarks } from './tips.ts';
 
-const WIDTH = 880;
+/** The pixels of the type, and those that one of its digits may take. */
+const FONT = 12;
+const DIGIT = 7.7;
 
 /** A longer series is drawn by the extremes of so many stretches, which look the same and weigh far less. */
 const STRETCHES = 1500;
@@ -44,17 +47,19 @@ export function coloursOf(layers: readonly Layer[]): string[] {
   });
 }
 
+const rowsOf = (layer: Layer): number[] =>
+  layer.kind === 'band' ? thinned(layer.lower, layer.upper) : thinned(layer.y);
+
 function marksOf(layer: Layer, colour: string, position: (label: Label) => number | Date): Plot.Markish[] {
   const x = (t: number): number | Date => position(layer.x[t]);
   const of = (values: Values) => (t: number) => values[t] ?? Number.NaN;
+  const rows = rowsOf(layer);
   if (layer.kind === 'band') {
-    const rows = thinned(layer.lower, layer.upper);
     const y1 = of(layer.lower);
     const y2 = of(layer.upper);
     if (rows.length === 1) return [Plot.ruleX(rows, { x, y1, y2, stroke: colour, strokeWidth: 8, strokeOpacity: 0.2 })];
     return [Plot.areaY(rows, { x, y1, y2, fill: colour, fillOpacity: 0.2 })];
   }
-  const rows = thinned(layer.y);
   const y = of(layer.y);
   const line = (style: Plot.LineOptions): Plot.Markish => Plot.line(rows, { x, y, stroke: colour, ...style });
   const dots = (r: number): Plot.Markish => Plot.dot(rows, { x, y, r, fill: colour });
@@ -93,38 +98,70 @@ function flatDomain({ layers, yRules = [] }: Figure): Plot.ScaleOptions {
   return value && isFlat ? { domain: [value - Math.abs(value) / 10, value + Math.abs(value) / 10] } : {};
 }
 
-export function plotOf(figure: Figure, document: Document): Element {
+/** A label with its middle left out, if it is longer than so many pixels. */
+function shortened(label: string | undefined, pixels: number): string | null {
+  const most = Math.floor(pixels / DIGIT);
+  if (!label || label.length <= most) return label ?? null;
+  return `${label.slice(0, most / 2 - 1)}…${label.slice(-most / 2)}`;
+}
+
+export function plotOf(figure: Figure, document: Document, { width = 880, tips = false } = {}): Element {
   const { layers, xRules = [], yRules = [], half, log = '' } = figure;
   const dated = layers.some(({ x }) => typeof x[0] === 'string' && isDate(x[0]));
   const position = (label: Label): number | Date => (dated ? new Date(instantOf(label)) : Number(label));
   const colours = coloursOf(layers);
   const rule = { stroke: 'var(--quiet)', strokeDasharray: '4 3' };
-  const axis = (name: string): Plot.ScaleOptions => (log.includes(name) ? { type: 'log' } : { tickFormat: tick });
-  return Plot.plot({
-    document,
-    className: 'plot',
-    ariaLabel: figure.title,
-    ariaDescription: figure.caption,
-    width: half ? WIDTH / 2 - 12 : WIDTH,
-    height: half ? 250 : 230,
-    marginLeft: 68,
-    marginRight: 24,
-    marginTop: figure.yLabel ? 26 : 12,
-    marginBottom: figure.xLabel ? 40 : 34,
-    style: { fontSize: '11.5px' },
-    x: { ...(dated ? { type: 'utc' } : axis('x')), label: figure.xLabel ?? null, labelArrow: 'none', inset: 6 },
-    y: {
-      ...axis('y'),
-      ...flatDomain(figure),
-      label: figure.yLabel ?? null,
-      labelArrow: 'none',
-      grid: true,
-      nice: !log.includes('y'),
-    },
-    marks: [
-      layers.map((layer, i) => marksOf(layer, colours[i], position)),
-      Plot.ruleX(xRules.map(position), rule),
-      Plot.ruleY(yRules, rule),
-    ],
-  });
+
+  // The ticks are known only once they are drawn. Room is left for five characters, and longer ones are drawn again.
+  const usual = { x: 5, y: 5 };
+  const longest = { ...usual };
+  const axis = (name: 'x' | 'y'): Plot.ScaleOptions => {
+    if (log.includes(name)) return { type: 'log' };
+    const tickFormat = (value: number): string => {
+      longest[name] = Math.max(longest[name], tick(value).length);
+      return tick(value);
+    };
+    return { tickFormat };
+  };
+  const draw = (): Element =>
+    Plot.plot({
+      document,
+      className: 'plot',
+      ariaLabel: figure.title,
+      ariaDescription: figure.caption,
+      width,
+      height: half ? 250 : Math.min(Math.max(width / 3.6, 220), 280),
+      marginLeft: 12 + DIGIT * longest.y,
+      marginRight: (DIGIT * longest.x) / 2,
+      marginTop: figure.yLabel ? 28 : 12,
+      marginBottom: figure.xLabel ? 42 : 36,
+      style: { fontSize: `${FONT}px` },
+      x: {
+        ...(dated ? { type: 'utc' } : axis('x')),
+        label: shortened(figure.xLabel, width),
+        labelArrow: 'none',
+        inset: 6,
+        tickSpacing: Math.max(70, 1.8 * DIGIT * longest.x),
+      },
+      y: {
+        ...axis('y'),
+        ...flatDomain(figure),
+        label: shortened(figure.yLabel, width),
+        labelArrow: 'none',
+        grid: true,
+        nice: !log.includes('y'),
+      },
+      marks: [
+        layers.map((layer, i) => marksOf(layer, colours[i], position)),
+        Plot.ruleX(xRules.map(position), rule),
+        Plot.ruleY(yRules, rule),
+        tips ? tipMarks(figure, rowsOf, position) : null,
+      ],
+    });
+  const first = draw();
+  const chart = longest.x > usual.x || longest.y > usual.y ? draw() : first;
+  // To a screen reader a chart is one image. Plot's names for its marks would be labels on things with no role.
+  chart.setAttribute('role', 'img');
+  for (const mark of chart.querySelectorAll('g[aria-label]')) mark.removeAttribute('aria-label');
+  return chart;
 }

@@ -62,6 +62,7 @@ export function fanFigure(model: Model, i: number, forecasts: Forecast[], levels
       lower: own(lower),
       upper: own(upper),
       name: k ? undefined : name,
+      span: `${percent(levels[k])} interval`,
     }),
   );
   const past = dataLayer(model, i, Math.max(model.time.length - Math.max(4 * x.length, 60), 0));
