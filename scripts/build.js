@@ -2,6 +2,7 @@
 // declarations.
 
 import { chmodSync, readdirSync, readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { build } from 'esbuild';
 import { noticesOf } from './notices.js';
 import { publish } from './publish.js';
@@ -75,7 +76,7 @@ const bundles = await Promise.all([
   bundle('browser', { entryPoints: { worker }, splitting: false, external: [] }),
   // The page shares the command's verbs, but never takes their branches that open files.
   bundle('web', {
-    entryPoints: { main: 'web/main.ts', 'page-worker': 'web/worker.ts', worker },
+    entryPoints: { main: 'web/main.ts', 'page-worker': 'web/worker/main.ts', worker },
     external: ['node:*'],
     minify: true,
   }),
@@ -88,6 +89,14 @@ const withoutIdleImports = (text) => text.replace(/^import "\.[./]*\/chunk-\w+\.
 /** Tells a user's bundler that it may drop an operation that is not used, and with it the code that it loads. */
 const withPureExports = (text) => text.replace(/(?<=^var \w+ = )(?=exported\()/gm, '/* @__PURE__ */ ');
 
+/** The files that the page's examples name. */
+const pageExamples = [
+  ...readdirSync('data').map((name) => `data/${name}`),
+  ...['dynamics/influenza.json', 'dynamics/ricker.json', 'nile-1965.json', 'us-macro-transforms.csv'].map(
+    (name) => `examples/${name}`,
+  ),
+];
+
 const notices = noticesOf(bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs)));
 publish(
   ['dist/node', 'dist/browser', 'dist/web'],
@@ -98,7 +107,7 @@ publish(
     ['dist/NOTICES.txt', notices],
     ['dist/web/NOTICES.txt', notices],
     ['dist/web/index.html', readFileSync('web/index.html')],
-    ...readdirSync('data').map((name) => [`dist/web/${name}`, readFileSync(`data/${name}`)]),
+    ...pageExamples.map((path) => [`dist/web/${basename(path)}`, readFileSync(path)]),
   ],
 );
 chmodSync(manifest.bin.kalmont, 0o755);

@@ -1,7 +1,6 @@
 // The page's side of a worker that does one task at a time.
 
-import type { Progress } from '../src/runtime/context.ts';
-import type { Reply, Tasks } from './messages.ts';
+import type { News, Reply, Tasks } from './messages.ts';
 
 export class Helper {
   private worker?: Worker;
@@ -11,7 +10,7 @@ export class Helper {
   ask<Task extends keyof Tasks>(
     task: Task,
     input: Parameters<Tasks[Task]>[0],
-    onProgress?: (progress: Progress) => void,
+    onNews?: (news: News) => void,
   ): Promise<Awaited<ReturnType<Tasks[Task]>> | undefined> {
     this.cancel();
     this.worker ??= new Worker(new URL('./page-worker.js', import.meta.url), { type: 'module' });
@@ -23,7 +22,7 @@ export class Helper {
         this.cancel();
       };
       worker.onmessage = ({ data }: MessageEvent<Reply>) => {
-        if ('progress' in data) return onProgress?.(data.progress);
+        if ('news' in data) return onNews?.(data.news);
         this.abandon = undefined;
         if ('error' in data) reject(new Error(data.error));
         else resolve(data.value as never);

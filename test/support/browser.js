@@ -1,8 +1,8 @@
-// The system's Chromium, headless.
+// The system's Chromium and Firefox, headless.
 
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { chromium, firefox } from 'playwright-core';
 
 const FLAGS = [
   '--enable-unsafe-webgpu',
@@ -14,10 +14,22 @@ const FLAGS = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
 ];
 
+/** Firefox's own traffic goes nowhere. */
+const PREFERENCES = { 'network.dns.disabled': true, 'network.captive-portal-service.enabled': false };
+
+function onPath(...names) {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  return folders.flatMap((folder) => names.map((name) => join(folder, name))).find(existsSync);
+}
+
 /** A browser with WebGPU; undefined if there is no Chromium on PATH. */
 export async function launch() {
-  const names = ['chromium', 'google-chrome'];
-  const paths = (process.env.PATH ?? '').split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
-  const executablePath = paths.find(existsSync);
+  const executablePath = onPath('chromium', 'google-chrome');
   return executablePath && chromium.launch({ executablePath, args: FLAGS });
+}
+
+/** Undefined if there is none on PATH. This channel drives a stock Firefox, by WebDriver BiDi. */
+export async function launchFirefox() {
+  const executablePath = onPath('firefox-esr', 'firefox');
+  return executablePath && firefox.launch({ executablePath, channel: 'moz-firefox', firefoxUserPrefs: PREFERENCES });
 }

@@ -75,7 +75,7 @@ export function textReportOf(run: Run): Report {
   const { command, words, options, result } = run;
   const blocks = blocksOf(result, (part) => {
     const printed = command.print?.(part) ?? [];
-    return [...parametersOf(part).filter((text) => !printed.includes(text)), ...printed];
+    return [...printed, ...parametersOf(part).filter((text) => !printed.includes(text))];
   });
   return {
     title: `${hyphenated(command.name)}: ${titleOf(run) ?? subjectOf(options as object) ?? command.summary}`,

@@ -13,6 +13,7 @@ const TYPES = new Map([
   ['.js', 'text/javascript'],
   ['.css', 'text/css'],
   ['.csv', 'text/csv'],
+  ['.json', 'application/json'],
 ]);
 
 const HEADERS = {

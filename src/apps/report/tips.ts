@@ -49,10 +49,12 @@ export function tipMarks(
   }
   const all = [...tips.values()];
   const x = (tip: Tip): number | Date => position(tip.x);
-  const options = { x, y: (tip: Tip) => tip.y, title: (tip: Tip) => tip.lines.join('\n'), className: 'tip' };
+  // These marks are drawn anew at each move, with labels that are no use to a screen reader.
+  const common = { x, ariaHidden: 'true' };
+  const options = { ...common, y: (tip: Tip) => tip.y, title: (tip: Tip) => tip.lines.join('\n'), className: 'tip' };
   if (isScatter) return [Plot.tip(all, Plot.pointer(options))];
   return [
-    Plot.ruleX(all, Plot.pointerX({ x, stroke: 'var(--quiet)' })),
+    Plot.ruleX(all, Plot.pointerX({ ...common, stroke: 'var(--quiet)' })),
     Plot.tip(all, Plot.pointerX({ ...options, lineWidth: 28 })),
   ];
 }
