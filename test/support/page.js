@@ -9,6 +9,9 @@ const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.mi
 export const LAPTOP = { width: 1280, height: 680 };
 export const PHONE = { width: 390, height: 800 };
 
+/** Firefox cannot emulate these. */
+const NO_EMULATION = { colorScheme: null, contrast: null, forcedColors: null, reducedMotion: null };
+
 /** Keeps what the page offers for download, and clicks no link. */
 function catchDownloads() {
   URL.createObjectURL = (blob) => {
@@ -27,7 +30,7 @@ export class Tab {
   }
 
   static async open(browser, url, prepare) {
-    const page = await browser.newPage({ viewport: LAPTOP });
+    const page = await browser.newPage({ viewport: LAPTOP, ...NO_EMULATION });
     const tab = new Tab(page);
     page.setDefaultTimeout(Number(process.env.KALMONT_TEST_PATIENCE ?? 240_000));
     page.on('pageerror', (error) => tab.faults.push(error.message));

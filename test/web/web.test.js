@@ -128,6 +128,14 @@ describe('the page in Chromium', { timeout: 300_000 }, () => {
     return own;
   }
 
+  /** The report that a tab offers, opened on a phone. */
+  async function reportOf(source, colorScheme) {
+    const page = await browser.newPage({ viewport: PHONE, colorScheme });
+    onTestFinished(() => page.close());
+    await page.setContent(await source.download('report'));
+    return new Tab(page);
+  }
+
   it('takes a spreadsheet to a forecast, on Enter, and shows its values under the pointer', async () => {
     await tab.sees('no WebGPU');
     await forecastNile(tab);
@@ -291,9 +299,7 @@ describe('the page in Chromium', { timeout: 300_000 }, () => {
     onTestFinished(() => tab.page.setViewportSize(LAPTOP));
     await expect.poll(() => tab.flaws(), { timeout: 30_000 }).toEqual([]);
 
-    const report = new Tab(await browser.newPage({ viewport: PHONE }));
-    onTestFinished(() => report.page.close());
-    await report.page.setContent(await tab.download('report'));
+    const report = await reportOf(tab);
     expect(await report.flaws()).toEqual([]);
     const headers = await report.texts('thead:visible');
     expect(headers.filter((text) => text.includes('lowerupper'))).toHaveLength(2);
@@ -358,8 +364,7 @@ describe('the page in Chromium', { timeout: 300_000 }, () => {
     await own.fill('#option-params', 'beta=2,gamma=0.5,rho=1,size=10');
     await own.run();
     expect(await own.barriers()).toEqual([]);
-    await own.page.setContent(await own.download('report'));
-    expect(await own.barriers()).toEqual([]);
+    expect(await (await reportOf(own, 'dark')).barriers()).toEqual([]);
   });
 
   itLong("fits a volatility on WebGPU with Node's estimates, and says whether that beats the CPU", async () => {
