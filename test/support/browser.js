@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { chromium, firefox } from 'playwright-core';
+import { chromium } from 'playwright-core';
 
 const FLAGS = [
   '--enable-unsafe-webgpu',
@@ -28,8 +28,9 @@ export async function launch() {
   return executablePath && chromium.launch({ executablePath, args: FLAGS });
 }
 
-/** Undefined if there is none on PATH. This channel drives a stock Firefox, by WebDriver BiDi. */
+/** Undefined if there is none on PATH. Playwright needs a build of its own, so Puppeteer drives it, by WebDriver BiDi. */
 export async function launchFirefox() {
   const executablePath = onPath('firefox-esr', 'firefox');
-  return executablePath && firefox.launch({ executablePath, channel: 'moz-firefox', firefoxUserPrefs: PREFERENCES });
+  const { launch } = await import('puppeteer-core');
+  return executablePath && launch({ browser: 'firefox', executablePath, extraPrefsFirefox: PREFERENCES });
 }

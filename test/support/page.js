@@ -1,4 +1,4 @@
-// The page in a tab, as a user handles it. It works in either browser.
+// The page in a tab, as a user handles it. `flaws` and `barriers` serve a page of Puppeteer's too.
 
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -8,9 +8,6 @@ const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.mi
 
 export const LAPTOP = { width: 1280, height: 680 };
 export const PHONE = { width: 390, height: 800 };
-
-/** Firefox cannot emulate these. */
-const NO_EMULATION = { colorScheme: null, contrast: null, forcedColors: null, reducedMotion: null };
 
 /** Keeps what the page offers for download, and clicks no link. */
 function catchDownloads() {
@@ -30,9 +27,9 @@ export class Tab {
   }
 
   static async open(browser, url, prepare) {
-    const page = await browser.newPage({ viewport: LAPTOP, ...NO_EMULATION });
+    const page = await browser.newPage({ viewport: LAPTOP });
     const tab = new Tab(page);
-    page.setDefaultTimeout(Number(process.env.KALMONT_TEST_PATIENCE ?? 240_000));
+    page.setDefaultTimeout(120_000);
     page.on('pageerror', (error) => tab.faults.push(error.message));
     page.on('request', (one) => {
       const isOwn = one.method() === 'GET' && (one.url().includes(url) || one.url().startsWith('data:'));

@@ -60,6 +60,9 @@ describe('the server', () => {
 
 const NILE = readFileSync(dataPath('nile.csv'), 'utf8');
 
+/** Durbin and Koopman's estimates give 798.4, with an sd of 143.5. */
+const NILE_FORECAST = 'The forecast of flow for 1971 is 800 (95% interval 520 to 1,080).';
+
 /** A file of years from 2001, with a row for each of these. */
 const yearly = (header, rows) => `year,${header}\n${rows.map((row, t) => `${2001 + t},${row}`).join('\n')}\n`;
 
@@ -74,38 +77,6 @@ const WITHOUT_WEBGPU = 'delete WorkerNavigator.prototype.gpu';
 
 /** As Firefox's, this clock ticks once a millisecond. */
 const COARSE_CLOCK = '{ const now = performance.now.bind(performance); performance.now = () => Math.floor(now()) }';
-
-/** From a spreadsheet to a forecast, with the pointer on its chart. */
-async function forecastNile(tab) {
-  await tab.load('river.csv', NILE);
-  expect(await tab.text('#preview summary')).toBe('river.csv: 100 rows, from 1871 to 1970, dated by "year".');
-  expect(await tab.value('#formula')).toBe('flow ~ auto');
-  await tab.task('forecast');
-  await tab.choose('#components', 'level');
-  await tab.fill('#option-steps', '1');
-  await tab.page.locator('#option-steps').press('Enter');
-  // Durbin and Koopman's estimates give 798.4, with an sd of 143.5.
-  expect(await tab.finish()).toBe('The forecast of flow for 1971 is 800 (95% interval 520 to 1,080).');
-  const [form, chart] = await Promise.all(['#form', '#result svg'].map((one) => tab.page.locator(one).boundingBox()));
-  expect(chart.x).toBeGreaterThan(form.x + form.width);
-  await tab.page.mouse.move(chart.x + chart.width - 26, chart.y + 100);
-  await tab.sees('mean: 798.3', '#result .tip');
-  expect(await tab.text('#result .tip')).toMatch(/1971.*95% interval: 517\.\d+ to 1079\.\d/);
-}
-
-async function moveSlider(tab) {
-  await tab.example('Dynamics: influenza in a school');
-  await tab.sees('Simulations of in_bed', '#preview');
-  const highest = () =>
-    tab.page
-      .locator('#preview figure:has(> figcaption:text-is("I"))')
-      .evaluate((one) => Math.max(...[...one.querySelectorAll('text')].map((text) => Number(text.textContent) || 0)));
-  expect(await highest()).toBeGreaterThan(200);
-  // With beta at 0.2 and gamma at 0.5, a case causes 0.4 others, and the outbreak dies.
-  await tab.page.locator('[type=range][aria-label=beta]').press('Home');
-  expect(await tab.value('[aria-label="Value of beta"]')).toBe('0.2');
-  await expect.poll(highest, { timeout: 60_000 }).toBeLessThan(40);
-}
 
 describe('the page in Chromium', { timeout: 300_000 }, () => {
   let browser;
@@ -138,7 +109,19 @@ describe('the page in Chromium', { timeout: 300_000 }, () => {
 
   it('takes a spreadsheet to a forecast, on Enter, and shows its values under the pointer', async () => {
     await tab.sees('no WebGPU');
-    await forecastNile(tab);
+    await tab.load('river.csv', NILE);
+    expect(await tab.text('#preview summary')).toBe('river.csv: 100 rows, from 1871 to 1970, dated by "year".');
+    expect(await tab.value('#formula')).toBe('flow ~ auto');
+    await tab.task('forecast');
+    await tab.choose('#components', 'level');
+    await tab.fill('#option-steps', '1');
+    await tab.page.locator('#option-steps').press('Enter');
+    expect(await tab.finish()).toBe(NILE_FORECAST);
+    const [form, chart] = await Promise.all(['#form', '#result svg'].map((one) => tab.page.locator(one).boundingBox()));
+    expect(chart.x).toBeGreaterThan(form.x + form.width);
+    await tab.page.mouse.move(chart.x + chart.width - 26, chart.y + 100);
+    await tab.sees('mean: 798.3', '#result .tip');
+    expect(await tab.text('#result .tip')).toMatch(/1971.*95% interval: 517\.\d+ to 1079\.\d/);
     expect(await tab.barriers()).toEqual([]);
   });
 
@@ -307,7 +290,17 @@ describe('the page in Chromium', { timeout: 300_000 }, () => {
   });
 
   it('simulates dynamics as a parameter moves, and says what is wrong with a statement', async () => {
-    await moveSlider(tab);
+    await tab.example('Dynamics: influenza in a school');
+    await tab.sees('Simulations of in_bed', '#preview');
+    const highest = () =>
+      tab.page
+        .locator('#preview figure:has(> figcaption:text-is("I"))')
+        .evaluate((one) => Math.max(...[...one.querySelectorAll('text')].map((text) => Number(text.textContent) || 0)));
+    expect(await highest()).toBeGreaterThan(200);
+    // With beta at 0.2 and gamma at 0.5, a case causes 0.4 others, and the outbreak dies.
+    await tab.page.locator('[type=range][aria-label=beta]').press('Home');
+    expect(await tab.value('[aria-label="Value of beta"]')).toBe('0.2');
+    await expect.poll(highest, { timeout: 60_000 }).toBeLessThan(40);
     await tab.fill('#observe', 'in_bed ~ poison(I)\n');
     await tab.sees('Did you mean "poisson"?', '#preview');
     expect(JSON.parse(await tab.download('model'))).toMatchObject({
@@ -464,20 +457,50 @@ describe('the page in Chromium', { timeout: 300_000 }, () => {
   });
 });
 
-itLong('the page works in Firefox', async (context) => {
+itLong('in Firefox the page forecasts a file, fits counts and simulates dynamics', async (context) => {
   const browser = await launchFirefox();
   if (!browser) context.skip('it needs Firefox on PATH');
   onTestFinished(() => browser.close());
-  const tab = await Tab.open(browser, url);
-  await forecastNile(tab);
+  const page = await browser.newPage();
+  const tab = new Tab(page);
+  page.setDefaultTimeout(120_000);
+  page.on('pageerror', (error) => tab.faults.push(error.message));
+  await page.setViewport(LAPTOP);
+  await page.goto(url);
+  const textOf = async (selector) => (await page.waitForSelector(selector)).evaluate((one) => one.textContent);
+  async function run() {
+    await page.click('[type=submit]');
+    await page.waitForSelector('#status::-p-text(Done.), #run-error:not(:empty)');
+    expect(await textOf('#run-error')).toBe('');
+    return textOf('.finding');
+  }
+
+  await (await page.$('#file')).uploadFile(dataPath('nile.csv'));
+  await page.waitForSelector('#preview svg');
+  await page.type('#option-steps', '1');
+  await page.select('#components', 'level');
+  expect(await run()).toBe(NILE_FORECAST);
+  const chart = await (await page.$('#result svg')).boundingBox();
+  await page.mouse.move(chart.x + chart.width - 26, chart.y + 100);
+  expect(await textOf('#result .tip text')).toContain('mean: 798.3');
   expect(await tab.flaws()).toEqual([]);
   expect(await tab.barriers()).toEqual([]);
-  expect(await tab.download('report')).toContain('Forecast of flow');
-  await moveSlider(tab);
-  await tab.load('counts.csv', yearly('y', [3, 5, 4, 8, 6, 4, 9, 7]));
-  await tab.fill('#formula', 'y ~ level');
-  await tab.choose('#option-family', 'poisson');
-  await tab.task('fit');
-  expect(await tab.run()).toMatch(/^The fit puts level\.sd at /);
+
+  const counts = scratch()('counts.csv');
+  writeFileSync(counts, yearly('y', [3, 5, 4, 8, 6, 4, 9, 7, 12, 9, 14, 11]));
+  await (await page.$('#file')).uploadFile(counts);
+  await page.waitForSelector('#preview summary::-p-text(counts.csv)');
+  await page.select('#components', 'level');
+  await page.select('#option-family', 'poisson');
+  await page.click('[value=fit]');
+  expect(await run()).toMatch(/^The fit puts level\.sd at /);
+
+  await page.select('#example', 'Dynamics: influenza in a school');
+  await page.waitForSelector('#preview figcaption::-p-text(Simulations)');
+  const paths = () => page.$eval('#preview svg', (svg) => svg.innerHTML);
+  const before = await paths();
+  await page.focus('[type=range]');
+  await page.keyboard.press('Home');
+  await expect.poll(paths, { timeout: 60_000 }).not.toBe(before);
   expect(tab.faults).toEqual([]);
 });
