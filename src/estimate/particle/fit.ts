@@ -15,10 +15,10 @@ import type { Context } from '../../runtime/context.ts';
 import type { Coordinates } from '../coordinates.ts';
 import { type Estimate, type ProfileOptions, startsOf } from '../maximise.ts';
 import type { Problem } from '../problem.ts';
-import { iteratedFiltering } from './iterated.ts';
+import { iteratedFiltering, type Swarm } from './iterated.ts';
 import { axesOf, profiles } from './profile.ts';
 import { isLinear, Search } from './search.ts';
-import { type Design, maximiseNoisy, type Peak } from './surface.ts';
+import { maximiseNoisy, type Peak, probedDesign } from './surface.ts';
 
 /** The draws of a search, roughly. The device is chosen by them. */
 export const searchDraws = (model: Model, { size }: Coordinates): number => size * expectedDraws(model, 0.05);
@@ -29,10 +29,10 @@ const AT_EDGE = 0.03;
 /** With less information than this in its coordinate, a parameter has run towards an open end of its range. */
 const FLAT = 0.05;
 
-/** Chains that end this much lower, and this many of their spreads away, have found another peak. */
+/** Chains that end this much lower, and this many standard errors away, have found another peak. */
 const OTHER_PEAK = { lower: 3, away: 8 };
 
-export const diagonal = (values: Float64Array): Dense =>
+const diagonal = (values: Float64Array): Dense =>
   dense(values.length, values.length, (i, j) => (i === j ? values[i] : 0));
 
 /** The estimate at a peak, without its likelihood. Its covariance includes the noise of the search. */
@@ -66,27 +66,30 @@ export async function estimateAt(search: Search, peak: Peak) {
   return { estimate, errors: diagonalOf(sandwich(slopes, noise)).map(Math.sqrt) };
 }
 
-/** The best of the chains of iterated filtering, as the design that the last search starts from. */
-async function roughPeak(search: Search, starts: readonly Float64Array[]): Promise<Design> {
+/** The chains of iterated filtering with their heights, the best first. */
+async function roughPeaks(search: Search, starts: readonly Float64Array[]): Promise<(Swarm & { height: number })[]> {
   const { model, context } = search.query;
   const swarms = await iteratedFiltering(model, search.coordinates, starts, context);
-  // The walk can lead a chain away from a start that was already good.
-  const all = [...swarms, { centre: starts[0], spread: swarms[0].spread }];
+  // The walk can lead a chain away from a start that was already good. If nothing has a height, the start's error is given.
+  const all = [{ centre: starts[0], spread: swarms[0].spread }, ...swarms];
   const heights = await search.means(
     all.map(({ centre }) => centre),
     4,
   );
-  const top = Math.max(...heights);
-  const best = top === -Infinity ? (all.at(-1) as (typeof all)[0]) : all[heights.indexOf(top)];
-  const isApart = ({ centre, spread }: (typeof all)[0], f: number): boolean =>
-    heights[f] < top - OTHER_PEAK.lower &&
-    centre.some((u, j) => Math.abs(u - best.centre[j]) > OTHER_PEAK.away * Math.max(spread[j], best.spread[j]));
-  if (swarms.some(isApart)) {
-    context.warn(
-      'The searches ended in different places, and the best is reported. Other starts may find a higher peak.',
-    );
-  }
-  return { centre: best.centre, root: diagonal(best.spread) };
+  const top = heights.indexOf(Math.max(...heights));
+  const found = all.map((swarm, f) => ({ ...swarm, height: heights[f] }));
+  return [found[top], ...found.slice(1)];
+}
+
+function warnOfPeaks(peak: Peak, chains: readonly (Swarm & { height: number })[], context: Context): void {
+  const errors = diagonalOf(gram(peak.root)).map(Math.sqrt);
+  const isApart = ({ centre, height }: (typeof chains)[number]): boolean =>
+    height < chains[0].height - OTHER_PEAK.lower &&
+    centre.some((u, j) => Math.abs(u - peak.centre[j]) > OTHER_PEAK.away * errors[j]);
+  if (!chains.some(isApart)) return;
+  context.warn(
+    'The searches ended in different places, and the best is reported. Other starts may find a higher peak.',
+  );
 }
 
 export const searchFor = (
@@ -117,9 +120,11 @@ export async function fitByParticles(
   const searching = searchDraws(model, coordinates) * (1 + 4 * profile.length);
   await settle(query, searching + expectedDraws(model, options.mcse ?? USUAL_MCSE));
   const search = searchFor(model, coordinates, options, context);
-  const rough = await roughPeak(search, starts);
+  const chains = await roughPeaks(search, starts);
+  const [rough] = chains;
   await search.tune(rough.centre);
-  const peak = await maximiseNoisy(search, rough);
+  const peak = await maximiseNoisy(search, await probedDesign(search, rough.centre, rough.spread));
+  warnOfPeaks(peak, chains, context);
   const { estimate, errors } = await estimateAt(search, peak);
   const likelihood = await likelihoodOf({ ...query, theta: estimate.theta });
   const intervals = profile.length > 0 ? await profiles(search, peak, profiled, width) : [];

@@ -130,5 +130,10 @@ export async function iteratedFiltering(
     if (pass + 1 >= PASSES.fewest && Math.max(...history) < earlier + PATIENCE.gain) break;
     if (pass + 1 >= 2 * PASSES.fewest && earlier === -Infinity && alive.length === 0) break;
   }
-  return swarms.map(({ centre, spread }) => ({ centre, spread: spread.map((sd, j) => Math.max(sd, steps[j] / 4)) }));
+  // Several points can stand for the same parameters, as ±u do for an sd.
+  const usual = (u: Float64Array): Float64Array => coordinates.moved(starts[0], coordinates.natural(u));
+  return swarms.map(({ centre, spread }) => ({
+    centre: usual(centre),
+    spread: spread.map((sd, j) => Math.max(sd, steps[j] / 4)),
+  }));
 }

@@ -11,14 +11,14 @@ import type { Outcome, Run, Sample } from '../batch/sampled.ts';
 import type { Coordinates } from '../coordinates.ts';
 import { startsOf } from '../maximise.ts';
 import { OUTCOME } from '../refit/refits.ts';
-import { diagonal, estimateAt, searchDraws, searchFor } from './fit.ts';
-import { maximiseNoisy } from './surface.ts';
+import { estimateAt, searchDraws, searchFor } from './fit.ts';
+import { maximiseNoisy, probedDesign } from './surface.ts';
 
 /** What noise may cost a replicate's maximum. It is then small beside the spread between replicates. */
 const LOSS = 0.04;
 
-/** The first guess at a standard error, in coordinates. */
-const SPREAD = 0.15;
+/** A low guess at a standard error, in coordinates. */
+const SPREAD = 0.03;
 
 /** The filters behind a replicate's log-likelihood. */
 const FILTERS = 16;
@@ -47,7 +47,14 @@ export class ParticleRefitter {
       const search = searchFor(model, coordinates, options, context);
       const [centre] = startsOf(coordinates, byName(model.structure, theta));
       await search.tune(centre);
-      const peak = await maximiseNoisy(search, { centre, root: diagonal(centre.map(() => SPREAD)) });
+      const peak = await maximiseNoisy(
+        search,
+        await probedDesign(
+          search,
+          centre,
+          centre.map(() => SPREAD),
+        ),
+      );
       const { estimate } = await estimateAt(search, peak);
       const [loglik] = await search.means([peak.centre], FILTERS);
       this.context.device = context.device;

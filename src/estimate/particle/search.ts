@@ -20,6 +20,9 @@ const VARIANCE = { usual: 0.25, most: 1 };
 /** The seconds of one core: that are cheap, that a round takes before its filters shrink, and that a last one may take. */
 const SECONDS = { cheap: 1.5, round: 10, most: 120 };
 
+/** Filters that prove too noisy are doubled, so many times at most. */
+const MOST_GROWTHS = 2;
+
 /** A coordinate that is a logarithm or the like is far from quadratic beyond this. */
 const REACH = 1;
 
@@ -38,6 +41,7 @@ export class Search implements Noisy {
   readonly loss: Noisy['loss'];
   pairs = { cheap: 0, most: 0 };
   private filters = 0;
+  private growths = 0;
 
   constructor(
     readonly query: Omit<Query, 'theta'>,
@@ -48,6 +52,14 @@ export class Search implements Noisy {
     this.reach = tabulate(coordinates.size, (j) => (isLinear(coordinates, j) ? 1e4 : REACH));
     this.stream = new Stream(query.context.seed, 0, PURPOSE);
     this.loss = { usual: mcse ?? USUAL_MCSE, close: mcse ?? USUAL_MCSE / 10 };
+  }
+
+  /** Filters are noisier away from the peak, where the pilot ran. */
+  adapt(variance: number): void {
+    if (variance < VARIANCE.most || this.growths === MOST_GROWTHS || this.query.options.particles !== undefined) return;
+    this.growths++;
+    this.particles = chosenSize(this.query.model, 2 * this.particles);
+    this.pairs = { cheap: this.pairs.cheap / 2, most: this.pairs.most / 2 };
   }
 
   progress(round: number, most: number): void {
