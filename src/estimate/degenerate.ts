@@ -53,7 +53,7 @@ export function checkDegenerate(model: Model, coordinates: Coordinates, start: F
     const errors = present(addScaled(values, -1, columnOf(mean, i)));
     if (!fitsVariance || errors.length < 2 || maxAbs(errors) > ROUNDING * maxAbs(present(values))) return;
     throw new InputError(
-      `"${title}" explains "${name}" exactly, so there is no variance to fit. Drop a term, or give params.`,
+      `"${title}" explains "${name}" exactly, so there is no variance to fit. Drop a term, or give the variances with fix.`,
     );
   });
 }

@@ -141,6 +141,12 @@ export function posterior(model: Model, options: PosteriorOptions = {}): Promise
       true,
     );
     const summaries = summariesOf(found, derived, level, context);
+    for (const { name, coefficient } of model.structure.states) {
+      if (!coefficient || found.coefficients.includes(name)) continue;
+      context.warn(
+        `The state "${name}" is integrated out, since it is not a diffuse constant that moves no other. Draw it with simulate.`,
+      );
+    }
     const reported = derived.filter(([name]) => Object.hasOwn(summaries, name));
     const samples =
       options.samples !== undefined || options.keep ? samplesOf(found, reported, count, context.seed) : undefined;

@@ -77,7 +77,9 @@ describe.each(Object.keys(jobs))('the plan of %s', (name) => {
   });
 
   it('is refused for more items than memory holds', () => {
-    expect(() => checkedWork(name, decode(text), { first: 0, count: 2 ** 30 })).toThrow(/worker's memory/);
+    expect(() => checkedWork(name, decode(text), { first: 0, count: 2 ** 30 })).toThrow(
+      /worker's memory|hold every point/,
+    );
   });
 });
 

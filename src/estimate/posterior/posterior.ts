@@ -8,8 +8,9 @@ import { dense, diagonalOf, gram } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { tabulate } from '../../math/vector.ts';
 import { checkValues, type Params } from '../../model/parameters.ts';
-import type { Model } from '../../model/structure.ts';
+import { isGaussian, type Model } from '../../model/structure.ts';
 import { Context, type Progress } from '../../runtime/context.ts';
+import { checkDegenerate } from '../degenerate.ts';
 import { heldIn, type ModelRunOptions } from '../estimate.ts';
 import { stateCoefficients, withCoefficientsMoved } from './coefficients.ts';
 import type { Component } from './mixture.ts';
@@ -19,7 +20,7 @@ import { degreesFor, type Proposal, proposalOf } from './proposal.ts';
 import { importanceSample, type Sample, type Target } from './sampler.ts';
 import { warnOfPriors } from './sensitivity.ts';
 import { Space } from './space.ts';
-import { kish } from './weights.ts';
+import { kish, momentsOf } from './weights.ts';
 
 export interface PosteriorSettings extends ModelRunOptions {
   /** Distributions by name, such as `{ 'level.sd': 'halfnormal(100)' }`. The name `level.sd^2` is that of the variance. */
@@ -126,6 +127,7 @@ async function targetOf(
 
 async function sampleOf(model: Model, space: Space, params: Params, ess: number, context: Context): Promise<Sample> {
   const starts = await startsIn(model, space, params);
+  if (isGaussian(model) && starts.length > 0) checkDegenerate(model, space.coordinates, starts[0]);
   const guide = await guideOf(model, space);
   const stream = new Stream(context.seed, 0, PURPOSE);
   const modes = guide ? await modesOf(model, space, guide, starts, stream, context.pause) : [];
@@ -140,12 +142,18 @@ async function sampleOf(model: Model, space: Space, params: Params, ess: number,
   return importanceSample(target, proposalOf([wide, near]), ess);
 }
 
-function judge({ weights, ess, paretoK }: Sample, wanted: number, context: Context): void {
+function judge(space: Space, { values, weights, ess, paretoK }: Sample, wanted: number, context: Context): void {
   const draws = weights.length.toLocaleString('en');
   const wayOut = 'Give narrower priors, or fix a parameter that the data say little of';
   if (kish(weights) < FEWEST) {
     throw new ComputationError(
       `The posterior rests on about ${Math.round(kish(weights))} of ${draws} draws, which is too few for any summary. ${wayOut}.`,
+    );
+  }
+  const collapsed = space.priors.find((_, j) => momentsOf(values[j], weights).sd === 0);
+  if (collapsed) {
+    throw new ComputationError(
+      `The posterior of "${collapsed.name}" is one point, so the likelihood may have no bound there. Fix it, or give it a prior that vanishes there.`,
     );
   }
   if (ess < wanted) {
@@ -188,7 +196,7 @@ export async function posteriorOf(
   }
   if (coefficients.some(isFlat)) await checkProper(given, held.filter(isFlat), held, fixed, context);
   const sample = await sampleOf(model, space, params, ess, context);
-  judge(sample, ess, context);
+  judge(space, sample, ess, context);
   warnOfPriors(space, sample, context);
   return { space, coefficients, sample };
 }
