@@ -44,6 +44,7 @@ const jobs = {
   windows: await jobOf(() => diagnose(counts, sampling)),
   replay: await jobOf(() => smooth(counts, sampling)),
   likelihoods: await jobOf(() => posterior(level, { ess: 100 })),
+  models: await jobOf(() => bootstrap(counts, { params: sampling.params, replicates: 4 })),
   refit: await jobOf(() => bootstrap(level, { replicates: 8 })),
 };
 
@@ -78,7 +79,7 @@ describe.each(Object.keys(jobs))('the plan of %s', (name) => {
 
   it('is refused for more items than memory holds', () => {
     expect(() => checkedWork(name, decode(text), { first: 0, count: 2 ** 30 })).toThrow(
-      /worker's memory|hold every point/,
+      /worker's memory|hold (every point|a whole row)/,
     );
   });
 });

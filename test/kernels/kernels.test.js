@@ -6,6 +6,7 @@ import { drawOnCpu } from '../../kernels/draws/cpu.ts';
 import { drawOnGpu } from '../../kernels/draws/gpu.ts';
 import { BINS, binOf, UNIT_WEIGHT } from '../../kernels/draws/histogram.ts';
 import { scanOf } from '../../kernels/draws/scan.ts';
+import { ScanBuilder } from '../../src/compiler/builder.ts';
 import { emitWgsl } from '../../src/compiler/emit/wgsl.ts';
 import { bootstrap, model } from '../../src/index.ts';
 import { approximate } from '../../src/inference/importance/approximation.ts';
@@ -134,12 +135,12 @@ describe('for hardware', () => {
 });
 
 it.each([100, 251, 252, 507, 508, 2043])(
-  "a recursion of %i registers keeps to WGSL's 8,192 bytes of variables",
+  "a scan of %i variables keeps to WGSL's 8,192 bytes of variables",
   async (size) => {
-    const builder = new RecursionBuilder(1);
-    for (let i = 0; i < size; i++) builder.register(i);
-    builder.emit(builder.normal());
-    const scan = scanOf(builder.build(), false);
+    const builder = new ScanBuilder('wide');
+    const variables = builder.reals(Array(size).fill(builder.draw('normal')));
+    builder.assign(builder.table({ kind: 'output', width: 1 })(0), variables.slice(-1));
+    const scan = builder.build();
     const layout = shapeOf((await gpuOf(adapter)).tuned(TUNINGS.llvmpipe), scan);
     const code = emitWgsl(scan, layout);
     const vectors = code.match(/var l\d/g).length + 4 * code.match(/var stream\d/g).length;
@@ -147,3 +148,15 @@ it.each([100, 251, 252, 507, 508, 2043])(
     expect(layout.lanes * layout.vectors).toBe(size < 252 ? 8 : size < 508 ? 4 : 1);
   },
 );
+
+it.each([
+  [50, 8],
+  [100, 4],
+  [200, 1],
+])('a thread that loads and stores %i registers carries %i items on llvmpipe', async (size, items) => {
+  const builder = new RecursionBuilder(1);
+  for (let i = 0; i < size; i++) builder.register(i);
+  builder.emit(builder.normal());
+  const { lanes, vectors } = shapeOf((await gpuOf(adapter)).tuned(TUNINGS.llvmpipe), scanOf(builder.build(), false));
+  expect(lanes * vectors).toBe(items);
+});
