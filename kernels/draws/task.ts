@@ -2,7 +2,6 @@
 
 import { BATCH_WORDS, type Task, type Work } from '../../src/runtime/batches.ts';
 import { drawOnCpu } from './cpu.ts';
-import { drawOnGpu } from './gpu.ts';
 import {
   blocksOf,
   costOf,
@@ -23,7 +22,8 @@ export const drawing: Task<DrawPlan, Draws> = {
   name: 'draws',
   portable: true,
   cpu: (job) => drawOnCpu({ ...job, plan: job.plan.recursion }, job.plan.sink),
-  gpu: (gpu, job) => drawOnGpu(gpu, { ...job, plan: job.plan.recursion }, job.plan.sink),
+  gpu: async (gpu, job) =>
+    (await import('./gpu.ts')).drawOnGpu(gpu, { ...job, plan: job.plan.recursion }, job.plan.sink),
 };
 
 /** With weights of about 1, a histogram's counts stay far from overflow in a batch of this many. */

@@ -2,8 +2,7 @@
 
 import { adapterSources } from '#platform';
 import { InputError } from '../errors.ts';
-import { checkDevice } from './check.ts';
-import { describe, Gpu } from './gpu.ts';
+import type { Gpu } from './gpu.ts';
 
 /** One way to ask for an adapter. */
 export interface AdapterSource {
@@ -40,16 +39,17 @@ export async function hasHardware(): Promise<boolean> {
   const [source] = sourcesFor('hardware');
   if (opened.has(source)) return (await opened.get(source))?.info.software === false;
   const adapter = await offer(source);
-  return adapter ? !describe(adapter).software : false;
+  return adapter ? !(await import('./gpu.ts')).describe(adapter).software : false;
 }
 
 async function checked(source: AdapterSource): Promise<Gpu | undefined> {
   const adapter = await offer(source);
   offered.delete(source);
   if (!adapter) return undefined;
+  const [devices, { checkDevice }] = await Promise.all([import('./gpu.ts'), import('./check.ts')]);
   let gpu: Gpu | undefined;
   try {
-    gpu = await Gpu.open(adapter);
+    gpu = await devices.Gpu.open(adapter);
     await checkDevice(gpu);
     refusals.delete(source);
     return gpu;

@@ -1,7 +1,6 @@
 // The weight that each member of each block has in the end, and the job that reduces emitted values under those weights.
 
 import { drawOnCpu } from '../../../kernels/draws/cpu.ts';
-import { drawOnGpu } from '../../../kernels/draws/gpu.ts';
 import { blocksOf, type Draws, GRAIN, type Recursion, type Sink } from '../../../kernels/draws/recursion.ts';
 import type { Job, Task } from '../../runtime/batches.ts';
 
@@ -89,7 +88,14 @@ export const replaying: Task<ReplayPlan, Replayed> = {
   async gpu(gpu, job) {
     const passes = replay(job);
     let pass = passes.next();
-    while (!pass.done) pass = passes.next(await drawOnGpu(gpu, { ...job, plan: job.plan.recursion }, pass.value));
+    while (!pass.done)
+      pass = passes.next(
+        await (await import('../../../kernels/draws/gpu.ts')).drawOnGpu(
+          gpu,
+          { ...job, plan: job.plan.recursion },
+          pass.value,
+        ),
+      );
     return pass.value;
   },
 };

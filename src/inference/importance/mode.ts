@@ -111,7 +111,12 @@ function startOf(target: Target, counts?: Times): Path {
   const [first, second] = [fitted, prior].map((path) => logPosterior(target, path));
   if (Number.isFinite(first) && !(second > first)) return fitted;
   if (Number.isFinite(second)) return prior;
-  throw new InfeasibleError(`No path of the states gives "${model.title}" a finite density. Give other parameters.`);
+  const wayOut = model.structure.densities.some(({ stated }) => stated)
+    ? ', or keep the arguments of its distributions in range with exp or logistic'
+    : '';
+  throw new InfeasibleError(
+    `No path of the states gives "${model.title}" a finite density. Give other parameters${wayOut}.`,
+  );
 }
 
 /**
