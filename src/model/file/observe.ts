@@ -63,7 +63,7 @@ function byFamily(
 
 /** The density that `source` writes out. It lists only the signals that occur in it. */
 function written(source: string, signals: readonly string[], i: number, reader: Reader): Omit<Density, 'support'> {
-  const whole = reader.cell('logDensity', source, signalsFor(signals, i));
+  const whole = reader.cell('logDensity', source, new Map([['y', variable(OBSERVED)], ...signalsFor(signals, i)]));
   const occurring = variablesOf([whole]);
   const used = range(signals.length).filter((k) => occurring.includes(signal(k)));
   if (used.length === 0 || !occurring.includes(OBSERVED)) {
