@@ -15,6 +15,7 @@ import { sum } from '../../../math/vector.ts';
 import type { Model } from '../../../model/structure.ts';
 import { batches } from '../../../runtime/batches.ts';
 import type { Context } from '../../../runtime/context.ts';
+import { cpuSlots } from '../../../runtime/workers.ts';
 
 /** Beyond these a model is not compiled, as its code would be slower than the general passes. */
 export const COMPILED = { states: 56, signals: 4 } as const;
@@ -22,8 +23,8 @@ export const COMPILED = { states: 56, signals: 4 } as const;
 /** What one GPU thread can hold, and what a driver compiles in seconds. */
 const THREAD = { instructions: 24_000, times: 30_000 } as const;
 
-/** The seconds that a driver takes to compile an instruction. */
-const COMPILE_SECONDS = 3e-4;
+/** The seconds that a driver takes to compile an instruction, while all the cores could be at work. */
+const COMPILE_SECONDS = 4e-4;
 
 /** Fewer items leave lanes idle, even on a processor. */
 const GPU_GRAIN = 256;
@@ -40,7 +41,7 @@ export async function takesGpu(kernel: ModelKernel, seconds: number, context: Co
   );
   const { states, inputs } = kernel.program;
   if (Math.max(...sizes) <= THREAD.instructions && inputs.rows <= THREAD.times) {
-    return Boolean(await context.adapter(seconds - COMPILE_SECONDS * sum(sizes)));
+    return Boolean(await context.adapter(seconds - cpuSlots() * COMPILE_SECONDS * sum(sizes)));
   }
   if (await context.adapter(seconds)) {
     context.warn(
