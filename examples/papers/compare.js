@@ -29,7 +29,7 @@ export function check(label, wanted, ours, holds) {
   if (!holds) process.exitCode = 1;
 }
 
-/** A published figure that we do not reproduce. The run counts it, and docs/papers.md must say why. */
+/** A published figure that we do not reproduce. The run counts it, and docs/methods/papers.md must say why. */
 export const notMatched = (label, published, ours) => line(label, published, ours, 'NOT MATCHED');
 
 /** Ours must be within `tolerance` of the expected figure: the document's, a peer's or an exact one. */

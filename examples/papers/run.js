@@ -19,7 +19,7 @@ if (unknown) {
 const KINDS = {
   'checks passed': / ok$/gm,
   'checks failed': / FAILED$/gm,
-  'published figures not matched (docs/papers.md says why)': / NOT MATCHED$/gm,
+  'published figures not matched (docs/methods/papers.md says why)': / NOT MATCHED$/gm,
   'examples skipped, wholly or in part, for lack of ../shared': /^Skipped: /gm,
 };
 

@@ -70,7 +70,7 @@ it.each([1e-59, 1e59])('fits a series in units of %d, next to the limit', async 
 });
 
 it('states every limit in the manual', () => {
-  const page = readFileSync(new URL('../../docs/limits.md', import.meta.url), 'utf8');
+  const page = readFileSync(new URL('../../docs/reference/limits.md', import.meta.url), 'utf8');
   for (const [name, most] of Object.entries(limits)) {
     const shown = most > 1e21 ? most : (name.endsWith('Bytes') ? most / 2 ** 20 : most).toLocaleString('en');
     expect(page, name).toContain(`| ${shown} `);

@@ -11,7 +11,7 @@ it('the manual lists just those examples that have a figure which is not matched
   const unmatched = readdirSync(new URL('examples/papers', root), { recursive: true }).filter(
     (path) => path.endsWith('.js') && read(`examples/papers/${path}`).includes('notMatched('),
   );
-  const listed = [...read('docs/papers.md').matchAll(/^\| `([^`]+\.js)` \|/gm)].map(([, path]) => path);
+  const listed = [...read('docs/methods/papers.md').matchAll(/^\| `([^`]+\.js)` \|/gm)].map(([, path]) => path);
   expect(listed.sort()).toEqual(unmatched.sort());
 });
 

@@ -1,5 +1,5 @@
 // The public surface: its record, its reference, its names and its examples.
-// After adding to it, renew the record and src/signatures.json: npx vitest run test/package/surface.test.js -u
+// After adding to it, `npm run reference` renews the record, the reference and src/signatures.json.
 
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
@@ -11,6 +11,7 @@ import { operations } from '../../src/api/table.ts';
 import { commandGroups } from '../../src/apps/cli/commands.ts';
 import { flagsOf, usageOf } from '../../src/apps/cli/flags.ts';
 import { program, root } from '../support/command.js';
+import { referenceOf } from '../support/reference.js';
 
 const read = (path) => readFileSync(root + path, 'utf8');
 
@@ -86,20 +87,8 @@ it('is as recorded', async () => {
   await expect(`${lines.join('\n')}\n`).toMatchFileSnapshot('surface.txt');
 });
 
-it('has each export in the reference under its subpath, and each command and page', () => {
-  const reference = read('docs/reference.md');
-  const section = (subpath) =>
-    reference.split(/^(?:#+ |\| \*\*)/m).find((text) => text.startsWith(`\`${subpath}\``)) ?? '';
-  const missing = [
-    ...exported.flatMap(({ subpath, names }) =>
-      names.filter((name) => !new RegExp(`\`${name.replace('type ', '')}[\`(]`).test(section(subpath))),
-    ),
-    ...commands.map(nameOf).filter((name) => !reference.includes(`\`kalmont ${name}\``)),
-    ...readdirSync(`${root}docs`).filter(
-      (page) => page.endsWith('.md') && !`(reference.md ${reference}`.includes(`(${page}`),
-    ),
-  ];
-  expect(missing).toEqual([]);
+it('is as recorded in the reference, which links each export to the page that explains it', async () => {
+  await expect(referenceOf(exported), 'run npm run reference').toMatchFileSnapshot('../../docs/reference.md');
 });
 
 it('names each command after a function, and each flag after an option', () => {

@@ -217,7 +217,7 @@ it.each(['kalmont:100%sure', 'k%lmont:sure', ':sure%e9'])(
 );
 
 it.skipIf(!hasRedis)('works with the rights that the manual gives it, and never shows its password', async () => {
-  const rules = readFileSync('docs/machines.md', 'utf8')
+  const rules = readFileSync('docs/reference/machines.md', 'utf8')
     .replace('>PASSWORD', '>open%sesame')
     .match(/(?<=^ +)user \w+ o.*/gm);
   const { url } = await startRedis({ args: rules.flatMap((rule) => `--${rule}`.split(' ')) });

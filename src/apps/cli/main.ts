@@ -2,11 +2,12 @@
 // The `kalmont` command. Exit status: 0 for a result, 2 for a fault in the call, 1 for a computation that failed.
 
 import { CommanderError, Option, Command as Program } from 'commander';
-import { description, version } from '../../../package.json';
+import { version } from '../../../package.json';
 import { InputError } from '../../errors.ts';
 import { commandGroups } from './commands.ts';
 import { isTabulated } from './endings.ts';
 import { type Command, flagsOf, hyphenated, usageOf } from './flags.ts';
+import { overview } from './overview.ts';
 
 const INTERRUPTED = 130;
 
@@ -28,8 +29,8 @@ function joined(before: unknown, value: unknown): unknown {
   return Array.isArray(before) ? before.concat(value) : { ...before, ...value };
 }
 
-function declare(program: Program, command: Command, group: string): void {
-  const verb = program.command(usageOf(command)).description(command.summary).helpGroup(`${group}:`);
+function declare(program: Program, command: Command): void {
+  const verb = program.command(usageOf(command)).description(command.summary);
   for (const { usage, help, parse } of flagsOf(command)) {
     const option = new Option(usage, help);
     verb.addOption(parse ? option.argParser((text, before) => joined(before, parse(text))) : option);
@@ -55,17 +56,12 @@ function complaint(text: string): string {
 }
 
 try {
-  const program = new Program('kalmont').description(description).version(version).exitOverride();
+  const program = new Program('kalmont').version(version).exitOverride();
   program.configureOutput({ outputError: (text, write) => write(complaint(text)) });
-  program.configureHelp({ subcommandTerm: (verb) => verb.name() });
-  program.addHelpText('after', `\nExample:\n  kalmont ${commandGroups.Verbs[0].example}`);
-  const called = Object.values(commandGroups)
-    .flat()
-    .find(({ name }) => hyphenated(name) === process.argv[2]);
-  for (const [group, members] of Object.entries(commandGroups)) {
-    for (const command of members) if (!called || command === called) declare(program, command, group);
-  }
-  program.commandsGroup('Help:').helpCommand('help [command]', "a command's flags, and an example");
+  program.helpInformation = overview;
+  const commands = Object.values(commandGroups).flat();
+  const called = commands.find(({ name }) => hyphenated(name) === process.argv[2]);
+  for (const command of called ? [called] : commands) declare(program, command);
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode && 2;

@@ -1,4 +1,4 @@
-// The prior of a parameter that is given none. docs/posterior.md has the reason for each.
+// The prior of a parameter that is given none. docs/methods/posterior.md has the reason for each.
 
 import type { Parameter } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
