@@ -28,7 +28,7 @@ try {
       await tab
         .locator('figure')
         .nth(at)
-        .screenshot({ path: `${root}docs/plots/${name}.png` });
+        .screenshot({ style: 'figure { padding: 12px }', path: `${root}docs/plots/${name}.png` });
       console.log(`docs/plots/${name}.png`);
     }
   }

@@ -63,7 +63,7 @@ it('has every page in the README, and every case in that of the benchmarks', () 
   const cases = readdirSync(`${root}bench/cases`).map((file) => file.replace('.js', ''));
   expect(
     textOf('bench/README.md')
-      .match(/(?<=^\| `)[\w-]+/gm)
+      .match(/(?<=^\| `)[a-z-]+/gm)
       .sort(),
   ).toEqual(cases.sort());
 });
