@@ -41,5 +41,7 @@ if (job == "mif2") {
   values <- c()
   started <- now()
   while (length(values) < 20 || now() - started < budget) values <- c(values, logLik(pfilter(model, Np = particles)))
-  answer(loglik = logmeanexp(values), variance = var(values), seconds = (now() - started) / length(values), runs = length(values))
+  # That of the likelihood over its mean, which is what an average of filters has.
+  variance <- var(exp(values - logmeanexp(values)))
+  answer(loglik = logmeanexp(values), variance = variance, seconds = (now() - started) / length(values), runs = length(values))
 }

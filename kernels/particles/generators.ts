@@ -18,7 +18,7 @@ const ROUNDS = 48;
 /** From this mean on, rejection is faster than a search from 0. */
 const LARGE_MEAN = 16;
 
-/** A search takes so many terms in a turn of its loop, and so many turns. At that mean, 10⁻²² lies beyond them. */
+/** A search takes so many terms in a turn of its loop, and so many turns. At that mean, 10⁻²¹ lies beyond them. */
 const TERMS = 4;
 const TURNS = 18;
 
@@ -49,24 +49,23 @@ export function gamma(b: ScanBuilder, shape: Expr): Expr {
 
 /**
  * Inversion, by a search from 0. `ratio(k)` is P(k) / P(k − 1). A small uniform stands for a large count, so that an event
- * of chance 10⁻⁹ keeps that chance. A uniform that rounding leaves beyond all the terms is drawn again.
+ * of chance 10⁻⁹ keeps that chance. What rounding leaves beyond all the terms goes to the count below the mean.
  */
-function search(b: ScanBuilder, applies: Expr, logZero: Expr, ratio: (k: Expr) => Expr, count: Expr): void {
-  const [zero, positive] = b.values([call('exp', logZero), call('neg', call('expm1', logZero))]);
-  const [pending] = b.reals([applies]);
-  b.loopWhile(pending, ROUNDS, () => {
-    const [left, mass, found] = b.reals([sub(positive, fineUniform(b)), zero, 0]);
-    b.loopWhile(less(0, left), TURNS, (turn) => {
-      let next = { left, mass, found };
-      for (let j = 1; j <= TERMS; j++) {
-        const term = mul(next.mass, ratio(add(mul(call('toReal', turn), TERMS), j)));
-        next = { left: sub(next.left, term), mass: term, found: add(next.found, less(0, next.left)) };
-      }
-      // The last turn ends the loop itself, since a loop that runs out counts as a fault of the device.
-      const isLast = call('equal', turn, TURNS - 1);
-      b.assign([left, mass, found], [select(isLast, 0, next.left), next.mass, select(isLast, -1, next.found)]);
-    });
-    b.assign([count, pending], [found, less(found, 0)]);
+function search(b: ScanBuilder, mean: Expr, logZero: Expr, ratio: (k: Expr) => Expr, count: Expr): void {
+  const positive = call('neg', call('expm1', logZero));
+  const [left, mass] = b.reals([sub(positive, fineUniform(b)), call('exp', logZero)]);
+  b.loopWhile(less(0, left), TURNS, (turn) => {
+    let next = { left, mass, count };
+    for (let j = 1; j <= TERMS; j++) {
+      const term = mul(next.mass, ratio(add(mul(call('toReal', turn), TERMS), j)));
+      next = { left: sub(next.left, term), mass: term, count: add(next.count, less(0, next.left)) };
+    }
+    // The last turn ends the loop itself, since a loop that runs out counts as a fault of the device.
+    const isLast = call('equal', turn, TURNS - 1);
+    b.assign(
+      [left, mass, count],
+      [select(isLast, 0, next.left), next.mass, select(isLast, call('floor', mean), next.count)],
+    );
   });
 }
 
@@ -98,21 +97,20 @@ function transformedRejection(b: ScanBuilder, hat: Hat, offset: Expr): void {
 function countOf(
   b: ScanBuilder,
   mean: Expr,
-  small: (applies: Expr, offset: Expr) => void,
+  small: (offset: Expr) => void,
   large: (count: Count, fraction: Expr) => void,
 ): Count {
   const isSmall = less(mean, LARGE_MEAN);
   const [centre] = b.values([select(isSmall, 0, call('floor', mean))]);
   const [offset] = b.reals([0]);
-  small(mul(less(0, mean), isSmall), offset);
+  b.when(mul(less(0, mean), isSmall), () => small(offset));
   b.when(mul(not(isSmall), less(mean, HUGE)), () => large({ centre, offset }, b.values([sub(mean, centre)])[0]));
   return { centre, offset };
 }
 
 /** Hörmann's PTRS (1993) for a large mean. */
 export function poisson(b: ScanBuilder, mean: Expr): Count {
-  const small = (applies: Expr, offset: Expr): void =>
-    search(b, applies, call('neg', mean), (k) => mul(mean, div(1, k)), offset);
+  const small = (offset: Expr): void => search(b, mean, call('neg', mean), (k) => mul(mean, div(1, k)), offset);
   return countOf(b, mean, small, ({ centre, offset }, fraction) => {
     const width = expression('0.931 + 2.53 * sqrt(mean)', { mean });
     const scale = expression('(1.1239 + 1.1328 / (b - 3.4)) * sqrt(2 * pi)', { b: width });
@@ -130,8 +128,7 @@ export function poisson(b: ScanBuilder, mean: Expr): Count {
 export function binomial(b: ScanBuilder, n: Expr, p: Expr): Count {
   const [mean, odds] = b.values([mul(n, p), div(p, sub(1, p))]);
   const ratio = (k: Expr): Expr => mul(mul(sub(add(n, 1), k), odds), div(1, k));
-  const small = (applies: Expr, offset: Expr): void =>
-    search(b, applies, mul(n, call('log1p', call('neg', p))), ratio, offset);
+  const small = (offset: Expr): void => search(b, mean, mul(n, call('log1p', call('neg', p))), ratio, offset);
   return countOf(b, mean, small, ({ centre, offset }, fraction) => {
     const termsAt = (tried: Expr) => {
       const z = add(centre, add(tried, 1));

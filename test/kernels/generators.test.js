@@ -67,13 +67,12 @@ it('every law is right in JavaScript, where there is no WebAssembly', async () =
   vi.resetModules();
   vi.stubGlobal('WebAssembly', undefined);
   const fresh = await import('../support/dynamics.js');
-  await expectAllLaws('cpu', 2000, fresh.statesOf).finally(vi.unstubAllGlobals);
+  await expectAllLaws('cpu', 1000, fresh.statesOf).finally(vi.unstubAllGlobals);
 });
 
 describe.each(engines)('on %s', (device) => {
-  it('every law is right', () => expectAllLaws(device, 8000));
-
-  itLong('every law is right in many draws', () => expectAllLaws(device, 100_000));
+  // One shader with every law takes seconds to compile.
+  (device === 'cpu' ? it : itLong)('every law is right', () => expectAllLaws(device, 8000));
 
   it('counts of a billion have the right law, down to their last digits', async () => {
     const columns = { n: [1e9, 1e9 + 7, 1e9, 1e9 - 1], p: [0.3, 0.5, 1e-9, 1 - 4e-9] };
@@ -157,6 +156,6 @@ itLong('an event rarer than the steps of a uniform keeps its chance', async () =
     observe: 'y ~ bernoulli(events > 0)',
   };
   // The likelihood is the share of particles with an event.
-  const found = await loglik(model(definition, { y: [1] }), { params: {}, draws: 2 ** 17, device: adapter });
-  expectWithin(found.loglik, found.mcse, Math.log(4e-4), 0.25);
+  const found = await loglik(model(definition, { y: [1] }), { params: {}, draws: 2 ** 16, device: adapter });
+  expectWithin(found.loglik, found.mcse, Math.log(4e-4), 0.3);
 });

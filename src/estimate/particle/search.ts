@@ -75,7 +75,7 @@ export class Search implements Noisy {
     const pilot = await pilotOf({ ...this.query, theta }, 2, SECONDS.round / (8 * seconds));
     const sizeFor = (variance: number): number => (pilot.particles * pilot.variance) / variance;
     const affordable = clamped(SECONDS.round / (first * seconds), sizeFor(VARIANCE.most), sizeFor(VARIANCE.usual));
-    this.particles = options.particles === undefined ? chosenSize(model, Math.max(affordable, 128)) : pilot.particles;
+    this.particles = options.particles === undefined ? chosenSize(model, Math.max(affordable, 64)) : pilot.particles;
     const within = (budget: number): number => Math.max(Math.floor(budget / (this.particles * seconds)), first);
     const given = options.draws && Math.max(Math.floor(options.draws / (2 * this.particles)), first);
     this.pairs = given
