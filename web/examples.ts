@@ -15,7 +15,7 @@ export const EXAMPLES: Readonly<Record<string, string>> = {
   'Fit: van drivers and seat belts': `fit data/uk-seatbelts.csv 'van_drivers_killed ~ level + seasonal(12) + step("1983-02")' --family poisson`,
   'Fit: volatility of the DAX': 'fit data/eu-stock-markets.csv "returns(dax) ~ sv(leverage)"',
   'Posterior: flow of the Nile': 'posterior data/nile.csv "flow ~ level" --prior level.sd=halfnormal(100)',
-  'Bootstrap: the dam on the Nile': 'bootstrap data/nile.csv "flow ~ ar(1) + 1 + step(1899)" --replicates 2000',
+  'Bootstrap: the dam on the Nile': 'bootstrap data/nile.csv "flow ~ arima(1,0,0) + 1 + step(1899)" --replicates 2000',
   'Dynamics: influenza in a school': 'fit data/boarding-school-flu.csv --model examples/dynamics/influenza.json',
   'Dynamics: the cycle of the lynx': 'smooth data/canadian-lynx.csv --model examples/dynamics/ricker.json',
 };

@@ -86,6 +86,8 @@ export function optionsOf({ options, variants = {}, save, state }: Operation): [
     ...Object.values(variants).map((one) => one.options),
     options,
   );
+  // What a variant requires is what asks for that variant.
+  for (const name in all) if (!(name in options)) all[name] = { ...all[name], required: false };
   if (save || state === 'makes') all.save = toggle('also offer it for download, to be opened later as a model file');
   return Object.entries(all).filter(
     ([name, { flag, kind }]) => flag !== 'none' && kind !== 'checkpoint' && name !== 'queue' && name !== 'dryRun',

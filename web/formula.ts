@@ -64,8 +64,8 @@ export function partsOf(formula: string): Parts | undefined {
     left.kind === 'call' && TRANSFORMS.includes(left.name) && left.args.length === 1 && left.named.size === 0;
   const inner = isTransformed ? left.args[0] : left;
   const terms = summands(right);
-  const isComponent = (term: Syntax): boolean => 'name' in term && COMPONENT.test(term.name);
-  const textsOf = (some: Syntax[]): string[] => some.map(({ text }) => text);
+  const isComponent = (term: Syntax): boolean => ('name' in term ? COMPONENT.test(term.name) : term.text === '1');
+  const textsOf = (some: Syntax[]): string[] => some.map(({ text, bracketed }) => (bracketed ? `(${text})` : text));
   return {
     left: left.text,
     series: inner.kind === 'name' ? inner.name : undefined,

@@ -1,8 +1,8 @@
 // The page in a tab, as a user handles it. `flaws` and `barriers` serve a page of Puppeteer's too.
 
+import { strictEqual } from 'node:assert';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { expect } from 'vitest';
 
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
@@ -80,7 +80,7 @@ export class Tab {
   /** Resolves to the sentence that opens the result. */
   async finish() {
     await this.page.locator('#status:text-is("Done."), #run-error:not(:empty)').waitFor();
-    expect(await this.text('#run-error')).toBe('');
+    strictEqual(await this.text('#run-error'), '');
     return this.text('.finding');
   }
 

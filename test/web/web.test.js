@@ -242,9 +242,9 @@ describe('the page in Chromium', { timeout: 300_000 }, () => {
     expect(await tab.texts('#preview figcaption')).toEqual(['North: y', 'South: y']);
     await tab.fill('#formula', 'y ~ 1');
     await tab.task('forecast');
-    expect(await tab.run()).toMatch(/^Each of 2 groups has a result; for region North, the forecast of y .* is 11 /);
+    expect(await tab.run()).toMatch(/^Each of 2 groups has a result; for region North, the forecast of y .* is 11\.0 /);
     await tab.choose('#group', { label: 'South' });
-    expect(await tab.run()).toMatch(/^The forecast of y .* is 28 /);
+    expect(await tab.run()).toMatch(/^The forecast of y .* is 28\.0 /);
   });
 
   it("gives a regressor's effect a row in a bootstrap, after cancelling a long one", async () => {

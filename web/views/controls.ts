@@ -1,6 +1,7 @@
 // Labelled controls, and the one that each kind of option gets.
 
 import { html, nothing, type TemplateResult } from 'lit-html';
+import { keyed } from 'lit-html/directives/keyed.js';
 import { live } from 'lit-html/directives/live.js';
 import { ref } from 'lit-html/directives/ref.js';
 import type { Option } from '../../src/api/options.ts';
@@ -134,7 +135,7 @@ export function optionField(state: State, name: string, option: Option): View {
   }
   if (kind === 'expressions') return codeField({ ...field, help: `${help}. One on a line.` });
   const time = placeholder === 'TIME' && state.preview?.outline.time;
-  return textField({ ...field, required, placeholder: time ? `such as ${time}` : undefined });
+  return textField({ ...field, required, placeholder: time ? `such as ${time}` : placeholder });
 }
 
 /** Options behind a heading, which names those that are set. They open by themselves if a message names one. */
@@ -145,9 +146,11 @@ export function foldedOptions(state: State, title: string, options: [string, Opt
     return text ? [`${labelOf(name)}: ${text}`] : [];
   });
   const isNamed = options.some(([name]) => message.includes(`“${labelOf(name)}”`));
-  return html`
+  const details = html`
     <details ${ref((details) => isNamed && details?.setAttribute('open', ''))}>
       <summary>${title}${inForce.length > 0 ? html` <strong>${inForce.join('; ')}</strong>` : nothing}</summary>
       <div class="fields">${options.map(([name, option]) => optionField(state, name, option))}</div>
     </details>`;
+  // They close again for the next file.
+  return html`${keyed(state.source?.id, details)}`;
 }

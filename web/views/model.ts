@@ -93,7 +93,7 @@ function formulaView(state: State): View {
 export function modelView(state: State): View {
   const { source, kind, json, formula, preview } = state;
   const { takes } = operationNamed(state.operation);
-  if (!source || takes === 'table' || takes === 'nothing') return nothing;
+  if (!source || !(preview || formula || json) || takes === 'table' || takes === 'nothing') return nothing;
   function choose(next: string): void {
     const usable = preview?.outline.columns.filter(({ fault }) => !fault) ?? [];
     const column = usable.find(({ name }) => name === partsOf(formula)?.series) ?? usable[0] ?? { name: 'y' };

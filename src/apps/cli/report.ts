@@ -83,6 +83,7 @@ export function textReportOf(run: Run): Report {
     warnings: result.warnings ?? [],
     text: [...blocks, ...footer(result)],
     figures: [],
+    figuresLead: hasGroups(result) || ['forecast', 'impact', 'backtest'].includes(command.name),
     provenance: {
       ...(words && { Command: ['kalmont', ...words.map(withoutPassword)].map(shellWord).join(' ') }),
       ...(result.device && { Seed: String(options.seed ?? 1), Device: deviceName(result.device) }),

@@ -41,6 +41,8 @@ export interface Report {
   /** The blocks of text that the command prints. */
   readonly text: readonly string[];
   readonly figures: readonly Figure[];
+  /** Whether they say more than the text, and so come before all of it. */
+  readonly figuresLead: boolean;
   /** What reproduces the result: the command, seed, device and version. */
   readonly provenance: Readonly<Record<string, string>>;
 }

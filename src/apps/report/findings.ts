@@ -10,45 +10,28 @@ import type { Forecast, Original } from '../../call/bands.ts';
 import type { Result } from '../../call/run.ts';
 import type { BacktestResult } from '../../evaluate/backtest/backtest.ts';
 import type { BootstrapResult } from '../../evaluate/bootstrap/bootstrap.ts';
+import type { FitEachResult } from '../../evaluate/bootstrap/each.ts';
 import type { LrTestResult } from '../../evaluate/bootstrap/ratio.ts';
+import type { StudyResult } from '../../evaluate/bootstrap/study.ts';
 import type { CompareResult } from '../../evaluate/compare/compare.ts';
 import type { ImpactResult } from '../../evaluate/impact/impact.ts';
 import type { Likelihood } from '../../inference/results.ts';
 import { bandWidth } from '../../math/special.ts';
+import type { AutoregressionResult } from '../../methods/autoregression/index.ts';
 import type { BenchResult } from '../../methods/bench/index.ts';
+import type { JohansenResult } from '../../methods/cointegration/johansen.ts';
+import type { CountFactorsResult } from '../../methods/factors/count.ts';
+import type { StabilityResult } from '../../methods/stability/index.ts';
 import type { DiagnoseResult } from '../../verbs/diagnose.ts';
 import type { FitResult } from '../../verbs/fit.ts';
 import type { PosteriorResult } from '../../verbs/posterior.ts';
 import type { SimulateResult } from '../../verbs/simulate.ts';
 import type { SmoothResult } from '../../verbs/smooth.ts';
 import { percent } from './figure.ts';
-
-type Maybe = number | null | undefined;
+import { chance, listed, type Maybe, rounded, share, withInterval } from './phrases.ts';
 
 /** `level` is the coverage of the result's intervals. It gives undefined if the result lacks what it would say. */
 type Finding<Of = never> = (result: Of, level: number) => string | undefined;
-
-const listed = (items: readonly string[]): string => new Intl.ListFormat('en-GB').format(items);
-
-const share = (value: number): string => `${Number((100 * value).toPrecision(2))}%`;
-
-const chance = (p: number): string => (p < 0.001 ? 'p < 0.001' : `p = ${p.toPrecision(2)}`);
-
-/** To the second digit of `spread`, or without one to four digits. */
-function rounded(value: number, spread = 0): string {
-  if (value === 0) return '0';
-  const size = Math.floor(Math.log10(Math.abs(value)));
-  const digits = spread > 0 ? size - Math.floor(Math.log10(spread)) + 2 : 4;
-  const notation = size < -5 || size > 14 ? 'scientific' : 'standard';
-  return value.toLocaleString('en', { maximumSignificantDigits: Math.min(Math.max(digits, 2), 12), notation });
-}
-
-/** Such as `798 (95% interval 517 to 1,080)`. */
-function withInterval(centre: Maybe, lower: Maybe, upper: Maybe, level: number): string | undefined {
-  if (typeof centre !== 'number' || typeof lower !== 'number' || typeof upper !== 'number') return undefined;
-  const [middle, from, to] = [centre, lower, upper].map((value) => rounded(value, (upper - lower) / 4));
-  return `${middle} (${percent(level)} interval ${from} to ${to})`;
-}
 
 const forecast: Finding<Forecast> = (result, level) => {
   const [[name, { original }]] = ofSeries<{ original?: Original }>(result, ['original']);
@@ -188,21 +171,54 @@ const bench: Finding<BenchResult> = ({ crossovers, measurements }) => {
   return `Only the CPU was measured, and it makes up to ${rounded(best, best)} draws a second.`;
 };
 
+const study: Finding<StudyResult> = ({ study, datasets, level }) => {
+  const shares = Object.values(study).map(({ nominal }) => Math.round(100 * nominal.coverage));
+  const ends = [...new Set([Math.min(...shares), Math.max(...shares)])].map((end) => `${end}%`);
+  return `In ${counted(datasets)} simulated data sets, the fit's ${percent(level)} intervals held the truth ${ends.join(' to ')} of the time.`;
+};
+
+const fitEach: Finding<FitEachResult> = ({ fits, errors, failed }) => {
+  const all = Object.keys({ ...fits, ...errors }).length;
+  return `The model has a converged fit to ${counted(all - failed)} of ${counted(all)} columns.`;
+};
+
+const stability: Finding<StabilityResult> = ({ cusum: { crossing, p } }) =>
+  crossing === null
+    ? `The coefficients show no clear change (${chance(p)}).`
+    : `The coefficients are not constant (${chance(p)}), which first shows at ${crossing}.`;
+
+const johansen: Finding<JohansenResult> = ({ series, trace }) => {
+  const rank = trace.find(({ p }) => p >= 0.05)?.rank ?? series.length;
+  return `At the 5% level, the trace test finds ${rank || 'no'} long-run relation${rank > 1 ? 's' : ''} among the ${series.length} series.`;
+};
+
+const countFactors: Finding<CountFactorsResult> = ({ factors, shocks }) =>
+  `The criteria put the number of common factors at ${factors}, and that of the shocks at ${shocks}.`;
+
+const autoregression: Finding<Partial<AutoregressionResult>> = ({ order, criteria = [] }) =>
+  criteria.length > 1 ? `The least AIC is that of order ${order}.` : undefined;
+
 const FINDINGS: Readonly<Record<string, Finding>> = {
+  autoregression,
   backtest,
   bench,
   bootstrap,
   compare,
+  countFactors,
   diagnose,
   filter: components,
   fit,
+  fitEach,
   forecast,
   impact,
+  johansen,
   loglik,
   lrTest,
   posterior,
   simulate,
   smooth: components,
+  stability,
+  study,
 };
 
 /** A method with no sentence of its own has that of its forecast, or else says what it gives. */

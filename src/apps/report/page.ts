@@ -36,9 +36,6 @@ const makerOf =
 const bothForms = (make: Make, draw: (width: number) => Node[]): Node[] =>
   Object.entries(WIDTHS).map(([name, width]) => make('div', name, ...draw(width)));
 
-/** The digits that fit across, in the type that the style sheet gives a table at this width. */
-const charactersIn = (width: number): number => width / (width < 500 ? 7.7 : 9.2);
-
 function tableOf([header, ...body]: Grid, make: Make): HTMLElement {
   // A long name may break after an underscore, or before a bracket.
   const breakable = (text: string): (Node | string)[] =>
@@ -54,9 +51,9 @@ function blockOf(text: string, { document, width }: Canvas): HTMLElement {
   const make = makerOf(document);
   const pieces = piecesOf(text).flatMap((piece): Node[] => {
     if (typeof piece === 'string') return [make('p', '', piece)];
-    const draw = (pixels: number): Node[] => folded(piece, charactersIn(pixels)).map((part) => tableOf(part, make));
+    const draw = (pixels: number): Node[] => folded(piece, pixels).map((part) => tableOf(part, make));
     if (width) return draw(width);
-    return folded(piece, charactersIn(WIDTHS.narrow)).length > 1 ? bothForms(make, draw) : draw(WIDTHS.wide);
+    return folded(piece, WIDTHS.narrow).length > 1 ? bothForms(make, draw) : draw(WIDTHS.wide);
   });
   return make('div', 'block', ...pieces);
 }
@@ -105,7 +102,7 @@ export function articleOf(report: Report, canvas: Canvas, heading: 'h1' | 'h2'):
     lines += text.split('\n').length;
     return text.includes('…') || lines > LONG;
   });
-  const above = listing < 0 ? blocks.length : listing;
+  const above = report.figuresLead ? 0 : listing < 0 ? blocks.length : listing;
   return make(
     'article',
     '',

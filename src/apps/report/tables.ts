@@ -12,11 +12,8 @@ interface Word {
 /** The first column starts at the margin, or is indented by this much. */
 const INDENT = 2;
 
-/** The characters that the gap between two columns is worth. */
-const GAP = 1.5;
-
-/** A heading or a row's name breaks, rather than take more than this share of the width. */
-const SHARE = { heading: 0.16, name: 0.36 };
+/** A row's name breaks, rather than take more than this share of the width. */
+const NAME_SHARE = 0.36;
 
 const cellsIn = (line: string): Word[] =>
   [...line.matchAll(/\S+(?: \S+)*/g)].map(({ 0: text, index: start }) => ({ text, start, end: start + text.length }));
@@ -45,30 +42,44 @@ export function piecesOf(text: string): (string | Grid)[] {
   const room = later.reduce((least, [cell]) => Math.min(least, cell?.start ?? least), Infinity);
   let end = first;
   while (end < lines.length && (later[end].length > 0 || lines[end].length < room)) end++;
-  const grid = gridOf(lines.slice(first, end));
-  if (!grid) return [text];
-  return [lines.slice(0, first).join('\n'), grid, ...piecesOf(lines.slice(end).join('\n'))].filter(Boolean);
+  // One table may stand right under another.
+  for (; end > first; end--) {
+    const grid = gridOf(lines.slice(first, end));
+    if (grid) return [lines.slice(0, first).join('\n'), grid, ...piecesOf(lines.slice(end).join('\n'))].filter(Boolean);
+  }
+  return [text];
 }
 
-/** A table in parts of at most so many characters across, each with the first column. An interval stays in one. */
-export function folded(grid: Grid, characters: number): Grid[] {
+/** The ems that a text takes in a wide face, such as DejaVu Sans. */
+const emsOf = (text: string): number => 0.64 * text.length - 0.29 * (text.match(/[ .,()fijlrt-]/g)?.length ?? 0);
+
+/** The columns that stay beside the one before them. */
+const FOLLOWERS = ['upper', 'p', '±'];
+
+/** A table in parts that each fit so many pixels, and each have the first column. The sizes are the style sheet's. */
+export function folded(grid: Grid, pixels: number): Grid[] {
+  const font = pixels < 500 ? 12 : 14;
+  const gap = Math.min(Math.max(0.018 * pixels, 10), 24);
   const [header, ...body] = grid;
   const widths = header.map((heading, j) => {
-    const longest = body.reduce((most, row) => Math.max(most, row[j].length), 0);
-    if (j === 0) return Math.min(Math.max(longest, heading.length), SHARE.name * characters);
-    const word = Math.max(...heading.split(/[ _]|(?=\()/).map(({ length }) => length));
-    return GAP + Math.max(longest, word, Math.min(heading.length, SHARE.heading * characters));
+    const words = heading.split(/ |(?<=_)|(?=[([])/);
+    const cells = [...words, ...body.map((row) => row[j])];
+    const widest = font * cells.reduce((most, text) => Math.max(most, emsOf(text)), 0);
+    return j === 0 ? Math.min(widest, NAME_SHARE * pixels) : gap + widest;
   });
-  const parts: number[][] = [[]];
-  let used = widths[0];
+  const parts: number[][] = [];
+  let used = Infinity;
   for (let j = 1; j < header.length; j++) {
-    const needed = widths[j] + (header[j] === 'lower' && header[j + 1] === 'upper' ? widths[j + 1] : 0);
-    if (used + needed > characters && used > widths[0]) {
+    const needed = widths[j] + (FOLLOWERS.includes(header[j + 1]) ? widths[j + 1] : 0);
+    if (used + needed > pixels && !(j > 1 && FOLLOWERS.includes(header[j]))) {
       parts.push([]);
       used = widths[0];
     }
     parts[parts.length - 1].push(j);
     used += widths[j];
   }
-  return parts.map((columns) => grid.map((row) => [row[0], ...columns.map((j) => row[j])]));
+  return parts.map((columns) => {
+    const belongs = (row: readonly string[]): boolean => columns.some((j) => row[j]) || !row.slice(1).some(Boolean);
+    return [header, ...body.filter(belongs)].map((row) => [row[0], ...columns.map((j) => row[j])]);
+  });
 }
