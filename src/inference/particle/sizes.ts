@@ -47,9 +47,13 @@ export function checkOptions(model: Model, options: SamplingOptions): void {
   }
 }
 
-/** The size for so many draws. The variance of a filter grows with the rows, so a long series has fewer and larger ones. */
-export function sizeOf(model: Model, draws: number, given?: number, fewest: number = FILTERS.fewest): Size {
-  const count = clamped(Math.floor(draws / (4 * model.y.rows)), fewest, FILTERS.most);
+/**
+ * The size for so many draws. The variance of a filter's likelihood grows with the rows, so a long series has fewer and
+ * larger filters. Results `byRow` depend on the rows nearby alone, and take more filters for steadier errors.
+ */
+export function sizeOf(model: Model, draws: number, given?: number, byRow = false): Size {
+  const wanted = Math.floor(draws / ((byRow ? 4 : 16) * model.y.rows));
+  const count = clamped(wanted, byRow ? FILTERS.usual : FILTERS.fewest, FILTERS.most);
   const particles = given === undefined ? chosenSize(model, draws / count) : roundedParticles(given);
   return { count: Math.max(Math.ceil(draws / particles), 2), particles };
 }
@@ -67,7 +71,7 @@ export function recordedSize({ model, theta, options }: Query, most: number): Si
   const affordable = USUAL.seconds / (rows * rowCostOf({ model, theta }));
   const roomy = RECORDED / (width * Math.min(rows, SHORTEST_LEG));
   const usual = Math.max(Math.min(affordable, roomy, most), USUAL.fewest, 2 * (options.particles ?? 0));
-  const size = sizeOf(model, options.draws ?? usual, options.particles, FILTERS.usual);
+  const size = sizeOf(model, options.draws ?? usual, options.particles, true);
   const numbers = size.count * size.particles * width;
   checkLimit(numbers, limits.particleNumbers, 'numbers for the particles of one row', 'Use fewer draws');
   return size;
