@@ -2,18 +2,9 @@
 
 import { InputError, unknownName } from '../errors.ts';
 import { calendarOf, instantOf, type Label } from './calendar.ts';
-import {
-  type DateOrder,
-  daysIn,
-  fromSerial,
-  isDate,
-  readDate,
-  type Stamp,
-  stampAt,
-  startOf,
-  writeDate,
-} from './dates.ts';
+import { type DateOrder, isDate, readDate, type Stamp, stampAt, startOf, writeDate } from './dates.ts';
 import { datesInParts, type Joined, MONTH, QUARTER, type Texts, withHours, YEAR, yearWeeks } from './parts.ts';
+import { isRecentSerial, serialDates, serialTimes } from './serials.ts';
 import { stepsOf } from './steps.ts';
 import {
   columnNamed,
@@ -183,19 +174,15 @@ function fromPeriods({ name, cells }: Column): Labels | undefined {
   return stamps.every(Boolean) ? { columns: [name], labels: spelled(stamps as Stamp[]), notes: [] } : undefined;
 }
 
-/** Spreadsheet dates, in a column that is called a date, or that falls on the first or last days of months. */
-function serials(x: readonly number[], name: string): Stamp[] | undefined {
-  const least = DATE.test(wordsOf(name))
-    ? 3000
-    : /^(day|week)$/.test(wordsOf(name))
-      ? 20_000
-      : Number.POSITIVE_INFINITY;
-  return allOf(x, (value) => {
-    if (!(value >= 1 && value < 110_000)) return undefined;
-    const stamp = fromSerial(value);
-    const onMonth = x.length > 3 && !stamp.clock && [1, daysIn(stamp.year, stamp.month)].includes(stamp.day);
-    return x[0] >= least || onMonth ? stamp : undefined;
-  });
+/** A spreadsheet's dates. A column that is called a date may hold early ones, and one called a day only recent ones. */
+function fromSerials(x: readonly number[], name: string): Labels | undefined {
+  const words = wordsOf(name);
+  const dates = serialDates(x, DATE.test(words) ? 3000 : /^(day|week)$/.test(words) ? 20_000 : Infinity);
+  const stamps = serialTimes(x, words) ?? dates;
+  if (!stamps) return undefined;
+  const labels = spelled(stamps);
+  const note = `Column "${name}" was read as a spreadsheet's dates, so that ${x[0]} is ${labels[0]}; see --time.`;
+  return { columns: [name], labels, notes: dates ? [] : [note] };
 }
 
 /** Numbers as times. Unless the column is `surely` the time, it is so only if it never turns back. */
@@ -212,9 +199,9 @@ function fromNumbers(column: Column, surely: boolean): Labels | undefined {
   }
   const dated = allOf(x, compact);
   const stamps = dated?.every(({ precision }) => precision === dated[0].precision) ? dated : undefined;
-  const dates = stamps ?? fractionalYears(x) ?? serials(x, name);
+  const dates = stamps ?? fractionalYears(x);
   if (dates) return { columns: [name], labels: spelled(dates), notes: [] };
-  return sure || keepsDirection(x) ? { columns: [name], labels: x, notes: [] } : undefined;
+  return fromSerials(x, name) ?? (sure || keepsDirection(x) ? { columns: [name], labels: x, notes: [] } : undefined);
 }
 
 /** A first column of any name is the time if it counts years one by one, or spells dates as 19700131. */
@@ -237,6 +224,8 @@ function spellsTimes({ name, cells }: Column): boolean {
   if (!stamps || stamps.some(({ precision }) => precision !== stamps[0].precision)) return false;
   return (distinct.length === cells.length || UNNAMED.test(wordsOf(name))) && isEven(spelled(stamps));
 }
+
+const holdsSerials = ({ name, cells }: Column): boolean => !!serialTimes(cells.map(numberOf), wordsOf(name));
 
 /** The labels of these rows; undefined if the table has no column of times. */
 export function labelsOf(table: Table, rows: readonly number[], { dates, time }: Partial<Reading>): Labels | undefined {
@@ -281,7 +270,8 @@ export function labelsOf(table: Table, rows: readonly number[], { dates, time }:
     // An object lists names such as 1 and 2 first, so the file's first column may stand anywhere.
     const name =
       [names[0], 'column1'].find((one) => names.includes(one) && looksLikeTime(table[one])) ??
-      names.find((one) => compact(numberOf(table[one][rows[0]])) && spellsTimes(column(one)));
+      names.find((one) => compact(numberOf(table[one][rows[0]])) && spellsTimes(column(one))) ??
+      names.find((one) => isRecentSerial(numberOf(table[one][rows[0]])) && holdsSerials(column(one)));
     return name === undefined ? undefined : fromNumbers(column(name), true);
   }
 

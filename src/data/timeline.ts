@@ -6,6 +6,7 @@ import { range } from '../math/vector.ts';
 import { calendarOf, instantsOf, type Label } from './calendar.ts';
 import { isTimeName, type Labels, labelsOf } from './labels.ts';
 import { adviceOn, labelColumns, repeatedDate } from './repeats.ts';
+import { stepsOf } from './steps.ts';
 import { isMissing, lengthOf, numberOf, readings, rowNumber, shown, type Table } from './table.ts';
 
 /** Stands in `Timeline.rows` for a period that the table skips. */
@@ -40,6 +41,18 @@ function sorted(table: Table, found: Labels, rows: readonly number[]): { order: 
   return { order, notes: [note] };
 }
 
+/** A note on a column of numbers that would be the time, if a few did not repeat or turn back. */
+function nearlyRising(table: Table, rows: readonly number[], name: string): string[] {
+  const steps = stepsOf(rows.map((row) => numberOf(table[name][row])));
+  const faults = rows.slice(1).filter((_, t) => !(steps[t] > 0));
+  const span = numberOf(table[name][rows[steps.length]]) - numberOf(table[name][rows[0]]);
+  // A day of the year turns back too, but by as much as it has risen.
+  if (faults.length === 0 || 20 * faults.length > steps.length || !steps.every((step) => step > -span / 20)) return [];
+  return [
+    `Column "${name}" was not read as times, since it does not rise in row ${rowNumber(table, faults[0])}. The rows were taken as they come.`,
+  ];
+}
+
 /** A note on a column that is named as a time but dates no rows: it holds other text, or the times of several series. */
 function unread(table: Table, rows: readonly number[]): string[] {
   const names = readings.get(table)?.time ? [] : Object.keys(table).filter(isTimeName);
@@ -51,7 +64,7 @@ function unread(table: Table, rows: readonly number[]): string[] {
       `The times in ${quoted(names)} repeat, and the rows were taken as they come. ${adviceOn(groups, table, row)}`,
     ];
   const name = names.find((one) => !isMissing(table[one][row]) && Number.isNaN(numberOf(table[one][row])));
-  if (name === undefined) return [];
+  if (name === undefined) return names.flatMap((one) => nearlyRising(table, rows, one));
   return [`Column "${name}" was not read as dates (${shown(table[name][row])}), so the rows were taken as they come.`];
 }
 

@@ -20,6 +20,38 @@ const withSeries = (columns) => ({ ...columns, y: Object.values(columns)[0].map(
 const framed = (columns, steps = 0, seasons = []) => frameOf(withSeries(columns), undefined, { steps }, seasons);
 const split = (text) => text.split(' | ');
 
+describe("a spreadsheet's serial numbers", () => {
+  const serial = (time, digits = 10) => Number((time / DAY + 25_569).toFixed(digits));
+  const hours = every(HOUR, '2023-10-28T20:00Z', 30);
+
+  it.each([
+    ['ds', hours, 10],
+    ['ds', every(DAY, '2023-01-05', 10), 0],
+    ['read at', hours, 4],
+    ['time', every(HOUR / 4, '2023-01-05', 10), 6],
+    ['time', hours.toSpliced(6, 0, hours[6]), 10],
+  ])('in a column "%s" are the times that they stand for', (name, times, digits) => {
+    const found = framed({ [name]: times.map((time) => serial(time, digits)) }, 2);
+    expect(found.time).toEqual(framed({ date: times.map(timeAt) }, 2).time);
+    expect(found.notes.join()).toContain("a spreadsheet's dates");
+  });
+
+  it('are refused with a repeated hour that no change of the clock explains', () => {
+    const time = every(HOUR, '2023-06-01', 30).map((one) => serial(one));
+    expect(() => framed({ time: time.with(7, time[6]) })).toThrow('have the same date, 2023-06-01 06:00:00');
+  });
+
+  it('are not seen in prices or Julian days', () => {
+    const dow = range(30).map((t) => 35_000 + Math.round(40 * Math.sin(t * t)) / 4);
+    expect(framed({ dow, mjd: range(30).map((t) => 50_000 + t / 4) }).time).toEqual(range(30).map((t) => t + 1));
+  });
+});
+
+it('says so if a column of times is passed over for one repeat', () => {
+  expect(framed({ time: range(30).with(7, 6) }).notes.join()).toMatch(/"time" was not read as times.*row 8/);
+  expect(framed({ day: range(90).map((t) => (t % 30) + 1) }).notes).toEqual([]);
+});
+
 describe('dates in parts', () => {
   it.each([
     [{ year: [2020, 2020, 2021], week: [52, 53, 1] }, '2020-12-21 | 2020-12-28 | 2021-01-04'],
