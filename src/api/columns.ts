@@ -111,9 +111,19 @@ const freeName = (name: string, taken: readonly string[]): string =>
 
 /** A forecast as a band for each series, and for any portfolio. */
 export function forecastBands(forecast: Forecast & { readonly portfolio?: Outlook }): Bands {
-  const { series, time, mean, sd, lower, upper, valueAtRisk, expectedShortfall, quantiles } = forecast;
+  const { series, time, mean, median, sd, lower, upper, valueAtRisk, expectedShortfall, quantiles } = forecast;
   const errors = Object.fromEntries(Object.entries(forecast).filter(([key]) => ERRORS.includes(key)));
-  const statistics = Object.entries({ mean, sd, lower, upper, valueAtRisk, expectedShortfall, quantiles, ...errors });
+  const statistics = Object.entries({
+    mean,
+    sd,
+    lower,
+    upper,
+    median,
+    valueAtRisk,
+    expectedShortfall,
+    quantiles,
+    ...errors,
+  });
   const given = statistics.filter(([, all]) => all) as [string, Record<string, unknown>][];
   const of = (name: string): Partial<Outlook> =>
     Object.fromEntries(given.map(([key, all]) => [key, series.length > 1 ? all[name] : all]));

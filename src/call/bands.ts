@@ -37,6 +37,8 @@ export type Forecast = {
   readonly series: string[];
   readonly time: Label[];
   readonly original?: PerSeries<Original>;
+  /** Where `auto` has averaged models, whose law may be skewed, or has made a plain forecast. */
+  readonly median?: (number | null)[];
 } & { readonly [Key in keyof Outlook]: PerSeries<Outlook[Key]> };
 
 /** The first two `probabilities` are those of `lower` and `upper`. */

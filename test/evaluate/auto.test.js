@@ -24,10 +24,10 @@ it('gives a verb the local level for the Nile, and just what that formula gives'
 });
 
 it('averages the forecasts that its formulas give by hand', async () => {
-  const { chosen, weights, mean, upper } = await auto(nile, {}, 'flow ~ auto');
+  const { chosen, weights, mean, median, upper } = await auto(nile, {}, 'flow ~ auto');
   expect(chosen.filter((formula) => formula.startsWith('log(')).length).toBeGreaterThan(1);
   const members = await Promise.all(chosen.map((formula) => forecast(model(formula, nile), { steps: 4 })));
-  const wanted = { mean: 0, upper: 0 };
+  const wanted = { mean: 0, median: 0, upper: 0 };
   for (const [isLog, back] of [
     [false, Number],
     [true, Math.exp],
@@ -39,16 +39,27 @@ it('averages the forecasts that its formulas give by hand', async () => {
     const share = total(() => 1);
     const centre = total((one) => one) / share;
     const sd = Math.sqrt(total((one, spread) => one ** 2 + spread ** 2) / share - centre ** 2);
-    wanted.mean += share * back(centre);
+    wanted.mean += share * back(isLog ? centre + sd ** 2 / 2 : centre);
+    wanted.median += share * back(centre);
     wanted.upper += share * back(centre + 1.959964 * sd);
   }
-  expectClose({ mean: mean[3], upper: upper[3] }, wanted, 1e-3);
+  expectClose({ mean: mean[3], median: median[3], upper: upper[3] }, wanted, 1e-3);
 });
 
 it('finds the airline model, and forecasts in the units of the series as R does', async () => {
   const found = await auto(await table('air-passengers.csv'), { steps: 12 }, 'passengers_thousands ~ auto');
   expect(found.chosen).toEqual(['log(passengers_thousands) ~ arima(0,1,1, 0,1,1, 12)']);
-  expectClose(found.mean[11], Math.exp(6.16802), 1e-4);
+  expectClose(found.median[11], Math.exp(6.16802), 1e-4);
+});
+
+it('does not compound an unsure growth far beyond the data, but follows a sure one', async () => {
+  // A yearly series of M3, which fell back to between 7,000 and 26,000.
+  const y = [2032, 2085, 2069, 1979, 2472, 2820, 3016, 2732, 2507, 5834, 4474, 7209, 15586, 25052];
+  const unsure = await auto({ y }, { steps: 6 });
+  expect(unsure.median[5]).toBeLessThan(2 * y.at(-1));
+  expect(unsure.mean[5]).toBeLessThan(3 * y.at(-1));
+  const sure = await auto({ y: noisy(20, (t) => 0.4 * t, 0.01).map(Math.exp) });
+  expect(Math.abs(Math.log(sure.mean[3]) - 0.4 * 23)).toBeLessThan(0.05);
 });
 
 itLong('gives smooth a model with components, although an ARIMA model fits better', async () => {

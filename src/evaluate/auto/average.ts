@@ -1,14 +1,15 @@
 // The average of several forecasts. Those on one scale are pooled into the normal with the mean and the variance of
 // their mixture, so that their disagreement widens the band. The two scales are then averaged quantile by quantile:
 //
-//   Q(z) = w₁ (μ₁ + σ₁ z) + w₂ exp(μ₂ + σ₂ z)
+//   Q(z) = w₁ (μ₁ + σ₁ z) + w₂ g(μ₂ + σ₂ z)
 //
-// The point forecast is Q(0). The mean of a lognormal rests on its far tail, of which the data say little.
+// Over the values that the series has taken, g is the exponential. Far above them the data say nothing for it: a drift in
+// logarithms would compound without end, and the mean would rest on a lognormal's far tail. So there g rises more slowly.
 
 import { forecastMarginals } from '../../inference/kalman/forecast.ts';
 import type { Marginal } from '../../inference/results.ts';
 import { normalQuantile } from '../../math/special.ts';
-import { sum, tabulate } from '../../math/vector.ts';
+import { dot, maxAbs, sum, tabulate } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import type { Horizon } from '../../model/horizon.ts';
 import { byName, type Params } from '../../model/parameters.ts';
@@ -53,6 +54,29 @@ function pooled(members: readonly Normal[], steps: number): Normal {
   return { weight, mean, sd: average((one, h) => one.sd[h] ** 2 + (one.mean[h] - mean[h]) ** 2).map(Math.sqrt) };
 }
 
+/** In logarithms: how far the centre may rise above the highest value unchecked, and the tail above either of those. */
+const FREE = { centre: 0.1, tail: 0.2 };
+
+/** A further rise r counts as r / (1 + DAMPING r). The centre moves by at most so many sds, so that sure growth goes on. */
+const DAMPING = 3;
+const MOST_MOVED = 2;
+
+/** z ↦ g(μ + σ z), for a series whose highest logarithm is `top`. The tail goes on along the exponential's tangent. */
+function unlogged(mean: number, sd: number, top: number, damps: boolean): (z: number) => number {
+  const rise = damps ? Math.min(Math.max(mean - top - FREE.centre, 0), MOST_MOVED * sd) : 0;
+  const centre = mean - rise + rise / (1 + DAMPING * rise);
+  const knee = Math.max(centre, top + FREE.centre) + FREE.tail;
+  return (z) => {
+    const x = centre + sd * z;
+    return x < knee ? Math.exp(x) : Math.exp(knee) * (1 + x - knee);
+  };
+}
+
+/** The trapezoidal rule for a standard normal, out to 6 sds. */
+const NODES = tabulate(49, (k) => k / 4 - 6);
+const WEIGHTS = NODES.map((z) => Math.exp((-z * z) / 2));
+const expected = (values: Float64Array): number => dot(WEIGHTS, values) / sum(WEIGHTS);
+
 /** The average in the series' own units, and the parameters of its heaviest member. */
 export async function averaged(
   subject: Subject,
@@ -70,17 +94,14 @@ export async function averaged(
       steps,
     ),
   );
-  const quantile = (z: number): Float64Array =>
-    tabulate(
-      steps,
-      (h) => own.weight * (own.mean[h] + own.sd[h] * z) + logs.weight * Math.exp(logs.mean[h] + logs.sd[h] * z),
-    );
-  const sd = tabulate(steps, (h) => {
-    const normal = own.weight * own.sd[h];
-    const s = logs.sd[h];
-    const lognormal = logs.weight * Math.exp(logs.mean[h] + (s * s) / 2);
-    return Math.sqrt(normal ** 2 + 2 * normal * lognormal * s + lognormal ** 2 * Math.expm1(s * s));
+  const top = Math.log(maxAbs(subject.values));
+  const laws = Array.from(own.mean, (centre, h) => {
+    // What further terms add is no extrapolated trend.
+    const back = unlogged(logs.mean[h], logs.sd[h], top, subject.others.length === 0);
+    return (z: number) => own.weight * (centre + own.sd[h] * z) + (logs.weight && logs.weight * back(z));
   });
-  const quantiles = probabilities.map((p) => quantile(normalQuantile(p)));
-  return { mean: quantile(0), sd, quantiles, params: members[0].params };
+  const mean = tabulate(steps, (h) => expected(NODES.map(laws[h])));
+  const sd = tabulate(steps, (h) => Math.sqrt(expected(NODES.map((z) => (laws[h](z) - mean[h]) ** 2))));
+  const quantiles = probabilities.map(normalQuantile).map((z) => tabulate(steps, (h) => laws[h](z)));
+  return { mean, sd, quantiles, params: members[0].params };
 }

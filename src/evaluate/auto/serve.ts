@@ -1,8 +1,8 @@
 // A verb on models with the term `auto`: their terms are chosen together, and then each call goes on by itself.
 
 import { bandOf } from '../../call/bands.ts';
-import type { Call, Remainders, Runner } from '../../call/groups.ts';
-import { type Result, run, timed } from '../../call/run.ts';
+import type { Call, Remainders, Runner } from '../../call/call.ts';
+import { plain as plainValues, type Result, run, timed } from '../../call/run.ts';
 import type { Selection } from '../../call/selection.ts';
 import { rowAt } from '../../data/calendar.ts';
 import { ComputationError, InputError } from '../../errors.ts';
@@ -68,13 +68,14 @@ function forecastBy(
   return run(basis, options, async (context) => {
     const probabilities = probabilitiesOf(options);
     const horizon = horizonOf(basis, options, true);
-    const { params, mean, sd, quantiles } = await predict(horizon, probabilities, context);
+    const { params, mean, sd, quantiles } = await predict(horizon, [...probabilities, 0.5], context);
     const bounded = (values: Float64Array) => (subject.areCounts ? values.map((value) => Math.max(value, 0)) : values);
     return {
       params,
       series: [...basis.series],
       time: horizon.model.time.slice(horizon.first, horizon.first + horizon.steps),
-      ...bandOf({ mean: bounded(mean), sd, quantiles: quantiles.map(bounded) }, probabilities),
+      ...bandOf({ mean: bounded(mean), sd, quantiles: quantiles.slice(0, -1).map(bounded) }, probabilities),
+      median: plainValues(bounded(quantiles[probabilities.length])),
     };
   });
 }
