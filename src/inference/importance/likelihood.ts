@@ -42,6 +42,9 @@ export interface Weighed {
 /** Unless a precision is asked for, drawing stops after work that would take one core this many seconds. */
 const PATIENCE = { usual: 10, atBreak: 0.3 };
 
+/** A precision that is asked for is given up once it is seen to take longer than this. Hardware counts as so many cores. */
+const OUT_OF_REACH = { usual: 1800, atBreak: 20, hardware: 100 };
+
 /** The tail is first judged on this many pairs, and no cure is tried on fewer. */
 const FIRST_LOOK = 2 ** 14;
 
@@ -55,6 +58,9 @@ const ROUGH_DRAWS = 4096;
 
 /** A lattice takes over from draws whose rough run has this many times the error that is wanted. */
 const SLOW = 2;
+
+/** For a smaller mcse than this the Gaussian-sum filter is quicker than draws, with or without a break. */
+const FINE = 1e-3;
 
 /** A sum over modes with an error above this says less than draws that agree with it. */
 const ROUGH_SUM = 0.2;
@@ -105,18 +111,20 @@ export async function weigh(
     if (better !== first) return weigh(better, context, options, fewest, false);
   }
   const whole = (pairs: number): number => GRAIN * Math.ceil(pairs / GRAIN);
-  const patience = first.hasBreak ? PATIENCE.atBreak : PATIENCE.usual;
-  const most =
-    options.mcse === undefined
-      ? Math.max(patience / costOf(recursion), FEWEST.honest, fewest)
-      : limits.draws / 2 - GRAIN;
+  const series = first.hasBreak ? 'atBreak' : 'usual';
+  const usual = Math.max(PATIENCE[series] / costOf(recursion), FEWEST.honest, fewest);
+  const isHardware = context.device.backend === 'webgpu' && !context.device.software;
+  const seconds = OUT_OF_REACH[series] * (isHardware || context.queue ? OUT_OF_REACH.hardware : 1);
+  const reach = options.mcse === undefined ? 0 : Math.min(seconds / costOf(recursion), limits.draws / 2 - GRAIN);
   const least = Math.max(fewest, count >= FEWEST.honest && !run.resampling ? FEWEST.honest : 0);
   const rest = draws === undefined ? whole(least - accumulator.pairs) : count - accumulator.pairs;
   if (rest > 0) await drawInto(accumulator, rest, context);
   let found = accumulator.result();
-  while (draws === undefined && Math.hypot(found.mcse, floor) > wanted && accumulator.pairs < most) {
-    const needed = (1.1 * accumulator.pairs * found.mcse ** 2) / (wanted ** 2 - floor ** 2);
-    await drawInto(accumulator, whole(Math.min(needed, 16 * accumulator.pairs, most) - accumulator.pairs), context);
+  const needed = (): number => (1.1 * accumulator.pairs * found.mcse ** 2) / (wanted ** 2 - floor ** 2);
+  while (draws === undefined && Math.hypot(found.mcse, floor) > wanted) {
+    const next = Math.min(needed(), 16 * accumulator.pairs, needed() > reach ? usual : reach);
+    if (next <= accumulator.pairs) break;
+    await drawInto(accumulator, whole(next - accumulator.pairs), context);
     found = accumulator.result();
   }
 
@@ -138,10 +146,13 @@ export async function weigh(
     context.warn(
       'Part of the posterior lies beyond the draws, as when an outlier may be followed or ignored. So loglik is too low, mcse allows for that only roughly, and sds may be too small. Compare a run with the outliers left empty, or add step() at the date of a break.',
     );
-  } else if (isShort && !inaccurate) {
-    context.warn(
-      `Drawing stopped at an mcse of ${likelihood.mcse.toPrecision(2)}, short of ${wanted}. Ask for more draws, or for that mcse.`,
-    );
+  }
+  if (isShort && !inaccurate && (options.mcse !== undefined || likelihood.mcse === seen)) {
+    const advice =
+      options.mcse === undefined
+        ? 'Ask for more draws, or for that mcse.'
+        : `That would take ${Math.max(2 * needed(), found.draws).toExponential(0)} draws or more. Ask for a larger mcse, or give draws.`;
+    context.warn(`Drawing stopped at an mcse of ${likelihood.mcse.toPrecision(2)}, short of ${wanted}. ${advice}`);
   }
   return { sampler: first, likelihood, offset: found.loglik - base };
 }
@@ -186,19 +197,22 @@ export async function roughLikelihood(
 export const exceeds = ({ loglik, mcse }: Likelihood, run: MixtureRun): boolean =>
   loglik - 4 * mcse > run.loglik + run.loglikError + MUCH_MISSED;
 
-/** At a break, the likelihood of the Gaussian-sum filter, unless that of the draws is no worse. */
+/** The likelihood of the Gaussian-sum filter, unless that of the draws is no worse. */
 async function summedOverModes(
   plan: MixturePlan,
   drawn: Likelihood,
   context: Context,
-  wanted = USUAL_MCSE,
+  asked?: number,
 ): Promise<Pick<Likelihood, 'loglik' | 'mcse'> | undefined> {
+  const wanted = asked ?? USUAL_MCSE;
   const run = await runMixture(plan, ({ loglikError }) => loglikError <= wanted, context);
   const agrees = Math.abs(drawn.loglik - run.loglik) < run.loglikError + 2 * drawn.mcse;
   if (exceeds(drawn, run) || (agrees && run.loglikError > Math.max(drawn.mcse, ROUGH_SUM))) return undefined;
-  if (run.loglikError > Math.max(wanted, MUCH_MISSED)) {
+  // With no break, draws can do what a coarse sum cannot.
+  if (!plan.hasBreak && run.loglikError > Math.max(wanted, FINE / 10)) return undefined;
+  if (run.loglikError > (asked ?? MUCH_MISSED)) {
     context.warn(
-      `The modes of the posterior at a run of outliers were summed only to about ${run.loglikError.toPrecision(2)} in loglik, which mcse gives. If the series has a break, add step() at its date.`,
+      `The modes of the posterior at its outliers were summed only to about ${run.loglikError.toPrecision(2)} in loglik, which mcse gives. If the series has a break, add step() at its date.`,
     );
   }
   return { loglik: run.loglik, mcse: run.loglikError };
@@ -261,7 +275,7 @@ export async function likelihoodOf(
       return { ...rough, loglik: found.loglik, mcse: found.error };
   }
   const plan = mixturePlanOf(target);
-  if (plan?.hasBreak) {
+  if (plan && (plan.hasBreak || (options.mcse ?? 1) < FINE)) {
     const rough = await roughLikelihood(target, context, options);
     const summed = await summedOverModes(plan, rough, context, options.mcse);
     if (summed) return { ...rough, ...summed };
