@@ -88,15 +88,18 @@ export function surfaceOf(
 const optimaFrom = ({ coordinates, objective, pause }: Surface, starts: readonly Float64Array[]): Promise<Optimum[]> =>
   driveWithPauses(maximise(coordinates, starts), objective, pause);
 
+/** With so many starts, as a cycle has, it pays to compile the filter of a model with so few states. */
+const COMPILED = { starts: 6, states: 6 };
+
 /** The optima from the starts that the terms suggest, after a look at the data for the sizes of the variances. */
-async function explore(surface: Surface, variances: Variances): Promise<Optimum[]> {
+async function explore(model: Model, surface: Surface, variances: Variances): Promise<Optimum[]> {
   const { coordinates } = surface;
   const [first, ...others] = startsOf(coordinates).map((u) => coordinates.natural(u));
   const starts = [await variances.searched(first, surface.pause), ...others.map((one) => variances.atBestScale(one))];
-  const optima = await optimaFrom(
-    surface,
-    starts.map((theta) => coordinates.free(theta)),
-  );
+  let points = starts.map((theta) => coordinates.free(theta));
+  if (points.length >= COMPILED.starts && model.structure.states.length <= COMPILED.states && model.y.cols === 1)
+    points = await (await import('./multistart.ts')).merged(model, surface, points);
+  const optima = await optimaFrom(surface, points);
   if (optima.length === 0) return optima;
   const boundary = optima[0].boundary.map((j) => coordinates.axes[j].parameter);
   const last = variances.favouring(first, boundary, optima[0].value);
@@ -148,7 +151,7 @@ export async function fitGaussian(
   const surface = surfaceOf(model, coordinates, context, variances);
   const given = Object.keys(start).length > 0 ? await optimaFrom(surface, starts) : [];
   const isLed = given.length > 0 && maxAbs(given[0].x) < FAR;
-  let optima = ranked([...given, ...(isLed ? [] : await explore(surface, variances))]);
+  let optima = ranked([...given, ...(isLed ? [] : await explore(model, surface, variances))]);
   // With no optimum, the model at the first start says what is wrong.
   if (optima.length === 0) score(model, coordinates.natural(starts[0]));
   let best = await verified(surface, firstOf(optima));

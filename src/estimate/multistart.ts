@@ -37,14 +37,42 @@ function drawn({ axes }: Coordinates, j: number, usual: number, stream: Stream):
  */
 const isEnough = (searches: number, peaks: number): boolean => peaks * (peaks + 1) < 0.005 * searches * (searches - 1);
 
-/** The objective of the model's compiled filter, if it is small enough for one, and the seconds that it takes. */
-function compiledOf(
-  model: Model,
-  { coordinates }: Surface,
-  centre: Float64Array,
-): { objective: Objective; cost: number } {
+interface Quick {
+  readonly objective: Objective;
+  /** The seconds that it takes. */
+  readonly cost: number;
+}
+
+const compiled = new WeakMap<Surface, Quick>();
+
+/** The objective of the model's compiled filter, if it is small enough for one. It is made once for a surface. */
+function compiledOf(model: Model, surface: Surface, fallback: Float64Array): Quick {
+  const known = compiled.get(surface);
+  if (known) return known;
+  const { coordinates } = surface;
+  const [usual] = startsOf(coordinates);
+  const centre = surface.objective(usual) ? usual : fallback;
   const likelihood = new SeriesLikelihood(model, coordinates, coordinates.natural(centre));
-  return { objective: likelihood.objective(likelihood.series), cost: likelihood.cost };
+  const made = { objective: likelihood.objective(likelihood.series), cost: likelihood.cost };
+  compiled.set(surface, made);
+  return made;
+}
+
+/** Many starts, as fewer: each is taken to its peak on the compiled filter, and of those that meet there the first is kept. */
+export async function merged(model: Model, surface: Surface, starts: Float64Array[]): Promise<Float64Array[]> {
+  if (!surface.objective(starts[0])) return starts;
+  const { objective } = compiledOf(model, surface, starts[0]);
+  const heights: number[] = [];
+  const kept: Float64Array[] = [];
+  for (const start of starts) {
+    const found = await driveWithPauses(bfgs(start), objective, surface.pause);
+    if (!found?.converged) kept.push(start);
+    else if (heights.every((height) => Math.abs(height - found.value) > ROUGH)) {
+      heights.push(found.value);
+      kept.push(found.x);
+    }
+  }
+  return kept;
 }
 
 /** The distinct peaks that rough searches from random starts lead to, with the one that is known; the highest first. */
@@ -54,8 +82,7 @@ async function roughPeaks(model: Model, surface: Surface, known: Point, quick?: 
   // Whatever the other parameters are, the likelihood has one peak in the coefficients.
   const linear = coefficientsOf(model.structure, coordinates.fixed).map(({ index }) => index);
   const varies = coordinates.axes.map(({ parameter }) => !linear.includes(parameter));
-  const centre = surface.objective(usual) ? usual : known.x;
-  const { objective, cost } = quick ? { ...surface, cost: quick } : compiledOf(model, surface, centre);
+  const { objective, cost } = quick ? { ...surface, cost: quick } : compiledOf(model, surface, known.x);
   const options = { tolerance: ROUGH, maxIterations: 40 + 10 * usual.length };
   const stream = new Stream(1);
   let peaks = [known];

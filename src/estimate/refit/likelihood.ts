@@ -58,13 +58,14 @@ export class SeriesLikelihood {
     this.series = centred(this.centre, model.y);
     this.head = innovations.findLastIndex(({ spent }) => spent.length > 0) + 1;
     const filter = compiles ? this.generate(system, gaps) : undefined;
+    const compiled = filter && compileFilter(filter);
     const size = `${system.states.length} states and ${coordinates.size} parameters`;
-    if (!filter) this.obstacle = `With ${size}, the model is too large for one GPU thread`;
-    else if (!this.calibrate(compileFilter(filter))) this.obstacle = 'The model is too near to singular for a GPU';
+    if (!compiled) this.obstacle = `With ${size}, the model is too large for one GPU thread`;
+    else if (!this.calibrate(compiled)) this.obstacle = 'The model is too near to singular for a GPU';
     else if (model.y.rows > THREAD.times) this.obstacle = `${model.y.rows} times are too many for one GPU thread`;
     else this.filter = filter;
     this.small = this.filter?.phases.every(({ program }) => program.code.length <= OPTIMISED_INSTRUCTIONS) ?? false;
-    this.evaluate = this.filter && this.small ? compileFilter(this.filter) : this.general;
+    this.evaluate = compiled && this.small ? compiled : this.general;
   }
 
   private generate(system: System, gaps: Subject['gaps']): FilterProgram | undefined {
