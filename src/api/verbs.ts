@@ -76,6 +76,6 @@ export async function* simulateInBatches(
   options: ModelRunOptions & AveragingOptions & PathOptions = {},
 ): AsyncGenerator<SimulatedBatch> {
   (await import('../call/invoke.ts')).checkCall('simulate', model, options);
-  const call = (await import('../call/groups.ts')).narrowed({ data: model, options: { ...options } }, true);
+  const call = (await import('../call/call.ts')).narrowed({ data: model, options: { ...options } }, true);
   yield* (await import('../verbs/simulate.ts')).simulateInBatches(model, call.options);
 }

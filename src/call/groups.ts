@@ -1,35 +1,14 @@
-// A call with `where` or `by`: its arguments for each group of rows, and the results of the groups as one.
+// A call with `by`: its arguments for each group of rows, and the results of the groups as one.
 
 import { type By, groupsOf } from '../data/groups.ts';
-import { findColumn, labelsOfRows, rowsWhere } from '../data/select.ts';
+import { findColumn, labelsOfRows } from '../data/select.ts';
 import { lengthOf, type Table } from '../data/table.ts';
 import { InputError, quoted } from '../errors.ts';
 import { isGaussian, type Model } from '../model/structure.ts';
-import { CPU, type RunOptions } from '../runtime/context.ts';
+import type { RunOptions } from '../runtime/context.ts';
+import { type Call, COMPANIONS, type Runner, remaindersOf } from './call.ts';
 import { type Result, timed } from './run.ts';
-import type { ByGroup, Grouped, GroupedModel } from './selection.ts';
-
-/** The arguments of a call. `data` is the model, the models or the table, which comes last before the options. */
-export interface Call {
-  readonly data: unknown;
-  readonly options: Readonly<Record<string, unknown>>;
-}
-
-/** An operation, and its work on one call. */
-export interface Runner {
-  readonly operation: string;
-  run(call: Call): Promise<Result>;
-}
-
-/** What is left of each call, once the work that they share is done; and where that ran. */
-export interface Remainders extends Pick<Result, 'device' | 'warnings'> {
-  readonly finishers: readonly (() => Promise<Result>)[];
-}
-
-/** A model with work that is best done for many calls at once, before any of them can finish. */
-export interface Sharing {
-  together(runner: Runner, calls: readonly Call[], options: RunOptions): Promise<Remainders>;
-}
+import type { Grouped, GroupedModel } from './selection.ts';
 
 /** The groups that are in hand at once: here, and on another thread with and without shared work. It bounds the memory. */
 const GROUPS_AT_ONCE = { here: 2048, farmedTogether: 384, farmed: 32 };
@@ -40,18 +19,7 @@ const FARMED_FROM = { groups: 16, rows: 5000 };
 /** For a Gaussian model these draw nothing, so a GPU is of little use to one group. */
 const EXACT_VERBS = ['fit', 'loglik', 'smooth', 'filter', 'forecast', 'diagnose'];
 
-/** The options that are tables with rows of their own for each group, if they have the columns of labels. */
-const COMPANIONS = ['future', 'disturbances'];
-
 const isGrouped = (value: unknown): value is GroupedModel => typeof (value as GroupedModel)?.build === 'function';
-
-/** The call on the rows that `where` keeps, with neither that option nor `by`. A model has chosen its rows already. */
-export function narrowed({ data, options: given }: Call, onModel: boolean): Call & { by?: By } {
-  const { where, by } = ((onModel ? [data].flat()[0] : given) ?? {}) as Partial<ByGroup>;
-  const options: Record<string, unknown> = { ...given, where: undefined, by: undefined };
-  for (const name of COMPANIONS) if (options[name]) options[name] = rowsWhere(options[name] as Table, where, true);
-  return { data: onModel ? data : rowsWhere(data as Table, where), options, by };
-}
 
 /** The call for each group, which is made when it is asked for. */
 export function split({ data, options }: Call, by: By) {
@@ -89,23 +57,6 @@ export function split({ data, options }: Call, by: By) {
     future: optionsFor(label).future as Table | undefined,
   });
   return { by: columns.join(', '), labels: [...groups.keys()], callFor, tablesOf };
-}
-
-async function remaindersOf(runner: Runner, calls: readonly Call[], options: RunOptions): Promise<Remainders> {
-  const { together } = (calls[0]?.data ?? {}) as Partial<Sharing>;
-  if (together) return together(runner, calls, options);
-  return { finishers: calls.map((call) => async () => runner.run(call)), device: CPU, warnings: [] };
-}
-
-/** Runs a call that has no groups. */
-export async function runAlone(call: Call, runner: Runner): Promise<Result> {
-  if (!(call.data as Partial<Sharing>)?.together) return runner.run(call);
-  const started = performance.now();
-  const { finishers, device, warnings } = await remaindersOf(runner, [call], call.options);
-  const result = await finishers[0]();
-  result.warnings?.push(...warnings);
-  const seconds = (performance.now() - started) / 1000;
-  return Object.assign(result, result.device && { seconds }, device.backend === 'webgpu' && { device });
 }
 
 /** Makes some calls, does the work that they share, and gives each one's result or error to `finish`. */

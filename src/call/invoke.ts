@@ -3,7 +3,7 @@
 import { InputError } from '../errors.ts';
 import type { Model } from '../model/structure.ts';
 import { checkOptions, isRecord } from '../options.ts';
-import { type Call, narrowed, runAlone, runGroups } from './groups.ts';
+import { type Call, narrowed, runAlone } from './call.ts';
 import type { Result } from './run.ts';
 import { idleOptions, signatureOf } from './signature.ts';
 
@@ -80,7 +80,7 @@ export async function invoke(
     ? body(options)
     : call.by === undefined
       ? runAlone(call, runner)
-      : runGroups(call, call.by, runner));
+      : (await import('./groups.ts')).runGroups(call, call.by, runner));
   result.warnings?.push(...warnings);
   return result;
 }

@@ -7,10 +7,9 @@ import { checkGaussian, type InferenceKind, inferenceKind, type Model } from '..
 import type { Context, RunOptions } from '../runtime/context.ts';
 import { checkDistinct } from './degenerate.ts';
 import { checkEstimable, fitGaussian } from './gaussian.ts';
-import { checkIdentified, idleLinks, isSuspect, withLinksOnBoundary } from './identified.ts';
+import { idleLinks, isLink, isSuspect, withLinksOnBoundary } from './links.ts';
 import { type Estimate, startsOf } from './maximise.ts';
 import { type Problem, problemOf, restored } from './problem.ts';
-import { offSaddles } from './saddle.ts';
 
 export interface ModelRunOptions extends RunOptions, SamplingOptions {
   /** The parameters' values; for `fit`, starting values. With none, a verb fits them first. */
@@ -47,10 +46,12 @@ const fitExactly: Estimator = async (problem, context, { method }) => {
     if (error instanceof ComputationError) checkDistinct(model);
     throw error;
   });
-  const found = withLinksOnBoundary(model.structure, await offSaddles(model, coordinates, first, context));
+  const hasLinks = model.structure.parameters.some(({ name }) => isLink(name));
+  const best = hasLinks ? await (await import('./saddle.ts')).offSaddles(model, coordinates, first, context) : first;
+  const found = withLinksOnBoundary(model.structure, best);
   if (!found.converged || !found.covariance) checkDistinct(model);
   if ((byEm || model.series.length > 1) && isSuspect(model.structure, found))
-    checkIdentified(model, coordinates, starts[0]);
+    (await import('./identified.ts')).checkIdentified(model, coordinates, starts[0]);
   return found;
 };
 
@@ -83,16 +84,24 @@ export async function estimate(model: Model, options: ModelRunOptions, context: 
 }
 
 /** The parameters that were given, or else fitted ones, in the model's order. */
-export async function parametersFor(model: Model, options: ModelRunOptions, context: Context): Promise<Float64Array> {
+export const parametersFor = async (model: Model, options: ModelRunOptions, context: Context): Promise<Float64Array> =>
+  (await givenOrFitted(model, options, context)).theta;
+
+/** The same, with the estimate if there was a fit. */
+export async function givenOrFitted(
+  model: Model,
+  options: ModelRunOptions,
+  context: Context,
+): Promise<{ theta: Float64Array; fitted?: Estimate }> {
   const brings = Object.keys(options.params ?? {}).length > 0;
   // A saved fit is fitted again only under further restrictions, and only if the call brings no values of its own.
   if (model.params && (brings || !options.fix))
-    return vectorOf(model.structure, { ...givenIn(model, options), ...options.fix });
+    return { theta: vectorOf(model.structure, { ...givenIn(model, options), ...options.fix }) };
   const given = { ...options.params, ...options.fix };
   for (const name of idleLinks(model.structure, given)) given[name] = 0;
   const complete = Object.keys(given).length >= model.structure.parameters.length;
-  if (complete || brings) return vectorOf(model.structure, given);
-  const { theta, converged } = await estimate(model, options, context);
-  if (converged) return theta;
+  if (complete || brings) return { theta: vectorOf(model.structure, given) };
+  const fitted = await estimate(model, options, context);
+  if (fitted.converged) return { theta: fitted.theta, fitted };
   throw new ComputationError('The fit did not converge. Run fit to see where it stopped, and give params or fix some.');
 }

@@ -5,7 +5,7 @@ import { range } from '../math/vector.ts';
 import type { Block } from '../model/block.ts';
 import { namesIn } from './coefficients.ts';
 import type { Coordinates } from './coordinates.ts';
-import { isLink } from './identified.ts';
+import { isLink } from './links.ts';
 import { flatIn, inverseWithin, type Optimum } from './maximise.ts';
 import type { Verified } from './verify.ts';
 

@@ -6,7 +6,7 @@ import type { Model } from '../model/structure.ts';
 import type { Context } from '../runtime/context.ts';
 import { Coordinates } from './coordinates.ts';
 import { surfaceOf } from './gaussian.ts';
-import { idleLinks, isLink } from './identified.ts';
+import { idleLinks, isLink } from './links.ts';
 import { type Estimate, estimateFrom, type Optimum, offEdges } from './maximise.ts';
 import { optimumFrom, verified } from './verify.ts';
 

@@ -5,8 +5,6 @@ import type { Approximation } from '../inference/importance/approximation.ts';
 import { likelihoodOf, type Weighed, weighModel } from '../inference/importance/likelihood.ts';
 import { checkSampling, type SamplingOptions } from '../inference/importance/options.ts';
 import { isMarginal } from '../inference/importance/pairs.ts';
-import { posteriorOf } from '../inference/importance/posterior.ts';
-import { combinationsOf } from '../inference/importance/quantities.ts';
 import { approximationFor, pairsFor, samplerFor } from '../inference/importance/sampler.ts';
 import { targetOf } from '../inference/importance/target.ts';
 import { marginaliserOf, suitsLattice } from '../inference/importance/volatility.ts';
@@ -214,6 +212,8 @@ async function coefficientsOf(
   weighed: Weighed,
   context: Context,
 ): Promise<Simulated['coefficients']> {
+  const { posteriorOf } = await import('../inference/importance/posterior.ts');
+  const { combinationsOf } = await import('../inference/importance/quantities.ts');
   const combinations = combinationsOf(weights, sparse(names.length, 1, []));
   const marginals = await posteriorOf(weighed, combinations, [], context, y.rows - 1);
   return Object.fromEntries(

@@ -3,7 +3,8 @@
 import { SinglePrecisionError } from '../errors.ts';
 import { BatchSize } from './batch-size.ts';
 import { type Context, CPU } from './context.ts';
-import { type Device, DeviceFault, type Gpu, OutOfMemory } from './gpu.ts';
+import { DeviceFault, OutOfMemory } from './faults.ts';
+import type { Device, Gpu } from './gpu.ts';
 import type { Batch, Job, Task, Work } from './job.ts';
 import { runOnWorker, slotsFor } from './workers.ts';
 

@@ -1,14 +1,8 @@
 // One trip to a device: its buffers, its dispatches, and what is read back. Nothing here passes a device's limits.
 // The commands are cut into submissions that are short enough for a driver's timer, and each is stamped.
 
-import { ComputationError } from '../errors.ts';
+import { OutOfMemory } from './faults.ts';
 import { type Pool, roundedSize } from './pool.ts';
-
-/** A failure that is the device's, and not the job's. */
-export class DeviceFault extends ComputationError {}
-
-/** The device refused an allocation, or would have. A smaller batch may fit. */
-export class OutOfMemory extends DeviceFault {}
 
 // The values of GPUBufferUsage and GPUMapMode, which are not globals under Node.
 const USAGE = { readBack: 0x1 | 0x8, uniform: 0x40 | 0x8, storage: 0x80 | 0x4 | 0x8 } as const;

@@ -2,7 +2,6 @@
 
 import { adapterAdvice, openQueue } from '#platform';
 import { ComputationError, InputError, oneOf, wholeNumber } from '../errors.ts';
-import { findGpu, hasHardware, refusalsOf } from './adapters.ts';
 import type { Device, Gpu } from './gpu.ts';
 import type { Batch, Task, Work } from './job.ts';
 import { shortened } from './tuning.ts';
@@ -28,6 +27,9 @@ export interface RunOptions {
 
 export const CPU: Device = { backend: 'cpu', name: 'CPU', software: false };
 
+/** A call that stays on the CPU loads nothing of WebGPU. */
+const adapters = () => import('./adapters.ts');
+
 /** Opening an adapter and compiling a shader take about this long. */
 const GPU_START_SECONDS = 0.4;
 
@@ -35,13 +37,14 @@ const GPU_START_SECONDS = 0.4;
 const THREAD_GAIN = 0.5;
 
 /**
- * The adapter that should finish first, for work of so many seconds on one core, which the CPU engine would finish in
- * `wait`. The choice depends on the job alone. llvmpipe has eight f32 lanes to that engine's two of f64, but shares its
+ * The adapter that should finish first, for work of so many seconds on one core.
+ * The choice depends on the job alone. llvmpipe has eight f32 lanes to that engine's two of f64, but shares its
  * cores and compiles slowly. Other software adapters are slower than the CPU engine.
  */
-async function fastest(seconds: number, wait: number): Promise<Gpu | undefined> {
+async function fastest(seconds: number): Promise<Gpu | undefined> {
+  const { findGpu, hasHardware } = await adapters();
   const suitsSoftware = seconds / cpuSlots() > GPU_START_SECONDS;
-  if (!suitsSoftware && !(wait > GPU_START_SECONDS && (await hasHardware()))) return undefined;
+  if (!suitsSoftware && !(await hasHardware())) return undefined;
   const gpu = await findGpu();
   return !gpu?.info.software || (suitsSoftware && /llvmpipe/i.test(gpu.info.name)) ? gpu : undefined;
 }
@@ -122,6 +125,7 @@ export class Context {
   async demanded(): Promise<Gpu | undefined> {
     const { wanted } = this;
     if (wanted === 'auto' || wanted === 'cpu') return undefined;
+    const { findGpu, refusalsOf } = await adapters();
     const gpu = await findGpu(wanted);
     if (gpu) return gpu;
     const reasons = refusalsOf(wanted);
@@ -141,11 +145,17 @@ export class Context {
     if (this.queue) return Promise.resolve(undefined);
     if (this.chosen) return this.chosen;
     this.expect(cpuSeconds, slots);
-    const { wanted, expected } = this;
-    this.chosen = (wanted === 'auto' ? fastest(expected.seconds, expected.wait) : this.demanded()).finally(() => {
-      if (wanted !== 'cpu') for (const reason of refusalsOf(wanted)) this.warn(reason);
-    });
+    this.chosen = this.choose();
     return this.chosen;
+  }
+
+  private async choose(): Promise<Gpu | undefined> {
+    const { wanted } = this;
+    const { seconds, wait } = this.expected;
+    if (wanted === 'cpu' || (wanted === 'auto' && !(wait > GPU_START_SECONDS))) return undefined;
+    const gpu = await (wanted === 'auto' ? fastest(seconds) : this.demanded());
+    for (const reason of (await adapters()).refusalsOf(wanted)) this.warn(reason);
+    return gpu;
   }
 
   /** As `gpu`, but it names the adapter, which may be a worker's. */
@@ -171,7 +181,8 @@ export class Context {
       throw new ComputationError(`${fault.message} Use device "cpu".`);
     if (this.replaced.has(gpu)) return;
     this.replaced.add(gpu);
-    const reopened = lost && ++this.losses <= 2 ? findGpu(this.wanted) : Promise.resolve(undefined);
+    const reopened =
+      lost && ++this.losses <= 2 ? adapters().then(({ findGpu }) => findGpu(this.wanted)) : Promise.resolve(undefined);
     this.chosen = reopened.then((next) => next?.tuned(next.info.name === info.name ? shortened(tuning) : next.tuning));
     const cause = lost ? `${info.name} was lost (${lost}).` : fault.message;
     this.warn(`${cause} The job went on with ${(await this.chosen) ? 'a new device' : 'the CPU'}.`);

@@ -4,7 +4,8 @@ import { emitWgsl, quadsOf, type ShaderShape, uniformSize } from '../compiler/em
 import { hasDraws, isInLockstep, placesOf, type Scan, statementsIn } from '../compiler/scan.ts';
 import { single } from '../errors.ts';
 import type { Dense } from '../math/dense.ts';
-import { type Commands, DeviceFault, type Output } from './commands.ts';
+import type { Commands, Output } from './commands.ts';
+import { DeviceFault } from './faults.ts';
 import type { Gpu } from './gpu.ts';
 import { type Floats, type Items, type Kernel, type Machine, strideOf } from './machine.ts';
 import { workloadOf } from './workload.ts';

@@ -1,11 +1,12 @@
 // One WebGPU device: its pipelines, its buffers, and the one place where its errors and its loss are handled.
 
 import { recent } from '../compiler/cache.ts';
-import { Commands, DeviceFault, OutOfMemory, type Output } from './commands.ts';
+import { Commands, type Output } from './commands.ts';
+import { DeviceFault, OutOfMemory } from './faults.ts';
 import { Pool } from './pool.ts';
 import { TUNINGS, type Tuning } from './tuning.ts';
 
-export { type Commands, DeviceFault, OutOfMemory };
+export type { Commands };
 
 export interface Device {
   readonly backend: 'webgpu' | 'cpu';

@@ -7,6 +7,7 @@ import {
   checkCorrelation,
   checksBySeries,
   type DiagnosticOptions,
+  type Diagnostics,
   type ModelDiagnostics,
   namedChecks,
   quantileChecks,
@@ -16,6 +17,7 @@ import { heldIn, type ModelRunOptions } from '../estimate/estimate.ts';
 import type { Auxiliaries, Auxiliary } from '../inference/kalman/residuals.ts';
 import { columnOf, type Dense } from '../math/dense.ts';
 import type { Model } from '../model/structure.ts';
+import type { Context } from '../runtime/context.ts';
 import { prepare } from './query.ts';
 
 export interface DiagnoseOptions extends ModelRunOptions, DiagnosticOptions {
@@ -92,6 +94,22 @@ function disturbancesOf(
   };
 }
 
+/** The squares of residuals with long tails are far from normal, and two large ones close together can decide their test. */
+function warnOfSquares(
+  series: readonly string[],
+  usual: Diagnostics[],
+  quantile: Diagnostics[],
+  context: Context,
+): void {
+  for (const [i, name] of series.entries()) {
+    const [own, normal] = [usual, quantile].map((checks) => checks[i].ljungBoxSquares?.p ?? Number.NaN);
+    if (!(own < 0.05 && normal >= 0.05)) continue;
+    context.warn(
+      `The Ljung-Box test of the squared residuals of "${name}" rejects, but it does so too often where they have long tails. Rely on that of the quantile residuals, whose p is ${normal.toFixed(2)}.`,
+    );
+  }
+}
+
 export function diagnose(model: Model, options: DiagnoseOptions = {}): Promise<DiagnoseResult> {
   return run(model, options, async (context) => {
     const { y, series } = model;
@@ -106,6 +124,8 @@ export function diagnose(model: Model, options: DiagnoseOptions = {}): Promise<D
     const { quantile, errors } = found;
     const auxiliary = inference.auxiliary?.(query);
     const checks = checksBySeries(model, found, Object.keys(heldIn(model, options)), options);
+    const quantiles = quantile && quantileChecks(quantile, options);
+    if (quantiles) warnOfSquares(series, checks, quantiles, context);
     const correlations = series.map((name, i) => {
       const { ljungBox, residuals } = checks[i];
       if (!ljungBox)
@@ -119,7 +139,7 @@ export function diagnose(model: Model, options: DiagnoseOptions = {}): Promise<D
       residuals: columnsOf(series, found.standardised),
       autocorrelations: Object.fromEntries(correlations),
       quantileResiduals: columnsOf(series, quantile ?? found.standardised),
-      ...(quantile && { quantileDiagnostics: namedChecks(model, quantileChecks(quantile, options)) }),
+      ...(quantiles && { quantileDiagnostics: namedChecks(model, quantiles) }),
       ...(errors && {
         residualsMcse: columnsOf(series, errors.standardised),
         quantileResidualsMcse: columnsOf(series, errors.quantile),

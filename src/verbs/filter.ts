@@ -2,6 +2,7 @@
 
 import { bandOf, keyedBySeries, type Marginals, type PerSeries } from '../call/bands.ts';
 import { run } from '../call/run.ts';
+import { warnOfNarrowBands } from '../diagnostics/coverage.ts';
 import { InputError } from '../errors.ts';
 import type { Model } from '../model/structure.ts';
 import { probabilitiesOf } from '../options.ts';
@@ -27,7 +28,8 @@ export function filter(model: Model, options: FilterOptions = {}): Promise<Filte
     const probabilities = probabilitiesOf(options);
     if ((options as SmoothOptions).squareRoot)
       throw new InputError('filter has no square-root form. Use kalman, which has.');
-    const { inference, query, stated } = await prepareOrAverage(model, options, context, 'derive');
+    const { inference, query, stated, fitted } = await prepareOrAverage(model, options, context, 'derive');
+    if (fitted) await warnOfNarrowBands(model, fitted, options.predicted ? 'past' : 'present', context);
     const { oneStep, ...found } = await inference.filter(query, probabilities, options.predicted ?? false);
     const state = options.keep && (await import('./update/state.ts')).stateAfter(inference, query, found);
     const bands = oneStep?.map((marginal) => bandOf(marginal, probabilities));

@@ -4,11 +4,10 @@ import { keyed, type Result, run } from '../call/run.ts';
 import { checkCorrelation, diagnosticsOf, type ModelDiagnostics } from '../diagnostics/summary.ts';
 import { InputError, oneOf, quoted } from '../errors.ts';
 import type { Coordinates } from '../estimate/coordinates.ts';
-import { type Derived, deltaMethod } from '../estimate/derived.ts';
+import type { Derived } from '../estimate/derived.ts';
 import { heldIn, type ModelRunOptions, problemFor, solve } from '../estimate/estimate.ts';
 import type { Estimate, Interval, ProfileOptions } from '../estimate/maximise.ts';
 import { heldCoefficients, type Problem, restored } from '../estimate/problem.ts';
-import { sandwichCovariance } from '../estimate/sandwich.ts';
 import { accurateFilter } from '../inference/kalman/root-filter.ts';
 import type { Likelihood } from '../inference/results.ts';
 import { type Dense, diagonalOf } from '../math/dense.ts';
@@ -143,19 +142,23 @@ async function estimateWithErrors(problem: Problem, options: FitOptions, context
   if (options.profile && !model.structure.dynamics)
     throw new InputError('A profile interval needs dynamics in statements. For other models, use bootstrap.');
   const found = await solve(problem, context, options);
-  return robust ? { ...found, covariance: await sandwichCovariance(model, found, context) } : found;
+  if (!robust) return found;
+  const { sandwichCovariance } = await import('../estimate/sandwich.ts');
+  return { ...found, covariance: await sandwichCovariance(model, found, context) };
 }
 
 export function fit(model: Model, options: FitOptions = {}): Promise<FitResult> {
   return run(model, options, async (context) => {
     const { structure } = model;
-    const derive = options.derive && deltaMethod(structure, options.derive);
+    const derive = options.derive && (await import('../estimate/derived.ts')).deltaMethod(structure, options.derive);
     const problem = await problemFor(model, options);
     const solved = await estimateWithErrors(problem, options, context);
     const found = restored(problem, solved);
     const { loglik, converged } = found;
     warnOf(structure, found, context);
     await checkCorrelation(model, found.theta, context);
+    if (structure.states.some(({ start }) => start === 'stationary'))
+      (await import('../diagnostics/persistence.ts')).warnOfPersistence(model, found, context);
     const fixed = Object.keys(heldIn(model, options));
     const fitted = structure.parameters.length - fixed.length;
     const diffuse = structure.states.filter(({ start }) => start === 'diffuse').map(({ name }) => name);

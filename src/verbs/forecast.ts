@@ -2,6 +2,7 @@
 
 import { bandOf, type Forecast, keyedBySeries, type Outlook } from '../call/bands.ts';
 import { keyed, plain, type Result, run } from '../call/run.ts';
+import { warnOfFarForecast } from '../diagnostics/persistence.ts';
 import { checkCorrelation } from '../diagnostics/summary.ts';
 import type { InferenceOptions } from '../inference/inference.ts';
 import { checkWeights } from '../inference/paths/portfolio.ts';
@@ -41,7 +42,7 @@ export function forecast(past: Model, options: ForecastOptions = {}): Promise<Fo
     if (weights !== undefined) checkWeights(past, weights);
     const { model: whole, first, steps } = horizonOf(past, options, true);
     // `draws` counts the paths of the future, so a fit that comes first chooses its own.
-    const { inference, query, stated } = await prepareOrAverage(
+    const { inference, query, stated, fitted } = await prepareOrAverage(
       past,
       { ...options, draws: undefined },
       context,
@@ -49,6 +50,7 @@ export function forecast(past: Model, options: ForecastOptions = {}): Promise<Fo
       'covariances',
     );
     await checkCorrelation(past, query.theta, context);
+    if (fitted) warnOfFarForecast(past, fitted, steps, context);
     const { cols, data } = whole.y;
     const model = { ...whole, y: { rows: first + steps, cols, data: data.subarray(0, (first + steps) * cols) } };
     const ahead = { ...query, model, options };

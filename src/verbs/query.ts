@@ -1,7 +1,8 @@
 // The first steps of a verb: the model's inference, and the parameters at which it is asked.
 
 import { InputError } from '../errors.ts';
-import { type ModelRunOptions, parametersFor } from '../estimate/estimate.ts';
+import { givenOrFitted, type ModelRunOptions } from '../estimate/estimate.ts';
+import type { Estimate } from '../estimate/maximise.ts';
 import type { PosteriorSettings } from '../estimate/posterior/posterior.ts';
 import { inferenceFor } from '../inference/choose.ts';
 import type { Inference, InferenceOptions, Query } from '../inference/inference.ts';
@@ -45,9 +46,9 @@ export async function prepare(
   ...used: Used
 ) {
   const inference = await servingInference(model, options, used);
-  const theta = await parametersFor(model, options, context);
+  const { theta, fitted } = await givenOrFitted(model, options, context);
   const query: Query = { model, theta, options, context };
-  return { inference, query, params: byName(model.structure, theta) };
+  return { inference, query, fitted, params: byName(model.structure, theta) };
 }
 
 /** Whether a call averages over the posterior. It throws if its options disagree about that. */
@@ -67,13 +68,22 @@ export function isAveraging(model: Model, options: ModelRunOptions & AveragingOp
   return posterior;
 }
 
-/** As `prepare`, for a verb that can average over the posterior. `stated` are the keys that say what it assumed. */
+interface Prepared {
+  readonly inference: Inference;
+  readonly query: Query;
+  /** The keys that say what the verb assumed. */
+  readonly stated: Averaged & { params: Record<string, number> };
+  /** If the parameters were fitted for this call, and are then taken as known. */
+  readonly fitted?: Estimate;
+}
+
+/** As `prepare`, for a verb that can average over the posterior. */
 export async function prepareOrAverage(
   model: Model,
   options: ModelRunOptions & InferenceOptions & AveragingOptions,
   context: Context,
   ...used: Used
-): Promise<{ inference: Inference; query: Query; stated: Averaged & { params: Record<string, number> } }> {
+): Promise<Prepared> {
   if (!isAveraging(model, options)) {
     const { params, ...asked } = await prepare(model, options, context, ...used);
     return { ...asked, stated: { params } };

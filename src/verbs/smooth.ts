@@ -3,6 +3,7 @@
 import { bandOf, type Marginals } from '../call/bands.ts';
 import { keyed, type Result, run } from '../call/run.ts';
 import type { Label } from '../data/calendar.ts';
+import { warnOfNarrowBands } from '../diagnostics/coverage.ts';
 import type { ModelRunOptions } from '../estimate/estimate.ts';
 import type { InferenceOptions } from '../inference/inference.ts';
 import type { Components, Likelihood, Survival } from '../inference/results.ts';
@@ -32,7 +33,14 @@ export function presented({ time }: Model, { names, marginals, ...likelihood }: 
 export function smooth(model: Model, options: SmoothOptions = {}): Promise<SmoothResult> {
   return run(model, options, async (context) => {
     const probabilities = probabilitiesOf(options);
-    const { inference, query, stated } = await prepareOrAverage(model, options, context, 'derive', 'squareRoot');
+    const { inference, query, stated, fitted } = await prepareOrAverage(
+      model,
+      options,
+      context,
+      'derive',
+      'squareRoot',
+    );
+    if (fitted) await warnOfNarrowBands(model, fitted, 'all', context);
     return { ...stated, ...presented(model, await inference.smooth(query, probabilities), probabilities) };
   });
 }

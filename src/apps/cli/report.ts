@@ -3,7 +3,8 @@
 import { version } from '../../../package.json';
 import { blocksOf, hasGroups, partsOf } from '../../api/results.ts';
 import { deviceName, footer, shellWord, table } from '../../api/text.ts';
-import { narrowed, split } from '../../call/groups.ts';
+import { narrowed } from '../../call/call.ts';
+import { split } from '../../call/groups.ts';
 import type { Result } from '../../call/run.ts';
 import type { GroupedModel } from '../../call/selection.ts';
 import type { Model } from '../../model/structure.ts';

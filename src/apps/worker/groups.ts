@@ -2,8 +2,9 @@
 
 import { serve } from '#platform';
 import { diagnose, filter, fit, forecast, loglik, model, smooth } from '../../api/verbs.ts';
+import type { Call } from '../../call/call.ts';
 import type { GroupOrder, Parcel, Reply } from '../../call/farm.ts';
-import { type Call, runEach } from '../../call/groups.ts';
+import { runEach } from '../../call/groups.ts';
 import type { Result } from '../../call/run.ts';
 import { readings, type Table } from '../../data/table.ts';
 import { keepToThisThread } from '../../runtime/workers.ts';

@@ -1,6 +1,6 @@
 // The model of a formula with the term `auto`. It has its data, and the verb that is given it chooses its terms.
 
-import type { Sharing } from '../../call/groups.ts';
+import type { Sharing } from '../../call/call.ts';
 import { isCall, parseSyntax, type Syntax, summands } from '../../compiler/syntax.ts';
 import { columnNamed, type Table } from '../../data/table.ts';
 import { InputError } from '../../errors.ts';

@@ -4,7 +4,7 @@ import type { Band } from '../../call/bands.ts';
 import { keyedBySeries, type PerSeries } from '../../call/bands.ts';
 import { plain, type Result, run } from '../../call/run.ts';
 import type { Label } from '../../data/calendar.ts';
-import { InputError } from '../../errors.ts';
+import { InputError, quoted } from '../../errors.ts';
 import { type Derived, deltaMethod } from '../../estimate/derived.ts';
 import { parametersFor } from '../../estimate/estimate.ts';
 import type { Journal } from '../../estimate/refit/checkpoint.ts';
@@ -12,11 +12,11 @@ import type { Resampling } from '../../estimate/refit/recipe.ts';
 import { type Account, type Refits, warnOfFailures } from '../../estimate/refit/refits.ts';
 import { forecastMarginals } from '../../inference/kalman/forecast.ts';
 import { smoothedMarginals } from '../../inference/kalman/moments.ts';
-import { sum } from '../../math/vector.ts';
+import { mean, sum } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import { type Horizon, type HorizonOptions, horizonOf } from '../../model/horizon.ts';
 import { byName } from '../../model/parameters.ts';
-import { checkGaussian, type Model } from '../../model/structure.ts';
+import { checkGaussian, isGaussian, type Model } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
 import type { Context } from '../../runtime/context.ts';
 import { standardErrors } from '../../verbs/fit.ts';
@@ -90,6 +90,24 @@ function summariesOf(
     covariance: matrix('value'),
     covarianceMcse: matrix('mcse'),
   };
+}
+
+/** An sd is small if this share of the replicates put it at zero. */
+const OFTEN_ZERO = 0.15;
+
+/** The bootstrap is not consistent on a boundary (Andrews, 2000), and is poor near one. */
+function warnOfSmallSds(model: Model, quantities: readonly Quantity[], refits: Refits, context: Context): void {
+  if (!isGaussian(model)) return;
+  const small = quantities.filter(
+    ({ parameter }) =>
+      parameter !== undefined &&
+      model.structure.parameters[parameter].range.squared &&
+      mean(refits.boundary(parameter)) > OFTEN_ZERO,
+  );
+  if (small.length === 0) return;
+  context.warn(
+    `Many replicates put ${quoted(small.map(({ name }) => name))} at zero. The bootstrap's intervals of so small an sd tend to end too low, and cover less than they say. Use posterior for its interval, and lr-test to test that it is zero.`,
+  );
 }
 
 async function forecastOf(
@@ -180,6 +198,7 @@ export function bootstrap(model: Model, options: BootstrapOptions = {}): Promise
     const quantities = [...own, ...(effects ?? [])];
     const { account } = refits;
     warnOfFailures(context, account.failed, count);
+    warnOfSmallSds(model, quantities, refits, context);
     return {
       params: byName(structure, theta),
       se: byName(structure, standardErrors(basis)),

@@ -2,7 +2,7 @@
 // each column's best peak is then finished in f64 and in its own coordinates, as `fit` would finish it.
 
 import { startingState } from '../../../kernels/refit/bfgs.ts';
-import type { Call, Sharing } from '../../call/groups.ts';
+import type { Call, Sharing } from '../../call/call.ts';
 import { type Result, run, timed } from '../../call/run.ts';
 import { frameOf, type Table } from '../../data/frame.ts';
 import { columnIn, namelessAs, panelFor, readings } from '../../data/table.ts';

@@ -1,6 +1,6 @@
 // The models of a comparison, each with its own options and its fit.
 
-import { runAlone } from '../../call/groups.ts';
+import { runAlone } from '../../call/call.ts';
 import type { Result } from '../../call/run.ts';
 import { ComputationError, InputError, unknownName } from '../../errors.ts';
 import type { ModelRunOptions } from '../../estimate/estimate.ts';

@@ -2,6 +2,7 @@
 
 import type { Result } from '../../call/run.ts';
 import type { Table } from '../../data/frame.ts';
+import { isFarAhead, isNearOne, NARROW_FORECAST } from '../../diagnostics/persistence.ts';
 import { runOn, sampleFor } from '../sample.ts';
 import { type Outlook, type OutlookOptions, outlookOf } from '../varma/forecast.ts';
 import { processOf } from '../varma/process.ts';
@@ -37,6 +38,11 @@ export async function autoregression(data: Table, options: AutoregressionOptions
     const result = { ...centredOf(lags), ...found };
     if (options.steps === undefined) return result;
     const centre = { mean, intercept: found.intercept };
-    return { ...result, ...outlookOf(processOf(found), centre, sample, sample.y.rows - found.order, options).outlook };
+    const { outlook } = outlookOf(processOf(found), centre, sample, sample.y.rows - found.order, options);
+    if (isFarAhead(outlook.mse.length, found.cases) && outlook.roots.ar.some((root) => isNearOne(root, found.cases)))
+      context.warn(
+        `${NARROW_FORECAST} For bands that allow for their error, give forecast a formula with arima(), and --posterior.`,
+      );
+    return { ...result, ...outlook };
   });
 }

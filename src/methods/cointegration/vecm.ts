@@ -2,8 +2,12 @@
 
 import { bySeries } from '../../call/bands.ts';
 import type { Table } from '../../data/frame.ts';
+import { isFarAhead, isNearOne, NARROW_FORECAST } from '../../diagnostics/persistence.ts';
 import { oneOf, wholeNumber } from '../../errors.ts';
 import { continued } from '../../estimate/em/loop.ts';
+import { dense, submatrix, times, transpose } from '../../math/dense.ts';
+import { companion } from '../../math/regression.ts';
+import { eigenvalues } from '../../math/spectral.ts';
 import { range } from '../../math/vector.ts';
 import { extended, type Model, observationsOf } from '../../model/structure.ts';
 import { levelOf, stepsOf } from '../../options.ts';
@@ -13,7 +17,15 @@ import { type SmoothOptions, smooth } from '../../verbs/smooth.ts';
 import { type ComponentForecast, type Paths, pastAndFuture } from '../ahead.ts';
 import { runOn } from '../sample.ts';
 import type { SearchOptions } from '../search.ts';
-import { coefficientsOf, HIGHEST_ORDER, type Matrices, matricesOf, type Shape, shapeOf } from './coefficients.ts';
+import {
+  type Coefficients,
+  coefficientsOf,
+  HIGHEST_ORDER,
+  type Matrices,
+  matricesOf,
+  type Shape,
+  shapeOf,
+} from './coefficients.ts';
 import { highestPeak, vecmEm } from './em.ts';
 import { type JohansenOptions, rankBy, type TraceTest, traceTests } from './johansen.ts';
 import { modelFor } from './model.ts';
@@ -99,6 +111,19 @@ async function pathsOf(
   return { ...past, forecast: { series, ...future, ...bySeries(series, signals) } };
 }
 
+/** Whether the autoregression in levels has more roots near 1 than the unit roots that its rank gives it. */
+function adjustsSlowly({ series, rank, order }: Shape, { alpha, beta, short }: Coefficients, rows: number): boolean {
+  const k = series.length;
+  const impact = times(alpha, transpose(submatrix(beta, range(k), range(rank))));
+  // With Γ₀ = −(I + α β'), the matrix of lag j + 1 is Γⱼ₊₁ − Γⱼ.
+  const gamma = (lag: number, i: number, j: number): number => {
+    if (lag === 0) return -Number(i === j) - impact.data[i * k + j];
+    return lag < order ? short.data[i * short.cols + (lag - 1) * k + j] : 0;
+  };
+  const lags = range(order).map((lag) => dense(k, k, (i, j) => gamma(lag + 1, i, j) - gamma(lag, i, j)));
+  return eigenvalues(companion(lags)).filter((root) => isNearOne(root, rows)).length > k - rank;
+}
+
 export async function vecm(table: Table, options: VecmOptions): Promise<VecmResult> {
   const observed = observedIn(table, options);
   return runOn(observed.sample, options, async (context) => {
@@ -112,13 +137,16 @@ export async function vecm(table: Table, options: VecmOptions): Promise<VecmResu
     const first = Object.keys(fix ?? {}).length > 0 ? undefined : await highestPeak(model, shape, context, params);
     const fitted = await fit(model, { method: 'em', params: first?.point ?? params, fix, signal, onProgress });
     for (const warning of fitted.warnings) context.warn(warning);
+    const coefficients = coefficientsOf(shape, fitted.params);
+    if (isFarAhead(steps, model.y.rows) && adjustsSlowly(shape, coefficients, model.y.rows))
+      context.warn(`${NARROW_FORECAST} Rely on the first steps, or give more rows.`);
     return {
       ...fitted,
       series: [...shape.series],
       rank,
       order,
       deterministic: shape.deterministic,
-      ...matricesOf(shape, coefficientsOf(shape, fitted.params)),
+      ...matricesOf(shape, coefficients),
       history: first ? continued(first.history, fitted.history) : (fitted.history ?? []),
       ...choices,
       ...(await pathsOf(model, steps, { params: fitted.params, level, signal })),

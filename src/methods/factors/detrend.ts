@@ -25,14 +25,27 @@ export function differencesOf({ series, y }: Panel): Dense {
   return dy;
 }
 
-/** Whether the mean step differs from zero at the 5% level, by Newey and West's long-run variance. */
+/** The filter that prewhitens is kept this far from a unit root, as Andrews and Monahan keep it. */
+const MOST_PERSISTENT = 0.97;
+
+/** The long-run variance of x about zero, times its length, with Newey and West's weights on so many lags. */
+function longRunSquares(x: Float64Array, lags: number): number {
+  let squares = dot(x, x);
+  for (let lag = 1; lag <= lags; lag++) squares += 2 * (1 - lag / (lags + 1)) * dot(x.subarray(lag), x);
+  return squares;
+}
+
+/**
+ * Whether the mean step differs from zero at the 5% level. Newey and West's few lags miss much of the long-run variance
+ * of persistent steps, so these are first prewhitened by an AR(1) (Andrews and Monahan, 1992).
+ */
 function drifts(steps: Float64Array): boolean {
   const drift = mean(steps);
   const count = steps.length;
   const centred = steps.map((step) => step - drift);
-  const lags = Math.floor(4 * (count / 100) ** (2 / 9));
-  let squares = dot(centred, centred);
-  for (let lag = 1; lag <= lags; lag++) squares += 2 * (1 - lag / (lags + 1)) * dot(centred.subarray(lag), centred);
+  const phi = Math.min(Math.max(dot(centred.subarray(1), centred) / dot(centred, centred), 0), MOST_PERSISTENT);
+  const whitened = centred.map((step, t) => (t > 0 ? step - phi * centred[t - 1] : step * Math.sqrt(1 - phi * phi)));
+  const squares = longRunSquares(whitened, Math.floor(4 * (count / 100) ** (2 / 9))) / (1 - phi) ** 2;
   return Math.abs(drift) >= (bandWidth(0.95) * Math.sqrt(squares)) / count;
 }
 

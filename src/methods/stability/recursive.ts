@@ -12,6 +12,7 @@ import { selection, sparse } from '../../math/sparse.ts';
 import { normalCdf } from '../../math/special.ts';
 import { dot, maxAbs, present, range, variance } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
+import { feedbackOf } from '../../model/feedback.ts';
 import { isGaussian, type Model } from '../../model/structure.ts';
 import { levelOf } from '../../options.ts';
 import type { Context, RunOptions } from '../../runtime/context.ts';
@@ -90,6 +91,17 @@ function warnOfCorrelation(residuals: Float64Array, { crossing }: Cusum, context
   );
 }
 
+/** With a first autocorrelation of 0.5 the test of a series on its own lag rejects 7% of the time, and with 0.95, 14%. */
+const PERSISTENT = 0.6;
+
+function warnOfOwnLag(model: Model, { crossing }: Cusum, context: Context): void {
+  if (crossing === null || !(correlogram(model.y.data, 1).correlations[0] > PERSISTENT)) return;
+  if (feedbackOf(model).columns.size === 0) return;
+  context.warn(
+    'The series is persistent, and its own lag is a regressor. The CUSUM test then rejects constant coefficients up to three times as often as p says, so ask for a higher level, such as 0.99.',
+  );
+}
+
 function checkRegression(model: Model): void {
   const { states, parameters } = model.structure;
   const plainly = states.length > 0 && states.every(({ coefficient }) => coefficient) && parameters.length === 1;
@@ -123,6 +135,7 @@ export function stability(model: Model, options: StabilityOptions = {}): Promise
     const coefficients = namedBands(names, { mean, variance: scaled(variance, ratio) }, level);
     const cusum = cusumOf(residuals, time, level);
     warnOfCorrelation(residuals, cusum, context);
+    warnOfOwnLag(model, cusum, context);
     return { time: [...time], coefficients, residuals: plain(residuals), cusum };
   });
 }

@@ -4,12 +4,6 @@ import * as z from 'zod/mini';
 import { InputError, unknownName } from '../../errors.ts';
 import { familyNames } from '../families.ts';
 
-function about<Schema extends z.ZodMiniType>(description: string, schema: Schema): z.ZodMiniOptional<Schema> {
-  const optional = z.optional(schema);
-  z.globalRegistry.add(optional, { description });
-  return optional;
-}
-
 const name = z.string().check(z.minLength(1));
 const names = z.array(name).check(z.minLength(1));
 const cell = z.union([z.number(), z.string()]).register(z.globalRegistry, { id: 'entry' });
@@ -24,75 +18,65 @@ const texts = z.union([name, z.array(name)]);
 
 const end = z.nullable(z.number());
 
-const parameter = z.strictObject({
-  range: about(
-    'A named range, or [lower, upper] with null for no limit. The default is real.',
+export const parameter = z.strictObject({
+  range: z.optional(
     z.union([z.enum(['real', 'positive', 'sd', 'variance', 'correlation', 'probability']), z.tuple([end, end])]),
   ),
-  closed: about('Whether the ends of [lower, upper] belong to the range.', z.boolean()),
-  start: about('Where a fit starts. The default follows the units of the data.', z.number()),
-  scale: about('The size of a change that matters.', z.number().check(z.positive())),
-  alternatives: about('Further starts, where the likelihood may have several peaks.', z.array(z.number())),
-  prior: about('Its prior, such as halfnormal(1). The default follows the units of the data.', z.string()),
+  closed: z.optional(z.boolean()),
+  start: z.optional(z.number()),
+  scale: z.optional(z.number().check(z.positive())),
+  alternatives: z.optional(z.array(z.number())),
+  prior: z.optional(z.string()),
 });
 
-const constraint = z.strictObject({
-  stationary: about('The coefficients of an autoregression, from lag 1 on.', names),
-  invertible: about('The coefficients of a moving average, with plus signs.', names),
-  covariance: about('The rows of the lower triangle of a covariance matrix.', z.array(names).check(z.minLength(1))),
+export const constraint = z.strictObject({
+  stationary: z.optional(names),
+  invertible: z.optional(names),
+  covariance: z.optional(z.array(names).check(z.minLength(1))),
 });
 
-const state = z.strictObject({
+export const state = z.strictObject({
   name,
-  start: about(
-    'The default is known if initialMean or initialCovariance is given, and otherwise diffuse.',
-    z.enum(['known', 'stationary', 'diffuse']),
-  ),
-  coefficient: about('Whether this is a constant that a fit reports with its standard error.', z.boolean()),
+  start: z.optional(z.enum(['known', 'stationary', 'diffuse'])),
+  coefficient: z.optional(z.boolean()),
 });
 
 export const definitionSchema = z.strictObject({
   $schema: z.optional(z.string()),
-  version: about('The version of the format.', z.literal(1)),
+  version: z.optional(z.literal(1)),
   title: z.optional(z.string()),
   description: z.optional(z.string()),
   series: z.union([name, names]),
-  parameters: about('The parameters, by name.', z.record(z.string(), parameter)),
-  constraints: about('Conditions on several parameters together.', z.array(constraint)),
-  define: about('Named expressions. Each may use those before it.', z.record(z.string(), cell)),
-  states: about('The states of a model in matrices.', z.array(z.union([name, state]))),
-  shocks: about('Names for the columns of selection.', z.array(name)),
-  signals: about('Names for the rows of loadings, for use in observe and logDensity.', names),
-  transition: about('T: states by states. The default is the identity.', matrix),
-  stateIntercept: about('d: one entry for each state.', vector),
-  selection: about('R: states by shocks. The default is the identity.', matrix),
-  stateCovariance: about('Q: shocks by shocks.', matrix),
-  loadings: about('Z: signals by states. There is one signal for each series, unless signals says otherwise.', matrix),
-  observationIntercept: about('c: one entry for each signal.', vector),
-  observationCovariance: about('H: series by series.', matrix),
-  crossCovariance: about('Shocks by series: Cov(η, ε) of the shock that leaves a time and the noise at it.', matrix),
-  initialMean: about('The mean of the states whose start is known.', vector),
-  initialCovariance: about('The covariance of the states whose start is known.', matrix),
-  initialTime: about('The time that initialMean and initialCovariance describe. The default is 1.', z.literal([0, 1])),
-  components: about(
-    'What smooth reports: expressions in the states, which beside matrices are linear.',
-    z.record(z.string(), z.string()),
-  ),
-  family: about('The family of all series, or of each.', perSeries(z.enum(familyNames))),
-  trials: about("The binomial family's numbers of trials.", perSeries(name)),
-  logDensity: about('An expression in y, signals, parameters and columns.', perSeries(name)),
-  support: about('The values that logDensity allows.', perSeries(z.enum(['real', 'positive', 'count']))),
-  initial: about('Statements that give the states one interval before the first row.', texts),
-  step: about('Statements that run substeps times on the way into each row.', texts),
-  observe: about('One statement for each series, such as "cases ~ poisson(rate)".', texts),
-  substeps: about('The steps between two rows. The default is 1.', z.number()),
-  interval: about('The time between rows: a number, or an expression in columns. The default is 1.', cell),
-  reset: about('States that return to 0 after each row.', texts),
-  covariates: about(
-    'Columns on a clock of their own, which is the column t. The command also takes the path of a table.',
-    z.union([name, z.record(z.string(), z.array(z.number()))]),
-  ),
-  densityFloor: about('A number that is added to the density of each row.', z.number().check(z.positive())),
+  parameters: z.optional(z.record(z.string(), parameter)),
+  constraints: z.optional(z.array(constraint)),
+  define: z.optional(z.record(z.string(), cell)),
+  states: z.optional(z.array(z.union([name, state]))),
+  shocks: z.optional(z.array(name)),
+  signals: z.optional(names),
+  transition: z.optional(matrix),
+  stateIntercept: z.optional(vector),
+  selection: z.optional(matrix),
+  stateCovariance: z.optional(matrix),
+  loadings: z.optional(matrix),
+  observationIntercept: z.optional(vector),
+  observationCovariance: z.optional(matrix),
+  crossCovariance: z.optional(matrix),
+  initialMean: z.optional(vector),
+  initialCovariance: z.optional(matrix),
+  initialTime: z.optional(z.literal([0, 1])),
+  components: z.optional(z.record(z.string(), z.string())),
+  family: z.optional(perSeries(z.enum(familyNames))),
+  trials: z.optional(perSeries(name)),
+  logDensity: z.optional(perSeries(name)),
+  support: z.optional(perSeries(z.enum(['real', 'positive', 'count']))),
+  initial: z.optional(texts),
+  step: z.optional(texts),
+  observe: z.optional(texts),
+  substeps: z.optional(z.number()),
+  interval: z.optional(cell),
+  reset: z.optional(texts),
+  covariates: z.optional(z.union([name, z.record(z.string(), z.array(z.number()))])),
+  densityFloor: z.optional(z.number().check(z.positive())),
 });
 
 /** What a model file holds. */
