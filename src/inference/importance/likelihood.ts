@@ -43,7 +43,7 @@ export interface Weighed {
 const PATIENCE = { usual: 10, atBreak: 0.3 };
 
 /** A precision that is asked for is given up once it is seen to take longer than this. Hardware counts as so many cores. */
-const OUT_OF_REACH = { usual: 1800, atBreak: 20, hardware: 100 };
+const OUT_OF_REACH = { usual: 1800, atBreak: 10, hardware: 100 };
 
 /** The tail is first judged on this many pairs, and no cure is tried on fewer. */
 const FIRST_LOOK = 2 ** 14;
@@ -111,7 +111,9 @@ export async function weigh(
     if (better !== first) return weigh(better, context, options, fewest, false);
   }
   const whole = (pairs: number): number => GRAIN * Math.ceil(pairs / GRAIN);
-  const series = first.hasBreak ? 'atBreak' : 'usual';
+  // A single outlier under Student's t has a faint mode too, which only a fine mcse would feel.
+  const hasModes = first.approximation.target.model.structure.densities.some(({ law }) => law?.kind === 'student');
+  const series = first.hasBreak || (hasModes && wanted < FINE) ? 'atBreak' : 'usual';
   const usual = Math.max(PATIENCE[series] / costOf(recursion), FEWEST.honest, fewest);
   const isHardware = context.device.backend === 'webgpu' && !context.device.software;
   const seconds = OUT_OF_REACH[series] * (isHardware || context.queue ? OUT_OF_REACH.hardware : 1);
@@ -208,8 +210,8 @@ async function summedOverModes(
   const run = await runMixture(plan, ({ loglikError }) => loglikError <= wanted, context);
   const agrees = Math.abs(drawn.loglik - run.loglik) < run.loglikError + 2 * drawn.mcse;
   if (exceeds(drawn, run) || (agrees && run.loglikError > Math.max(drawn.mcse, ROUGH_SUM))) return undefined;
-  // With no break, draws can do what a coarse sum cannot.
-  if (!plan.hasBreak && run.loglikError > Math.max(wanted, FINE / 10)) return undefined;
+  // With no break, a thousand times the draws would do better than a coarse sum.
+  if (!plan.hasBreak && run.loglikError > Math.max(wanted, drawn.mcse / 30)) return undefined;
   if (run.loglikError > (asked ?? MUCH_MISSED)) {
     context.warn(
       `The modes of the posterior at its outliers were summed only to about ${run.loglikError.toPrecision(2)} in loglik, which mcse gives. If the series has a break, add step() at its date.`,
