@@ -51,9 +51,9 @@ const effectOf = (mean, lower, upper) => ({
 it('calls an effect clear only if its interval leaves out zero', () => {
   const finding = (...effect) => findingOf({ name: 'impact' }, effectOf(...effect), 0.9);
   expect(finding(-30.4, -52.1, -8.2)).toBe(
-    'From 2020 to 2021, sales was on average 30 (90% interval 8.2 to 52), or 30%, lower than expected without the intervention.',
+    'From 2020 to 2021, sales was on average 30 (90% interval 8 to 52), or 30%, lower than expected without the intervention.',
   );
-  expect(finding(12, -9, 33)).toMatch(/shows no clear effect.* by 12 \(90% interval -9\.0 to 33\)/);
+  expect(finding(12, -9, 33)).toMatch(/shows no clear effect.* by 12 \(90% interval -9 to 33\)/);
 });
 
 it('keeps the digits that tell a forecast from the ends of its interval, at any scale', () => {

@@ -114,8 +114,8 @@ export class Tab {
         const box = svg.getBoundingClientRect();
         const font = (Number.parseFloat(getComputedStyle(svg).fontSize) * box.width) / svg.viewBox.baseVal.width;
         const clipped = [...svg.querySelectorAll('text')].filter((text) => {
-          const { left, right } = text.getBoundingClientRect();
-          return left < box.left - 1 || right > box.right + 1;
+          const { left, right, bottom } = text.getBoundingClientRect();
+          return left < box.left - 1 || right > box.right + 1 || bottom > box.bottom + 1;
         });
         return [
           box.height < 180 && `a chart is ${box.height} px high`,

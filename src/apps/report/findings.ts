@@ -165,7 +165,7 @@ const bench: Finding<BenchResult> = ({ crossovers, measurements }) => {
     const jobs = won.map(({ job, from }) => `${job} (from ${counted(from ?? 0)} at once)`);
     return `${name} beats the CPU at ${jobs.length > 0 ? listed(jobs) : 'no job'}`;
   });
-  if (verdicts.length > 0) return `${verdicts.join('; ')}.`;
+  if (verdicts.length > 0) return `The adapter ${verdicts.join('; ')}.`;
   const rates = measurements.filter(({ job, axis }) => job === 'draws' && axis === 'M').map((one) => one.perSecond);
   const best = Math.max(...rates);
   return `Only the CPU was measured, and it makes up to ${rounded(best, best)} draws a second.`;

@@ -16,7 +16,7 @@ export function rounded(value: number, spread = 0): string {
   const size = Math.floor(Math.log10(Math.abs(value)));
   const digits = spread > 0 ? size - Math.floor(Math.log10(spread)) + 2 : 4;
   const notation = size < -5 || size > 14 ? 'scientific' : 'standard';
-  const kept = Math.min(Math.max(digits, 2), 12);
+  const kept = Math.min(Math.max(digits, 1), 12);
   return value.toLocaleString('en', { minimumSignificantDigits: kept, maximumSignificantDigits: kept, notation });
 }
 

@@ -140,6 +140,7 @@ export function plotOf(figure: Figure, document: Document, { width = 880, tips =
         ...(dated ? { type: 'utc' } : axis('x')),
         label: shortened(figure.xLabel, width),
         labelArrow: 'none',
+        labelOffset: 36,
         inset: 6,
         tickSpacing: Math.max(70, 1.8 * DIGIT * longest.x),
       },

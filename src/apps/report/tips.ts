@@ -51,7 +51,13 @@ export function tipMarks(
   const x = (tip: Tip): number | Date => position(tip.x);
   // These marks are drawn anew at each move, with labels that are no use to a screen reader.
   const common = { x, ariaHidden: 'true' };
-  const options = { ...common, y: (tip: Tip) => tip.y, title: (tip: Tip) => tip.lines.join('\n'), className: 'tip' };
+  const options = {
+    ...common,
+    y: (tip: Tip) => tip.y,
+    title: (tip: Tip) => tip.lines.join('\n'),
+    className: 'tip',
+    lineHeight: 1.25,
+  };
   if (isScatter) return [Plot.tip(all, Plot.pointer(options))];
   return [
     Plot.ruleX(all, Plot.pointerX({ ...common, stroke: 'var(--quiet)' })),
