@@ -59,7 +59,7 @@ const ROUGH_DRAWS = 4096;
 /** A lattice takes over from draws whose rough run has this many times the error that is wanted. */
 const SLOW = 2;
 
-/** For a smaller mcse than this the Gaussian-sum filter is quicker than draws, with or without a break. */
+/** A single outlier under Student's t has a faint mode too, which slows the draws to a smaller mcse than this. */
 const FINE = 1e-3;
 
 /** A sum over modes with an error above this says less than draws that agree with it. */
@@ -111,7 +111,6 @@ export async function weigh(
     if (better !== first) return weigh(better, context, options, fewest, false);
   }
   const whole = (pairs: number): number => GRAIN * Math.ceil(pairs / GRAIN);
-  // A single outlier under Student's t has a faint mode too, which only a fine mcse would feel.
   const hasModes = first.approximation.target.model.structure.densities.some(({ law }) => law?.kind === 'student');
   const series = first.hasBreak || (hasModes && wanted < FINE) ? 'atBreak' : 'usual';
   const usual = Math.max(PATIENCE[series] / costOf(recursion), FEWEST.honest, fewest);
@@ -199,7 +198,7 @@ export async function roughLikelihood(
 export const exceeds = ({ loglik, mcse }: Likelihood, run: MixtureRun): boolean =>
   loglik - 4 * mcse > run.loglik + run.loglikError + MUCH_MISSED;
 
-/** The likelihood of the Gaussian-sum filter, unless that of the draws is no worse. */
+/** At a break, the likelihood of the Gaussian-sum filter, unless that of the draws is no worse. */
 async function summedOverModes(
   plan: MixturePlan,
   drawn: Likelihood,
@@ -210,11 +209,9 @@ async function summedOverModes(
   const run = await runMixture(plan, ({ loglikError }) => loglikError <= wanted, context);
   const agrees = Math.abs(drawn.loglik - run.loglik) < run.loglikError + 2 * drawn.mcse;
   if (exceeds(drawn, run) || (agrees && run.loglikError > Math.max(drawn.mcse, ROUGH_SUM))) return undefined;
-  // With no break, a thousand times the draws would do better than a coarse sum.
-  if (!plan.hasBreak && run.loglikError > Math.max(wanted, drawn.mcse / 30)) return undefined;
   if (run.loglikError > (asked ?? MUCH_MISSED)) {
     context.warn(
-      `The modes of the posterior at its outliers were summed only to about ${run.loglikError.toPrecision(2)} in loglik, which mcse gives. If the series has a break, add step() at its date.`,
+      `The modes of the posterior at a run of outliers were summed only to about ${run.loglikError.toPrecision(2)} in loglik, which mcse gives. If the series has a break, add step() at its date.`,
     );
   }
   return { loglik: run.loglik, mcse: run.loglikError };
@@ -277,7 +274,7 @@ export async function likelihoodOf(
       return { ...rough, loglik: found.loglik, mcse: found.error };
   }
   const plan = mixturePlanOf(target);
-  if (plan && (plan.hasBreak || (options.mcse ?? 1) < FINE)) {
+  if (plan?.hasBreak) {
     const rough = await roughLikelihood(target, context, options);
     const summed = await summedOverModes(plan, rough, context, options.mcse);
     if (summed) return { ...rough, ...summed };

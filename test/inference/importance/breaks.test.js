@@ -64,19 +64,11 @@ itLong('a break far beyond the reach of the level is filtered as a grid does, or
   expect(worstError(components.level, exact.filtered) < 0.1 || /add step\(\)/.test(warnings.join())).toBe(true);
 });
 
-it('sums over the modes at an outlier for a fine mcse, and says what it reached', async () => {
+it('stops drawing where an outlier puts an mcse out of reach, and says what it reached', async () => {
   const { built, options, exact } = caseOf(broken(20, 20, 0).with(10, 5), 0.5, 4);
-  const found = await loglik(built, { ...options, mcse: 1e-5 });
-  expect(Math.abs(found.loglik - exact.loglik)).toBeLessThan(found.mcse + 1e-5);
-  expect(found.mcse).toBeLessThan(1e-4);
-  expect(found.warnings.join()).toContain(`only to about ${found.mcse.toPrecision(2)}`);
-});
-
-it('stops drawing where an mcse is out of reach, and says what it reached', async () => {
-  const built = model('y ~ level + slope', { y: broken(20, 20, 0).with(10, 5) }, { family: 'student' });
-  const params = { 'level.sd': 0.5, 'slope.sd': 0.05, 'noise.sd': 1, df: 4 };
-  const { mcse, warnings } = await loglik(built, { params, mcse: 1e-5, device: 'cpu' });
-  expect(warnings.join()).toContain(`stopped at an mcse of ${mcse.toPrecision(2)}, short of 0.00001`);
+  const found = await loglik(built, { ...options, mcse: 2e-6 });
+  expect(Math.abs(found.loglik - exact.loglik)).toBeLessThan(4 * found.mcse);
+  expect(found.warnings.join()).toContain(`stopped at an mcse of ${found.mcse.toPrecision(2)}, short of 0.000002`);
 });
 
 it('smooths a break with the whole likelihood, and says that the moments may lack a mode', async () => {
