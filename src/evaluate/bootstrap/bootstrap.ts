@@ -5,6 +5,7 @@ import { keyedBySeries, type PerSeries } from '../../call/bands.ts';
 import { plain, type Result, run } from '../../call/run.ts';
 import type { Label } from '../../data/calendar.ts';
 import { InputError, quoted } from '../../errors.ts';
+import { namesIn } from '../../estimate/coefficients.ts';
 import { type Derived, deltaMethod } from '../../estimate/derived.ts';
 import { parametersFor } from '../../estimate/estimate.ts';
 import type { Journal } from '../../estimate/refit/checkpoint.ts';
@@ -92,16 +93,19 @@ function summariesOf(
   };
 }
 
-/** An sd is small if this share of the replicates put it at zero. */
+/** The sd of a state's shock is small if this share of the replicates put it at zero. */
 const OFTEN_ZERO = 0.15;
 
 /** The bootstrap is not consistent on a boundary (Andrews, 2000), and is poor near one. */
 function warnOfSmallSds(model: Model, quantities: readonly Quantity[], refits: Refits, context: Context): void {
   if (!isGaussian(model)) return;
+  const { parameters, Q } = model.structure;
+  const ofStates = namesIn(Q);
   const small = quantities.filter(
-    ({ parameter }) =>
+    ({ name, parameter }) =>
       parameter !== undefined &&
-      model.structure.parameters[parameter].range.squared &&
+      ofStates.includes(name) &&
+      parameters[parameter].range.squared &&
       mean(refits.boundary(parameter)) > OFTEN_ZERO,
   );
   if (small.length === 0) return;
