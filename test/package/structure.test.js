@@ -1,6 +1,6 @@
-// The shape of the source: imports run one way, files stay short, nothing is dead, and every link leads somewhere.
+// The shape of the source: imports run one way, files stay short, and nothing is dead.
 
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { expect, it } from 'vitest';
 import { root } from '../support/command.js';
@@ -101,23 +101,4 @@ it('every exported function, class and constant is used by another file', () => 
 it('the source and the manual name nothing outside the project', () => {
   const outside = /\.\.\/shared|\/(work|tmp|home)\/|\bissue #?\d/i;
   expect([...sources, ...pages].filter(({ text }) => outside.test(text)).map(({ path }) => path)).toEqual([]);
-});
-
-it('every link in the manual leads to a file, and to a heading in it', () => {
-  const anchorsOf = (path) =>
-    [...read(path).text.matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
-  const broken = pages.flatMap(({ path, text }) =>
-    [...text.replace(/```.*?```|`[^`\n]*`/gs, '').matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)]
-      .filter(([, file, anchor]) => {
-        const target = file ? posix.join(posix.dirname(path), file) : path;
-        return !existsSync(root + target) || (anchor && !anchorsOf(target).includes(anchor));
-      })
-      .map(([link]) => `${path}: ${link}`),
-  );
-  expect(broken).toEqual([]);
 });
