@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { distributions } from '../../../src/compiler/distributions/vocabulary.ts';
 import { compile } from '../../../src/compiler/emit/javascript.ts';
 import { variable } from '../../../src/compiler/graph.ts';
-import { CDFS } from '../../../src/inference/importance/cdfs.ts';
+import { cdfsOf } from '../../../src/inference/importance/cdfs.ts';
 
 it.each([
   ['normal', [1, 2, Infinity], [1, 2], -2.5, -20, 1e-3],
@@ -22,7 +22,7 @@ it.each([
     below += mass;
     shortfall += mass * (x - y);
   }
-  expect(CDFS[kind].exact(x, ...args)).toBeCloseTo(below, 6);
-  expect(CDFS[kind].quick(x, ...args) / below).toBeCloseTo(1, 4);
-  expect(CDFS[kind].shortfall(x, ...args)).toBeCloseTo(shortfall, 5);
+  expect(cdfsOf(kind).exact(x, ...args)).toBeCloseTo(below, 6);
+  expect(cdfsOf(kind).quick(x, ...args) / below).toBeCloseTo(1, 4);
+  expect(cdfsOf(kind).shortfall(x, ...args)).toBeCloseTo(shortfall, 5);
 });
