@@ -54,8 +54,8 @@ describe('Monte Carlo errors', () => {
   const level = model('y ~ level', counts, { family: 'poisson' });
   const params = { 'level.sd': 0.2 };
 
-  /** Over n seeds, the log of an sd has the error 1 / √(2n − 2). */
-  async function expectHonest(seeds, keys, draw) {
+  /** Over n seeds, the log of an sd has the error 1 / √(2n − 2). An error that `allowsForBias` need only cover the spread. */
+  async function expectHonest(seeds, keys, draw, allowsForBias = false) {
     const runs = [];
     for (const seed of range(seeds)) runs.push(await draw(seed));
     for (const key of keys) {
@@ -63,7 +63,9 @@ describe('Monte Carlo errors', () => {
         runs.map((run) => [run[k]].flat().at(-1)),
       );
       const ratio = Math.sqrt(variance(values) / mean(errors.map((error) => error ** 2)));
-      expect(Math.abs(Math.log(ratio)), key).toBeLessThan(4 / Math.sqrt(2 * seeds - 2));
+      expect(allowsForBias ? Math.log(ratio) : Math.abs(Math.log(ratio)), key).toBeLessThan(
+        4 / Math.sqrt(2 * seeds - 2),
+      );
     }
   }
 
@@ -87,10 +89,12 @@ describe('Monte Carlo errors', () => {
     return expectHonest(50, keys, (seed) => forecast(returns, { ...options, seed }));
   });
 
-  itLong('of smoothed and filtered components are their spread over seeds', async () => {
+  itLong('of smoothed components are their spread over seeds, and those of filtered ones cover it', async () => {
     for (const verb of [smooth, filter]) {
       const options = { params, draws: verb === smooth ? 8192 : 4096, device };
-      await expectHonest(40, BAND, async (seed) => (await verb(level, { ...options, seed })).components.expected);
+      const draw = async (seed) => (await verb(level, { ...options, seed })).components.expected;
+      // The filter's error takes in what its window leaves out. windows.test.js holds it to a grid.
+      await expectHonest(40, BAND, draw, verb === filter);
     }
   });
 
