@@ -411,8 +411,8 @@ describe('the page in Chromium', { timeout: 300_000 }, () => {
     await tabTo('[type=submit]');
     await keyboard.press('Enter');
     await own.finish();
-    // For the airline model, R's arima gives exp(6.16802) in the twelfth month.
-    expect(await own.download('CSV')).toMatch(/^1961-12,passengers_thousands,477\.2/m);
+    // For the airline model, R's arima gives a median of exp(6.16802) in the twelfth month.
+    expect(await own.download('CSV')).toMatch(/^1961-12,passengers_thousands,.*,477\.2\d*$/m);
   });
 
   itLong("shares a script's CPU work among workers, and does without them where their file is missing", async () => {
