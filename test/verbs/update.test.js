@@ -70,6 +70,29 @@ describe('update', () => {
     ]);
   });
 
+  it('takes dated rows with no observation, as gaps unless they are given again', async () => {
+    const flow = Array.from(nile.flow, (value, t) => (t >= 94 && t < 97 ? null : value));
+    const gapped = { ...nile, flow };
+    const saved = await stateAt('flow ~ level', gapped, 95, { params: NILE });
+    const idle = await update(saved, rowsOf(gapped, 95, 96));
+    expect([idle.time, idle.state.last]).toEqual([[], 1964]);
+    await expect(update(idle.state, rowsOf(gapped, 97))).rejects.toThrow(/from 1967 on/);
+    for (const [table, from] of [
+      [gapped, 96],
+      [{ ...nile, flow: flow.with(95, 700) }, 95],
+    ]) {
+      const whole = await filter(model('flow ~ level', table), { params: NILE });
+      const found = await update(idle.state, rowsOf(table, from));
+      expectClose(
+        [found.loglik, ...found.components.level.mean],
+        [whole.loglik, ...whole.components.level.mean.slice(94)],
+      );
+    }
+    const undated = await stateAt('flow ~ level', { flow }, 90, { params: NILE });
+    expect((await update(undated, { flow: [800, null] })).warnings).toEqual([expect.stringMatching(/in row 91/)]);
+    await expect(update(undated, { flow: [null] })).rejects.toThrow(/no dates/);
+  });
+
   it('of returns is the filter of all the rows within its errors, from a state that does not grow', async () => {
     const formula = 'returns(dax) ~ sv(leverage)';
     const prices = await readTable(`${root}data/eu-stock-markets.csv`);
@@ -128,6 +151,7 @@ describe('update', () => {
     expect(found.loglik).toBeCloseTo(-632.545826, 5);
     const moved = readFileSync(path('state.json'), 'utf8');
     expect(JSON.parse(moved).last).toBe(1970);
+    expect(kalmont(['update', 'data/nile.csv', path('state.json')]).stderr).toMatch(/state comes before/);
     expect([kalmont(call).status, readFileSync(path('state.json'), 'utf8')]).toEqual([2, moved]);
   });
 

@@ -33,7 +33,7 @@ export const update = operation({
   },
   load: async () => (await import('../verbs.ts')).update,
   print: (result) => [
-    componentsTable(result),
+    result.time.length > 0 ? componentsTable(result) : 'The new rows have no observation.',
     ...(result.loglik === null
       ? []
       : [`${likelihoodLine({ loglik: result.loglik, mcse: result.mcse })}, of all rows so far`]),

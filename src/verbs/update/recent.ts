@@ -11,12 +11,18 @@ import type { Definition } from '../../model/file/schema.ts';
 import { observedRows } from '../../model/horizon.ts';
 import { model as modelOf } from '../../model/model.ts';
 import type { Model, Source } from '../../model/structure.ts';
+import type { Context } from '../../runtime/context.ts';
 
-export interface Recent {
-  /** The columns that dated the rows. With none, the times are the rows' numbers. */
-  readonly timeColumns: readonly string[];
+interface Rows {
   readonly times: readonly Label[];
   readonly cells: Readonly<Record<string, readonly Value[]>>;
+}
+
+export interface Recent extends Rows {
+  /** The columns that dated the rows. With none, the times are the rows' numbers. */
+  readonly timeColumns: readonly string[];
+  /** The dated rows after the last observation. They are gaps if the next rows follow them, and else those replace them. */
+  readonly empty?: Rows;
   readonly levels: Readonly<Record<string, readonly string[]>>;
   /** What to add to columns that count steps from a time before these rows, as those of `drift` and `ramp` do. */
   readonly offsets: Readonly<Record<string, number>>;
@@ -82,27 +88,24 @@ export function recentOf(model: Model, source: Source, timeColumns = model.frame
   const frame = model.frame as Frame;
   const last = frame.time.lastIndexOf(model.time[observedRows(model) - 1]);
   const steps = presentSteps(frame).filter((t) => t <= last);
+  const later = timeColumns.length > 0 ? presentSteps(frame).slice(steps.length) : [];
   const names = [...frame.asked];
   const columns = names.map((name) => frame.cells(name));
   const levels = Object.fromEntries(
     names.flatMap((name) => (frame.levelsOf(name) ? [[name, frame.levelsOf(name) ?? []]] : [])),
   );
-  for (let count = ROWS.first; count < ROWS.growth * Math.max(steps.length, ROWS.first); count *= ROWS.growth) {
-    const kept = steps.slice(-count);
+  function rowsAt(kept: readonly number[]): Rows {
     const cells = columns.map((own, j) => [
       names[j],
       kept.map((t) => (isMissing(own[t]) && typeof own[t] !== 'string' ? null : own[t])),
     ]);
-    const recent = {
-      timeColumns,
-      times: kept.map((t) => frame.time[t]),
-      cells: Object.fromEntries(cells),
-      levels,
-      offsets: {},
-    };
+    return { times: kept.map((t) => frame.time[t]), cells: Object.fromEntries(cells) };
+  }
+  for (let count = ROWS.first; count < ROWS.growth * Math.max(steps.length, ROWS.first); count *= ROWS.growth) {
+    const recent = { timeColumns, ...rowsAt(steps.slice(-count)), levels, offsets: {} };
     try {
       const offsets = offsetsBetween(modelOfRecent(source, recent), model);
-      if (offsets) return { ...recent, offsets };
+      if (offsets) return { ...recent, offsets, ...(later.length > 0 && { empty: rowsAt(later) }) };
     } catch (error) {
       // Few rows may lack what a term needs, such as a holiday or a long lag.
       if (!(error instanceof InputError)) throw error;
@@ -110,6 +113,14 @@ export function recentOf(model: Model, source: Source, timeColumns = model.frame
   }
   throw new InputError(
     `"${model.title}" cannot be rebuilt from its last rows, so it has no state to save. Use liveFilter.`,
+  );
+}
+
+/** Without dates, nothing shows later whether rows with no observation were given again. So the user is told. */
+export function warnOfEmptyRows(model: Model, { timeColumns }: Recent, context: Context): void {
+  if (timeColumns.length > 0 || observedRows(model) === model.y.rows) return;
+  context.warn(
+    `The state ends at the last observation, in row ${model.time[observedRows(model) - 1]} of the series. Begin the next rows with the empty ones after it.`,
   );
 }
 
@@ -140,9 +151,20 @@ export const skipped = (times: readonly Label[], first: Label): InputError =>
     `The new rows begin at ${first}, but the state ends at ${times.at(-1)}. Give the rows from ${futureLabels(times, 1)[0]} on, with empty cells where nothing was observed.`,
   );
 
-/** The recent rows followed by those of a table, the number of those, and what the user should know of them. */
+/** The recent rows, and then the empty ones that come before `first`. */
+function rowsBefore({ times, cells, empty }: Recent, first: Label): Rows {
+  if (!empty) return { times, cells };
+  const gaps = empty.times.filter((time) => typeof time === typeof first && instantOf(time) < instantOf(first));
+  const columns = Object.entries(cells).map(([name, own]) => [
+    name,
+    [...own, ...empty.cells[name].slice(0, gaps.length)],
+  ]);
+  return { times: [...times, ...gaps], cells: Object.fromEntries(columns) };
+}
+
+/** The recent rows followed by those of a table, the times of those, and what the user should know of them. */
 export function followedBy(recent: Recent, data: Table, { model }: Source, rows?: string) {
-  const { timeColumns, times, cells } = recent;
+  const { timeColumns } = recent;
   const given = tableFor(data, typeof model === 'string' ? model : (model as Definition).series);
   const table = { ...given };
   const reading = readings.get(given) ?? { notes: [] };
@@ -154,7 +176,8 @@ export function followedBy(recent: Recent, data: Table, { model }: Source, rows?
     throw new InputError(`The new rows have no dates. Give them ${quoted(timeColumns)}, as the earlier rows had.`);
   }
   const steps = presentSteps(frame);
-  const added = steps.map((t, k) => (timeColumns.length > 0 ? frame.time[t] : Number(times.at(-1)) + k + 1));
+  const added = steps.map((t, k) => (timeColumns.length > 0 ? frame.time[t] : Number(recent.times.at(-1)) + k + 1));
+  const { times, cells } = rowsBefore(recent, added[0]);
   const warnings = [...reading.notes, ...checkFollows(times, added[0])];
   const columns = Object.entries(cells).map(([name, earlier]) => {
     const own = frame.cells(name);

@@ -12,7 +12,7 @@ import { byName } from '../../model/parameters.ts';
 import { modelDuring } from '../../model/rows.ts';
 import { savedModel } from '../../model/saved.ts';
 import type { Model, Source } from '../../model/structure.ts';
-import { type Recent, recentOf, stateNames } from './recent.ts';
+import { type Recent, recentOf, stateNames, warnOfEmptyRows } from './recent.ts';
 
 const FORMAT = 'kalmont-state';
 
@@ -98,6 +98,7 @@ export function stateAfter(inference: Inference, query: Query, known: Partial<Li
   if (!source || !frame) throw new InputError('Only a model made by model( ) has a state to save. Use liveFilter.');
   const resume = resumerOf(inference, model);
   const recent = recentOf(model, source);
+  warnOfEmptyRows(model, recent, query.context);
   const options = { ...query.options, derive: undefined };
   const { state } = resume({ ...query, options, model: modelDuring(model, 0, observedRows(model)) }, []);
   const { loglik = state.loglik, mcse = state.mcse } = known;

@@ -7,7 +7,8 @@ import type { Table } from '../../data/table.ts';
 import { InputError, quoted } from '../../errors.ts';
 import { inferenceFor } from '../../inference/choose.ts';
 import type { InferenceOptions } from '../../inference/inference.ts';
-import type { Marginal, Resumed } from '../../inference/results.ts';
+import type { FilterState, Marginal, Resumed } from '../../inference/results.ts';
+import { unknownMarginal } from '../../inference/scores.ts';
 import { type Horizon, type HorizonOptions, horizonOf, observedRows } from '../../model/horizon.ts';
 import { vectorOf } from '../../model/parameters.ts';
 import { modelDuring } from '../../model/rows.ts';
@@ -16,7 +17,7 @@ import { probabilitiesOf } from '../../options.ts';
 import type { Context, RunOptions } from '../../runtime/context.ts';
 import { inOriginalUnits, withoutMedian } from '../original-units.ts';
 import { type BandOptions, presented } from '../smooth.ts';
-import { followedBy, modelOfRecent, recentOf, skipped, stateNames, withOffsets } from './recent.ts';
+import { followedBy, modelOfRecent, recentOf, skipped, stateNames, warnOfEmptyRows, withOffsets } from './recent.ts';
 import { opened, resumerOf, type SavedState, savedState } from './state.ts';
 
 export interface UpdateOptions
@@ -64,6 +65,13 @@ const from = (k: number, { mean, sd, quantiles, errors }: Marginal): Marginal =>
   errors: errors && from(k, errors),
 });
 
+/** What a filter gives of no rows. */
+function unmoved({ series, structure }: Model, state: FilterState, probabilities: number[]): Resumed {
+  const none = () => unknownMarginal(0, probabilities);
+  const names = structure.components;
+  return { names, marginals: names.map(none), predictive: series.map(none), state };
+}
+
 /** The last of the quantiles is the median. */
 function forecastOf({ model, first, steps }: Horizon, { predictive }: Resumed, probabilities: number[]): Forecast {
   const found = predictive.map((marginal) => from(marginal.mean.length - steps, marginal));
@@ -85,7 +93,9 @@ export async function update(saved: SavedState, data: Table, options: UpdateOpti
   const model = withOffsets(read, recent.offsets);
   const { time: steps = [] } = read.frame ?? {};
   const last = recent.times[recent.times.length - 1];
-  if (steps[steps.indexOf(last) + 1] !== added[0] && steps.includes(added[0])) throw skipped(recent.times, added[0]);
+  const earlier = joined.times.slice(0, -added.length);
+  const next = steps[steps.indexOf(earlier[earlier.length - 1]) + 1];
+  if (next !== added[0] && steps.includes(added[0])) throw skipped(earlier, added[0]);
   const changed = [...stateNames(model), ...states].filter(
     (name) => !(states.includes(name) && stateNames(model).includes(name)),
   );
@@ -96,25 +106,25 @@ export async function update(saved: SavedState, data: Table, options: UpdateOpti
   }
   const first = model.time.indexOf(last);
   const end = observedRows(model);
-  if (end <= first + 1)
+  const hasNews = end > first + 1;
+  if (!hasNews && recent.timeColumns.length === 0)
     throw new InputError(
-      `The new rows have no value of ${quoted(model.series)}. Give them again with the next row that has one.`,
+      `The new rows have no value of ${quoted(model.series)}, and no dates. Give them again with the next row that has a value.`,
     );
   const newRows = modelDuring(model, first + 1, end);
 
   return timed(observationsOf(newRows), options, async (context) => {
     for (const warning of warnings) context.warn(warning);
-    if (newRows.y.rows > added.length) for (const note of model.notes) context.warn(note);
+    if (newRows.y.rows > joined.times.length - recent.times.length) for (const note of model.notes) context.warn(note);
+    warnOfEmptyRows(model, recent, context);
     const inference = await inferenceFor(model);
     if (options.derive && inference.refuses.derive) throw new InputError(inference.refuses.derive);
     const resume = resumerOf(inference, model);
     const query = { theta: vectorOf(model.structure, params), options, context };
     const horizon = horizonAfter(read, options, context);
-    const { predictive, state, ...components } = resume(
-      { ...query, model: modelDuring(model, first, end) },
-      probabilities,
-      filter,
-    );
+    const { predictive, state, ...components } = hasNews
+      ? resume({ ...query, model: modelDuring(model, first, end) }, probabilities, filter)
+      : unmoved(model, filter, probabilities);
     const future =
       horizon && modelDuring(withOffsets(horizon.model, recent.offsets), end - 1, horizon.first + horizon.steps);
     const ahead = future && resume({ ...query, model: future }, [...probabilities, 0.5], state);
