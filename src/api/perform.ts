@@ -62,9 +62,16 @@ export async function perform(operation: Operation, input: Input): Promise<Perfo
   if (takes === 'model') {
     const library = await import('./verbs.ts');
     model = library.model(description, table, options);
+    // A further formula has the first model's family, whether an option or a saved fit gave it.
     const { family, trials, ...selection } = options;
+    const observed = { family: family ?? model.source?.family, trials: trials ?? model.source?.trials };
     for (const [name, { kind }] of Object.entries(operation.options)) {
-      if (kind === 'model' && name in options) options[name] = library.model(options[name] as string, table, selection);
+      const other = options[name] as string | undefined;
+      if (kind !== 'model' || other === undefined) continue;
+      options[name] = library.model(other, table, {
+        ...selection,
+        ...(typeof other === 'string' && (observed as object)),
+      });
     }
   }
   const models = takes === 'models' ? await modelsOf(input as Required<Input>) : undefined;

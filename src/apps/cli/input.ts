@@ -8,6 +8,7 @@ import type { Table } from '../../data/frame.ts';
 import type { ReadOptions } from '../../data/read/parse.ts';
 import { InputError } from '../../errors.ts';
 import type { Definition } from '../../model/file/schema.ts';
+import { isRecord } from '../../options.ts';
 import { checkpointFile } from './checkpoint-file.ts';
 import { type Command, operationFor, takesFormula } from './flags.ts';
 
@@ -38,8 +39,14 @@ async function descriptionOf(formula?: string, path?: string): Promise<string | 
   return formula ?? withCovariates((await readJson(path as string)) as Definition, path as string);
 }
 
-const formulaOrFile = (word: string): Promise<string | Definition> =>
-  /\.json$/i.test(word) ? descriptionOf(undefined, word) : descriptionOf(word);
+const isJson = (word: string): boolean => /\.json$/i.test(word);
+
+/** One of several models. A model file with no title goes by its name, which tells it from the others. */
+async function formulaOrFile(word: string): Promise<string | Definition> {
+  if (!isJson(word)) return word;
+  const file = (await descriptionOf(undefined, word)) as Definition;
+  return isRecord(file) && !('format' in file) ? { title: word, ...file } : file;
+}
 
 /** The operation that a command line asks for, and its input, with what each path stands for in its place. */
 export async function inputOf(
@@ -59,6 +66,8 @@ export async function inputOf(
     if (kind === 'checkpoint') options[name] = checkpointFile(path as string);
   }
   if (command.state === 'moves') {
+    if (!isJson(file) && isJson(second))
+      throw new InputError(`The state comes before the new rows. Write ${command.name} ${second} ${file}.`);
     return {
       operation,
       options,
