@@ -34,6 +34,11 @@ export function checkEstimable(model: Model, coordinates: Coordinates): void {
     Object.hasOwn(coordinates.fixed, name) ? coordinates.fixed[name] : start,
   );
   if (model.structure.densities.length > 0) checkSignals(model, coordinates, starts);
+  checkVarying(model);
+}
+
+/** Throws if a series is constant. Unless it is of counts, its likelihood then has no bound. */
+export function checkVarying(model: Model): void {
   const constant = model.series.filter((_, i) => {
     const values = present(columnOf(model.y, i));
     return (

@@ -6,7 +6,8 @@ import type { ModelRunOptions } from '../estimate/estimate.ts';
 import type { Dense } from '../math/dense.ts';
 import { bindersOf } from '../model/bind.ts';
 import { checkValues } from '../model/parameters.ts';
-import type { Model } from '../model/structure.ts';
+import { type Model, observationsOf } from '../model/structure.ts';
+import type { Context } from '../runtime/context.ts';
 
 /** y with gaps in place of the rows before `first`, and of those from `end` on. */
 export const withGaps = (y: Dense, first: number, end: number): Dense => ({
@@ -21,6 +22,16 @@ export const withGaps = (y: Dense, first: number, end: number): Dense => ({
 export function checkGiven(model: Model, { params = {}, fix = {} }: ModelRunOptions): void {
   checkValues(model.structure, { ...params, ...fix });
   bindersOf(model);
+}
+
+/** Warns if a saved fit that is used as it is has seen more observations than come before `end`. */
+export function warnOfHindsight(model: Model, end: number, wayOut: string, context: Context): void {
+  const { fittedTo = 0, y, time } = model;
+  const known = observationsOf({ ...model, y: withGaps(y, 0, end) });
+  if (fittedTo <= known) return;
+  context.warn(
+    `The saved parameters were fitted to ${fittedTo} observations, and only ${known} come before ${time[end]}, so they may have seen the rows that they are judged by. ${wayOut}.`,
+  );
 }
 
 const namesOf = ({ structure }: Model): string[] => structure.parameters.map(({ name }) => name);

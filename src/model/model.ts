@@ -37,8 +37,9 @@ function loaded(saved: SavedFit | SavedPosterior, data: Table, options: ModelOpt
   const given = typeof description === 'string' ? description : definitionOf(description, {});
   const plain = model(given, data, { ...options, family, trials });
   vectorOf(plain.structure, params);
-  if (saved.format !== POSTERIOR_FORMAT) return { ...plain, params, fixed: saved.fixed };
-  return { ...plain, params, fixed: Object.keys(saved.fixed), posterior: saved };
+  const fitted = { ...plain, params, fittedTo: Number(saved.observations) || undefined };
+  if (saved.format !== POSTERIOR_FORMAT) return { ...fitted, fixed: saved.fixed };
+  return { ...fitted, fixed: Object.keys(saved.fixed), posterior: saved };
 }
 
 /** The model that a formula, the object in a model file, or a saved fit describes of the columns in `data`. */

@@ -24,6 +24,7 @@ const savedSchema = z.object({
   format: z.literal(SAVED_FORMAT),
   ...savedModel,
   fixed: z.optional(z.array(z.string())),
+  observations: z.optional(z.unknown()),
 });
 
 /** The same for a posterior, whose `params` are its means. */
@@ -31,6 +32,7 @@ const posteriorSchema = z.object({
   format: z.literal(POSTERIOR_FORMAT),
   ...savedModel,
   fixed: values,
+  observations: z.optional(z.unknown()),
   prior: z.record(z.string(), z.string()),
   ess: z.number().check(z.positive()),
   samples: z.record(z.string(), z.array(z.number())),

@@ -41,6 +41,8 @@ export interface Model {
   readonly params?: Params;
   /** Those of them that the saved fit held. A refit holds them too. */
   readonly fixed?: readonly string[];
+  /** The number of observations that they were fitted to. */
+  readonly fittedTo?: number;
   /** The draws of the saved posterior that it was loaded from. Verbs that can average over them do. */
   readonly posterior?: SavedDraws;
   /** The periods of its seasonals, which its times keep step with. */
@@ -58,6 +60,12 @@ export const inferenceKind = ({ structure }: Model): InferenceKind =>
   structure.dynamics ? 'particle' : structure.densities.length > 0 ? 'importance' : 'kalman';
 
 export const isGaussian = (model: Model): boolean => inferenceKind(model) === 'kalman';
+
+/** Whether the model gives series i probabilities of whole numbers, and not a density. */
+export function isCounted({ structure: { densities, dynamics } }: Model, i: number): boolean {
+  if (!dynamics) return densities[i]?.support === 'count';
+  return Boolean(distributions[dynamics.observe[i].law.name].support.whole);
+}
 
 /** Whether a censored law of the model needs an incomplete gamma or beta function, which no shader has. */
 export function needsCpu({ structure: { densities, dynamics } }: Model): boolean {

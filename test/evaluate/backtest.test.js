@@ -114,9 +114,27 @@ describe('backtest', () => {
     );
   });
 
+  it('blames a window that is too short, and not the origins', () =>
+    expect(backtest(level(), { origins: 5, window: 2 })).rejects.toThrow(/window holds the last 2/));
+
+  it('scores counts alike, whether a family or a statement observes them', async () => {
+    const data = { y: [3, 1, 4, 1, 5, 9, 2, 6] };
+    const file = { series: 'y', initial: 'x = 4', step: 'x = x', observe: 'y ~ poisson(x)' };
+    const options = { origins: 3, device: 'cpu' };
+    const stated = await backtest(model(file, data), { ...options, particles: 16, draws: 64 });
+    const plain = await backtest(model('y ~ coef(1)', data, { family: 'poisson' }), {
+      ...options,
+      params: { intercept: Math.log(4) },
+    });
+    expect(stated.naive).toEqual(plain.naive);
+  });
+
   it('uses a saved fit as it is, unless it is asked to refit', async () => {
     const saved = model(saveFit(level(), await fit(level())), nile);
-    expect((await backtest(saved, { origins: 50 })).params).toEqual(saved.params);
+    const { params: used, warnings } = await backtest(saved, { origins: 50 });
+    expect([used, warnings]).toEqual([saved.params, [expect.stringMatching(/fitted to 100 .* 50 come before 1921/)]]);
+    const earlier = model(saveFit(level('1:50'), await fit(level('1:50'))), nile);
+    expect((await backtest(earlier, { origins: 50 })).warnings).toEqual([]);
     expectClose((await backtest(saved, { origins: 50, refit: 50 })).params, (await fit(level('1:50'))).params, 1e-6);
   });
 

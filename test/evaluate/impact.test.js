@@ -1,7 +1,7 @@
 // The effect of an intervention, against closed forms: a random walk, a normal mean, and Poisson counts.
 
 import { describe, expect, it } from 'vitest';
-import { InputError, impact, model } from '../../src/index.ts';
+import { fit, InputError, impact, model, saveFit } from '../../src/index.ts';
 import { normalCdf } from '../../src/math/special.ts';
 import { mean, range, sum, variance } from '../../src/math/vector.ts';
 import { expectClose } from '../support/close.js';
@@ -19,6 +19,16 @@ function expectNear(found, wanted) {
     expect(Math.abs(found[key] - value), key).toBeLessThanOrEqual(4 * error);
   }
 }
+
+it('impact warns of a saved fit that has seen the affected rows', async () => {
+  const level = model('flow ~ level', nile);
+  const { warnings } = await impact(model(saveFit(level, await fit(level)), nile), {
+    from: 1960,
+    draws: 64,
+    device: 'cpu',
+  });
+  expect(warnings).toContainEqual(expect.stringMatching(/fitted to 100 observations, and only 89/));
+});
 
 describe('impact', () => {
   const walk = { 'level.sd': 2, 'noise.sd': 0 };

@@ -11,6 +11,7 @@ import { type Dense, dense, rowOf } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { normalCdf } from '../../math/special.ts';
 import { mean, range } from '../../math/vector.ts';
+import { isCounted } from '../../model/structure.ts';
 import { reduceClusters } from './clusters.ts';
 import { type Draws, stratified } from './draws.ts';
 import { mixed, scoresFor } from './marginals.ts';
@@ -170,7 +171,7 @@ export function averaged(inference: Inference, draws: Draws, samples?: number): 
       const mixing = { probabilities, tail, knots, ess: draws.ess, pause: context.pause };
       const mixtures: Scored[][] = found[0].map(() => []);
       for (const [i, series] of mixtures.entries()) {
-        const counts = model.structure.densities[i]?.support === 'count';
+        const counts = isCounted(model, i);
         for (const h of range(origins.steps))
           series.push(
             await mixedScored(

@@ -8,10 +8,11 @@ import { dense, diagonalOf, gram } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { tabulate } from '../../math/vector.ts';
 import { checkValues, type Params } from '../../model/parameters.ts';
-import { isGaussian, type Model } from '../../model/structure.ts';
+import { inferenceKind, isGaussian, type Model } from '../../model/structure.ts';
 import { Context, type Progress } from '../../runtime/context.ts';
 import { checkDegenerate } from '../degenerate.ts';
 import { heldIn, type ModelRunOptions } from '../estimate.ts';
+import { checkVarying } from '../gaussian.ts';
 import { stateCoefficients, withCoefficientsMoved } from './coefficients.ts';
 import type { Component } from './mixture.ts';
 import { guideOf, type Mode, modesOf, startsIn } from './modes.ts';
@@ -128,6 +129,7 @@ async function targetOf(
 async function sampleOf(model: Model, space: Space, params: Params, ess: number, context: Context): Promise<Sample> {
   const starts = await startsIn(model, space, params);
   if (isGaussian(model) && starts.length > 0) checkDegenerate(model, space.coordinates, starts[0]);
+  if (inferenceKind(model) === 'importance') checkVarying(model);
   const guide = await guideOf(model, space);
   const stream = new Stream(context.seed, 0, PURPOSE);
   const modes = guide ? await modesOf(model, space, guide, starts, stream, context.pause) : [];

@@ -11,11 +11,12 @@ import { columnOf } from '../../math/dense.ts';
 import { Stream } from '../../math/random.ts';
 import { range } from '../../math/vector.ts';
 import { byName } from '../../model/parameters.ts';
-import type { Model } from '../../model/structure.ts';
+import { isCounted, type Model } from '../../model/structure.ts';
 import { levelOf, probabilitiesOf } from '../../options.ts';
 import type { Context } from '../../runtime/context.ts';
 import type { Averaged } from '../../verbs/query.ts';
 import type { BandOptions } from '../../verbs/smooth.ts';
+import { warnOfHindsight } from '../holdout.ts';
 import { naiveForecasts, periodOf, scaleOf } from './naive.ts';
 import { type OriginOptions, type Schedule, scheduleOf } from './origins.ts';
 import { rolled } from './rolling.ts';
@@ -89,7 +90,7 @@ interface Trial extends Schedule {
 function judged(trial: Trial, i: number, laws: readonly Scored[], context: Context): Judged {
   const { model, from, to, probabilities, period, tail } = trial;
   const y = columnOf(model.y, i);
-  const areCounts = model.structure.densities[i]?.support === 'count';
+  const areCounts = isCounted(model, i);
   const naive = naiveForecasts(y, period, trial, probabilities, areCounts);
   const scale = scaleOf(y, period, trial);
   // The naive forecast is judged on the same rows as the model.
@@ -140,6 +141,7 @@ export function backtest(model: Model, options: BacktestOptions = {}): Promise<B
     const tail = options.tail !== undefined || hasReturns(model) ? tailOf(options) : undefined;
     const { laws, thetas, isFitted, prior } = await rolled(model, schedule, probabilities, options, context);
     const { from, to, every, window } = schedule;
+    if (!isFitted && !options.params) warnOfHindsight(model, from, 'To fit the earlier rows alone, add refit', context);
     const fits = isFitted ? thetas : [];
     const names = model.structure.parameters.map(({ name }) => name);
     const trial = { ...schedule, model, probabilities, period, tail };

@@ -12,7 +12,11 @@ import { before, onRowsBefore, withGaps } from '../holdout.ts';
 import { BATCHES, STAGE } from './batches.ts';
 import type { Schedule } from './origins.ts';
 
-export const FEWER_ORIGINS = 'if they are not enough, ask for fewer origins';
+/** The way out when the first fit fails. */
+export const moreRows = (window?: number): string =>
+  window
+    ? `the window holds the last ${window} of those, and may be too short`
+    : 'if they are not enough, ask for fewer origins';
 
 /**
  * Whether a window can be cut out. Regressors and a known start tie a model to its rows, which then stay in place, with
@@ -52,7 +56,7 @@ export async function estimatesAt(
   const fix = heldIn(model, given);
   // `draws` counts the paths of the forecasts, so the fits choose their own.
   const options = { ...given, fix, draws: undefined };
-  const { theta, structure } = await onRowsBefore(model, from, FEWER_ORIGINS, async (past) => ({
+  const { theta, structure } = await onRowsBefore(model, from, moreRows(window), async (past) => ({
     theta: await fitted(past, window, options, context),
     structure: past.structure,
   }));

@@ -12,7 +12,7 @@ import type { Context } from '../../runtime/context.ts';
 import { type Averaged, type AveragingOptions, isAveraging, prepareOrAverage } from '../../verbs/query.ts';
 import { checkGiven, onRowsBefore } from '../holdout.ts';
 import type { OriginOptions, Schedule } from './origins.ts';
-import { estimatesAt, FEWER_ORIGINS, windowOf } from './refits.ts';
+import { estimatesAt, moreRows, windowOf } from './refits.ts';
 
 type Options = ModelRunOptions & InferenceOptions & AveragingOptions & OriginOptions;
 
@@ -52,7 +52,7 @@ async function overPosterior(
   for (let first = from; first < to; first += every) {
     const end = Math.min(first + every, to);
     const { inference, query, stated } = isFitted
-      ? await onRowsBefore(model, first, FEWER_ORIGINS, (past) =>
+      ? await onRowsBefore(model, first, moreRows(window), (past) =>
           prepareOrAverage({ ...windowOf(past, first, window), posterior: undefined }, settings, context),
         )
       : await prepareOrAverage(model, settings, context);

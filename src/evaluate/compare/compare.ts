@@ -2,7 +2,7 @@
 
 import { type Result, timed } from '../../call/run.ts';
 import { InputError } from '../../errors.ts';
-import { type Model, observationsOf } from '../../model/structure.ts';
+import { isCounted, type Model, observationsOf } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import type { FitResult } from '../../verbs/fit.ts';
 import type { Trial } from './backtests.ts';
@@ -41,7 +41,7 @@ export interface CompareResult extends Result {
 const placeOfMost = (values: readonly number[]): number => values.indexOf(Math.max(...values));
 
 function warnOfCounts(models: readonly Model[], context: Context): void {
-  const areCounts = models.map(({ structure }) => structure.densities.some(({ support }) => support === 'count'));
+  const areCounts = models.map((one) => one.series.some((_, i) => isCounted(one, i)));
   if (!areCounts.includes(true) || !areCounts.includes(false)) return;
   context.warn(
     'A density stands in for the probability of a count here, which is fair only if the forecasts have an sd of 1 or more.',

@@ -18,7 +18,7 @@ import { levelOf, probabilitiesOf } from '../../options.ts';
 import type { Context } from '../../runtime/context.ts';
 import { logarithmIn, unlogged } from '../../verbs/original-units.ts';
 import { type Averaged, type AveragingOptions, isAveraging, prepareOrAverage } from '../../verbs/query.ts';
-import { checkGiven, onRowsBefore, withGaps } from '../holdout.ts';
+import { checkGiven, onRowsBefore, warnOfHindsight, withGaps } from '../holdout.ts';
 import { type Effects, effectsOf } from './effects.ts';
 
 export interface ImpactOptions extends ModelRunOptions, AveragingOptions {
@@ -129,6 +129,9 @@ export function impact(model: Model, options: ImpactOptions): Promise<ImpactResu
       ...options,
       posterior: options.posterior ?? (isUncertain(model, options) || undefined),
     });
+    const { params, fix, prior, ess } = options;
+    const isSaved = (posterior ? model.posterior : model.params) && !(params ?? fix ?? prior ?? ess);
+    if (isSaved) warnOfHindsight(model, first, 'Give the formula or the model file in their place', context);
     const wayOut = 'leave the intervention itself out of the model, and if the rows are too few give a later from';
     const { inference, query, stated } = await onRowsBefore(model, first, wayOut, async (past) => {
       // `draws` counts the counterfactual paths, so the fit chooses its own.

@@ -62,6 +62,7 @@ it.each([
   [() => posterior(model('flow ~ level + a + b', { ...data, a: data.year, b: data.year })), /"[ab]"/],
   [() => smooth(nile, { posterior: true, params: { 'level.sd': 1, 'noise.sd': 1 } }), /Leave one out/],
   [() => posterior(model('year ~ level + slope', data)), /explains "year" exactly/],
+  [() => posterior(model('0 * flow + 7 ~ level', data, { family: 'student' })), /is constant/],
   [() => smooth(nile, { ess: 500 }), /Add posterior/],
 ])('a call that has no answer is refused: %#', (call, message) => expect(call()).rejects.toThrow(message));
 
