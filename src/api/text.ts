@@ -77,5 +77,7 @@ export const deviceName = ({ backend, name, software }: Device): string =>
 export function footer({ observations, device, seconds }: Partial<Result>): string[] {
   if (!device) return [];
   const where = device.backend === 'cpu' ? 'the CPU' : deviceName(device);
-  return [`${observations ? `${observations} observations; ` : ''}${seconds?.toFixed(2)} s on ${where}`];
+  return [
+    `${observations ? `${observations} ${observations === 1 ? 'observation' : 'observations'}; ` : ''}${seconds?.toFixed(2)} s on ${where}`,
+  ];
 }

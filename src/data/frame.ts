@@ -137,7 +137,7 @@ export function frameOf(
       const value = numberOf(cell);
       if (Number.isFinite(value) || isMissing(cell)) return value;
       const advice = holdsText(key)
-        ? 'The column holds text. Write numbers in it, or make it a term by itself, which is a factor'
+        ? 'The column holds text. Write numbers in it, or in a formula make it a term by itself, which is a factor'
         : 'Correct it, or leave the cell empty';
       throw new InputError(`Column "${key}", ${place(t)}: ${shown(cell)} is not a number. ${advice}.`);
     });

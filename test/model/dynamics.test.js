@@ -23,6 +23,13 @@ it('t and dt follow the intervals, a column is that of the row being entered, an
   expect(values).toEqual({ time: [1, 2, 4], sum: [4, 4, 32], seen: [7, 8, 9], count: [2, 2, 2] });
 });
 
+it('warns where the clock hides a column that is neither the times nor the intervals', () => {
+  const table = { month: ['2020-01', '2020-02', '2020-03'], y: [1, 2, 7], t: [20, 18, 25], dt: [1, 2, 1] };
+  const file = { ...walk, step: 'x ~ normal(x + t, dt)' };
+  expect(model({ ...file, interval: 'dt' }, table).notes).toEqual([expect.stringMatching(/not the column "t"/)]);
+  expect(model(file, { t: [1, 2, 3], y: table.y }).notes).toEqual([]);
+});
+
 it('with intervals in a column, the dates that a table skips are no rows', () => {
   const table = {
     date: ['01', '02', '05', '06', '07'].map((day) => `2020-01-${day}`),

@@ -4,7 +4,7 @@ import { readLaw, readObservedLaw } from '../../compiler/distributions/law.ts';
 import { distributions } from '../../compiler/distributions/vocabulary.ts';
 import { type Expr, evaluate, lift, variable, variablesOf, ZERO } from '../../compiler/graph.ts';
 import { type Scope, toExpr } from '../../compiler/parse.ts';
-import { isCall, parseSyntax, type Syntax } from '../../compiler/syntax.ts';
+import { isCall, namesIn, parseSyntax, type Syntax } from '../../compiler/syntax.ts';
 import { checkLimit, InputError, quoted, unknownName, wholeNumber } from '../../errors.ts';
 import { limits } from '../../limits.ts';
 import { type Dense, dense } from '../../math/dense.ts';
@@ -22,6 +22,8 @@ import { observationsIn, type Statement, statementsOf } from './statements.ts';
 const OWN_KEYS = ['initial', 'step', 'substeps', 'interval', 'reset', 'covariates', 'densityFloor'] as const;
 
 const SHARED_KEYS = /^(\$schema|version|title|description|series|parameters|constraints|define|components|observe)$/;
+
+const CLOCK = { t: 'the time', dt: 'the length of a step' };
 
 export const hasDynamics = (given: Definition): boolean => OWN_KEYS.some((key) => given[key] !== undefined);
 
@@ -134,6 +136,16 @@ function resetsOf({ reset = [] }: Definition, states: readonly string[]): Assign
   });
 }
 
+/** In statements these names are the clock's. The column that dates the rows, or gives their interval, is no surprise. */
+function warnOfHiddenColumns(statements: readonly Statement[], { interval }: Definition, sample: Sample): void {
+  const used = statements.flatMap(({ right }) => namesIn(right));
+  const expected = [interval, ...sample.written.flatMap(({ timeColumns }) => timeColumns)];
+  for (const [name, meaning] of Object.entries(CLOCK)) {
+    if (!used.includes(name) || !sample.names.includes(name) || expected.includes(name)) continue;
+    sample.warn(`In the statements, ${name} is ${meaning}, and not the column "${name}". To use that, rename it.`);
+  }
+}
+
 export function readDynamics(given: Definition, sample: Sample, parameters: readonly Parameter[]): Block {
   checkKeys(given);
   const substeps = wholeNumber('substeps', given.substeps ?? 1, 1, limits.substeps);
@@ -146,8 +158,8 @@ export function readDynamics(given: Definition, sample: Sample, parameters: read
     parameters.map(({ name }) => name),
   );
   const dt = constant === undefined ? variable(DT) : lift(constant / substeps);
-  reader.provide('dt', 'the length of a step', dt);
-  reader.provide('t', 'the time', variable(clocked(0)));
+  reader.provide('dt', CLOCK.dt, dt);
+  reader.provide('t', CLOCK.t, variable(clocked(0)));
   for (const [k, name] of covariates.names.entries()) reader.provide(name, 'a covariate', variable(clocked(k + 1)));
   for (const [name, value] of Object.entries(given.define ?? {})) reader.define(name, value);
 
@@ -160,7 +172,9 @@ export function readDynamics(given: Definition, sample: Sample, parameters: read
   checkLimit(states.length, limits.particleStates, 'states', 'Make the model smaller');
   const passing = new Statements(reader, assigned, new Set(states));
   const step = later.flatMap((one) => passing.read(one));
-  const observe = observationsIn(given.observe ?? [], sample.series).map(({ place, right }, i): Observation => {
+  const observed = observationsIn(given.observe ?? [], sample.series);
+  warnOfHiddenColumns([...first, ...later, ...observed], given, sample);
+  const observe = observed.map(({ place, right }, i): Observation => {
     const law = within(place, () => readObservedLaw(right, lasting.scope));
     within(place, () => checkObserved(law, reader.columns, sample, i));
     return { place, law };
