@@ -21,6 +21,8 @@ export interface FamilyOptions {
 }
 
 function perSeries(what: string, given: string | readonly string[], count: number): string[] {
+  if (![given].flat().every((value) => typeof value === 'string'))
+    throw new InputError(`${what} must be a name, or one for each series, not ${JSON.stringify(given)}.`);
   const values = typeof given === 'string' ? given.split(',').map((value) => value.trim()) : [...given];
   if (values.length === count) return values;
   if (values.length === 1) return Array.from({ length: count }, () => values[0]);

@@ -60,11 +60,16 @@ const SHAPES: Partial<Record<keyof Values, (value: unknown) => unknown>> = {
 
 const isText = (value: unknown): boolean => listOf(value).every((item) => typeof item === 'string');
 
+/** Several series may each have their own family and trials. */
+const isWord = (value: unknown): boolean => typeof value === 'number' || isText(value);
+
 /** The library's types refuse these at compile time, which a message has none of. */
 const DEMANDS: Partial<Record<keyof Values, [fits: (value: unknown) => boolean, what: string]>> = {
   switch: [(value) => typeof value === 'boolean', 'true or false'],
   number: [(value) => typeof value === 'number', 'a number'],
   numbers: [(value) => listOf(value).every((item) => typeof item === 'number'), 'numbers'],
+  text: [isWord, 'text'],
+  'number or text': [isWord, 'a number or text'],
   texts: [isText, 'texts'],
   phrases: [isText, 'text, or several texts'],
   columns: [isText, 'names of columns'],
@@ -74,6 +79,14 @@ const DEMANDS: Partial<Record<keyof Values, [fits: (value: unknown) => boolean, 
   checkpoint: [(value) => typeof value === 'string', "a file's path"],
   function: [() => false, 'a function, which only the library can take'],
 };
+
+/** An option that says how to read a table. A name may be a number, as that of a sheet for 2024 is. */
+function readingFrom([name, value]: [string, unknown]): [string, unknown] {
+  const isCell = (item: unknown): boolean => typeof item === 'string' || typeof item === 'number';
+  if (isCell(value)) return [name, String(value)];
+  if (name === 'na' && listOf(value).every(isCell)) return [name, value];
+  throw new InputError(`The option ${name} must be text, not ${JSON.stringify(value).slice(0, 60)}.`);
+}
 
 function checkParams({ operation, inputs }: Method, params: Params): void {
   const fault = (message: string): Error => new ProtocolError(CODES.params, message);
@@ -91,7 +104,7 @@ export async function inputOf(method: Method, params: Params): Promise<Input> {
   const pathOf = (path: string): string => resolve(params.directory ?? '', path);
   const given = Object.entries(params.options ?? {}).filter(([, value]) => value !== null);
   const isReading = ([name]: [string, unknown]): boolean => Object.hasOwn(READING, name);
-  const reading: ReadOptions = Object.fromEntries(given.filter(isReading));
+  const reading: ReadOptions = Object.fromEntries(given.filter(isReading).map(readingFrom));
 
   async function tableFrom(data: unknown, how: ReadOptions): Promise<Table> {
     if (typeof data === 'string') return tableAt(pathOf(data), how);

@@ -113,7 +113,14 @@ async function view(request: Readonly<Record<string, unknown>>, control: RunOpti
     throw new ProtocolError(CODES.params, 'rpc.view takes a view, and the method, params and result of a call.');
   }
   const kind = oneOf('view', request.view, Object.keys(VIEWS) as (keyof typeof VIEWS)[]);
-  return VIEWS[kind](await callOf(method, params as Params, control), unpack(result) as object);
+  const call = await callOf(method, params as Params, control);
+  try {
+    return await VIEWS[kind](call, unpack(result) as object);
+  } catch (error) {
+    if (!(error instanceof TypeError || error instanceof RangeError)) throw error;
+    const cause = `The result does not have the form that ${method} gives (${error.message}). Send it back unchanged.`;
+    throw new ProtocolError(CODES.params, cause);
+  }
 }
 
 export async function answer(
