@@ -1,12 +1,14 @@
 // Whatever the params of a request hold, the answer is a result or an error that names its cause.
 
 import fc from 'fast-check';
-import { it } from 'vitest';
+import { expect, it } from 'vitest';
 import { methods } from '../../src/apps/rpc/catalogue.ts';
-import { ProtocolError } from '../../src/apps/rpc/messages.ts';
+import { CODES, ProtocolError } from '../../src/apps/rpc/messages.ts';
 import { answer } from '../../src/apps/rpc/methods.ts';
 import { InputError } from '../../src/errors.ts';
+import { kalmont } from '../support/command.js';
 import { damaged, expectOwnOutcomes, oddValue, words } from '../support/fuzz.js';
+import { itLong } from '../support/long.js';
 import { scratch } from '../support/scratch.js';
 
 const isOwn = (error) => error instanceof InputError || error instanceof ProtocolError;
@@ -28,10 +30,29 @@ const CALL = {
 
 const isAnswered = async (method, params) => (await answer(method, params, {})) !== undefined;
 
+it('answers each line once, unless it asks for no answer', () => {
+  const request = { jsonrpc: '2.0', id: 1, method: 'rpc.version', params: { id: 1 } };
+  const messages = fc.sample(fc.oneof(damaged(request), fc.jsonValue()), { seed: 3, numRuns: 300 });
+  const asking = messages.filter((one) => !(one?.jsonrpc === '2.0' && one.method === request.method && !('id' in one)));
+  const cut = fc
+    .sample(fc.integer({ min: 1, max: 60 }), { seed: 3, numRuns: 30 })
+    .map((end) => JSON.stringify(request).slice(0, end));
+  const { status, stdout } = kalmont(['serve'], {
+    input: [...messages.map((one) => JSON.stringify(one)), ...cut].join('\n'),
+  });
+  const replies = stdout
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  expect([status, replies.length]).toEqual([0, asking.length + cut.length]);
+  const codes = new Set(replies.map(({ error }) => error?.code));
+  expect(codes).toEqual(new Set([undefined, CODES.parse, CODES.request, CODES.method]));
+});
+
 it('answers a call with any part damaged', () =>
   expectOwnOutcomes(damaged(CALL), 150, (params) => isAnswered('smooth', params), isOwn));
 
-it('answers a call with any value of any option', async () => {
+itLong('answers a call with any value of any option', async () => {
   const directory = scratch()();
   const ahead = { ...CALL, model: 'y ~ level' };
   const { saved } = await answer('filter', { ...ahead, options: { params: VALUES, keep: true } }, {});
