@@ -32,6 +32,9 @@ const FLAT = 0.05;
 /** Chains that end this much lower, and this many standard errors away, have found another peak. */
 const OTHER_PEAK = { lower: 3, away: 8 };
 
+/** A variance so many times that of the search's damped surface comes from a curvature that is lost in the noise. */
+const ROUGH = 3;
+
 const diagonal = (values: Float64Array): Dense =>
   dense(values.length, values.length, (i, j) => (i === j ? values[i] : 0));
 
@@ -63,7 +66,12 @@ export async function estimateAt(search: Search, peak: Peak) {
     boundary: range(size).flatMap((j) => (inside.includes(j) ? [] : axes[j].parameter)),
     covariance: inverse && sandwich(slopes, plus(inverse, noise)),
   };
-  return { estimate, errors: diagonalOf(sandwich(slopes, noise)).map(Math.sqrt) };
+  const growths = inside.map((j, k) => (inverse?.data[k * (inside.length + 1)] ?? 0) / variances[j]);
+  return {
+    estimate,
+    isRough: growths.some((growth) => growth > ROUGH),
+    errors: diagonalOf(sandwich(slopes, noise)).map(Math.sqrt),
+  };
 }
 
 /** The chains of iterated filtering with their heights, the best first. */
@@ -125,7 +133,12 @@ export async function fitByParticles(
   await search.tune(rough.centre);
   const peak = await maximiseNoisy(search, await probedDesign(search, rough.centre, rough.spread));
   warnOfPeaks(peak, chains, context);
-  const { estimate, errors } = await estimateAt(search, peak);
+  const { estimate, errors, isRough } = await estimateAt(search, peak);
+  if (isRough) {
+    context.warn(
+      'The likelihood is nearly flat in some direction, so all the standard errors are rough, and may be far too large. Fix the parameter that is least determined, or ask for profile intervals.',
+    );
+  }
   const likelihood = await likelihoodOf({ ...query, theta: estimate.theta });
   const intervals = profile.length > 0 ? await profiles(search, peak, profiled, width) : [];
   const simulated = {
