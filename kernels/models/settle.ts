@@ -22,11 +22,11 @@ export interface Settling {
   readonly gradient: boolean;
 }
 
-/** The results that follow a point in its row: the ELBO, or `NO_VALUE`; what its rounds had left to gain; and then its gradient. */
+/** The results that follow a point in its row: the ELBO, or `NO_VALUE`; what its rounds had left to gain; and then perhaps its gradient and the means of the diffuse states at the first time. */
 export const RESULT = { elbo: 0, residual: 1, gradient: 2 } as const;
 
-export const resultWidth = (variables: number, { gradient }: Settling): number =>
-  RESULT.gradient + (gradient ? variables : 0);
+export const resultWidth = ({ variables, flat }: ModelProgram, { gradient }: Settling): number =>
+  RESULT.gradient + (gradient ? variables + flat.length : 0);
 
 /** A search takes no value from rounds that leave more than this. */
 const UNSETTLED = 1e-2;
@@ -70,6 +70,7 @@ function round(scan: ScanBuilder, item: Item, x: readonly Expr[], share: Expr, g
   const [proper, elbo, residual] = next(3);
   const slopes = next(wanted.length);
   const moments = { a: next(m), P: unpacked(m, next(carried.length)) };
+  const starts = scan.values(gradient ? flat.map((i) => moments.a[i]) : []);
   scan.loop(item.times, (t) => {
     const { move, sites } = item.at(x, t);
     const refits = sites.map((site) => refit(site, moments, wanted));
@@ -94,7 +95,7 @@ function round(scan: ScanBuilder, item: Item, x: readonly Expr[], share: Expr, g
       ],
     );
   });
-  return { elbo, slopes, residual: select(mul(proper, less(residual, -NO_VALUE)), residual, -NO_VALUE) };
+  return { elbo, slopes, starts, residual: select(mul(proper, less(residual, -NO_VALUE)), residual, -NO_VALUE) };
 }
 
 /**
@@ -108,7 +109,7 @@ export function settleScan(program: ModelProgram, sharesData: boolean, settling:
   const kept = activeStates(program, settling.gradient).length * (program.states + 1);
   const item = new Item(scan, program, sharesData, { kept, rest: bfgs?.iteration.outputs.length ?? 0 }, 'scratch');
   const [searches] = scan.values([bfgs ? less(row, 0) : 0]);
-  const cells = scan.table({ kind: 'scratch', width: k + resultWidth(k, settling) })(select(searches, 0, row));
+  const cells = scan.table({ kind: 'scratch', width: k + resultWidth(program, settling) })(select(searches, 0, row));
   const result = cells.slice(k);
   const search = item.rest;
   const trial = search.slice(STATE.x + k, STATE.x + 2 * k);
@@ -119,14 +120,14 @@ export function settleScan(program: ModelProgram, sharesData: boolean, settling:
   const progress = scan.reals([...fresh, 0, ...point].map((first, i) => select(resumes, saved[i], first)));
   const [share, last, taken, ended, ...x] = progress;
   scan.loopWhile(not(ended), rounds, () => {
-    const { elbo, slopes, residual } = round(scan, item, x, share, settling.gradient);
+    const { elbo, slopes, starts, residual } = round(scan, item, x, share, settling.gradient);
     const grown = mul(1.3, share);
     const nextShare = select(less(residual, last), select(less(grown, 1), grown, 1), mul(0.5, share));
     const isFirst = less(taken, 0.5);
     scan.assign([share, last, taken], [select(isFirst, share, nextShare), residual, add(taken, 1)]);
     scan.when(less(0, add(less(last, settling.tolerance), less(settling.rounds - 0.5, taken))), () => {
       const value = select(less(last, -NO_VALUE), elbo, NO_VALUE);
-      scan.assign([...result, share, last, taken, ended], [value, last, ...slopes, ...fresh, 1]);
+      scan.assign([...result, share, last, taken, ended], [value, last, ...slopes, ...starts, ...fresh, 1]);
       if (!bfgs) return;
       scan.when(searches, () => {
         const trusted = select(less(result[RESULT.residual], UNSETTLED), result[RESULT.elbo], NO_VALUE);

@@ -157,7 +157,7 @@ function modelsKernel({ plan, seed, first, count }: Job<ModelsPlan>): Kernel {
       machine.own(widths.kept),
       starts ? ofItems(padded(ofBatch(starts), starts.cols, PROGRESS + k, 0)) : machine.own(PROGRESS + k + widths.rest),
     ];
-    const width = resultWidth(k, settling);
+    const width = resultWidth(program, settling);
     const results = points ? ofItems(padded(ofBatch(points), k, 0, width)) : machine.own(k + width);
     const settle = (row: number, most: number): void => {
       const rounds = Math.min(machine.repeats(2 * times + 8, seconds.round), most);
@@ -211,7 +211,7 @@ function resultsIn([settled, weighed]: readonly Floats[], { plan, count }: Job<M
   return {
     settled: plan.starts
       ? byItem(settled, count, PROGRESS + k)
-      : byItem(settled, count, k, k + resultWidth(k, plan.kernel.settling)),
+      : byItem(settled, count, k, k + resultWidth(plan.kernel.program, plan.kernel.settling)),
     weighed: byItem(weighed, count),
   };
 }

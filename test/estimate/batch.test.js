@@ -115,3 +115,14 @@ it("a likelihood-ratio test of a coefficient of counts finds the chi-square law'
   expect(Math.abs(critical.value - 3.841)).toBeLessThan(4 * critical.mcse);
   expect(Math.abs(p - nominal.p)).toBeLessThan(4 * mcse);
 });
+
+it('finds the coefficients that are held in the state as the general passes do', async () => {
+  const subject = vans('level + law + log(petrol_price)');
+  const samples = drawn(subject, { 'level.sd': 0.04 }, 2);
+  const { outcomes } = await refitted(subject, { 'level.sd': 0.04 }, samples, 'cpu');
+  for (const [i, { found, coefficients }] of outcomes.entries()) {
+    const last = approximate(targetOf({ ...subject, y: samples[i].y }, found.theta)).proposal.states.slice(-3);
+    expect(Object.keys(coefficients)).toEqual(['law', 'log(petrol_price)']);
+    for (const [k, value] of Object.values(coefficients).entries()) expect(value).toBeCloseTo(last[k + 1], 3);
+  }
+});

@@ -30,6 +30,8 @@ export interface Search extends DataSet {
 
 export interface Refit extends Estimate {
   readonly mcse: number;
+  /** Its diffuse elements are their means under the best Gaussian. */
+  readonly firstState: Float64Array;
 }
 
 /** In standard errors: the longest last step, and the Monte Carlo error that each survey in turn may leave in it. */
@@ -274,7 +276,9 @@ export class BatchRefitter {
       return range(count).map((i) => {
         const found = finished.get(i);
         if (!found) return undefined;
-        const { u, boundary, information, loglik, mcse } = found;
+        const { u, boundary, information, loglik, mcse, starts } = found;
+        const { firstState: origin, program } = this.reference;
+        const firstState = origin.map((value, j) => value + (starts[program.flat.indexOf(j)] ?? 0));
         const optimum = {
           x: u,
           value: loglik + batch.bases[i],
@@ -283,7 +287,7 @@ export class BatchRefitter {
           iterations: 0,
           boundary,
         };
-        return { ...estimateFrom(coordinates, optimum, information), mcse };
+        return { ...estimateFrom(coordinates, optimum, information), mcse, firstState };
       });
     }
   }

@@ -7,16 +7,17 @@ import type { SamplingOptions } from '../../inference/importance/options.ts';
 import type { Path, Quadratic } from '../../inference/importance/proposal.ts';
 import { targetOf } from '../../inference/importance/target.ts';
 import type { Dense } from '../../math/dense.ts';
+import { rowDot } from '../../math/sparse.ts';
 import { byName, type Params } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import { inOrder } from '../../runtime/ahead.ts';
 import type { Context } from '../../runtime/context.ts';
 import { type Coordinates, isNoValue } from '../coordinates.ts';
 import type { Estimate } from '../maximise.ts';
-import { inProblem, type Problem, problemOf, restored } from '../problem.ts';
+import { heldCoefficients, inProblem, type Problem, problemOf, restored } from '../problem.ts';
 import { OUTCOME } from '../refit/refits.ts';
 import { maximiseSimulated } from '../simulated.ts';
-import { BatchRefitter, canBatch, type Search } from './refitter.ts';
+import { BatchRefitter, canBatch, type Refit, type Search } from './refitter.ts';
 
 export interface Sample {
   readonly y: Dense;
@@ -31,6 +32,8 @@ export interface Sample {
 export interface Outcome {
   /** Undefined for a data set that has no estimate, as when its counts are all zero. */
   readonly found?: Estimate & { readonly mcse?: number };
+  /** The coefficients that are held in the state, where a batch has found them. */
+  readonly coefficients?: Readonly<Record<string, number>>;
   readonly outcome: (typeof OUTCOME)[keyof typeof OUTCOME];
 }
 
@@ -68,6 +71,14 @@ function expansionsAt(model: Model, theta: Float64Array, signals: Path['signals'
     });
     return quadratic;
   });
+}
+
+function outcomeOf(problem: Problem, found: Refit): Outcome {
+  const { names, weights, offsets } = heldCoefficients(problem, found.theta);
+  const coefficients = Object.fromEntries(
+    names.map((name, k) => [name, offsets[k] + rowDot(weights, k, found.firstState)]),
+  );
+  return { found: restored(problem, found), coefficients, outcome: OUTCOME.direct };
 }
 
 export class SampledRefitter {
@@ -156,7 +167,7 @@ export class SampledRefitter {
       const refits = await batch.refit(searches, size, { first: from, purpose, progress }, checks);
       const outcomes: Outcome[] = [];
       for (const [i, found] of refits.entries())
-        outcomes.push(found ? { found: restored(problem, found), outcome: OUTCOME.direct } : await alone(from + i));
+        outcomes.push(found ? outcomeOf(problem, found) : await alone(from + i));
       yield outcomes;
     }
   }

@@ -45,6 +45,8 @@ export interface Correction extends Position {
   readonly loglik: number;
   readonly mcse: number;
   readonly information: Dense;
+  /** The means of the diffuse states at the first time, as distances from the reference's. */
+  readonly starts: Float64Array;
   /** In standard errors: the length of the step, and its Monte Carlo error. */
   readonly moved: number;
   readonly error: number;
@@ -124,7 +126,7 @@ export function gapAt(
 export function corrected(coordinates: Coordinates, survey: Stencil, findings: Findings): Correction | undefined {
   const { u, inside, steps } = survey;
   const size = inside.length;
-  const width = RESULT.gradient + u.length;
+  const width = findings.settled.length / pointCount(u.length);
   const results = range(pointCount(size)).map((point) => findings.settled.subarray(point * width, (point + 1) * width));
   const gaps = results.map((row, point) => gapAt(findings, point, row[RESULT.elbo]));
   if (!results.every((row, point) => row.every(hasValue) && hasValue(gaps[point].gap))) return undefined;
@@ -171,12 +173,18 @@ export function corrected(coordinates: Coordinates, survey: Stencil, findings: F
       inside.includes(i) && inside.includes(j) ? A.data[inside.indexOf(i) * size + inside.indexOf(j)] : 0,
     );
   const elbo = results[0][RESULT.elbo];
+  const alongSteps = apply(root, whitened);
+  const starts = results[0].subarray(RESULT.gradient + u.length).map((mean, i) => {
+    const slopes = across((point) => results[point][RESULT.gradient + u.length + i]);
+    return mean + share * dot(slopes, alongSteps);
+  });
   return {
     u: u.map((x, j) => x + share * (shift[inside.indexOf(j)] ?? 0)),
     H: embedded(times(toCoordinates, transpose(toCoordinates))),
     boundary: survey.boundary,
     reach: survey.reach,
     information: embedded(sandwich(transpose(invertLower(steps)), curvature)),
+    starts,
     centre: u,
     elbo,
     loglik: elbo + gaps[0].gap + share * (1 - share / 2) * moved ** 2,

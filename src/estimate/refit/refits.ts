@@ -55,6 +55,8 @@ export class Refits {
   constructor(
     readonly table: Dense,
     readonly check: Pick<Account, 'checked' | 'disagreed'> = { checked: 0, disagreed: 0 },
+    /** By refit, the coefficients that are held in the state, where it found them on its way. No checkpoint keeps them. */
+    readonly coefficients: readonly (Readonly<Record<string, number>> | undefined)[] = [],
   ) {
     this.parameters = table.cols / 2 - 1;
   }

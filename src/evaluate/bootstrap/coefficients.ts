@@ -1,4 +1,4 @@
-// The bootstrap of coefficients that are held in the state. They are no parameters, so no refit reports them: each is
+// The bootstrap of coefficients that are held in the state. They are no parameters, so unless a refit reports one, it is
 // found again from its replicate's series, at that replicate's parameters.
 
 import { ComputationError, InputError } from '../../errors.ts';
@@ -60,7 +60,8 @@ export function stateCoefficientsOf(model: Model, { theta, simulated }: Estimate
       context.progress('coefficients', i, count);
       if (refits.theta(i).some(Number.isNaN)) continue;
       try {
-        const found = estimate(series(i), refits.theta(i)).values;
+        const known = refits.coefficients[i];
+        const found = known ? names.map((name) => known[name]) : estimate(series(i), refits.theta(i)).values;
         // The fit of a model that is not Gaussian reports a mean, so a mode's error is laid off from that.
         for (const [k, column] of columns.entries()) column[i] = nominal[k].estimate + (found[k] - values[k]);
       } catch (error) {

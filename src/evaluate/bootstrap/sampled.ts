@@ -1,6 +1,6 @@
 // The parametric bootstrap of a model that is not Gaussian.
 
-import type { Sample, SampledRefitter } from '../../estimate/batch/sampled.ts';
+import type { Outcome, Sample, SampledRefitter } from '../../estimate/batch/sampled.ts';
 import type { Coordinates } from '../../estimate/coordinates.ts';
 import { Journal } from '../../estimate/refit/checkpoint.ts';
 import { isRefit, Refits, rowOfRefit, rowWidth } from '../../estimate/refit/refits.ts';
@@ -42,9 +42,12 @@ export class SampledResampler implements Refitted {
     start: Float64Array,
     { count, stage, purpose, checks }: Round,
     first: number,
+    held: Outcome['coefficients'][],
   ): AsyncGenerator<Float64Array> {
+    let next = first;
     const run = { first, count, theta: start, purpose, checks, stage };
     for await (const outcomes of this.refitter.refit(this.drawer(origin, theta, purpose), run)) {
+      for (const { coefficients } of outcomes) held[next++] = coefficients;
       const rows = outcomes.map(({ found, outcome }) => {
         const errors = found ? standardErrors(found) : [];
         return [...rowOfRefit(start.length, outcome, found), ...start.map((_, j) => errors[j] ?? Number.NaN)];
@@ -62,17 +65,18 @@ export class SampledResampler implements Refitted {
   ): Promise<{ refits: Refits; errors(i: number): number[] }> {
     const { count, journal = new Journal() } = round;
     const width = rowWidth(start.length);
+    const held: Outcome['coefficients'][] = [];
     const before = this.refitter.check;
     const table = await journal.table(
       count,
       width + start.length,
-      (first) => this.rows(origin, theta, start, round, first),
+      (first) => this.rows(origin, theta, start, round, first, held),
       (row) => isRefit(row.subarray(0, width)),
     );
     const { checked, disagreed } = this.refitter.check;
     const check = { checked: checked - before.checked, disagreed: disagreed - before.disagreed };
     return {
-      refits: new Refits(submatrix(table, range(count), range(width)), check),
+      refits: new Refits(submatrix(table, range(count), range(width)), check, held),
       errors: (i) => [...rowOf(table, i).subarray(width)],
     };
   }

@@ -71,6 +71,8 @@ function roundingError({ target: { model, theta, factors }, proposal }: Approxim
 
 export class Reference {
   readonly program: ModelProgram;
+  /** The first state on the path without shocks. */
+  readonly firstState: Float64Array;
   /** Each series' n × k signals on the path without shocks. */
   private readonly baselines: readonly Float64Array[];
   /** Whether each series' signals are measured from its data set's own anchor, and not from the baseline. */
@@ -90,6 +92,7 @@ export class Reference {
     const r = structure.shocks.length;
     const path = follow(target, shocklessStart(approximation));
     this.baselines = path.signals;
+    this.firstState = path.states.slice(0, m);
     this.anchored = factors.map((_, f) => outline.varied || !(roundingError(approximation, f) < PLAIN_ERROR));
     this.columns = new Map([
       ...structure.columns,
