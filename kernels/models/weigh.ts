@@ -73,7 +73,8 @@ export function gainsScan(program: ModelProgram, sharesData: boolean): Scan {
     ...flattened(flat.gains, program.flat),
     ...flattened(known.gains),
   ]);
-  return scan.build();
+  // The code of a diffuse start grows as the cube of its size, and runs once.
+  return { ...scan.build(), brief: program.flat.length > 4 };
 }
 
 /** A site's log-density less its quadratic, for each deviation from the mean state. */

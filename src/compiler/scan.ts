@@ -76,6 +76,8 @@ export interface Scan {
   readonly addresses: readonly Address[];
   readonly locals: readonly Local[];
   readonly body: readonly Statement[];
+  /** Whether it runs too briefly for its length to repay compiling it for several items in a thread. */
+  readonly brief?: boolean;
 }
 
 /** The statements of a block, and of all the blocks in it. */

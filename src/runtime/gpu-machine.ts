@@ -34,7 +34,7 @@ export function shapeOf({ tuning, device }: Gpu, scan: Scan): ShaderShape {
     .flatMap((one) => (one.kind === 'assign' ? placesOf(one) : []))
     .filter(([group]) => group > 0 && scan.tables[scan.addresses[group - 1].table].kind !== 'shared');
   const holds = (items: number): boolean =>
-    isInLockstep(scan) && 4 * items * words <= VARIABLE_BYTES && items * cells.length <= MOST_ACCESSES;
+    !scan.brief && isInLockstep(scan) && 4 * items * words <= VARIABLE_BYTES && items * cells.length <= MOST_ACCESSES;
   return {
     lanes: holds(tuning.lanes) ? tuning.lanes : 1,
     vectors: size <= SHORT_LOOPS && holds(tuning.lanes * tuning.vectors) ? tuning.vectors : 1,

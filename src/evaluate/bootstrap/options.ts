@@ -31,12 +31,14 @@ export const refitsOf = (model: Model) => REFITS[inferenceKind(model)];
 
 /**
  * Announces so many refits, since the fit that comes before them may already choose the call's device. A Gaussian fit
- * chooses none. These are one core's seconds for a batch of models, less those that a driver takes to compile it.
+ * chooses none. These are one core's seconds for a batch of models, less those that the cores lose while a driver compiles it.
  */
 export function expectRefits(model: Model, count: number, context: Context): void {
   if (inferenceKind(model) !== 'importance') return;
-  const size = (model.structure.states.length + 3) ** 2;
-  context.expect(Math.max(size * (6e-7 * model.y.rows * count - 0.04), 0));
+  const squared = model.structure.states.length ** 2;
+  const each = model.y.rows * (1e-5 + 8e-8 * squared);
+  const compiling = 4 + 0.1 * squared;
+  context.expect(Math.max(count * each - compiling, 0));
 }
 
 export function resamplingOf(model: Model, options: Partial<Resampling> & Pick<ModelRunOptions, 'method'>): Resampling {
