@@ -65,3 +65,10 @@ export function checkLimit(count: number, most: number, things: string, wayOut: 
   const [needed, limit] = [count, most].map((size) => Math.ceil(size).toLocaleString('en'));
   throw new InputError(`This needs at least ${needed} ${things}, and the limit is ${limit}. ${wayOut}.`);
 }
+
+/**
+ * Whether an error only says that there is no likelihood at one point. Far from the estimate, rounding can make terms
+ * look collinear or a posterior improper. If every start is such a point, the search throws the error of the first.
+ */
+export const isNoValue = (error: unknown): error is InputError | ComputationError =>
+  error instanceof InputError || error instanceof ComputationError;

@@ -16,16 +16,14 @@ import {
   mul,
   neg,
   select,
-  sqrt,
-  square,
   sub,
   total,
   ZERO,
 } from '../../src/compiler/graph.ts';
 import { packedSize, plus, times } from '../../src/compiler/matrix.ts';
 import type { Scan } from '../../src/compiler/scan.ts';
-import { lgamma } from '../../src/math/special.ts';
 import { range } from '../../src/math/vector.ts';
+import { HEAVY_DF, heavyTailed } from '../draws/heavy-start.ts';
 import { NO_VALUE } from '../kalman/likelihood.ts';
 import { flatShocks, type Gain, type Shock, shocked, shocksOf } from './gaussian.ts';
 import { Item } from './passes.ts';
@@ -40,9 +38,6 @@ export interface Island {
   /** Whether a diffuse start is drawn from a Student's t, against a posterior with heavier tails than a Gaussian's. */
   readonly heavyStart?: boolean;
 }
-
-/** The degrees of freedom of a heavy start. */
-const DF = 4;
 
 /** The gains of the moves are kept by time, in rows wide enough for a state too, and those of the opening after the point. */
 export function widthsOf(program: ModelProgram): { kept: number; rest: number } {
@@ -95,11 +90,8 @@ function logWeights(site: Site, mean: readonly Expr[], deviations: readonly Expr
 function startOf(scan: ScanBuilder, size: number, heavy = false): { normals: Expr[]; weight: Expr } {
   const draws = (count: number): Expr[] => range(count).map(() => scan.draw('normal'));
   if (!heavy) return { normals: draws(size), weight: ZERO };
-  const scale = sqrt(div(DF, total(draws(DF).map(square))));
-  const normals = draws(size).map((z) => mul(scale, z));
-  const length = inner(normals, normals);
-  const constant = lgamma(DF / 2) - lgamma((DF + size) / 2) + (size / 2) * Math.log(DF / 2);
-  return { normals, weight: add(constant, sub(mul((DF + size) / 2, log(add(1, div(length, DF)))), mul(0.5, length))) };
+  const further = draws(HEAVY_DF);
+  return heavyTailed(draws(size), further);
 }
 
 /** Systematic resampling into the rows of a table. Each row picks its member by comparisons, so that items stay in step. */

@@ -1,6 +1,6 @@
 // Warns of series whose residuals correlate although the model has their means and their noises independent.
 
-import { ComputationError, InputError } from '../errors.ts';
+import { isNoValue } from '../errors.ts';
 import { compileLaw } from '../inference/importance/laws.ts';
 import { laplace } from '../inference/importance/mode.ts';
 import { targetOf } from '../inference/importance/target.ts';
@@ -90,7 +90,7 @@ export function warnOfCorrelation(model: Model, theta: Float64Array, context: Co
     residuals = RESIDUALS[kind](model, theta);
   } catch (error) {
     // Paths from the model alone need no posterior. Any other verb meets the same error itself.
-    if (error instanceof InputError || error instanceof ComputationError) return;
+    if (isNoValue(error)) return;
     throw error;
   }
   const critical = -normalQuantile(SIZE / (2 * pairs.length));

@@ -2,7 +2,7 @@
 // Each principal direction of the estimates is followed for one standard error to both sides, and a variance that is
 // estimated as zero as far as costs the likelihood as much. The misses that those values add are summed.
 
-import { isNoValue } from '../estimate/coordinates.ts';
+import { isNoValue } from '../errors.ts';
 import { covarianceRoot, type Estimate } from '../estimate/maximise.ts';
 import { filteredMarginals, smoothedMarginals } from '../inference/kalman/moments.ts';
 import { accurateFilter } from '../inference/kalman/root-filter.ts';

@@ -3,17 +3,11 @@
 import { gradient } from '../compiler/derivative.ts';
 import { type Compiled, compile } from '../compiler/emit/javascript.ts';
 import { add, call, constant, type Expr, exp, inner, mul, square, variable } from '../compiler/graph.ts';
-import { ComputationError, InputError } from '../errors.ts';
+import { InputError, isNoValue } from '../errors.ts';
 import { type Dense, fromRows } from '../math/dense.ts';
 import type { BfgsResult, Evaluation, Objective } from '../math/optimise.ts';
 import type { Block } from '../model/block.ts';
 import { type Constraint, checkValues, type Parameter, type Params } from '../model/parameters.ts';
-
-/**
- * Whether an error only says that there is no likelihood at one point. Far from the estimate, rounding can make terms
- * look collinear or a posterior improper. If every start is such a point, the search throws the error of the first.
- */
-export const isNoValue = (error: unknown): boolean => error instanceof InputError || error instanceof ComputationError;
 
 /** The end of a search in free coordinates. */
 export interface Optimum extends BfgsResult {

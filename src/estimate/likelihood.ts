@@ -1,12 +1,12 @@
 // How a search evaluates a Gaussian model's likelihood: by the filter, or by its differences where that is far quicker.
 
+import { isNoValue } from '../errors.ts';
 import { filterAll } from '../inference/kalman/filter.ts';
 import { score } from '../inference/kalman/score.ts';
 import type { Evaluation } from '../math/optimise.ts';
 import { addScaled, maxAbs } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
 import type { Model } from '../model/structure.ts';
-import { isNoValue } from './coordinates.ts';
 
 export interface GaussianLikelihood {
   /** With Σ v² / F and the number of its terms, which give the best common scale of the variances. */

@@ -133,7 +133,7 @@ export function flatIn(information: Dense, boundary: readonly number[]): number[
 }
 
 /** The matrix that is A in the rows and columns `inside`, and zero in the rest. */
-function embedded(A: Dense, inside: readonly number[], size: number): Dense {
+export function embedded(A: Dense, inside: readonly number[], size: number): Dense {
   const place = range(size).map((j) => inside.indexOf(j));
   return dense(size, size, (i, j) => (place[i] < 0 || place[j] < 0 ? 0 : A.data[place[i] * A.cols + place[j]]));
 }

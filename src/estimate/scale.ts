@@ -1,9 +1,10 @@
 // Starts for the variances of a Gaussian model. Their common scale has a closed form, so only ratios are searched.
 
+import { isNoValue } from '../errors.ts';
 import { range } from '../math/vector.ts';
 import { bindersOf } from '../model/bind.ts';
 import type { Model } from '../model/structure.ts';
-import { type Coordinates, isNoValue } from './coordinates.ts';
+import type { Coordinates } from './coordinates.ts';
 import { byFilter } from './likelihood.ts';
 
 /** The ratio between the standard deviations that are tried. */

@@ -1,7 +1,7 @@
 // A model as it stood before one of its rows. It is built again from the earlier rows alone, so that its starting
 // values, its scales and its default priors know nothing of the rows that it is to be judged by.
 
-import { ComputationError, InputError, quoted } from '../errors.ts';
+import { InputError, isNoValue, quoted } from '../errors.ts';
 import type { ModelRunOptions } from '../estimate/estimate.ts';
 import type { Dense } from '../math/dense.ts';
 import { bindersOf } from '../model/bind.ts';
@@ -75,7 +75,7 @@ export async function onRowsBefore<Value>(
   try {
     return await work(before(model, end));
   } catch (error) {
-    if (error instanceof InputError || error instanceof ComputationError)
+    if (isNoValue(error))
       error.message = `${error.message} Only the ${end} rows before ${model.time[end]} are fitted: ${wayOut}.`;
     throw error;
   }

@@ -2,7 +2,7 @@
 
 import { filter, forecast, simulate } from '../../api/verbs.ts';
 import type { Band } from '../../call/bands.ts';
-import { ComputationError, InputError } from '../../errors.ts';
+import { isNoValue } from '../../errors.ts';
 import type { BootstrapResult } from '../../evaluate/bootstrap/bootstrap.ts';
 import type { LrTestResult } from '../../evaluate/bootstrap/ratio.ts';
 import type { StudyResult } from '../../evaluate/bootstrap/study.ts';
@@ -210,7 +210,7 @@ export async function verbFigures(verb: string, job: Job, warn: (message: string
     try {
       figures.push(...(await section(own)));
     } catch (error) {
-      if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
+      if (!isNoValue(error)) throw error;
       warn(`A figure is left out. ${error.message}`);
     }
   }

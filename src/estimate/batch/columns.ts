@@ -1,12 +1,13 @@
 // One model that is not Gaussian, fitted to many series at once. Every start of every series is an item of one batch, in
 // the coordinates of the first series.
 
+import { isNoValue } from '../../errors.ts';
 import type { SamplingOptions } from '../../inference/importance/options.ts';
 import { apply } from '../../math/dense.ts';
 import type { Params } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
-import { type Coordinates, isNoValue } from '../coordinates.ts';
+import type { Coordinates } from '../coordinates.ts';
 import { startsOf } from '../maximise.ts';
 import { problemOf } from '../problem.ts';
 import { OUTCOME } from '../refit/refits.ts';

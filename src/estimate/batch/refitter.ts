@@ -5,6 +5,7 @@
 import { RESULT } from '../../../kernels/models/settle.ts';
 import { blocksOf, costOf, type ModelResults, type ModelsPlan, modelsTask } from '../../../kernels/models/task.ts';
 import { MOST_COORDINATES, PHASE, positionIn, STATE, startingState } from '../../../kernels/refit/bfgs.ts';
+import { isNoValue } from '../../errors.ts';
 import { approximate } from '../../inference/importance/approximation.ts';
 import { type DataSet, Reference } from '../../inference/importance/batch/reference.ts';
 import { hasValue, isCompiled, runModels, takesGpu } from '../../inference/importance/batch/run.ts';
@@ -16,7 +17,7 @@ import { range } from '../../math/vector.ts';
 import type { Model } from '../../model/structure.ts';
 import { BATCH_WORDS } from '../../runtime/batches.ts';
 import { type Context, CPU } from '../../runtime/context.ts';
-import { type Coordinates, isNoValue } from '../coordinates.ts';
+import type { Coordinates } from '../coordinates.ts';
 import { Elbo } from '../elbo.ts';
 import { type Estimate, estimateFrom } from '../maximise.ts';
 import { type Axis, axesOf, pointOf, startNear } from '../refit/start.ts';

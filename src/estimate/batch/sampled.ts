@@ -1,6 +1,7 @@
 // Estimates of one model on many data sets, for models that are not Gaussian: as batches where the kernel can take the
 // model, and otherwise, or where it leaves a data set unfinished, one fit at a time.
 
+import { isNoValue } from '../../errors.ts';
 import { factorsOf } from '../../inference/importance/factor.ts';
 import { emptyQuadratic, laplace } from '../../inference/importance/mode.ts';
 import type { SamplingOptions } from '../../inference/importance/options.ts';
@@ -12,7 +13,7 @@ import { byName, type Params } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import { inOrder } from '../../runtime/ahead.ts';
 import type { Context } from '../../runtime/context.ts';
-import { type Coordinates, isNoValue } from '../coordinates.ts';
+import type { Coordinates } from '../coordinates.ts';
 import type { Estimate } from '../maximise.ts';
 import { heldCoefficients, inProblem, type Problem, problemOf, restored } from '../problem.ts';
 import { OUTCOME } from '../refit/refits.ts';

@@ -19,6 +19,7 @@ import {
 import { mapEigenvalues } from '../../math/jacobi.ts';
 import { addScaled, dot, maxAbs, range, tabulate, variance } from '../../math/vector.ts';
 import type { Coordinates } from '../coordinates.ts';
+import { embedded } from '../maximise.ts';
 
 /** Where an item stands. */
 export interface Position {
@@ -168,10 +169,6 @@ export function corrected(coordinates: Coordinates, survey: Stencil, findings: F
   const shift = apply(toCoordinates, whitened);
   const share =
     1 / Math.max(1, moved, ...inside.map((j, i) => Math.abs(shift[i]) / (0.75 * roomAt(coordinates, survey, j))));
-  const embedded = (A: Dense): Dense =>
-    dense(u.length, u.length, (i, j) =>
-      inside.includes(i) && inside.includes(j) ? A.data[inside.indexOf(i) * size + inside.indexOf(j)] : 0,
-    );
   const elbo = results[0][RESULT.elbo];
   const alongSteps = apply(root, whitened);
   const starts = results[0].subarray(RESULT.gradient + u.length).map((mean, i) => {
@@ -180,10 +177,10 @@ export function corrected(coordinates: Coordinates, survey: Stencil, findings: F
   });
   return {
     u: u.map((x, j) => x + share * (shift[inside.indexOf(j)] ?? 0)),
-    H: embedded(times(toCoordinates, transpose(toCoordinates))),
+    H: embedded(times(toCoordinates, transpose(toCoordinates)), inside, u.length),
     boundary: survey.boundary,
     reach: survey.reach,
-    information: embedded(sandwich(transpose(invertLower(steps)), curvature)),
+    information: embedded(sandwich(transpose(invertLower(steps)), curvature), inside, u.length),
     starts,
     centre: u,
     elbo,

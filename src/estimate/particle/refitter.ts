@@ -1,6 +1,6 @@
 // Estimates of a model with dynamics on many data sets. Each search starts at the parameters behind its data.
 
-import { ComputationError, InputError } from '../../errors.ts';
+import { isNoValue } from '../../errors.ts';
 import type { SamplingOptions } from '../../inference/importance/options.ts';
 import { settle } from '../../inference/particle/sizes.ts';
 import { byName } from '../../model/parameters.ts';
@@ -60,7 +60,7 @@ export class ParticleRefitter {
       this.context.device = context.device;
       return { found: { ...estimate, loglik }, outcome: peak.converged ? OUTCOME.direct : OUTCOME.failed };
     } catch (error) {
-      if (error instanceof InputError || error instanceof ComputationError) return { outcome: OUTCOME.failed };
+      if (isNoValue(error)) return { outcome: OUTCOME.failed };
       throw error;
     }
   }

@@ -5,7 +5,7 @@
 // 2003), and the damped slope is Gardner and McKenzie's.
 
 import { parseSyntax } from '../../compiler/syntax.ts';
-import { isNoValue } from '../../estimate/coordinates.ts';
+import { isNoValue } from '../../errors.ts';
 import { range, sum } from '../../math/vector.ts';
 import { headOf } from '../../model/terms/index.ts';
 import type { Context } from '../../runtime/context.ts';

@@ -1,7 +1,7 @@
 // Candidates for one series, fitted to the same rows and judged by the same criterion. Those of many series are fitted
 // together.
 
-import { isNoValue } from '../../estimate/coordinates.ts';
+import { isNoValue } from '../../errors.ts';
 import { sum } from '../../math/vector.ts';
 import { model as modelOf } from '../../model/model.ts';
 import type { Model } from '../../model/structure.ts';

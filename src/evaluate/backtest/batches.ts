@@ -1,7 +1,8 @@
 // A backtest's refits as one batch of data sets, for each kind of model that has such a batch.
 
+import { isNoValue } from '../../errors.ts';
 import type { Sample } from '../../estimate/batch/sampled.ts';
-import { type Coordinates, isNoValue } from '../../estimate/coordinates.ts';
+import type { Coordinates } from '../../estimate/coordinates.ts';
 import type { ModelRunOptions } from '../../estimate/estimate.ts';
 import { SeriesLikelihood } from '../../estimate/refit/likelihood.ts';
 import { startsAlike } from '../../estimate/refit/many.ts';

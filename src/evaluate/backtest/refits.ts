@@ -1,7 +1,7 @@
 // The estimates at a backtest's origins. The first is a fit of its own. The rest go to the device as one batch of data
 // sets whose later rows are gaps, and each of them starts at the first, so none learns from the rows after its origin.
 
-import { ComputationError, InputError } from '../../errors.ts';
+import { isNoValue } from '../../errors.ts';
 import { Coordinates } from '../../estimate/coordinates.ts';
 import { heldIn, type ModelRunOptions, parametersFor } from '../../estimate/estimate.ts';
 import type { Dense } from '../../math/dense.ts';
@@ -79,7 +79,7 @@ export async function estimatesAt(
     try {
       estimates.push(found[i] ?? (await fitted(before(model, end), window, options, context.child(context.seed))));
     } catch (error) {
-      if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
+      if (!isNoValue(error)) throw error;
       failures.push(`At ${model.time[end]}: ${error.message}`);
       estimates.push(estimates[i]);
     }

@@ -1,7 +1,7 @@
 // The bootstrap of coefficients that are held in the state. They are no parameters, so unless a refit reports one, it is
 // found again from its replicate's series, at that replicate's parameters.
 
-import { ComputationError, InputError } from '../../errors.ts';
+import { isNoValue } from '../../errors.ts';
 import type { Estimate } from '../../estimate/maximise.ts';
 import { withCoefficientsPinned } from '../../estimate/posterior/coefficients.ts';
 import type { Refits } from '../../estimate/refit/refits.ts';
@@ -66,7 +66,7 @@ export function stateCoefficientsOf(model: Model, { theta, simulated }: Estimate
         for (const [k, column] of columns.entries()) column[i] = nominal[k].estimate + (found[k] - values[k]);
       } catch (error) {
         // The summary counts the replicates that have no value, and warns of them.
-        if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
+        if (!isNoValue(error)) throw error;
       }
     }
     return names.map((name, k) => ({ name, at: () => nominal[k].estimate, of: () => columns[k] }));

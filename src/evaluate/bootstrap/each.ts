@@ -6,7 +6,7 @@ import type { Call, Sharing } from '../../call/call.ts';
 import { type Result, run, timed } from '../../call/run.ts';
 import { frameOf, type Table } from '../../data/frame.ts';
 import { columnIn, namelessAs, panelFor, readings } from '../../data/table.ts';
-import { ComputationError, InputError, unknownName } from '../../errors.ts';
+import { InputError, isNoValue, unknownName } from '../../errors.ts';
 import { Coordinates } from '../../estimate/coordinates.ts';
 import { estimate, type ModelRunOptions } from '../../estimate/estimate.ts';
 import { checkEstimable } from '../../estimate/gaussian.ts';
@@ -237,7 +237,7 @@ export async function fitEach(
       try {
         return [await body()];
       } catch (error) {
-        if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
+        if (!isNoValue(error)) throw error;
         errors.set(name, error);
         return [];
       }

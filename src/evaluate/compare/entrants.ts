@@ -2,7 +2,7 @@
 
 import { runAlone } from '../../call/call.ts';
 import type { Result } from '../../call/run.ts';
-import { ComputationError, InputError, unknownName } from '../../errors.ts';
+import { isNoValue, unknownName } from '../../errors.ts';
 import type { ModelRunOptions } from '../../estimate/estimate.ts';
 import type { PosteriorSettings } from '../../estimate/posterior/posterior.ts';
 import { inferenceFor } from '../../inference/choose.ts';
@@ -64,8 +64,7 @@ export async function about<Own extends Result>(
     if (result.device.backend === 'webgpu') context.device = result.device;
     return result;
   } catch (error) {
-    if (error instanceof InputError || error instanceof ComputationError)
-      error.message = `Model ${k + 1}, "${model.title}": ${error.message}`;
+    if (isNoValue(error)) error.message = `Model ${k + 1}, "${model.title}": ${error.message}`;
     throw error;
   }
 }

@@ -1,25 +1,11 @@
 // The recursion of an antithetic pair of paths under a proposal, and of their log-weights.
 
 import { RecursionBuilder } from '../../../kernels/draws/builder.ts';
+import { HEAVY_DF, heavyTailed } from '../../../kernels/draws/heavy-start.ts';
 import type { Recursion, Resampling } from '../../../kernels/draws/recursion.ts';
-import {
-  add,
-  div,
-  type Expr,
-  inner,
-  log,
-  mul,
-  neg,
-  select,
-  sqrt,
-  square,
-  sub,
-  total,
-  ZERO,
-} from '../../compiler/graph.ts';
+import { add, type Expr, inner, mul, neg, select, sub, total, ZERO } from '../../compiler/graph.ts';
 import { rowOf } from '../../math/dense.ts';
 import { cellsOf, type Sparse } from '../../math/sparse.ts';
-import { lgamma } from '../../math/special.ts';
 import { mean, range, tabulate } from '../../math/vector.ts';
 import { OBSERVED, signal } from '../../model/density.ts';
 import { type Approximation, recentred } from './approximation.ts';
@@ -55,9 +41,6 @@ export const isMarginal = (approximation: Approximation): approximation is Margi
 
 /** The quantities that a member emits, from its state's deviation from the proposal's mean. */
 export type Emitter = (builder: RecursionBuilder, deviation: readonly Expr[]) => Expr[];
-
-/** The degrees of freedom of a heavy start. */
-const DF = 4;
 
 /** Column j of an array of `width` columns and one row for each step. */
 const columnIn = (values: Float64Array, width: number, j: number): Float64Array =>
@@ -151,15 +134,9 @@ export function startOf(
   heavy = false,
 ): [Expr[], Expr] {
   const size = start.cols;
-  let normals = range(size).map(() => builder.startNormal());
-  let weight = ZERO;
-  if (heavy) {
-    const scale = sqrt(div(DF, total(range(DF).map(() => square(builder.startNormal())))));
-    normals = normals.map((z) => mul(scale, z));
-    const length = inner(normals, normals);
-    const constant = lgamma(DF / 2) - lgamma((DF + size) / 2) + (size / 2) * Math.log(DF / 2);
-    weight = add(constant, sub(mul((DF + size) / 2, log(add(1, div(length, DF)))), mul(0.5, length)));
-  }
+  const draws = (count: number): Expr[] => range(count).map(() => builder.startNormal());
+  const standard = draws(size);
+  const { normals, weight } = heavy ? heavyTailed(standard, draws(HEAVY_DF)) : { normals: standard, weight: ZERO };
   return [
     range(start.rows).map((i) =>
       inner(

@@ -6,7 +6,7 @@ import { MOST_GPU_TIMES, type PointsPlan, pointsTask, pointsWork } from '../../.
 import { NO_VALUE, secondsOf } from '../../../kernels/kalman/likelihood.ts';
 import { add, mul, variable } from '../../compiler/graph.ts';
 import { named } from '../../compiler/program.ts';
-import { ComputationError, InputError } from '../../errors.ts';
+import { isNoValue } from '../../errors.ts';
 import { type Dense, dense, fromRows, rowOf } from '../../math/dense.ts';
 import { range, tabulate } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
@@ -34,7 +34,7 @@ function exactAt(model: Model, theta: Float64Array): number {
     const { loglik } = accurateFilter(bind(model, theta), model.y);
     return Number.isFinite(loglik) ? loglik : -Infinity;
   } catch (error) {
-    if (error instanceof InputError || error instanceof ComputationError) return -Infinity;
+    if (isNoValue(error)) return -Infinity;
     throw error;
   }
 }

@@ -12,7 +12,7 @@ import {
 import type { Island } from '../../../../kernels/models/weigh.ts';
 import { add, constant, mul, variable } from '../../../compiler/graph.ts';
 import { named } from '../../../compiler/program.ts';
-import { ComputationError, InputError } from '../../../errors.ts';
+import { isNoValue } from '../../../errors.ts';
 import { type Dense, dense, fromRows, rowOf } from '../../../math/dense.ts';
 import { streamWords } from '../../../math/random.ts';
 import { range, sum, tabulate } from '../../../math/vector.ts';
@@ -54,7 +54,7 @@ async function alone({ model, context }: Query, theta: Float64Array, stream: num
     const { loglik } = await roughLikelihood(targetOf(model, theta), own, { draws: 512 });
     return Number.isFinite(loglik) ? loglik : -Infinity;
   } catch (error) {
-    if (error instanceof InputError || error instanceof ComputationError) return -Infinity;
+    if (isNoValue(error)) return -Infinity;
     throw error;
   }
 }
