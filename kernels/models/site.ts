@@ -10,18 +10,15 @@ import {
   is,
   less,
   mul,
-  neg,
   select,
   sqrt,
   sub,
-  substitute,
-  total,
   variable,
   ZERO,
 } from '../../src/compiler/graph.ts';
 import { ldl, type Matrix, plus, symmetric, times, timesTransposed, transposed } from '../../src/compiler/matrix.ts';
+import { meanQuadratic } from '../../src/compiler/means.ts';
 import { named } from '../../src/compiler/program.ts';
-import { gaussHermite } from '../../src/math/quadrature.ts';
 import { range } from '../../src/math/vector.ts';
 import type { Advanced, Moments } from './gaussian.ts';
 import { jacobian, type Quadratic, type Site } from './program.ts';
@@ -43,46 +40,6 @@ const greater = (x: Expr, y: number): Expr => select(less(y, x), x, y);
 
 const trace = (A: Matrix, B: Matrix): Expr => inner(A.flat(), B.flat());
 
-/** x with U x = y, for the transpose U of a unit lower triangular L. */
-function backSubstituted(L: Matrix, y: readonly Expr[]): Expr[] {
-  const x = [...y];
-  for (let i = x.length - 1; i >= 0; i--) for (let j = i + 1; j < x.length; j++) x[i] = sub(x[i], mul(L[j][i], x[j]));
-  return x;
-}
-
-/** The means of the log-density, of its derivatives in x and in the signals, and of minus its curvature. */
-function meansOf(site: Site, x: readonly Expr[], mean: readonly Expr[], L: Matrix, sds: readonly Expr[]) {
-  const k = mean.length;
-  const names = named('signal', k);
-  const signals = names.map(variable);
-  const { value, smooth } = site.logDensity(signals);
-  const integrands = [value, ...jacobian([smooth], [...signals, ...x]).flat()];
-  const { nodes, weights } = gaussHermite(site.nodes, k);
-  const normalsAt = (node: number): number[] =>
-    [...nodes.subarray(node * k, (node + 1) * k)].map((z) => (Math.abs(z) < 1e-12 ? 0 : z));
-  const values = range(weights.length).map((node) => {
-    const steps = normalsAt(node).map((z, i) => mul(z, sds[i]));
-    const point = plus(mean, times(L, steps));
-    return substitute(integrands, (name) => point[names.indexOf(name)]);
-  });
-  const meanOf = (q: number, factor = (_node: number): number => 1): Expr =>
-    total(values.map((at, node) => mul(weights[node] * factor(node), at[q])));
-
-  // By Stein's lemma E[ℓ' z'] = E[ℓ''] L diag(sds), so slopes are enough, and a density may have a kink. Of the
-  // symmetric B = L' E[−ℓ''] L, the lower half has the fewest cancelling terms.
-  const stein = range(k).map((j) => range(k).map((i) => meanOf(1 + i, (node) => normalsAt(node)[j])));
-  const Lt = transposed(L, k);
-  const B = symmetric(k, (i, j) => neg(div(inner(Lt[i], stein[j]), sds[j])));
-  const half = B.map((column) => backSubstituted(L, column));
-  const C = transposed(half, k).map((column) => backSubstituted(L, column));
-  return {
-    value: meanOf(0),
-    g: range(k).map((i) => meanOf(1 + i)),
-    C: symmetric(k, (i, j) => C[i][j]),
-    slopes: x.map((_, j) => meanOf(1 + k + j)),
-  };
-}
-
 /** `x` has the variables in which derivatives are wanted. */
 export function refit(site: Site, { a, P }: Moments, x: readonly Expr[]): Refitted {
   const { Z, c, b, C, seen, narrowest } = site;
@@ -97,7 +54,11 @@ export function refit(site: Site, { a, P }: Moments, x: readonly Expr[]): Refitt
   });
   // The quadrature's covariance is wider than the marginal where a pivot was raised, which the ELBO's trace takes back.
   const V = symmetric(k, (i, j) => (i === j ? add(sub(marginal[i][i], pivots[i]), D[i]) : marginal[i][j]));
-  const found = meansOf(site, x, mean, L, D.map(sqrt));
+  const names = named('signal', k);
+  const { value, smooth } = site.logDensity(names.map(variable));
+  const normal = { mean, L, sds: D.map(sqrt), nodes: site.nodes };
+  const found = meanQuadratic(normal, names, smooth, [value, ...jacobian([smooth], x).flat()]);
+  const [expected, ...slopes] = found.means;
 
   const g = plus(b, times(C, mean), -1);
   const slopeChange = plus(found.g, g, -1);
@@ -109,8 +70,8 @@ export function refit(site: Site, { a, P }: Moments, x: readonly Expr[]): Refitt
   const ifSeen = (value: Expr): Expr => (is(seen, 1) ? value : select(seen, value, 0));
   const withState = timesTransposed(C, transposed(ZP, a.length));
   return {
-    elbo: ifSeen(add(found.value, mul(0.5, trace(C, V)))),
-    slopes: found.slopes.map(ifSeen),
+    elbo: ifSeen(add(expected, mul(0.5, trace(C, V)))),
+    slopes: slopes.map(ifSeen),
     score: range(k).flatMap((i) => [
       [c[i], g[i]] as const,
       ...a.map((state, j) => [Z[i][j], sub(mul(g[i], state), withState[i][j])] as const),

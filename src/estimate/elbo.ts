@@ -2,9 +2,9 @@
 
 import { variablesOf } from '../compiler/graph.ts';
 import { InfeasibleError } from '../errors.ts';
-import { type Approximation, approximate, integrate } from '../inference/importance/approximation.ts';
+import { type Approximation, approximate } from '../inference/importance/approximation.ts';
 import { isProper, type Proposal, proposalFrom, quadraticsAt } from '../inference/importance/proposal.ts';
-import { priorOf, type Target, targetOf } from '../inference/importance/target.ts';
+import { priorOf, type Target, targetFrom, targetOf } from '../inference/importance/target.ts';
 import type { Objective } from '../math/optimise.ts';
 import { addScaled, dot } from '../math/vector.ts';
 import { bind } from '../model/bind.ts';
@@ -21,9 +21,11 @@ const logIntegral = (target: Target, proposal: Proposal): number =>
 function densitySlopes({ target, proposal, covariances }: Approximation): Float64Array {
   const slopes = new Float64Array(target.theta.length);
   target.factors.forEach((factor, f) => {
-    integrate(factor, 'parameters', proposal.signals[f], covariances[f], (_, means) => {
+    const evaluate = factor.evaluator('parameters');
+    for (const t of factor.seen) {
+      const means = evaluate(t, proposal.signals[f], covariances[f]);
       for (let i = 0; i < slopes.length; i++) slopes[i] += means[i];
-    });
+    }
   });
   return slopes;
 }
@@ -109,10 +111,8 @@ export class Elbo {
     const here = logIntegral(target, proposal);
     return u.map((x, j) => {
       if (!this.inPrior[j]) return 0;
-      const moved = {
-        ...target,
-        ...priorOf(bind(this.model, this.coordinates.natural(u.with(j, x + STEP))), target.n),
-      };
+      const prior = priorOf(bind(this.model, this.coordinates.natural(u.with(j, x + STEP))), target.n);
+      const moved = targetFrom(prior, this.model, target.theta, target.factors);
       const there = proposalFrom(moved, proposal.quadratics);
       return isProper(there) ? (logIntegral(moved, there) - here) / STEP : Number.NaN;
     });

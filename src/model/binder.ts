@@ -103,7 +103,8 @@ export class Binder {
     if (this.known && !this.free.includes(true)) return this.known;
     const values = this.steady.run(new Float64Array(this.entries.length), theta);
     const track = this.known && !this.movesFreely ? this.known.track : this.trackAt(theta);
-    this.known = { ...this.shape, values, track };
+    const { rows, cols, start, col, varying } = this.shape;
+    this.known = { rows, cols, start, col, values, varying, track };
     return this.known;
   }
 

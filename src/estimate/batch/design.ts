@@ -2,11 +2,12 @@
 
 import type { ModelKernel } from '../../../kernels/models/task.ts';
 import { bfgsOf, type Edge } from '../../../kernels/refit/bfgs.ts';
-import { type Approximation, integrate } from '../../inference/importance/approximation.ts';
+import type { Approximation } from '../../inference/importance/approximation.ts';
 import type { Reference } from '../../inference/importance/batch/reference.ts';
 import { nodesFor } from '../../inference/importance/factor.ts';
 import { samplerFor } from '../../inference/importance/sampler.ts';
 import { gaussHermite } from '../../math/quadrature.ts';
+import { choleskyInPlace } from '../../math/triangular.ts';
 import { dot, sum } from '../../math/vector.ts';
 
 export interface RefitDesign {
@@ -45,8 +46,10 @@ function quadratureError({ target, proposal, covariances }: Approximation): numb
     const every = Math.ceil((seen.length * weights.length) / 2 ** 14);
     const valueAt = factor.evaluator('value');
     const signals = proposal.signals[f].slice();
-    integrate(factor, 'slopes', proposal.signals[f], covariances[f], (t, [coarse], L) => {
-      if (!L || t % every > 0) return;
+    for (const t of seen.filter((own) => own % every === 0)) {
+      const L = covariances[f].slice(t * k * k, (t + 1) * k * k);
+      choleskyInPlace(L, k);
+      const [coarse] = factor.evaluator('quadratic')(t, proposal.signals[f], covariances[f]);
       const fine = weights.map((weight, node) => {
         for (let i = 0; i < k; i++)
           signals[t * k + i] =
@@ -54,7 +57,7 @@ function quadratureError({ target, proposal, covariances }: Approximation): numb
         return weight * valueAt(t, signals)[0];
       });
       error += every * Math.abs(sum(fine) - coarse);
-    });
+    }
   }
   return error;
 }

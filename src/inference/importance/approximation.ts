@@ -3,10 +3,9 @@
 // Each factor's quadratic is refitted by quadrature under the present marginals until they settle. That fixed point
 // is also the Gaussian with the highest variational lower bound on the likelihood, and the bound guards each round.
 
-import { choleskyInPlace, solveUpper } from '../../math/triangular.ts';
 import { dot } from '../../math/vector.ts';
 import { signalCovariances } from './covariances.ts';
-import type { Factor, Quantities } from './factor.ts';
+import type { Factor } from './factor.ts';
 import { emptyQuadratic, fisherProposal, laplace } from './mode.ts';
 import { isProper, type Proposal, proposalFrom, type Quadratic } from './proposal.ts';
 import type { Target } from './target.ts';
@@ -22,55 +21,21 @@ export interface Approximation {
   readonly refitted: readonly Quadratic[];
 }
 
-/** Visits the means of a factor's quantities at each observed time, with the root of its signals' covariance if that is regular. */
-export function integrate(
-  factor: Factor,
-  quantities: Quantities,
-  mean: Float64Array,
-  covariance: Float64Array,
-  visit: (t: number, means: Float64Array, root: Float64Array | undefined) => void,
-): void {
-  const { k } = factor;
-  const evaluate = factor.evaluator(quantities);
-  const L = new Float64Array(k * k);
-  for (const t of factor.seen) {
-    for (let i = 0; i < k; i++) for (let j = 0; j <= i; j++) L[i * k + j] = covariance[(t * k + i) * k + j];
-    const regular = choleskyInPlace(L, k, 1e-10) < 0;
-    visit(t, evaluate(t, mean, L), regular ? L : undefined);
-  }
-}
-
 /** The quadratic with the factor's mean slope and curvature, and the mean of its log-density less the old quadratic's curvature. */
 function refit(factor: Factor, mean: Float64Array, covariance: Float64Array, old: Quadratic): [Quadratic, number] {
-  const { k } = factor;
+  const { k, seen } = factor;
   const quadratic = emptyQuadratic(factor, mean);
-  const B = new Float64Array(k * k);
-  const turned = new Float64Array(k * k);
+  const { g, C } = quadratic;
+  const evaluate = factor.evaluator('quadratic');
   let expected = 0;
-  integrate(factor, 'slopes', mean, covariance, (t, means, L) => {
-    const from = t * k * k;
+  for (const t of seen) {
+    const means = evaluate(t, mean, covariance);
     expected += means[0];
-    for (let e = 0; e < k * k; e++) expected += (old.C[from + e] * covariance[from + e]) / 2;
-    for (let i = 0; i < k; i++) quadratic.g[t * k + i] = means[1 + i];
-    if (!L) {
-      const values = factor.evaluator('curvature')(t, mean);
-      for (let e = 0; e < k * k; e++) quadratic.C[from + e] = -values[1 + k + e];
-      return;
-    }
-    // By Stein's lemma L' E[ℓ' x'] = L' E[ℓ''] L, so slopes are enough, and a density may have a kink.
-    for (let i = 0; i < k; i++) {
-      for (let j = 0; j <= i; j++) {
-        let total = 0;
-        for (let s = i; s < k; s++) total -= L[s * k + i] * means[1 + k + s * k + j];
-        B[i * k + j] = B[j * k + i] = total;
-      }
-    }
-    solveUpper(L, k, B, k);
-    for (let i = 0; i < k; i++) for (let j = 0; j < k; j++) turned[i * k + j] = B[j * k + i];
-    solveUpper(L, k, turned, k);
-    for (let i = 0; i < k; i++)
-      for (let j = 0; j <= i; j++) quadratic.C[from + i * k + j] = quadratic.C[from + j * k + i] = turned[i * k + j];
-  });
+    for (let e = t * k * k; e < (t + 1) * k * k; e++) expected += (old.C[e] * covariance[e]) / 2;
+    for (let i = 0; i < k; i++) g[t * k + i] = means[1 + i];
+    const hessian = means[1 + k + k * k] ? undefined : factor.evaluator('curvature')(t, mean);
+    for (let e = 0; e < k * k; e++) C[t * k * k + e] = hessian ? -hessian[1 + k + e] : means[1 + k + e];
+  }
   return [quadratic, expected];
 }
 

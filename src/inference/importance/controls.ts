@@ -8,7 +8,7 @@ import type { RecursionBuilder } from '../../../kernels/draws/builder.ts';
 import { add, type Expr, lift, mul, neg, ZERO } from '../../compiler/graph.ts';
 import { addTo, at } from '../../math/sparse.ts';
 import { dot, range, sum, tabulate } from '../../math/vector.ts';
-import { type Approximation, integrate } from './approximation.ts';
+import type { Approximation } from './approximation.ts';
 import { eachCovariance, signalCovariances } from './covariances.ts';
 import { multisets } from './factor.ts';
 
@@ -85,9 +85,11 @@ export class Controls {
     const { target, proposal, covariances } = approximation;
     this.derivatives = target.factors.map((factor, f) => {
       const columns = range(factor.form.integrand('higher').size).map(() => new Float64Array(target.n));
-      integrate(factor, 'higher', proposal.signals[f], covariances[f], (t, means) => {
+      const evaluate = factor.evaluator('higher');
+      for (const t of factor.seen) {
+        const means = evaluate(t, proposal.signals[f], covariances[f]);
         for (let q = 0; q < columns.length; q++) columns[q][t] = Number.isFinite(means[q]) ? means[q] : 0;
-      });
+      }
       return columns;
     });
   }

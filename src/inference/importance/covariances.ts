@@ -1,64 +1,29 @@
 // The covariances of a proposal, from its gains.
 
 import { gram } from '../../math/dense.ts';
-import { at, type Sparse, sandwicher } from '../../math/sparse.ts';
+import { at, type Sparse } from '../../math/sparse.ts';
 import type { Proposal } from './proposal.ts';
 import type { Target } from './target.ts';
 
 /** Calls `visit` with the state's covariance at each time. With `every`, it is that given the state at each block's start. */
 export function eachCovariance(
-  { n, R, system }: Target,
+  { n, R, system, steps }: Target,
   { start, gains }: Proposal,
   visit: (t: number, P: Float64Array) => void,
   every = n,
 ): void {
-  const m = R.rows;
-  const r = R.cols;
-  const width = m + 1 + r;
-  const propagate = sandwicher(system.T);
-  let P = gram(start).data;
-  let next = new Float64Array(m * m) as Float64Array;
-  const J = new Float64Array(r * m);
-  const own = new Float64Array(r * r);
+  const size = gains.length / n;
+  const work = new Float64Array(R.rows ** 2 + size);
+  const P = work.subarray(0, R.rows ** 2);
+  P.set(gram(start).data);
   for (let t = 0; t < n; t++) {
     if (t > 0 && t % every === 0) P.fill(0);
     visit(t, P);
     if (t === n - 1) break;
     at(system.T, t);
-    propagate(P, next);
-    // With p = T α and z the shock: J = Cov(z, p), own = Var z, and Var(p + R z) = Var p + R X + X'R' for X = J + ½ own R'.
-    for (let s = 0; s < r; s++) {
-      const row = (t * r + s) * width;
-      for (let j = 0; j < m; j++) {
-        let total = 0;
-        for (let i = 0; i < m; i++) total += gains[row + i] * next[j * m + i];
-        J[s * m + j] = total;
-      }
-      for (let q = 0; q < r; q++) {
-        const other = (t * r + q) * width;
-        let total = 0;
-        for (let j = 0; j < m; j++) total += J[s * m + j] * gains[other + j];
-        for (let j = m + 1; j < width; j++) total += gains[row + j] * gains[other + j];
-        own[s * r + q] = total;
-      }
-    }
-    const { start: first, col, values } = at(R, t);
-    for (let i = 0; i < m; i++) {
-      for (let e = first[i]; e < first[i + 1]; e++)
-        for (let s = 0; s < r; s++) J[s * m + i] += (own[s * r + col[e]] * values[e]) / 2;
-    }
-    for (let i = 0; i < m; i++) {
-      for (let e = first[i]; e < first[i + 1]; e++) {
-        for (let j = 0; j < m; j++) {
-          const change = values[e] * J[col[e] * m + j];
-          next[i * m + j] += change;
-          next[j * m + i] += change;
-        }
-      }
-    }
-    const old = P;
-    P = next;
-    next = old;
+    at(R, t);
+    for (let e = 0; e < size; e++) work[P.length + e] = gains[t * size + e];
+    steps.forward(work);
   }
 }
 

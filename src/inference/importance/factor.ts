@@ -2,10 +2,23 @@
 
 import { derivatives, gradient } from '../../compiler/derivative.ts';
 import { type Compiled, compile } from '../../compiler/emit/javascript.ts';
-import { add, type Expr, inner, substitute, total, variable, variablesOf } from '../../compiler/graph.ts';
+import {
+  type Expr,
+  less,
+  mul,
+  ONE,
+  select,
+  sqrt,
+  substitute,
+  total,
+  variable,
+  variablesOf,
+} from '../../compiler/graph.ts';
 import { hoist } from '../../compiler/hoist.ts';
+import { ldl, symmetric } from '../../compiler/matrix.ts';
+import { meanQuadratic, meansOver } from '../../compiler/means.ts';
+import { named } from '../../compiler/program.ts';
 import { columnOf } from '../../math/dense.ts';
-import { gaussHermite } from '../../math/quadrature.ts';
 import { range } from '../../math/vector.ts';
 import type { Block } from '../../model/block.ts';
 import { type Density, OBSERVED, signal } from '../../model/density.ts';
@@ -21,20 +34,23 @@ export function multisets(k: number, order: number): number[][] {
 
 /**
  * What can be evaluated. At a point: the log-density ℓ (`value`); or ℓ, its gradient and its Hessian (`curvature`).
- * As means over signals θ = point + L x, with x standard normal: ℓ, its gradient, and that times x' (`slopes`); the
- * gradient in the `parameters`; or the derivatives of the third and fourth order (`higher`).
+ * As means over normal signals: ℓ, its gradient, minus its Hessian, and 0 if that is void as their covariance is singular
+ * (`quadratic`); the gradient in the `parameters`; or the derivatives of the third and fourth order (`higher`).
  */
-export type Quantities = 'value' | 'curvature' | 'slopes' | 'parameters' | 'higher';
+export type Quantities = 'value' | 'curvature' | 'quadratic' | 'parameters' | 'higher';
 
 /** The nodes along each dimension, by the number of signals. */
 export const nodesFor = (signals: number): number => [1, 7, 4, 3, 3][signals] ?? 2;
+
+/** A signal that keeps less than this share of its variance, given the ones before, has none. */
+const SINGULAR = 1e-10;
 
 /** Quantities as code. `outer` works out what does not depend on the signals, once for each time. */
 interface Integrand {
   readonly size: number;
   readonly width: number;
   readonly outer: Compiled;
-  /** Of the point, `outer`'s results, and L. */
+  /** Of the point, `outer`'s results, and the covariance. */
   readonly inner: Compiled;
 }
 
@@ -67,58 +83,36 @@ class Form {
     return substitute(exprs, (name) => meanings.get(name));
   }
 
-  /** The quadrature is written out node by node, so that nodes with a signal in common share the work on it. */
-  private means(exprs: readonly Expr[], timesNormals: readonly number[], root: readonly string[]): Expr[] {
-    const { signals } = this;
-    const k = signals.length;
-    const { nodes, weights } = gaussHermite(nodesFor(k), k);
-    const values = Array.from(weights, (_, node) => {
-      const x = [...nodes.subarray(node * k, (node + 1) * k)];
-      const moved = signals.map((name, i) =>
-        add(variable(name), inner(root.slice(i * k, i * k + i + 1).map(variable), x)),
-      );
-      return substitute(exprs, (name) => moved[signals.indexOf(name)]);
-    });
-    const mean = (q: number, factor: (node: number) => number): Expr =>
-      inner(
-        values.map((at) => at[q]),
-        Array.from(weights, (weight, node) => weight * factor(node)),
-      );
-    return [
-      ...exprs.map((_, q) => mean(q, () => 1)),
-      ...timesNormals.flatMap((q) => range(k).map((j) => mean(q, (node) => nodes[node * k + j]))),
-    ];
-  }
-
   integrand(quantities: Quantities): Integrand {
     const known = this.integrands.get(quantities);
     if (known) return known;
     const { signals, logDensity } = this;
     const k = signals.length;
     const parameters = this.structure.parameters.map(({ name }) => name);
-    const root = range(k * k).map((e) => `root ${e}`);
+    const entries = named('covariance', k * k);
+    const V = symmetric(k, (i, j) => variable(entries[i * k + j]));
+    const { L, D } = ldl(V, (pivot, i) => select(less(mul(SINGULAR, V[i][i]), pivot), pivot, 0));
+    const normal = { mean: signals.map(variable), L, sds: D.map(sqrt), nodes: nodesFor(k) };
     const along = (indices: readonly number[]): Expr =>
       indices.reduce((f, i) => derivatives([f], signals[i])[0], logDensity);
     const ofOrders = (...orders: number[]): Expr[] => orders.flatMap((order) => multisets(k, order).map(along));
     const exprs = {
       value: () => [logDensity],
       curvature: () => [...ofOrders(0, 1), ...range(k * k).map((e) => along([Math.floor(e / k), e % k].sort()))],
-      slopes: () =>
-        this.means(
-          ofOrders(0, 1),
-          range(k).map((i) => 1 + i),
-          root,
-        ),
-      parameters: () => this.means(gradient(logDensity, parameters), [], root),
-      higher: () => this.means(ofOrders(3, 4), [], root),
+      quadratic() {
+        const { means, g, C } = meanQuadratic(normal, signals, logDensity, [logDensity]);
+        return [...means, ...g, ...C.flat(), D.map((pivot) => less(0, pivot)).reduce(mul, ONE)];
+      },
+      parameters: () => meansOver(normal, signals, gradient(logDensity, parameters)),
+      higher: () => meansOver(normal, signals, ofOrders(3, 4)),
     }[quantities]();
-    const isInner = (name: string): boolean => signals.includes(name) || root.includes(name);
+    const isInner = (name: string): boolean => signals.includes(name) || entries.includes(name);
     const { roots, invariants: hoisted } = hoist(exprs, isInner, (_, j) => variable(`hoisted ${j}`));
     const integrand = {
       size: exprs.length,
       width: hoisted.length,
       outer: compile(hoisted, [parameters, [OBSERVED, ...this.columns]]),
-      inner: compile(roots, [signals, hoisted.map((_, j) => `hoisted ${j}`), root]),
+      inner: compile(roots, [signals, hoisted.map((_, j) => `hoisted ${j}`), entries]),
     };
     this.integrands.set(quantities, integrand);
     return integrand;
@@ -127,8 +121,8 @@ class Form {
 
 const forms = new WeakMap<Block, Form[]>();
 
-/** Quantities at time t, for the n × k `signals`. The next call overwrites them. */
-export type Evaluator = (t: number, signals: Float64Array, L?: Float64Array) => Float64Array;
+/** Quantities at time t, for the n × k `signals` and their n × k × k `covariances`. The next call overwrites them. */
+export type Evaluator = (t: number, signals: Float64Array, covariances?: Float64Array) => Float64Array;
 
 export class Factor {
   /** The number of its signals. */
@@ -157,7 +151,7 @@ export class Factor {
     const { k, form, y } = this;
     const { size, width, outer, inner } = form.integrand(quantities);
     const columns = [y, ...form.columns.map((name) => this.model.structure.columns.get(name) as Float64Array)];
-    const [data, row, point, out, table] = [columns.length, width, k, size, width * y.length].map(
+    const [data, row, point, V, out, table] = [columns.length, width, k, k * k, size, width * y.length].map(
       (length) => new Float64Array(length),
     );
     for (const t of this.seen) {
@@ -165,10 +159,11 @@ export class Factor {
       outer(row, this.theta, data);
       for (let j = 0; j < width; j++) table[t * width + j] = row[j];
     }
-    const evaluator: Evaluator = (t, signals, L = point) => {
+    const evaluator: Evaluator = (t, signals, covariances) => {
       for (let j = 0; j < width; j++) row[j] = table[t * width + j];
       for (let i = 0; i < k; i++) point[i] = signals[t * k + i];
-      return inner(out, point, row, L);
+      if (covariances) for (let e = 0; e < V.length; e++) V[e] = covariances[t * V.length + e];
+      return inner(out, point, row, V);
     };
     this.evaluators.set(quantities, evaluator);
     return evaluator;

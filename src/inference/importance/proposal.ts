@@ -5,7 +5,7 @@
 // The result is a recursion that runs forward: given α, with p = T α, the shock is z = h + K p + U × (standard normals).
 
 import { apply, type Dense, identity, sandwich, times, transpose } from '../../math/dense.ts';
-import { addTo, at, multiply, rowDot, sandwicher } from '../../math/sparse.ts';
+import { addTo, at, rowDot } from '../../math/sparse.ts';
 import { LOG_2PI } from '../../math/special.ts';
 import { choleskyInPlace, solveLower, solveUpper } from '../../math/triangular.ts';
 import { addScaled } from '../../math/vector.ts';
@@ -61,14 +61,8 @@ export function quadraticsAt({ factors }: Target, { quadratics }: Proposal, sign
   return total;
 }
 
-/** Adds the quadratics of time t to Ω and ω. */
-function observe(
-  { system, factors }: Target,
-  quadratics: readonly Quadratic[],
-  t: number,
-  Omega: Float64Array,
-  omega: Float64Array,
-): void {
+/** Adds the quadratics of time t to [Ω | ω]. */
+function observe({ system, factors }: Target, quadratics: readonly Quadratic[], t: number, work: Float64Array): void {
   const { start, col, values, cols: m } = at(system.Z, t);
   at(system.c, t);
   for (let f = 0; f < factors.length; f++) {
@@ -83,70 +77,34 @@ function observe(
         slope += curvature * (centre[t * k + j] - element(system.c, rows[j]));
         for (let a = start[rows[i]]; a < start[rows[i] + 1]; a++) {
           for (let b = start[rows[j]]; b < start[rows[j] + 1]; b++)
-            Omega[col[a] * m + col[b]] += values[a] * curvature * values[b];
+            work[col[a] * m + col[b]] += values[a] * curvature * values[b];
         }
       }
-      for (let a = start[rows[i]]; a < start[rows[i] + 1]; a++) omega[col[a]] += values[a] * slope;
+      for (let a = start[rows[i]]; a < start[rows[i] + 1]; a++) work[m * m + col[a]] += values[a] * slope;
     }
   }
 }
 
-/** Writes the gains, and returns the quadratic in the first state with Σ log |M|^½, where M = I + R'ΩR. */
-function backward(
-  target: Target,
-  quadratics: readonly Quadratic[],
-  gains: Float64Array,
-): [Dense, Float64Array, number] | undefined {
-  const { n, Rt, Tt, system } = target;
-  const r = Rt.rows;
-  const m = Rt.cols;
-  const width = m + 1 + r;
-  const propagate = sandwicher(Tt);
-  let [Omega, spareOmega, omega, spare] = [m * m, m * m, m, m].map((length) => new Float64Array(length));
-  const L = new Float64Array(r * r);
-  const Y = new Float64Array(r * width);
-  let logRoot = 0;
-  for (let t = n - 1; t > 0; t--) {
-    observe(target, quadratics, t, Omega, omega);
-    const { start, col, values } = at(Rt, t - 1);
-    if (system.d.values.length > 0)
-      for (let i = 0; i < m; i++)
-        for (let j = 0; j < m; j++) omega[i] -= Omega[i * m + j] * element(at(system.d, t - 1), j);
-    // Y = L⁻¹ [−R'Ω | R'ω], with L L' = M.
-    for (let i = 0; i < r; i++) {
-      for (let j = 0; j < width; j++) Y[i * width + j] = 0;
-      for (let e = start[i]; e < start[i + 1]; e++)
-        for (let j = 0; j < m; j++) Y[i * width + j] -= values[e] * Omega[col[e] * m + j];
-      Y[i * width + m] = rowDot(Rt, i, omega);
-      for (let j = 0; j <= i; j++) L[i * r + j] = Number(i === j) - rowDot(Rt, j, Y, i * width);
-    }
-    if (choleskyInPlace(L, r) >= 0) return undefined;
-    solveLower(L, r, Y, width);
-    let determinant = 1;
-    for (let s = 0; s < r; s++) {
-      determinant *= L[s * r + s];
-      for (let i = 0; i < m; i++) {
-        const y = Y[s * width + i];
-        omega[i] += y * Y[s * width + m];
-        for (let j = 0; j < m; j++) Omega[i * m + j] -= y * Y[s * width + j];
-      }
-      Y[s * width + m + 1 + s] = 1;
-    }
-    logRoot += Math.log(determinant);
-    solveUpper(L, r, Y, width);
-    for (let i = 0; i < Y.length; i++) gains[(t - 1) * Y.length + i] = Y[i];
-    at(Tt, t - 1);
-    propagate(Omega, spareOmega);
-    multiply(Tt, omega, 1, spare);
-    const oldOmega = Omega;
-    const old = omega;
-    Omega = spareOmega;
-    omega = spare;
-    spareOmega = oldOmega;
-    spare = old;
+/** Writes the gains. It returns Ω and ω for the first state, and then Σ log |M|^−½, where M = I + R'ΩR. */
+function backward(target: Target, quadratics: readonly Quadratic[], gains: Float64Array): Float64Array {
+  const { n, Rt, Tt, system, steps } = target;
+  const { d } = system;
+  const carried = Rt.cols * (Rt.cols + 1);
+  const size = gains.length / n;
+  const work = new Float64Array(carried + size + 1);
+  let logVolume = 0;
+  observe(target, quadratics, n - 1, work);
+  for (let t = n - 2; t >= 0 && Number.isFinite(logVolume); t--) {
+    at(Tt, t);
+    at(Rt, t);
+    at(d, t);
+    steps.back(work);
+    for (let e = 0; e < size; e++) gains[t * size + e] = work[carried + e];
+    logVolume += work[carried + size];
+    observe(target, quadratics, t, work);
   }
-  observe(target, quadratics, 0, Omega, omega);
-  return [{ rows: m, cols: m, data: Omega }, omega, logRoot];
+  work[carried] = logVolume;
+  return work;
 }
 
 /** The path from u on, in which each shock is its mean under the gains. With no gains, that is zero. */
@@ -189,8 +147,11 @@ export function proposalFrom(target: Target, quadratics: readonly Quadratic[]): 
   const { n, R, S, proper, system } = target;
   const gains = new Float64Array(n * R.cols * (R.rows + 1 + R.cols));
   const carried = backward(target, quadratics, gains);
-  if (!carried) return {};
-  const [Omega, omega, logRoot] = carried;
+  const m = R.rows;
+  const Omega = { rows: m, cols: m, data: carried.subarray(0, m * m) };
+  const omega = carried.subarray(m * m, m * m + m);
+  const ofShocks = carried[m * m + m];
+  if (!Number.isFinite(ofShocks)) return {};
   const St = transpose(S);
   const size = S.cols;
   const L = sandwich(St, Omega).data;
@@ -204,7 +165,7 @@ export function proposalFrom(target: Target, quadratics: readonly Quadratic[]): 
   solveUpper(L, size, inverse.data, size);
   const logVolume = u.reduce(
     (total, _, j) => total - Math.log(L[j * size + j]),
-    ((size - proper) * LOG_2PI) / 2 - logRoot,
+    ((size - proper) * LOG_2PI) / 2 + ofShocks,
   );
   const { states, signals, shocks } = follow(target, u, gains);
   return { states, signals, shocks, quadratics, start: times(S, inverse), gains, logVolume };

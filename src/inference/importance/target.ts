@@ -10,6 +10,7 @@ import { bind } from '../../model/bind.ts';
 import type { Model } from '../../model/structure.ts';
 import { type System, startingAs } from '../../model/system.ts';
 import { rootOf } from '../kalman/root-filter.ts';
+import { type Steps, stepsOf } from './compiled-steps.ts';
 import { type Factor, factorsOf } from './factor.ts';
 
 export interface StatePrior {
@@ -21,6 +22,7 @@ export interface StatePrior {
   readonly R: Sparse;
   readonly Rt: Sparse;
   readonly Tt: Sparse;
+  readonly steps: Steps;
 }
 
 export interface Target extends StatePrior {
@@ -56,9 +58,16 @@ export function priorOf(system: System, n: number): StatePrior {
     j < proper.length ? L.data[i * m + proper[j]] : Number(i === flat[j - proper.length]),
   );
   const R = shockLoadings(system, n);
-  return { system, n, S, proper: proper.length, R, Rt: transposed(R), Tt: transposed(system.T) };
+  const [Rt, Tt] = [R, system.T].map(transposed);
+  return { system, n, S, proper: proper.length, R, Rt, Tt, steps: stepsOf({ T: system.T, d: system.d, R, Rt, Tt }) };
+}
+
+/** Each key is written out: an object that adds keys to a spread gets a hidden class of its own, which slows all its users. */
+export function targetFrom(prior: StatePrior, model: Model, theta: Float64Array, factors: readonly Factor[]): Target {
+  const { system, n, S, proper, R, Rt, Tt, steps } = prior;
+  return { system, n, S, proper, R, Rt, Tt, steps, model, theta, factors };
 }
 
 export function targetOf(model: Model, theta: Float64Array): Target {
-  return { ...priorOf(bind(model, theta), model.y.rows), model, theta, factors: factorsOf(model, theta) };
+  return targetFrom(priorOf(bind(model, theta), model.y.rows), model, theta, factorsOf(model, theta));
 }

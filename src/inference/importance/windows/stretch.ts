@@ -75,7 +75,7 @@ export function stretchOf(whole: Target, start: Start, seen: number, end: number
   const factors = whole.factors.map(({ form }, series) => new Factor(form, model, series, theta));
   const courses = range(S.cols).map((j) => (j < proper ? undefined : idleCourse(own, factors, n, columnOf(S, j))));
   const active = range(S.cols).filter((j) => !courses[j]);
-  // Each key is written out: an object that adds keys to a spread gets a hidden class of its own, which slows all its users.
+  // Each key is written out, as in `targetFrom`.
   return {
     system: own,
     n,
@@ -84,6 +84,7 @@ export function stretchOf(whole: Target, start: Start, seen: number, end: number
     R: cut(whole.R),
     Rt: cut(whole.Rt),
     Tt: cut(whole.Tt),
+    steps: whole.steps,
     model,
     theta,
     factors,

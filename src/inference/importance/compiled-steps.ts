@@ -1,0 +1,99 @@
+// The steps of steps.ts as straight-line code, for one pattern of zeros and ones in a small transition. They are several
+// times faster, and an engine optimises them within a pass or two.
+
+import { integrate, pulledBack } from '../../../kernels/models/gaussian.ts';
+import { recent } from '../../compiler/cache.ts';
+import { type Compiled, compile } from '../../compiler/emit/javascript.ts';
+import { add, constant, type Expr, inner, mul, neg, ONE, total, variable, ZERO } from '../../compiler/graph.ts';
+import { type Matrix, plus, sandwich, symmetric, timesTransposed, transposed } from '../../compiler/matrix.ts';
+import { named } from '../../compiler/program.ts';
+import type { Sparse } from '../../math/sparse.ts';
+import { range } from '../../math/vector.ts';
+import { type Step, stepBack, stepForward, type Transition } from './steps.ts';
+
+/** JavaScript engines leave a function of more operations than about this unoptimised. */
+const MOST_OPERATIONS = 2000;
+
+const isShort = ({ T, R }: Transition): boolean =>
+  T.rows * (T.rows * (2 + R.cols) + 3 * T.values.length + 2 * R.values.length) + 2 * R.cols ** 3 <= MOST_OPERATIONS;
+
+/** An entry that is always 1 or −1, and otherwise 0. */
+const signAt = ({ values, varying }: Sparse, e: number): number =>
+  Math.abs(values[e]) === 1 && !varying.includes(e) ? values[e] : 0;
+
+const patternOf = (A: Sparse): string => `${A.cols} ${A.start} ${A.col} ${A.values.map((_, e) => signAt(A, e))}`;
+
+/** A matrix in variables that stand for its values. */
+function symbolic(A: Sparse, stem: string): { names: string[]; matrix: Matrix } {
+  const names = named(stem, A.values.length);
+  const matrix = range(A.rows).map((i) => {
+    const row = range(A.cols).map(() => ZERO);
+    for (let e = A.start[i]; e < A.start[i + 1]; e++)
+      row[A.col[e]] = signAt(A, e) ? constant(A.values[e]) : variable(names[e]);
+    return row;
+  });
+  return { names, matrix };
+}
+
+/** The variables of a step's array, which starts with a symmetric matrix. */
+function arrayOf(m: number, further: number): { names: string[]; first: Matrix; rest: Expr[] } {
+  const names = named('work', m * m + further);
+  return { names, first: symmetric(m, (i, j) => variable(names[i * m + j])), rest: names.slice(m * m).map(variable) };
+}
+
+function compileBack(transition: Transition): Compiled {
+  const { rows: r, cols: m } = transition.Rt;
+  const [Tt, Rt, d] = (['Tt', 'Rt', 'd'] as const).map((name) => symbolic(transition[name], name));
+  const work = arrayOf(m, m);
+  // The last shock is added first, which makes U upper triangular.
+  const shocks = Rt.matrix.map((loading) => ({ loading, variance: ONE })).toReversed();
+  const shifted = { Omega: work.first, omega: plus(work.rest, timesTransposed([d.matrix.flat()], work.first)[0], -1) };
+  const found = integrate(shifted, shocks);
+  // A shock's gain is on the state with the earlier shocks in it, so their rows enter its own.
+  const rows: Expr[][] = [];
+  for (const [s, { h, K, sd }] of found.gains.entries()) {
+    const own = [...K.map(neg), h, ...range(r).map((j) => (j === r - 1 - s ? sd : ZERO))];
+    rows.push(rows.reduce((row, earlier, j) => plus(row, earlier, neg(inner(K, shocks[j].loading))), own));
+  }
+  const still = range(m).map(() => ZERO);
+  const { omega, Omega } = pulledBack(found, transposed(Tt.matrix, m), still, m);
+  const outputs = [...Omega.flat(), ...omega, ...rows.toReversed().flat(), found.logVolume];
+  return compile(outputs, [work.names, Tt.names, Rt.names, d.names]);
+}
+
+function compileForward(transition: Transition): Compiled {
+  const { rows: m, cols: r } = transition.R;
+  const [T, R] = (['T', 'R'] as const).map((name) => symbolic(transition[name], name));
+  const width = m + 1 + r;
+  const work = arrayOf(m, r * width);
+  const gains = range(r).map((s) => work.rest.slice(s * width, (s + 1) * width));
+  const K = gains.map((row) => row.slice(0, m));
+  const U = gains.map((row) => row.slice(m + 1));
+  const prior = sandwich(T.matrix, work.first);
+  const J = timesTransposed(K, prior);
+  const own = symmetric(r, (s, q) => add(inner(J[s], K[q]), inner(U[s], U[q])));
+  const ownR = timesTransposed(own, R.matrix);
+  const X = J.map((row, s) => row.map((value, i) => add(value, mul(0.5, ownR[s][i]))));
+  const RX = timesTransposed(R.matrix, transposed(X, m));
+  const next = symmetric(m, (i, j) => total([prior[i][j], RX[i][j], RX[j][i]]));
+  return compile(next.flat(), [work.names, T.names, R.names]);
+}
+
+const known = recent<{ back: Compiled; forward: Compiled }>(16);
+
+export interface Steps {
+  readonly back: Step;
+  readonly forward: Step;
+}
+
+/** The steps of a transition, and of any other that shares its arrays of values. */
+export function stepsOf(transition: Transition): Steps {
+  if (!isShort(transition)) return { back: stepBack(transition), forward: stepForward(transition) };
+  const [T, R, d, Tt, Rt] = (['T', 'R', 'd', 'Tt', 'Rt'] as const).map((name) => transition[name].values);
+  const pattern = [transition.T, transition.R, transition.d].map(patternOf).join('\n');
+  const { back, forward } = known(pattern, () => ({
+    back: compileBack(transition),
+    forward: compileForward(transition),
+  }));
+  return { back: (work) => back(work, work, Tt, Rt, d), forward: (work) => forward(work, work, T, R) };
+}
