@@ -2,22 +2,41 @@
 
 const rotate = (x: number, bits: number): number => (x << bits) | (x >>> (32 - bits));
 
-const THREEFRY_ROTATIONS = [13, 15, 26, 6, 17, 29, 16, 24];
-
-/** Threefry-2x32 with 20 rounds (Salmon, Moraes, Dror and Shaw, 2011): two random words for each key and counter. */
-export function threefry(key0: number, key1: number, counter0: number, counter1: number): [number, number] {
-  const keys = [key0, key1, 0x1bd11bda ^ key0 ^ key1];
+/** Threefry-2x32 with 20 rounds (Salmon, Moraes, Dror and Shaw, 2011). It writes two random words, from `out[at]` on. */
+function encrypt(key0: number, key1: number, counter0: number, counter1: number, out: Int32Array, at: number): void {
+  // The three words of the key take turns.
+  let a = key1 | 0;
+  let b = 0x1bd11bda ^ key0 ^ key1;
+  let c = key0 | 0;
   let x = (counter0 + key0) | 0;
   let y = (counter1 + key1) | 0;
-  for (let round = 0; round < 20; round++) {
+  for (let injection = 1; injection <= 5; injection++) {
+    const isOdd = injection & 1;
     x = (x + y) | 0;
-    y = rotate(y, THREEFRY_ROTATIONS[round % 8]) ^ x;
-    if (round % 4 < 3) continue;
-    const injection = (round + 1) / 4;
-    x = (x + keys[injection % 3]) | 0;
-    y = (y + keys[(injection + 1) % 3] + injection) | 0;
+    y = rotate(y, isOdd ? 13 : 17) ^ x;
+    x = (x + y) | 0;
+    y = rotate(y, isOdd ? 15 : 29) ^ x;
+    x = (x + y) | 0;
+    y = rotate(y, isOdd ? 26 : 16) ^ x;
+    x = (x + y) | 0;
+    y = rotate(y, isOdd ? 6 : 24) ^ x;
+    x = (x + a) | 0;
+    y = (y + b + injection) | 0;
+    const first = a;
+    a = b;
+    b = c;
+    c = first;
   }
-  return [x >>> 0, y >>> 0];
+  out[at] = x;
+  out[at + 1] = y;
+}
+
+const WORDS = new Int32Array(4);
+
+/** Two random words for each key and counter. */
+export function threefry(key0: number, key1: number, counter0: number, counter1: number): [number, number] {
+  encrypt(key0, key1, counter0, counter1, WORDS, 0);
+  return [WORDS[0] >>> 0, WORDS[1] >>> 0];
 }
 
 /** Giles's single-precision erf⁻¹(u) / u, highest power first: in w − 2.5 near the centre, in √w − 3 beyond w = 5. */
@@ -32,11 +51,11 @@ export const INVERSE_ERF = {
   ],
 } as const;
 
-/** The first state of a stream. */
-export function streamWords(seed: number, draw: number, purpose: number): [number, number, number, number] {
-  const low = threefry(seed, purpose, draw, 0);
-  const high = threefry(seed, purpose, draw, 1);
-  return [low[0], low[1], high[0], high[1]];
+/** The first state of a stream. The next call overwrites it. */
+export function streamWords(seed: number, draw: number, purpose: number): Int32Array {
+  encrypt(seed, purpose, draw, 0, WORDS, 0);
+  encrypt(seed, purpose, draw, 1, WORDS, 2);
+  return WORDS;
 }
 
 /** One xoshiro128++ stream (Blackman and Vigna), which depends on its seed, draw and purpose alone. */
@@ -48,11 +67,11 @@ export class Stream {
 
   /** `purpose` parts the streams of one draw, such as those of its successive stretches of time. */
   constructor(seed: number, draw = 0, purpose = 0) {
-    const [a, b, c, d] = streamWords(seed, draw, purpose);
-    this.a = a | 0;
-    this.b = b | 0;
-    this.c = c | 0;
-    this.d = d | 0;
+    const words = streamWords(seed, draw, purpose);
+    this.a = words[0];
+    this.b = words[1];
+    this.c = words[2];
+    this.d = words[3];
   }
 
   word(): number {

@@ -29,13 +29,21 @@ export function dot(x: Vector, y: Vector): number {
 }
 
 /** x + scale · y. */
-export const addScaled = (x: Vector, scale: number, y: Vector): Float64Array =>
-  tabulate(x.length, (i) => x[i] + scale * y[i]);
+export function addScaled(x: Vector, scale: number, y: Vector): Float64Array {
+  const result = new Float64Array(x.length);
+  for (let i = 0; i < x.length; i++) result[i] = x[i] + scale * y[i];
+  return result;
+}
 
 export function maxAbs(x: Vector): number {
   let largest = 0;
   for (let i = 0; i < x.length; i++) largest = Math.max(largest, Math.abs(x[i]));
   return largest;
+}
+
+export function allFinite(x: Vector): boolean {
+  for (let i = 0; i < x.length; i++) if (!Number.isFinite(x[i])) return false;
+  return true;
 }
 
 /** The values that are not gaps. */

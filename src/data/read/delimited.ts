@@ -39,7 +39,10 @@ function separatorOf(text: string, decimal?: Mark): string {
   const figures = numbered.filter((line) => line.replace(/\P{L}/gu, '').length <= 3 * line.replace(/\D/g, '').length);
   const voters = figures.length > 2 ? figures : numbered;
   const parts = (line: string, separator: string): boolean =>
-    split(line.trim(), separator).data[0]?.length > 1 || line.endsWith(separator);
+    line.endsWith(separator) ||
+    (separator === ' ' || line.includes('"')
+      ? split(line.trim(), separator).data[0]?.length > 1
+      : line.trim().includes(separator));
   const splits = (separator: string): boolean =>
     2 * voters.filter((line) => parts(line, separator)).length > voters.length;
   return SEPARATORS.find(splits) ?? NONE;

@@ -8,6 +8,7 @@ import type { Estimate } from '../../estimate/maximise.ts';
 import type { Resampling } from '../../estimate/refit/recipe.ts';
 import { type Account, accountOf, warnOfFailures } from '../../estimate/refit/refits.ts';
 import { submatrix } from '../../math/dense.ts';
+import { Ranked } from '../../math/ranks.ts';
 import { at, toDense } from '../../math/sparse.ts';
 import { chiSquareTail } from '../../math/special.ts';
 import { eigenvalues } from '../../math/spectral.ts';
@@ -131,7 +132,7 @@ export function lrTest(model: Model, options: LrTestOptions = {}): Promise<LrTes
     const samples = statistics.filter(Number.isFinite).map((value) => Math.max(value, 0));
     const p = pValueOf(statistic, statistics);
     if (p <= 0.1) warnOfPersistence(smaller.model, thetas[0], context);
-    const sorted = samples.toSorted();
+    const ranked = new Ranked(samples);
     const df = coordinates.size - smaller.coordinates.size;
     return {
       null: fitted(smaller.model, fits[0]),
@@ -139,9 +140,9 @@ export function lrTest(model: Model, options: LrTestOptions = {}): Promise<LrTes
       statistic,
       p,
       mcse: Math.sqrt((p * (1 - p)) / count),
-      critical: percentile(sorted, level),
+      critical: percentile(ranked, level),
       nominal: { df, p: chiSquareTail(statistic, df) },
-      histogram: histogramOf(sorted),
+      histogram: histogramOf(samples, ranked),
       scheme: resampling.scheme,
       level,
       replicates: count,

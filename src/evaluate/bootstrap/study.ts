@@ -142,7 +142,7 @@ function performanceOf(
     rmse: rmse.value,
     mcse: { mean: centre.mcse, sd: sd.mcse, bias: centre.mcse, rmse: rmse.mcse },
     onBoundary: sum(fits.boundary(j)),
-    histogram: histogramOf(values.toSorted()),
+    histogram: histogramOf(values),
     nominal: coverageOf(se, (estimate, i) => [estimate - z * se[i], estimate + z * se[i]]),
     ...(present(sds).length > 0 && {
       percentile: coverageOf(sds, (_, i) => [lower[i], upper[i]]),

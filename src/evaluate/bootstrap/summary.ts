@@ -1,6 +1,7 @@
 // What many replicates say, each figure with its Monte Carlo standard error.
 
-import { mean, quantile, type Vector, variance } from '../../math/vector.ts';
+import { Ranked } from '../../math/ranks.ts';
+import { mean, type Vector, variance } from '../../math/vector.ts';
 
 export interface Interval {
   readonly lower: number;
@@ -48,54 +49,28 @@ export function covarianceOf(x: Float64Array, y: Float64Array): Measured {
 }
 
 /** A quantile. Its error is half the distance between those one binomial standard error to each side. */
-export function percentile(sorted: Vector, p: number): Measured {
-  const error = Math.sqrt((p * (1 - p)) / sorted.length);
-  const [below, above] = [Math.max(p - error, 0), Math.min(p + error, 1)].map((q) => quantile(sorted, q));
-  return { value: quantile(sorted, p), mcse: (above - below) / 2 };
+export function percentile(ranked: Ranked, p: number): Measured {
+  const error = Math.sqrt((p * (1 - p)) / ranked.length);
+  const [below, above] = [Math.max(p - error, 0), Math.min(p + error, 1)].map(ranked.quantile);
+  return { value: ranked.quantile(p), mcse: (above - below) / 2 };
 }
 
-/** A sample this large places the tails of all values well. */
-const PILOT = 2048;
-
-/** The values, with at least this share of them in order at each end. Sorting the middle would take most of the time. */
-function sortedAtEnds(values: Float64Array, share: number): Float64Array {
-  const n = values.length;
-  if (n < 4 * PILOT || share > 0.2) return values.toSorted();
-  const pilot = values.slice(0, PILOT).sort();
-  const low = quantile(pilot, 1.5 * share + 0.005);
-  const high = quantile(pilot, 0.995 - 1.5 * share);
-  const arranged = new Float64Array(n);
-  let below = 0;
-  let above = n;
-  for (let i = 0; i < n; i++) {
-    if (values[i] <= low) arranged[below++] = values[i];
-    else if (values[i] >= high) arranged[--above] = values[i];
-  }
-  if (Math.min(below, n - above) < share * n + 2) return values.toSorted();
-  for (let i = 0, at = below; i < n; i++) if (values[i] > low && values[i] < high) arranged[at++] = values[i];
-  arranged.subarray(0, below).sort();
-  arranged.subarray(above).sort();
-  return arranged;
-}
-
-/** The outermost thousandths of the values must be in order. */
-export function histogramOf(sorted: Float64Array): Summary['histogram'] {
-  const from = quantile(sorted, 0.001);
-  const to = quantile(sorted, 0.999);
-  const bins = to > from ? Math.min(Math.ceil(2 * Math.cbrt(sorted.length)), 60) : 1;
+export function histogramOf(values: Float64Array, ranked = new Ranked(values)): Summary['histogram'] {
+  const [from, to] = [0.001, 0.999].map(ranked.quantile);
+  const bins = to > from ? Math.min(Math.ceil(2 * Math.cbrt(values.length)), 60) : 1;
   const counts = new Array<number>(bins).fill(0);
-  for (let i = 0; i < sorted.length; i++) {
-    counts[Math.min(Math.max(Math.floor((bins * (sorted[i] - from)) / (to - from)) || 0, 0), bins - 1)]++;
+  for (let i = 0; i < values.length; i++) {
+    counts[Math.min(Math.max(Math.floor((bins * (values[i] - from)) / (to - from)) || 0, 0), bins - 1)]++;
   }
   return { from, to, counts };
 }
 
 export function summarise(values: Float64Array, estimate: number, level: number): Summary {
   const tail = (1 - level) / 2;
-  const sorted = sortedAtEnds(values, Math.max(tail + Math.sqrt(tail / values.length), 0.001));
+  const ranked = new Ranked(values);
   const centre = average(values);
   const sd = rootOf(covarianceOf(values, values));
-  const [lower, upper] = [tail, 1 - tail].map((p) => percentile(sorted, p));
+  const [lower, upper] = [tail, 1 - tail].map((p) => percentile(ranked, p));
   return {
     estimate,
     mean: centre.value,
@@ -109,6 +84,6 @@ export function summarise(values: Float64Array, estimate: number, level: number)
       mcse: { lower: upper.mcse, upper: lower.mcse },
     },
     mcse: { mean: centre.mcse, sd: sd.mcse, bias: centre.mcse, lower: lower.mcse, upper: upper.mcse },
-    histogram: histogramOf(sorted),
+    histogram: histogramOf(values, ranked),
   };
 }

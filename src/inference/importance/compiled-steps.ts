@@ -5,11 +5,11 @@ import { integrate, pulledBack } from '../../../kernels/models/gaussian.ts';
 import { recent } from '../../compiler/cache.ts';
 import { type Compiled, compile } from '../../compiler/emit/javascript.ts';
 import { add, constant, type Expr, inner, mul, neg, ONE, total, variable, ZERO } from '../../compiler/graph.ts';
-import { type Matrix, plus, sandwich, symmetric, timesTransposed, transposed } from '../../compiler/matrix.ts';
+import { type Matrix, plus, sandwich, symmetric, times, timesTransposed, transposed } from '../../compiler/matrix.ts';
 import { named } from '../../compiler/program.ts';
 import type { Sparse } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';
-import { type Step, stepBack, stepForward, type Transition } from './steps.ts';
+import { type Step, stepBack, stepCovariance, stepMean, type Transition } from './steps.ts';
 
 /** JavaScript engines leave a function of more operations than about this unoptimised. */
 const MOST_OPERATIONS = 2000;
@@ -47,7 +47,7 @@ function compileBack(transition: Transition): Compiled {
   const work = arrayOf(m, m);
   // The last shock is added first, which makes U upper triangular.
   const shocks = Rt.matrix.map((loading) => ({ loading, variance: ONE })).toReversed();
-  const shifted = { Omega: work.first, omega: plus(work.rest, timesTransposed([d.matrix.flat()], work.first)[0], -1) };
+  const shifted = { Omega: work.first, omega: plus(work.rest, times(work.first, d.matrix.flat()), -1) };
   const found = integrate(shifted, shocks);
   // A shock's gain is on the state with the earlier shocks in it, so their rows enter its own.
   const rows: Expr[][] = [];
@@ -61,7 +61,18 @@ function compileBack(transition: Transition): Compiled {
   return compile(outputs, [work.names, Tt.names, Rt.names, d.names]);
 }
 
-function compileForward(transition: Transition): Compiled {
+function compileMean(transition: Transition): Compiled {
+  const { rows: m, cols: r } = transition.R;
+  const [T, R, d] = (['T', 'R', 'd'] as const).map((name) => symbolic(transition[name], name));
+  const width = m + 1 + r;
+  const names = named('work', m + r + r * width);
+  const work = names.map(variable);
+  const p = times(T.matrix, work);
+  const z = range(r).map((s) => inner([...p, ONE], work.slice(m + r + s * width)));
+  return compile([...plus(plus(p, d.matrix.flat()), times(R.matrix, z)), ...z], [names, T.names, R.names, d.names]);
+}
+
+function compileCovariance(transition: Transition): Compiled {
   const { rows: m, cols: r } = transition.R;
   const [T, R] = (['T', 'R'] as const).map((name) => symbolic(transition[name], name));
   const width = m + 1 + r;
@@ -79,21 +90,24 @@ function compileForward(transition: Transition): Compiled {
   return compile(next.flat(), [work.names, T.names, R.names]);
 }
 
-const known = recent<{ back: Compiled; forward: Compiled }>(16);
+export type Steps = Readonly<Record<'back' | 'mean' | 'covariance', Step>>;
 
-export interface Steps {
-  readonly back: Step;
-  readonly forward: Step;
-}
+const known = recent<Record<keyof Steps, Compiled>>(16);
 
 /** The steps of a transition, and of any other that shares its arrays of values. */
 export function stepsOf(transition: Transition): Steps {
-  if (!isShort(transition)) return { back: stepBack(transition), forward: stepForward(transition) };
+  if (!isShort(transition))
+    return { back: stepBack(transition), mean: stepMean(transition), covariance: stepCovariance(transition) };
   const [T, R, d, Tt, Rt] = (['T', 'R', 'd', 'Tt', 'Rt'] as const).map((name) => transition[name].values);
   const pattern = [transition.T, transition.R, transition.d].map(patternOf).join('\n');
-  const { back, forward } = known(pattern, () => ({
+  const { back, mean, covariance } = known(pattern, () => ({
     back: compileBack(transition),
-    forward: compileForward(transition),
+    mean: compileMean(transition),
+    covariance: compileCovariance(transition),
   }));
-  return { back: (work) => back(work, work, Tt, Rt, d), forward: (work) => forward(work, work, T, R) };
+  return {
+    back: (work) => back(work, work, Tt, Rt, d),
+    mean: (work) => mean(work, work, T, R, d),
+    covariance: (work) => covariance(work, work, T, R),
+  };
 }

@@ -23,7 +23,7 @@ export function eachCovariance(
     at(system.T, t);
     at(R, t);
     for (let e = 0; e < size; e++) work[P.length + e] = gains[t * size + e];
-    steps.forward(work);
+    steps.covariance(work);
   }
 }
 

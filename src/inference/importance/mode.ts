@@ -2,7 +2,7 @@
 
 import { InfeasibleError, InputError, quoted } from '../../errors.ts';
 import { ldl } from '../../math/dense.ts';
-import { addScaled, dot, range, sum } from '../../math/vector.ts';
+import { addScaled, allFinite, dot, range, sum } from '../../math/vector.ts';
 import type { Factor } from './factor.ts';
 import { follow, type Improper, isProper, type Path, type Proposal, proposalFrom, type Quadratic } from './proposal.ts';
 import type { Target } from './target.ts';
@@ -83,14 +83,18 @@ const ROUGH = [
 /** Signals that suit each observation by itself: the prior's mean, or the likeliest guess. */
 function roughSignals(factor: Factor, prior: Float64Array): Float64Array {
   const best = prior.slice();
-  const highest = factor.y.map(() => -Infinity);
-  for (const rough of [undefined, ...ROUGH]) {
-    const signals = prior.map((value, e) => (rough && e % factor.k === 0 ? rough(factor.y[e / factor.k]) : value));
-    factor.expand(signals, (t, values) => {
-      if (!(values[0] > highest[t] && values.every(Number.isFinite))) return;
-      highest[t] = values[0];
-      if (factor.k > 0) best[t * factor.k] = signals[t * factor.k];
-    });
+  const { k, y, seen } = factor;
+  const evaluate = factor.evaluator('curvature');
+  const tried = prior.slice();
+  for (const t of k > 0 ? seen : []) {
+    let highest = -Infinity;
+    for (let guess = -1; guess < ROUGH.length; guess++) {
+      if (guess >= 0) tried[t * k] = ROUGH[guess](y[t]);
+      const values = evaluate(t, tried);
+      if (!(values[0] > highest && allFinite(values))) continue;
+      highest = values[0];
+      best[t * k] = tried[t * k];
+    }
   }
   return best;
 }
@@ -101,7 +105,7 @@ function startOf(target: Target, counts?: Times): Path {
   const rough = factors.map((factor, f) => roughSignals(factor, prior.signals[f]));
   factors.forEach((factor, f) => {
     factor.expand(rough[f], (t, values) => {
-      if (values.every(Number.isFinite)) return;
+      if (allFinite(values)) return;
       throw new InfeasibleError(
         `The log-density of ${factor.form.density.name} or its slope is not finite at the start, in ${model.place(t)}, where y = ${factor.y[t]}. Check the expression, its support and the parameters.`,
       );
@@ -146,7 +150,7 @@ export function fisherProposal(target: Target): Proposal | undefined {
 }
 
 const between = (from: Path, to: Path, share: number): Path => {
-  const mix = (a: Float64Array, b: Float64Array): Float64Array => a.map((x, i) => x + share * (b[i] - x));
+  const mix = (a: Float64Array, b: Float64Array): Float64Array => addScaled(a, share, addScaled(b, -1, a));
   return {
     signals: from.signals.map((signals, f) => mix(signals, to.signals[f])),
     shocks: mix(from.shocks, to.shocks),

@@ -5,7 +5,7 @@
 // The result is a recursion that runs forward: given α, with p = T α, the shock is z = h + K p + U × (standard normals).
 
 import { apply, type Dense, identity, sandwich, times, transpose } from '../../math/dense.ts';
-import { addTo, at, rowDot } from '../../math/sparse.ts';
+import { at, rowDot, type Sparse } from '../../math/sparse.ts';
 import { LOG_2PI } from '../../math/special.ts';
 import { choleskyInPlace, solveLower, solveUpper } from '../../math/triangular.ts';
 import { addScaled } from '../../math/vector.ts';
@@ -107,40 +107,39 @@ function backward(target: Target, quadratics: readonly Quadratic[], gains: Float
   return work;
 }
 
+/** These rows of c + Z α at each time. */
+function signalsOf(Z: Sparse, c: Sparse, rows: readonly number[], states: Float64Array, n: number): Float64Array {
+  const signals = new Float64Array(n * rows.length);
+  for (let t = 0, e = 0; t < n; t++) {
+    at(Z, t);
+    at(c, t);
+    for (let i = 0; i < rows.length; i++) signals[e++] = element(c, rows[i]) + rowDot(Z, rows[i], states, t * Z.cols);
+  }
+  return signals;
+}
+
 /** The path from u on, in which each shock is its mean under the gains. With no gains, that is zero. */
 export function follow(target: Target, u: Float64Array, gains?: Float64Array): Path & { states: Float64Array } {
-  const { n, R, S, proper, system, factors } = target;
-  const m = R.rows;
-  const r = R.cols;
-  const width = m + 1 + r;
+  const { n, R, S, proper, system, factors, steps } = target;
+  const { T, d } = system;
+  const { rows: m, cols: r } = R;
+  const size = r * (m + 1 + r);
   const states = new Float64Array(n * m);
   const shocks = new Float64Array(proper + (n - 1) * r);
-  const signals = factors.map(({ k }) => new Float64Array(n * k));
-  const p = new Float64Array(m);
-  states.set(addScaled(system.a1, 1, apply(S, u)));
+  const work = new Float64Array(m + r + size);
+  work.set(addScaled(system.a1, 1, apply(S, u)));
   shocks.set(u.subarray(0, proper));
   for (let t = 0; t < n; t++) {
-    at(system.Z, t);
-    at(system.c, t);
-    for (let f = 0; f < factors.length; f++) {
-      const { rows } = factors[f].form;
-      for (let i = 0; i < rows.length; i++)
-        signals[f][t * rows.length + i] = element(system.c, rows[i]) + rowDot(system.Z, rows[i], states, t * m);
-    }
+    for (let i = 0; i < m; i++) states[t * m + i] = work[i];
     if (t === n - 1) break;
-    at(system.T, t);
-    for (let i = 0; i < m; i++) p[i] = rowDot(system.T, i, states, t * m);
-    for (let s = 0; gains && s < r; s++) {
-      const row = (t * r + s) * width;
-      let z = gains[row + m];
-      for (let j = 0; j < m; j++) z += gains[row + j] * p[j];
-      shocks[proper + t * r + s] = z;
-    }
-    addTo(at(system.d, t), p);
+    at(T, t);
     at(R, t);
-    for (let i = 0; i < m; i++) states[(t + 1) * m + i] = p[i] + rowDot(R, i, shocks, proper + t * r);
+    at(d, t);
+    if (gains) for (let e = 0; e < size; e++) work[m + r + e] = gains[t * size + e];
+    steps.mean(work);
+    for (let s = 0; s < r; s++) shocks[proper + t * r + s] = work[m + s];
   }
-  return { states, signals, shocks };
+  return { states, signals: factors.map(({ form }) => signalsOf(system.Z, system.c, form.rows, states, n)), shocks };
 }
 
 export function proposalFrom(target: Target, quadratics: readonly Quadratic[]): Proposal | Improper {

@@ -41,7 +41,12 @@ export async function smoothOf(
   const precision = Math.max((USUAL_MCSE / (options.mcse ?? USUAL_MCSE)) ** 2, 1);
   const draws = options.draws ?? Math.min(BEYOND_FILTER * usualDraws(quantities) * precision, MOST_DRAWS);
   context.expect((AVERAGING_SECONDS * model.y.rows * draws) / 4);
-  const { likelihood } = await weighWhole(approximation, context, options);
-  const marginals = await smoothedInPieces(approximation, margin, { quantities, probabilities, draws }, context);
+  const whole = weighWhole(approximation, context, options);
+  // On the CPU, workers draw the whole paths while this thread reads the pieces. An adapter may yet be given up, so it waits.
+  if (await Promise.race([whole, context.adapter(0)])) await whole;
+  const [{ likelihood }, marginals] = await Promise.all([
+    whole,
+    smoothedInPieces(approximation, margin, { quantities, probabilities, draws }, context),
+  ]);
   return { ...likelihood, names, marginals };
 }

@@ -56,8 +56,22 @@ export function stepBack({ d, Tt, Rt }: Transition): Step {
   };
 }
 
+/** Its array is [α | z | gains]. It takes the state on to the next time, by the mean z of its shocks. */
+export function stepMean({ T, R, d }: Transition): Step {
+  const { rows: m, cols: r } = R;
+  const p = new Float64Array(m);
+  return (work) => {
+    multiply(T, work, 1, p);
+    for (let s = 0, row = m + r; s < r; s++, row += m + 1 + r) {
+      work[m + s] = work[row + m];
+      for (let j = 0; j < m; j++) work[m + s] += work[row + j] * p[j];
+    }
+    for (let i = 0; i < m; i++) work[i] = p[i] + element(d, i) + rowDot(R, i, work, m);
+  };
+}
+
 /** Its array is [P | gains]. It takes the state's covariance P on to the next time. */
-export function stepForward({ T, R }: Transition): Step {
+export function stepCovariance({ T, R }: Transition): Step {
   const { rows: m, cols: r, start, col, values } = R;
   const width = m + 1 + r;
   const propagate = sandwicher(T);

@@ -3,7 +3,8 @@
 // The errors are by batch means. Draws that share an ancestor or a pair are neighbours, so batches are nearly independent.
 
 import { probability, wholeNumber } from '../../errors.ts';
-import { addScaled, mean, quantile, range, tabulate, variance } from '../../math/vector.ts';
+import { Ranked } from '../../math/ranks.ts';
+import { addScaled, mean, range, tabulate, variance } from '../../math/vector.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import type { Inference, Query } from '../inference.ts';
@@ -59,9 +60,9 @@ export function errorBelow(values: Float64Array, cut: number, share: boolean): n
 
 /** Order statistics, so that a count's quantile is a count. */
 function quantilesOf(values: Float64Array, probabilities: readonly number[]): { value: number; error: number }[] {
-  const sorted = values.toSorted();
-  const draws = sorted.length;
-  const ranked = (p: number): number => (Number.isNaN(sorted.at(-1)) ? Number.NaN : sorted[Math.ceil(p * draws) - 1]);
+  const order = new Ranked(values);
+  const draws = values.length;
+  const ranked = (p: number): number => order.at(Math.ceil(p * draws) - 1);
   return probabilities.map((p) => ({
     value: ranked(p),
     error: quantileError(ranked, p, errorBelow(values, ranked(p), true) || 1 / draws),
@@ -94,19 +95,17 @@ function riskOf(steps: readonly Float64Array[], tail: number, warn: () => void):
   let total: Float64Array = new Float64Array(steps[0].length);
   steps.forEach((values, h) => {
     total = addScaled(total, 1, values);
-    const sorted = total.toSorted();
-    const cut = Number.isNaN(sorted.at(-1)) ? Number.NaN : quantile(sorted, tail);
+    const ranked = new Ranked(total);
+    const cut = ranked.quantile(tail);
+    const beyond = tail * total.length;
     valueAtRisk[h] = -cut;
-    expectedShortfall[h] = 0 * cut - mean(sorted.subarray(0, Math.ceil(tail * sorted.length)));
+    expectedShortfall[h] = 0 * cut - mean(ranked.least(Math.ceil(beyond)));
     // With no draw beyond the value at risk, nothing measures either error.
-    const known = tail * sorted.length >= 2 ? 0 * cut : Number.NaN;
-    valueAtRiskMcse[h] = known + quantileError((p) => quantile(sorted, p), tail, errorBelow(total, cut, true));
+    const known = beyond >= 2 ? 0 * cut : Number.NaN;
+    valueAtRiskMcse[h] = known + quantileError(ranked.quantile, tail, errorBelow(total, cut, true));
     expectedShortfallMcse[h] = known + errorBelow(total, cut, false) / tail;
     const size = Math.max(Math.abs(expectedShortfall[h]), Math.sqrt(variance(total)));
-    if (
-      size > 0 &&
-      !(Math.max(valueAtRiskMcse[h], expectedShortfallMcse[h]) <= ROUGH_RISK * size && tail * sorted.length >= 20)
-    )
+    if (size > 0 && !(Math.max(valueAtRiskMcse[h], expectedShortfallMcse[h]) <= ROUGH_RISK * size && beyond >= 20))
       warn();
   });
   return { valueAtRisk, valueAtRiskMcse, expectedShortfall, expectedShortfallMcse };

@@ -13,6 +13,9 @@ const LN2 = [0.6931471803691238, 1.9082149292705877e-10];
 /** A whole number added to 2⁵² stands in its last bits. */
 const TWO_52 = 2 ** 52;
 
+/** Beyond this, eˣ all but overflows. */
+const LARGEST_EXPONENT = 709.75;
+
 /** The bits of 1, less those of √½. */
 const TO_ONE = 0x3ff0000000000000n - 0x3fe6a09e667f3bcdn;
 
@@ -38,8 +41,8 @@ function guardsOf({ code, outputs }: Program): Map<number, number | undefined> {
 type Operand = Code | number;
 
 export class VectorMath {
-  /** Each exponential of the present program, by its argument. */
-  private readonly exponentials = new Map<Code, Code>();
+  /** The pairs of hyperbolic functions in the present program, by their argument. */
+  private readonly hyperbolic = new Map<Code, readonly [Code, Code]>();
 
   constructor(private readonly assembler: Assembler) {}
 
@@ -57,20 +60,27 @@ export class VectorMath {
     return this.op('add', chain(0), this.op('mul', chain(1), x));
   }
 
-  /** 2ᵏ eʳ for x = k ln 2 + r (Cody and Waite). 2ᵏ is applied in halves, so that it overflows and underflows rightly. */
-  private exp(value: Code): Code {
-    const known = this.exponentials.get(value);
-    if (known) return known;
-    const { assembler } = this;
-    const x = assembler.keep(this.op('min', this.op('max', value, -746), 710));
-    const k = assembler.keep(this.op('nearest', this.op('mul', x, Math.LOG2E)));
-    const half = assembler.keep(this.op('floor', this.op('mul', k, 0.5)));
-    const rest = assembler.keep(LN2.reduce<Code>((left, part) => this.op('sub', left, this.op('mul', k, part)), x));
-    const power = (n: Code): Code => this.op('shiftLeft64', this.op('add', n, TWO_52 + 1023), integer(52));
-    const scaled = this.op('mul', this.polynomial(taylor(0, 14), rest), power(half));
-    const result = assembler.keep(this.op('mul', scaled, power(this.op('sub', k, half))));
-    this.exponentials.set(value, result);
-    return result;
+  /** k and r in x = k ln 2 + r (Cody and Waite). */
+  private reduced(x: Code): [k: Code, rest: Code] {
+    const k = this.assembler.keep(this.op('nearest', this.op('mul', x, Math.LOG2E)));
+    return [k, this.assembler.keep(LN2.reduce<Code>((left, part) => this.op('sub', left, this.op('mul', k, part)), x))];
+  }
+
+  /** 2ⁿ, for a whole n from −1022 to 1023. */
+  private power(n: Code): Code {
+    return this.op('shiftLeft64', this.op('add', n, TWO_52 + 1023), integer(52));
+  }
+
+  private clamped(x: Code, lower: number, upper: number): Code {
+    return this.assembler.keep(this.op('min', this.op('max', x, lower), upper));
+  }
+
+  /** 2ᵏ eʳ. 2ᵏ is applied in halves, so that it overflows and underflows rightly. */
+  private exp(x: Code): Code {
+    const [k, rest] = this.reduced(this.clamped(x, -746, 710));
+    const half = this.assembler.keep(this.op('floor', this.op('mul', k, 0.5)));
+    const scaled = this.op('mul', this.polynomial(taylor(0, 12), rest), this.power(half));
+    return this.op('mul', scaled, this.power(this.op('sub', k, half)));
   }
 
   /** For x = 2ᵏ m with m within a factor √2 of 1: k ln 2 + 2 atanh((m − 1) / (m + 1)), to so many terms. */
@@ -105,14 +115,38 @@ export class VectorMath {
     return this.op('choose', series, plain, this.op('less', this.op('abs', x), radius));
   }
 
-  /** cosh x − 1, or sinh x − x. */
-  private hyperbolicRest(odd: boolean, x: Code): Code {
-    const e = this.exp(x);
-    const square = this.assembler.keep(this.op('mul', x, x));
-    const series = this.polynomial(taylor(odd ? 3 : 2, 4, 2), square);
-    const plain = this.op('mul', this.op(odd ? 'sub' : 'add', e, this.op('div', 1, e)), 0.5);
-    const leading = odd ? this.op('mul', square, x) : square;
-    return this.nearZero(x, 0.1, this.op('mul', leading, series), this.op('sub', plain, odd ? x : 1));
+  /** cosh x − 1 and sinh x − x, by the addition theorems on k ln 2 + r. Where k is 0, only the series in r remain. */
+  private hyperbolicRests(value: Code): readonly [Code, Code] {
+    const known = this.hyperbolic.get(value);
+    if (known) return known;
+    const keep = (op: VectorOp, ...args: Operand[]): Code => this.assembler.keep(this.op(op, ...args));
+    const sum = (...terms: Code[]): Code => terms.reduce((total, term) => this.op('add', total, term));
+    const x = this.clamped(value, -LARGEST_EXPONENT, LARGEST_EXPONENT);
+    const [k, r] = this.reduced(x);
+    const square = keep('mul', r, r);
+    const even = keep('mul', square, this.polynomial(taylor(2, 6, 2), square));
+    const odd = keep('mul', this.op('mul', square, r), this.polynomial(taylor(3, 5, 2), square));
+    const [up, down] = [k, this.op('neg', k)].map((n) =>
+      this.assembler.keep(this.power(this.op('max', this.op('sub', n, 1), -1022))),
+    );
+    const [cosh, sinh] = [keep('add', up, down), keep('sub', up, down)];
+    const overflow = keep('add', 1, this.op('and', this.op('less', LARGEST_EXPONENT, this.op('abs', value)), Infinity));
+    const first = sum(
+      this.op('sub', cosh, 1),
+      this.op('mul', sinh, this.op('add', r, odd)),
+      this.op('mul', cosh, even),
+    );
+    const second = sum(
+      this.op('sub', this.op('mul', cosh, r), x),
+      this.op('mul', sinh, this.op('add', even, 1)),
+      this.op('mul', cosh, odd),
+    );
+    const rests = [
+      this.op('mul', first, overflow),
+      this.op('sub', this.op('mul', second, overflow), this.op('sub', value, x)),
+    ] as const;
+    this.hyperbolic.set(value, rests);
+    return rests;
   }
 
   /** log(1 + x), or without `withTangent` log(1 + x) − x. */
@@ -156,7 +190,7 @@ export class VectorMath {
         return this.log1p(x, op === 'log1p');
       case 'coshRest':
       case 'sinhRest':
-        return this.hyperbolicRest(op === 'sinhRest', x);
+        return this.hyperbolicRests(x)[Number(op === 'sinhRest')];
       case 'logistic':
         return this.op('div', 1, this.op('add', 1, this.exp(this.op('neg', x))));
       case 'softplus':
@@ -173,7 +207,7 @@ export class VectorMath {
     const values: Code[] = [];
     // A choice by a comparison uses its mask as it is.
     const masks = new Map<number, Code>();
-    this.exponentials.clear();
+    this.hyperbolic.clear();
     for (const [position, [op, ...rest]] of program.code.entries()) {
       const guard = guards.get(position);
       if (op === 'constant') values.push(assembler.number(rest[0]));
