@@ -1,17 +1,34 @@
 // Writes a recursion from expressions. Whatever does not depend on a draw is worked out here, once and in f64, so that a
 // kernel sees only the small numbers that result.
 
-import { compile } from '../../src/compiler/emit/javascript.ts';
+import { type Compiled, compile } from '../../src/compiler/emit/javascript.ts';
 import { constant, type Expr, evaluate, lift, type Operand, variable, variablesOf } from '../../src/compiler/graph.ts';
 import { hoist } from '../../src/compiler/hoist.ts';
-import { linearise } from '../../src/compiler/program.ts';
-import { range } from '../../src/math/vector.ts';
+import { linearise, named } from '../../src/compiler/program.ts';
+import { columnOf } from '../../src/math/dense.ts';
 import type { Recursion, Resampling } from './recursion.ts';
-
-const names = (kind: string, count: number): string[] => range(count).map((i) => `${kind} ${i}`);
 
 /** A number that the kernel never uses, as in a gap, may not exist. It must still not poison the arithmetic. */
 const usable = (value: number): number => (Number.isFinite(value) ? value : 0);
+
+/** The outputs of a function of some numbers and of a row of `columns`, which lie one after another, for each row. */
+function eachRow(
+  run: Compiled,
+  width: number,
+  rows: number,
+  numbers: Float64Array,
+  columns: Float64Array,
+): Float64Array {
+  const table = new Float64Array(rows * width);
+  const row = new Float64Array(columns.length / rows);
+  const out = new Float64Array(width);
+  for (let t = 0; t < rows; t++) {
+    for (let j = 0; j < row.length; j++) row[j] = columns[j * rows + t];
+    run(out, numbers, row);
+    for (let j = 0; j < width; j++) table[t * width + j] = out[j];
+  }
+  return table;
+}
 
 export class RecursionBuilder {
   private readonly firsts: Expr[] = [];
@@ -60,21 +77,22 @@ export class RecursionBuilder {
     this.emitted.push(lift(value));
   }
 
+  /** The values of expressions in known numbers, in one row for each step. */
+  private tabulated(exprs: readonly Expr[]): Float64Array {
+    const inputs = variablesOf(exprs);
+    const [steady, moving] = [true, false].map((is) =>
+      inputs.filter((name) => (typeof this.given.get(name) === 'number') === is),
+    );
+    const columns = new Float64Array(moving.length * this.steps);
+    for (const [j, name] of moving.entries()) columns.set(this.given.get(name) as Float64Array, j * this.steps);
+    const numbers = Float64Array.from(steady, (name) => this.given.get(name) as number);
+    return eachRow(compile(exprs, [steady, moving]), exprs.length, this.steps, numbers, columns);
+  }
+
   /** The values at each step of expressions in known numbers. */
   valuesOf(exprs: readonly Expr[]): Float64Array[] {
-    const inputs = variablesOf(exprs);
-    const sources = inputs.map((name) => this.given.get(name) as number | Float64Array);
-    const moving = range(inputs.length).filter((j) => typeof sources[j] !== 'number');
-    const row = Float64Array.from(sources, (source) => (typeof source === 'number' ? source : 0));
-    const run = compile(exprs, [inputs]);
-    const out = new Float64Array(exprs.length);
-    const columns = exprs.map(() => new Float64Array(this.steps));
-    for (let t = 0; t < this.steps; t++) {
-      for (const j of moving) row[j] = (sources[j] as Float64Array)[t];
-      run(out, row);
-      for (let i = 0; i < out.length; i++) columns[i][t] = out[i];
-    }
-    return columns;
+    const table = { rows: this.steps, cols: exprs.length, data: this.tabulated(exprs) };
+    return exprs.map((_, j) => columnOf(table, j));
   }
 
   /** Cuts the graph where it stops depending on the draw. What lies below the cut is `steady` or `moving`. */
@@ -95,21 +113,17 @@ export class RecursionBuilder {
     const nexts = this.registers.map((register) => this.nexts.get(register) ?? register);
     const { roots, steady, moving } = this.cut([...this.firsts, ...nexts, ...this.emitted]);
     const width = moving.length;
-    const inputs = new Float64Array(steps * width);
-    const computed = this.valuesOf(moving.filter((node) => node.op !== 'variable'));
-    moving.forEach((node, j) => {
-      const values = (node.op === 'variable' ? this.given.get(node.name) : computed.shift()) as Float64Array;
-      for (let t = 0; t < steps; t++) inputs[t * width + j] = usable(values[t]);
-    });
+    const inputs = this.tabulated(moving);
+    for (let e = 0; e < inputs.length; e++) inputs[e] = usable(inputs[e]);
     const constants = Float64Array.from(
       evaluate(steady, (name) => this.given.get(name) as number),
       usable,
     );
     const groups = (normals: number, rowLength: number): string[][] => [
-      names('register', registers),
-      names('normal', normals),
-      names('row', rowLength),
-      names('constant', steady.length),
+      named('register', registers),
+      named('normal', normals),
+      named('row', rowLength),
+      named('constant', steady.length),
     ];
     const start = linearise(roots.slice(0, registers), groups(startNormals, 0));
     const step = linearise(roots.slice(registers), groups(stepNormals, width));

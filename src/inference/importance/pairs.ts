@@ -6,7 +6,7 @@ import type { Recursion, Resampling } from '../../../kernels/draws/recursion.ts'
 import { add, type Expr, inner, mul, neg, select, sub, total, ZERO } from '../../compiler/graph.ts';
 import { rowOf } from '../../math/dense.ts';
 import { cellsOf, type Sparse } from '../../math/sparse.ts';
-import { mean, range, tabulate } from '../../math/vector.ts';
+import { range } from '../../math/vector.ts';
 import { OBSERVED, signal } from '../../model/density.ts';
 import { type Approximation, recentred } from './approximation.ts';
 import { Controls } from './controls.ts';
@@ -42,9 +42,12 @@ export const isMarginal = (approximation: Approximation): approximation is Margi
 /** The quantities that a member emits, from its state's deviation from the proposal's mean. */
 export type Emitter = (builder: RecursionBuilder, deviation: readonly Expr[]) => Expr[];
 
-/** Column j of an array of `width` columns and one row for each step. */
-const columnIn = (values: Float64Array, width: number, j: number): Float64Array =>
-  tabulate(values.length / width, (t) => values[t * width + j]);
+/** Column j of an array of `width` columns and one row for each step, times a scale. */
+function columnIn(values: Float64Array, width: number, j: number, scale = 1): Float64Array {
+  const column = new Float64Array(values.length / width);
+  for (let t = 0; t < column.length; t++) column[t] = scale * values[t * width + j];
+  return column;
+}
 
 /** x ↦ A x. */
 export function linearMap(builder: RecursionBuilder, A: Sparse): (x: readonly Expr[]) => Expr[] {
@@ -71,7 +74,7 @@ export function knownValues(
 function unitsOf({ target, covariances }: Approximation): number[][] {
   return target.factors.map(({ k, seen }, f) =>
     range(k).map((i) => {
-      const variance = mean(Float64Array.from(seen, (t) => covariances[f][(t * k + i) * k + i]));
+      const variance = seen.reduce((total, t) => total + covariances[f][(t * k + i) * k + i], 0) / seen.length;
       return variance > 0 ? 2 ** (16 * Math.round(Math.log2(variance) / 32)) : 1;
     }),
   );
@@ -90,7 +93,7 @@ function logWeight(
   const { k, y, seen } = factor;
   const { g, C } = recentred(factor, proposal.quadratics[f], proposal.signals[f]);
   const column = (values: Float64Array, j: number, scale = 1): Expr =>
-    builder.known(columnIn(values, values.length / target.n, j).map((value) => scale * value));
+    builder.known(columnIn(values, values.length / target.n, j, scale));
   const matrix = (values: Float64Array, scale: (i: number, j: number) => number): Expr[][] =>
     range(k).map((i) =>
       range(k).map((j) => (j < i ? ZERO : column(values, i * k + j, (i === j ? 1 : 2) * scale(i, j)))),
@@ -104,7 +107,10 @@ function logWeight(
   const covariance = matrix(covariances[f], (i, j) => 1 / (units[i] * units[j]));
   const slopes = range(k).map((i) => column(g, i, units[i]));
   // In a long gap a signal may stray to where its density is out of range, and nothing there is needed.
-  const means = proposal.signals[f].map((value, e) => (Number.isNaN(y[Math.floor(e / k)]) ? Number.NaN : value));
+  const hasGaps = seen.length < y.length;
+  const means = hasGaps
+    ? proposal.signals[f].map((value, e) => (Number.isNaN(y[Math.floor(e / k)]) ? Number.NaN : value))
+    : proposal.signals[f];
   const signals = new Map(
     range(k).map((i) => [
       signal(i),
@@ -112,7 +118,7 @@ function logWeight(
     ]),
   );
   const known = knownValues(builder, approximation, f);
-  const present = builder.known(y.map((value) => Number(!Number.isNaN(value))));
+  const present = builder.known(hasGaps ? y.map((value) => Number(!Number.isNaN(value))) : 1);
   const variancesOf = (along: readonly Expr[]): Float64Array =>
     builder.valuesOf([mul(present, form(covariance, along))])[0];
   return (deviations) => {
@@ -123,7 +129,7 @@ function logWeight(
       deviations,
     );
     const term = add(found.remainder, add(form(halfCurvature, deviations), tilt));
-    return seen.length < y.length ? select(present, term, 0) : term;
+    return hasGaps ? select(present, term, 0) : term;
   };
 }
 

@@ -1,14 +1,14 @@
 // The part of a posterior that lies where no draw goes, such as a second mode that ignores an outlier. No weight shows it.
 
 import { LOG_2PI } from '../../math/special.ts';
-import { quantile } from '../../math/vector.ts';
+import { quantile, tabulate } from '../../math/vector.ts';
 import type { Context } from '../../runtime/context.ts';
 import { type Approximation, recentred } from './approximation.ts';
 import { breakIn, outlyingRuns } from './mode.ts';
 
 /** Nodes are at sinh(u) standard deviations, for u in these steps, and so reach 74. */
 const STEP = 0.25;
-const LAST = 5;
+const NODES = tabulate(41, (j) => Math.sinh(STEP * (j - 20)));
 
 /** Weights are classed by their logarithm. The last class takes all that are larger. */
 const CLASSES = 32;
@@ -28,23 +28,25 @@ export function unreached({ target, proposal, covariances }: Approximation, draw
     const evaluate = factor.evaluator('value');
     const { g, C } = recentred(factor, proposal.quadratics[f], mean);
     const point = mean.slice();
-    for (const t of k > 0 ? seen.filter((time) => time >= from) : []) {
-      const along = (i: number): number => V[t * k * k + i] / Math.sqrt(V[t * k * k]);
+    const along = new Float64Array(k);
+    for (const t of seen) {
+      if (k === 0 || t < from) continue;
+      for (let i = 0; i < k; i++) along[i] = V[t * k * k + i] / Math.sqrt(V[t * k * k]);
       let slope = 0;
       let bend = 0;
       for (let i = 0; i < k; i++) {
-        slope += g[t * k + i] * along(i);
-        for (let j = 0; j < k; j++) bend += along(i) * C[(t * k + i) * k + j] * along(j);
+        slope += g[t * k + i] * along[i];
+        for (let j = 0; j < k; j++) bend += along[i] * C[(t * k + i) * k + j] * along[j];
       }
       // The other times alone may leave this signal no distribution.
       if (!(bend < 1 - 1e-6)) continue;
       const central = evaluate(t, mean)[0];
-      for (let u = -LAST; u <= LAST; u += STEP) {
-        const z = Math.sinh(u);
-        for (let i = 0; i < k; i++) point[t * k + i] = mean[t * k + i] + z * along(i);
+      for (let node = 0; node < NODES.length; node++) {
+        const z = NODES[node];
+        for (let i = 0; i < k; i++) point[t * k + i] = mean[t * k + i] + z * along[i];
         const logWeight = evaluate(t, point)[0] - central - z * (slope - (bend * z) / 2);
         if (!(logWeight > 1)) continue;
-        const logChance = Math.log(STEP * Math.cosh(u)) - (z * z + LOG_2PI) / 2;
+        const logChance = Math.log(STEP) + (Math.log1p(z * z) - z * z - LOG_2PI) / 2;
         const size = Math.min(Math.floor(logWeight), CLASSES - 1);
         chances[size] += Math.exp(logChance);
         masses[size] += Math.exp(Math.min(logChance + logWeight, 500));

@@ -97,6 +97,12 @@ const EDGES = tabulate(STRATA + 1, (b) => normalCdf((b - SIDE) * WIDTH));
 
 const MIDDLES = tabulate(STRATA, (b) => (b - SIDE + 0.5) * WIDTH);
 
+/** In the strata on one side: how an excess of weight grows outward, which is as a skew's does. */
+const GROWTH = MIDDLES.subarray(SIDE).map((z) => (z > 2 ? hermite3(z) : 2));
+
+/** A zero for each stratum. Plain arrays are far quicker to make than typed ones, and each row needs several. */
+const NONE = Array.from(MIDDLES).fill(0);
+
 /** Each unit of skewness that is lost with the rows before a window comes with about these errors, in sds. */
 const DRIFT = { mean: 0.25, sd: 0.12 };
 
@@ -155,15 +161,13 @@ function stratumSums(weights: Float64Array, deviations: Floats, sd: number): Flo
 
 /** The law of one combination: that under the proposal, times the mean weight in each stratum. */
 export class Strata {
-  /** One buffer holds them all, as there are some for each row. */
-  private readonly numbers = new Float64Array(5 * STRATA);
-  private readonly ratios = this.numbers.subarray(0, STRATA);
+  private readonly ratios = NONE.slice();
   /** Of the weights less 1, over the square of their number: Σ w² in each stratum, and Σ w w' with its mirror image. */
-  private readonly squares = this.numbers.subarray(STRATA, 2 * STRATA);
-  private readonly products = this.numbers.subarray(2 * STRATA, 3 * STRATA);
+  private readonly squares = NONE.slice();
+  private readonly products = NONE.slice();
   /** How far, as a share, the ratio of a pooled stratum may be off. */
-  private readonly doubts = this.numbers.subarray(3 * STRATA, 4 * STRATA);
-  private readonly masses = this.numbers.subarray(4 * STRATA);
+  private readonly doubts = NONE.slice();
+  private readonly masses = NONE.slice();
 
   /** `lost` is the skewness that the sample lacks. */
   constructor(
@@ -171,45 +175,54 @@ export class Strata {
     readonly combination: Combination,
     private readonly lost: number,
   ) {
-    const { ratios, squares, products, doubts, masses } = this;
-    const counts = SPARE;
     const sums = stratumSums(weights, combination.deviations(), combination.sd);
-    const unit = 1 / (2 * pairs) ** 2;
-    for (let b = 0, at = 0; b < SIDE; b++) {
-      counts[b] = sums[at++];
-      ratios[SIDE + b] = sums[at++];
-      ratios[SIDE - 1 - b] = sums[at++];
-      squares[SIDE + b] = unit * sums[at++];
-      squares[SIDE - 1 - b] = unit * sums[at++];
-      products[b] = unit * sums[at++];
+    const variance = this.takeSquares(sums, 2 * pairs);
+    for (let side = -1; side <= 1; side += 2) this.takeSide(side, sums, variance, 2 * pairs);
+    this.weigh();
+  }
+
+  /** Returns the variance of the weights. */
+  private takeSquares(sums: Float64Array, draws: number): number {
+    const { squares, products } = this;
+    let total = 0;
+    for (let b = 0; b < SIDE; b++) {
+      squares[SIDE + b] = sums[6 * b + 3] / draws ** 2;
+      squares[SIDE - 1 - b] = sums[6 * b + 4] / draws ** 2;
+      products[b] = sums[6 * b + 5] / draws ** 2;
+      total += sums[6 * b + 3] + sums[6 * b + 4];
     }
-    // The outermost strata are pooled until they hold a few draws. An excess of weight there grows as a skew's does.
+    return total / draws;
+  }
+
+  /** The strata on one side of the mean. The outermost are pooled until they hold a few draws. */
+  private takeSide(side: number, sums: Float64Array, variance: number, draws: number): void {
+    const { ratios, squares, doubts } = this;
+    const column = side > 0 ? 1 : 2;
     let pooled = SIDE;
     let inPool = 0;
-    while (pooled > 0 && inPool < FEWEST) inPool += counts[--pooled];
-    const growth = (b: number): number => (MIDDLES[SIDE + b] > 2 ? hermite3(MIDDLES[SIDE + b]) : 2);
-    let usualGrowth = 0;
-    for (let b = pooled; b < SIDE; b++) usualGrowth += (counts[b] * growth(b)) / inPool;
-    const variance = 2 * pairs * sum(squares);
-    for (let side = -1; side <= 1; side += 2) {
-      const stratum = (b: number): number => (side > 0 ? SIDE + b : SIDE - 1 - b);
-      let outer = 0;
-      for (let b = pooled; b < SIDE; b++) outer += ratios[stratum(b)] / (inPool || 1);
-      for (let b = 0; b < SIDE; b++) {
-        const own = stratum(b);
-        const z = MIDDLES[SIDE + b];
-        ratios[own] =
-          1 + (b >= pooled ? outer * (outer > 0 ? growth(b) / usualGrowth : 1) : ratios[own] / (counts[b] || 1));
-        if (b > pooled)
-          doubts[own] =
-            (Math.sqrt(Math.min(variance, 1)) * (growth(b) - growth(pooled))) / 6 / Math.max(ratios[own], 1);
-        // Weights vary most in the tails, where a sample often lacks its largest.
-        const usual = (variance * (1 + (z * z) ** 2 / 3)) / 2;
-        if (b <= pooled) squares[own] = Math.max(squares[own], (usual * (EDGES[own + 1] - EDGES[own])) / (2 * pairs));
-      }
+    let excess = 0;
+    let growth = 0;
+    while (pooled > 0 && inPool < FEWEST) {
+      inPool += sums[6 * --pooled];
+      excess += sums[6 * pooled + column];
+      growth += sums[6 * pooled] * GROWTH[pooled];
     }
-    for (let b = 0; b < STRATA; b++) masses[b] = ratios[b] * (EDGES[b + 1] - EDGES[b]);
-    const total = sum(masses);
+    for (let b = 0; b < SIDE; b++) {
+      const own = side > 0 ? SIDE + b : SIDE - 1 - b;
+      const inOuter = excess > 0 ? (excess * GROWTH[b]) / growth : excess / (inPool || 1);
+      ratios[own] = 1 + (b >= pooled ? inOuter : sums[6 * b + column] / (sums[6 * b] || 1));
+      const doubt = (Math.sqrt(Math.min(variance, 1)) * (GROWTH[b] - GROWTH[pooled])) / 6 / Math.max(ratios[own], 1);
+      // Weights vary most in the tails, where a sample often lacks its largest.
+      const usual = (variance * (1 + (MIDDLES[own] ** 2) ** 2 / 3)) / 2;
+      if (b > pooled) doubts[own] = doubt;
+      else squares[own] = Math.max(squares[own], (usual * (EDGES[own + 1] - EDGES[own])) / draws);
+    }
+  }
+
+  private weigh(): void {
+    const { ratios, masses } = this;
+    let total = 0;
+    for (let b = 0; b < STRATA; b++) total += masses[b] = ratios[b] * (EDGES[b + 1] - EDGES[b]);
     for (let b = 0; b < STRATA; b++) masses[b] /= total;
   }
 
@@ -264,7 +277,7 @@ export class Strata {
     const z = placeWithin(b, share);
     for (let k = 0; k < STRATA; k++) SPARE[k] = (k === b ? share : Number(k < b)) - p;
     const shareError = this.errorOf(SPARE);
-    const near = masses.subarray(Math.max(b - 1, 0), b + 2);
+    const near = masses.slice(Math.max(b - 1, 0), b + 2);
     return {
       value: combination.mean + combination.sd * z,
       error: (combination.sd * shareError * 3 * WIDTH) / sum(near),
