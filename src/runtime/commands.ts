@@ -22,6 +22,8 @@ const BRIEF_SECONDS = 2e-5;
 
 type Contents = Float32Array | Uint32Array | Int32Array;
 
+const layouts = new WeakMap<GPUComputePipeline, GPUBindGroupLayout>();
+
 /** Words on their way back to the host. They may be many more than a buffer holds. */
 export class Output {
   private filled = 0;
@@ -70,6 +72,8 @@ export class Commands {
   private readonly encoders: GPUCommandEncoder[] = [];
   /** The work in the last submission so far. */
   private seconds = 0;
+  /** The pass that the last dispatches share, until another command comes. */
+  private pass?: GPUComputePassEncoder;
   private readonly shelves: Partial<Record<keyof typeof USAGE, { buffer: GPUBuffer; offset: number }>> = {};
 
   constructor(
@@ -83,10 +87,17 @@ export class Commands {
 
   /** That of the last submission. Any dispatch may start another, so do not keep it. */
   get encoder(): GPUCommandEncoder {
+    this.endPass();
     return this.encoders[this.encoders.length - 1];
   }
 
+  private endPass(): void {
+    this.pass?.end();
+    this.pass = undefined;
+  }
+
   private startSubmission(): void {
+    this.endPass();
     this.encoders.push(this.device.createCommandEncoder({ label: 'kalmont' }));
     this.seconds = 0;
   }
@@ -153,16 +164,19 @@ export class Commands {
     const { label } = pipeline;
     this.check(`workgroups for ${label}`, Math.max(x, y), this.device.limits.maxComputeWorkgroupsPerDimension);
     const entries = bindings.map((one, binding) => ({ binding, resource: 'buffer' in one ? one : { buffer: one } }));
-    const timestampWrites = this.timestamps?.();
-    const pass = this.encoder.beginComputePass({ label, ...(timestampWrites && { timestampWrites }) });
+    const layout = layouts.get(pipeline) ?? pipeline.getBindGroupLayout(0);
+    layouts.set(pipeline, layout);
+    const timestampWrites = this.pass ? undefined : this.timestamps?.();
+    const pass = this.pass ?? this.encoder.beginComputePass({ label, ...(timestampWrites && { timestampWrites }) });
+    this.pass = pass;
     pass.setPipeline(pipeline);
-    pass.setBindGroup(0, this.device.createBindGroup({ label, layout: pipeline.getBindGroupLayout(0), entries }));
+    pass.setBindGroup(0, this.device.createBindGroup({ layout, entries }));
     pass.dispatchWorkgroups(x, y);
-    pass.end();
   }
 
   /** Ends each submission with a copy of `stamp` to a word of its own in `stamps`, which shows that it ran. */
   finish(stamp: number): { submissions: GPUCommandBuffer[]; stamps: Output } {
+    this.endPass();
     const source = this.storage('stamp', Uint32Array.of(stamp));
     const stamps = this.output('stamps', this.encoders.length);
     for (const encoder of this.encoders) stamps.append(source, 1, encoder);

@@ -47,16 +47,18 @@ interface Compiled {
   readonly pipeline: GPUComputePipeline;
 }
 
-const sources = new WeakMap<Scan, Map<string, string>>();
+/** A scan's shader under each tuning and limit that it has met. */
+const sources = new WeakMap<Scan, Map<string, { shape: ShaderShape; code: string }>>();
 
 async function compileScans(gpu: Gpu, scans: readonly Scan[]): Promise<ReadonlyMap<Scan, Compiled>> {
+  const { lanes, vectors, workgroup } = gpu.tuning;
+  const key = `${lanes} ${vectors} ${gpu.device.limits.maxUniformBufferBindingSize}`;
   const compiling = scans.map(async (scan): Promise<[Scan, Compiled]> => {
-    const shape = shapeOf(gpu, scan);
-    const key = JSON.stringify(shape);
-    const known = sources.get(scan) ?? new Map<string, string>();
-    const code = known.get(key) ?? emitWgsl(scan, shape);
-    sources.set(scan, known.set(key, code));
-    return [scan, { shape, pipeline: await gpu.pipeline(scan.name, code, { WORKGROUP: gpu.tuning.workgroup }) }];
+    const known = sources.get(scan) ?? new Map();
+    const shape = known.get(key)?.shape ?? shapeOf(gpu, scan);
+    const code = known.get(key)?.code ?? emitWgsl(scan, shape);
+    sources.set(scan, known.set(key, { shape, code }));
+    return [scan, { shape, pipeline: await gpu.pipeline(scan.name, code, { WORKGROUP: workgroup }) }];
   });
   return new Map(await Promise.all(compiling));
 }
@@ -135,7 +137,7 @@ export class GpuMachine implements Machine<GpuMemory> {
     const { shape, pipeline } = this.compiled.get(scan) as Compiled;
     const { seed, first, purpose = 0 } = this.items;
     const { info, tuning } = this.gpu;
-    const { least, most } = workloadOf(scan, args);
+    const { least, most } = tuning.dispatchBudget < Infinity ? workloadOf(scan, args) : { least: 0, most: 0 };
     if (least > tuning.longestDispatch)
       throw new DeviceFault(`One pass of the ${scan.name} shader would take so long that ${info.name} might be reset.`);
     const slots = strideOf(items) / shape.lanes;

@@ -150,8 +150,10 @@ export function emitWgsl(scan: Scan, shape: ShaderShape): string {
     if (statement.kind === 'if') return `if (${holds}) {\n${body}\n}`;
     const counter = `n${statement.counter}`;
     const goesOn = `${counter} < ${scalar(statement.count)} && ${holds}`;
+    // llvmpipe leaves a loop only at the end of its body, so a test at the top would cost a whole idle turn.
     return `var ${counter} = 0u;
-      for (; ${goesOn}; ${counter}++) {\nlet ${local(statement.counter)} = Int(i32(${counter}));\n${body}\n}
+      if (${goesOn}) { loop {\nlet ${local(statement.counter)} = Int(i32(${counter}));\n${body}
+      continuing { ${counter}++; break if !(${goesOn}); } } }
       stopped_early = stopped_early || (${goesOn});`;
   }
 
