@@ -46,8 +46,13 @@ export class RecursionBuilder {
     const first = typeof values === 'number' ? values : values[0];
     const steady = typeof values === 'number' || values.every((value) => value === first);
     if (steady && (first === 0 || Math.abs(first) === 1)) return constant(first);
+    return this.input(steady ? first : values);
+  }
+
+  /** The same, for what is 0 only by chance. */
+  input(values: number | Float64Array): Expr {
     const name = `known ${this.given.size}`;
-    this.given.set(name, steady ? first : values);
+    this.given.set(name, values);
     return variable(name);
   }
 

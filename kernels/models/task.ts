@@ -3,9 +3,9 @@
 
 import { ScanBuilder } from '../../src/compiler/builder.ts';
 import { recent } from '../../src/compiler/cache.ts';
-import { type Scan, statementsIn } from '../../src/compiler/scan.ts';
+import { lengthOf, type Scan, statementsIn } from '../../src/compiler/scan.ts';
 import { type Dense, dense, zeros } from '../../src/math/dense.ts';
-import { range, sum } from '../../src/math/vector.ts';
+import { range } from '../../src/math/vector.ts';
 import { BATCH_WORDS, type Job, type Task, type Work } from '../../src/runtime/batches.ts';
 import { runOnCpu } from '../../src/runtime/cpu-machine.ts';
 import { runOnGpu } from '../../src/runtime/gpu-machine.ts';
@@ -73,8 +73,7 @@ function compile({ program, sharesData, settling, island, bfgs }: ModelKernel) {
   };
   const secondsOf = ({ body }: Scan): number => {
     const loops = statementsIn(body).filter((one) => one.kind === 'loop' && !one.body.some((own) => 'body' in own));
-    const sizes = statementsIn(loops).map((one) => (one.kind === 'assign' ? one.program.code.length : 15));
-    return INSTRUCTION_SECONDS * times * sum(sizes);
+    return INSTRUCTION_SECONDS * times * lengthOf(loops);
   };
   const active = activeStates(program, settling.gradient).length;
   const drawing = widthsOf(program);

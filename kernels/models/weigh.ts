@@ -68,8 +68,7 @@ export function gainsScan(program: ModelProgram, sharesData: boolean): Scan {
     ...flattened(flat.gains, program.flat),
     ...flattened(known.gains),
   ]);
-  // The code of a diffuse start grows as the cube of its size, and runs once.
-  return { ...scan.build(), brief: program.flat.length > 4 };
+  return scan.build();
 }
 
 /** A site's log-density less its quadratic, for each deviation from the mean state. */

@@ -76,8 +76,6 @@ export interface Scan {
   readonly addresses: readonly Address[];
   readonly locals: readonly Local[];
   readonly body: readonly Statement[];
-  /** Whether it runs too briefly for its length to repay compiling it for several items in a thread. */
-  readonly brief?: boolean;
 }
 
 /** The statements of a block, and of all the blocks in it. */
@@ -86,6 +84,10 @@ export function statementsIn<Assign extends { kind: 'assign' }>(
 ): Statement<Assign>[] {
   return body.flatMap((statement) => ('body' in statement ? [statement, ...statementsIn(statement.body)] : statement));
 }
+
+/** The instructions of a block. A draw is worth about 15. */
+export const lengthOf = (body: readonly Statement[]): number =>
+  statementsIn(body).reduce((sum, one) => sum + (one.kind === 'assign' ? one.program.code.length : 15), 0);
 
 export const hasDraws = ({ body }: Scan): boolean => statementsIn(body).some(({ kind }) => kind === 'draw');
 

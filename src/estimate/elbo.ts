@@ -18,17 +18,10 @@ const logIntegral = (target: Target, proposal: Proposal): number =>
   proposal.logVolume - dot(proposal.shocks, proposal.shocks) / 2 + quadraticsAt(target, proposal, proposal.signals);
 
 /** The mean derivatives of the log-densities in the parameters. */
-function densitySlopes({ target, proposal, covariances }: Approximation): Float64Array {
-  const slopes = new Float64Array(target.theta.length);
-  target.factors.forEach((factor, f) => {
-    const evaluate = factor.evaluator('parameters');
-    for (const t of factor.seen) {
-      const means = evaluate(t, proposal.signals[f], covariances[f]);
-      for (let i = 0; i < slopes.length; i++) slopes[i] += means[i];
-    }
-  });
-  return slopes;
-}
+const densitySlopes = ({ target, proposal, covariances }: Approximation): Float64Array =>
+  target.factors
+    .map((factor, f) => factor.meanSlopes(proposal.signals[f], covariances[f]))
+    .reduce((total, own) => addScaled(total, 1, own));
 
 /** No returns have a log-variance this uncertain, with a standard deviation of 4, at a time when they were seen. */
 const WILDEST = 16;

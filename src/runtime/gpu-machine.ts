@@ -1,13 +1,14 @@
 // Runs scans on a WebGPU device, in f32. A machine records the launches of one trip to it.
 
 import { emitWgsl, quadsOf, type ShaderShape, uniformSize } from '../compiler/emit/wgsl.ts';
-import { hasDraws, isInLockstep, placesOf, type Scan, statementsIn } from '../compiler/scan.ts';
+import { hasDraws, isInLockstep, lengthOf, placesOf, type Scan, statementsIn } from '../compiler/scan.ts';
 import { single } from '../errors.ts';
 import type { Dense } from '../math/dense.ts';
 import type { Commands, Output } from './commands.ts';
 import { DeviceFault } from './faults.ts';
 import type { Gpu } from './gpu.ts';
 import { type Floats, type Items, type Kernel, type Machine, strideOf } from './machine.ts';
+import { COMPILE_SECONDS } from './tuning.ts';
 import { workloadOf } from './workload.ts';
 
 /** llvmpipe silently ends a thread's loops after 65,535 turns in all. */
@@ -25,16 +26,23 @@ const VARIABLE_BYTES = 8192;
 /** The threads that keep all the cores of a software adapter busy. */
 const SOFTWARE_THREADS = 512;
 
-export function shapeOf({ tuning, device }: Gpu, scan: Scan): ShaderShape {
-  const statements = statementsIn(scan.body.filter(({ kind }) => kind === 'loop'));
-  const size = statements.reduce((sum, one) => sum + (one.kind === 'assign' ? one.program.code.length : 1), 0);
+/** Each further item in a thread is compiled anew, and saves part of the work. That must be so many times the compiling. */
+const REPAID = 3;
+
+/** The widest shape that a scan allows, and that work of so many seconds on a core repays. */
+export function shapeOf({ tuning, device }: Gpu, scan: Scan, seconds = Infinity): ShaderShape {
+  const loops = statementsIn(scan.body.filter(({ kind }) => kind === 'loop'));
+  const size = loops.reduce((sum, one) => sum + (one.kind === 'assign' ? one.program.code.length : 1), 0);
   // Beside its variables, an item has the four words of its stream, and the counter of a loop.
   const words = scan.locals.filter(({ mutable }) => mutable).length + 5;
   const cells = statementsIn(scan.body)
     .flatMap((one) => (one.kind === 'assign' ? placesOf(one) : []))
     .filter(([group]) => group > 0 && scan.tables[scan.addresses[group - 1].table].kind !== 'shared');
   const holds = (items: number): boolean =>
-    !scan.brief && isInLockstep(scan) && 4 * items * words <= VARIABLE_BYTES && items * cells.length <= MOST_ACCESSES;
+    isInLockstep(scan) &&
+    4 * items * words <= VARIABLE_BYTES &&
+    items * cells.length <= MOST_ACCESSES &&
+    REPAID * COMPILE_SECONDS * items * lengthOf(scan.body) <= seconds;
   return {
     lanes: holds(tuning.lanes) ? tuning.lanes : 1,
     vectors: size <= SHORT_LOOPS && holds(tuning.lanes * tuning.vectors) ? tuning.vectors : 1,
@@ -47,18 +55,36 @@ interface Compiled {
   readonly pipeline: GPUComputePipeline;
 }
 
-/** A scan's shader under each tuning and limit that it has met. */
-const sources = new WeakMap<Scan, Map<string, { shape: ShaderShape; code: string }>>();
+/** A scan's shader. It is widened once the jobs that have used it, each by its own view of the device, repay that. */
+class Shader {
+  code = '';
+  private shape?: ShaderShape;
+  private seconds = 0;
+  private readonly views = new WeakSet<Gpu>();
+
+  suit(gpu: Gpu, scan: Scan): ShaderShape {
+    if (this.shape && this.views.has(gpu)) return this.shape;
+    this.views.add(gpu);
+    this.seconds += gpu.expected;
+    const shape = shapeOf(gpu, scan, this.seconds);
+    if (JSON.stringify(shape) !== JSON.stringify(this.shape)) this.code = emitWgsl(scan, shape);
+    this.shape = shape;
+    return shape;
+  }
+}
+
+/** For each scan, under each tuning and limit that it has met. */
+const shaders = new WeakMap<Scan, Map<string, Shader>>();
 
 async function compileScans(gpu: Gpu, scans: readonly Scan[]): Promise<ReadonlyMap<Scan, Compiled>> {
   const { lanes, vectors, workgroup } = gpu.tuning;
   const key = `${lanes} ${vectors} ${gpu.device.limits.maxUniformBufferBindingSize}`;
   const compiling = scans.map(async (scan): Promise<[Scan, Compiled]> => {
-    const known = sources.get(scan) ?? new Map();
-    const shape = known.get(key)?.shape ?? shapeOf(gpu, scan);
-    const code = known.get(key)?.code ?? emitWgsl(scan, shape);
-    sources.set(scan, known.set(key, { shape, code }));
-    return [scan, { shape, pipeline: await gpu.pipeline(scan.name, code, { WORKGROUP: workgroup }) }];
+    const known = shaders.get(scan) ?? new Map<string, Shader>();
+    const shader = known.get(key) ?? new Shader();
+    shaders.set(scan, known.set(key, shader));
+    const shape = shader.suit(gpu, scan);
+    return [scan, { shape, pipeline: await gpu.pipeline(scan.name, shader.code, { WORKGROUP: workgroup }) }];
   });
   return new Map(await Promise.all(compiling));
 }

@@ -44,10 +44,12 @@ let trips = 0;
 const nextStamp = (): number => Math.imul(++trips, 0x9e3779b9) >>> 0;
 
 export class Gpu {
-  /** Shared with the views that `tuned` gives. */
+  /** Shared with the views that `tuned` and `expecting` give. */
   private readonly state: { lost?: string } = {};
   /** For each task, the seconds that it took here for one second of its estimated cost. */
   readonly pace = new Map<string, number>();
+  /** In a view for one job: the seconds that a core would take over it, and over those like it that are to follow. */
+  readonly expected: number = Infinity;
   /** Set while the device is being timed. */
   stopwatch?: { lap(): Lap };
   private readonly pool = new Pool();
@@ -73,6 +75,10 @@ export class Gpu {
   /** The same device under another tuning. */
   tuned(tuning: Tuning): Gpu {
     return Object.create(this, { tuning: { value: tuning } });
+  }
+
+  expecting(seconds: number): Gpu {
+    return Object.create(this, { expected: { value: seconds } });
   }
 
   static async open(adapter: GPUAdapter): Promise<Gpu> {

@@ -27,6 +27,8 @@ export interface Work<Plan> {
   readonly stage: string;
   /** The seconds that one item takes on one core, roughly. */
   readonly cost: number;
+  /** Where more jobs of this kernel follow, about the items of them all. A shader is compiled to suit that many. */
+  readonly inAll?: number;
   /** Every batch but the last is a multiple of this. Merge results in such grains, and batches leave no trace. */
   readonly grain?: number;
   /** The most items that memory allows in one batch. */

@@ -18,6 +18,9 @@ export interface Tuning {
   readonly longestDispatch: number;
 }
 
+/** The seconds that a driver takes to compile an instruction, for one item in a thread. */
+export const COMPILE_SECONDS = 4e-4;
+
 const EMULATED = {
   workgroup: 16,
   lanes: 4,

@@ -17,6 +17,7 @@ import { drive } from '../../math/optimise.ts';
 import { range } from '../../math/vector.ts';
 import { batches } from '../../runtime/batches.ts';
 import { type Context, CPU } from '../../runtime/context.ts';
+import { COMPILE_SECONDS } from '../../runtime/tuning.ts';
 import { ascend, offEdges } from '../maximise.ts';
 import { Journal } from './checkpoint.ts';
 import type { SeriesLikelihood } from './likelihood.ts';
@@ -35,9 +36,6 @@ export interface Refitting {
 
 /** Log-likelihoods from f32 and f64 agree if they are this close, for each thousand observations or part of one. */
 const AGREEMENT = 1e-3;
-
-/** The seconds that a driver takes to compile an instruction. */
-const COMPILE_SECONDS = 4e-4;
 
 export class Refitter {
   readonly axes: readonly Axis[];

@@ -4,6 +4,7 @@ import { derivatives, gradient } from '../../compiler/derivative.ts';
 import { type Compiled, compile } from '../../compiler/emit/javascript.ts';
 import {
   type Expr,
+  inner,
   less,
   mul,
   ONE,
@@ -35,9 +36,9 @@ export function multisets(k: number, order: number): number[][] {
 /**
  * What can be evaluated. At a point: the log-density ℓ (`value`); or ℓ, its gradient and its Hessian (`curvature`).
  * As means over normal signals: ℓ, its gradient, minus its Hessian, and 0 if that is void as their covariance is singular
- * (`quadratic`); the gradient in the `parameters`; or the derivatives of the third and fourth order (`higher`).
+ * (`quadratic`); the gradient in the form's `constants`; or the derivatives of the third and fourth order (`higher`).
  */
-export type Quantities = 'value' | 'curvature' | 'quadratic' | 'parameters' | 'higher';
+export type Quantities = 'value' | 'curvature' | 'quadratic' | 'constants' | 'higher';
 
 /** The nodes along each dimension, by the number of signals. */
 export const nodesFor = (signals: number): number => [1, 7, 4, 3, 3][signals] ?? 2;
@@ -61,6 +62,11 @@ class Form {
   readonly logDensity: Expr;
   readonly columns: readonly string[];
   private readonly signals: readonly string[];
+  /** The log-density in its `constants`, which are its largest parts that depend on the parameters alone. */
+  private readonly inConstants: Expr;
+  private readonly constants: { readonly names: readonly string[]; readonly values: readonly Expr[] };
+  private readonly parameters: readonly string[];
+  private readonly ofConstants: Partial<Record<'values' | 'slopes', Compiled>> = {};
   private readonly integrands = new Map<Quantities, Integrand>();
 
   constructor(
@@ -71,6 +77,25 @@ class Form {
     this.signals = this.rows.map((_, k) => signal(k));
     [this.logDensity] = this.rewrite([density.logDensity]);
     this.columns = variablesOf([this.logDensity]).filter((name) => structure.columns.has(name));
+    this.parameters = structure.parameters.map(({ name }) => name);
+    const changes = (name: string): boolean => !this.parameters.includes(name);
+    const { roots, invariants } = hoist([this.logDensity], changes, (_, j) => variable(`constant ${j}`));
+    [this.inConstants] = roots;
+    this.constants = { names: named('constant', invariants.length), values: invariants };
+  }
+
+  constantsAt(theta: Float64Array): Float64Array {
+    const { values } = this.constants;
+    this.ofConstants.values ??= compile(values, [this.parameters]);
+    return this.ofConstants.values(new Float64Array(values.length), theta);
+  }
+
+  /** A function's gradient in the parameters, from that in the constants. */
+  pullBack(theta: Float64Array, slopes: Float64Array): Float64Array {
+    const { parameters, constants, ofConstants } = this;
+    const weighted = inner(constants.names.map(variable), constants.values);
+    ofConstants.slopes ??= compile(gradient(weighted, parameters), [parameters, constants.names]);
+    return ofConstants.slopes(new Float64Array(theta.length), theta, slopes);
   }
 
   /** Expressions in the density's signals, as ones in this factor's. */
@@ -86,9 +111,8 @@ class Form {
   integrand(quantities: Quantities): Integrand {
     const known = this.integrands.get(quantities);
     if (known) return known;
-    const { signals, logDensity } = this;
+    const { signals, inConstants: logDensity, constants } = this;
     const k = signals.length;
-    const parameters = this.structure.parameters.map(({ name }) => name);
     const entries = named('covariance', k * k);
     const V = symmetric(k, (i, j) => variable(entries[i * k + j]));
     const { L, D } = ldl(V, (pivot, i) => select(less(mul(SINGULAR, V[i][i]), pivot), pivot, 0));
@@ -103,7 +127,7 @@ class Form {
         const { means, g, C } = meanQuadratic(normal, signals, logDensity, [logDensity]);
         return [...means, ...g, ...C.flat(), D.map((pivot) => less(0, pivot)).reduce(mul, ONE)];
       },
-      parameters: () => meansOver(normal, signals, gradient(logDensity, parameters)),
+      constants: () => meansOver(normal, signals, gradient(logDensity, constants.names)),
       higher: () => meansOver(normal, signals, ofOrders(3, 4)),
     }[quantities]();
     const isInner = (name: string): boolean => signals.includes(name) || entries.includes(name);
@@ -111,7 +135,7 @@ class Form {
     const integrand = {
       size: exprs.length,
       width: hoisted.length,
-      outer: compile(hoisted, [parameters, [OBSERVED, ...this.columns]]),
+      outer: compile(hoisted, [constants.names, [OBSERVED, ...this.columns]]),
       inner: compile(roots, [signals, hoisted.map((_, j) => `hoisted ${j}`), entries]),
     };
     this.integrands.set(quantities, integrand);
@@ -149,21 +173,22 @@ export class Factor {
     const known = this.evaluators.get(quantities);
     if (known) return known;
     const { k, form, y } = this;
-    const { size, width, outer, inner } = form.integrand(quantities);
+    const { size, width, outer, inner: evaluate } = form.integrand(quantities);
     const columns = [y, ...form.columns.map((name) => this.model.structure.columns.get(name) as Float64Array)];
     const [data, row, point, V, out, table] = [columns.length, width, k, k * k, size, width * y.length].map(
       (length) => new Float64Array(length),
     );
+    const constants = form.constantsAt(this.theta);
     for (const t of this.seen) {
       for (let j = 0; j < data.length; j++) data[j] = columns[j][t];
-      outer(row, this.theta, data);
+      outer(row, constants, data);
       for (let j = 0; j < width; j++) table[t * width + j] = row[j];
     }
     const evaluator: Evaluator = (t, signals, covariances) => {
       for (let j = 0; j < width; j++) row[j] = table[t * width + j];
       for (let i = 0; i < k; i++) point[i] = signals[t * k + i];
       if (covariances) for (let e = 0; e < V.length; e++) V[e] = covariances[t * V.length + e];
-      return inner(out, point, row, V);
+      return evaluate(out, point, row, V);
     };
     this.evaluators.set(quantities, evaluator);
     return evaluator;
@@ -173,6 +198,17 @@ export class Factor {
   expand(signals: Float64Array, visit: (t: number, values: Float64Array) => void): void {
     const evaluate = this.evaluator('curvature');
     for (const t of this.seen) visit(t, evaluate(t, signals));
+  }
+
+  /** The mean gradient in the parameters of the whole series' log-density. */
+  meanSlopes(signals: Float64Array, covariances: Float64Array): Float64Array {
+    const evaluate = this.evaluator('constants');
+    const sums = new Float64Array(this.form.integrand('constants').size);
+    for (const t of this.seen) {
+      const means = evaluate(t, signals, covariances);
+      for (let j = 0; j < sums.length; j++) sums[j] += means[j];
+    }
+    return this.form.pullBack(this.theta, sums);
   }
 
   /** The log-density of the whole series. */

@@ -105,7 +105,7 @@ export async function weigh(
   const { recursion, base } = accumulator.source;
   await chooseDevice(context, accumulator.source, count);
 
-  const firstBatch = await drawInto(accumulator, Math.min(count, FIRST_LOOK), context);
+  const firstBatch = await drawInto(accumulator, Math.min(count, FIRST_LOOK), context, { inAll: count });
   if (mayCure && accumulator.pairs >= 1024 && accumulator.result().paretoK > HEAVY_TAIL - 0.1) {
     const better = await cured(first, context, options.resample === undefined);
     if (better !== first) return weigh(better, context, options, fewest, false);

@@ -4,7 +4,8 @@ import { RecursionBuilder } from '../../../kernels/draws/builder.ts';
 import { HEAVY_DF, heavyTailed } from '../../../kernels/draws/heavy-start.ts';
 import type { Recursion, Resampling } from '../../../kernels/draws/recursion.ts';
 import { add, type Expr, inner, mul, neg, select, sub, total, ZERO } from '../../compiler/graph.ts';
-import { rowOf } from '../../math/dense.ts';
+import { times } from '../../compiler/matrix.ts';
+import { toRows } from '../../math/dense.ts';
 import { cellsOf, type Sparse } from '../../math/sparse.ts';
 import { range } from '../../math/vector.ts';
 import { OBSERVED, signal } from '../../model/density.ts';
@@ -143,15 +144,12 @@ export function startOf(
   const draws = (count: number): Expr[] => range(count).map(() => builder.startNormal());
   const standard = draws(size);
   const { normals, weight } = heavy ? heavyTailed(standard, draws(HEAVY_DF)) : { normals: standard, weight: ZERO };
-  return [
-    range(start.rows).map((i) =>
-      inner(
-        [...rowOf(start, i)].map((value) => builder.known(value)),
-        normals,
-      ),
-    ),
-    weight,
-  ];
+  // The root is triangular. Its other zeros come and go with rounding, and must not each give a new shader.
+  const rows = toRows(start).map((row) => {
+    const first = row.findIndex(Boolean);
+    return row.map((value, j) => (first < 0 || j < first ? ZERO : builder.input(value)));
+  });
+  return [times(rows, normals), weight];
 }
 
 /** A deviation's next value, with the step's normals or their opposites. */

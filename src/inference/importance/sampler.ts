@@ -139,16 +139,17 @@ export async function chooseDevice(context: Context, { recursion }: Pairs, pairs
   await context.gpu(runs * seconds, slotsFor(seconds, Math.ceil(pairs / GRAIN)));
 }
 
-/** Adds `count` more pairs to an accumulator, and returns the first batch. */
+/** Adds `count` more pairs to an accumulator, from the stream `from` on, and returns the first batch. */
 export async function drawInto(
   accumulator: WeightAccumulator,
   count: number,
   context: Context,
-  from = 0,
+  { from = 0, inAll = count } = {},
 ): Promise<Draws> {
   const work = {
     ...drawWork(accumulator.source.recursion, { kind: 'none' }, count, 'drawing'),
     first: from + accumulator.pairs,
+    inAll,
   };
   let first: Draws | undefined;
   for await (const batch of batches(context, drawing, work)) {

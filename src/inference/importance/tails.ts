@@ -23,7 +23,7 @@ export async function cured(sampler: Sampler, context: Context, mayResample: boo
   for (const variant of variants) {
     const run = runOf(variant, TRIAL_PAIRS);
     const accumulator = new WeightAccumulator(pairsOf(variant.approximation, run));
-    await drawInto(accumulator, run.count, context, TRIAL_ITEMS);
+    await drawInto(accumulator, run.count, context, { from: TRIAL_ITEMS });
     const { paretoK, ess, draws } = accumulator.result();
     // A tail with a variance comes first. Among those, the effective sample size decides.
     const fault = Math.max(paretoK, HEAVY_TAIL - 0.2) - ess / draws / 10;

@@ -13,6 +13,7 @@ import { bind } from '../../model/bind.ts';
 import type { Model } from '../../model/structure.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
+import { COMPILE_SECONDS } from '../../runtime/tuning.ts';
 import type { Likelihoods, Query } from '../inference.ts';
 import { centred, centreOf } from './compiled/centre.ts';
 import { filterProgram } from './compiled/filter.ts';
@@ -22,9 +23,6 @@ import { accurateFilter } from './root-filter.ts';
 
 /** A larger filter takes longer to compile than it saves. One with more than `gpuInstructions` stays on the CPU. */
 const MOST = { states: 64, numbers: 4500, gpuInstructions: 16_000 } as const;
-
-/** The seconds that a driver takes to compile an instruction. */
-const COMPILE_SECONDS = 4e-4;
 
 /** The values of a batch that are checked: the highest, and others within `reach` of it. */
 const CHECKS = { count: 4, reach: 12, tolerance: 0.01 } as const;

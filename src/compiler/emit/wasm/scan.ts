@@ -2,7 +2,7 @@
 // both lanes run each branch, and a mask keeps the idle lane from changing anything that outlasts it.
 
 import { range } from '../../../math/vector.ts';
-import { type Assignment, hasDraws, rowsOf, type Scan, type Statement, statementsIn } from '../../scan.ts';
+import { type Assignment, hasDraws, lengthOf, rowsOf, type Scan, type Statement } from '../../scan.ts';
 import { Assembler, access, below, type Code, get, integer, integerIn, plus, set, times, vector } from './assembler.ts';
 import { VectorMath } from './operators.ts';
 
@@ -18,13 +18,7 @@ const LONGEST = 20_000;
 /** The bytes of a mask of two 64-bit lanes that make one of two 32-bit lanes. */
 const NARROWING = range(16).map((byte) => (byte & 4 ? 8 : 0));
 
-/** A draw is worth about this many instructions. */
-const DRAW = 15;
-
-export function fitsWasm({ body }: Scan): boolean {
-  const sizes = statementsIn(body).map((one) => (one.kind === 'assign' ? one.program.code.length : DRAW));
-  return sizes.reduce((sum, size) => sum + size, 0) < LONGEST;
-}
+export const fitsWasm = ({ body }: Scan): boolean => lengthOf(body) < LONGEST;
 
 /** The address of a row's first column: one if the lanes' numbers lie side by side or are the same, and else two. */
 interface Row {

@@ -128,7 +128,7 @@ async function batchOf(
 
   return async function likelihoods(thetas, first) {
     const plan = { ...shared, from: first, points: pointsOf(thetas) };
-    const values = valuesIn(await runModels(plan, thetas.rows, context, { onGpu }));
+    const values = valuesIn(await runModels(plan, thetas.rows, context, { onGpu, inAll: expected }));
     if (onGpu && !passesCheck(plan, values)) {
       context.warn('Single precision is not enough for this likelihood. The job went on with the CPU.');
       onGpu = false;
