@@ -13,6 +13,8 @@ struct Launch {
   slots: u32,
   used_slots: u32,
   @align(16) arguments: array<vec4i, 2>,
+  // For each table, the numbers that one item has in it.
+  lengths: array<vec4u, 2>,
 }
 
 @group(0) @binding(0) var<uniform> launch: Launch;
@@ -34,6 +36,12 @@ fn store_stream(slot: u32, stream: Stream) {
   streams[row + slot] = stream.b;
   streams[2 * row + slot] = stream.c;
   streams[3 * row + slot] = stream.d;
+}
+
+// Where a slot's number lies in a table whose tiles hold four items each.
+fn in_tile(table: u32, number: u32, slot: u32) -> u32 {
+  const SLOTS = 4 / LANES;
+  return (slot / SLOTS * launch.lengths[table / 4][table % 4] + number) * SLOTS + slot % SLOTS;
 }
 
 // The last thread may have vectors to spare. They repeat its last one.

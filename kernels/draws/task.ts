@@ -38,6 +38,7 @@ export function drawWork(recursion: Recursion, sink: Sink, count: number, stage:
   return {
     plan: { recursion, sink },
     count,
+    inAll: count,
     stage,
     cost: costOf(recursion) + 8e-9 * emitted,
     // Each batch returns whole histograms, which a small one would not be worth.

@@ -48,10 +48,10 @@ export class Item {
     this.times = rows;
     this.inputs = scan.table({ kind: 'shared', width: cols, rows });
     this.data = scan.table(
-      sharesData ? { kind: 'shared', width: program.data, rows } : { kind: 'input', width: program.data },
+      sharesData ? { kind: 'shared', width: program.data, rows } : { kind: 'input', width: program.data, long: true },
     );
-    this.quadratics = scan.table({ kind: quadratics, width: quadraticsWidth(program) });
-    this.kept = scan.table({ kind: 'scratch', width: widths.kept });
+    this.quadratics = scan.table({ kind: quadratics, width: quadraticsWidth(program), long: true });
+    this.kept = scan.table({ kind: 'scratch', width: widths.kept, long: true });
     const next = reader(scan.table({ kind: 'scratch', width: PROGRESS + program.variables + widths.rest })(0));
     this.progress = next(PROGRESS);
     this.point = next(program.variables);

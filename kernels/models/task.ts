@@ -9,7 +9,7 @@ import { range } from '../../src/math/vector.ts';
 import { BATCH_WORDS, type Job, type Task, type Work } from '../../src/runtime/batches.ts';
 import { runOnCpu } from '../../src/runtime/cpu-machine.ts';
 import { runOnGpu } from '../../src/runtime/gpu-machine.ts';
-import { type Floats, type Kernel, type Machine, strideOf } from '../../src/runtime/machine.ts';
+import { type Floats, interleaved, type Kernel, type Machine, strideOf } from '../../src/runtime/machine.ts';
 import type { Bfgs } from '../refit/bfgs.ts';
 import { PROGRESS } from './passes.ts';
 import { type ModelProgram, quadraticsWidth } from './program.ts';
@@ -55,7 +55,7 @@ export const blocksOf = ({ program, island }: ModelKernel): number => Math.ceil(
 function copyScan(width: number, rows: number): Scan {
   const scan = new ScanBuilder('copy');
   const from = scan.table({ kind: 'shared', width, rows });
-  const to = scan.table({ kind: 'output', width });
+  const to = scan.table({ kind: 'output', width, long: true });
   scan.loop(rows, (t) => scan.assign(to(t), from(t)));
   return scan.build();
 }
@@ -105,18 +105,7 @@ export function compiled(kernel: ModelKernel): ReturnType<typeof compile> {
 
 const pointsIn = ({ kernel, points }: ModelsPlan): number => (points ? points.cols / kernel.program.variables : 1);
 
-/** Some rows, laid out [column][item]. The spare items of the last vector repeat the last one. */
-function interleaved({ rows: count, cols, data }: Dense): Float64Array {
-  const stride = strideOf(count);
-  const table = new Float64Array(cols * stride);
-  for (let item = 0; item < stride; item++) {
-    const from = Math.min(item, count - 1) * cols;
-    for (let j = 0; j < cols; j++) table[j * stride + item] = data[from + j];
-  }
-  return table;
-}
-
-/** The inverse, without the first `skipped` of every `width` columns. */
+/** The inverse of `interleaved`, without the first `skipped` of every `width` columns. */
 function byItem(table: Floats, count: number, skipped = 0, width = Infinity): Dense {
   const stride = strideOf(count);
   const columns = range(table.length / stride).filter((j) => j % width >= skipped);
@@ -147,11 +136,11 @@ function modelsKernel({ plan, seed, first, count }: Job<ModelsPlan>): Kernel {
     });
     const ofItems = (rows: Dense): Memory => machine.own(interleaved(rows));
     const byTime = ({ data }: Dense): Memory => machine.shared({ rows: times, cols: data.length / times, data });
-    const quadratics = sharesData ? machine.own(plan.quadratics.cols) : ofItems(ofBatch(plan.quadratics));
+    const quadratics = sharesData ? machine.own(plan.quadratics.cols) : machine.long(ofBatch(plan.quadratics));
     if (sharesData) machine.launch(scans.copy, [byTime(plan.quadratics), quadratics]);
     const item = [
       machine.shared(inputs),
-      sharesData ? byTime(plan.data) : ofItems(ofBatch(plan.data)),
+      sharesData ? byTime(plan.data) : machine.long(ofBatch(plan.data)),
       quadratics,
       machine.own(widths.kept),
       starts ? ofItems(padded(ofBatch(starts), starts.cols, PROGRESS + k, 0)) : machine.own(PROGRESS + k + widths.rest),

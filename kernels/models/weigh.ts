@@ -205,5 +205,5 @@ export function weighScan(program: ModelProgram, sharesData: boolean, island: Is
     });
   });
   scan.assign(rows.flat(), variables.flat());
-  return scan.build();
+  return { ...scan.build(), wide: true };
 }

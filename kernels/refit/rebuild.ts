@@ -25,11 +25,19 @@ export interface Recipe {
 }
 
 /** Its tables are the recipe's inputs, its pool, and the series. */
-export function rebuildScan({ step, states, series: p, inputs: { rows, cols }, normal, drawsGaps }: Recipe): Scan {
+export function rebuildScan({
+  step,
+  states,
+  series: p,
+  inputs: { rows, cols },
+  normal,
+  drawsGaps,
+  pool: { length },
+}: Recipe): Scan {
   const scan = new ScanBuilder('rebuild');
   const inputs = scan.table({ kind: 'shared', width: cols, rows });
-  const pool = scan.table({ kind: 'shared', width: p });
-  const series = scan.table({ kind: 'output', width: p });
+  const pool = scan.table({ kind: 'shared', width: p, rows: Math.max(length / p, 1) });
+  const series = scan.table({ kind: 'output', width: p, long: true });
   const pick = (first: Expr, count: Expr): Expr[] =>
     pool(add(call('toInteger', first), scan.drawBelow(call('toInteger', count))));
 

@@ -44,7 +44,7 @@ function refitScan({ filter, bfgs, starts }: RefitPlan): Scan {
   const [count, threads, evaluations] = scan.arguments;
   const record = STATE.x + bfgs.coordinates;
   const inputs = scan.table({ kind: 'shared', width: filter.inputs.cols, rows: filter.inputs.rows });
-  const series = scan.table({ kind: 'input', width: filter.series });
+  const series = scan.table({ kind: 'input', width: filter.series, long: true });
   const first = scan.table({ kind: 'shared', width: starts.cols, rows: starts.rows > 1 ? Infinity : 1 });
   const saved = scan.table({ kind: 'scratch', width: 2 + starts.cols })(0);
   const records = scan.table({ kind: 'scratch', width: record });
@@ -91,13 +91,7 @@ function refitKernel({ plan, seed, first, count }: Job<RefitPlan>): Kernel {
   });
 
   function seriesOn<Memory>(machine: Machine<Memory>): Memory {
-    const { stride } = machine;
-    if ('given' in source) {
-      const { cols, data } = own(source.given);
-      return machine.own(
-        new Float64Array(cols * stride).map((_, at) => data[(at % stride) * cols + Math.floor(at / stride)] ?? 0),
-      );
-    }
+    if ('given' in source) return machine.long(own(source.given));
     const { inputs, pool, series: p } = source.recipe;
     const series = machine.own(inputs.rows * p);
     machine.launch(rebuild, [

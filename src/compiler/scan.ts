@@ -17,6 +17,11 @@ export interface TableLayout {
   readonly rows?: number;
   /** Whether an item's own table holds integers. */
   readonly integer?: boolean;
+  /**
+   * Whether it is long, and the host does not read it. A processor would miss its cache at every row of such a table, so a
+   * shader may keep it in tiles: [four items][row][column][item].
+   */
+  readonly long?: boolean;
 }
 
 /** A row of a table, by the locals that hold its number and its item. */
@@ -76,6 +81,8 @@ export interface Scan {
   readonly addresses: readonly Address[];
   readonly locals: readonly Local[];
   readonly body: readonly Statement[];
+  /** Whether an item is itself many paths, so that several in a thread would gain little and be slow to compile. */
+  readonly wide?: boolean;
 }
 
 /** The statements of a block, and of all the blocks in it. */

@@ -118,7 +118,7 @@ export async function measureGap(survey: Survey, context: Context): Promise<Gap>
       const accumulator = new WeightAccumulator(pairsOf(run.heavyStart ? widened(approximation) : approximation, run));
       // The work to come is the rest of the survey, and the fit's last likelihood.
       await chooseDevice(context, accumulator.source, run.count, (size + 2) ** 2);
-      await drawInto(accumulator, run.count, context, { inAll: moves.length > 0 ? 0 : points.length * run.count });
+      await drawInto(accumulator, run.count, context, { inAll: points.length * run.count });
       const { loglik, groups } = accumulator.result();
       return Float64Array.of(loglik, ...groups).map((value) => value - approximation.bound);
     } catch (error) {

@@ -40,7 +40,7 @@ async function engineFor<Plan, Result>(
   const seconds = work.cost * work.count;
   const slots = task.portable ? slotsFor(seconds, Math.ceil(work.count / (work.grain ?? 1))) : 1;
   const gpu = work.cpuOnly ? undefined : await context.gpu(seconds, slots);
-  const view = gpu?.expecting(Math.max(seconds, work.cost * (work.inAll ?? 0)));
+  const view = gpu?.expecting(work.cost * (work.inAll ?? Infinity));
   // A hardware GPU gets the next batch before this one is read, so that it never waits.
   if (gpu && view)
     return {

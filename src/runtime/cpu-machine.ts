@@ -8,7 +8,7 @@ import { hasDraws, type Scan } from '../compiler/scan.ts';
 import type { Dense } from '../math/dense.ts';
 import { Stream, streamWords } from '../math/random.ts';
 import { range } from '../math/vector.ts';
-import { type Floats, type Items, type Kernel, type Machine, strideOf } from './machine.ts';
+import { type Floats, type Items, interleaved, type Kernel, type Machine, strideOf } from './machine.ts';
 
 type Launcher = (scan: Scan, tables: readonly Float64Array[], args: readonly number[], items: number) => void;
 
@@ -160,6 +160,10 @@ export class CpuMachine implements Machine<Float64Array> {
     return typeof numbers === 'number' ? new Float64Array(numbers * this.stride) : Float64Array.from(numbers);
   }
 
+  long(rows: Dense): Float64Array {
+    return interleaved(rows);
+  }
+
   launch(scan: Scan, tables: readonly Float64Array[], args: readonly number[] = [], items = this.stride): void {
     this.launcher(scan, tables, args, strideOf(items));
   }
@@ -217,6 +221,10 @@ class ResidentMachine implements Machine<Resident> {
     if (typeof numbers === 'number') viewOf(table).fill(0);
     else viewOf(table).set(numbers);
     return table;
+  }
+
+  long(rows: Dense): Resident {
+    return this.own(interleaved(rows));
   }
 
   launch(scan: Scan, tables: readonly Resident[], args: readonly number[] = [], items = this.stride): void {

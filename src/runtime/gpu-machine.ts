@@ -7,7 +7,7 @@ import type { Dense } from '../math/dense.ts';
 import type { Commands, Output } from './commands.ts';
 import { DeviceFault } from './faults.ts';
 import type { Gpu } from './gpu.ts';
-import { type Floats, type Items, type Kernel, type Machine, strideOf } from './machine.ts';
+import { type Floats, type Items, interleaved, type Kernel, type Machine, strideOf } from './machine.ts';
 import { COMPILE_SECONDS } from './tuning.ts';
 import { workloadOf } from './workload.ts';
 
@@ -29,8 +29,8 @@ const SOFTWARE_THREADS = 512;
 /** Each further item in a thread is compiled anew, and saves part of the work. That must be so many times the compiling. */
 const REPAID = 3;
 
-/** The widest shape that a scan allows, and that work of so many seconds on a core repays. */
-export function shapeOf({ tuning, device }: Gpu, scan: Scan, seconds = Infinity): ShaderShape {
+/** The widest shape that a scan allows, of at most so many items in a thread. */
+export function shapeOf({ tuning, device }: Gpu, scan: Scan, most = Infinity): ShaderShape {
   const loops = statementsIn(scan.body.filter(({ kind }) => kind === 'loop'));
   const size = loops.reduce((sum, one) => sum + (one.kind === 'assign' ? one.program.code.length : 1), 0);
   // Beside its variables, an item has the four words of its stream, and the counter of a loop.
@@ -39,13 +39,15 @@ export function shapeOf({ tuning, device }: Gpu, scan: Scan, seconds = Infinity)
     .flatMap((one) => (one.kind === 'assign' ? placesOf(one) : []))
     .filter(([group]) => group > 0 && scan.tables[scan.addresses[group - 1].table].kind !== 'shared');
   const holds = (items: number): boolean =>
+    !scan.wide &&
     isInLockstep(scan) &&
     4 * items * words <= VARIABLE_BYTES &&
     items * cells.length <= MOST_ACCESSES &&
-    REPAID * COMPILE_SECONDS * items * lengthOf(scan.body) <= seconds;
+    items <= most;
   return {
     lanes: holds(tuning.lanes) ? tuning.lanes : 1,
     vectors: size <= SHORT_LOOPS && holds(tuning.lanes * tuning.vectors) ? tuning.vectors : 1,
+    tiles: tuning.tiles,
     uniformBytes: device.limits.maxUniformBufferBindingSize,
   };
 }
@@ -55,38 +57,36 @@ interface Compiled {
   readonly pipeline: GPUComputePipeline;
 }
 
-/** A scan's shader. It is widened once the jobs that have used it, each by its own view of the device, repay that. */
-class Shader {
-  code = '';
-  private shape?: ShaderShape;
-  private seconds = 0;
-  private readonly views = new WeakSet<Gpu>();
-
-  suit(gpu: Gpu, scan: Scan): ShaderShape {
-    if (this.shape && this.views.has(gpu)) return this.shape;
-    this.views.add(gpu);
-    this.seconds += gpu.expected;
-    const shape = shapeOf(gpu, scan, this.seconds);
-    if (JSON.stringify(shape) !== JSON.stringify(this.shape)) this.code = emitWgsl(scan, shape);
-    this.shape = shape;
-    return shape;
-  }
+interface Shader {
+  readonly shape: ShaderShape;
+  readonly code: string;
+  /** The most items in a thread that its jobs have repaid. It is never narrowed again, as a wider one is paid for. */
+  readonly most: number;
 }
 
 /** For each scan, under each tuning and limit that it has met. */
 const shaders = new WeakMap<Scan, Map<string, Shader>>();
 
+function shaderOf(gpu: Gpu, scan: Scan, most: number): Shader {
+  const { lanes, vectors, tiles } = gpu.tuning;
+  const key = `${lanes} ${vectors} ${tiles} ${gpu.device.limits.maxUniformBufferBindingSize}`;
+  const known = shaders.get(scan) ?? new Map<string, Shader>();
+  const last = known.get(key);
+  if (last && last.most >= most) return last;
+  const shape = shapeOf(gpu, scan, most);
+  const shader = { shape, most, code: emitWgsl(scan, shape) };
+  shaders.set(scan, known.set(key, shader));
+  return shader;
+}
+
 async function compileScans(gpu: Gpu, scans: readonly Scan[]): Promise<ReadonlyMap<Scan, Compiled>> {
-  const { lanes, vectors, workgroup } = gpu.tuning;
-  const key = `${lanes} ${vectors} ${gpu.device.limits.maxUniformBufferBindingSize}`;
-  const compiling = scans.map(async (scan): Promise<[Scan, Compiled]> => {
-    const known = shaders.get(scan) ?? new Map<string, Shader>();
-    const shader = known.get(key) ?? new Shader();
-    shaders.set(scan, known.set(key, shader));
-    const shape = shader.suit(gpu, scan);
-    return [scan, { shape, pipeline: await gpu.pipeline(scan.name, shader.code, { WORKGROUP: workgroup }) }];
+  const compiling = COMPILE_SECONDS * lengthOf(scans.flatMap(({ body }) => body));
+  const most = Math.floor(gpu.expected / (REPAID * compiling));
+  const pipelines = scans.map(async (scan): Promise<[Scan, Compiled]> => {
+    const { shape, code } = shaderOf(gpu, scan, most);
+    return [scan, { shape, pipeline: await gpu.pipeline(scan.name, code, { WORKGROUP: gpu.tuning.workgroup }) }];
   });
-  return new Map(await Promise.all(compiling));
+  return new Map(await Promise.all(pipelines));
 }
 
 function inSingle(numbers: Float64Array): Float32Array {
@@ -141,6 +141,10 @@ export class GpuMachine implements Machine<GpuMemory> {
     return { buffer: this.commands.storage('table', contents), words };
   }
 
+  long(rows: Dense): GpuMemory {
+    return this.own(interleaved(rows, this.gpu.tuning.tiles ? 4 : this.stride));
+  }
+
   private bindingOf(memory: GpuMemory, uniformBytes: number): GPUBuffer | GPUBufferBinding {
     if ('buffer' in memory) return memory.buffer;
     const known = this.uploads.get(memory) ?? new Map<number, GPUBufferBinding>();
@@ -169,8 +173,10 @@ export class GpuMachine implements Machine<GpuMemory> {
     const slots = strideOf(items) / shape.lanes;
     const threads = Math.ceil(slots / shape.vectors);
     // The fields of `Launch` in shaders/scan.wgsl.
-    const header = new Uint32Array(16);
+    const header = new Uint32Array(24);
     header.set([seed, first, purpose, Number(this.hasDrawn), this.stride / shape.lanes, slots, 0, 0, ...args]);
+    for (const [i, memory] of tables.entries())
+      header[16 + i] = ('words' in memory ? (memory.words ?? 0) : 0) / this.stride;
     const bindings = tables.map((memory, i) => this.bindingOf(memory, uniformSize(scan.tables[i], shape)));
     const frame = [this.commands.shelved('uniform', header), this.streams, this.completed];
     const workgroups = Math.ceil(threads / tuning.workgroup);

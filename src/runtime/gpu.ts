@@ -48,7 +48,7 @@ export class Gpu {
   private readonly state: { lost?: string } = {};
   /** For each task, the seconds that it took here for one second of its estimated cost. */
   readonly pace = new Map<string, number>();
-  /** In a view for one job: the seconds that a core would take over it, and over those like it that are to follow. */
+  /** In a view for one kernel: the seconds that a core would take over all its jobs. */
   readonly expected: number = Infinity;
   /** Set while the device is being timed. */
   stopwatch?: { lap(): Lap };

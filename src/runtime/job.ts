@@ -27,7 +27,7 @@ export interface Work<Plan> {
   readonly stage: string;
   /** The seconds that one item takes on one core, roughly. */
   readonly cost: number;
-  /** Where more jobs of this kernel follow, about the items of them all. A shader is compiled to suit that many. */
+  /** The items of all the call's jobs of this kernel, if they are known. For few, a shader is compiled more simply. */
   readonly inAll?: number;
   /** Every batch but the last is a multiple of this. Merge results in such grains, and batches leave no trace. */
   readonly grain?: number;

@@ -14,6 +14,17 @@ export interface Items {
 /** A row of an item's own table has room for this many: the count, rounded up to whole vectors. */
 export const strideOf = (count: number): number => 4 * Math.ceil(count / 4);
 
+/** A row of numbers for each item, laid out [tile][number][item]. The spare items of the last vector repeat the last one. */
+export function interleaved({ rows: count, cols, data }: Dense, tile = strideOf(count)): Float64Array {
+  const table = new Float64Array(cols * strideOf(count));
+  for (let item = 0; item < strideOf(count); item++) {
+    const from = Math.min(item, count - 1) * cols;
+    const to = (item - (item % tile)) * cols + (item % tile);
+    for (let j = 0; j < cols; j++) table[to + j * tile] = data[from + j];
+  }
+  return table;
+}
+
 /** Runs scans for a batch of items, whose streams go on from launch to launch. `Memory` is a table on the device. */
 export interface Machine<Memory> {
   readonly stride: number;
@@ -24,6 +35,8 @@ export interface Machine<Memory> {
   shared(table: Dense): Memory;
   /** A table with so many zeros for each item, or with these contents. */
   own(numbers: number | Floats | Int32Array): Memory;
+  /** A `long` table, from a row of numbers for each item. */
+  long(rows: Dense): Memory;
   /** Takes every item's stream back to its start, for common random numbers. */
   rewind(): void;
   /** `tables` are in the scan's order. It runs all the items, or the first `items`, rounded up to a multiple of four. */

@@ -6,6 +6,8 @@ export interface Tuning {
   /** The draws in a vector, and the most vectors that one thread of a scan carries. */
   readonly lanes: 1 | 4;
   readonly vectors: number;
+  /** Whether a long table keeps each item's numbers together, as a cache wants. A GPU wants neighbours' side by side. */
+  readonly tiles: boolean;
   /** Whether a workgroup shares a reduction or a resampling. Otherwise one thread does it all, with no barrier. */
   readonly cooperative: boolean;
   /** A batch of fewer items would end no sooner on a large GPU. */
@@ -25,6 +27,7 @@ const EMULATED = {
   workgroup: 16,
   lanes: 4,
   vectors: 1,
+  tiles: true,
   cooperative: false,
   minimumBatch: 1,
   wave: Infinity,
@@ -42,6 +45,7 @@ export const TUNINGS: Readonly<Record<'hardware' | 'llvmpipe' | 'software', Tuni
     workgroup: 64,
     lanes: 1,
     vectors: 1,
+    tiles: false,
     cooperative: true,
     minimumBatch: 16_384,
     wave: 4096,

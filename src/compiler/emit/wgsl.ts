@@ -25,6 +25,8 @@ import { ARITHMETIC, type Spellings } from './javascript.ts';
 export interface ShaderShape {
   readonly lanes: 1 | 4;
   readonly vectors: number;
+  /** Whether long tables are in tiles. */
+  readonly tiles: boolean;
   /** The size of the adapter's largest uniform buffer. */
   readonly uniformBytes: number;
 }
@@ -83,9 +85,11 @@ export function emitWgsl(scan: Scan, shape: ShaderShape): string {
 
   function cell([group, column]: Place, v: number): string {
     const { table, row, item } = addresses[group - 1];
-    const start = `(${scalar(row)} * ${tables[table].width}u + ${column}u) * launch.slots`;
-    if (item === 0 || shape.lanes === 1)
-      return `t${table}[${start} + ${item === 0 ? `slot${v}` : `u32(${local(item, v)})`}]`;
+    const place = `(${scalar(row)} * ${tables[table].width}u + ${column}u)`;
+    const own = item === 0 ? `slot${v}` : `u32(${local(item, v)})`;
+    if (shape.tiles && tables[table].long) return `t${table}[in_tile(${table}u, ${place}, ${own})]`;
+    const start = `${place} * launch.slots`;
+    if (item === 0 || shape.lanes === 1) return `t${table}[${start} + ${own}]`;
     const lanes = [...'xyzw'].map((lane) => `t${table}[${start} * LANES + u32(${local(item, v)}.${lane})]`);
     return `${tables[table].integer ? 'Int' : 'Real'}(${lanes.join(', ')})`;
   }
