@@ -72,3 +72,13 @@ export function checkLimit(count: number, most: number, things: string, wayOut: 
  */
 export const isNoValue = (error: unknown): error is InputError | ComputationError =>
   error instanceof InputError || error instanceof ComputationError;
+
+/** What `find` gives, or undefined where there is no likelihood. */
+export function orNothing<Value>(find: () => Value): Value | undefined {
+  try {
+    return find();
+  } catch (error) {
+    if (isNoValue(error)) return undefined;
+    throw error;
+  }
+}

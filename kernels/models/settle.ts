@@ -22,7 +22,10 @@ export interface Settling {
   readonly gradient: boolean;
 }
 
-/** The results that follow a point in its row: the ELBO, or `NO_VALUE`; what its rounds had left to gain; and then perhaps its gradient and the means of the diffuse states at the first time. */
+/**
+ * A point's row holds the point, then 1 if its quadratics will do as they are, and otherwise these results: the ELBO, or
+ * `NO_VALUE`; what its rounds had left to gain; and perhaps its gradient and the means of the diffuse states at the first time.
+ */
 export const RESULT = { elbo: 0, residual: 1, gradient: 2 } as const;
 
 export const resultWidth = ({ variables, flat }: ModelProgram, { gradient }: Settling): number =>
@@ -109,15 +112,17 @@ export function settleScan(program: ModelProgram, sharesData: boolean, settling:
   const kept = activeStates(program, settling.gradient).length * (program.states + 1);
   const item = new Item(scan, program, sharesData, { kept, rest: bfgs?.iteration.outputs.length ?? 0 }, 'scratch');
   const [searches] = scan.values([bfgs ? less(row, 0) : 0]);
-  const cells = scan.table({ kind: 'scratch', width: k + resultWidth(program, settling) })(select(searches, 0, row));
-  const result = cells.slice(k);
+  const cells = scan.table({ kind: 'scratch', width: k + 1 + resultWidth(program, settling) })(
+    select(searches, 0, row),
+  );
+  const result = cells.slice(k + 1);
   const search = item.rest;
   const trial = search.slice(STATE.x + k, STATE.x + 2 * k);
   const point = cells.slice(0, k).map((given, j) => (bfgs ? select(searches, trial[j], given) : given));
   const saved = [...item.progress, ...item.point];
 
   const fresh = [1, -NO_VALUE, 0];
-  const progress = scan.reals([...fresh, 0, ...point].map((first, i) => select(resumes, saved[i], first)));
+  const progress = scan.reals([...fresh, cells[k], ...point].map((first, i) => select(resumes, saved[i], first)));
   const [share, last, taken, ended, ...x] = progress;
   scan.loopWhile(not(ended), rounds, () => {
     const { elbo, slopes, starts, residual } = round(scan, item, x, share, settling.gradient);

@@ -1,7 +1,6 @@
 // A batch of models as one job. Each item finds its own best Gaussian, and then either searches for the peak of its
 // ELBO, or gives the ELBO and importance weights at points of its own.
 
-import { ScanBuilder } from '../../src/compiler/builder.ts';
 import { recent } from '../../src/compiler/cache.ts';
 import { lengthOf, type Scan, statementsIn } from '../../src/compiler/scan.ts';
 import { type Dense, dense, zeros } from '../../src/math/dense.ts';
@@ -11,6 +10,7 @@ import { runOnCpu } from '../../src/runtime/cpu-machine.ts';
 import { runOnGpu } from '../../src/runtime/gpu-machine.ts';
 import { type Floats, interleaved, type Kernel, type Machine, strideOf } from '../../src/runtime/machine.ts';
 import type { Bfgs } from '../refit/bfgs.ts';
+import { guess, guessScan } from './guess.ts';
 import { PROGRESS } from './passes.ts';
 import { type ModelProgram, quadraticsWidth } from './program.ts';
 import { activeStates, resultWidth, type Settling, settleScan } from './settle.ts';
@@ -21,6 +21,8 @@ export interface ModelKernel {
   readonly program: ModelProgram;
   /** Whether all items have one data set. */
   readonly sharesData: boolean;
+  /** If so, the axes along which their first quadratics are parabolas in each item's place. */
+  readonly axes?: number;
   readonly settling: Settling;
   readonly island: Island;
   readonly bfgs?: Bfgs;
@@ -30,12 +32,14 @@ export interface ModelKernel {
 export interface ModelsPlan {
   readonly kernel: ModelKernel;
   readonly from: number;
-  /** Time after time: the data, and the quadratics with which the rounds start. */
+  /** Time after time: the data, and the quadratics with which the rounds start, or their terms in 1, z and z². */
   readonly data: Dense;
   readonly quadratics: Dense;
   /** The first states of searches, or else points one after another. */
   readonly starts?: Dense;
   readonly points?: Dense;
+  /** With `axes`: each item's place z, and then 1 if its first quadratics need no round. */
+  readonly places?: Dense;
   /** The islands that are weighed at each point, with the same random numbers at all, and those numbers' purpose. */
   readonly islands: number;
   readonly purpose: number;
@@ -48,28 +52,20 @@ export interface ModelResults {
 }
 
 /** The rounds that settle a typical point, and the points of a typical search. */
-const TYPICAL = { rounds: 3, points: 10 } as const;
+const TYPICAL = { rounds: 3, roundsFromGuess: 1.5, points: 10 } as const;
 
 export const blocksOf = ({ program, island }: ModelKernel): number => Math.ceil(program.inputs.rows / island.every);
-
-function copyScan(width: number, rows: number): Scan {
-  const scan = new ScanBuilder('copy');
-  const from = scan.table({ kind: 'shared', width, rows });
-  const to = scan.table({ kind: 'output', width, long: true });
-  scan.loop(rows, (t) => scan.assign(to(t), from(t)));
-  return scan.build();
-}
 
 /** The seconds that one core takes for an instruction of a loop over time, roughly. */
 const INSTRUCTION_SECONDS = 3e-10;
 
-function compile({ program, sharesData, settling, island, bfgs }: ModelKernel) {
+function compile({ program, sharesData, axes = 0, settling, island, bfgs }: ModelKernel) {
   const times = program.inputs.rows;
   const scans = {
     settle: settleScan(program, sharesData, settling, bfgs),
     gains: gainsScan(program, sharesData),
     weigh: weighScan(program, sharesData, island),
-    copy: copyScan(quadraticsWidth(program), times),
+    guess: guessScan(quadraticsWidth(program), axes),
   };
   const secondsOf = ({ body }: Scan): number => {
     const loops = statementsIn(body).filter((one) => one.kind === 'loop' && !one.body.some((own) => 'body' in own));
@@ -121,7 +117,7 @@ function padded({ rows, cols, data }: Dense, width: number, before: number, afte
 }
 
 function modelsKernel({ plan, seed, first, count }: Job<ModelsPlan>): Kernel {
-  const { kernel, starts, points, islands, purpose } = plan;
+  const { kernel, starts, points, places, islands, purpose } = plan;
   const { program, sharesData, settling, island, bfgs } = kernel;
   const { scans, seconds, widths } = compiled(kernel);
   const { variables: k, inputs } = program;
@@ -135,18 +131,20 @@ function modelsKernel({ plan, seed, first, count }: Job<ModelsPlan>): Kernel {
       data: data.subarray((first - plan.from) * cols, (first - plan.from + count) * cols),
     });
     const ofItems = (rows: Dense): Memory => machine.own(interleaved(rows));
-    const byTime = ({ data }: Dense): Memory => machine.shared({ rows: times, cols: data.length / times, data });
-    const quadratics = sharesData ? machine.own(plan.quadratics.cols) : machine.long(ofBatch(plan.quadratics));
-    if (sharesData) machine.launch(scans.copy, [byTime(plan.quadratics), quadratics]);
+    const byTime = ({ data }: Dense): Dense => ({ rows: times, cols: data.length / times, data });
+    const placed = places ? ofBatch(places) : zeros(count, 1);
+    const quadratics = machine.long(sharesData ? times * quadraticsWidth(program) : ofBatch(plan.quadratics));
+    if (sharesData) guess(machine, scans.guess, byTime(plan.quadratics), [ofItems(placed), quadratics]);
     const item = [
       machine.shared(inputs),
-      sharesData ? byTime(plan.data) : machine.long(ofBatch(plan.data)),
+      sharesData ? machine.shared(byTime(plan.data)) : machine.long(ofBatch(plan.data)),
       quadratics,
-      machine.own(widths.kept),
+      machine.long(widths.kept),
       starts ? ofItems(padded(ofBatch(starts), starts.cols, PROGRESS + k, 0)) : machine.own(PROGRESS + k + widths.rest),
     ];
-    const width = resultWidth(program, settling);
-    const results = points ? ofItems(padded(ofBatch(points), k, 0, width)) : machine.own(k + width);
+    const rows = padded(points ? ofBatch(points) : zeros(count, k), k, 0, 1 + resultWidth(program, settling));
+    for (let i = 0; i < count; i++) rows.data[i * rows.cols + k] = placed.data[(i + 1) * placed.cols - 1];
+    const results = ofItems(rows);
     const settle = (row: number, most: number): void => {
       const rounds = Math.min(machine.repeats(2 * times + 8, seconds.round), most);
       for (let taken = 0; taken < most; taken += rounds)
@@ -175,7 +173,7 @@ function modelsKernel({ plan, seed, first, count }: Job<ModelsPlan>): Kernel {
     return [results, weights];
   }
 
-  const used = [scans.settle, ...(sharesData ? [scans.copy] : []), ...(islands > 0 ? [scans.gains, scans.weigh] : [])];
+  const used = [scans.settle, ...(sharesData ? [scans.guess] : []), ...(islands > 0 ? [scans.gains, scans.weigh] : [])];
   return { scans: used, items: { seed, first, count, purpose }, run };
 }
 
@@ -183,13 +181,14 @@ function modelsKernel({ plan, seed, first, count }: Job<ModelsPlan>): Kernel {
 export function costOf(kernel: ModelKernel, points: number | 'search', islands = 0): number {
   const { round, gains, island } = compiled(kernel).seconds;
   if (points === 'search') return TYPICAL.points * TYPICAL.rounds * round;
-  return points * (TYPICAL.rounds * round + gains + islands * island);
+  return points * ((kernel.axes ? TYPICAL.roundsFromGuess : TYPICAL.rounds) * round + gains + islands * island);
 }
 
 export function modelsWork(plan: ModelsPlan, count: number): Work<ModelsPlan> {
-  const { kernel, quadratics, data, islands } = plan;
+  const { kernel, data, islands } = plan;
+  const quadratics = kernel.program.inputs.rows * quadraticsWidth(kernel.program);
   const scratch = compiled(kernel).widths.kept + 2 * pointsIn(plan) * islands * blocksOf(kernel);
-  const most = BATCH_WORDS / (scratch + quadratics.cols + (kernel.sharesData ? 0 : data.cols));
+  const most = BATCH_WORDS / (scratch + quadratics + (kernel.sharesData ? 0 : data.cols));
   const cost = costOf(kernel, plan.starts ? 'search' : pointsIn(plan), islands);
   return { plan, first: plan.from, count, stage: 'models', cost, most };
 }
@@ -199,7 +198,7 @@ function resultsIn([settled, weighed]: readonly Floats[], { plan, count }: Job<M
   return {
     settled: plan.starts
       ? byItem(settled, count, PROGRESS + k)
-      : byItem(settled, count, k, k + resultWidth(plan.kernel.program, plan.kernel.settling)),
+      : byItem(settled, count, k + 1, k + 1 + resultWidth(plan.kernel.program, plan.kernel.settling)),
     weighed: byItem(weighed, count),
   };
 }

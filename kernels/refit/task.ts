@@ -93,7 +93,7 @@ function refitKernel({ plan, seed, first, count }: Job<RefitPlan>): Kernel {
   function seriesOn<Memory>(machine: Machine<Memory>): Memory {
     if ('given' in source) return machine.long(own(source.given));
     const { inputs, pool, series: p } = source.recipe;
-    const series = machine.own(inputs.rows * p);
+    const series = machine.long(inputs.rows * p);
     machine.launch(rebuild, [
       machine.shared(inputs),
       machine.shared({ rows: pool.length / p, cols: p, data: pool }),

@@ -44,9 +44,11 @@ export class Elbo {
   /** The coordinates that move the prior, and not the densities alone. */
   private readonly inPrior: readonly boolean[];
 
+  /** The rounds at each point stop when they gain less than `tolerance`. */
   constructor(
     readonly model: Model,
     readonly coordinates: Coordinates,
+    private readonly tolerance = 1e-7,
   ) {
     const { T, R, Q, d, Z, c, a1, P1, parameters } = model.structure;
     const used = variablesOf([T, R, Q, d, Z, c, a1, P1].flat().map(({ value }) => value));
@@ -55,7 +57,7 @@ export class Elbo {
   }
 
   /** The best Gaussian at these parameters. */
-  at(theta: Float64Array, tolerance = 1e-7): Approximation {
+  at(theta: Float64Array, tolerance = this.tolerance): Approximation {
     const found = approximate(targetOf(this.model, theta), { from: this.nearby?.refitted, tolerance });
     if (!Number.isFinite(found.bound))
       throw new InfeasibleError(`"${this.model.title}" has no finite likelihood at these parameters. Give others.`);

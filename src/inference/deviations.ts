@@ -2,10 +2,10 @@
 // neither the level nor the trend of the data reaches single precision.
 
 import { type Change, change, moved } from '../compiler/change.ts';
-import { constant, type Expr, mul, sub, substitute, total, variable, ZERO } from '../compiler/graph.ts';
+import { add, constant, type Expr, mul, sub, substitute, total, variable, ZERO } from '../compiler/graph.ts';
 import type { Matrix } from '../compiler/matrix.ts';
 import { named } from '../compiler/program.ts';
-import { columnOf, type Dense } from '../math/dense.ts';
+import { columnOf, type Dense, dense, fromRows } from '../math/dense.ts';
 import { range } from '../math/vector.ts';
 import { merged } from '../model/binder.ts';
 import type { Block, Entry } from '../model/block.ts';
@@ -16,6 +16,27 @@ export interface Chart {
   readonly variables: readonly string[];
   readonly expressions: readonly Expr[];
   readonly point: Float64Array;
+}
+
+/**
+ * The chart in which the parameters at `free` move, in units of their scales, and a way to its points from rows of
+ * parameters. An unbounded one is given as its distance from θ, which f32 holds to all its digits.
+ */
+export function chartAbout(
+  { parameters }: Block,
+  theta: Float64Array,
+  free: readonly number[] = range(theta.length),
+): { chart: Chart; pointsOf(thetas: Dense): Dense } {
+  const variables = named('coordinate', free.length);
+  const origins = parameters.map(({ range: { lower, upper } }, j) =>
+    lower > -Infinity || upper < Infinity ? 0 : theta[j],
+  );
+  const expressions = parameters.map(({ scale }, j) =>
+    free.includes(j) ? add(origins[j], mul(scale, variable(variables[free.indexOf(j)]))) : constant(theta[j]),
+  );
+  const pointsOf = ({ rows, cols, data }: Dense): Dense =>
+    dense(rows, free.length, (i, k) => (data[i * cols + free[k]] - origins[free[k]]) / parameters[free[k]].scale);
+  return { chart: { variables, expressions, point: pointsOf(fromRows([theta])).data }, pointsOf };
 }
 
 /** The columns of a matrix, as the variables `stem 0`, `stem 1`, … */

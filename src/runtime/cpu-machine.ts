@@ -160,8 +160,8 @@ export class CpuMachine implements Machine<Float64Array> {
     return typeof numbers === 'number' ? new Float64Array(numbers * this.stride) : Float64Array.from(numbers);
   }
 
-  long(rows: Dense): Float64Array {
-    return interleaved(rows);
+  long(numbers: Dense | number): Float64Array {
+    return typeof numbers === 'number' ? this.own(numbers) : interleaved(numbers);
   }
 
   launch(scan: Scan, tables: readonly Float64Array[], args: readonly number[] = [], items = this.stride): void {
@@ -223,8 +223,8 @@ class ResidentMachine implements Machine<Resident> {
     return table;
   }
 
-  long(rows: Dense): Resident {
-    return this.own(interleaved(rows));
+  long(numbers: Dense | number): Resident {
+    return typeof numbers === 'number' ? this.allot(numbers * this.stride) : this.own(interleaved(numbers));
   }
 
   launch(scan: Scan, tables: readonly Resident[], args: readonly number[] = [], items = this.stride): void {

@@ -29,6 +29,8 @@ const SOFTWARE_THREADS = 512;
 /** Each further item in a thread is compiled anew, and saves part of the work. That must be so many times the compiling. */
 const REPAID = 3;
 
+const mayWiden = (scan: Scan): boolean => !scan.wide && isInLockstep(scan);
+
 /** The widest shape that a scan allows, of at most so many items in a thread. */
 export function shapeOf({ tuning, device }: Gpu, scan: Scan, most = Infinity): ShaderShape {
   const loops = statementsIn(scan.body.filter(({ kind }) => kind === 'loop'));
@@ -39,11 +41,7 @@ export function shapeOf({ tuning, device }: Gpu, scan: Scan, most = Infinity): S
     .flatMap((one) => (one.kind === 'assign' ? placesOf(one) : []))
     .filter(([group]) => group > 0 && scan.tables[scan.addresses[group - 1].table].kind !== 'shared');
   const holds = (items: number): boolean =>
-    !scan.wide &&
-    isInLockstep(scan) &&
-    4 * items * words <= VARIABLE_BYTES &&
-    items * cells.length <= MOST_ACCESSES &&
-    items <= most;
+    mayWiden(scan) && 4 * items * words <= VARIABLE_BYTES && items * cells.length <= MOST_ACCESSES && items <= most;
   return {
     lanes: holds(tuning.lanes) ? tuning.lanes : 1,
     vectors: size <= SHORT_LOOPS && holds(tuning.lanes * tuning.vectors) ? tuning.vectors : 1,
@@ -80,8 +78,8 @@ function shaderOf(gpu: Gpu, scan: Scan, most: number): Shader {
 }
 
 async function compileScans(gpu: Gpu, scans: readonly Scan[]): Promise<ReadonlyMap<Scan, Compiled>> {
-  const compiling = COMPILE_SECONDS * lengthOf(scans.flatMap(({ body }) => body));
-  const most = Math.floor(gpu.expected / (REPAID * compiling));
+  const compiling = (): number => COMPILE_SECONDS * lengthOf(scans.filter(mayWiden).flatMap(({ body }) => body));
+  const most = gpu.expected < Infinity ? Math.floor(gpu.expected / (REPAID * compiling())) : Infinity;
   const pipelines = scans.map(async (scan): Promise<[Scan, Compiled]> => {
     const { shape, code } = shaderOf(gpu, scan, most);
     return [scan, { shape, pipeline: await gpu.pipeline(scan.name, code, { WORKGROUP: gpu.tuning.workgroup }) }];
@@ -141,8 +139,9 @@ export class GpuMachine implements Machine<GpuMemory> {
     return { buffer: this.commands.storage('table', contents), words };
   }
 
-  long(rows: Dense): GpuMemory {
-    return this.own(interleaved(rows, this.gpu.tuning.tiles ? 4 : this.stride));
+  long(numbers: Dense | number): GpuMemory {
+    if (typeof numbers !== 'number') return this.own(interleaved(numbers, this.gpu.tuning.tiles ? 4 : this.stride));
+    return { buffer: this.commands.scratch('table', numbers * this.stride), words: numbers * this.stride };
   }
 
   private bindingOf(memory: GpuMemory, uniformBytes: number): GPUBuffer | GPUBufferBinding {

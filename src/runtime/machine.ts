@@ -35,8 +35,8 @@ export interface Machine<Memory> {
   shared(table: Dense): Memory;
   /** A table with so many zeros for each item, or with these contents. */
   own(numbers: number | Floats | Int32Array): Memory;
-  /** A `long` table, from a row of numbers for each item. */
-  long(rows: Dense): Memory;
+  /** A `long` table: from a row of numbers for each item, or with room for so many, which are written before they are read. */
+  long(numbers: Dense | number): Memory;
   /** Takes every item's stream back to its start, for common random numbers. */
   rewind(): void;
   /** `tables` are in the scan's order. It runs all the items, or the first `items`, rounded up to a multiple of four. */

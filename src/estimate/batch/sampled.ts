@@ -1,7 +1,7 @@
 // Estimates of one model on many data sets, for models that are not Gaussian: as batches where the kernel can take the
 // model, and otherwise, or where it leaves a data set unfinished, one fit at a time.
 
-import { isNoValue } from '../../errors.ts';
+import { isNoValue, orNothing } from '../../errors.ts';
 import { factorsOf } from '../../inference/importance/factor.ts';
 import { emptyQuadratic, laplace } from '../../inference/importance/mode.ts';
 import type { SamplingOptions } from '../../inference/importance/options.ts';
@@ -9,6 +9,7 @@ import type { Path, Quadratic } from '../../inference/importance/proposal.ts';
 import { targetOf } from '../../inference/importance/target.ts';
 import type { Dense } from '../../math/dense.ts';
 import { rowDot } from '../../math/sparse.ts';
+import { allFinite } from '../../math/vector.ts';
 import { byName, type Params } from '../../model/parameters.ts';
 import type { Model } from '../../model/structure.ts';
 import { inOrder } from '../../runtime/ahead.ts';
@@ -55,11 +56,6 @@ export interface Run {
 
 /** The paths behind the likelihood of a fit of its own. Their error is small beside the spread between data sets. */
 const DRAWS = 1024;
-
-function orNothing<Value>(error: unknown): Value | undefined {
-  if (isNoValue(error)) return undefined;
-  throw error;
-}
 
 /** Each density's second-order expansion at these signals. */
 function expansionsAt(model: Model, theta: Float64Array, signals: Path['signals']): Quadratic[] {
@@ -127,7 +123,8 @@ export class SampledRefitter {
       if (!this.batch) context.device = own.device;
       return { found, outcome: !found.converged ? OUTCOME.failed : this.batch ? OUTCOME.finished : OUTCOME.direct };
     } catch (error) {
-      return { found: orNothing(error), outcome: OUTCOME.failed };
+      if (isNoValue(error)) return { outcome: OUTCOME.failed };
+      throw error;
     }
   }
 
@@ -137,12 +134,10 @@ export class SampledRefitter {
     const theta = inProblem(this.problem, sample.theta ?? usual);
     const start = batch.startAt(theta);
     const fits = signals && factorsOf(own, theta).every(({ k }, f) => signals[f]?.length === k * y.rows);
-    try {
-      const quadratics = fits ? expansionsAt(own, theta, signals) : laplace(targetOf(own, theta)).quadratics;
-      return quadratics.every(({ g }) => g.every(Number.isFinite)) ? { y, quadratics, start } : undefined;
-    } catch (error) {
-      return orNothing(error);
-    }
+    const quadratics = orNothing(() =>
+      fits ? expansionsAt(own, theta, signals) : laplace(targetOf(own, theta)).quadratics,
+    );
+    return quadratics?.every(({ g }) => allFinite(g)) ? { y, quadratics, start } : undefined;
   }
 
   /** The outcomes in order, some at a time. A data set may be asked for more than once. */

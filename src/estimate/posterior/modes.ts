@@ -48,7 +48,7 @@ export async function guideOf(model: Model, { coordinates }: Space): Promise<Gui
     return { objective: () => coordinates.objective((theta) => score(model, theta)), cost, step: 1e-4 };
   if (kind !== 'importance') return undefined;
   const { Elbo } = await import('../elbo.ts');
-  return { objective: () => new Elbo(model, coordinates).objective, cost: 100 * cost, step: 0.01 };
+  return { objective: () => new Elbo(model, coordinates, 1e-3).objective, cost: 100 * cost, step: 0.05 };
 }
 
 /** The nominal seconds for searches from random starts. They are counted and not timed, so that a seed repeats. */

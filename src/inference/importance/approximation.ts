@@ -57,7 +57,8 @@ export function recentred({ k, seen }: Factor, { centre, g, C }: Quadratic, to: 
   return { centre: to, g: slopes, C };
 }
 
-function attempt(target: Target, quadratics: readonly Quadratic[]): Approximation | undefined {
+/** The Gaussian of these quadratics, if it is proper and has a bound. */
+export function attempt(target: Target, quadratics: readonly Quadratic[]): Approximation | undefined {
   const proposal = proposalFrom(target, quadratics);
   const found = isProper(proposal) ? assess(target, proposal) : undefined;
   return found && Number.isFinite(found.bound) ? found : undefined;

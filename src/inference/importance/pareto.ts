@@ -1,7 +1,8 @@
 // The shape k of the weights' upper tail. They have a variance only if k < ½; above 0.7, averages settle too slowly to
 // trust (Vehtari, Simpson, Gelman, Yao and Gabry's diagnostic, with Zhang and Stephens's estimator).
 
-import { dot, mean, sum, tabulate } from '../../math/vector.ts';
+import { Ranked } from '../../math/ranks.ts';
+import { dot, sum, tabulate } from '../../math/vector.ts';
 import type { Context } from '../../runtime/context.ts';
 
 export const HEAVY_TAIL = 0.7;
@@ -16,15 +17,16 @@ export function warnOfTail(paretoK: number, context: Context): void {
 
 /** The generalised Pareto shape of the largest weights. It is 0 where they are too few or too even to have a tail. */
 export function paretoShape(logWeights: Float64Array): number {
-  const sorted = logWeights.toSorted();
-  const count = Math.floor(Math.min(sorted.length / 5, 3 * Math.sqrt(sorted.length)));
-  const threshold = sorted[sorted.length - count - 1];
-  const top = sorted[sorted.length - 1];
+  const { length } = logWeights;
+  const ranked = new Ranked(logWeights);
+  const count = Math.floor(Math.min(length / 5, 3 * Math.sqrt(length)));
+  const threshold = ranked.at(length - count - 1);
+  const top = ranked.at(length - 1);
   // Where no weight is even four times the median, a shape would describe only the bumps of a narrow distribution.
-  if (count < 5 || !(top - sorted[sorted.length >> 1] > Math.log(4) && top > threshold)) return 0;
-  const excess = sorted.subarray(-count).map((logWeight) => Math.exp(logWeight - top) - Math.exp(threshold - top));
+  if (count < 5 || !(top - ranked.at(length >> 1) > Math.log(4) && top > threshold)) return 0;
+  const excess = tabulate(count, (i) => Math.exp(ranked.at(length - count + i) - top) - Math.exp(threshold - top));
   const quartile = excess[Math.floor(count / 4 - 0.5)] || Number.MIN_VALUE ** 0.5;
-  const shapeAt = (b: number): number => mean(excess.map((x) => Math.log1p(-b * x)));
+  const shapeAt = (b: number): number => excess.reduce((total, x) => total + Math.log1p(-b * x), 0) / count;
   const size = 30 + Math.floor(Math.sqrt(count));
   const grid = tabulate(size, (j) => 1 / excess[count - 1] + (1 - Math.sqrt(size / (j + 0.5))) / (3 * quartile));
   const profile = grid.map((b) => {

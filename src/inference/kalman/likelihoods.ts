@@ -4,16 +4,15 @@
 
 import { MOST_GPU_TIMES, type PointsPlan, pointsTask, pointsWork } from '../../../kernels/kalman/batch.ts';
 import { NO_VALUE, secondsOf } from '../../../kernels/kalman/likelihood.ts';
-import { add, mul, variable } from '../../compiler/graph.ts';
-import { named } from '../../compiler/program.ts';
 import { isNoValue } from '../../errors.ts';
-import { type Dense, dense, fromRows, rowOf } from '../../math/dense.ts';
+import { type Dense, fromRows, rowOf } from '../../math/dense.ts';
 import { range, tabulate } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
 import type { Model } from '../../model/structure.ts';
 import { batches } from '../../runtime/batches.ts';
 import type { Context } from '../../runtime/context.ts';
 import { COMPILE_SECONDS } from '../../runtime/tuning.ts';
+import { chartAbout } from '../deviations.ts';
 import type { Likelihoods, Query } from '../inference.ts';
 import { centred, centreOf } from './compiled/centre.ts';
 import { filterProgram } from './compiled/filter.ts';
@@ -59,26 +58,18 @@ const inDouble = (plan: PointsPlan): Float64Array =>
 
 function compiledAt({ model, theta }: Query): Compiled | undefined {
   const { structure, y } = model;
-  const { parameters } = structure;
   if (structure.states.length + structure.signals > MOST.states) return undefined;
-  // An unbounded parameter is given as its distance from the centre, which f32 holds to all its digits.
-  const origins = parameters.map(({ range: { lower, upper } }, j) =>
-    lower > -Infinity || upper < Infinity ? 0 : theta[j],
-  );
-  const pointsOf = ({ rows, cols, data }: Dense): Dense =>
-    dense(rows, cols, (i, j) => (data[i * cols + j] - origins[j]) / parameters[j].scale);
-  const variables = named('coordinate', theta.length);
-  const expressions = parameters.map(({ scale }, j) => add(origins[j], mul(scale, variable(variables[j]))));
-  const points = pointsOf(fromRows([theta]));
+  const { chart, pointsOf } = chartAbout(structure, theta);
+  const points = fromRows([chart.point]);
   const system = bind(model, theta);
   const centre = centreOf(system, y, innovationsForm(system, y));
   const subject = {
-    symbolic: symbolicOf(structure, { variables, expressions }, points.data, centre),
+    symbolic: symbolicOf(structure, chart, chart.point, centre),
     system,
     y,
     unit: centre.unit,
     valueOnly: true,
-    point: new Map(variables.map((name, j) => [name, points.data[j]])),
+    point: new Map(chart.variables.map((name, j) => [name, chart.point[j]])),
     gaps: y.data.some(Number.isNaN),
   };
   const filter = filterProgram(subject, MOST.numbers);

@@ -1,6 +1,7 @@
-// Unbiased likelihoods at many parameters, as one batch of models. What f32 leaves without a value is repeated in f64,
-// and what that leaves is planned and drawn like any single model.
+// Unbiased likelihoods at many parameters, as one batch of models. A point that the batch leaves without a value is
+// planned alone and repeated in f64. One that fails even then is drawn like any single model.
 
+import { quadraticsWidth } from '../../../../kernels/models/program.ts';
 import {
   blocksOf,
   costOf,
@@ -10,23 +11,25 @@ import {
   modelsTask,
 } from '../../../../kernels/models/task.ts';
 import type { Island } from '../../../../kernels/models/weigh.ts';
-import { add, constant, mul, variable } from '../../../compiler/graph.ts';
-import { named } from '../../../compiler/program.ts';
-import { isNoValue } from '../../../errors.ts';
-import { type Dense, dense, fromRows, rowOf } from '../../../math/dense.ts';
+import { isNoValue, orNothing } from '../../../errors.ts';
+import { type Dense, fromRows, rowOf, zeros } from '../../../math/dense.ts';
 import { streamWords } from '../../../math/random.ts';
 import { range, sum, tabulate } from '../../../math/vector.ts';
+import { Context } from '../../../runtime/context.ts';
+import { chartAbout } from '../../deviations.ts';
 import type { Likelihoods, Query } from '../../inference.ts';
-import { approximate } from '../approximation.ts';
+import { approximate, recentred } from '../approximation.ts';
 import { factorsOf } from '../factor.ts';
 import { roughLikelihood } from '../likelihood.ts';
+import type { Quadratic } from '../proposal.ts';
 import { blockLength, type Sampler, samplerFor } from '../sampler.ts';
 import { targetOf } from '../target.ts';
+import { QuadraticsPredictor } from './predictor.ts';
 import { Reference } from './reference.ts';
 import { hasValue, isCompiled, logMeanExp, runModels, takesGpu } from './run.ts';
 
 /** Any proper Gaussian gives an unbiased estimate, so a rough one will do. */
-const SETTLING = { tolerance: 0.3, rounds: 16, gradient: false } as const;
+const SETTLING = { tolerance: 0.1, rounds: 16, gradient: false } as const;
 
 /** The pairs of an island, the numbers in their states, and the times of a block, that one thread can take. */
 const MOST = { pairs: 12, numbers: 64, times: 2 ** 14 } as const;
@@ -50,7 +53,7 @@ function designOf({ spread, heavyStart, approximation: { target } }: Sampler): {
 async function alone({ model, context }: Query, theta: Float64Array, stream: number): Promise<number> {
   await context.pause();
   try {
-    const own = context.child(streamWords(context.seed, stream, 0)[0] >>> 0);
+    const own = new Context({ seed: streamWords(context.seed, stream, 0)[0] >>> 0, device: 'cpu' });
     const { loglik } = await roughLikelihood(targetOf(model, theta), own, { draws: 512 });
     return Number.isFinite(loglik) ? loglik : -Infinity;
   } catch (error) {
@@ -73,39 +76,41 @@ function withoutStates({ model, context }: Query): Likelihoods {
   };
 }
 
-/** The batch of models in which the parameters `free` move, and the rest stay as in the query. */
+/** Terms of quadratics as the kernel reads them: time after time, and term after term. Those that are not given are zero. */
+function termsIn(
+  reference: Reference,
+  y: Dense,
+  terms: readonly (readonly Quadratic[])[],
+  count = terms.length,
+): Dense {
+  const width = quadraticsWidth(reference.program);
+  const data = new Float64Array(y.rows * width * count);
+  for (const [k, quadratics] of terms.entries()) {
+    const table = reference.quadraticsOf(y, quadratics);
+    for (let t = 0; t < y.rows; t++)
+      for (let j = 0; j < width; j++) data[(t * count + k) * width + j] = table[t * width + j];
+  }
+  return { rows: 1, cols: data.length, data };
+}
+
+/** The batch of models for parameters like those of `sample`. Those at `free` move, and the rest stay as in the query. */
 async function batchOf(
   query: Query,
   sampler: Sampler,
-  free: readonly number[],
-  expected: number,
+  { free, sample, expected }: { free: readonly number[]; sample: Dense; expected: number },
 ): Promise<Likelihoods> {
   const { model, theta, context } = query;
-  const { parameters } = model.structure;
   const { approximation } = sampler;
-  const variables = named('coordinate', free.length);
-  // An unbounded parameter is given as its distance from the reference, which f32 holds to all its digits.
-  const origins = parameters.map(({ range: { lower, upper } }, j) =>
-    lower > -Infinity || upper < Infinity ? 0 : theta[j],
-  );
-  const expressions = parameters.map(({ scale }, j) =>
-    free.includes(j) ? add(origins[j], mul(scale, variable(variables[free.indexOf(j)]))) : constant(theta[j]),
-  );
-  const pointsOf = ({ rows, cols, data }: Dense): Dense =>
-    dense(rows, free.length, (i, k) => (data[i * cols + free[k]] - origins[free[k]]) / parameters[free[k]].scale);
-  const chart = { variables, expressions, point: pointsOf(fromRows([theta])).data };
+  const { chart, pointsOf } = chartAbout(model.structure, theta, free);
   const reference = new Reference(approximation, chart, { nodes: (signals) => (signals > 2 ? 2 : 3) });
-  const { base, ...packed } = reference.pack({ y: model.y, quadratics: approximation.proposal.quadratics });
+  const predictor = new QuadraticsPredictor(approximation, free, sample);
+  const { base, data } = reference.pack({ y: model.y, quadratics: predictor.terms[0] });
   const { island, islands } = designOf(sampler);
-  const kernel: ModelKernel = { program: reference.program, sharesData: true, settling: SETTLING, island };
+  const { axes } = predictor;
+  const kernel: ModelKernel = { program: reference.program, sharesData: true, axes, settling: SETTLING, island };
   const blocks = blocksOf(kernel);
-  const shared = {
-    kernel,
-    data: fromRows([packed.data]),
-    quadratics: fromRows([packed.quadratics]),
-    islands,
-    purpose: 0,
-  };
+  const quadratics = termsIn(reference, model.y, predictor.terms);
+  const shared = { kernel, data: fromRows([data]), quadratics, islands, purpose: 0 };
   let onGpu = await takesGpu(kernel, expected * costOf(kernel, 1, islands), context);
 
   const valuesIn = ({ weighed: { rows, cols, data } }: ModelResults): Float64Array =>
@@ -118,6 +123,17 @@ async function batchOf(
     );
   const inDouble = (plan: ModelsPlan, i: number): number =>
     valuesIn(modelsTask.cpu({ plan, seed: context.seed, first: plan.from + i, count: 1 }))[0];
+  /** In f64, from quadratics that the general passes have found for this point alone. It throws where there is no model. */
+  function replanned(own: Float64Array, from: number): number {
+    const { refitted, target } = approximate(targetOf(model, own), { tolerance: 0.01 });
+    const about = refitted.map((one, f) => recentred(target.factors[f], one, predictor.terms[0][f].centre));
+    const quadratics = termsIn(reference, model.y, [about], predictor.terms.length);
+    const value = inDouble(
+      { ...shared, from, quadratics, points: pointsOf(fromRows([own])), places: zeros(1, axes + 1) },
+      0,
+    );
+    return hasValue(value) ? value : Number.NaN;
+  }
   function passesCheck(plan: ModelsPlan, values: Float64Array): boolean {
     const top = values.reduce((best, value, i) => (value > values[best] || !hasValue(values[best]) ? i : best), 0);
     const near = range(values.length).filter((i) => i !== top && values[i] > values[top] - CHECK.reach);
@@ -127,7 +143,8 @@ async function batchOf(
   }
 
   return async function likelihoods(thetas, first) {
-    const plan = { ...shared, from: first, points: pointsOf(thetas) };
+    const places = axes > 0 ? predictor.placesOf(thetas) : undefined;
+    const plan = { ...shared, from: first, points: pointsOf(thetas), places };
     const values = valuesIn(await runModels(plan, thetas.rows, context, { onGpu, inAll: expected }));
     if (onGpu && !passesCheck(plan, values)) {
       context.warn('Single precision is not enough for this likelihood. The job went on with the CPU.');
@@ -137,8 +154,8 @@ async function batchOf(
     for (let i = 0; i < values.length; i++) {
       if (hasValue(values[i])) continue;
       await context.pause();
-      const again = onGpu ? inDouble(plan, i) : Number.NaN;
-      values[i] = hasValue(again) ? again : await alone(query, rowOf(thetas, i), first + i);
+      const again = orNothing(() => replanned(rowOf(thetas, i), first + i)) ?? -Infinity;
+      values[i] = Number.isNaN(again) ? await alone(query, rowOf(thetas, i), first + i) : again;
     }
     return values;
   };
@@ -163,7 +180,10 @@ export async function likelihoodsOf(query: Query, expected = 0): Promise<Likelih
     const free = moving.length > 0 ? moving : range(theta.length);
     if (!known || free.length > known.free.length) {
       await context.pause();
-      known = { free, likelihoods: await batchOf(query, sampler, free, Math.max(expected, thetas.rows)) };
+      known = {
+        free,
+        likelihoods: await batchOf(query, sampler, { free, sample: thetas, expected: Math.max(expected, thetas.rows) }),
+      };
     }
     return known.likelihoods(thetas, first);
   };

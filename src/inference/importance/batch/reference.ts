@@ -165,25 +165,16 @@ export class Reference {
     };
   }
 
-  pack({ y, quadratics }: DataSet): Packed {
-    const { program, anchored, baselines } = this;
-    const { model, theta, n, factors } = this.approximation.target;
-    const width = quadraticsWidth(program);
-    const table = new Float64Array(n * width);
-    const own = new Map<string, Float64Array>();
-    let base = n * program.offset;
+  /** Quadratics as the kernel reads them, time after time. */
+  quadraticsOf(y: Dense, quadratics: readonly Quadratic[]): Float64Array {
+    const width = quadraticsWidth(this.program);
+    const table = new Float64Array(y.rows * width);
     let column = 0;
-    for (const [f, { k }] of factors.entries()) {
+    for (const [f, { k }] of this.approximation.target.factors.entries()) {
       const { centre, g, C } = quadratics[f];
-      const origin = anchored[f] ? centre : baselines[f];
-      const values = columnOf(y, f);
-      own.set(`y ${f}`, values);
-      own.set(
-        `seen ${f}`,
-        tabulate(n, (t) => Number(!Number.isNaN(values[t]))),
-      );
-      for (let t = 0; t < n; t++) {
-        if (Number.isNaN(values[t])) continue;
+      const origin = this.anchored[f] ? centre : this.baselines[f];
+      for (let t = 0; t < y.rows; t++) {
+        if (Number.isNaN(y.data[t * y.cols + f])) continue;
         for (let i = 0, at = t * width + column + k; i < k; i++) {
           let b = g[t * k + i];
           for (let j = 0; j < k; j++) b += C[(t * k + i) * k + j] * (centre[t * k + j] - origin[t * k + j]);
@@ -192,10 +183,30 @@ export class Reference {
         }
       }
       column += (k * (k + 3)) / 2;
-      if (!anchored[f]) continue;
+    }
+    return table;
+  }
+
+  pack({ y, quadratics }: DataSet): Packed {
+    const { model, theta, n, factors } = this.approximation.target;
+    const own = new Map<string, Float64Array>();
+    let base = n * this.program.offset;
+    for (const [f, { k }] of factors.entries()) {
+      const { centre } = quadratics[f];
+      const values = columnOf(y, f);
+      own.set(`y ${f}`, values);
+      own.set(
+        `seen ${f}`,
+        tabulate(n, (t) => Number(!Number.isNaN(values[t]))),
+      );
+      if (!this.anchored[f]) continue;
       for (const [name, anchor] of columnsOf(`anchor ${f}`, { rows: n, cols: k, data: centre })) own.set(name, anchor);
       base += factorsOf({ ...model, y }, theta)[f].total(centre);
     }
-    return { data: this.inputs.tabulate(n, own, this.columns).data, quadratics: table, base };
+    return {
+      data: this.inputs.tabulate(n, own, this.columns).data,
+      quadratics: this.quadraticsOf(y, quadratics),
+      base,
+    };
   }
 }
