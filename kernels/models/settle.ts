@@ -3,13 +3,14 @@
 // in step, and a launch takes a bounded number of them.
 
 import { ScanBuilder } from '../../src/compiler/builder.ts';
-import { add, type Expr, inner, is, less, mul, not, select, sub, total, ZERO } from '../../src/compiler/graph.ts';
+import { add, type Expr, inner, is, less, lift, mul, not, select, sub, total, ZERO } from '../../src/compiler/graph.ts';
 import { packed, plus, unpacked } from '../../src/compiler/matrix.ts';
 import { inline } from '../../src/compiler/program.ts';
 import type { Scan } from '../../src/compiler/scan.ts';
 import { range } from '../../src/math/vector.ts';
 import { NO_VALUE } from '../kalman/likelihood.ts';
-import { type Bfgs, PHASE, STATE } from '../refit/bfgs.ts';
+import { lesser } from '../kalman/step.ts';
+import { type Bfgs, gainOf, PHASE, STATE } from '../refit/bfgs.ts';
 import { type Advanced, advance, covarianceOf, flatMoments, flatShocks, type Information } from './gaussian.ts';
 import { Item } from './passes.ts';
 import { isConstantIn, jacobian, listed, type ModelProgram, outlineOf, reader } from './program.ts';
@@ -33,6 +34,9 @@ export const resultWidth = ({ variables, flat }: ModelProgram, { gradient }: Set
 
 /** A search takes no value from rounds that leave more than this. */
 const UNSETTLED = 1e-2;
+
+/** A search's rounds may leave this share of what the search itself has left to gain, up to `UNSETTLED`. */
+const INEXACT = 1e-3;
 
 /** The states whose rows of Ω the pass forward needs: those with shocks, or with parameters to be differentiated. */
 export function activeStates(program: ModelProgram, gradient: boolean): number[] {
@@ -130,7 +134,8 @@ export function settleScan(program: ModelProgram, sharesData: boolean, settling:
     const nextShare = select(less(residual, last), select(less(grown, 1), grown, 1), mul(0.5, share));
     const isFirst = less(taken, 0.5);
     scan.assign([share, last, taken], [select(isFirst, share, nextShare), residual, add(taken, 1)]);
-    scan.when(less(0, add(less(last, settling.tolerance), less(settling.rounds - 0.5, taken))), () => {
+    const inexact = bfgs ? mul(searches, lesser(mul(INEXACT, gainOf(search, slopes)), lift(UNSETTLED / 2))) : 0;
+    scan.when(less(0, add(less(last, add(settling.tolerance, inexact)), less(settling.rounds - 0.5, taken))), () => {
       const value = select(less(last, -NO_VALUE), elbo, NO_VALUE);
       scan.assign([...result, share, last, taken, ended], [value, last, ...slopes, ...starts, ...fresh, 1]);
       if (!bfgs) return;

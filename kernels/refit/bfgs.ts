@@ -22,7 +22,7 @@ import {
   variable,
   ZERO,
 } from '../../src/compiler/graph.ts';
-import { packedSize, symmetric } from '../../src/compiler/matrix.ts';
+import { packedSize, symmetric, times, unpacked } from '../../src/compiler/matrix.ts';
 import { linearise, named, type Program } from '../../src/compiler/program.ts';
 import { type Dense, dense } from '../../src/math/dense.ts';
 import { range } from '../../src/math/vector.ts';
@@ -198,6 +198,11 @@ export function positionIn(state: Float64Array, k: number): { u: Float64Array; H
   const part = (i: number): Float64Array => state.slice(STATE.x + i * k, STATE.x + (i + 1) * k);
   const H = dense(k, k, (i, j) => state[STATE.x + 4 * k + packedSize(Math.max(i, j)) + Math.min(i, j)]);
   return { u: part(0), H, reach: part(2) };
+}
+
+/** g'Hg, for a search in this state. */
+export function gainOf(state: readonly Expr[], g: readonly Expr[]): Expr {
+  return inner(g, times(unpacked(g.length, state.slice(STATE.x + 4 * g.length)), g));
 }
 
 /** Runs one search in f64, on any likelihood. The result is its last state, which the next call overwrites. */

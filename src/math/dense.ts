@@ -28,7 +28,11 @@ export const fromRows = (rows: readonly Vector[]): Dense =>
 
 export const rowOf = (A: Dense, i: number): Float64Array => A.data.subarray(i * A.cols, (i + 1) * A.cols);
 
-export const columnOf = (A: Dense, j: number): Float64Array => tabulate(A.rows, (i) => A.data[i * A.cols + j]);
+export function columnOf({ rows, cols, data }: Dense, j: number): Float64Array {
+  const column = new Float64Array(rows);
+  for (let i = 0; i < rows; i++) column[i] = data[i * cols + j];
+  return column;
+}
 
 export const toRows = (A: Dense): number[][] => Array.from({ length: A.rows }, (_, i) => [...rowOf(A, i)]);
 

@@ -21,7 +21,7 @@ export interface RefitDesign {
 }
 
 /** Rounds that settle so far leave the gradient good to about a hundredth of a standard error's worth. */
-const SETTLING = { tolerance: 1e-5, rounds: 20, gradient: true } as const;
+const SETTLING = { tolerance: 5e-6, rounds: 20, gradient: true } as const;
 
 /** The pairs of an island, and the numbers in their states, that one thread holds. */
 const THREAD = { pairs: 8, numbers: 52 } as const;
@@ -83,7 +83,7 @@ export function designOf(
       sharesData: false,
       settling: SETTLING,
       island: { pairs, every: Math.ceil(y.rows / blocks), resamples: false },
-      bfgs: edges && bfgsOf(edges, { tolerance: 1e-4, noise: 0.3 * agreement }),
+      bfgs: edges && bfgsOf(edges, { tolerance: 1e-3, noise: 0.3 * agreement }),
     },
     islands: Math.min(Math.max(Math.round(wanted / pairs), ISLANDS.fewest), ISLANDS.most),
     controlled: quadratureError(approximation) < 0.2 * agreement,

@@ -7,7 +7,7 @@ import { blocksOf, costOf, type ModelResults, type ModelsPlan, modelsTask } from
 import { MOST_COORDINATES, PHASE, positionIn, STATE, startingState } from '../../../kernels/refit/bfgs.ts';
 import { isNoValue } from '../../errors.ts';
 import { approximate } from '../../inference/importance/approximation.ts';
-import { type DataSet, Reference } from '../../inference/importance/batch/reference.ts';
+import { type DataSet, type Packed, Reference } from '../../inference/importance/batch/reference.ts';
 import { hasValue, isCompiled, runModels, takesGpu } from '../../inference/importance/batch/run.ts';
 import { nodesFor } from '../../inference/importance/factor.ts';
 import type { SamplingOptions } from '../../inference/importance/options.ts';
@@ -83,6 +83,8 @@ export class BatchRefitter {
   readonly most: number;
   readonly check = { checked: 0, disagreed: 0 };
   private readonly reference: Reference;
+  /** The reference's data set, which stands in for one that has no search. */
+  private readonly own: Packed;
   private readonly design: RefitDesign;
   private onGpu = false;
 
@@ -106,7 +108,8 @@ export class BatchRefitter {
       this.axes.map(({ edge }) => edge),
       { draws },
     );
-    const { data, quadratics } = this.reference.pack({ y: model.y, quadratics: approximation.refitted });
+    this.own = this.reference.pack({ y: model.y, quadratics: approximation.refitted });
+    const { data, quadratics } = this.own;
     this.most = 256 * Math.min(Math.ceil(BATCH_WORDS / 512 / (data.length + quadratics.length)), 32);
   }
 
@@ -131,8 +134,7 @@ export class BatchRefitter {
   }
 
   private async tablesOf(searches: (i: number) => Search | undefined, count: number): Promise<Tables> {
-    const { model, reference, start } = this;
-    const own = reference.pack({ y: model.y, quadratics: reference.approximation.refitted });
+    const { own, reference, start } = this;
     const [data, quadratics, starts] = [own.data, own.quadratics, start].map(({ length }) => zeros(count, length));
     const bases = new Float64Array(count);
     for (let i = 0; i < count; i++) {

@@ -3,9 +3,9 @@
 
 import { isNoValue, orNothing } from '../../errors.ts';
 import { factorsOf } from '../../inference/importance/factor.ts';
-import { emptyQuadratic, laplace } from '../../inference/importance/mode.ts';
+import { expansion, laplace } from '../../inference/importance/mode.ts';
 import type { SamplingOptions } from '../../inference/importance/options.ts';
-import type { Path, Quadratic } from '../../inference/importance/proposal.ts';
+import type { Path } from '../../inference/importance/proposal.ts';
 import { targetOf } from '../../inference/importance/target.ts';
 import type { Dense } from '../../math/dense.ts';
 import { rowDot } from '../../math/sparse.ts';
@@ -56,19 +56,6 @@ export interface Run {
 
 /** The paths behind the likelihood of a fit of its own. Their error is small beside the spread between data sets. */
 const DRAWS = 1024;
-
-/** Each density's second-order expansion at these signals. */
-function expansionsAt(model: Model, theta: Float64Array, signals: Path['signals']): Quadratic[] {
-  return factorsOf(model, theta).map((factor, f) => {
-    const { k } = factor;
-    const quadratic = emptyQuadratic(factor, signals[f]);
-    factor.expand(signals[f], (t, values) => {
-      for (let i = 0; i < k; i++) quadratic.g[t * k + i] = values[1 + i];
-      for (let e = 0; e < k * k; e++) quadratic.C[t * k * k + e] = -values[1 + k + e];
-    });
-    return quadratic;
-  });
-}
 
 function outcomeOf(problem: Problem, found: Refit): Outcome {
   const { names, weights, offsets } = heldCoefficients(problem, found.theta);
@@ -128,16 +115,19 @@ export class SampledRefitter {
     }
   }
 
-  private searchOf(batch: BatchRefitter, sample: Sample, usual: Float64Array): Search | undefined {
-    const { y, signals } = sample;
-    const own = { ...this.problem.model, y };
-    const theta = inProblem(this.problem, sample.theta ?? usual);
+  /** Gives the function that prepares the search on a data set, for searches that start at θ. */
+  private searcher(batch: BatchRefitter, given: Float64Array): (sample: Sample) => Search | undefined {
+    const theta = inProblem(this.problem, given);
     const start = batch.startAt(theta);
-    const fits = signals && factorsOf(own, theta).every(({ k }, f) => signals[f]?.length === k * y.rows);
-    const quadratics = orNothing(() =>
-      fits ? expansionsAt(own, theta, signals) : laplace(targetOf(own, theta)).quadratics,
-    );
-    return quadratics?.every(({ g }) => allFinite(g)) ? { y, quadratics, start } : undefined;
+    return ({ y, signals }) => {
+      const own = { ...this.problem.model, y };
+      const factors = factorsOf(own, theta);
+      const fits = signals && factors.every(({ k }, f) => signals[f]?.length === k * y.rows);
+      const quadratics = orNothing(() =>
+        fits ? factors.map((factor, f) => expansion(factor, signals[f])) : laplace(targetOf(own, theta)).quadratics,
+      );
+      return quadratics?.every(({ g }) => allFinite(g)) ? { y, quadratics, start } : undefined;
+    };
   }
 
   /** The outcomes in order, some at a time. A data set may be asked for more than once. */
@@ -156,9 +146,13 @@ export class SampledRefitter {
       }
       return;
     }
+    const usual = this.searcher(batch, theta);
     for (let from = first; from < count; from += batch.most) {
       const size = Math.min(batch.most, count - from);
-      const searches = (i: number): Search | undefined => this.searchOf(batch, samples(from + i), theta);
+      const searches = (i: number): Search | undefined => {
+        const sample = samples(from + i);
+        return (sample.theta ? this.searcher(batch, sample.theta) : usual)(sample);
+      };
       const progress = (share: number): void => context.progress(stage, from + Math.floor(share * size), count);
       const refits = await batch.refit(searches, size, { first: from, purpose, progress }, checks);
       const outcomes: Outcome[] = [];

@@ -20,7 +20,8 @@ export const emptyQuadratic = ({ k, y }: Factor, centre: Float64Array): Quadrati
 /** The times whose observations count. */
 type Times = (t: number) => boolean;
 
-function expansion(factor: Factor, centre: Float64Array, counts?: Times): Quadratic {
+/** The log-density to second order about these signals. */
+export function expansion(factor: Factor, centre: Float64Array, counts?: Times): Quadratic {
   const { k } = factor;
   const quadratic = emptyQuadratic(factor, centre);
   factor.expand(centre, (t, values) => {

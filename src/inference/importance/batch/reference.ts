@@ -9,7 +9,7 @@ import { sandwich } from '../../../compiler/matrix.ts';
 import { operate } from '../../../compiler/operators.ts';
 import { linearise, named } from '../../../compiler/program.ts';
 import { columnOf, type Dense } from '../../../math/dense.ts';
-import { mean, range, sum, tabulate } from '../../../math/vector.ts';
+import { mean, range, sum } from '../../../math/vector.ts';
 import { OBSERVED, signal } from '../../../model/density.ts';
 import { byName } from '../../../model/parameters.ts';
 import { startingAs } from '../../../model/system.ts';
@@ -195,10 +195,9 @@ export class Reference {
       const { centre } = quadratics[f];
       const values = columnOf(y, f);
       own.set(`y ${f}`, values);
-      own.set(
-        `seen ${f}`,
-        tabulate(n, (t) => Number(!Number.isNaN(values[t]))),
-      );
+      const seen = new Float64Array(n);
+      for (let t = 0; t < n; t++) seen[t] = Number(!Number.isNaN(values[t]));
+      own.set(`seen ${f}`, seen);
       if (!this.anchored[f]) continue;
       for (const [name, anchor] of columnsOf(`anchor ${f}`, { rows: n, cols: k, data: centre })) own.set(name, anchor);
       base += factorsOf({ ...model, y }, theta)[f].total(centre);
