@@ -37,19 +37,19 @@ async function engineFor<Plan, Result>(
   task: Task<Plan, Result>,
   work: Work<Plan>,
 ): Promise<Engine<Plan, Result>> {
-  const seconds = work.cost * work.count;
+  const { cost, inAll = Infinity } = work;
+  const seconds = cost * work.count;
   const slots = task.portable ? slotsFor(seconds, Math.ceil(work.count / (work.grain ?? 1))) : 1;
   const gpu = work.cpuOnly ? undefined : await context.gpu(seconds, slots);
-  const view = gpu?.expecting(work.cost * (work.inAll ?? Infinity));
   // A hardware GPU gets the next batch before this one is read, so that it never waits.
-  if (gpu && view)
+  if (gpu)
     return {
       device: gpu.info,
       gpu,
       queued: gpu.info.software ? 1 : 2,
       slots: 1,
       pace: gpu.pace,
-      run: (job) => task.gpu(view, job),
+      run: (job) => task.gpu(gpu.expecting({ batch: cost * job.count, all: cost * inAll }), job),
     };
   const run = async (job: Job<Plan>): Promise<Result> => (slots > 1 ? runOnWorker(task, job) : task.cpu(job));
   return { device: CPU, queued: slots > 1 ? 2 * slots : 1, slots, pace: cpuPace, run };

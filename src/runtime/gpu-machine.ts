@@ -27,7 +27,7 @@ const VARIABLE_BYTES = 8192;
 const SOFTWARE_THREADS = 512;
 
 /** Each further item in a thread is compiled anew, and saves part of the work. That must be so many times the compiling. */
-const REPAID = 3;
+const REPAID = 1.5;
 
 const mayWiden = (scan: Scan): boolean => !scan.wide && isInLockstep(scan);
 
@@ -77,9 +77,20 @@ function shaderOf(gpu: Gpu, scan: Scan, most: number): Shader {
   return shader;
 }
 
+/** For each kernel, by its first scan: the work that it has been given, in all calls. */
+const spent = new WeakMap<Scan, number>();
+
+/** The items in a thread that a kernel's work repays: that of this call, or what earlier calls suggest is to come. */
+function itemsRepaid({ expected }: Gpu, scans: readonly Scan[]): number {
+  if (expected.all === Infinity) return Infinity;
+  const before = spent.get(scans[0]) ?? 0;
+  spent.set(scans[0], before + expected.batch);
+  const compiling = COMPILE_SECONDS * lengthOf(scans.filter(mayWiden).flatMap(({ body }) => body));
+  return Math.floor(Math.max(expected.all, before / 2) / (REPAID * compiling));
+}
+
 async function compileScans(gpu: Gpu, scans: readonly Scan[]): Promise<ReadonlyMap<Scan, Compiled>> {
-  const compiling = (): number => COMPILE_SECONDS * lengthOf(scans.filter(mayWiden).flatMap(({ body }) => body));
-  const most = gpu.expected < Infinity ? Math.floor(gpu.expected / (REPAID * compiling())) : Infinity;
+  const most = itemsRepaid(gpu, scans);
   const pipelines = scans.map(async (scan): Promise<[Scan, Compiled]> => {
     const { shape, code } = shaderOf(gpu, scan, most);
     return [scan, { shape, pipeline: await gpu.pipeline(scan.name, code, { WORKGROUP: gpu.tuning.workgroup }) }];

@@ -15,6 +15,11 @@ export interface Device {
   readonly software: boolean;
 }
 
+interface Expected {
+  readonly batch: number;
+  readonly all: number;
+}
+
 /** Times one trip to the device, from before it is recorded. */
 export interface Lap {
   timestamps(): GPUComputePassTimestampWrites | undefined;
@@ -48,8 +53,8 @@ export class Gpu {
   private readonly state: { lost?: string } = {};
   /** For each task, the seconds that it took here for one second of its estimated cost. */
   readonly pace = new Map<string, number>();
-  /** In a view for one kernel: the seconds that a core would take over all its jobs. */
-  readonly expected: number = Infinity;
+  /** In a view for one batch: the seconds that a core would take over it, and over all the call's jobs of its kernel. */
+  readonly expected: Expected = { batch: Infinity, all: Infinity };
   /** Set while the device is being timed. */
   stopwatch?: { lap(): Lap };
   private readonly pool = new Pool();
@@ -77,8 +82,8 @@ export class Gpu {
     return Object.create(this, { tuning: { value: tuning } });
   }
 
-  expecting(seconds: number): Gpu {
-    return Object.create(this, { expected: { value: seconds } });
+  expecting(expected: Expected): Gpu {
+    return Object.create(this, { expected: { value: expected } });
   }
 
   static async open(adapter: GPUAdapter): Promise<Gpu> {

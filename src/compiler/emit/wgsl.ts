@@ -154,10 +154,15 @@ export function emitWgsl(scan: Scan, shape: ShaderShape): string {
     if (statement.kind === 'if') return `if (${holds}) {\n${body}\n}`;
     const counter = `n${statement.counter}`;
     const goesOn = `${counter} < ${scalar(statement.count)} && ${holds}`;
-    // llvmpipe leaves a loop only at the end of its body, so a test at the top would cost a whole idle turn.
+    const turn = `let ${local(statement.counter)} = Int(i32(${counter}));\n${body}`;
+    // llvmpipe leaves a loop only at the end of its body. A test at the top costs it an idle turn, and one at the bottom
+    // a little in every turn. So the bottom is for loops that may end early.
+    const loop =
+      statement.condition === undefined
+        ? `for (; ${goesOn}; ${counter}++) {\n${turn}\n}`
+        : `if (${goesOn}) { loop {\n${turn}\ncontinuing { ${counter}++; break if !(${goesOn}); } } }`;
     return `var ${counter} = 0u;
-      if (${goesOn}) { loop {\nlet ${local(statement.counter)} = Int(i32(${counter}));\n${body}
-      continuing { ${counter}++; break if !(${goesOn}); } } }
+      ${loop}
       stopped_early = stopped_early || (${goesOn});`;
   }
 
