@@ -7,7 +7,15 @@ import { InfeasibleError } from '../errors.ts';
 import { GROUPS, WeightAccumulator } from '../inference/importance/accumulator.ts';
 import { type Approximation, widened } from '../inference/importance/approximation.ts';
 import { pairsOf } from '../inference/importance/pairs.ts';
-import { chooseDevice, drawInto, FEWEST, runOf, type Sampler, withControls } from '../inference/importance/sampler.ts';
+import {
+  chooseDevice,
+  drawInto,
+  FEWEST,
+  plainPairsFor,
+  runOf,
+  type Sampler,
+  withControls,
+} from '../inference/importance/sampler.ts';
 import {
   apply,
   cholesky,
@@ -28,6 +36,9 @@ import type { Coordinates } from './coordinates.ts';
 
 /** With more axes than this, the gap's cross-derivatives are left out: they cost a simulation for each pair of axes. */
 const MOST_CROSSED = 6;
+
+/** Draws with no more error than this need no controls, whose exact means can cost more than the draws. */
+const FINE = 0.002;
 
 /** In the axes' units x: height + slopes'x + ½ x' bend x. */
 export interface Gap {
@@ -100,7 +111,8 @@ async function inOneBatch(
 export async function measureGap(survey: Survey, context: Context): Promise<Gap> {
   const { centre, sampler, axes, edges, width } = survey;
   const { steps, toAxes } = stepsOf(survey);
-  const run = withControls(sampler, runOf(sampler, survey.pairs), FEWEST.controlled);
+  const plain = runOf(sampler, survey.pairs);
+  const run = plainPairsFor(sampler, FINE) < plain.count ? plain : withControls(sampler, plain, FEWEST.controlled);
   const size = axes.length;
   const inside = range(size).filter((j) => size <= MOST_CROSSED && !edges.includes(axes[j]));
   const crossed = inside.flatMap((i, before) => inside.slice(0, before).map((j) => [i, j]));

@@ -21,6 +21,7 @@ import {
   drawInto,
   FEWEST,
   pairsFor,
+  plainPairsFor,
   type Run,
   runOf,
   type Sampler,
@@ -79,8 +80,7 @@ function drift(recursion: Recursion, { kept, stride }: Draws, seed: number): num
 
 /** The first round of a run to a precision. Controls shorten it, but not to less than their honest length. */
 function runTo(sampler: Sampler, mcse: number, fewest: number): Run {
-  const { spread, every } = sampler;
-  const plain = every ? 0 : Math.min((spread * (0.05 + 0.6 * spread)) / mcse ** 2, FEWEST.honest);
+  const plain = sampler.every ? 0 : Math.min(plainPairsFor(sampler, mcse), FEWEST.honest);
   return runOf(sampler, Math.max(pairsFor(sampler, mcse), plain, fewest));
 }
 

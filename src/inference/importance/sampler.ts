@@ -100,6 +100,10 @@ export function pairsFor({ spread, every }: Sampler, mcse: number): number {
   return Math.max((every ? spread / 12 : Math.min(spread ** 3 / 8, 50)) / mcse ** 2, FEWEST.controlled);
 }
 
+/** The same with neither controls nor resampling. */
+export const plainPairsFor = ({ spread }: Sampler, mcse: number): number =>
+  (spread * (0.05 + 0.6 * spread)) / mcse ** 2;
+
 /** Islands large enough for their weights to be even. With `exactly` so many pairs, they divide those if they can. */
 function resamplingFor({ every, spread }: Sampler, pairs: number, exactly: boolean): Resampling | undefined {
   if (every === undefined || pairs < 32) return undefined;
