@@ -4,11 +4,16 @@
 //
 // node bench/cases/posterior.js [JOB …] [--seconds S] [--exact] [--short]
 // `--seconds` lengthens the peers' chains, `--exact` has stochvol correct its approximation, and `--short` leaves out
-// the 100,000. The job `length` checks that time is linear in n. KALMONT_STOCHVOL_RSCRIPT names an R that has stochvol.
+// the 100,000. The job `length` checks that time is linear in n, and `grid`, which runs only if named, the DAX's means.
+// KALMONT_STOCHVOL_RSCRIPT names an R that has stochvol.
 
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { model } from 'kalmont';
+import { readTable } from 'kalmont/node';
+import { CholeskyDecomposition } from 'ml-matrix';
+import { volatilityFilter } from '../../test/support/grid.js';
 import { command, dataPath, figure, report } from '../harness.js';
 
 const at = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -121,7 +126,58 @@ function length() {
   }
 }
 
+/** The means of the DAX's posterior by Gauss-Hermite quadrature of a grid filter's likelihood. Our draws only place the nodes. */
+async function grid() {
+  const job = JOBS.leverage;
+  const { posterior, samples } = ours(job, '--ess', 40_000, '--samples', 4000);
+  const { y } = model(job.model[0], await readTable(dataPath(job.file)));
+  const names = Object.keys(job.prior);
+  const free = ([phi, sd, scale, rho]) => [Math.atanh(phi), Math.log(sd), Math.log(scale), Math.atanh(rho)];
+  const natural = ([a, b, c, d]) => [Math.tanh(a), Math.exp(b), Math.exp(c), Math.tanh(d)];
+  const points = samples[names[0]].map((_, i) => free(names.map((name) => samples[name][i])));
+  const meanOf = (of) => points.reduce((sum, u) => sum + of(u), 0) / points.length;
+  const centre = names.map((_, j) => meanOf((u) => u[j]));
+  const covariance = names.map((_, i) => names.map((_, j) => meanOf((u) => (u[i] - centre[i]) * (u[j] - centre[j]))));
+  const root = new CholeskyDecomposition(covariance).lowerTriangularMatrix.to2DArray();
+  // The priors in the free coordinates, up to a constant.
+  const logPrior = ([phi, sd, scale, rho]) =>
+    5 * Math.log1p(phi) +
+    1.5 * Math.log1p(-phi) +
+    Math.log(sd) -
+    sd ** 2 / 2 -
+    Math.log(scale) ** 2 / 2 +
+    4 * Math.log1p(-rho * rho);
+  const rule = [0, 1, -1].flatMap((side) =>
+    side
+      ? [
+          [side * 1.3556261799742659, 0.2220759220056126],
+          [side * 2.8569700138728056, 0.0112574113277207],
+        ]
+      : [[0, 8 / 15]],
+  );
+  const nodes = names.reduce((all) => all.flatMap((node) => rule.map((one) => [...node, one])), [[]]);
+  const found = nodes.map((node) => {
+    const theta = natural(centre.map((u, i) => node.reduce((sum, [z], j) => sum + root[i][j] * z, u)));
+    const { loglik } = volatilityFilter([...y.data], Object.fromEntries(names.map((name, j) => [name, theta[j]])), 100);
+    return {
+      theta,
+      log: node.reduce((sum, [z, weight]) => sum + (z * z) / 2 + Math.log(weight), loglik + logPrior(theta)),
+    };
+  });
+  const top = Math.max(...found.map(({ log }) => log));
+  const total = (of) => found.reduce((sum, { theta, log }) => sum + Math.exp(log - top) * of(theta), 0);
+  for (const [j, name] of names.entries()) {
+    const [{ mean, mcse }, exact] = [posterior[name], total((theta) => theta[j]) / total(() => 1)];
+    const detail = `${mean.toPrecision(5)} ± ${figure(mcse)} against ${exact.toPrecision(5)}`;
+    report(`${job.title}, the mean of ${name}`, Math.abs(mean - exact) / mcse, ' standard errors from quadrature', {
+      atMost: 4,
+      detail,
+    });
+  }
+}
+
 for (const name of positionals.length > 0 ? positionals : [...Object.keys(JOBS), 'length']) {
   if (name === 'length') length();
+  else if (name === 'grid') await grid();
   else compare(name);
 }

@@ -8,16 +8,18 @@ import { BINS, binOf, UNIT_WEIGHT } from '../../kernels/draws/histogram.ts';
 import { scanOf } from '../../kernels/draws/scan.ts';
 import { ScanBuilder } from '../../src/compiler/builder.ts';
 import { emitWgsl } from '../../src/compiler/emit/wgsl.ts';
+import { add, mul, sub } from '../../src/compiler/graph.ts';
 import { bootstrap, model } from '../../src/index.ts';
 import { approximate } from '../../src/inference/importance/approximation.ts';
 import { replaying } from '../../src/inference/importance/genealogy.ts';
 import { pairsOf } from '../../src/inference/importance/pairs.ts';
 import { targetOf } from '../../src/inference/importance/target.ts';
+import { dense } from '../../src/math/dense.ts';
 import { range } from '../../src/math/vector.ts';
 import { vectorOf } from '../../src/model/parameters.ts';
 import { Commands } from '../../src/runtime/commands.ts';
 import { Context } from '../../src/runtime/context.ts';
-import { shapeOf } from '../../src/runtime/gpu-machine.ts';
+import { runOnGpu, shapeOf } from '../../src/runtime/gpu-machine.ts';
 import { TUNINGS } from '../../src/runtime/tuning.ts';
 import { table } from '../support/data.js';
 import { adapter, adapters } from '../support/devices.js';
@@ -159,4 +161,51 @@ it.each([
   builder.emit(builder.normal());
   const { lanes, vectors } = shapeOf((await gpuOf(adapter)).tuned(TUNINGS.llvmpipe), scanOf(builder.build(), false));
   expect(lanes * vectors).toBe(items);
+});
+
+it('widens a shader once its work repays that, with the same draws', async () => {
+  const builder = new RecursionBuilder(20);
+  const sum = builder.register(builder.startNormal());
+  builder.set(sum, add(mul(0.37, sum), builder.normal()));
+  const job = { plan: builder.build(1), seed: 2, first: 0, count: 64 };
+  const gpu = (await gpuOf(adapter)).tuned(TUNINGS.llvmpipe);
+  const pipeline = vi.spyOn(gpu, 'pipeline');
+  const drawn = [];
+  for (const batch of [1e-3, 10, 1e-3, 1e-3])
+    drawn.push((await drawOnGpu(gpu.expecting({ batch, all: 1e-3 }), job, { kind: 'none' })).kept);
+  const lanes = pipeline.mock.calls.map(([, code]) => Number(/LANES = (\d)/.exec(code)[1]));
+  expect(lanes).toEqual([1, 1, 4, 4]);
+  expect(drawn[3]).toEqual(drawn[0]);
+});
+
+it.each(adapters)('a long table holds the same numbers in tiles as without, on %s', async (device) => {
+  const rows = dense(10, 6, (item, j) => 100 * item + j);
+  /** Doubles each number, in lockstep; and then reads them at another item, which is not. */
+  const doubling = new ScanBuilder('doubling');
+  const own = doubling.table({ kind: 'scratch', width: 2, long: true });
+  doubling.loop(3, (t) =>
+    doubling.assign(
+      own(t),
+      own(t).map((value) => mul(2, value)),
+    ),
+  );
+  const reading = new ScanBuilder('reading');
+  const other = reading.table({ kind: 'scratch', width: 2, long: true });
+  const out = reading.table({ kind: 'output', width: 2 });
+  reading.loop(3, (t) => reading.assign(out(t), other(t, sub(11, reading.item))));
+  const scans = [doubling.build(), reading.build()];
+  const wanted = dense(6, 12, (j, item) => 2 * (100 * Math.min(11 - item, 9) + j)).data;
+  for (const tuning of [TUNINGS.hardware, TUNINGS.llvmpipe]) {
+    const [found] = await runOnGpu((await gpuOf(device)).tuned(tuning), {
+      scans,
+      items: { seed: 1, first: 0, count: 10 },
+      run(machine) {
+        const tables = [machine.long(rows), machine.own(6)];
+        machine.launch(scans[0], tables.slice(0, 1));
+        machine.launch(scans[1], tables);
+        return tables.slice(1);
+      },
+    });
+    expect([...found]).toEqual([...wanted]);
+  }
 });

@@ -10,7 +10,7 @@ const FLOOR = TUNINGS.hardware.minimumBatch;
 /** `endOf(start, count)` is when a batch ends that the device starts then, in milliseconds. */
 async function sizesOf(work, endOf) {
   vi.useFakeTimers({ toFake: ['setTimeout', 'performance'] });
-  const gpu = { info: { software: false }, tuning: TUNINGS.hardware, pace: new Map() };
+  const gpu = { info: { software: false }, tuning: TUNINGS.hardware, pace: new Map(), expecting: () => undefined };
   const context = Object.assign(new Context(), { gpu: async () => gpu, pause: async () => undefined });
   let free = 0;
   const run = (_, { count }) => {

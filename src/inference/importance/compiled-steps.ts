@@ -12,10 +12,10 @@ import { range } from '../../math/vector.ts';
 import { type Step, stepBack, stepCovariance, stepMean, type Transition } from './steps.ts';
 
 /** JavaScript engines leave a function of more operations than about this unoptimised. */
-const MOST_OPERATIONS = 2000;
+const MOST_OPERATIONS = 4500;
 
-const isShort = ({ T, R }: Transition): boolean =>
-  T.rows * (T.rows * (2 + R.cols) + 3 * T.values.length + 2 * R.values.length) + 2 * R.cols ** 3 <= MOST_OPERATIONS;
+const isShort = ({ T, R: { rows: m, cols: r } }: Transition): boolean =>
+  2 * m * (m * (1 + r) + T.values.length) + 3 * r ** 3 <= MOST_OPERATIONS;
 
 /** An entry that is always 1 or −1, and otherwise 0. */
 const signAt = ({ values, varying }: Sparse, e: number): number =>
@@ -79,7 +79,7 @@ function compileCovariance(transition: Transition): Compiled {
   const work = arrayOf(m, r * width);
   const gains = range(r).map((s) => work.rest.slice(s * width, (s + 1) * width));
   const K = gains.map((row) => row.slice(0, m));
-  const U = gains.map((row) => row.slice(m + 1));
+  const U = gains.map((row, s) => row.slice(m + 1).fill(ZERO, 0, s));
   const prior = sandwich(T.matrix, work.first);
   const J = timesTransposed(K, prior);
   const own = symmetric(r, (s, q) => add(inner(J[s], K[q]), inner(U[s], U[q])));

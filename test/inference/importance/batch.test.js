@@ -2,15 +2,19 @@
 
 import { describe, expect, it } from 'vitest';
 import { model } from '../../../src/index.ts';
+import { approximate } from '../../../src/inference/importance/approximation.ts';
+import { QuadraticsPredictor } from '../../../src/inference/importance/batch/predictor.ts';
 import { inference } from '../../../src/inference/importance/inference.ts';
-import { dense } from '../../../src/math/dense.ts';
+import { targetOf } from '../../../src/inference/importance/target.ts';
+import { columnOf, dense, fromRows } from '../../../src/math/dense.ts';
 import { Stream } from '../../../src/math/random.ts';
 import { mean, range, variance } from '../../../src/math/vector.ts';
-import { vectorOf } from '../../../src/model/parameters.ts';
+import { byName, vectorOf } from '../../../src/model/parameters.ts';
 import { Context } from '../../../src/runtime/context.ts';
 import { table } from '../../support/data.js';
 import { adapter, engines } from '../../support/devices.js';
 import { caseNames, exactCase } from '../../support/exact.js';
+import { volatilityFilter } from '../../support/grid.js';
 import { itLong } from '../../support/long.js';
 
 /** The batch is planned at `reference`, and then asked `count` times for the likelihood at θ. */
@@ -104,4 +108,38 @@ it('gives a row the same value whatever stands beside it, and none where there i
   const all = await ofRows(0);
   expect([...all].map(Number.isFinite)).toEqual([true, true, false, true]);
   expect(await ofRows(1)).toEqual(all.subarray(1));
+});
+
+describe.each(engines)('across a posterior, on %s', (device) => {
+  const stream = new Stream(8);
+  const returns = range(300).map((t) => Math.exp(Math.sin(t / 25)) * stream.normal() * (t === 150 ? 6 : 1));
+  const subject = model('y ~ sv(leverage)', { y: returns });
+  const at = ([a, b, c, d]) => [
+    Math.tanh(2 + 0.15 * a),
+    0.25 * Math.exp(0.12 * b - 0.1 * a),
+    Math.exp(0.2 * c),
+    Math.tanh(0.1 * d),
+  ];
+  const theta = Float64Array.from(at([0, 0, 0, 0]));
+  const sample = fromRows(range(400).map(() => at(stream.normals(4))));
+
+  it('guesses the quadratics, and has the likelihood of a grid near the centre and far from it', async () => {
+    const predictor = new QuadraticsPredictor(approximate(targetOf(subject, theta)), range(4), sample);
+    const isNear = (thetas) => columnOf(predictor.placesOf(thetas), 4);
+    expect(mean(isNear(sample))).toBeGreaterThan(0.7);
+
+    const context = new Context({ device });
+    const likelihoods = await inference.likelihoods({ model: subject, theta, options: {}, context });
+    await likelihoods(sample, 0);
+    const points = [at([1, -1, 1.2, 0.5]), at([-4, 0, -5, -4]), at([8, 0, 10, 0])];
+    expect([...isNear(fromRows(points))]).toEqual([1, 0, 0]);
+    for (const point of points) {
+      const values = await likelihoods(fromRows(range(256).map(() => point)), 1000);
+      const weights = values.map((value) => Math.exp(value - values[0]));
+      const mcse = Math.sqrt(variance(weights) / 256) / mean(weights);
+      const exact = volatilityFilter(returns, byName(subject.structure, point), 400).loglik;
+      expect(Math.abs(values[0] + Math.log(mean(weights)) - exact)).toBeLessThan(4 * mcse);
+      expect(mcse).toBeLessThan(0.15);
+    }
+  });
 });

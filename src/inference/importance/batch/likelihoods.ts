@@ -2,6 +2,7 @@
 // planned alone and repeated in f64. One that fails even then is drawn like any single model.
 
 import { quadraticsWidth } from '../../../../kernels/models/program.ts';
+import { RESULT } from '../../../../kernels/models/settle.ts';
 import {
   blocksOf,
   costOf,
@@ -30,6 +31,9 @@ import { hasValue, isCompiled, logMeanExp, runModels, takesGpu } from './run.ts'
 
 /** Any proper Gaussian gives an unbiased estimate, so a rough one will do. */
 const SETTLING = { tolerance: 0.1, rounds: 16, gradient: false } as const;
+
+/** Rounds that leave more than this to gain have no value: their estimate would almost always be far too low. */
+const UNSETTLED = 1;
 
 /** The pairs of an island, the numbers in their states, and the times of a block, that one thread can take. */
 const MOST = { pairs: 12, numbers: 64, times: 2 ** 14 } as const;
@@ -113,14 +117,15 @@ async function batchOf(
   const shared = { kernel, data: fromRows([data]), quadratics, islands, purpose: 0 };
   let onGpu = await takesGpu(kernel, expected * costOf(kernel, 1, islands), context);
 
-  const valuesIn = ({ weighed: { rows, cols, data } }: ModelResults): Float64Array =>
-    tabulate(rows, (i) =>
-      logMeanExp(islands, (own) => {
+  const valuesIn = ({ settled, weighed: { rows, cols, data } }: ModelResults): Float64Array =>
+    tabulate(rows, (i) => {
+      if (!(settled.data[i * settled.cols + RESULT.residual] < UNSETTLED)) return Number.NaN;
+      return logMeanExp(islands, (own) => {
         let total = base;
         for (let block = 0; block < blocks; block++) total += data[i * cols + 2 * (own * blocks + block)];
         return total;
-      }),
-    );
+      });
+    });
   const inDouble = (plan: ModelsPlan, i: number): number =>
     valuesIn(modelsTask.cpu({ plan, seed: context.seed, first: plan.from + i, count: 1 }))[0];
   /** In f64, from quadratics that the general passes have found for this point alone. It throws where there is no model. */
