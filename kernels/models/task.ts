@@ -21,8 +21,8 @@ export interface ModelKernel {
   readonly program: ModelProgram;
   /** Whether all items have one data set. */
   readonly sharesData: boolean;
-  /** If so, the axes along which their first quadratics are parabolas in each item's place. */
-  readonly axes?: number;
+  /** If so, the further terms from which each item's first quadratics are guessed. */
+  readonly terms?: number;
   readonly settling: Settling;
   readonly island: Island;
   readonly bfgs?: Bfgs;
@@ -32,14 +32,14 @@ export interface ModelKernel {
 export interface ModelsPlan {
   readonly kernel: ModelKernel;
   readonly from: number;
-  /** Time after time: the data, and the quadratics with which the rounds start, or their terms in 1, z and z². */
+  /** Time after time: the data, and the quadratics with which the rounds start, each followed by its further terms. */
   readonly data: Dense;
   readonly quadratics: Dense;
   /** The first states of searches, or else points one after another. */
   readonly starts?: Dense;
   readonly points?: Dense;
-  /** With `axes`: each item's place z, and then 1 if its first quadratics need no round. */
-  readonly places?: Dense;
+  /** With `terms`: each item's weights of them, and then 1 if that guess needs no round. */
+  readonly guesses?: Dense;
   /** The islands that are weighed at each point, with the same random numbers at all, and those numbers' purpose. */
   readonly islands: number;
   readonly purpose: number;
@@ -59,13 +59,13 @@ export const blocksOf = ({ program, island }: ModelKernel): number => Math.ceil(
 /** The seconds that one core takes for an instruction of a loop over time, roughly. */
 const INSTRUCTION_SECONDS = 3e-10;
 
-function compile({ program, sharesData, axes = 0, settling, island, bfgs }: ModelKernel) {
+function compile({ program, sharesData, terms = 0, settling, island, bfgs }: ModelKernel) {
   const times = program.inputs.rows;
   const scans = {
     settle: settleScan(program, sharesData, settling, bfgs),
     gains: gainsScan(program, sharesData),
     weigh: weighScan(program, sharesData, island),
-    guess: guessScan(quadraticsWidth(program), axes),
+    guess: guessScan(quadraticsWidth(program), terms),
   };
   const secondsOf = ({ body }: Scan): number => {
     const loops = statementsIn(body).filter((one) => one.kind === 'loop' && !one.body.some((own) => 'body' in own));
@@ -117,7 +117,7 @@ function padded({ rows, cols, data }: Dense, width: number, before: number, afte
 }
 
 function modelsKernel({ plan, seed, first, count }: Job<ModelsPlan>): Kernel {
-  const { kernel, starts, points, places, islands, purpose } = plan;
+  const { kernel, starts, points, guesses, islands, purpose } = plan;
   const { program, sharesData, settling, island, bfgs } = kernel;
   const { scans, seconds, widths } = compiled(kernel);
   const { variables: k, inputs } = program;
@@ -132,9 +132,9 @@ function modelsKernel({ plan, seed, first, count }: Job<ModelsPlan>): Kernel {
     });
     const ofItems = (rows: Dense): Memory => machine.own(interleaved(rows));
     const byTime = ({ data }: Dense): Dense => ({ rows: times, cols: data.length / times, data });
-    const placed = places ? ofBatch(places) : zeros(count, 1);
+    const guessed = guesses ? ofBatch(guesses) : zeros(count, 1);
     const quadratics = machine.long(sharesData ? times * quadraticsWidth(program) : ofBatch(plan.quadratics));
-    if (sharesData) guess(machine, scans.guess, byTime(plan.quadratics), [ofItems(placed), quadratics]);
+    if (sharesData) guess(machine, scans.guess, byTime(plan.quadratics), [ofItems(guessed), quadratics]);
     const item = [
       machine.shared(inputs),
       sharesData ? machine.shared(byTime(plan.data)) : machine.long(ofBatch(plan.data)),
@@ -143,7 +143,7 @@ function modelsKernel({ plan, seed, first, count }: Job<ModelsPlan>): Kernel {
       starts ? ofItems(padded(ofBatch(starts), starts.cols, PROGRESS + k, 0)) : machine.own(PROGRESS + k + widths.rest),
     ];
     const rows = padded(points ? ofBatch(points) : zeros(count, k), k, 0, 1 + resultWidth(program, settling));
-    for (let i = 0; i < count; i++) rows.data[i * rows.cols + k] = placed.data[(i + 1) * placed.cols - 1];
+    for (let i = 0; i < count; i++) rows.data[i * rows.cols + k] = guessed.data[(i + 1) * guessed.cols - 1];
     const results = ofItems(rows);
     const settle = (row: number, most: number): void => {
       const rounds = Math.min(machine.repeats(2 * times + 8, seconds.round), most);
@@ -181,7 +181,7 @@ function modelsKernel({ plan, seed, first, count }: Job<ModelsPlan>): Kernel {
 export function costOf(kernel: ModelKernel, points: number | 'search', islands = 0): number {
   const { round, gains, island } = compiled(kernel).seconds;
   if (points === 'search') return TYPICAL.points * TYPICAL.rounds * round;
-  return points * ((kernel.axes ? TYPICAL.roundsFromGuess : TYPICAL.rounds) * round + gains + islands * island);
+  return points * ((kernel.terms ? TYPICAL.roundsFromGuess : TYPICAL.rounds) * round + gains + islands * island);
 }
 
 export function modelsWork(plan: ModelsPlan, count: number): Work<ModelsPlan> {

@@ -83,7 +83,7 @@ function kernelOf(field: Field): ModelKernel {
   return {
     program,
     sharesData: field.at('sharesData').flag(),
-    axes: field.at('axes').optional((own) => own.whole(0, program.variables)),
+    terms: field.at('terms').optional((own) => own.whole(0, 2 * program.variables)),
     settling: { tolerance: settling.at('tolerance').number(), rounds: settling.at('rounds').whole(1, 64), gradient },
     island: {
       pairs: island.at('pairs').whole(1, MOST.pairs),
@@ -97,7 +97,7 @@ function kernelOf(field: Field): ModelKernel {
 
 export function modelling(field: Field, { first, count }: { first: number; count: number }): Work<ModelsPlan> {
   const kernel = kernelOf(field.at('kernel'));
-  const { program, sharesData, axes = 0, bfgs } = kernel;
+  const { program, sharesData, terms = 0, bfgs } = kernel;
   const from = field.at('from').whole(0, first);
   const tableOf = (own: Field, fits: (cols: number) => boolean, shared = false): Dense => {
     const table = own.dense(MOST.words, MOST.words);
@@ -115,10 +115,10 @@ export function modelling(field: Field, { first, count }: { first: number; count
     kernel,
     from,
     data: byTime('data', program.data),
-    quadratics: byTime('quadratics', quadraticsWidth(program) * (sharesData ? 1 + 2 * axes : 1)),
+    quadratics: byTime('quadratics', quadraticsWidth(program) * (sharesData ? 1 + terms : 1)),
     starts,
     points,
-    places: axes > 0 ? tableOf(field.at('places'), (cols) => cols === axes + 1) : undefined,
+    guesses: terms > 0 ? tableOf(field.at('guesses'), (cols) => cols === terms + 1) : undefined,
     islands: field.at('islands').whole(0, MOST.islands),
     purpose: field.at('purpose').whole(0, 2 ** 32 - 1),
   };

@@ -125,7 +125,7 @@ describe.each(engines)('across a posterior, on %s', (device) => {
 
   it('guesses the quadratics, and has the likelihood of a grid near the centre and far from it', async () => {
     const predictor = new QuadraticsPredictor(approximate(targetOf(subject, theta)), range(4), sample);
-    const isNear = (thetas) => columnOf(predictor.placesOf(thetas), 4);
+    const isNear = (thetas) => columnOf(predictor.guessesOf(thetas), 8);
     expect(mean(isNear(sample))).toBeGreaterThan(0.7);
 
     const context = new Context({ device });

@@ -110,8 +110,8 @@ async function batchOf(
   const predictor = new QuadraticsPredictor(approximation, free, sample);
   const { base, data } = reference.pack({ y: model.y, quadratics: predictor.terms[0] });
   const { island, islands } = designOf(sampler);
-  const { axes } = predictor;
-  const kernel: ModelKernel = { program: reference.program, sharesData: true, axes, settling: SETTLING, island };
+  const terms = predictor.terms.length - 1;
+  const kernel: ModelKernel = { program: reference.program, sharesData: true, terms, settling: SETTLING, island };
   const blocks = blocksOf(kernel);
   const quadratics = termsIn(reference, model.y, predictor.terms);
   const shared = { kernel, data: fromRows([data]), quadratics, islands, purpose: 0 };
@@ -134,7 +134,7 @@ async function batchOf(
     const about = refitted.map((one, f) => recentred(target.factors[f], one, predictor.terms[0][f].centre));
     const quadratics = termsIn(reference, model.y, [about], predictor.terms.length);
     const value = inDouble(
-      { ...shared, from, quadratics, points: pointsOf(fromRows([own])), places: zeros(1, axes + 1) },
+      { ...shared, from, quadratics, points: pointsOf(fromRows([own])), guesses: zeros(1, terms + 1) },
       0,
     );
     return hasValue(value) ? value : Number.NaN;
@@ -148,8 +148,8 @@ async function batchOf(
   }
 
   return async function likelihoods(thetas, first) {
-    const places = axes > 0 ? predictor.placesOf(thetas) : undefined;
-    const plan = { ...shared, from: first, points: pointsOf(thetas), places };
+    const guesses = terms > 0 ? predictor.guessesOf(thetas) : undefined;
+    const plan = { ...shared, from: first, points: pointsOf(thetas), guesses };
     const values = valuesIn(await runModels(plan, thetas.rows, context, { onGpu, inAll: expected }));
     if (onGpu && !passesCheck(plan, values)) {
       context.warn('Single precision is not enough for this likelihood. The job went on with the CPU.');

@@ -33,8 +33,8 @@ const STEP = 1.3;
 /** A guess may lose so much of the ELBO. So many points are tried to see how far that holds, up to so many sds beyond the usual. */
 const TRUST = { loss: 0.3, probes: 10, beyond: 3 } as const;
 
-/** Rounds start from a guess so many sds out at least, however little it is trusted. */
-const LEAST_RADIUS = 2;
+/** Rounds start from a guess whose lines go out to so many sds, and whose bends to so many. */
+const REACH = { line: 7, bend: 2.5 } as const;
 
 /** The logarithm or the logit of a value with ends. */
 const freed = (x: number, { lower, upper }: Range): number =>
@@ -121,10 +121,6 @@ export class QuadraticsPredictor {
     this.trusted = this.reachIn(sample);
   }
 
-  get axes(): number {
-    return this.inverse.rows;
-  }
-
   private movesOf({ rows, cols, data }: Dense): Dense {
     const { free, ranges, origin } = this;
     return dense(rows, free.length, (i, k) => freed(data[i * cols + free[k]], ranges[k]) - origin[k]);
@@ -145,21 +141,27 @@ export class QuadraticsPredictor {
       factors.push(guess && next ? Math.abs(next.bound - guess.bound) / square ** 2 : Infinity);
     }
     const factor = factors.length < TRUST.probes ? Infinity : factors.sort((a, b) => b - a)[1];
-    return Math.min((TRUST.loss / factor) ** 0.25, Math.sqrt(this.axes) + TRUST.beyond);
+    return Math.min((TRUST.loss / factor) ** 0.25, Math.sqrt(moves.cols) + TRUST.beyond);
   }
 
-  /** For each row of parameters, its place, and then 1 if its guess needs no round. A far place is drawn in. */
-  placesOf(thetas: Dense): Dense {
-    const { axes, trusted } = this;
-    const found = times(this.movesOf(thetas), transpose(this.inverse));
-    const places = zeros(thetas.rows, axes + 1);
-    for (let i = 0; i < thetas.rows; i++) {
+  /** For each row of parameters: the weights of the further terms, and then 1 if its guess needs no round. */
+  guessesOf(thetas: Dense): Dense {
+    const { trusted, inverse } = this;
+    const axes = inverse.rows;
+    const places = times(this.movesOf(thetas), transpose(inverse)).data;
+    const guesses = zeros(thetas.rows, 2 * axes + 1);
+    for (let i = 0, at = 0; i < thetas.rows; i++, at += guesses.cols) {
       let square = 0;
-      for (let j = 0; j < axes; j++) square += found.data[i * axes + j] ** 2;
-      const share = Math.min(Math.max(trusted, LEAST_RADIUS) / Math.sqrt(square), 1);
-      for (let j = 0; j < axes; j++) places.data[i * (axes + 1) + j] = share * found.data[i * axes + j] || 0;
-      places.data[i * (axes + 1) + axes] = Number(square < trusted ** 2);
+      for (let j = 0; j < axes; j++) square += places[i * axes + j] ** 2;
+      const radius = Math.sqrt(square);
+      const ofLine = Math.min(Math.max(trusted, REACH.line) / radius, 1);
+      const ofBend = Math.min(Math.max(trusted, REACH.bend) / radius, 1);
+      for (let j = 0; j < axes; j++) {
+        guesses.data[at + j] = ofLine * places[i * axes + j] || 0;
+        guesses.data[at + axes + j] = (ofBend * places[i * axes + j]) ** 2 || 0;
+      }
+      guesses.data[at + 2 * axes] = Number(radius < trusted);
     }
-    return places;
+    return guesses;
   }
 }
