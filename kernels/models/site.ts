@@ -81,7 +81,10 @@ export function refit(site: Site, { a, P }: Moments, x: readonly Expr[]): Refitt
       // No curvature moves by more than its signals' own precision, and no mean by more than a few sds: under a wide
       // marginal the mean of an exponential is astronomical, and tells only the way to go.
       const size = sqrt(add(call('abs', bending), div(shifting, MOST_SDS ** 2)));
-      const step = div(share, greater(size, 1));
+      // Nor does one fall by more than half. Where all fell to nothing at once, a persistent mean would run away.
+      const [before, after] = [C, found.C].map((one) => trace(one, V));
+      const fall = select(mul(less(0, before), less(0, after)), mul(2, sub(1, div(after, before))), 0);
+      const step = div(share, greater(select(less(size, fall), fall, size), 1));
       const isTaken = mul(seen, less(size, Number.MAX_SAFE_INTEGER));
       const moved = (from: Expr, by: Expr): Expr => select(isTaken, add(from, mul(step, by)), from);
       const change = plus(slopeChange, times(curvatureChange, mean));

@@ -18,8 +18,9 @@ import {
 } from '../../../math/dense.ts';
 import { Ranked } from '../../../math/ranks.ts';
 import { columnsOf } from '../../../math/regression.ts';
-import { addScaled, allFinite, dot, range, tabulate } from '../../../math/vector.ts';
+import { addScaled, allFinite, dot, range, sum, tabulate } from '../../../math/vector.ts';
 import type { Range } from '../../../model/parameters.ts';
+import { BATCH_WORDS } from '../../../runtime/batches.ts';
 import { type Approximation, approximate, attempt, recentred } from '../approximation.ts';
 import type { Quadratic } from '../proposal.ts';
 import { targetOf } from '../target.ts';
@@ -80,7 +81,7 @@ export class QuadraticsPredictor {
   private readonly origin: Float64Array;
   private inverse: Dense = zeros(0);
 
-  /** `sample` has parameters like those that will be asked for. Those at `free` move. With too few, it has no axes. */
+  /** `sample` has parameters like those that will be asked for. Those at `free` move. With too few, or too long a series, it has one term. */
   constructor(
     private readonly reference: Approximation,
     private readonly free: readonly number[],
@@ -89,8 +90,9 @@ export class QuadraticsPredictor {
     const { model, theta, factors } = reference.target;
     this.ranges = free.map((j) => model.structure.parameters[j].range);
     this.origin = tabulate(free.length, (k) => freed(theta[free[k]], this.ranges[k]));
-    const root = axesOf(this.movesOf(sample));
     const central = reference.refitted;
+    const numbers = 2 * free.length * sum(central.map(({ g, C }) => g.length + C.length));
+    const root = numbers < BATCH_WORDS ? axesOf(this.movesOf(sample)) : undefined;
     const planAt = (axis: Float64Array, side: number, from: readonly Quadratic[]): readonly Quadratic[] => {
       const moved = theta.slice();
       for (const [k, j] of free.entries()) moved[j] = restored(this.origin[k] + side * axis[k], this.ranges[k]);
@@ -103,18 +105,8 @@ export class QuadraticsPredictor {
     });
     this.terms = [
       central,
-      ...plans.map((sides) =>
-        combined(
-          sides,
-          [1, -1].map((weight) => weight / (2 * STEP)),
-        ),
-      ),
-      ...plans.map((sides) =>
-        combined(
-          [central, ...sides],
-          [-2, 1, 1].map((weight) => weight / (2 * STEP ** 2)),
-        ),
-      ),
+      ...plans.map((sides) => combined(sides, [0.5 / STEP, -0.5 / STEP])),
+      ...plans.map((sides) => combined([central, ...sides], [-1 / STEP ** 2, 0.5 / STEP ** 2, 0.5 / STEP ** 2])),
     ];
     if (!root) return;
     this.inverse = invertLower(root);
