@@ -10,6 +10,7 @@ import { digestOf, VERSION } from '../../src/runtime/node/queue/format.ts';
 import { addressOf } from '../../src/runtime/node/queue/redis.ts';
 import { kalmont } from '../support/command.js';
 import { adapter } from '../support/devices.js';
+import { itLong } from '../support/long.js';
 import { hasRedis, silentServer, startKalmont, startRedis, startWorker, stopAll, until } from '../support/redis.js';
 import { scratch } from '../support/scratch.js';
 
@@ -186,7 +187,7 @@ describe.skipIf(!hasRedis).concurrent('a queue that is out of order', () => {
     expect([await call.status, await worker.status]).toEqual([130, 0]);
   });
 
-  it('goes on when Redis comes back empty, and gives up when it stays away', async () => {
+  itLong('goes on when Redis comes back empty, and gives up when it stays away', async () => {
     const first = await server();
     const worker = await startWorker(first.url, 'cpu');
     const lose = async (redis, args) => {
