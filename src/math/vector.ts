@@ -51,6 +51,13 @@ export const present = (x: Float64Array): Float64Array => x.filter((value) => !N
 
 export const mean = (x: Vector): number => sum(x) / x.length;
 
+/** The logarithm of the mean of the exponentials, with no overflow. */
+export function logMeanExp(logs: readonly number[]): number {
+  const top = logs.reduce((most, one) => Math.max(most, one), -Infinity);
+  if (top === -Infinity) return top;
+  return top + Math.log(logs.reduce((total, one) => total + Math.exp(one - top), 0) / logs.length);
+}
+
 /** The sample variance, with divisor n − 1. */
 export function variance(x: Vector): number {
   const centre = mean(x);

@@ -3,7 +3,7 @@
 // ELBO's gradients there give the curvature, and one step of Newton's method does the rest.
 
 import { RESULT } from '../../../kernels/models/settle.ts';
-import { hasValue, logMeanExp } from '../../inference/importance/batch/run.ts';
+import { hasValue } from '../../inference/importance/batch/run.ts';
 import {
   apply,
   cholesky,
@@ -17,7 +17,7 @@ import {
   transpose,
 } from '../../math/dense.ts';
 import { mapEigenvalues } from '../../math/jacobi.ts';
-import { addScaled, dot, maxAbs, range, tabulate, variance } from '../../math/vector.ts';
+import { addScaled, dot, logMeanExp, maxAbs, range, tabulate, variance } from '../../math/vector.ts';
 import type { Coordinates } from '../coordinates.ts';
 import { embedded } from '../maximise.ts';
 
@@ -113,7 +113,7 @@ export function gapAt(
   let gap = controlled ? 0 : -elbo;
   for (let block = 0; block < blocks; block++) {
     const at = (island: number): number => 2 * ((point * islands + island) * blocks + block);
-    gap += logMeanExp(islands, (island) => weighed[at(island)]);
+    gap += logMeanExp(range(islands).map((island) => weighed[at(island)]));
     for (let island = 0; island < islands; island++) {
       const control = controlled ? weighed[at(island) + 1] : 0;
       gap -= control / islands;

@@ -2,9 +2,9 @@
 // Park, Smith and King (2017), and each end has the error that the profile's own noise gives it.
 
 import { InputError, unknownName } from '../../errors.ts';
-import { errorOf, logMeanExp } from '../../inference/particle/tally.ts';
+import { errorOf } from '../../inference/particle/tally.ts';
 import { cholesky, dense, gram } from '../../math/dense.ts';
-import { range, tabulate } from '../../math/vector.ts';
+import { logMeanExp, range, tabulate } from '../../math/vector.ts';
 import type { Range } from '../../model/parameters.ts';
 import type { Coordinates } from '../coordinates.ts';
 import type { Interval } from '../maximise.ts';

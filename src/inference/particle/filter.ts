@@ -1,6 +1,6 @@
 // What the filters say of each row as they pass it: the states, and the law of each series before it is seen.
 
-import { range } from '../../math/vector.ts';
+import { logMeanExp, range } from '../../math/vector.ts';
 import type { Query } from '../inference.ts';
 import type { Components, FilterState, Resumed } from '../results.ts';
 import { cloudsOf, columnsOf, type Filters, type Passed, runFilters, runFiltersNow } from './filters.ts';
@@ -9,7 +9,7 @@ import { likelihoodOf } from './likelihood.ts';
 import { emptyMarginal, enter, momentsOf, type Summary, summaryOf } from './marginals.ts';
 import { evaluatorOf, lawsOf, type Row, RowReader, reportedBy, weightsIn } from './records.ts';
 import { checkOptions, recordedSize, settle, sizeOf } from './sizes.ts';
-import { errorOf, logMeanExp, Tally } from './tally.ts';
+import { errorOf, Tally } from './tally.ts';
 
 /** A mean is then good to about 1% of its sd. */
 const USUAL_DRAWS = 2 ** 15;

@@ -3,7 +3,7 @@
 import { cdfBelow, cdfOf } from '../../compiler/distributions/law.ts';
 import { distributions } from '../../compiler/distributions/vocabulary.ts';
 import { variable } from '../../compiler/graph.ts';
-import { mean, range, sum } from '../../math/vector.ts';
+import { logMeanExp, mean, range, sum } from '../../math/vector.ts';
 import type { Floats } from '../../runtime/machine.ts';
 import type { Origins, Query } from '../inference.ts';
 import type { Score, Scored } from '../results.ts';
@@ -15,7 +15,7 @@ import { logDensityOf, observed } from './lower.ts';
 import { enter, ratioError } from './marginals.ts';
 import { checkFeedback } from './paths.ts';
 import { evaluatorOf, type Row, RowReader, snapshotsAt } from './records.ts';
-import { logMeanExp, Tally } from './tally.ts';
+import { Tally } from './tally.ts';
 
 const USUAL_DRAWS = 2 ** 14;
 

@@ -2,7 +2,7 @@
 // mean is too, and their spread gives its error.
 
 import { InfeasibleError, type InputError } from '../../errors.ts';
-import { mean, quantile, range, variance } from '../../math/vector.ts';
+import { logMeanExp, mean, quantile, range, variance } from '../../math/vector.ts';
 import type { Model } from '../../model/structure.ts';
 import type { Context } from '../../runtime/context.ts';
 import type { Likelihood } from '../results.ts';
@@ -11,11 +11,6 @@ import { dynamicsOf } from './inputs.ts';
 
 /** With fewer effective particles than this in a filter, a row's estimate rests on luck. */
 const FEWEST_EFFECTIVE = 3;
-
-export function logMeanExp(logs: readonly number[]): number {
-  const top = logs.reduce((most, one) => Math.max(most, one), -Infinity);
-  return top === -Infinity ? top : top + Math.log(mean(logs.map((one) => Math.exp(one - top))));
-}
 
 /**
  * The variance of one filter's likelihood over its squared mean, as log(1 + that): the variance of a lognormal's logarithm.

@@ -15,7 +15,7 @@ import type { Island } from '../../../../kernels/models/weigh.ts';
 import { isNoValue, orNothing } from '../../../errors.ts';
 import { type Dense, fromRows, rowOf, zeros } from '../../../math/dense.ts';
 import { streamWords } from '../../../math/random.ts';
-import { range, sum, tabulate } from '../../../math/vector.ts';
+import { logMeanExp, range, sum, tabulate } from '../../../math/vector.ts';
 import { Context } from '../../../runtime/context.ts';
 import { chartAbout } from '../../deviations.ts';
 import type { Likelihoods, Query } from '../../inference.ts';
@@ -27,7 +27,7 @@ import { blockLength, type Sampler, samplerFor } from '../sampler.ts';
 import { targetOf } from '../target.ts';
 import { QuadraticsPredictor } from './predictor.ts';
 import { Reference } from './reference.ts';
-import { hasValue, isCompiled, logMeanExp, runModels, takesGpu } from './run.ts';
+import { hasValue, isCompiled, runModels, takesGpu } from './run.ts';
 
 /** Any proper Gaussian gives an unbiased estimate, so a rough one will do. */
 const SETTLING = { tolerance: 0.1, rounds: 16, gradient: false } as const;
@@ -120,11 +120,12 @@ async function batchOf(
   const valuesIn = ({ settled, weighed: { rows, cols, data } }: ModelResults): Float64Array =>
     tabulate(rows, (i) => {
       if (!(settled.data[i * settled.cols + RESULT.residual] < UNSETTLED)) return Number.NaN;
-      return logMeanExp(islands, (own) => {
+      const logs = range(islands).map((own) => {
         let total = base;
         for (let block = 0; block < blocks; block++) total += data[i * cols + 2 * (own * blocks + block)];
         return total;
       });
+      return logMeanExp(logs);
     });
   const inDouble = (plan: ModelsPlan, i: number): number =>
     valuesIn(modelsTask.cpu({ plan, seed: context.seed, first: plan.from + i, count: 1 }))[0];

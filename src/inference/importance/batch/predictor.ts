@@ -81,7 +81,10 @@ export class QuadraticsPredictor {
   private readonly origin: Float64Array;
   private inverse: Dense = zeros(0);
 
-  /** `sample` has parameters like those that will be asked for. Those at `free` move. With too few, or too long a series, it has one term. */
+  /**
+   * `sample` has parameters like those that will be asked for, and those at `free` move. With too few of them, or too
+   * long a series, every guess is the reference's.
+   */
   constructor(
     private readonly reference: Approximation,
     private readonly free: readonly number[],

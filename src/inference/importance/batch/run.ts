@@ -77,13 +77,3 @@ export async function runModels(
 }
 
 export const hasValue = (value: number): boolean => value > NO_VALUE / 2 && value < -NO_VALUE / 2;
-
-/** log of the mean of exp(value(i)). */
-export function logMeanExp(count: number, value: (i: number) => number): number {
-  if (count === 1) return value(0);
-  let top = -Infinity;
-  for (let i = 0; i < count; i++) top = Math.max(top, value(i));
-  let total = 0;
-  for (let i = 0; i < count; i++) total += Math.exp(value(i) - top);
-  return top + Math.log(total / count);
-}
