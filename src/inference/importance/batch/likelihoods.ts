@@ -46,7 +46,7 @@ const CHECK = { count: 3, reach: 12, tolerance: 0.02 } as const;
  * spread / 2N, and a sampler of the parameters keeps the share exp(−variance) of its draws (Tran and others, 2014).
  */
 function designOf({ spread, heavyStart, approximation: { target } }: Sampler): { island: Island; islands: number } {
-  const every = Math.min((spread > 1 && blockLength(target.n, spread / 0.35)) || target.n, MOST.times);
+  const every = Math.min(blockLength(target.n, spread / 0.35) ?? target.n, MOST.times);
   const resamples = every < target.n;
   const wanted = Math.max(Math.sqrt(5 * spread), spread / 1.5, heavyStart ? 8 : 1);
   const held = Math.min(MOST.numbers / target.R.rows / (resamples ? 2 : 1), MOST.pairs);
