@@ -72,7 +72,8 @@ function shaderOf(gpu: Gpu, scan: Scan, most: number): Shader {
   const last = known.get(key);
   if (last && last.most >= most) return last;
   const shape = shapeOf(gpu, scan, most);
-  const shader = { shape, most, code: emitWgsl(scan, shape) };
+  const isSame = last?.shape.lanes === shape.lanes && last.shape.vectors === shape.vectors;
+  const shader = { shape, most, code: isSame ? last.code : emitWgsl(scan, shape) };
   shaders.set(scan, known.set(key, shader));
   return shader;
 }
