@@ -4,7 +4,7 @@
 
 import { MOST_GPU_TIMES, type PointsPlan, pointsTask, pointsWork } from '../../../kernels/kalman/batch.ts';
 import { NO_VALUE, secondsOf } from '../../../kernels/kalman/likelihood.ts';
-import { isNoValue } from '../../errors.ts';
+import { orNothing } from '../../errors.ts';
 import { type Dense, fromRows, rowOf } from '../../math/dense.ts';
 import { range, tabulate } from '../../math/vector.ts';
 import { bind } from '../../model/bind.ts';
@@ -27,13 +27,8 @@ const MOST = { states: 64, numbers: 4500, gpuInstructions: 16_000 } as const;
 const CHECKS = { count: 4, reach: 12, tolerance: 0.01 } as const;
 
 function exactAt(model: Model, theta: Float64Array): number {
-  try {
-    const { loglik } = accurateFilter(bind(model, theta), model.y);
-    return Number.isFinite(loglik) ? loglik : -Infinity;
-  } catch (error) {
-    if (isNoValue(error)) return -Infinity;
-    throw error;
-  }
+  const loglik = orNothing(() => accurateFilter(bind(model, theta), model.y).loglik) ?? -Infinity;
+  return Number.isFinite(loglik) ? loglik : -Infinity;
 }
 
 async function oneByOne(model: Model, thetas: Dense, context: Context): Promise<Float64Array> {
